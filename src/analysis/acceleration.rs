@@ -1,0 +1,45 @@
+//! How smoothly agents move.
+
+use crate::Frame;
+
+/// Averages the size of acceleration, as second differences of positions some time apart.
+///
+/// That is how it is taken from tracked walks, so the two can be set side by side.
+#[derive(Clone, Debug)]
+pub struct AccelerationMeter {
+    interval: f64,
+    /// The two frames before, oldest first.
+    earlier: Vec<Frame>,
+    sum: f64,
+    count: u64,
+}
+
+impl AccelerationMeter {
+    /// A meter that uses frames at least `interval` seconds apart, and skips those between.
+    pub fn new(interval: f64) -> Self {
+        Self { interval, earlier: Vec::new(), sum: 0.0, count: 0 }
+    }
+
+    /// Adds a frame, if it is due.
+    pub fn observe(&mut self, frame: &Frame) {
+        if self.earlier.last().is_some_and(|last| frame.time() - last.time() < (self.interval - 1e-6).max(1e-6)) {
+            return;
+        }
+        if let [first, second] = &self.earlier[..] {
+            let (early, late) = (second.time() - first.time(), frame.time() - second.time());
+            for agent in frame.agents() {
+                let Some((a, b)) = first.get(agent.id).zip(second.get(agent.id)) else { continue };
+                let change = (agent.position - b.position) / late - (b.position - a.position) / early;
+                self.sum += change.length() / early.midpoint(late);
+                self.count += 1;
+            }
+            self.earlier.remove(0);
+        }
+        self.earlier.push(frame.clone());
+    }
+
+    /// The mean acceleration, in metres per second squared. `None` until there are three frames.
+    pub fn mean(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / self.count as f64)
+    }
+}

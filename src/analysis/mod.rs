@@ -1,0 +1,39 @@
+//! Measures of a crowd. A meter is shown frames in order, and can be asked at any time.
+//!
+//! ```
+//! use throng::analysis::FlowMeter;
+//! use throng::{Agent, Simulation};
+//!
+//! let mut simulation = Simulation::builder().build()?;
+//! for place in 0..20 {
+//!     simulation.add_agent(Agent::at([-2.0 * f64::from(place + 1), 0.0]).goal([50.0, 0.0]).speed(1.0))?;
+//! }
+//! let mut meter = FlowMeter::new([0.0, -1.0], [0.0, 1.0]);
+//! for _ in 0..450 {
+//!     simulation.step()?;
+//!     meter.observe(&simulation.read()?);
+//! }
+//! assert!(meter.flow().is_some_and(|per_second| (per_second - 0.5).abs() < 0.01));
+//! # Ok::<(), throng::Error>(())
+//! ```
+
+mod acceleration;
+mod area;
+mod flow;
+mod overlap;
+
+pub use self::acceleration::AccelerationMeter;
+pub use self::area::AreaMeter;
+pub use self::flow::FlowMeter;
+pub use self::overlap::{largest_overlap, largest_wall_overlap};
+use crate::{Event, EventKind};
+
+/// The time by which `share` of the agents in `events` who left had done so, in seconds.
+///
+/// A share of 1 gives the time of the last to leave, and 0.5 the median. `None` if nobody left.
+pub fn time_to_leave(events: &[Event], share: f64) -> Option<f64> {
+    let mut times: Vec<f64> = events.iter().filter(|event| event.kind == EventKind::Left).map(|event| event.time).collect();
+    times.sort_by(f64::total_cmp);
+    let count = (share.clamp(0.0, 1.0) * times.len() as f64).ceil() as usize;
+    times.get(count.max(1) - 1).copied()
+}

@@ -1,0 +1,110 @@
+//! What the subcommands share.
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+
+use clap::{Args, ValueEnum};
+use throng::scenario::Scenario;
+use throng::{Backend, Simulation, SimulationBuilder};
+
+pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum BackendChoice {
+    /// A hardware GPU if there is one, and else the CPU.
+    Auto,
+    /// Any adapter, a software one too.
+    Gpu,
+    /// The CPU.
+    Cpu,
+}
+
+#[derive(Args)]
+pub struct Machine {
+    /// Where to run.
+    #[arg(long, value_enum, default_value = "auto")]
+    backend: BackendChoice,
+    /// Threads of the CPU back end [default: one for each core].
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Machine {
+    pub fn builder(&self) -> Outcome<SimulationBuilder> {
+        builder(self.backend, self.threads)
+    }
+}
+
+/// A builder whose back end is decided, and whose device, if any, is open.
+pub fn builder(backend: BackendChoice, threads: Option<u16>) -> Outcome<SimulationBuilder> {
+    let cpu = Simulation::builder().backend(Backend::Cpu);
+    let cpu = threads.into_iter().fold(cpu, |cpu, threads| cpu.threads(threads.into()));
+    Ok(match backend {
+        #[cfg(feature = "gpu")]
+        BackendChoice::Gpu => cpu.gpu(&throng::Gpu::request()?),
+        #[cfg(not(feature = "gpu"))]
+        BackendChoice::Gpu => cpu.backend(Backend::Gpu),
+        #[cfg(feature = "gpu")]
+        BackendChoice::Auto => throng::Gpu::request_hardware().into_iter().fold(cpu, |cpu, gpu| cpu.gpu(&gpu)),
+        _ => cpu,
+    })
+}
+
+pub fn backend_name(simulation: &Simulation) -> &'static str {
+    if simulation.backend() == Backend::Gpu { "gpu" } else { "cpu" }
+}
+
+#[derive(Args)]
+pub struct Source {
+    /// A TOML file, or the name of a built-in scenario.
+    pub scenario: String,
+    /// Make this many steps, in place of the scenario's duration.
+    #[arg(long, value_name = "N")]
+    pub steps: Option<u64>,
+    /// Use this seed, in place of the scenario's.
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+}
+
+impl Source {
+    pub fn load(&self) -> Outcome<Scenario> {
+        let scenario = self.seed.into_iter().fold(load(&self.scenario)?, Scenario::with_seed);
+        Ok(self.steps.into_iter().fold(scenario, Scenario::with_steps))
+    }
+}
+
+/// The file `name` if there is one or `name` looks like a path, and else the built-in scenario.
+pub fn load(name: &str) -> Outcome<Scenario> {
+    let is_path = Path::new(name).is_file() || name.contains(['.', '/', '\\']);
+    Ok(if is_path { Scenario::load(name) } else { Scenario::built_in(name) }?)
+}
+
+/// Writes a line to standard output. A reader who has gone, as `head` does, is no failure.
+pub fn say(line: &str) -> Outcome {
+    match writeln!(std::io::stdout(), "{line}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("standard output: {error}").into()),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error.
+pub fn note(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// Writes rows as a Markdown table with even columns; the first row is its head.
+pub fn say_table(rows: &[Vec<String>]) -> Outcome {
+    let columns = 0..rows.first().map_or(0, Vec::len);
+    let widths: Vec<usize> = columns.map(|column| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max)).collect();
+    let rule: Vec<String> = widths.iter().map(|&width| "-".repeat(width)).collect();
+    for row in rows.iter().take(1).chain([&rule]).chain(rows.iter().skip(1)) {
+        let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+        say(&format!("| {} |", cells.join(" | ")))?;
+    }
+    Ok(())
+}
+
+/// A row of a table.
+pub fn row<const N: usize>(cells: [&dyn ToString; N]) -> Vec<String> {
+    cells.iter().map(|cell| cell.to_string()).collect()
+}

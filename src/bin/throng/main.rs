@@ -1,0 +1,57 @@
+//! The `throng` command.
+
+mod bench;
+mod common;
+#[cfg(feature = "gpu")]
+mod compare;
+mod list;
+mod run;
+mod validate;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Simulates crowds of individuals and groups, on the GPU or the CPU.
+#[derive(Parser)]
+#[command(name = "throng", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scenario, and print a summary.
+    Run(run::Arguments),
+    /// List the built-in scenarios.
+    List,
+    /// List the GPU adapters, and say what `--backend auto` takes.
+    Devices,
+    /// Run a scenario on both back ends, and compare them.
+    #[cfg(feature = "gpu")]
+    Compare(compare::Arguments),
+    /// Time a step and each of its passes.
+    Bench(bench::Arguments),
+    /// Hold the model to laboratory figures and standard tests.
+    Validate(validate::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(arguments) => run::execute(&arguments),
+        Command::List => list::scenarios(),
+        Command::Devices => list::devices(),
+        #[cfg(feature = "gpu")]
+        Command::Compare(arguments) => compare::execute(&arguments),
+        Command::Bench(arguments) => bench::execute(&arguments),
+        Command::Validate(arguments) => validate::execute(&arguments),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            common::note(&format!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}

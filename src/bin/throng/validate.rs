@@ -1,0 +1,91 @@
+//! `throng validate`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde_json::json;
+use throng::Model;
+use throng::validation::{Check, Suite, Validation, plot_svg};
+
+use crate::common::{Machine, Outcome, note, row, say, say_table};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The suites to run [default: all].
+    #[arg(value_parser = PossibleValuesParser::new(Suite::ALL.iter().map(|suite| suite.name())).try_map(suite_named))]
+    suites: Vec<Suite>,
+    #[command(flatten)]
+    machine: Machine,
+    /// Seeds for each scene.
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..))]
+    seeds: u64,
+    /// The length of a step.
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.1)]
+    time_step: f64,
+    /// Check the plain model of Ren et al., in place of the default.
+    #[arg(long)]
+    plain: bool,
+    /// Fewer widths and densities, and no scene with a thousand people.
+    #[arg(long)]
+    quick: bool,
+    /// Where to write the plots of flow against width and of speed against density.
+    #[arg(long, value_name = "FILE.svg", default_value = "validation.svg", value_parser = svg_path)]
+    plot: PathBuf,
+    /// Print the checks as JSON.
+    #[arg(long)]
+    json: bool,
+}
+
+fn suite_named(name: String) -> Result<Suite, String> {
+    Suite::ALL.iter().copied().find(|suite| suite.name() == name).ok_or(name)
+}
+
+fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    match path.parent() {
+        _ if !text.to_lowercase().ends_with(".svg") => Err("the name must end in .svg"),
+        Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => Err("its folder does not exist"),
+        _ => Ok(path),
+    }
+}
+
+pub fn execute(arguments: &Arguments) -> Outcome {
+    let builder = arguments.machine.builder()?;
+    let device = builder.clone().time_step(arguments.time_step).build()?.device_name();
+    let model = if arguments.plain { Model::Plain } else { Model::Natural };
+    let mut validation = Validation::new(builder).seeds(arguments.seeds).time_step(arguments.time_step).model(model);
+    if arguments.quick {
+        validation = validation.quick();
+    }
+    let mut checks = Vec::new();
+    for &suite in if arguments.suites.is_empty() { Suite::ALL } else { &arguments.suites } {
+        note(&format!("running {} on {device}", suite.name()));
+        checks.extend(validation.run(suite)?);
+    }
+    if arguments.json {
+        say(&serde_json::to_string_pretty(&json!({ "device": device, "time_step": arguments.time_step, "checks": checks }))?)?;
+    } else {
+        let head = row([&"suite", &"check", &"measured", &"expected", &"result"]);
+        say_table(&[vec![head], checks.iter().map(cells).collect()].concat())?;
+    }
+    if let Some(svg) = plot_svg(&checks) {
+        std::fs::write(&arguments.plot, svg).map_err(|cause| format!("{}: {cause}", arguments.plot.display()))?;
+        note(&format!("wrote the plots to {}", arguments.plot.display()));
+    }
+    match checks.iter().filter(|check| !check.passed).count() {
+        0 => Ok(()),
+        failed => Err(format!("{failed} of {} checks failed", checks.len()).into()),
+    }
+}
+
+fn cells(check: &Check) -> Vec<String> {
+    let decimals = match check.measured.abs() {
+        whole if whole.fract() == 0.0 => 0,
+        ..0.1 => 4,
+        ..10.0 => 2,
+        _ => 1,
+    };
+    let result = if check.passed { "pass" } else { "FAIL" };
+    row([&check.suite.name(), &check.name, &format!("{:.decimals$}", check.measured), &check.expected, &result])
+}

@@ -1,0 +1,65 @@
+//! The advance pass: moves each agent by the velocity that it chose.
+
+use rayon::prelude::*;
+
+use super::grid::Grid;
+use super::{CHUNK, Context};
+use crate::model::constants::*;
+use crate::model::layout::{Choice, State};
+use crate::world::geometry::{direction_or, ramp};
+
+pub(super) fn run(context: Context, grid: &Grid, choices: &[Choice], states: &mut [State]) {
+    let agents = states.par_iter_mut().zip(&grid.places).with_min_len(4 * CHUNK);
+    agents.filter(|(state, _)| state.flags & PRESENT != 0).for_each(|(state, &place)| {
+        advance(context.globals.time_step, &choices[place as usize], state);
+    });
+}
+
+fn advance(time_step: f32, choice: &Choice, state: &mut State) {
+    state.position += choice.velocity * time_step;
+    state.velocity = choice.velocity;
+    state.intent = choice.intent;
+    state.lent_rank = choice.lent_rank;
+    state.search_radius = choice.search_radius;
+    state.flags = state.flags & !STEER_FLAGS | choice.flags;
+    let blocked = blockage(state);
+    state.impatience += (blocked - state.impatience) * easing(PATIENCE_TIME, time_step);
+    turn_to_face(time_step, state);
+}
+
+/// The share of the way to its target that a smoothed value goes in one step.
+fn easing(time_constant: f32, time_step: f32) -> f32 {
+    time_step / (time_constant + time_step)
+}
+
+/// 1 for an agent that makes no headway, and 0 for one that makes some or wants none.
+fn blockage(state: &State) -> f32 {
+    let wanted = state.desired.length_squared();
+    if wanted < 1e-4 { 0.0 } else { ramp(state.velocity.dot(state.desired) / wanted, 0.3, 0.05) }
+}
+
+/// Turns towards the way that the agent walks or, when it shuffles, the way that it wants to.
+fn turn_to_face(time_step: f32, state: &mut State) {
+    let heading = state.velocity + 0.3 * state.desired;
+    let wanted = direction_or(heading, state.facing);
+    let sine = state.facing.perp_dot(wanted);
+    // Beyond a right angle it turns at the full rate, to the right if it is exactly reversed.
+    let lag = if state.facing.dot(wanted) >= 0.0 { sine } else if sine > 1e-3 { 1.0 } else { -1.0 };
+    let turn = lag * ramp(heading.length(), 0.05, 0.5) * easing(FACING_TIME, time_step);
+    if turn != 0.0 {
+        state.facing = (state.facing + state.facing.perp() * turn).normalize();
+    }
+}
+
+/// Counts for each edge those who are held up before it, or are on their way round to it.
+pub(super) fn count_queues(states: &[State], mesh_epoch: u32, queues: &mut [u32]) {
+    if queues.is_empty() {
+        return;
+    }
+    queues.fill(0);
+    for state in states.iter().filter(|state| state.flags & PRESENT != 0 && state.mesh_epoch == mesh_epoch) {
+        if state.bottleneck != NONE && (state.flags & QUEUEING != 0 || state.detour != NONE) {
+            queues[state.bottleneck as usize] += 1;
+        }
+    }
+}

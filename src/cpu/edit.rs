@@ -1,0 +1,40 @@
+//! Applies the host's changes to the state of a slot.
+
+use glam::Vec2;
+
+use crate::model::constants::*;
+use crate::model::layout::{Edit, Profile, State};
+use crate::world::geometry::direction_or;
+
+pub(super) fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
+    if edit.actions & EDIT_REMOVE != 0 {
+        state.flags = 0;
+        return;
+    }
+    if edit.actions & EDIT_ADD != 0 {
+        let waits = if edit.actions & EDIT_WAIT != 0 { WAITING } else { PRESENT };
+        let walks = if edit.actions & EDIT_WALKING != 0 { STARTING } else { 0 };
+        *state = State {
+            facing: direction_or(edit.velocity, Vec2::X),
+            rank: RANK_IDLE,
+            lent_rank: RANK_IDLE,
+            search_radius: profile.neighbour_range,
+            flags: waits | walks,
+            ..State::default()
+        };
+    }
+    if edit.actions & (EDIT_ADD | EDIT_PLACE) != 0 {
+        state.position = edit.position;
+        state.velocity = edit.velocity;
+    }
+    if state.flags == 0 {
+        return;
+    }
+    if edit.actions & EDIT_GOAL != 0 {
+        state.flags &= !(ARRIVED | CROWDED_OUT);
+    }
+    // Any edit may have changed the goal, the place or the radius that the plan was made for.
+    state.flags = state.flags & !(SETTLED | LAST_LEG) | STALE_PLAN;
+    state.bottleneck = NONE;
+    state.detour = NONE;
+}

@@ -1,0 +1,152 @@
+//! The CPU back end. Each module is the twin of the shader of the same name.
+
+mod advance;
+mod connect;
+mod edit;
+mod enter;
+mod funnel;
+mod grid;
+mod intent;
+mod manners;
+mod neighbours;
+mod outlines;
+mod preference;
+mod publish;
+mod route;
+mod safety;
+mod sampling;
+mod steer;
+mod walls;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use rayon::ThreadPool;
+
+use self::grid::Grid;
+use crate::model::layout::{Choice, Connection, Counters, Edit, Globals, Notice, State};
+use crate::model::pass::{Pass, PassTimes, Readout};
+use crate::world::scene::Scene;
+
+/// Agents in one piece of work for a thread. Smaller crowds stay on the calling thread.
+const CHUNK: usize = 256;
+
+/// What every pass reads.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    scene: &'a Scene,
+    globals: &'a Globals,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct CpuEngine {
+    /// `None` uses rayon's global pool.
+    pool: Option<Arc<ThreadPool>>,
+    states: Vec<State>,
+    grid: Grid,
+    connections: Vec<Connection>,
+    choices: Vec<Choice>,
+    /// By edge: how many agents queue for it.
+    queues: Vec<u32>,
+    counters: Counters,
+    notices: Vec<Notice>,
+}
+
+impl CpuEngine {
+    pub fn new(pool: Option<Arc<ThreadPool>>) -> Self {
+        Self { pool, ..Self::default() }
+    }
+
+    pub fn thread_count(&self) -> usize {
+        self.pool.as_ref().map_or_else(rayon::current_num_threads, |pool| pool.current_num_threads())
+    }
+
+    pub fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    /// Takes over a crowd that has made `step` steps.
+    pub fn load(&mut self, scene: &Scene, states: Vec<State>, step: u32) {
+        self.states = states;
+        self.counters.step = step;
+        self.queues = vec![0; scene.terrain.mesh.edges.len()];
+        advance::count_queues(&self.states, scene.mesh_epoch, &mut self.queues);
+    }
+
+    /// Catches up with the host's changes.
+    pub fn apply(&mut self, scene: &Scene, edits: &[Edit]) {
+        self.states.resize(scene.profiles.len(), State::default());
+        self.connections.resize(scene.connection_count as usize, Connection::default());
+        for edit in edits {
+            edit::apply_edit(edit, &scene.profiles[edit.slot as usize], &mut self.states[edit.slot as usize]);
+        }
+    }
+
+    pub fn step(&mut self, scene: &Scene, passes: &[Pass]) -> PassTimes {
+        let globals = scene.globals();
+        let context = Context { scene, globals: &globals };
+        let (pool, small) = (self.pool.clone(), self.states.len() <= CHUNK);
+        let mut run_all = || {
+            let timed = passes.iter().map(|&pass| {
+                let start = Instant::now();
+                self.run(pass, context);
+                (pass, start.elapsed())
+            });
+            timed.collect()
+        };
+        match pool {
+            _ if small => run_all(),
+            Some(pool) => pool.install(run_all),
+            None => rayon::scope(|_| run_all()),
+        }
+    }
+
+    fn run(&mut self, pass: Pass, context: Context) {
+        let step = self.counters.step;
+        match pass {
+            Pass::Intent => {
+                let notices = intent::run(context, step, &self.queues, &mut self.states);
+                self.raise(context.scene, notices);
+            }
+            Pass::Grid => {
+                self.counters.crowded_searches += self.grid.sort(context, &self.states);
+                self.counters.step += 1;
+            }
+            Pass::Connect => connect::run(context, &self.grid, &self.states, &mut self.connections),
+            Pass::Steer => {
+                let crowd = steer::Crowd { context, grid: &self.grid, states: &self.states, connections: &self.connections };
+                self.counters.crowded_searches += steer::run(crowd, &mut self.choices);
+            }
+            Pass::Advance => {
+                advance::run(context, &self.grid, &self.choices, &mut self.states);
+                self.queues.resize(context.globals.edge_count as usize, 0);
+                advance::count_queues(&self.states, context.globals.mesh_epoch, &mut self.queues);
+            }
+            Pass::Enter => {
+                let (notices, crowded) = enter::run(context, step, &self.grid, &mut self.states);
+                self.counters.crowded_searches += crowded;
+                self.raise(context.scene, notices);
+            }
+        }
+    }
+
+    fn raise(&mut self, scene: &Scene, notices: Vec<Notice>) {
+        self.counters.notice_count += notices.len() as u32;
+        let room = scene.notice_capacity() - self.notices.len();
+        self.notices.extend(notices.into_iter().take(room));
+    }
+
+    pub fn read(&mut self, scene: &Scene, with_instances: bool) -> Readout {
+        let counters = self.counters;
+        self.counters = Counters { step: counters.step, ..Counters::default() };
+        let instances = with_instances.then(|| publish::run(&scene.profiles, &self.states));
+        Readout { counters, notices: std::mem::take(&mut self.notices), instances }
+    }
+
+    /// What the last `steer` saw and chose, by slot. Call it before the agents advance.
+    #[cfg(feature = "gpu")]
+    pub fn probe(&self, scene: &Scene) -> Vec<crate::model::pass::Probe> {
+        let context = Context { scene, globals: &scene.globals() };
+        steer::probe(steer::Crowd { context, grid: &self.grid, states: &self.states, connections: &self.connections })
+    }
+}

@@ -1,0 +1,222 @@
+//! Follows a field through the mesh; `world/field.rs` gives its format.
+//!
+//! A waypoint is a node and the way that it is crossed: the edge to leave a triangle by, times
+//! eight, plus the node's place on that edge.
+
+use glam::Vec2;
+
+use super::Context;
+use super::funnel::{Funnel, aim_through, cross_edge, open_funnel};
+use super::outlines::nearest_on_list;
+use crate::model::constants::*;
+use crate::model::layout::{Edge, Route};
+use crate::model::random::{random_direction, scramble};
+use crate::world::mesh::exit_towards;
+use crate::world::routes::entry_length;
+
+/// What an agent makes of the route ahead.
+#[derive(Clone, Copy)]
+pub(super) struct Plan {
+    pub found: bool,
+    pub aim: Vec2,
+    pub last_leg: bool,
+    /// The whole way to the goal.
+    pub length: f32,
+    pub bottleneck: u32,
+    pub wait: f32,
+}
+
+const NO_PLAN: Plan = Plan { found: false, aim: Vec2::ZERO, last_leg: false, length: FAR, bottleneck: NONE, wait: 0.0 };
+
+/// One agent, and what it needs to find its way.
+pub(super) struct Wayfarer<'a> {
+    pub context: Context<'a>,
+    pub queues: &'a [u32],
+    pub route: Route,
+    /// Within the mesh's rectangle.
+    pub position: Vec2,
+    pub triangle: u32,
+    pub radius: f32,
+    /// The goal point, or the nearest point of a destination as the crow flies.
+    pub goal: Vec2,
+}
+
+impl Wayfarer<'_> {
+    fn edge(&self, index: u32) -> &Edge {
+        &self.context.scene.terrain.mesh.edges[index as usize]
+    }
+
+    fn word(&self, offset: u32) -> u32 {
+        self.context.scene.routes.words[offset as usize]
+    }
+
+    fn waypoint_position(&self, waypoint: u32) -> Vec2 {
+        self.edge(waypoint >> 3).node_position(waypoint >> 3, waypoint & 7)
+    }
+
+    /// The field's entry at a waypoint, and whether it is from the goal's own field.
+    fn entry_at(&self, waypoint: u32) -> (u32, bool) {
+        let node = self.edge(waypoint >> 3).first_node + (waypoint & 7);
+        let field = self.route.field;
+        let capacity = self.word(field);
+        if capacity == 0 {
+            return (self.word(field + 2 + node), true);
+        }
+        let mut place = scramble(node) % capacity;
+        for _ in 0..capacity {
+            match self.word(field + 2 + 2 * place) {
+                key if key == node => return (self.word(field + 3 + 2 * place), true),
+                NONE => break,
+                _ => place = (place + 1) % capacity,
+            }
+        }
+        (self.word(self.word(field + 1) + 2 + node), false)
+    }
+
+    /// Whether the route in `entry` crosses the waypoint's edge the same way as the waypoint.
+    fn leads_across(&self, waypoint: u32, entry: u32) -> bool {
+        let index = waypoint >> 3;
+        entry != NONE && (entry & LINK_SIDE != 0) == (self.edge(index).twin > index)
+    }
+
+    /// The waypoint that `entry` links to in `triangle`, or `NONE` if the goal is there.
+    fn linked_waypoint(triangle: u32, entry: u32) -> u32 {
+        if entry & 3 == LINK_END { NONE } else { (3 * triangle + (entry & 3)) << 3 | (entry >> 2) & 7 }
+    }
+
+    /// The goal's point in `triangle` that is nearest to `from`, if it has any there.
+    fn goal_in(&self, triangle: u32, from: Vec2) -> Option<Vec2> {
+        if self.route.outlines == NONE {
+            return (triangle == self.route.triangle).then_some(self.goal);
+        }
+        let list = self.word(self.route.field + 2 + self.context.globals.node_count + triangle);
+        (list != NONE).then(|| nearest_on_list(&self.context.scene.routes.words, list, from))
+    }
+
+    /// The waypoint by which to leave the agent's triangle, or `NONE` to stay in it.
+    fn best_waypoint(&self) -> u32 {
+        let here = self.goal_in(self.triangle, self.position);
+        let mut best = (NONE, here.map_or(FAR, |goal| goal.distance(self.position)), here.is_some());
+        for index in 3 * self.triangle..3 * self.triangle + 3 {
+            for waypoint in (0..self.edge(index).node_count).map(|node| index << 3 | node) {
+                let (entry, own) = self.entry_at(waypoint);
+                if !self.leads_across(waypoint, entry) {
+                    continue;
+                }
+                let length = self.waypoint_position(waypoint).distance(self.position) + entry_length(entry);
+                if (own && !best.2) || (own == best.2 && length < best.1) {
+                    best = (waypoint, length, own);
+                }
+            }
+        }
+        best.0
+    }
+
+    fn cross(&self, funnel: &mut Funnel, index: u32) {
+        let queue = self.queues.get(index as usize).copied().unwrap_or(0);
+        cross_edge(funnel, index, self.edge(index), queue);
+    }
+
+    /// Takes `funnel` straight towards `end`, as far as the edge `stop`. Says whether the way was
+    /// free, and which edge it crossed last.
+    fn sight(&self, funnel: &mut Funnel, end: Vec2, stop: u32) -> (bool, u32) {
+        let (mut triangle, mut last) = (self.triangle, NONE);
+        for _ in 0..MAX_SIGHT_EDGES {
+            if triangle == stop / 3 {
+                return (true, last);
+            }
+            let index = exit_towards(&self.context.scene.terrain.mesh.edges, triangle, self.position, end);
+            if index == NONE || self.edge(index).twin == NONE {
+                return (stop == NONE, last);
+            }
+            if self.edge(index).width < 2.0 * self.radius + GAP_MARGIN {
+                break;
+            }
+            self.cross(funnel, index);
+            (triangle, last) = (self.edge(index).twin / 3, index);
+        }
+        (false, last)
+    }
+
+    fn finish(funnel: &Funnel, end: Vec2, at_goal: bool, length: f32) -> Plan {
+        let (aim, direct) = aim_through(funnel, end);
+        Plan { found: true, aim, last_leg: at_goal && direct, length, bottleneck: funnel.bottleneck, wait: funnel.wait }
+    }
+
+    /// The plan that goes straight to `first`, and follows the field from there.
+    fn plan_by(&self, first: u32) -> Plan {
+        let mut funnel = open_funnel(self.position, self.radius, self.goal);
+        let mut end = self.waypoint_position(first);
+        if !self.sight(&mut funnel, end, first >> 3).0 {
+            return NO_PLAN;
+        }
+        let length = end.distance(self.position) + entry_length(self.entry_at(first).0);
+        let (mut waypoint, mut triangle) = (first, (first >> 3) / 3);
+        for _ in 0..LOOK_AHEAD_EDGES {
+            let entry = self.entry_at(waypoint).0;
+            // Where a local field takes over from its parent, the route may turn back.
+            if self.leads_across(waypoint, entry) {
+                self.cross(&mut funnel, waypoint >> 3);
+                triangle = self.edge(waypoint >> 3).twin / 3;
+                end = self.waypoint_position(waypoint);
+            }
+            waypoint = Self::linked_waypoint(triangle, entry);
+            if waypoint == NONE {
+                let from = if funnel.closed { end } else { self.position };
+                let goal = self.goal_in(triangle, from);
+                return Self::finish(&funnel, goal.unwrap_or(end), goal.is_some(), length);
+            }
+        }
+        Self::finish(&funnel, end, false, length)
+    }
+
+    /// The shortest way.
+    pub fn plan_route(&self) -> Plan {
+        let mut funnel = open_funnel(self.position, self.radius, self.goal);
+        if self.sight(&mut funnel, self.goal, NONE).0 {
+            return Self::finish(&funnel, self.goal, true, self.goal.distance(self.position));
+        }
+        match (self.best_waypoint(), self.goal_in(self.triangle, self.position)) {
+            (NONE, Some(goal)) => {
+                Plan { found: true, aim: goal, last_leg: true, length: goal.distance(self.position), ..NO_PLAN }
+            }
+            (NONE, None) => NO_PLAN,
+            (waypoint, _) => self.plan_by(waypoint),
+        }
+    }
+
+    /// The way by `detour`, which moves on as the agent passes it and ends at `bottleneck`.
+    pub fn plan_detour(&self, mut detour: u32, bottleneck: u32) -> (Plan, u32) {
+        for _ in 0..LOOK_AHEAD_EDGES {
+            let edge = self.edge(detour >> 3);
+            if (edge.end - edge.start).perp_dot(self.position - edge.start) >= 0.0 {
+                let plan = self.plan_by(detour);
+                return (plan, if plan.found { detour } else { NONE });
+            }
+            let entry = self.entry_at(detour).0;
+            if detour >> 3 == bottleneck || !self.leads_across(detour, entry) || entry & 3 == LINK_END {
+                break;
+            }
+            detour = Self::linked_waypoint(edge.twin / 3, entry);
+        }
+        (NO_PLAN, NONE)
+    }
+
+    /// Looks in one random direction for a way that is clearly quicker than `plan`'s queue.
+    pub fn seek_detour(&self, plan: &Plan, bits: u32) -> Option<(Plan, u32)> {
+        let reach = DETOUR_SIGHT * ((scramble(bits) & 255) + 1) as f32 / 256.0;
+        let mut funnel = open_funnel(self.position, self.radius, self.goal);
+        let index = self.sight(&mut funnel, self.position + random_direction(bits) * reach, NONE).1;
+        if index == NONE {
+            return None;
+        }
+        let waypoint = index << 3 | ((scramble(bits) >> 8) % self.edge(index).node_count);
+        let (entry, own) = self.entry_at(waypoint);
+        if !own || !self.leads_across(waypoint, entry) {
+            return None;
+        }
+        let other = self.plan_by(waypoint);
+        let cost = (other.length - plan.length).max(0.0) + other.wait + NEAR_AIM;
+        (other.found && cost < DETOUR_GAIN * plan.wait).then_some((other, waypoint))
+    }
+}

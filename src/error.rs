@@ -1,0 +1,87 @@
+//! The one error type of the crate.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use crate::AgentId;
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call was refused or failed. A refused call changes nothing.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A value, a shape or a file's content cannot be used.
+    #[error("{0}")]
+    Invalid(String),
+    /// The agent has left or was removed, or the id is from another simulation.
+    #[error("{0} is not in this simulation: it has left or was removed")]
+    StaleAgent(AgentId),
+    /// No route that is wide enough leads from an agent to its goal.
+    #[error("{0}")]
+    Unreachable(String),
+    /// A documented limit, or one of the device, would be exceeded.
+    #[error("{0}")]
+    Limit(String),
+    /// A GPU was asked for and none was found.
+    #[error(
+        "no GPU adapter was found ({0}). Install a driver for your GPU, or a software Vulkan \
+         driver (on Debian and Ubuntu: apt-get install mesa-vulkan-drivers libvulkan1), or use \
+         the CPU back end"
+    )]
+    NoAdapter(String),
+    /// The GPU device failed.
+    #[error("the GPU device failed: {0}")]
+    Device(String),
+    /// A file could not be read or written.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the operating system said.
+        cause: std::io::Error,
+    },
+    /// Another error, with the place in the input that caused it.
+    #[error("{place}: {cause}")]
+    #[non_exhaustive]
+    At {
+        /// A file, a line or a key.
+        place: String,
+        /// The error itself.
+        cause: Box<Error>,
+    },
+}
+
+impl Error {
+    /// Names the place in the input that caused this error.
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        Self::At { place: place.to_string(), cause: Box::new(self) }
+    }
+
+    /// A function that ties an operating system's error to `path`.
+    pub(crate) fn io(path: &Path) -> impl Fn(std::io::Error) -> Self {
+        move |cause| Self::Io { path: path.to_owned(), cause }
+    }
+}
+
+/// Returns early with [`Error::Invalid`].
+macro_rules! invalid {
+    ($($message:tt)*) => {
+        return Err($crate::Error::Invalid(format!($($message)*)))
+    };
+}
+pub(crate) use invalid;
+
+/// Refuses a `value` outside `range`, and so NaN too.
+pub(crate) fn check_range<T: PartialOrd + Display>(
+    name: &str,
+    value: T,
+    range: std::ops::RangeInclusive<T>,
+) -> Result<()> {
+    if !range.contains(&value) {
+        invalid!("{name} is {value}, but must be from {} to {}", range.start(), range.end());
+    }
+    Ok(())
+}

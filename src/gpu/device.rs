@@ -1,0 +1,205 @@
+//! A device, and the pipelines that every simulation on it shares.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::shader::Shader;
+use crate::error::{Error, Result};
+
+/// A wgpu device and queue for simulations to run on. Clones share them, and the compiled shaders.
+#[derive(Clone, Debug)]
+pub struct Gpu(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    /// By shader; each is compiled when it is first needed.
+    programs: [OnceLock<Program>; Shader::ALL.len()],
+    /// The first error of a device that throng made itself.
+    failure: Arc<Mutex<Option<String>>>,
+}
+
+/// A compiled shader.
+#[derive(Debug)]
+pub(super) struct Program {
+    pub layout: wgpu::BindGroupLayout,
+    /// By entry point.
+    pub pipelines: Vec<wgpu::ComputePipeline>,
+}
+
+fn instance() -> wgpu::Instance {
+    // Without the validation layers that a debug build would look for; the environment can ask.
+    let defaults = wgpu::InstanceDescriptor {
+        flags: wgpu::InstanceFlags::empty(),
+        ..wgpu::InstanceDescriptor::new_without_display_handle()
+    };
+    let descriptor = defaults.with_env();
+    wgpu::Instance::new(descriptor)
+}
+
+/// The adapters that can run compute shaders, the likely fastest first.
+fn adapters() -> Vec<wgpu::Adapter> {
+    let mut adapters = pollster::block_on(instance().enumerate_adapters(wgpu::Backends::all()));
+    adapters.retain(|adapter| {
+        adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+            && wgpu::Limits::default().check_limits(&adapter.limits())
+    });
+    adapters.sort_by_key(|adapter| {
+        let info = adapter.get_info();
+        let kind = match info.device_type {
+            wgpu::DeviceType::DiscreteGpu => 0,
+            wgpu::DeviceType::IntegratedGpu => 1,
+            wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+            wgpu::DeviceType::Cpu => 3,
+        };
+        (kind, info.backend == wgpu::Backend::Gl)
+    });
+    adapters
+}
+
+impl Gpu {
+    /// Uses the caller's own device, which needs no more than `wgpu::Limits::default()`.
+    ///
+    /// Its errors go to the caller's own handlers.
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
+        let (has, needs) = (device.limits(), wgpu::Limits::default());
+        let counts = [
+            ("max_storage_buffers_per_shader_stage", has.max_storage_buffers_per_shader_stage, needs.max_storage_buffers_per_shader_stage),
+            ("max_compute_invocations_per_workgroup", has.max_compute_invocations_per_workgroup, needs.max_compute_invocations_per_workgroup),
+            ("max_compute_workgroup_size_x", has.max_compute_workgroup_size_x, needs.max_compute_workgroup_size_x),
+            ("max_compute_workgroups_per_dimension", has.max_compute_workgroups_per_dimension, needs.max_compute_workgroups_per_dimension),
+        ];
+        if let Some((name, has, needs)) = counts.into_iter().find(|(_, has, needs)| has < needs) {
+            return Err(Error::Limit(format!("the device's {name} is {has}, and throng needs {needs}")));
+        }
+        let (device, queue) = (device.clone(), queue.clone());
+        Ok(Self(Arc::new(Shared { device, queue, programs: Default::default(), failure: Arc::default() })))
+    }
+
+    /// Opens the best adapter, a software one if there is no other.
+    ///
+    /// The environment variables `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the choice.
+    pub fn request() -> Result<Self> {
+        Self::open(|_| true)
+    }
+
+    /// Opens the best adapter that is not a software one.
+    pub fn request_hardware() -> Result<Self> {
+        Self::open(|info| info.device_type != wgpu::DeviceType::Cpu)
+    }
+
+    /// The adapters that throng can run on, in the order in which it prefers them.
+    pub fn adapters() -> Vec<wgpu::AdapterInfo> {
+        adapters().iter().map(wgpu::Adapter::get_info).collect()
+    }
+
+    fn open(accept: impl Fn(&wgpu::AdapterInfo) -> bool) -> Result<Self> {
+        let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
+        let chosen = adapters().into_iter().find(|adapter| {
+            let info = adapter.get_info();
+            accept(&info) && info.name.to_lowercase().contains(&name)
+        });
+        let adapter = chosen.ok_or_else(|| {
+            Error::NoAdapter(match name.as_str() {
+                "" => "none runs compute shaders within wgpu's default limits".into(),
+                _ => format!("none matches WGPU_ADAPTER_NAME={name}"),
+            })
+        })?;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("throng"),
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: wgpu::Limits::default(),
+            ..Default::default()
+        };
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&descriptor)).map_err(|cause| Error::Device(cause.to_string()))?;
+        let gpu = Self::new(&device, &queue)?;
+        let failure = gpu.0.failure.clone();
+        let note = move |message: String| {
+            if let Ok(mut first) = failure.lock() {
+                first.get_or_insert(message);
+            }
+        };
+        let note_loss = note.clone();
+        device.on_uncaptured_error(Arc::new(move |error| note(error.to_string())));
+        device.set_device_lost_callback(move |reason, message| note_loss(format!("it was lost ({reason:?}) {message}")));
+        Ok(gpu)
+    }
+
+    /// The device.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.0.device
+    }
+
+    /// Its queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.0.queue
+    }
+
+    /// The adapter's name and API, and whether it is a software one.
+    pub fn name(&self) -> String {
+        let info = self.device().adapter_info();
+        let software = if info.device_type == wgpu::DeviceType::Cpu { ", software" } else { "" };
+        format!("{} [{}{software}]", info.name, info.backend)
+    }
+
+    /// Fails if the device has.
+    pub(super) fn check(&self) -> Result<()> {
+        let failure = self.0.failure.lock().ok().and_then(|first| first.clone());
+        failure.map_or(Ok(()), |message| Err(Error::Device(message)))
+    }
+
+    /// Waits for the submission `index`, or for all.
+    pub(super) fn wait(&self, index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        self.poll(wgpu::PollType::Wait { submission_index: index, timeout: None })
+    }
+
+    pub(super) fn poll(&self, how: wgpu::PollType) -> Result<()> {
+        self.device().poll(how).map_err(|cause| Error::Device(cause.to_string()))?;
+        self.check()
+    }
+
+    pub(super) fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device().create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("throng") })
+    }
+
+    pub(super) fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
+        self.queue().submit([encoder.finish()])
+    }
+
+    pub(super) fn program(&self, shader: Shader) -> &Program {
+        self.0.programs[shader as usize].get_or_init(|| compile(self.device(), shader))
+    }
+}
+
+fn compile(device: &wgpu::Device, shader: Shader) -> Program {
+    let label = format!("throng {shader:?}");
+    let label = Some(label.as_str());
+    let storage = shader.bindings().into_iter().map(|binding| wgpu::BufferBindingType::Storage { read_only: !binding.written });
+    let entries: Vec<_> = (0..)
+        .zip(std::iter::once(wgpu::BufferBindingType::Uniform).chain(storage))
+        .map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+            count: None,
+        })
+        .collect();
+    let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
+    let pipeline_layout =
+        device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 });
+    let source = wgpu::ShaderSource::Wgsl(shader.wgsl().into());
+    let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+    let pipeline = |entry_point: &&str| {
+        device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(entry_point),
+            layout: Some(&pipeline_layout),
+            module: &module,
+            entry_point: Some(entry_point),
+            // The scan writes its shared memory before it reads it.
+            compilation_options: wgpu::PipelineCompilationOptions { zero_initialize_workgroup_memory: false, ..Default::default() },
+            cache: None,
+        })
+    };
+    Program { layout, pipelines: shader.entry_points().iter().map(pipeline).collect() }
+}

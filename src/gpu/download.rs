@@ -1,0 +1,75 @@
+//! Copies from the device to the host.
+
+use std::sync::{Arc, OnceLock};
+
+use bytemuck::Pod;
+
+use super::device::Gpu;
+use crate::error::{Error, Result};
+
+/// A buffer that the host can map. Copy into it, submit, call [`Self::start`], and poll the device.
+#[derive(Debug)]
+pub(super) struct Download {
+    pub buffer: wgpu::Buffer,
+    outcome: Arc<OnceLock<Result<(), wgpu::BufferAsyncError>>>,
+}
+
+impl Download {
+    pub fn new(gpu: &Gpu, size: u64) -> Self {
+        let buffer = gpu.device().create_buffer(&wgpu::BufferDescriptor {
+            label: Some("throng download"),
+            size: size.max(16),
+            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        Self { buffer, outcome: Arc::default() }
+    }
+
+    pub fn start(&mut self) {
+        self.outcome = Arc::default();
+        let outcome = self.outcome.clone();
+        self.buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(outcome.set(result)));
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.outcome.get().is_some()
+    }
+
+    pub fn wait(&self, gpu: &Gpu) -> Result<()> {
+        // Another thread that polls the same device may be the one that runs the callback.
+        while !self.is_ready() {
+            gpu.wait(None)?;
+            std::thread::yield_now();
+        }
+        Ok(())
+    }
+
+    /// Reads the bytes that have come, and frees the buffer for another copy.
+    pub fn finish<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        if !matches!(self.outcome.get(), Some(Ok(()))) {
+            return Err(Error::Device("a buffer could not be read back".into()));
+        }
+        let view = self.buffer.get_mapped_range(..).map_err(|cause| Error::Device(cause.to_string()))?;
+        let result = read(&view);
+        drop(view);
+        self.buffer.unmap();
+        Ok(result)
+    }
+}
+
+/// The first `count` records in `bytes`.
+pub(super) fn records<T: Pod>(bytes: &[u8], count: usize) -> Vec<T> {
+    bytes.chunks_exact(size_of::<T>()).take(count).map(bytemuck::pod_read_unaligned).collect()
+}
+
+/// Waits for all work so far, and returns the first `count` records of `buffer`.
+pub(super) fn read_now<T: Pod>(gpu: &Gpu, buffer: &wgpu::Buffer, count: usize) -> Result<Vec<T>> {
+    let size = (count * size_of::<T>()) as u64;
+    let mut download = Download::new(gpu, size);
+    let mut encoder = gpu.encoder();
+    encoder.copy_buffer_to_buffer(buffer, 0, &download.buffer, 0, size);
+    gpu.submit(encoder);
+    download.start();
+    download.wait(gpu)?;
+    download.finish(|bytes| records(bytes, count))
+}

@@ -1,0 +1,140 @@
+//! The GPU back end: records the passes in `shaders/` as dispatches.
+
+mod buffers;
+mod device;
+mod download;
+mod inspect;
+mod readouts;
+mod shader;
+
+use std::collections::VecDeque;
+
+use self::buffers::{Buffers, Store};
+pub use self::device::Gpu;
+use self::readouts::Readouts;
+use self::shader::{SCAN_BLOCK, Shader, WORKGROUP};
+use crate::error::Result;
+use crate::model::layout::{Edit, State};
+use crate::model::pass::Pass;
+use crate::world::scene::Scene;
+
+/// Steps that may be queued before `step` waits for the oldest, which bounds memory and latency.
+const MAX_QUEUED_STEPS: usize = 16;
+
+/// A shader, one of its entry points, and a number of workgroups.
+type Dispatch = (Shader, &'static str, u32);
+
+#[derive(Debug)]
+pub(crate) struct GpuEngine {
+    gpu: Gpu,
+    buffers: Buffers,
+    readouts: Readouts,
+    queued_steps: VecDeque<wgpu::SubmissionIndex>,
+}
+
+impl GpuEngine {
+    pub fn new(gpu: Gpu) -> Self {
+        Self { buffers: Buffers::new(&gpu), gpu, readouts: Readouts::default(), queued_steps: VecDeque::new() }
+    }
+
+    pub fn name(&self) -> String {
+        self.gpu.name()
+    }
+
+    /// Submits the host's changes, if there are any.
+    pub fn apply(&mut self, scene: &Scene, edits: &[Edit]) -> Result<()> {
+        if self.buffers.is_behind(scene) || !edits.is_empty() {
+            let mut encoder = self.gpu.encoder();
+            self.record_changes(scene, edits, &mut encoder)?;
+            self.gpu.submit(encoder);
+        }
+        self.gpu.check()
+    }
+
+    pub fn record_changes(&mut self, scene: &Scene, edits: &[Edit], encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+        self.gpu.check()?;
+        self.buffers.mirror(scene, encoder)?;
+        if !edits.is_empty() {
+            self.buffers.set_edits(edits);
+            self.record(&[(Shader::Edit, "apply_edit", (edits.len() as u32).div_ceil(WORKGROUP))], encoder, None);
+        }
+        Ok(())
+    }
+
+    pub fn step(&mut self, passes: &[Pass]) -> Result<()> {
+        let mut encoder = self.gpu.encoder();
+        self.record_passes(passes, &mut encoder);
+        self.queued_steps.push_back(self.gpu.submit(encoder));
+        if self.queued_steps.len() > MAX_QUEUED_STEPS {
+            self.gpu.wait(self.queued_steps.pop_front())?;
+        }
+        self.gpu.check()
+    }
+
+    pub fn record_passes(&mut self, passes: &[Pass], encoder: &mut wgpu::CommandEncoder) {
+        let dispatches: Vec<Dispatch> = passes.iter().flat_map(|&pass| self.dispatches(pass)).collect();
+        self.record(&dispatches, encoder, None);
+    }
+
+    /// Enough workgroups for a thread a slot.
+    fn each_slot(&self) -> u32 {
+        self.buffers.globals.slot_count.div_ceil(WORKGROUP)
+    }
+
+    fn dispatches(&self, pass: Pass) -> Vec<Dispatch> {
+        let (slots, blocks) = (self.each_slot(), self.buffers.globals.bucket_count / SCAN_BLOCK);
+        match pass {
+            Pass::Intent => vec![(Shader::Intent, "intent", slots)],
+            Pass::Grid => vec![
+                (Shader::Grid, "count", slots),
+                (Shader::Scan, "reduce_blocks", blocks),
+                (Shader::Scan, "scan_blocks", 1),
+                (Shader::Scan, "scan_buckets", blocks),
+                (Shader::Grid, "scatter", slots),
+                (Shader::Grid, "gather", slots),
+            ],
+            Pass::Connect => vec![(Shader::Connect, "connect", slots)],
+            Pass::Steer => vec![(Shader::Steer, "steer", slots)],
+            Pass::Advance => [vec![(Shader::Advance, "advance", slots)], self.queue_dispatches()].concat(),
+            Pass::Enter => vec![(Shader::Enter, "enter", slots)],
+        }
+    }
+
+    fn queue_dispatches(&self) -> Vec<Dispatch> {
+        match self.buffers.globals.edge_count.div_ceil(WORKGROUP) {
+            0 => Vec::new(),
+            edges => vec![(Shader::Advance, "clear_queues", edges), (Shader::Advance, "count_queues", self.each_slot())],
+        }
+    }
+
+    fn record(
+        &mut self,
+        dispatches: &[Dispatch],
+        encoder: &mut wgpu::CommandEncoder,
+        timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
+    ) {
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("throng"), timestamp_writes });
+        for &(shader, entry_point, workgroups) in dispatches.iter().filter(|dispatch| dispatch.2 > 0) {
+            let pipelines = shader.entry_points().iter().zip(&self.gpu.program(shader).pipelines);
+            for (_, pipeline) in pipelines.filter(|&(&name, _)| name == entry_point) {
+                pass.set_pipeline(pipeline);
+                pass.set_bind_group(0, self.buffers.bind_group(shader), &[]);
+                pass.dispatch_workgroups(workgroups, 1, 1);
+            }
+        }
+    }
+
+    /// Waits for the state of every slot.
+    pub fn states(&mut self) -> Result<Vec<State>> {
+        download::read_now(&self.gpu, self.buffers.get(Store::States), self.buffers.globals.slot_count as usize)
+    }
+
+    /// Takes over a crowd that has made `step` steps.
+    pub fn load(&mut self, states: &[State], step: u32) {
+        let mut encoder = self.gpu.encoder();
+        self.buffers.upload_all(Store::States, states, &mut encoder);
+        self.buffers.upload_all(Store::Status, &[step], &mut encoder);
+        self.record(&self.queue_dispatches(), &mut encoder, None);
+        self.gpu.submit(encoder);
+    }
+}

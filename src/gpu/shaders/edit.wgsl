@@ -1,0 +1,37 @@
+// Applies the host's changes to the state of a slot. Twin of `cpu/edit.rs`.
+
+@compute @workgroup_size(WORKGROUP)
+fn apply_edit(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= arrayLength(&edits) {
+        return;
+    }
+    let edit = edits[thread.x];
+    if has(edit.actions, EDIT_REMOVE) {
+        states[edit.slot].flags = 0u;
+        return;
+    }
+    var state = states[edit.slot];
+    if has(edit.actions, EDIT_ADD) {
+        state = State();
+        state.facing = direction_or(edit.velocity, EAST);
+        state.rank = RANK_IDLE;
+        state.lent_rank = RANK_IDLE;
+        state.search_radius = profiles[edit.slot].neighbour_range;
+        state.flags = select(PRESENT, WAITING, has(edit.actions, EDIT_WAIT))
+            | select(0u, STARTING, has(edit.actions, EDIT_WALKING));
+    }
+    if has(edit.actions, EDIT_ADD | EDIT_PLACE) {
+        state.position = edit.position;
+        state.velocity = edit.velocity;
+    }
+    if state.flags == 0u {
+        return;
+    }
+    if has(edit.actions, EDIT_GOAL) {
+        state.flags &= ~(ARRIVED | CROWDED_OUT);
+    }
+    state.flags = (state.flags & ~(SETTLED | LAST_LEG)) | STALE_PLAN;
+    state.bottleneck = NONE;
+    state.detour = NONE;
+    states[edit.slot] = state;
+}

@@ -1,0 +1,155 @@
+// The records in the buffers. `model/layout.rs` documents them, and a test holds the two together.
+
+struct Globals {
+    time_step: f32,
+    seed: u32,
+    slot_count: u32,
+    bucket_count: u32,
+    row_stride: u32,
+    largest_radius: f32,
+    highest_speed: f32,
+    plan_period: u32,
+    mesh_epoch: u32,
+    edge_count: u32,
+    mesh_min: vec2f,
+    mesh_max: vec2f,
+    wall_grid_min: vec2f,
+    wall_grid_size: vec2u,
+    wall_cell: f32,
+    node_count: u32,
+}
+
+struct Profile {
+    goal: vec2f,
+    id: u32,
+    traits: u32,
+    radius: f32,
+    speed: f32,
+    max_speed: f32,
+    max_acceleration: f32,
+    time_gap: f32,
+    horizon: f32,
+    neighbour_range: f32,
+    neighbour_count: u32,
+    velocity_weight: f32,
+    group_weight: f32,
+    connection_distance: f32,
+    connection_count: u32,
+    first_connection: u32,
+    group: u32,
+    route: u32,
+    start_step: u32,
+}
+
+struct State {
+    position: vec2f,
+    velocity: vec2f,
+    facing: vec2f,
+    desired: vec2f,
+    intent: vec2f,
+    aim: vec2f,
+    beyond: f32,
+    rank: f32,
+    lent_rank: f32,
+    impatience: f32,
+    search_radius: f32,
+    flags: u32,
+    triangle: u32,
+    bottleneck: u32,
+    detour: u32,
+    mesh_epoch: u32,
+}
+
+struct Edit {
+    position: vec2f,
+    velocity: vec2f,
+    slot: u32,
+    actions: u32,
+}
+
+struct Body {
+    position: vec2f,
+    velocity: vec2f,
+    intent: vec2f,
+    radius: f32,
+    rank: f32,
+    impatience: f32,
+    id: u32,
+    slot: u32,
+    flags: u32,
+}
+
+struct Choice {
+    velocity: vec2f,
+    intent: vec2f,
+    lent_rank: f32,
+    search_radius: f32,
+    flags: u32,
+    score: f32,
+}
+
+struct Roster {
+    first: u32,
+    count: u32,
+    leader_count: u32,
+}
+
+struct Connection {
+    offset: vec2f,
+    velocity: vec2f,
+    reach: f32,
+    influence: f32,
+    relation_distance: f32,
+    slot: u32,
+}
+
+struct Edge {
+    start: vec2f,
+    end: vec2f,
+    twin: u32,
+    width: f32,
+    first_node: u32,
+    node_count: u32,
+    start_berth: f32,
+    end_berth: f32,
+}
+
+struct Route {
+    field: u32,
+    triangle: u32,
+    outlines: u32,
+}
+
+struct Wall {
+    start: vec2f,
+    end: vec2f,
+}
+
+struct Notice {
+    step: u32,
+    id: u32,
+    slot: u32,
+    kind: u32,
+    destination: u32,
+}
+
+struct Instance {
+    position: vec2f,
+    velocity: vec2f,
+    facing: vec2f,
+    radius: f32,
+    id: u32,
+    group: u32,
+    flags: u32,
+}
+
+struct Counters {
+    step: u32,
+    notice_count: atomic<u32>,
+    crowded_searches: atomic<u32>,
+}
+
+struct Status {
+    counters: Counters,
+    notices: array<Notice>,
+}

@@ -1,0 +1,136 @@
+// How a person adapts the desired velocity to those around. Twin of `cpu/manners.rs`.
+
+struct Impressions {
+    heading: vec2f,
+    speed: f32,
+    idle: bool,
+    pace: f32,
+    crowding: f32,
+    pressure: f32,
+    lead: vec2f,
+    turn: f32,
+    shyness: f32,
+    opposed: f32,
+    giving: f32,
+    way: vec2f,
+    lent_rank: f32,
+    apart: vec2f,
+    overlapped: bool,
+}
+
+struct Manners {
+    desired: vec2f,
+    intent: vec2f,
+    lent_rank: f32,
+    horizon: f32,
+    flags: u32,
+}
+
+struct Bearing {
+    ahead: f32,
+    left: f32,
+    speed: f32,
+    follows: f32,
+    near: f32,
+}
+
+fn first_impressions(me: Body, desired: vec2f) -> Impressions {
+    var seen: Impressions;
+    seen.heading = direction_or(desired, ZERO);
+    seen.speed = length(desired);
+    seen.idle = has(me.flags, SETTLED) || seen.speed < 0.01;
+    seen.pace = seen.speed;
+    seen.lent_rank = RANK_IDLE;
+    return seen;
+}
+
+fn notice(seen: ptr<function, Impressions>, me: Body, profile: Profile, other: Neighbour) {
+    let bearing = Bearing(
+        dot(other.normal, seen.heading),
+        perp_dot(seen.heading, other.normal),
+        dot(other.body.velocity, seen.heading),
+        ramp(dot(other.body.intent, seen.heading), -0.2, 0.3),
+        ramp(other.distance, CROWDING_RANGE, 0.0),
+    );
+    feel_pressure(seen, bearing);
+    choose_side(seen, other, bearing);
+    if (other.body.rank < me.rank) | ((other.body.rank == me.rank) & (other.body.id < me.id)) {
+        keep_time_gap(seen, profile.time_gap, other, bearing);
+        give_way(seen, other);
+    }
+    let overlaps = other.gap < -OVERLAP_TOLERANCE;
+    seen.apart -= other.normal * select(0.0, DEEP_OVERLAP - other.gap, overlaps);
+    seen.overlapped |= overlaps;
+}
+
+fn keep_time_gap(seen: ptr<function, Impressions>, time_gap: f32, other: Neighbour, bearing: Bearing) {
+    let lane = LANE_WIDTH * (other.distance - other.gap);
+    let in_lane = ramp(abs(bearing.left) * other.distance - lane, LANE_EDGE, 0.0) * ramp(bearing.ahead, 0.0, 0.36);
+    let allowed = max(other.gap, 0.0) / max(time_gap, TINY) + LEAD_SHARE * max(bearing.speed, 0.0);
+    seen.pace = min(seen.pace, seen.speed + (allowed - seen.speed) * in_lane * bearing.follows);
+}
+
+fn feel_pressure(seen: ptr<function, Impressions>, bearing: Bearing) {
+    let kinship = PRESSURE_OPPOSED + (1.0 - PRESSURE_OPPOSED) * bearing.follows;
+    seen.crowding += bearing.near;
+    seen.pressure += bearing.near * max(bearing.ahead + PRESSURE_BEHIND, 0.0) * kinship;
+    seen.lead += vec2f(bearing.speed, 1.0) * (bearing.near * max(bearing.ahead, 0.0) * bearing.ahead);
+}
+
+fn choose_side(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bearing) {
+    let aside = bearing.left * other.distance;
+    let touch = other.distance - other.gap;
+    let front = max(bearing.ahead, 0.0) * ramp(other.gap, TURN_RANGE, 0.0);
+    let oncoming = ramp(dot(other.body.intent, seen.heading), 0.0, -0.7) * ramp(abs(aside), KEEP_RIGHT_WIDTH, 0.0);
+    let slower = max(seen.speed - bearing.speed, 0.0) * ramp(bearing.speed, 0.3, 0.7) * bearing.follows;
+    let passing = clamp(aside * 20.0 - 0.1, -1.0, 1.0) * ramp(abs(aside), touch + OVERTAKE_ROOM, 0.5 * touch);
+    let bulk = bearing.near * max(bearing.ahead + 0.1, 0.0) * (SPREAD_OPPOSED + (1.0 - SPREAD_OPPOSED) * bearing.follows);
+    seen.turn -= front * (KEEP_RIGHT * oncoming + OVERTAKE * slower * passing) + SPREAD * bulk * bearing.left;
+    seen.shyness -= bearing.left * ramp(other.gap, SHY_GAP, 0.0) * saturate(bearing.ahead + 0.75);
+    seen.opposed = max(seen.opposed, front * (1.0 - bearing.follows));
+}
+
+fn give_way(seen: ptr<function, Impressions>, other: Neighbour) {
+    let intent = other.body.intent;
+    let in_its_way = ramp(-dot(other.normal, intent) - GIVE_WAY_ONSET, 0.0, 0.4) * dot(intent, intent);
+    let urgency = select(GIVE_WAY_READINESS + (1.0 - GIVE_WAY_READINESS) * other.body.impatience, 1.0, seen.idle);
+    let weight = ramp(other.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP) * in_its_way * urgency;
+    let side = select(GIVE_WAY_ASIDE, -GIVE_WAY_ASIDE, perp_dot(intent, other.normal) > 0.0);
+    seen.way += (perp(intent) * side - other.normal) * weight;
+    seen.giving = max(seen.giving, weight);
+    let lent = max(other.body.rank, -RANK_DRIFTING) + LENDING_LOSS;
+    seen.lent_rank = min(seen.lent_rank, select(RANK_IDLE, lent, weight > LENDING_ONSET));
+}
+
+fn pressed_pace(seen: Impressions) -> f32 {
+    let excess = seen.pressure - PRESSURE_ONSET;
+    let share = 1.0 - (1.0 - SHUFFLE_SHARE) * ramp(excess, 0.0, PRESSURE_SPAN);
+    let pace = seen.speed * share / (1.0 + PRESSURE_DRAG * max(excess - PRESSURE_SPAN, 0.0));
+    return pace + DRAW * max(seen.lead.x / max(seen.lead.y, TINY) - pace, 0.0);
+}
+
+fn conclude(seen: Impressions, me: Body, profile: Profile) -> Manners {
+    var walk = seen.heading * seen.pace;
+    var intent = ZERO;
+    var flags = 0u;
+    if !seen.idle {
+        let pace = min(seen.pace, pressed_pace(seen));
+        let turn = clamp(seen.turn - IMPATIENT_TURN * me.impatience * seen.opposed, -MAX_TURN, MAX_TURN) + SHY * seen.shyness;
+        walk = direction_or(seen.heading + perp(seen.heading) * turn, ZERO) * pace;
+        intent = seen.heading;
+        flags = select(0u, QUEUEING, pace < 0.6 * seen.speed || me.impatience > 0.3);
+    }
+    let way = direction_or(seen.way, ZERO);
+    var desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving;
+    if seen.overlapped {
+        desired = limit_length(seen.apart / PARTING_TIME, profile.max_speed) + 0.5 * desired;
+        flags |= OVERLAPPED;
+    }
+    let dense = ramp(seen.crowding, 0.0, DENSE_CROWDING);
+    let horizon = profile.horizon + (min(DENSE_HORIZON, profile.horizon) - profile.horizon) * dense;
+    return Manners(desired, select(intent, way, seen.lent_rank < RANK_IDLE), seen.lent_rank, horizon, flags);
+}
+
+fn no_manners(desired: vec2f, profile: Profile) -> Manners {
+    return Manners(desired, direction_or(desired, ZERO), RANK_IDLE, profile.horizon, 0u);
+}

@@ -1,0 +1,157 @@
+// The preference m(v) of Ren et al., Eq. 6, for four candidate velocities at a time.
+// Twin of `cpu/preference.rs`.
+
+struct Candidates {
+    x: vec4f,
+    y: vec4f,
+}
+
+fn in_frame(candidates: Candidates, normal: vec2f) -> Candidates {
+    return Candidates(
+        candidates.x * normal.x + candidates.y * normal.y,
+        candidates.y * normal.x - candidates.x * normal.y,
+    );
+}
+
+fn lengths(x: vec4f, y: vec4f) -> vec4f {
+    return sqrt(x * x + y * y);
+}
+
+struct Obstacle {
+    normal: vec2f,
+    sine: f32,
+    cosine: f32,
+    apex: vec2f,
+    cut: f32,
+    safe_speed: f32,
+}
+
+// Ren et al., Eq. 2.
+fn velocity_obstacle(velocity: vec2f, other: Neighbour, share: f32, horizon: f32, safe: f32) -> Obstacle {
+    let sine = min(1.0 - other.gap / max(other.distance, TINY), 1.0);
+    let apex = velocity + (other.body.velocity - velocity) * share;
+    let apex_in_frame = vec2f(dot(other.normal, apex), perp_dot(other.normal, apex));
+    return Obstacle(other.normal, sine, sqrt(max(1.0 - sine * sine, 0.0)), apex_in_frame, share * other.gap / horizon, safe);
+}
+
+fn wall_obstacle(wall: NearWall) -> Obstacle {
+    let cut = wall.gap / max(WALL_HORIZON, globals.time_step);
+    return Obstacle(wall.normal, 1.0, 0.0, vec2f(cut, 0.0), 0.0, safe_speed_at_wall(wall));
+}
+
+// λ^VO (Ren et al., Eq. 10).
+fn obstacle_depth(obstacle: Obstacle, candidates: Candidates) -> vec4f {
+    let turned = in_frame(candidates, obstacle.normal);
+    let along = turned.x - obstacle.apex.x;
+    let across = abs(turned.y - obstacle.apex.y);
+    return min(along * obstacle.sine - across * obstacle.cosine, along - obstacle.cut);
+}
+
+// λ^VC (Ren et al., Eq. 9).
+fn connection_distance(connection: Connection, candidates: Candidates) -> vec4f {
+    let relative = Candidates(candidates.x - connection.velocity.x, candidates.y - connection.velocity.y);
+    let away = length(connection.offset);
+    if away <= connection.reach {
+        // Eq. 5.
+        let centre = connection.offset / CONNECTION_MIN_TIME;
+        let outside = lengths(relative.x - centre.x, relative.y - centre.y) - connection.reach / CONNECTION_MIN_TIME;
+        return max(outside, vec4f(0.0));
+    }
+    // Eq. 4.
+    let turned = in_frame(relative, direction_or(connection.offset, EAST));
+    let along = turned.x;
+    let across = abs(turned.y);
+    let sine = connection.reach / away;
+    let cosine = sqrt(max(1.0 - sine * sine, 1e-6));
+    let near = vec4f((away - connection.reach) / CONNECTION_HORIZON);
+    let far = vec4f((away + connection.reach) / CONNECTION_MIN_TIME);
+    let within_ends = clamp(along, near, far);
+    let on_leg = clamp(along * cosine + across * sine, near / cosine, far / cosine);
+    let to_leg = lengths(along - on_leg * cosine, across - on_leg * sine);
+    return select(to_leg, abs(along - within_ends), across * cosine <= within_ends * sine);
+}
+
+struct Preference {
+    obstacles: array<Obstacle, OBSTACLES>,
+    first_connection: u32,
+    connection_count: u32,
+    desired: vec2f,
+    max_speed: f32,
+    group_weight: f32,
+    velocity_weight: f32,
+}
+
+var<private> preference: Preference;
+
+fn new_preference(profile: Profile, desired: vec2f) {
+    var count = 0u;
+    while count < profile.connection_count && connections[profile.first_connection + count].influence >= 0.0 {
+        count++;
+    }
+    preference.first_connection = profile.first_connection;
+    preference.connection_count = count;
+    preference.desired = desired;
+    preference.max_speed = profile.max_speed;
+    preference.group_weight = profile.group_weight;
+    preference.velocity_weight = profile.velocity_weight;
+}
+
+fn shorten(candidates: Candidates) -> Candidates {
+    var excess = max(lengths(candidates.x, candidates.y) / max(preference.max_speed, TINY), vec4f(1.0));
+    for (var k = 0u; k < OBSTACLES; k++) { // unrolled
+        let scaled = preference.obstacles[k].normal * (1.0 / preference.obstacles[k].safe_speed);
+        excess = max(excess, candidates.x * scaled.x + candidates.y * scaled.y);
+    }
+    return Candidates(candidates.x / excess, candidates.y / excess);
+}
+
+fn shorten_one(velocity: vec2f) -> vec2f {
+    var excess = 1.0;
+    for (var k = 0u; k < OBSTACLES; k++) { // unrolled
+        excess = max(excess, dot(preference.obstacles[k].normal, velocity) / preference.obstacles[k].safe_speed);
+    }
+    return velocity / excess;
+}
+
+fn slide(velocity: vec2f) -> vec2f {
+    var worst = 0.0;
+    var normal = ZERO;
+    for (var k = 0u; k < OBSTACLES; k++) { // unrolled
+        let obstacle = preference.obstacles[k];
+        let excess = dot(obstacle.normal, velocity) - obstacle.safe_speed + SAFE_SLACK;
+        normal = select(normal, obstacle.normal, excess > worst);
+        worst = max(worst, excess);
+    }
+    return velocity - normal * worst;
+}
+
+// m^VO (Ren et al., Eq. 11).
+fn avoidance(candidates: Candidates) -> vec4f {
+    var deepest = vec4f(0.0);
+    for (var k = 0u; k < OBSTACLES; k++) { // unrolled
+        deepest = max(deepest, obstacle_depth(preference.obstacles[k], candidates));
+    }
+    return -deepest;
+}
+
+// m^VC (Ren et al., Eq. 8).
+fn cohesion(candidates: Candidates) -> vec4f {
+    var sum = vec4f(0.0);
+    for (var index = 0u; index < preference.connection_count; index++) {
+        let connection = connections[preference.first_connection + index];
+        sum += connection_distance(connection, candidates) * connection.influence;
+    }
+    return sum * (-1.0 / f32(max(preference.connection_count, 1u)));
+}
+
+// m^des (Ren et al., Eq. 12).
+fn desire(candidates: Candidates) -> vec4f {
+    return -lengths(candidates.x - preference.desired.x, candidates.y - preference.desired.y);
+}
+
+// m(v) (Ren et al., Eq. 6).
+fn score(candidates: Candidates) -> vec4f {
+    return avoidance(candidates)
+        + cohesion(candidates) * preference.group_weight
+        + desire(candidates) * preference.velocity_weight;
+}

@@ -1,0 +1,218 @@
+// Follows a field through the mesh. Twin of `cpu/route.rs`.
+
+struct Plan {
+    found: bool,
+    aim: vec2f,
+    last_leg: bool,
+    length: f32,
+    bottleneck: u32,
+    wait: f32,
+    detour: u32,
+}
+
+const NO_PLAN = Plan(false, ZERO, false, FAR, NONE, 0.0, NONE);
+
+struct Wayfarer {
+    route: Route,
+    position: vec2f,
+    triangle: u32,
+    radius: f32,
+    goal: vec2f,
+}
+
+var<private> wayfarer: Wayfarer;
+
+struct Entry {
+    bits: u32,
+    own: bool,
+}
+
+fn entry_length(entry: u32) -> f32 {
+    return bitcast<f32>(entry & ~ENTRY_LINK);
+}
+
+fn waypoint_position(waypoint: u32) -> vec2f {
+    return node_position(waypoint >> 3u, waypoint & 7u);
+}
+
+fn entry_at(waypoint: u32) -> Entry {
+    let node = edges[waypoint >> 3u].first_node + (waypoint & 7u);
+    let field = wayfarer.route.field;
+    let capacity = words[field];
+    if capacity == 0u {
+        return Entry(words[field + 2u + node], true);
+    }
+    var place = scramble(node) % capacity;
+    for (var tried = 0u; tried < capacity; tried++) {
+        let key = words[field + 2u + 2u * place];
+        if key == node {
+            return Entry(words[field + 3u + 2u * place], true);
+        }
+        if key == NONE {
+            break;
+        }
+        place = select(place + 1u, 0u, place + 1u == capacity);
+    }
+    return Entry(words[words[field + 1u] + 2u + node], false);
+}
+
+fn leads_across(waypoint: u32, entry: u32) -> bool {
+    let index = waypoint >> 3u;
+    return entry != NONE && has(entry, LINK_SIDE) == (edges[index].twin > index);
+}
+
+fn linked_waypoint(triangle: u32, entry: u32) -> u32 {
+    let waypoint = ((3u * triangle + (entry & 3u)) << 3u) | ((entry >> 2u) & 7u);
+    return select(waypoint, NONE, (entry & 3u) == LINK_END);
+}
+
+struct GoalPoint {
+    found: bool,
+    point: vec2f,
+}
+
+fn goal_in(triangle: u32, origin: vec2f) -> GoalPoint {
+    if wayfarer.route.outlines == NONE {
+        return GoalPoint(triangle == wayfarer.route.triangle, wayfarer.goal);
+    }
+    let list = words[wayfarer.route.field + 2u + globals.node_count + triangle];
+    if list == NONE {
+        return GoalPoint(false, origin);
+    }
+    return GoalPoint(true, nearest_on_list(list, origin));
+}
+
+fn best_waypoint(here: GoalPoint) -> u32 {
+    var best = NONE;
+    var least = select(FAR, distance(here.point, wayfarer.position), here.found);
+    var best_is_own = here.found;
+    for (var index = 3u * wayfarer.triangle; index < 3u * wayfarer.triangle + 3u; index++) {
+        let end = (index << 3u) + edges[index].node_count;
+        for (var waypoint = index << 3u; waypoint < end; waypoint++) {
+            let entry = entry_at(waypoint);
+            if !leads_across(waypoint, entry.bits) {
+                continue;
+            }
+            let total = distance(waypoint_position(waypoint), wayfarer.position) + entry_length(entry.bits);
+            if (entry.own && !best_is_own) || (entry.own == best_is_own && total < least) {
+                best = waypoint;
+                least = total;
+                best_is_own = entry.own;
+            }
+        }
+    }
+    return best;
+}
+
+struct Sight {
+    free: bool,
+    last: u32,
+}
+
+fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
+    var triangle = wayfarer.triangle;
+    var last = NONE;
+    for (var hop = 0u; hop < MAX_SIGHT_EDGES; hop++) {
+        if triangle == stop / 3u {
+            return Sight(true, last);
+        }
+        let index = exit_towards(triangle, wayfarer.position, end);
+        if index == NONE || edges[index].twin == NONE {
+            return Sight(stop == NONE, last);
+        }
+        let edge = edges[index];
+        if edge.width < 2.0 * wayfarer.radius + GAP_MARGIN {
+            break;
+        }
+        cross_edge(funnel, index, edge, queues[index]);
+        triangle = edge.twin / 3u;
+        last = index;
+    }
+    return Sight(false, last);
+}
+
+fn finish(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
+    let aim = aim_through(funnel, end);
+    return Plan(true, aim.point, at_goal && aim.direct, total, funnel.bottleneck, funnel.wait, NONE);
+}
+
+fn plan_by(first: u32) -> Plan {
+    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.goal);
+    var end = waypoint_position(first);
+    if !sight(&funnel, end, first >> 3u).free {
+        return NO_PLAN;
+    }
+    let total = distance(end, wayfarer.position) + entry_length(entry_at(first).bits);
+    var waypoint = first;
+    var triangle = (first >> 3u) / 3u;
+    var passed = first;
+    for (var hop = 0u; hop < LOOK_AHEAD_EDGES && waypoint != NONE; hop++) {
+        let entry = entry_at(waypoint).bits;
+        if leads_across(waypoint, entry) {
+            let edge = edges[waypoint >> 3u];
+            cross_edge(&funnel, waypoint >> 3u, edge, queues[waypoint >> 3u]);
+            triangle = edge.twin / 3u;
+            passed = waypoint;
+        }
+        waypoint = linked_waypoint(triangle, entry);
+    }
+    end = waypoint_position(passed);
+    var goal = GoalPoint(false, end);
+    if waypoint == NONE {
+        goal = goal_in(triangle, select(wayfarer.position, end, funnel.closed));
+    }
+    return finish(funnel, select(end, goal.point, goal.found), goal.found, total);
+}
+
+fn plan_route() -> Plan {
+    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.goal);
+    if sight(&funnel, wayfarer.goal, NONE).free {
+        return finish(funnel, wayfarer.goal, true, distance(wayfarer.goal, wayfarer.position));
+    }
+    let here = goal_in(wayfarer.triangle, wayfarer.position);
+    let waypoint = best_waypoint(here);
+    if waypoint != NONE {
+        return plan_by(waypoint);
+    }
+    return Plan(here.found, here.point, true, distance(here.point, wayfarer.position), NONE, 0.0, NONE);
+}
+
+fn plan_detour(first: u32, bottleneck: u32) -> Plan {
+    var detour = first;
+    for (var hop = 0u; ; hop++) {
+        let edge = edges[detour >> 3u];
+        if perp_dot(edge.end - edge.start, wayfarer.position - edge.start) >= 0.0 {
+            break;
+        }
+        let entry = entry_at(detour).bits;
+        let ends = (detour >> 3u) == bottleneck || !leads_across(detour, entry) || (entry & 3u) == LINK_END;
+        if ends || hop + 1u == LOOK_AHEAD_EDGES {
+            return NO_PLAN;
+        }
+        detour = linked_waypoint(edge.twin / 3u, entry);
+    }
+    var plan = plan_by(detour);
+    plan.detour = detour;
+    return plan;
+}
+
+fn seek_detour(plan: Plan, bits: u32) -> Plan {
+    let reach = DETOUR_SIGHT * f32((scramble(bits) & 255u) + 1u) / 256.0;
+    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.goal);
+    let index = sight(&funnel, wayfarer.position + random_direction(bits) * reach, NONE).last;
+    if index == NONE {
+        return plan;
+    }
+    let waypoint = (index << 3u) | ((scramble(bits) >> 8u) % edges[index].node_count);
+    let entry = entry_at(waypoint);
+    if !entry.own || !leads_across(waypoint, entry.bits) {
+        return plan;
+    }
+    var other = plan_by(waypoint);
+    other.detour = waypoint;
+    let cost = max(other.length - plan.length, 0.0) + other.wait + NEAR_AIM;
+    if other.found && cost < DETOUR_GAIN * plan.wait {
+        return other;
+    }
+    return plan;
+}

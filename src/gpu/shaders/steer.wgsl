@@ -1,0 +1,91 @@
+// The steer pass: each agent looks at its neighbours, and takes the velocity that it prefers.
+// Twin of `cpu/steer.rs`.
+
+@compute @workgroup_size(WORKGROUP)
+fn steer(@builtin(global_invocation_id) thread: vec3u) {
+    let index = thread.x;
+    if index >= body_count() {
+        return;
+    }
+    let me = bodies[index];
+    if (me.flags & (PRESENT | UNYIELDING)) != PRESENT {
+        choices[index] = Choice(me.velocity, direction_or(me.velocity, ZERO), RANK_IDLE, 0.0, 0u, 0.0);
+        return;
+    }
+    let profile = profiles[me.slot];
+    let state = states[me.slot];
+    let plain = has(profile.traits, IS_PLAIN);
+    let nearest = find_neighbours(index, profile, state.search_radius);
+    var neighbours: array<Neighbour, NEIGHBOURS>;
+    var seen = first_impressions(me, state.desired);
+    var settled_ahead = NONE;
+    for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+        neighbours[k] = see(me, bodies[nearest.indices[k]]);
+        if k < nearest.count {
+            notice(&seen, me, profile, neighbours[k]);
+            let first = (settled_ahead == NONE) & is_settled_ahead(neighbours[k], state.desired);
+            settled_ahead = select(settled_ahead, nearest.indices[k], first);
+        }
+    }
+    var manners = conclude(seen, me, profile);
+    if plain {
+        manners = no_manners(state.desired, profile);
+    }
+    var flags = manners.flags;
+    if settled_ahead != NONE && crowds_out(me, profile, bodies[settled_ahead]) {
+        flags |= CROWDED_OUT;
+    }
+
+    new_preference(profile, manners.desired);
+    for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+        preference.obstacles[k] = neighbour_obstacle(me, profile, manners, neighbours[k], k < nearest.count);
+    }
+    let walls = walls_near(me.position);
+    let near = nearest_walls(walls, me.position, me.radius, profile.max_speed * max(WALL_HORIZON, globals.time_step));
+    preference.obstacles[NEIGHBOURS] = wall_obstacle(near[0]);
+    preference.obstacles[NEIGHBOURS + 1u] = wall_obstacle(near[1]);
+    flags |= wall_flags(near[0], state.desired) | wall_flags(near[1], state.desired);
+
+    let present = slide(limit_length(me.velocity, profile.max_speed));
+    let best = best_velocity(present, state.facing);
+    var cleared = Cleared(best.velocity, false);
+    if !plain {
+        let eased = shorten_one(accelerate(present, best.velocity, profile.max_acceleration));
+        cleared = clear_of_others(index, me, eased, nearest.radius);
+    }
+    let velocity = clear_of_walls(me, walls, cleared.velocity);
+    flags |= select(0u, SEARCH_CUT_SHORT, cleared.crowded || nearest.crowded);
+    choices[index] = Choice(velocity, manners.intent, manners.lent_rank, nearest.radius, flags, best.score);
+}
+
+// An obstacle that is cut `FAR` away has only its safe speed.
+fn neighbour_obstacle(me: Body, profile: Profile, manners: Manners, other: Neighbour, exists: bool) -> Obstacle {
+    let plain = has(profile.traits, IS_PLAIN);
+    let unyielding = has(other.body.flags, UNYIELDING);
+    let in_front = dot(other.normal, select(me.velocity, manners.desired, me.rank < RANK_IDLE)) > 0.0;
+    let heeded = in_front & !has(me.flags, SETTLED) & (other.gap >= -DEEP_OVERLAP);
+    let share = select(0.5, 1.0, unyielding);
+    var horizon = select(manners.horizon, profile.horizon, unyielding);
+    horizon = select(horizon, max(PARTING_TIME, globals.time_step), other.gap < 0.0);
+    var obstacle = velocity_obstacle(me.velocity, other, share, horizon, select(safe_speed(me, other), FAR, plain | !exists));
+    obstacle.cut = select(FAR, obstacle.cut, exists & (plain | unyielding | heeded));
+    return obstacle;
+}
+
+fn wall_flags(wall: NearWall, desired: vec2f) -> u32 {
+    let ahead = wall.gap < 0.1 && dot(wall.normal, direction_or(desired, ZERO)) > 0.9;
+    return select(0u, WALL_AHEAD, ahead) | select(0u, OVERLAPPED, wall.gap < -OVERLAP_TOLERANCE);
+}
+
+fn is_settled_ahead(other: Neighbour, desired: vec2f) -> bool {
+    return has(other.body.flags, SETTLED) & (other.gap < SETTLING_GAP) & (dot(other.normal, desired) > 0.0);
+}
+
+fn crowds_out(me: Body, profile: Profile, other: Body) -> bool {
+    let theirs = profiles[other.slot];
+    let kind = profile.traits & GOAL_KIND;
+    let same_area = theirs.route == profile.route && me.impatience > 0.5;
+    let same_point = distance(theirs.goal, profile.goal) < me.radius + other.radius;
+    let stays = !has(profile.traits, IS_LEAVER) && kind != GOAL_VELOCITY;
+    return stays && (theirs.traits & GOAL_KIND) == kind && select(same_point, same_area, kind == GOAL_AREA);
+}

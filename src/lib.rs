@@ -1,0 +1,36 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod analysis;
+mod cpu;
+mod error;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod model;
+#[cfg(feature = "output")]
+pub mod output;
+#[cfg(feature = "scenario")]
+pub mod scenario;
+mod simulation;
+#[cfg(feature = "scenario")]
+pub mod validation;
+mod world;
+
+pub use glam;
+#[cfg(feature = "gpu")]
+pub use wgpu;
+
+pub use crate::error::{Error, Result};
+#[cfg(feature = "gpu")]
+pub use crate::gpu::Gpu;
+pub use crate::model::agent::{Agent, Goal, Model, OnArrival};
+pub use crate::model::group::{Group, Role};
+pub use crate::model::ids::{AgentId, DestinationId, DoorId, GroupId};
+pub use crate::model::limits;
+pub use crate::model::pass::Pass;
+#[cfg(feature = "gpu")]
+pub use crate::simulation::StepComparison;
+pub use crate::simulation::{AgentState, Backend, Event, EventKind, Frame, Overflows, Simulation, SimulationBuilder};
+pub use crate::world::area::Area;
+pub use crate::world::plan::World;

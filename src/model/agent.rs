@@ -1,0 +1,256 @@
+//! The description of one agent.
+
+use glam::DVec2;
+
+use super::group::{Group, Role};
+use super::ids::{DestinationId, GroupId};
+use super::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SPEED};
+use crate::error::{Result, check_range, invalid};
+
+/// Where an agent wants to go. Points and destinations convert into it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// Nowhere. The agent moves with its group, or else keeps its place and gives way.
+    #[default]
+    None,
+    /// A point, by a route.
+    Point(DVec2),
+    /// The nearest of these destinations by route, unless a queue makes another quicker.
+    Destinations(Vec<DestinationId>),
+    /// No route: this is the desired velocity, in metres per second.
+    Velocity(DVec2),
+}
+
+impl From<DVec2> for Goal {
+    fn from(point: DVec2) -> Self {
+        Self::Point(point)
+    }
+}
+
+impl From<[f64; 2]> for Goal {
+    fn from(point: [f64; 2]) -> Self {
+        Self::Point(point.into())
+    }
+}
+
+impl From<DestinationId> for Goal {
+    fn from(destination: DestinationId) -> Self {
+        Self::Destinations(vec![destination])
+    }
+}
+
+impl From<Vec<DestinationId>> for Goal {
+    fn from(destinations: Vec<DestinationId>) -> Self {
+        Self::Destinations(destinations)
+    }
+}
+
+/// What an agent does at its goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum OnArrival {
+    /// It is removed. The default at a destination.
+    Leave,
+    /// It stays, gives way to others, and returns. The default at a point.
+    Stay,
+}
+
+/// The rules by which an agent moves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Model {
+    /// The model of Ren et al., with rules that keep bodies apart and give measured flows.
+    #[default]
+    Natural,
+    /// The model of Ren et al. alone. Bodies overlap in a crowd; only walls are solid.
+    Plain,
+}
+
+/// An agent to add to a simulation: where it starts, where it goes, and how it walks.
+///
+/// ```
+/// let child = throng::Agent::at([0.0, 0.0]).goal([20.0, 5.0]).speed(1.1).radius(0.15);
+/// # let _ = child;
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Agent {
+    pub(crate) position: DVec2,
+    pub(crate) velocity: Option<DVec2>,
+    pub(crate) start: f64,
+    pub(crate) goal: Goal,
+    pub(crate) on_arrival: Option<OnArrival>,
+    pub(crate) model: Model,
+    pub(crate) host_moved: bool,
+    pub(crate) radius: f64,
+    pub(crate) speed: f64,
+    pub(crate) max_speed: Option<f64>,
+    pub(crate) max_acceleration: f64,
+    pub(crate) time_gap: f64,
+    pub(crate) horizon: f64,
+    pub(crate) neighbour_range: f64,
+    pub(crate) neighbour_count: usize,
+    pub(crate) velocity_weight: f64,
+    pub(crate) group: Option<GroupId>,
+    pub(crate) role: Role,
+    pub(crate) cohesion: Group,
+}
+
+/// Defines builder methods that each set one field.
+macro_rules! setters {
+    ($($(#[$doc:meta])* $field:ident: $kind:ty;)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $field(mut self, $field: $kind) -> Self {
+            self.$field = $field.into();
+            self
+        }
+    )*};
+}
+
+impl Agent {
+    /// The radius of an agent that sets none, in metres.
+    pub const DEFAULT_RADIUS: f64 = 0.18;
+    /// The preferred speed of an agent that sets none, in metres per second.
+    pub const DEFAULT_SPEED: f64 = 1.34;
+
+    /// An agent at `position`, with no goal and the default parameters.
+    pub fn at(position: impl Into<DVec2>) -> Self {
+        Self {
+            position: position.into(),
+            velocity: None,
+            start: 0.0,
+            goal: Goal::None,
+            on_arrival: None,
+            model: Model::default(),
+            host_moved: false,
+            radius: Self::DEFAULT_RADIUS,
+            speed: Self::DEFAULT_SPEED,
+            max_speed: None,
+            max_acceleration: 3.0,
+            time_gap: 0.43,
+            horizon: 2.0,
+            neighbour_range: 5.0,
+            neighbour_count: MAX_NEIGHBOURS,
+            velocity_weight: 0.2,
+            group: None,
+            role: Role::default(),
+            cohesion: Group::new(),
+        }
+    }
+
+    /// A body that others avoid, and that only the host moves: a player, or a vehicle.
+    ///
+    /// It ignores agents and walls, and keeps the velocity that it was last given by
+    /// [`Simulation::place_agent`](crate::Simulation::place_agent).
+    pub fn body_at(position: impl Into<DVec2>) -> Self {
+        Self { host_moved: true, ..Self::at(position) }
+    }
+
+    setters! {
+        /// Where it wants to go.
+        goal: impl Into<Goal>;
+        /// What it does at its goal.
+        on_arrival: OnArrival;
+        /// It enters at this time of the simulation, or as soon after as there is room.
+        ///
+        /// With the default, 0, it enters at once, even on top of others.
+        start: f64;
+        /// The rules by which it moves.
+        model: Model;
+        /// r^min, the radius of its body in metres.
+        radius: f64;
+        /// Its preferred speed, in metres per second.
+        speed: f64;
+        /// |v|^max, in metres per second. Default: 1.25 times its speed, and at least 1.
+        max_speed: f64;
+        /// In metres per second squared; it brakes harder only to avoid touching. Default 3.
+        max_acceleration: f64;
+        /// The seconds that it keeps behind the one ahead. Default 0.43.
+        time_gap: f64;
+        /// τ, how many seconds ahead it avoids collisions. Default 2.
+        horizon: f64;
+        /// How far it looks for neighbours, in metres. Default 5.
+        neighbour_range: f64;
+        /// How many of the nearest it avoids. Default, and at most, 10.
+        neighbour_count: usize;
+        /// w_v, from 0 to 1: how much its desired velocity counts. Default 0.2.
+        velocity_weight: f64;
+        /// The group that it belongs to, if any.
+        group: impl Into<Option<GroupId>>;
+        /// Its role in its group.
+        role: Role;
+    }
+
+    /// Its velocity when it enters. By default it enters already walking at its desired velocity.
+    #[must_use]
+    pub fn velocity(mut self, velocity: impl Into<DVec2>) -> Self {
+        self.velocity = Some(velocity.into());
+        self
+    }
+
+    /// w_g for this agent alone; see [`Group::group_weight`].
+    #[must_use]
+    pub fn group_weight(mut self, weight: f64) -> Self {
+        self.cohesion = self.cohesion.group_weight(weight);
+        self
+    }
+
+    /// r^max for this agent alone; see [`Group::connection_distance`].
+    #[must_use]
+    pub fn connection_distance(mut self, metres: f64) -> Self {
+        self.cohesion = self.cohesion.connection_distance(metres);
+        self
+    }
+
+    /// n^c for this agent alone; see [`Group::connection_count`].
+    #[must_use]
+    pub fn connection_count(mut self, count: usize) -> Self {
+        self.cohesion = self.cohesion.connection_count(count);
+        self
+    }
+
+    pub(crate) fn preferred_speed(&self) -> f64 {
+        match self.goal {
+            Goal::Velocity(velocity) => velocity.length(),
+            _ => self.speed,
+        }
+    }
+
+    pub(crate) fn top_speed(&self) -> f64 {
+        self.max_speed.unwrap_or((1.25 * self.preferred_speed()).clamp(1.0, MAX_SPEED))
+    }
+
+    pub(crate) fn leaves(&self) -> bool {
+        self.on_arrival.map_or(matches!(self.goal, Goal::Destinations(_)), |it| it == OnArrival::Leave)
+    }
+
+    /// Refuses values that no world could accept.
+    pub(crate) fn check(&self) -> Result<()> {
+        check_range("start", self.start, 0.0..=1e9)?;
+        check_range("radius", self.radius, 0.01..=MAX_RADIUS)?;
+        check_range("speed", self.speed, 0.0..=MAX_SPEED)?;
+        check_range("the desired velocity's length", self.preferred_speed(), 0.0..=MAX_SPEED)?;
+        check_range("max_speed", self.top_speed(), 0.0..=MAX_SPEED)?;
+        check_velocity(self.velocity.unwrap_or_default())?;
+        check_range("max_acceleration", self.max_acceleration, 0.01..=1000.0)?;
+        check_range("time_gap", self.time_gap, 0.0..=10.0)?;
+        check_range("horizon", self.horizon, 0.1..=60.0)?;
+        check_range("neighbour_range", self.neighbour_range, 0.1..=MAX_NEIGHBOUR_RANGE)?;
+        check_range("neighbour_count", self.neighbour_count, 1..=MAX_NEIGHBOURS)?;
+        check_range("velocity_weight", self.velocity_weight, 0.0..=1.0)?;
+        if !matches!(self.goal, Goal::Velocity(_)) && self.top_speed() < self.speed {
+            invalid!("max_speed is {}, which is less than speed, {}", self.top_speed(), self.speed);
+        }
+        if self.host_moved && self.goal != Goal::None {
+            invalid!("a body that the host moves cannot have a goal");
+        }
+        self.cohesion.check()
+    }
+}
+
+pub(crate) fn check_velocity(velocity: DVec2) -> Result<()> {
+    check_range("the velocity's length", velocity.length(), 0.0..=MAX_SPEED)
+}

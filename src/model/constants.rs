@@ -1,0 +1,247 @@
+//! Constants of the passes. Each is stated here once, and the shader composer declares it in WGSL.
+
+use super::limits;
+
+macro_rules! shared_constants {
+    ($($(#[$doc:meta])* $name:ident: $kind:ident = $value:expr;)*) => {
+        $($(#[$doc])* pub(crate) const $name: $kind = $value;)*
+
+        /// The constants as WGSL declarations.
+        #[cfg(feature = "gpu")]
+        pub(crate) fn wgsl() -> String {
+            [$(format!("const {}: {} = {:?};\n", stringify!($name), stringify!($kind), $name)),*]
+                .concat()
+        }
+    };
+}
+
+shared_constants! {
+    /// No slot, edge, group or route.
+    NONE: u32 = u32::MAX;
+    /// Stands in for an infinite length, which fast math does not allow.
+    FAR: f32 = 1e9;
+    /// Guards divisions.
+    TINY: f32 = 1e-6;
+
+    // `Profile::traits`.
+    GOAL_NONE: u32 = 0;
+    GOAL_POINT: u32 = 1;
+    GOAL_AREA: u32 = 2;
+    GOAL_VELOCITY: u32 = 3;
+    GOAL_KIND: u32 = 3;
+    /// Leaves when it arrives.
+    IS_LEAVER: u32 = 4;
+    /// Moves by the paper's plain model.
+    IS_PLAIN: u32 = 8;
+    IS_LEADER: u32 = 16;
+    IS_HOST_MOVED: u32 = 32;
+
+    // `State::flags`. A slot with none is empty.
+    /// Added, and not yet in the world.
+    WAITING: u32 = 1;
+    /// Waiting, and due: it enters when there is room.
+    DUE: u32 = 2;
+    PRESENT: u32 = 4;
+    /// Has reached its goal.
+    ARRIVED: u32 = 8;
+    /// Keeps the place `aim` instead of following a route.
+    SETTLED: u32 = 16;
+    /// Must look along its route in the next step.
+    STALE_PLAN: u32 = 32;
+    /// `aim` is the goal itself.
+    LAST_LEG: u32 = 64;
+    /// Takes no share in avoiding others.
+    UNYIELDING: u32 = 128;
+    /// Can come no nearer to its goal, because others who arrived stand there.
+    CROWDED_OUT: u32 = 256;
+    /// Touches a wall that lies square across its way.
+    WALL_AHEAD: u32 = 512;
+    /// Slowed by those ahead.
+    QUEUEING: u32 = 1024;
+    /// Overlaps another body or a wall.
+    OVERLAPPED: u32 = 2048;
+    /// Takes its desired velocity at once.
+    STARTING: u32 = 4096;
+    /// In a `Choice` only: a search met more than `MAX_VISITS` bodies.
+    SEARCH_CUT_SHORT: u32 = 8192;
+    /// The flags that `steer` decides anew in each step.
+    STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED;
+
+    // `Edit::actions`.
+    EDIT_ADD: u32 = 1;
+    /// With `EDIT_ADD`: waits for its start, and for room.
+    EDIT_WAIT: u32 = 2;
+    EDIT_PLACE: u32 = 4;
+    EDIT_GOAL: u32 = 8;
+    EDIT_REMOVE: u32 = 16;
+    /// With `EDIT_ADD`: enters at its desired velocity.
+    EDIT_WALKING: u32 = 32;
+
+    // `Notice::kind`.
+    NOTICE_ENTERED: u32 = 0;
+    NOTICE_ARRIVED: u32 = 1;
+    /// Arrived, and left.
+    NOTICE_LEFT: u32 = 2;
+
+    // The grid.
+    /// The side of a cell, in metres.
+    CELL: f32 = 1.0;
+    /// The most bodies that one search looks at. Searches that meet more are counted.
+    MAX_VISITS: u32 = 4096;
+    NEIGHBOURS: u32 = limits::MAX_NEIGHBOURS as u32;
+    /// An agent's neighbours, and its two nearest walls.
+    OBSTACLES: u32 = NEIGHBOURS + 2;
+    /// How much farther than last step's farthest neighbour a search starts, in metres.
+    SEARCH_SLACK: f32 = 0.25;
+
+    // Routes.
+    /// Agents whose ids share a block of this size look along their routes in the same step.
+    PLAN_BLOCK: u32 = 64;
+    /// The most triangles that an agent crosses in one step to find its own.
+    MAX_LOCATE_STEPS: u32 = 1024;
+    /// The most edges that a line of sight crosses.
+    MAX_SIGHT_EDGES: u32 = 64;
+    /// How many edges of its route an agent looks ahead.
+    LOOK_AHEAD_EDGES: u32 = 24;
+    /// The room that an agent leaves between its body and a corner, in metres.
+    CORNER_MARGIN: f32 = 0.2;
+    /// Nearer than this to its aim, an agent looks along its route in every step.
+    NEAR_AIM: f32 = 1.0;
+    /// The distance of an edge's outermost nodes from its ends.
+    NODE_INSET: f32 = 0.35;
+    /// A gap must be this much wider than a body to be part of its route.
+    GAP_MARGIN: f32 = 0.01;
+    /// The low bits of a field entry, which say where the route goes on; the rest is its length.
+    ENTRY_LINK: u32 = 63;
+    /// In a link: the route goes on in the triangle of the edge with the higher number.
+    LINK_SIDE: u32 = 32;
+    /// In a link, in place of an edge of that triangle: the goal is there.
+    LINK_END: u32 = 3;
+    /// How far an agent in a queue looks for another way, in metres.
+    DETOUR_SIGHT: f32 = 40.0;
+    /// Metres of walking that one person ahead costs at a bottleneck 1 m wide.
+    QUEUE_COST: f32 = 0.7;
+    /// People in a queue who are nearer than 1 m to its bottleneck; it grows with the square.
+    QUEUE_PACKING: f32 = 4.0;
+    /// A detour must cost less than this share of the wait that it avoids.
+    DETOUR_GAIN: f32 = 0.7;
+    /// A settled agent pushed farther than this from its place takes its route again.
+    SETTLED_RANGE: f32 = 2.0;
+    /// An agent this near to one who has settled at its goal, in metres, has arrived too.
+    SETTLING_GAP: f32 = 0.25;
+    /// The rank of an agent that follows a velocity, less its progress along it.
+    RANK_DRIFTING: f32 = 1e4;
+    /// The rank of an agent that is going nowhere.
+    RANK_IDLE: f32 = 1e6;
+
+    /// The share of its acceleration limit with which an agent stops at its place.
+    STOPPING_SHARE: f32 = 0.3;
+    /// The time constant of the last centimetres to its place, in seconds.
+    STOPPING_TIME: f32 = 0.3;
+
+    // Groups.
+    /// A larger group finds its connections through the grid instead of its list of members.
+    SMALL_GROUP: u32 = 128;
+    /// How far the members of a large group look for each other, in metres.
+    GROUP_SEARCH_RANGE: f32 = 16.0;
+    /// e_ij of an ordinary member in a group that has a leader (Ren et al., §4.1.1).
+    LED_MEMBER_INFLUENCE: f32 = 0.5;
+    /// k in f(e) = exp(k (1 - e)) (Ren et al., Eq. 1).
+    INFLUENCE_FALLOFF: f32 = 4.0;
+    /// τ_min of a velocity connection, in seconds (Ren et al., Fig. 3).
+    CONNECTION_MIN_TIME: f32 = 1.0;
+    /// τ of a velocity connection, in seconds.
+    CONNECTION_HORIZON: f32 = 3.0;
+
+    // Steering.
+    /// How many seconds ahead an agent avoids walls.
+    WALL_HORIZON: f32 = 0.3;
+    /// Bodies that overlap by more than this may pass through each other while they separate.
+    DEEP_OVERLAP: f32 = 0.05;
+    /// Added to every safe speed, so that rounding cannot stop an agent that slides along another.
+    SAFE_SLACK: f32 = 1e-5;
+    /// A candidate must beat the best so far by this much, so that rounding decides few ties.
+    SCORE_MARGIN: f32 = 1e-5;
+    /// The time constant of the facing direction, in seconds.
+    FACING_TIME: f32 = 0.25;
+    /// The time constant of impatience, in seconds.
+    PATIENCE_TIME: f32 = 1.5;
+    /// The time constant of a change of velocity, in seconds.
+    RELAXATION_TIME: f32 = 0.2;
+    /// The least share of the gap between two bodies that either may close in one step.
+    LEAST_GAP_SHARE: f32 = 0.2;
+    /// Shorter steps use the safe speeds of a step this long, so that results do not depend on them.
+    SAFETY_TIME: f32 = 0.1;
+    /// No two bodies that are farther apart can touch in one step, within the limits.
+    MAX_SAFETY_REACH: f32 = (2.0 * (limits::MAX_RADIUS + limits::MAX_SPEED * limits::MAX_TIME_STEP)) as f32;
+    /// The seconds in which overlapping bodies try to part.
+    PARTING_TIME: f32 = 0.25;
+    /// Overlaps smaller than this, in metres, are rounding.
+    OVERLAP_TOLERANCE: f32 = 0.005;
+    /// The least speed of the coarse candidates, as a share of the highest speed.
+    FAN_SPEED: f32 = 0.31;
+    /// The horizon in a dense crowd, in seconds.
+    DENSE_HORIZON: f32 = 0.12;
+    /// The crowding at which the horizon has shrunk to that.
+    DENSE_CROWDING: f32 = 1.96;
+
+    // Manners. These were fitted together to the figures in `docs/validation.md`.
+    /// The width of the lane in which another is ahead, as a share of the two radii.
+    LANE_WIDTH: f32 = 0.6;
+    /// The width of the lane's soft edge, in metres.
+    LANE_EDGE: f32 = 0.08;
+    /// The share of the speed of the one ahead that a follower adds to what the time gap allows.
+    LEAD_SHARE: f32 = 0.17;
+    /// Others add to crowding from this distance, in metres.
+    CROWDING_RANGE: f32 = 1.63;
+    /// Added to the cosine by which those ahead count for more than those behind.
+    PRESSURE_BEHIND: f32 = 0.12;
+    /// How much someone who goes another way adds to pressure.
+    PRESSURE_OPPOSED: f32 = 0.2;
+    /// The pressure at which people begin to slow.
+    PRESSURE_ONSET: f32 = 0.74;
+    /// How much more pressure slows them to `SHUFFLE_SHARE`.
+    PRESSURE_SPAN: f32 = 0.3;
+    /// The share of their speed at which they then shuffle.
+    SHUFFLE_SHARE: f32 = 0.48;
+    /// How much each further unit of pressure slows them.
+    PRESSURE_DRAG: f32 = 0.4;
+    /// How far pressure yields to those ahead walking faster.
+    DRAW: f32 = 0.88;
+    /// The gap from which people turn for others, in metres.
+    TURN_RANGE: f32 = 3.6;
+    /// How far aside someone oncoming still makes them keep right, in metres.
+    KEEP_RIGHT_WIDTH: f32 = 1.0;
+    /// The turns below are tangents of an angle. To the right, for each who is oncoming:
+    KEEP_RIGHT: f32 = 0.7;
+    /// To the right, when blocked by someone who goes another way.
+    IMPATIENT_TURN: f32 = 0.36;
+    /// Away from someone ahead, for each metre per second by which they are slower.
+    OVERTAKE: f32 = 0.15;
+    /// The room that is wanted beside them, in metres.
+    OVERTAKE_ROOM: f32 = 0.3;
+    /// Towards the emptier side.
+    SPREAD: f32 = 0.78;
+    /// How much more someone who goes another way counts for that.
+    SPREAD_OPPOSED: f32 = 1.9;
+    /// The limit of all those turns together.
+    MAX_TURN: f32 = 0.6;
+    /// Away from a shoulder that is about to touch.
+    SHY: f32 = 0.7;
+    /// The gap at which that begins, in metres.
+    SHY_GAP: f32 = 0.29;
+    /// The gap from which people make way for one who has the right of way, in metres.
+    GIVE_WAY_GAP: f32 = 0.33;
+    /// The cosine, between that one's intent and the way to them, from which they do.
+    GIVE_WAY_ONSET: f32 = -0.22;
+    /// How much they make way for one who is not yet impatient.
+    GIVE_WAY_READINESS: f32 = 0.15;
+    /// How much they step aside, against stepping back.
+    GIVE_WAY_ASIDE: f32 = 0.3;
+    /// How fast, in metres per second.
+    GIVE_WAY_SPEED: f32 = 0.77;
+    /// One who makes way this much takes over the other's rank, so that those behind make way too.
+    LENDING_ONSET: f32 = 0.65;
+    /// What a rank loses each time that it is handed on.
+    LENDING_LOSS: f32 = 0.15;
+}

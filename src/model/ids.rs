@@ -1,0 +1,62 @@
+//! Handles to what a simulation holds.
+
+use std::fmt;
+
+/// Names one agent for good: once the agent is gone the id is refused, never given to another.
+///
+/// Ids sort in the order in which the agents were added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AgentId {
+    pub(crate) serial: u32,
+    pub(crate) slot: u32,
+}
+
+impl AgentId {
+    /// How many agents were added to the simulation before this one.
+    pub fn number(self) -> u64 {
+        self.serial.into()
+    }
+}
+
+impl fmt::Display for AgentId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "agent {}", self.serial)
+    }
+}
+
+macro_rules! numbered_id {
+    ($(#[$doc:meta])* $name:ident, $noun:literal) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub(crate) u32);
+
+        impl $name {
+            #[doc = concat!("How many ", $noun, "s were added before this one.")]
+            pub fn number(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, concat!($noun, " {}"), self.0)
+            }
+        }
+    };
+}
+
+numbered_id!(
+    /// Names a group of a simulation.
+    GroupId,
+    "group"
+);
+numbered_id!(
+    /// Names a destination of a simulation.
+    DestinationId,
+    "destination"
+);
+numbered_id!(
+    /// Names a door of a world.
+    DoorId,
+    "door"
+);

@@ -1,0 +1,236 @@
+//! The records in the buffers. `shaders/layout.wgsl` declares the same ones, and a test holds the
+//! two together through naga. Positions are metres from the simulation's origin.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{UVec2, Vec2};
+
+/// A record's name, its size, and the name and offset of each field.
+#[cfg(all(test, feature = "gpu"))]
+pub(crate) type Layout = (&'static str, usize, Vec<(&'static str, usize)>);
+
+macro_rules! records {
+    ($($(#[$meta:meta])* struct $name:ident { $($(#[$doc:meta])* $field:ident: $kind:ty,)* })*) => {
+        $(
+            $(#[$meta])*
+            #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+            #[repr(C)]
+            pub(crate) struct $name { $($(#[$doc])* pub $field: $kind,)* }
+        )*
+
+        #[cfg(all(test, feature = "gpu"))]
+        pub(crate) fn layouts() -> Vec<Layout> {
+            vec![$((
+                stringify!($name),
+                size_of::<$name>(),
+                vec![$((stringify!($field), std::mem::offset_of!($name, $field))),*],
+            )),*]
+        }
+    };
+}
+
+records! {
+    /// The parameter block of every pass.
+    #[cfg_attr(feature = "gpu", derive(encase::ShaderType))]
+    struct Globals {
+        time_step: f32,
+        seed: u32,
+        /// Slots in use, empty ones among them included.
+        slot_count: u32,
+        /// The buckets of the grid: a power of two.
+        bucket_count: u32,
+        /// Buckets from a cell to the cell above it.
+        row_stride: u32,
+        /// No body has a larger radius.
+        largest_radius: f32,
+        /// No body moves faster.
+        highest_speed: f32,
+        /// Steps between an agent's looks along its route.
+        plan_period: u32,
+        /// Changes whenever the mesh is rebuilt, which voids every edge that agents remember.
+        mesh_epoch: u32,
+        /// Zero in a world without walls.
+        edge_count: u32,
+        mesh_min: Vec2,
+        mesh_max: Vec2,
+        wall_grid_min: Vec2,
+        wall_grid_size: UVec2,
+        wall_cell: f32,
+        /// The nodes of the route graph.
+        node_count: u32,
+    }
+
+    /// What the host says of an agent. No pass writes it.
+    struct Profile {
+        /// The goal point, or the desired velocity.
+        goal: Vec2,
+        id: u32,
+        /// One of the `GOAL_` kinds, and `IS_` bits.
+        traits: u32,
+        radius: f32,
+        speed: f32,
+        max_speed: f32,
+        max_acceleration: f32,
+        time_gap: f32,
+        horizon: f32,
+        neighbour_range: f32,
+        neighbour_count: u32,
+        velocity_weight: f32,
+        group_weight: f32,
+        connection_distance: f32,
+        connection_count: u32,
+        /// Where the agent's connections start in the connection buffer.
+        first_connection: u32,
+        group: u32,
+        route: u32,
+        /// The first frame in which the agent may appear.
+        start_step: u32,
+    }
+
+    /// What the passes know of an agent from one step to the next.
+    struct State {
+        position: Vec2,
+        velocity: Vec2,
+        facing: Vec2,
+        /// The velocity that the agent would take if it were alone.
+        desired: Vec2,
+        /// The direction in which others see it trying to go; zero when it is content.
+        intent: Vec2,
+        /// The point on its route that it walks towards or, once settled, the place that it keeps.
+        aim: Vec2,
+        /// The length of its route beyond `aim`.
+        beyond: f32,
+        /// The lower rank has the right of way. It is the length of the route still to go.
+        rank: f32,
+        /// A rank taken over from someone whom it makes way for.
+        lent_rank: f32,
+        /// From 0 while it makes headway towards 1 while it is blocked.
+        impatience: f32,
+        /// How far away its farthest neighbour was, which bounds the next search.
+        search_radius: f32,
+        flags: u32,
+        /// The mesh triangle in which it was last found.
+        triangle: u32,
+        /// The edge that is the next bottleneck on its route.
+        bottleneck: u32,
+        /// The waypoint that it heads for to avoid a queue.
+        detour: u32,
+        mesh_epoch: u32,
+    }
+
+    /// A change by the host to the state of one slot.
+    struct Edit {
+        position: Vec2,
+        velocity: Vec2,
+        slot: u32,
+        /// `EDIT_` bits.
+        actions: u32,
+    }
+
+    /// What neighbours see of an agent, in cell order.
+    struct Body {
+        position: Vec2,
+        velocity: Vec2,
+        intent: Vec2,
+        radius: f32,
+        rank: f32,
+        impatience: f32,
+        id: u32,
+        slot: u32,
+        /// The agent's state flags.
+        flags: u32,
+    }
+
+    /// What `steer` decides for an agent, in cell order.
+    struct Choice {
+        velocity: Vec2,
+        intent: Vec2,
+        lent_rank: f32,
+        search_radius: f32,
+        /// The state flags in `STEER_FLAGS`.
+        flags: u32,
+        /// The preference m(v) of the best candidate.
+        score: f32,
+    }
+
+    /// A group: its members' slots are a block of the member buffer, leaders first.
+    struct Roster {
+        first: u32,
+        count: u32,
+        leader_count: u32,
+    }
+
+    /// One connection neighbour of an agent.
+    struct Connection {
+        /// From the agent to the neighbour.
+        offset: Vec2,
+        velocity: Vec2,
+        /// r^max of the agent and r^min of the neighbour, added.
+        reach: f32,
+        /// e_ij; negative after the agent's last connection.
+        influence: f32,
+        relation_distance: f32,
+        slot: u32,
+    }
+
+    /// One side of a mesh triangle. Triangle t has edges 3t to 3t + 2, anticlockwise.
+    struct Edge {
+        start: Vec2,
+        end: Vec2,
+        /// The same edge in the triangle across it.
+        twin: u32,
+        /// The widest body that can cross; zero for a wall, and negated for a shut door.
+        width: f32,
+        /// The route graph's nodes on this edge, which its twin shares.
+        first_node: u32,
+        node_count: u32,
+        /// The widest berth that can be given to each end; zero where the wall has no corner.
+        start_berth: f32,
+        end_berth: f32,
+    }
+
+    /// How to reach one goal. Offsets are into the route words.
+    struct Route {
+        /// The field that leads to the goal.
+        field: u32,
+        /// The triangle that holds a goal point.
+        triangle: u32,
+        /// The outlines of the goal's destinations.
+        outlines: u32,
+    }
+
+    /// A piece of wall.
+    struct Wall {
+        start: Vec2,
+        end: Vec2,
+    }
+
+    /// Something that happened to an agent.
+    struct Notice {
+        step: u32,
+        id: u32,
+        slot: u32,
+        /// One of the `NOTICE_` kinds.
+        kind: u32,
+        destination: u32,
+    }
+
+    /// The head of the status buffer, which the notices follow.
+    struct Counters {
+        step: u32,
+        /// Notices raised since the last read-back, also those that did not fit.
+        notice_count: u32,
+        /// Searches that met more than `MAX_VISITS` bodies.
+        crowded_searches: u32,
+    }
+
+    /// What a frame holds of one slot.
+    struct Instance {
+        position: Vec2,
+        velocity: Vec2,
+        facing: Vec2,
+        radius: f32,
+        id: u32,
+        group: u32,
+        flags: u32,
+    }
+}

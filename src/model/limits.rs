@@ -1,0 +1,49 @@
+//! The largest values that a simulation accepts. Beyond them a call is refused.
+
+/// Agents in a simulation at once, those who wait to enter included.
+///
+/// With this many, the largest buffer still fits a binding of `wgpu::Limits::default()`.
+pub const MAX_AGENTS: usize = 1_250_000;
+
+/// The nearest neighbours that an agent can avoid by velocity obstacles.
+///
+/// The rule that keeps bodies apart covers every body within reach, however many there are.
+pub const MAX_NEIGHBOURS: usize = 10;
+
+/// The farthest that an agent can look for neighbours, in metres.
+pub const MAX_NEIGHBOUR_RANGE: f64 = 20.0;
+
+/// The connection neighbours that an agent can keep near (n^c).
+pub const MAX_CONNECTIONS: usize = 64;
+
+/// The connection counts of all group members, added.
+pub const MAX_TOTAL_CONNECTIONS: usize = 4 << 20;
+
+/// The largest radius of a body, in metres.
+pub const MAX_RADIUS: f64 = 5.0;
+
+/// The highest speed, in metres per second.
+pub const MAX_SPEED: f64 = 20.0;
+
+/// The longest step, in seconds.
+pub const MAX_TIME_STEP: f64 = 0.5;
+
+/// The farthest that a wall, a start or a goal can be from the simulation's origin, in metres.
+///
+/// Positions are `f32` offsets from the origin: they resolve 0.06 mm at 1 km and 4 mm at this limit.
+pub const MAX_EXTENT: f64 = 50_000.0;
+
+/// The vertices of a world, or of one area.
+pub const MAX_VERTICES: usize = 200_000;
+
+/// The pieces of wall within an agent's reach, about 2 m, of any one place.
+pub const MAX_NEARBY_WALLS: usize = 4_096;
+
+/// The vertices of all the destinations of one goal.
+pub const MAX_DESTINATION_VERTICES: usize = 2_000;
+
+/// The memory of all route tables, in bytes: one binding of `wgpu::Limits::default()`.
+pub const MAX_ROUTE_BYTES: usize = 128 << 20;
+
+/// The events that a simulation keeps until they are taken. Further ones are counted and dropped.
+pub const MAX_KEPT_EVENTS: usize = 4 << 20;

@@ -1,0 +1,12 @@
+//! Plain data: what users describe, and the records and constants that both back ends share.
+
+pub(crate) mod agent;
+pub(crate) mod constants;
+pub(crate) mod group;
+pub(crate) mod ids;
+pub(crate) mod layout;
+pub mod limits;
+pub(crate) mod pass;
+pub(crate) mod patterns;
+pub(crate) mod random;
+pub(crate) mod table;

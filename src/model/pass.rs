@@ -1,0 +1,63 @@
+//! The passes of a step, and what a back end hands back.
+
+use std::time::Duration;
+
+use super::layout::{Counters, Instance, Notice};
+
+/// One stage of a step. Each has a shader and a CPU twin of the same name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Pass {
+    /// Follows routes to a desired velocity, and notices arrivals.
+    Intent,
+    /// Sorts the agents into the cells of the hashed grid.
+    Grid,
+    /// Chooses each group member's connection neighbours.
+    Connect,
+    /// Finds neighbours, and chooses the preferred velocity.
+    Steer,
+    /// Moves the agents.
+    Advance,
+    /// Lets in agents who are due and have room.
+    Enter,
+}
+
+impl Pass {
+    /// Every pass, in the order of a step.
+    pub const ALL: &[Self] = &[Self::Intent, Self::Grid, Self::Connect, Self::Steer, Self::Advance, Self::Enter];
+
+    /// Its name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Intent => "intent",
+            Self::Grid => "grid",
+            Self::Connect => "connect",
+            Self::Steer => "steer",
+            Self::Advance => "advance",
+            Self::Enter => "enter",
+        }
+    }
+}
+
+/// How long each pass that ran took.
+pub(crate) type PassTimes = Vec<(Pass, Duration)>;
+
+/// One read-back: the notices since the one before, and the slots if they were asked for.
+#[derive(Debug, Default)]
+pub(crate) struct Readout {
+    pub counters: Counters,
+    pub notices: Vec<Notice>,
+    pub instances: Option<Vec<Instance>>,
+}
+
+/// What `steer` saw and chose for one slot, for comparing the back ends.
+#[cfg(feature = "gpu")]
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Probe {
+    /// The slots of its neighbours, nearest first.
+    pub neighbours: Vec<u32>,
+    pub choice: super::layout::Choice,
+    /// The least change of a score that would have made another candidate win a round.
+    /// Only the CPU measures it.
+    pub closest_call: f32,
+}

@@ -1,0 +1,169 @@
+//! A picture of the walls and of everyone's path, coloured by group.
+
+use std::collections::BTreeMap;
+
+use glam::DVec2;
+use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform};
+
+use crate::error::{Error, Result};
+use crate::{AgentId, AgentState, Area, Frame, GroupId, World};
+
+/// The longer side of the picture, in pixels.
+const SIZE: f64 = 1600.0;
+const MARGIN: f64 = 24.0;
+/// Paths are thinned when they have more points than this between them, which bounds memory.
+const MAX_POINTS: usize = 4_000_000;
+
+const SOLID: [u8; 3] = [13, 16, 23];
+const GROUND: [u8; 3] = [28, 33, 45];
+const WALL: [u8; 3] = [226, 232, 240];
+const MARK: [u8; 3] = [74, 222, 128];
+const ALONE: [u8; 3] = [148, 163, 184];
+const GROUPS: [[u8; 3]; 8] = [
+    [251, 146, 60], [56, 189, 248], [244, 114, 182], [250, 204, 21],
+    [45, 212, 191], [167, 139, 250], [248, 113, 113], [163, 230, 53],
+];
+
+/// Collects paths from frames, and draws them. Those who are in the last frame show as discs.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    /// Each agent as it was last seen, and its path before that.
+    paths: BTreeMap<AgentId, (AgentState, Vec<DVec2>)>,
+    last_frame: Frame,
+    marks: Vec<Area>,
+    point_count: usize,
+    /// The least distance between the points of a path, in metres.
+    spacing: f64,
+}
+
+impl Default for Picture {
+    fn default() -> Self {
+        Self { paths: BTreeMap::new(), last_frame: Frame::default(), marks: Vec::new(), point_count: 0, spacing: 0.1 }
+    }
+}
+
+impl Picture {
+    /// A picture with no paths.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Extends the paths by a frame.
+    pub fn observe(&mut self, frame: &Frame) {
+        for agent in frame.agents() {
+            let (last, path) = self.paths.entry(agent.id).or_insert((*agent, Vec::new()));
+            *last = *agent;
+            if path.last().is_none_or(|point| point.distance(agent.position) > self.spacing) {
+                path.push(agent.position);
+                self.point_count += 1;
+            }
+        }
+        if self.point_count > MAX_POINTS + self.paths.len() {
+            self.spacing *= 2.0;
+            self.paths.values_mut().for_each(|(_, path)| *path = path.iter().copied().step_by(2).collect());
+            self.point_count = self.paths.values().map(|(_, path)| path.len()).sum();
+        }
+        self.last_frame.clone_from(frame);
+    }
+
+    /// Tints an area, such as a destination.
+    pub fn mark(&mut self, area: Area) {
+        self.marks.push(area);
+    }
+
+    /// Draws the picture, with y upwards, and returns the bytes of a PNG file.
+    pub fn to_png(&self, world: &World) -> Result<Vec<u8>> {
+        let points = self.paths.values().flat_map(|(last, path)| path.iter().copied().chain([last.position]));
+        let corners = points.flat_map(|point| [point - 0.3, point + 0.3]).chain(world.bounds().into_iter().flatten());
+        let bounds = corners.map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let mut canvas = Canvas::new(bounds.unwrap_or([DVec2::ZERO, DVec2::ONE]))?;
+
+        canvas.pixmap.fill(colour(if world.walkable.is_some() { SOLID } else { GROUND }, 1.0));
+        world.walkable.iter().for_each(|area| canvas.fill(area, colour(GROUND, 1.0)));
+        self.marks.iter().for_each(|area| canvas.fill(area, colour(MARK, 0.18)));
+        world.obstacles.iter().for_each(|area| canvas.fill(area, colour(SOLID, 1.0)));
+        // The more paths, the fainter each, so that a crowd shows where it is dense.
+        let opacity = (9.0 / (self.paths.len() as f32).sqrt()).clamp(0.12, 0.9);
+        let width = (0.05 * canvas.scale).clamp(0.7, 2.4);
+        let (alone, grouped): (Vec<_>, Vec<_>) = self.paths.values().partition(|(last, _)| last.group.is_none());
+        for (last, path) in alone.into_iter().chain(grouped) {
+            canvas.line(path.iter().copied().chain([last.position]), width, colour(hue(last.group), opacity));
+        }
+        let wall_width = (0.06 * canvas.scale).clamp(0.8, 3.0);
+        world.walls().for_each(|ends| canvas.line(ends.into_iter(), wall_width, colour(WALL, 1.0)));
+        self.last_frame.agents().iter().for_each(|agent| canvas.disc(agent));
+        canvas.pixmap.encode_png().map_err(|cause| Error::Invalid(format!("the picture cannot be encoded: {cause}")))
+    }
+}
+
+fn hue(group: Option<GroupId>) -> [u8; 3] {
+    group.map_or(ALONE, |group| GROUPS[group.number() % GROUPS.len()])
+}
+
+fn colour([red, green, blue]: [u8; 3], opacity: f32) -> Color {
+    Color::from_rgba8(red, green, blue, (opacity * 255.0) as u8)
+}
+
+fn paint(colour: Color) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color(colour);
+    paint
+}
+
+struct Canvas {
+    pixmap: Pixmap,
+    top_left: DVec2,
+    /// Pixels to the metre.
+    scale: f64,
+}
+
+impl Canvas {
+    fn new([min, max]: [DVec2; 2]) -> Result<Self> {
+        let scale = (SIZE - 2.0 * MARGIN) / (max - min).max_element();
+        let size = ((max - min) * scale + 2.0 * MARGIN).round().as_uvec2();
+        let pixmap = Pixmap::new(size.x, size.y).ok_or_else(|| Error::Invalid("the picture has no size".into()))?;
+        Ok(Self { pixmap, top_left: DVec2::new(min.x, max.y), scale })
+    }
+
+    fn pixel(&self, point: DVec2) -> [f32; 2] {
+        ((point - self.top_left) * DVec2::new(self.scale, -self.scale) + MARGIN).as_vec2().to_array()
+    }
+
+    fn trace(&self, builder: &mut PathBuilder, points: impl Iterator<Item = DVec2>) {
+        for (index, [x, y]) in points.map(|point| self.pixel(point)).enumerate() {
+            if index == 0 { builder.move_to(x, y) } else { builder.line_to(x, y) }
+        }
+    }
+
+    fn line(&mut self, points: impl Iterator<Item = DVec2>, width: f64, colour: Color) {
+        let mut builder = PathBuilder::new();
+        self.trace(&mut builder, points);
+        let stroke = Stroke { width: width as f32, line_cap: LineCap::Round, line_join: LineJoin::Round, ..Stroke::default() };
+        if let Some(path) = builder.finish() {
+            self.pixmap.stroke_path(&path, &paint(colour), &stroke, Transform::identity(), None);
+        }
+    }
+
+    fn fill(&mut self, area: &Area, colour: Color) {
+        let mut builder = PathBuilder::new();
+        for ring in crate::world::area::rings(&area.shape) {
+            self.trace(&mut builder, ring.coords().map(|&at| crate::world::area::point(at)));
+            builder.close();
+        }
+        self.fill_path(builder.finish(), colour);
+    }
+
+    fn disc(&mut self, agent: &AgentState) {
+        let [x, y] = self.pixel(agent.position);
+        let radius = (agent.radius * self.scale).max(1.0) as f32;
+        self.fill_path(PathBuilder::from_circle(x, y, radius), colour(hue(agent.group), 1.0));
+        let [x, y] = self.pixel(agent.position + agent.facing * agent.radius * 0.55);
+        self.fill_path(PathBuilder::from_circle(x, y, radius * 0.25), colour(SOLID, 0.8));
+    }
+
+    fn fill_path(&mut self, path: Option<tiny_skia::Path>, colour: Color) {
+        if let Some(path) = path {
+            self.pixmap.fill_path(&path, &paint(colour), FillRule::EvenOdd, Transform::identity(), None);
+        }
+    }
+}

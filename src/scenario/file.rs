@@ -1,0 +1,152 @@
+//! The tables of a scenario file, as they are written.
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::values::{GoalValue, Quantity};
+use crate::{Model, OnArrival, Role};
+
+pub(super) type Point = [f64; 2];
+
+#[derive(Deserialize)]
+pub(super) struct Versioned {
+    pub version: Option<i64>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct ScenarioFile {
+    version: i64,
+    pub description: String,
+    pub agents_file: Option<String>,
+    pub simulation: SimulationTable,
+    pub world: Option<Spanned<WorldTable>>,
+    pub doors: Vec<Spanned<DoorTable>>,
+    pub destinations: Vec<Spanned<DestinationTable>>,
+    pub groups: Vec<Spanned<GroupTable>>,
+    pub agents: Vec<Spanned<AgentTable>>,
+    pub crowds: Vec<Spanned<AgentTable>>,
+    pub events: Vec<Spanned<EventTable>>,
+    pub measures: Vec<Spanned<MeasureTable>>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct SimulationTable {
+    pub time_step: Option<f64>,
+    pub duration: Option<f64>,
+    pub seed: u64,
+    pub model: Model,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct WorldTable {
+    pub walkable: Option<String>,
+    pub walkable_file: Option<String>,
+    pub cell_size: Option<f64>,
+    pub obstacles: Vec<String>,
+    pub walls: Vec<Vec<Point>>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct DoorTable {
+    pub name: String,
+    pub line: [Point; 2],
+    pub open: Option<bool>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct DestinationTable {
+    pub name: String,
+    pub area: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct GroupTable {
+    pub name: String,
+    pub formation: Option<Formation>,
+    pub group_weight: Option<f64>,
+    pub connection_distance: Option<f64>,
+    pub connection_count: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Formation {
+    Free,
+}
+
+/// An entry of `[[agents]]` or of `[[crowds]]`, or a row of the agents file.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct AgentTable {
+    // One agent only.
+    pub id: Option<u64>,
+    pub position: Option<Point>,
+    pub moved_by_host: bool,
+
+    // A crowd only.
+    pub count: Option<usize>,
+    pub density: Option<f64>,
+    pub area: Option<String>,
+    pub goal_area: Option<String>,
+    pub group_sizes: Option<Vec<f64>>,
+
+    pub goal: Option<GoalValue>,
+    pub heading: Option<Point>,
+    pub velocity: Option<Point>,
+    pub on_arrival: Option<OnArrival>,
+    pub model: Option<Model>,
+    pub group: Option<String>,
+    pub role: Role,
+    pub start: Option<Quantity>,
+    pub speed: Option<Quantity>,
+    pub radius: Option<Quantity>,
+    pub max_speed: Option<Quantity>,
+    pub max_acceleration: Option<Quantity>,
+    pub time_gap: Option<Quantity>,
+    pub horizon: Option<Quantity>,
+    pub neighbour_range: Option<Quantity>,
+    pub velocity_weight: Option<Quantity>,
+    pub group_weight: Option<Quantity>,
+    pub connection_distance: Option<Quantity>,
+    pub neighbour_count: Option<usize>,
+    pub connection_count: Option<usize>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct EventTable {
+    pub time: f64,
+    pub open: Option<String>,
+    pub shut: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct MeasureTable {
+    pub kind: MeasureKind,
+    pub name: Option<String>,
+    pub line: Option<[Point; 2]>,
+    pub area: Option<String>,
+    pub share: Option<f64>,
+    pub from: Option<f64>,
+    pub until: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum MeasureKind {
+    Flow,
+    SpecificFlow,
+    Density,
+    Speed,
+    Overlap,
+    WallOverlap,
+    Acceleration,
+    TimeToLeave,
+}

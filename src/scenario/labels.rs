@@ -1,0 +1,63 @@
+//! The user's own names for what a simulation numbers.
+
+use std::collections::BTreeMap;
+
+use crate::error::{Result, invalid};
+use crate::{AgentId, GroupId};
+
+/// The ids and group names that output shows. The default shows the simulation's own numbers.
+#[derive(Clone, Debug, Default)]
+pub struct Labels {
+    /// By the agent's number.
+    pub(super) agents: Vec<u64>,
+    /// By the group's number.
+    pub(super) groups: Vec<String>,
+    /// The first id of those for agents that the host adds later.
+    pub(super) first_unused: u64,
+}
+
+impl Labels {
+    /// The user's id for an agent.
+    pub fn agent(&self, id: AgentId) -> u64 {
+        let own = self.agents.get(id.number() as usize).copied();
+        own.unwrap_or_else(|| self.first_unused.wrapping_add(id.number() - self.agents.len() as u64))
+    }
+
+    /// The name of a group.
+    pub fn group(&self, id: GroupId) -> String {
+        self.groups.get(id.number()).cloned().unwrap_or_else(|| id.number().to_string())
+    }
+}
+
+/// Things of one kind, by their names in a scenario.
+#[derive(Clone, Debug)]
+pub(super) struct Names<T> {
+    kind: &'static str,
+    items: BTreeMap<String, T>,
+}
+
+impl<T: Copy> Names<T> {
+    pub fn new(kind: &'static str) -> Self {
+        Self { kind, items: BTreeMap::new() }
+    }
+
+    pub fn insert(&mut self, name: &str, item: T) -> Result<()> {
+        if self.items.insert(name.into(), item).is_some() {
+            invalid!("there is already a {} named {name:?}", self.kind);
+        }
+        Ok(())
+    }
+
+    pub fn find(&self, name: &str) -> Option<T> {
+        self.items.get(name).copied()
+    }
+
+    pub fn get(&self, name: &str) -> Result<T> {
+        let Some(item) = self.find(name) else {
+            let known: Vec<_> = self.items.keys().take(10).map(|known| format!("{known:?}")).collect();
+            let known = if known.is_empty() { "none".into() } else { known.join(", ") };
+            invalid!("no {} is named {name:?}; the scenario has {known}", self.kind);
+        };
+        Ok(item)
+    }
+}

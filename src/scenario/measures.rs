@@ -1,0 +1,104 @@
+//! The measures that a scenario asks for in its summary.
+
+use std::ops::RangeInclusive;
+
+use super::file::{MeasureKind, MeasureTable};
+use super::plan::area_of;
+use super::populate::refuse_keys;
+use super::summary::Measure;
+use crate::analysis::{AccelerationMeter, AreaMeter, FlowMeter, largest_overlap, largest_wall_overlap, time_to_leave};
+use crate::error::{Result, check_range, invalid};
+use crate::{Event, Frame, Simulation};
+
+/// Seconds between the positions from which acceleration is taken, as in tracked walks.
+const ACCELERATION_INTERVAL: f64 = 0.4;
+
+#[derive(Clone, Debug)]
+enum Meter {
+    Flow(FlowMeter),
+    SpecificFlow(FlowMeter),
+    Density(AreaMeter),
+    Speed(AreaMeter),
+    Overlap(f64),
+    WallOverlap(f64),
+    Acceleration(AccelerationMeter),
+    TimeToLeave(f64),
+}
+
+/// One `[[measures]]` table at work.
+#[derive(Clone, Debug)]
+pub(super) struct Gauge {
+    name: String,
+    window: RangeInclusive<f64>,
+    meter: Meter,
+}
+
+impl Gauge {
+    pub fn new(table: &MeasureTable) -> Result<Self> {
+        use MeasureKind as Kind;
+        let timed = table.from.is_some() || table.until.is_some();
+        let unused = [
+            ("line", table.line.is_some() && !matches!(table.kind, Kind::Flow | Kind::SpecificFlow)),
+            ("area", table.area.is_some() && !matches!(table.kind, Kind::Density | Kind::Speed)),
+            ("share", table.share.is_some() && table.kind != Kind::TimeToLeave),
+            ("from or until", timed && table.kind == Kind::TimeToLeave),
+        ];
+        refuse_keys(&unused, "has no meaning for this kind of measure")?;
+        let line = || match table.line {
+            Some([start, end]) if start != end && [start, end].as_flattened().iter().all(|it| it.is_finite()) => {
+                Ok(FlowMeter::new(start, end))
+            }
+            _ => invalid!("a flow needs a line between two different points"),
+        };
+        let area = || match &table.area {
+            Some(text) => area_of("area", text).map(AreaMeter::new),
+            None => invalid!("this kind of measure needs an area"),
+        };
+        let (share, from, until) = (table.share.unwrap_or(1.0), table.from.unwrap_or(0.0), table.until.unwrap_or(1e9));
+        check_range("share", share, 0.0..=1.0)?;
+        check_range("from", from, 0.0..=1e9)?;
+        check_range("until", until, from..=1e9)?;
+        let (name, meter) = match table.kind {
+            Kind::Flow => ("flow", Meter::Flow(line()?)),
+            Kind::SpecificFlow => ("specific_flow", Meter::SpecificFlow(line()?)),
+            Kind::Density => ("density", Meter::Density(area()?)),
+            Kind::Speed => ("speed", Meter::Speed(area()?)),
+            Kind::Overlap => ("overlap", Meter::Overlap(0.0)),
+            Kind::WallOverlap => ("wall_overlap", Meter::WallOverlap(0.0)),
+            Kind::Acceleration => ("acceleration", Meter::Acceleration(AccelerationMeter::new(ACCELERATION_INTERVAL))),
+            Kind::TimeToLeave => ("time_to_leave", Meter::TimeToLeave(share)),
+        };
+        Ok(Self { name: table.name.clone().unwrap_or(name.into()), window: from..=until, meter })
+    }
+
+    pub fn wants_frame_at(&self, time: f64) -> bool {
+        self.window.contains(&time) && !matches!(self.meter, Meter::TimeToLeave(_))
+    }
+
+    pub fn observe(&mut self, simulation: &Simulation, frame: &Frame) {
+        if !self.wants_frame_at(frame.time()) {
+            return;
+        }
+        match &mut self.meter {
+            Meter::Flow(meter) | Meter::SpecificFlow(meter) => meter.observe(frame),
+            Meter::Density(meter) | Meter::Speed(meter) => meter.observe(frame),
+            Meter::Overlap(deepest) => *deepest = deepest.max(largest_overlap(frame)),
+            Meter::WallOverlap(deepest) => *deepest = deepest.max(largest_wall_overlap(simulation, frame)),
+            Meter::Acceleration(meter) => meter.observe(frame),
+            Meter::TimeToLeave(_) => {}
+        }
+    }
+
+    pub fn reading(&self, events: &[Event]) -> Measure {
+        let (value, unit) = match &self.meter {
+            Meter::Flow(meter) => (meter.flow(), "/s"),
+            Meter::SpecificFlow(meter) => (meter.specific_flow(), "/m/s"),
+            Meter::Density(meter) => (meter.density(), "/m²"),
+            Meter::Speed(meter) => (meter.speed(), "m/s"),
+            Meter::Overlap(deepest) | Meter::WallOverlap(deepest) => (Some(*deepest), "m"),
+            Meter::Acceleration(meter) => (meter.mean(), "m/s²"),
+            Meter::TimeToLeave(share) => (time_to_leave(events, *share), "s"),
+        };
+        Measure { name: self.name.clone(), value, unit }
+    }
+}

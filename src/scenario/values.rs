@@ -1,0 +1,45 @@
+//! Values that a scenario file can write in more than one way.
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use serde::Deserialize;
+
+use crate::error::{Result, invalid};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a destination's name, a list of names, or a point [x, y]")]
+pub(super) enum GoalValue {
+    Point([f64; 2]),
+    Name(String),
+    Names(Vec<String>),
+}
+
+/// A number, or a distribution to draw one from.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(untagged, deny_unknown_fields, expecting = "expected a number, {{ min, max }} or {{ mean, sd }}")]
+pub(super) enum Quantity {
+    Fixed(f64),
+    Uniform { min: f64, max: f64 },
+    Normal { mean: f64, sd: f64 },
+}
+
+impl Quantity {
+    /// A normal distribution is cut at three deviations, and at a tenth of its mean.
+    pub fn draw(self, key: &str, random: &mut ChaCha8Rng) -> Result<f64> {
+        match self {
+            Self::Fixed(value) => Ok(value),
+            Self::Uniform { min, max } if 0.0 <= min && min <= max && max.is_finite() => {
+                Ok(min + (max - min) * random.random::<f64>())
+            }
+            Self::Uniform { min, max } => invalid!("{key} has min = {min} and max = {max}, but needs 0 <= min <= max"),
+            Self::Normal { mean, sd } if mean > 0.0 && sd >= 0.0 && (mean + sd).is_finite() => loop {
+                let deviations: f64 = random.sample(StandardNormal);
+                if deviations.abs() <= 3.0 && mean + sd * deviations >= 0.1 * mean {
+                    return Ok(mean + sd * deviations);
+                }
+            },
+            Self::Normal { mean, sd } => invalid!("{key} has mean = {mean} and sd = {sd}, but needs mean > 0 and sd >= 0"),
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Adds, changes and removes agents.
+
+use glam::{DVec2, Vec2};
+
+use super::{Host, Simulation};
+use crate::error::{Result, invalid};
+use crate::model::agent::{Agent, Goal, Model, check_velocity};
+use crate::model::constants::*;
+use crate::model::group::Role;
+use crate::model::ids::AgentId;
+use crate::model::layout::{Edit, Profile};
+use crate::world::routes::Target;
+
+impl Simulation {
+    /// Adds an agent. The buffers grow as they need to.
+    ///
+    /// Refused if a value is out of range, if it starts inside a wall, or if no way that is wide
+    /// enough leads to its goal. A shut door counts as a way.
+    pub fn add_agent(&mut self, agent: Agent) -> Result<AgentId> {
+        let host = &mut self.host;
+        let id = host.slots.next_id()?;
+        let origin = host.origin_near(agent.position);
+        agent.check()?;
+        let position = host.footing(&agent, agent.position, origin)?;
+        let profile = host.profile(id, &agent, position, origin)?;
+        host.origin = Some(origin);
+        host.install(id.slot, profile);
+
+        let waits = agent.start > 0.0;
+        let velocity = agent.velocity.unwrap_or_default().as_vec2();
+        let actions = EDIT_ADD | bit(waits, EDIT_WAIT) | bit(agent.velocity.is_none(), EDIT_WALKING);
+        host.note_speed(velocity.length());
+        host.slots.edit(Edit { position, velocity, slot: id.slot, actions });
+        host.slots.insert(agent, position, waits);
+        Ok(id)
+    }
+
+    /// Refuses an agent's values, place or goal as [`Self::add_agent`] would, and adds nothing.
+    pub fn check_agent(&mut self, agent: &Agent) -> Result<()> {
+        let origin = self.host.origin_near(agent.position);
+        agent.check()?;
+        let position = self.host.footing(agent, agent.position, origin)?;
+        self.host.target(agent, position, origin).map(drop)
+    }
+
+    /// Changes an agent's goal, group or parameters, from the next step on.
+    ///
+    /// `change` gets the agent as it was last described. Its start time and its first velocity
+    /// cannot be changed; to move it, see [`Self::place_agent`].
+    ///
+    /// ```
+    /// # use throng::{Agent, Simulation};
+    /// # let mut simulation = Simulation::builder().build()?;
+    /// let id = simulation.add_agent(Agent::at([0.0, 0.0]))?;
+    /// simulation.update_agent(id, |agent| agent.goal([5.0, 5.0]).speed(2.0))?;
+    /// # Ok::<(), throng::Error>(())
+    /// ```
+    pub fn update_agent(&mut self, id: AgentId, change: impl FnOnce(Agent) -> Agent) -> Result<()> {
+        let host = &mut self.host;
+        let occupant = host.slots.get(id)?;
+        let (old, agent, position) = (&occupant.agent, change(occupant.agent.clone()), occupant.position);
+        agent.check()?;
+        if (agent.position, agent.velocity, agent.start) != (old.position, old.velocity, old.start) {
+            invalid!("the start, first position and first velocity of {id} cannot be changed");
+        }
+        let new_goal = agent.goal != old.goal;
+        let profile = host.profile(id, &agent, position, host.origin.unwrap_or_default())?;
+        host.uninstall(id.slot);
+        host.install(id.slot, profile);
+        host.slots.edit(Edit { slot: id.slot, actions: bit(new_goal, EDIT_GOAL), ..Edit::default() });
+        host.slots.get_mut(id)?.agent = agent;
+        Ok(())
+    }
+
+    /// Gives an agent a new goal.
+    pub fn set_goal(&mut self, id: AgentId, goal: impl Into<Goal>) -> Result<()> {
+        self.update_agent(id, |agent| agent.goal(goal))
+    }
+
+    /// Steers an agent from the host: it wants this velocity until it gets another goal, and still
+    /// avoids others and walls.
+    pub fn set_desired_velocity(&mut self, id: AgentId, velocity: impl Into<DVec2>) -> Result<()> {
+        self.set_goal(id, Goal::Velocity(velocity.into()))
+    }
+
+    /// Puts an agent at `position` with `velocity`. This is how the host moves its own bodies.
+    pub fn place_agent(&mut self, id: AgentId, position: impl Into<DVec2>, velocity: impl Into<DVec2>) -> Result<()> {
+        let (host, velocity) = (&mut self.host, velocity.into());
+        let (agent, origin) = (host.slots.get(id)?.agent.clone(), host.origin.unwrap_or_default());
+        check_velocity(velocity)?;
+        let position = host.footing(&agent, position.into(), origin)?;
+        host.target(&agent, position, origin)?;
+        host.note_speed(velocity.length() as f32);
+        host.slots.edit(Edit { position, velocity: velocity.as_vec2(), slot: id.slot, actions: EDIT_PLACE });
+        host.slots.get_mut(id)?.position = position;
+        Ok(())
+    }
+
+    /// Removes an agent. Its id is refused from now on.
+    pub fn remove_agent(&mut self, id: AgentId) -> Result<()> {
+        self.host.forget(id)?;
+        self.host.slots.edit(Edit { slot: id.slot, actions: EDIT_REMOVE, ..Edit::default() });
+        Ok(())
+    }
+
+    /// Whether `id` names an agent that has neither been removed nor is known to have left.
+    ///
+    /// On a GPU the host learns who left at each read-back; see [`Self::sync`].
+    pub fn contains(&self, id: AgentId) -> bool {
+        self.host.slots.get(id).is_ok()
+    }
+
+    /// The agents for which [`Self::contains`] holds, those who wait to enter included.
+    pub fn agent_count(&self) -> usize {
+        self.host.slots.count()
+    }
+}
+
+fn bit(set: bool, bit: u32) -> u32 {
+    if set { bit } else { 0 }
+}
+
+impl Host {
+    /// The record of `agent`, with a route that is acquired for it. On an error nothing is.
+    fn profile(&mut self, id: AgentId, agent: &Agent, position: Vec2, origin: DVec2) -> Result<Profile> {
+        let cohesion = agent.cohesion.or(agent.group.map(|group| self.groups.parameters(group)).transpose()?.unwrap_or_default());
+        let connection_count = if agent.group.is_some() && !agent.host_moved { cohesion.count() } else { 0 };
+        self.groups.check_room(connection_count)?;
+        let target = self.target(agent, position, origin)?;
+        let (kind, goal) = match (&target, &agent.goal) {
+            (Some(Target::Point(bits)), _) => (GOAL_POINT, bits.map(f32::from_bits).into()),
+            (Some(Target::Areas(_)), _) => (GOAL_AREA, Vec2::ZERO),
+            (None, Goal::Velocity(velocity)) => (GOAL_VELOCITY, velocity.as_vec2()),
+            (None, _) => (GOAL_NONE, position),
+        };
+        let radius = agent.radius as f32;
+        self.scene.terrain.extend_reach(radius + agent.top_speed() as f32 * WALL_HORIZON.max(self.scene.time_step))?;
+        let route = target.map_or(Ok(NONE), |target| self.scene.routes.acquire(&self.scene.terrain, target, radius))?;
+        Ok(Profile {
+            goal,
+            id: id.serial,
+            traits: kind
+                | bit(agent.leaves(), IS_LEAVER)
+                | bit(agent.model == Model::Plain, IS_PLAIN)
+                | bit(agent.role == Role::Leader, IS_LEADER)
+                | bit(agent.host_moved, IS_HOST_MOVED),
+            radius,
+            speed: agent.preferred_speed() as f32,
+            max_speed: agent.top_speed() as f32,
+            max_acceleration: agent.max_acceleration as f32,
+            time_gap: agent.time_gap as f32,
+            horizon: agent.horizon as f32,
+            neighbour_range: agent.neighbour_range as f32,
+            neighbour_count: agent.neighbour_count as u32,
+            velocity_weight: agent.velocity_weight as f32,
+            group_weight: cohesion.weight() as f32,
+            connection_distance: cohesion.distance() as f32,
+            connection_count: connection_count as u32,
+            first_connection: 0,
+            group: agent.group.map_or(NONE, |group| group.0),
+            route,
+            start_step: (agent.start / self.time_step - 1e-6).ceil() as u32,
+        })
+    }
+
+    fn install(&mut self, slot: u32, mut profile: Profile) {
+        self.groups.join(&mut self.scene, slot, &mut profile);
+        self.note_speed(profile.max_speed);
+        let scene = &mut self.scene;
+        scene.largest_radius = scene.largest_radius.max(profile.radius);
+        scene.profiles.set(slot, profile);
+    }
+
+    fn uninstall(&mut self, slot: u32) {
+        let profile = self.scene.profiles[slot as usize];
+        self.groups.leave(&mut self.scene, slot, &profile);
+        self.scene.routes.release(profile.route);
+    }
+
+    fn note_speed(&mut self, speed: f32) {
+        self.scene.highest_speed = self.scene.highest_speed.max(speed);
+    }
+
+    /// Frees all that the host holds for an agent.
+    pub(super) fn forget(&mut self, id: AgentId) -> Result<()> {
+        self.slots.get(id)?;
+        self.uninstall(id.slot);
+        self.slots.remove(id);
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+//! What a simulation tells its host.
+
+use glam::DVec2;
+
+use crate::model::ids::{AgentId, DestinationId, GroupId};
+
+/// The agents who are in the world at one step.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Frame {
+    pub(super) step: u64,
+    pub(super) time: f64,
+    pub(super) agents: Vec<AgentState>,
+}
+
+impl Frame {
+    /// The number of steps made before it; the start is step 0.
+    pub fn step(&self) -> u64 {
+        self.step
+    }
+
+    /// Its time, in seconds.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// Its agents, in the order in which they were added.
+    pub fn agents(&self) -> &[AgentState] {
+        &self.agents
+    }
+
+    /// The agent `id`, unless it has yet to enter or is gone.
+    pub fn get(&self, id: AgentId) -> Option<&AgentState> {
+        self.agents.binary_search_by_key(&id, |agent| agent.id).ok().map(|index| &self.agents[index])
+    }
+}
+
+/// One agent in a [`Frame`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AgentState {
+    /// Who it is.
+    pub id: AgentId,
+    /// Its centre, in the user's own coordinates.
+    pub position: DVec2,
+    /// The velocity of its last step, in metres per second.
+    pub velocity: DVec2,
+    /// A unit vector that turns smoothly and holds still at rest, for an animator.
+    pub facing: DVec2,
+    /// The radius of its body, in metres.
+    pub radius: f64,
+    /// Its group.
+    pub group: Option<GroupId>,
+    /// Whether it has reached its goal, and stays.
+    pub arrived: bool,
+}
+
+/// Something that happened to an agent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// To whom.
+    pub agent: AgentId,
+    /// What.
+    pub kind: EventKind,
+    /// The first frame that shows it: the agent's first, or its first at its goal.
+    pub step: u64,
+    /// The time of that frame, in seconds.
+    pub time: f64,
+    /// The destination that it arrived in, if its goal was not a point.
+    pub destination: Option<DestinationId>,
+}
+
+/// The kinds of [`Event`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// An agent with a start time entered the world.
+    Entered,
+    /// It reached its goal, and stays.
+    Arrived,
+    /// It reached its goal, and left. Its id is stale from here on.
+    Left,
+}
+
+/// How often a fixed limit cut something short. In ordinary use all are zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Overflows {
+    /// Searches that met more than 4,096 bodies, and ignored the rest.
+    pub crowded_searches: u64,
+    /// Events that were dropped because too many came before they were read or taken.
+    pub dropped_events: u64,
+}

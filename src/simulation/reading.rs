@@ -1,0 +1,132 @@
+//! Reads frames and events back.
+
+use super::frame::{AgentState, Event, EventKind, Frame, Overflows};
+use super::{Host, Simulation};
+use crate::error::Result;
+use crate::model::constants::*;
+use crate::model::ids::{AgentId, DestinationId, GroupId};
+use crate::model::layout::{Instance, Notice};
+use crate::model::limits::MAX_KEPT_EVENTS;
+use crate::model::pass::Readout;
+
+/// Read-backs that may be under way at once.
+const MAX_PENDING_READS: usize = 3;
+
+impl Simulation {
+    /// Waits for every step so far, and returns the agents as they are then.
+    pub fn read(&mut self) -> Result<Frame> {
+        self.request(true)?;
+        self.collect(true)?;
+        Ok(self.host.ready_frame.take().unwrap_or_default())
+    }
+
+    /// Waits for every step so far, and learns their events without reading the agents.
+    pub fn sync(&mut self) -> Result<()> {
+        self.request(false)?;
+        self.collect(true)
+    }
+
+    /// Asks for the agents as they will be after every step so far, and does not wait.
+    ///
+    /// Returns `false`, and asks for nothing, while three requests are still under way.
+    pub fn request_frame(&mut self) -> Result<bool> {
+        self.collect(false)?;
+        let has_room = self.engine.pending_reads() < MAX_PENDING_READS;
+        if has_room {
+            self.request(true)?;
+        }
+        Ok(has_room)
+    }
+
+    /// The newest requested frame that has come back since the last call. Never waits.
+    pub fn poll_frame(&mut self) -> Result<Option<Frame>> {
+        self.collect(false)?;
+        Ok(self.host.ready_frame.take())
+    }
+
+    /// Takes the events that the host has learnt of, oldest first. Never waits.
+    ///
+    /// On a GPU, events come back with each frame and with [`Self::sync`].
+    pub fn take_events(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.host.events)
+    }
+
+    /// How often a fixed limit has cut something short, as far as the host has learnt.
+    pub fn overflows(&self) -> Overflows {
+        self.host.overflows
+    }
+
+    fn request(&mut self, with_instances: bool) -> Result<()> {
+        if let Some(readout) = self.engine.request(&mut self.host, with_instances)? {
+            self.host.digest(readout);
+        }
+        Ok(())
+    }
+
+    fn collect(&mut self, wait: bool) -> Result<()> {
+        self.engine.collect(wait)?.into_iter().for_each(|readout| self.host.digest(readout));
+        Ok(())
+    }
+}
+
+impl Host {
+    fn digest(&mut self, Readout { counters, mut notices, instances }: Readout) {
+        self.overflows.crowded_searches += u64::from(counters.crowded_searches);
+        self.overflows.dropped_events += u64::from(counters.notice_count) - notices.len() as u64;
+        // The order in which the passes raised them is not repeatable.
+        notices.sort_unstable_by_key(|notice| (notice.step, notice.id, notice.kind));
+        notices.iter().for_each(|notice| self.note(notice));
+        if let Some(instances) = instances {
+            self.ready_frame = Some(self.frame(counters.step, &instances));
+        }
+    }
+
+    fn note(&mut self, notice: &Notice) {
+        let agent = AgentId { serial: notice.id, slot: notice.slot };
+        let kind = match notice.kind {
+            NOTICE_ENTERED => EventKind::Entered,
+            NOTICE_ARRIVED => EventKind::Arrived,
+            _ => EventKind::Left,
+        };
+        self.slots.note_entered(agent);
+        if kind == EventKind::Left {
+            // The host may have removed it before it learnt of this.
+            self.forget(agent).ok();
+        }
+        if self.events.len() >= MAX_KEPT_EVENTS {
+            self.overflows.dropped_events += 1;
+            return;
+        }
+        let destination = (notice.destination != NONE).then_some(DestinationId(notice.destination));
+        self.events.push(Event { agent, kind, step: notice.step.into(), time: self.time_at(notice.step), destination });
+    }
+
+    fn frame(&mut self, step: u32, instances: &[Instance]) -> Frame {
+        let origin = self.origin.unwrap_or_default();
+        let mut agents = Vec::with_capacity(self.slots.count());
+        for (slot, instance) in (0..).zip(instances) {
+            let id = AgentId { serial: instance.id, slot };
+            if instance.flags == 0 {
+                // Frees the slot of one whose leaving was dropped from a full queue.
+                self.forget(id).ok();
+            }
+            if instance.flags & PRESENT == 0 {
+                continue;
+            }
+            if let Ok(occupant) = self.slots.get_mut(id) {
+                occupant.position = instance.position;
+            }
+            agents.push(AgentState {
+                id,
+                position: instance.position.as_dvec2() + origin,
+                velocity: instance.velocity.as_dvec2(),
+                facing: instance.facing.as_dvec2(),
+                radius: instance.radius.into(),
+                group: (instance.group != NONE).then_some(GroupId(instance.group)),
+                arrived: instance.flags & ARRIVED != 0,
+            });
+        }
+        agents.sort_by_key(|agent| agent.id);
+        Frame { step: step.into(), time: self.time_at(step), agents }
+    }
+}

@@ -1,0 +1,111 @@
+//! Which agent is in which slot of the buffers, and the edits that the back end has yet to see.
+
+use std::collections::HashMap;
+
+use glam::Vec2;
+
+use crate::error::{Error, Result};
+use crate::model::agent::Agent;
+use crate::model::constants::{EDIT_ADD, EDIT_PLACE, EDIT_REMOVE};
+use crate::model::ids::AgentId;
+use crate::model::layout::Edit;
+use crate::model::limits::MAX_AGENTS;
+
+/// What the host keeps of one agent.
+#[derive(Clone, Debug)]
+pub(super) struct Occupant {
+    pub serial: u32,
+    pub agent: Agent,
+    /// Where it was last placed or seen.
+    pub position: Vec2,
+    pub waiting: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Slots {
+    occupants: Vec<Option<Occupant>>,
+    free: Vec<u32>,
+    next_serial: u32,
+    waiting: usize,
+    /// At most one for each slot, so that they can be applied in parallel.
+    edits: Vec<Edit>,
+    edit_of_slot: HashMap<u32, usize>,
+}
+
+impl Slots {
+    pub fn count(&self) -> usize {
+        self.occupants.len() - self.free.len()
+    }
+
+    pub fn anyone_waits(&self) -> bool {
+        self.waiting > 0
+    }
+
+    /// The id that the next agent will get.
+    pub fn next_id(&self) -> Result<AgentId> {
+        if self.count() >= MAX_AGENTS {
+            return Err(Error::Limit(format!("a simulation holds at most {MAX_AGENTS} agents")));
+        }
+        if self.next_serial == u32::MAX {
+            return Err(Error::Limit(format!("a simulation has ids for {} agents in all", u32::MAX)));
+        }
+        let slot = self.free.last().copied().unwrap_or(self.occupants.len() as u32);
+        Ok(AgentId { serial: self.next_serial, slot })
+    }
+
+    /// Fills the slot of [`Self::next_id`].
+    pub fn insert(&mut self, agent: Agent, position: Vec2, waiting: bool) {
+        let occupant = Some(Occupant { serial: self.next_serial, agent, position, waiting });
+        self.next_serial += 1;
+        self.waiting += usize::from(waiting);
+        match self.free.pop() {
+            Some(slot) => self.occupants[slot as usize] = occupant,
+            None => self.occupants.push(occupant),
+        }
+    }
+
+    pub fn get(&self, id: AgentId) -> Result<&Occupant> {
+        let occupant = self.occupants.get(id.slot as usize).and_then(Option::as_ref);
+        occupant.filter(|occupant| occupant.serial == id.serial).ok_or(Error::StaleAgent(id))
+    }
+
+    pub fn get_mut(&mut self, id: AgentId) -> Result<&mut Occupant> {
+        let occupant = self.occupants.get_mut(id.slot as usize).and_then(Option::as_mut);
+        occupant.filter(|occupant| occupant.serial == id.serial).ok_or(Error::StaleAgent(id))
+    }
+
+    pub fn note_entered(&mut self, id: AgentId) {
+        if self.get_mut(id).is_ok_and(|occupant| std::mem::take(&mut occupant.waiting)) {
+            self.waiting -= 1;
+        }
+    }
+
+    /// Frees the slot of an agent whose id is known to be live.
+    pub fn remove(&mut self, id: AgentId) {
+        self.note_entered(id);
+        self.occupants[id.slot as usize] = None;
+        self.free.push(id.slot);
+    }
+
+    /// Queues `edit`, merged into any earlier one for its slot.
+    pub fn edit(&mut self, edit: Edit) {
+        let index = *self.edit_of_slot.entry(edit.slot).or_insert(self.edits.len());
+        match self.edits.get_mut(index) {
+            None => self.edits.push(edit),
+            Some(earlier) if edit.actions & (EDIT_ADD | EDIT_REMOVE) != 0 => *earlier = edit,
+            Some(earlier) if edit.actions & EDIT_PLACE != 0 => {
+                *earlier = Edit { actions: earlier.actions | edit.actions, ..edit };
+            }
+            Some(earlier) => earlier.actions |= edit.actions,
+        }
+    }
+
+    pub fn edits(&self) -> &[Edit] {
+        &self.edits
+    }
+
+    pub fn forget_edits(&mut self) {
+        // New and not cleared: clearing costs as much as the largest batch ever did.
+        (self.edits, self.edit_of_slot) = Default::default();
+    }
+}

@@ -1,0 +1,144 @@
+//! Cases in which agents are in each other's way.
+
+use std::f64::consts::TAU;
+
+use glam::DVec2;
+
+use super::flows::door_plan;
+use super::lab::{Lab, NEVER, SPEEDS, clearing_time, highest, rectangle, scene};
+use crate::analysis::{FlowMeter, largest_overlap};
+use crate::error::Result;
+use crate::{Agent, Frame};
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    swaps(lab)?;
+    narrow_door(lab)?;
+    standing_row(lab)?;
+    one_start(lab)?;
+    one_goal(lab)?;
+    corner(lab)?;
+    two_doors(lab)
+}
+
+fn agent(position: DVec2, keys: &str) -> String {
+    format!("[[agents]]\nposition = [{:?}, {:?}]\n{keys}\n", position.x, position.y)
+}
+
+fn swaps(lab: &mut Lab) -> Result<()> {
+    for (count, radius, most) in [(2, 5.0, 12.0), (200, 20.0, 120.0)] {
+        let ring = (0..count).map(|place| DVec2::from_angle(TAU * f64::from(place) / f64::from(count)) * radius);
+        let agents: String = ring.map(|at| agent(at, &format!("goal = [{:?}, {:?}]", -at.x, -at.y))).collect();
+        let summary = lab.watch(&scene(most, &agents)?, 1, |_| {})?;
+        lab.at_most(&format!("{count} swap across a perfect circle: all arrived after, s"), clearing_time(&summary), most);
+    }
+    Ok(())
+}
+
+fn narrow_door(lab: &mut Lab) -> Result<()> {
+    let pair = [1.0, -1.0].map(|y| agent(DVec2::new(-3.0, 2.0 * y), "goal = 'east'")).concat();
+    let summary = lab.watch(&scene(60.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
+    lab.at_most("two reach a door of 0.5 m in mirror image: both out after, s", clearing_time(&summary), 12.0);
+
+    let pair = [(-3.0, 3.5), (3.5, -3.0)].map(|(x, goal)| agent(DVec2::new(x, 0.0), &format!("goal = [{goal:?}, 0]"))).concat();
+    let summary = lab.watch(&scene(30.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
+    lab.at_most("two meet head-on in that door: both arrived after, s", clearing_time(&summary), 20.0);
+    Ok(())
+}
+
+/// Five stand shoulder to shoulder from wall to wall; some have their place as a goal, some no goal.
+fn standing_row(lab: &mut Lab) -> Result<()> {
+    let pitch = 2.0 * Agent::DEFAULT_RADIUS + 0.02;
+    let places: Vec<DVec2> = (0..5).map(|place| DVec2::new(0.0, pitch * (f64::from(place) + 0.5))).collect();
+    let row = places.iter().enumerate().map(|(index, &at)| match index % 2 {
+        0 => agent(at, &format!("goal = [0, {:?}]", at.y)),
+        _ => agent(at, ""),
+    });
+    let tables = format!(
+        "world.walkable = {}\n[[destinations]]\nname = 'end'\narea = {}\n{}[[crowds]]\ncount = 6\narea = {}\ngoal = 'end'",
+        rectangle(-8.0, 0.0, 8.0, 5.0 * pitch),
+        rectangle(7.0, 0.0, 8.0, 2.0),
+        row.collect::<String>(),
+        rectangle(-7.0, 0.0, -3.0, 5.0 * pitch)
+    );
+    let (mut slowest, mut farthest) = (0.0, 0.0);
+    for seed in lab.seeds() {
+        let mut last = Frame::default();
+        let summary = lab.watch(&scene(50.0, &tables)?, seed, |frame| last.clone_from(frame))?;
+        slowest = highest([slowest, summary.last_arrival.filter(|_| summary.left == 6).unwrap_or(NEVER)]);
+        farthest = highest(last.agents().iter().zip(&places).map(|(agent, &place)| agent.position.distance(place)).chain([farthest]));
+    }
+    lab.at_most("a standing row blocks a corridor: six are through after, s", slowest, 30.0);
+    lab.at_most("that row afterwards: farthest from its place, m", farthest, 0.1);
+    Ok(())
+}
+
+fn one_start(lab: &mut Lab) -> Result<()> {
+    let scenario = scene(15.0, &agent(DVec2::ZERO, "").repeat(40))?;
+    let mut last_overlap = 0.0;
+    lab.apart_from = 10.0;
+    for seed in lab.seeds() {
+        lab.watch(&scenario, seed, |frame| {
+            if largest_overlap(frame) > 0.01 || frame.agents().iter().any(|agent| !agent.position.is_finite()) {
+                last_overlap = highest([last_overlap, frame.time()]);
+            }
+        })?;
+    }
+    lab.apart_from = 0.0;
+    lab.at_most("40 start on one point: apart after, s", last_overlap, 10.0);
+    Ok(())
+}
+
+fn one_goal(lab: &mut Lab) -> Result<()> {
+    let crowd = format!("[[crowds]]\ncount = 300\narea = {}\ngoal = [0, 0]\n{SPEEDS}", rectangle(-15.0, -15.0, 15.0, 15.0));
+    let (mut slowest, mut restless, mut farthest) = (0.0, 0.0, 0.0);
+    for seed in lab.seeds() {
+        let summary = lab.watch(&scene(70.0, &crowd)?, seed, |frame| {
+            for agent in frame.agents().iter().filter(|_| frame.time() > 60.0) {
+                restless = highest([restless, agent.velocity.length()]);
+                farthest = highest([farthest, agent.position.length()]);
+            }
+        })?;
+        slowest = highest([slowest, clearing_time(&summary)]);
+    }
+    lab.at_most("300 share one goal point: all arrived after, s", slowest, 50.0);
+    lab.at_most("those 300 after 60 s: highest speed, m/s", restless, 0.01);
+    lab.at_most("those 300 after 60 s: farthest from the point, m", farthest, 8.0);
+    Ok(())
+}
+
+fn corner(lab: &mut Lab) -> Result<()> {
+    let tables = format!(
+        "world.walkable = 'POLYGON ((-30 -3, 3 -3, 3 15, 0 15, 0 0, -30 0, -30 -3))'\n\
+         [[destinations]]\nname = 'end'\narea = {}\n[[crowds]]\ndensity = 2.0\narea = {}\ngoal = 'end'\n{SPEEDS}",
+        rectangle(0.0, 14.0, 3.0, 15.0),
+        rectangle(-30.0, -3.0, -4.0, 0.0)
+    );
+    let mut least = 1.0_f64;
+    for seed in lab.seeds() {
+        // Those who pass more than half the corridor's width from the inner corner.
+        let mut outer = FlowMeter::new(DVec2::new(1.0, -1.0).normalize() * 1.5, [3.0, -3.0]);
+        let summary = lab.watch(&scene(200.0, &tables)?, seed, |frame| outer.observe(frame))?;
+        least = least.min(outer.crossing_times().len() as f64 / summary.agents as f64);
+    }
+    lab.at_least("a crowd rounds a corner: share in the outer half of the corridor", least, 0.25);
+    Ok(())
+}
+
+/// Everyone is nearer to one of two doors that lead to the same destination.
+fn two_doors(lab: &mut Lab) -> Result<()> {
+    let tables = format!(
+        "world.walkable = {}\nworld.walls = [[[15, 0], [15, 2]], [[15, 3], [15, 12]], [[15, 13], [15, 15]]]\n\
+         [[destinations]]\nname = 'out'\narea = {}\n[[crowds]]\ncount = 200\narea = {}\ngoal = 'out'\n{SPEEDS}",
+        rectangle(0.0, 0.0, 20.0, 15.0),
+        rectangle(19.0, 0.0, 20.0, 15.0),
+        rectangle(0.0, 0.0, 13.0, 5.0)
+    );
+    let mut least = 1.0_f64;
+    for seed in lab.seeds() {
+        let mut far = FlowMeter::new([15.0, 12.0], [15.0, 13.0]);
+        let summary = lab.watch(&scene(200.0, &tables)?, seed, |frame| far.observe(frame))?;
+        least = least.min(far.crossing_times().len() as f64 / summary.agents as f64);
+    }
+    lab.between("a queue at the near door: share who take the far one", least, 0.2..=0.5);
+    Ok(())
+}

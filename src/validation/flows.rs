@@ -1,0 +1,139 @@
+//! Doors and corridors, against laboratory figures. `docs/validation.md` gives their sources.
+
+use super::lab::{Lab, NEVER, SPEEDS, highest, mean, rectangle, scene};
+use super::plot::{Curve, Point};
+use crate::analysis::FlowMeter;
+use crate::error::Result;
+use crate::scenario::Scenario;
+use crate::{AgentState, Frame};
+
+/// Width in metres, and persons per metre per second.
+const DOORS: [(f64, f64); 6] = [(0.5, 2.04), (0.8, 1.70), (1.0, 1.86), (1.2, 1.90), (2.0, 1.85), (3.0, 2.23)];
+/// Widths for which there is no figure; the neighbouring ones are interpolated.
+const DOORS_BETWEEN: [f64; 5] = [0.6, 0.7, 0.9, 1.6, 2.5];
+/// Persons per square metre, and metres per second.
+const ONE_WAY: [(f64, f64); 6] = [(0.50, 1.34), (1.14, 1.20), (1.68, 0.96), (2.06, 0.66), (2.46, 0.43), (3.06, 0.34)];
+const TWO_WAYS: [(f64, f64); 5] = [(0.44, 1.48), (0.87, 1.26), (0.99, 1.03), (1.88, 0.68), (2.47, 0.56)];
+
+fn interpolate(table: &[(f64, f64)], x: f64) -> f64 {
+    let upper = table.partition_point(|row| row.0 < x).clamp(1, table.len() - 1);
+    let ((x0, y0), (x1, y1)) = (table[upper - 1], table[upper]);
+    y0 + (y1 - y0) * ((x - x0) / (x1 - x0)).clamp(0.0, 1.0)
+}
+
+/// Two rooms, joined at x = 0 by a door `width` wide and 0.5 m deep, and the destination "east".
+pub(super) fn door_plan(width: f64) -> String {
+    let half = width / 2.0;
+    format!(
+        "world.walkable = {}\nworld.obstacles = [{}, {}]\n[[destinations]]\nname = 'east'\narea = {}\n",
+        rectangle(-10.0, -5.0, 6.0, 5.0),
+        rectangle(0.0, half, 0.5, 6.0),
+        rectangle(0.0, -6.0, 0.5, -half),
+        rectangle(5.0, -5.0, 6.0, 5.0)
+    )
+}
+
+pub(super) fn doors(lab: &mut Lab) -> Result<()> {
+    let mut widths: Vec<f64> = DOORS.iter().map(|row| row.0).chain(DOORS_BETWEEN).collect();
+    widths.sort_by(f64::total_cmp);
+    widths.retain(|width| !lab.is_quick() || [0.5, 1.2, 3.0].contains(width));
+    let mut longest_pause = 0.0;
+    for width in widths {
+        let crowd = format!("[[crowds]]\ncount = 150\narea = {}\ngoal = 'east'\n{SPEEDS}", rectangle(-6.5, -5.0, -0.5, 5.0));
+        let scenario = scene(400.0, &(door_plan(width) + &crowd))?;
+        let mut flows = Vec::new();
+        for seed in lab.seeds() {
+            let mut meter = FlowMeter::new([0.25, -width / 2.0], [0.25, width / 2.0]);
+            let summary = lab.watch(&scenario, seed, |frame| meter.observe(frame))?;
+            flows.push(meter.specific_flow().unwrap_or(0.0));
+            let pause = highest(meter.crossing_times().windows(2).map(|pair| pair[1] - pair[0]));
+            longest_pause = highest([longest_pause, if summary.remaining == 0 { pause } else { NEVER }]);
+        }
+        let expected = interpolate(&DOORS, width);
+        let point = Point { curve: Curve::Door, x: width, expected, tolerance: 0.2 * expected };
+        lab.near(&format!("flow through a door of {width} m, /m/s"), mean(&flows), point);
+    }
+    lab.at_most("longest time with nobody through a door, s", longest_pause, 5.0);
+    Ok(())
+}
+
+/// A long corridor that starts evenly full, measured in a stretch that its ends do not reach.
+struct Corridor {
+    curve: Curve,
+    width: f64,
+    density: f64,
+}
+
+impl Corridor {
+    const HALF_LENGTH: f64 = 80.0;
+    const HALF_STRETCH: f64 = 25.0;
+    /// The crowd settles from its random start until the first time, and is measured to the second.
+    const TIMES: [f64; 2] = [12.0, 32.0];
+
+    fn scenario(&self) -> Result<Scenario> {
+        let (width, half) = (self.width, Self::HALF_LENGTH);
+        let goals: &[&str] = if self.curve == Curve::TwoWays { &["east", "west"] } else { &["east"] };
+        let mut tables = format!(
+            "world.walkable = {}\ndestinations = [{{ name = 'east', area = {} }}, {{ name = 'west', area = {} }}]\n",
+            rectangle(-150.0, 0.0, 150.0, width),
+            rectangle(140.0, 0.0, 150.0, width),
+            rectangle(-150.0, 0.0, -140.0, width)
+        );
+        // Section by section, so that chance does not make one stretch fuller than another.
+        for (section, goal) in (0..8).flat_map(|section| goals.iter().map(move |goal| (f64::from(section), goal))) {
+            let area = rectangle(-half + section * half / 4.0, 0.0, -half + (section + 1.0) * half / 4.0, width);
+            tables += &format!("[[crowds]]\ndensity = {:?}\narea = {area}\ngoal = '{goal}'\n{SPEEDS}\n", self.density / goals.len() as f64);
+        }
+        scene(Self::TIMES[1], &tables)
+    }
+
+    /// The density, the speed along the corridor, and the share of agents who are in a lane.
+    fn measure(&self, lab: &mut Lab, seed: u64) -> Result<[f64; 3]> {
+        let (mut frames, mut sightings, mut progress, mut last) = (0.0, 0.0, 0.0, Frame::default());
+        let mut headings = Vec::new();
+        lab.watch(&self.scenario()?, seed, |frame| {
+            if frame.step() == 1 {
+                headings = frame.agents().iter().map(|agent| agent.facing.x.signum()).collect();
+            }
+            if frame.time() >= Self::TIMES[0] {
+                frames += 1.0;
+                for agent in frame.agents().iter().filter(|agent| agent.position.x.abs() < Self::HALF_STRETCH) {
+                    sightings += 1.0;
+                    progress += agent.velocity.x * headings[agent.id.number() as usize];
+                }
+                last.clone_from(frame);
+            }
+        })?;
+        let density = sightings / frames / (2.0 * Self::HALF_STRETCH * self.width);
+        Ok([density, progress / sightings, share_in_lanes(&last, &headings)])
+    }
+}
+
+/// Of the pairs who are in line and under 3 m apart, the share who go the same way. Chance gives half.
+fn share_in_lanes(frame: &Frame, headings: &[f64]) -> f64 {
+    let heading = |agent: &AgentState| headings[agent.id.number() as usize];
+    let inside = frame.agents().iter().filter(|agent| agent.position.x.abs() < Corridor::HALF_STRETCH);
+    let pairs = inside.flat_map(|agent| frame.agents().iter().map(move |other| (agent, other)));
+    let in_line = pairs.filter(|(a, b)| {
+        let offset = (a.position - b.position).abs();
+        a.id != b.id && offset.x < 3.0 && offset.y < 0.3
+    });
+    mean(&in_line.map(|(a, b)| f64::from(heading(a) == heading(b))).collect::<Vec<_>>())
+}
+
+pub(super) fn corridors(lab: &mut Lab) -> Result<()> {
+    let mut least_in_lanes = 1.0_f64;
+    for (curve, width, table) in [(Curve::OneWay, 1.8, &ONE_WAY[..]), (Curve::TwoWays, 3.8, &TWO_WAYS[..])] {
+        let stride = if lab.is_quick() { 2 } else { 1 };
+        for &(density, _) in table.iter().rev().step_by(stride).rev() {
+            let corridor = Corridor { curve, width, density };
+            let runs: Vec<[f64; 3]> = lab.seeds().map(|seed| corridor.measure(lab, seed)).collect::<Result<_>>()?;
+            let [found, speed, in_lanes] = [0, 1, 2].map(|column| mean(&runs.iter().map(|run| run[column]).collect::<Vec<_>>()));
+            let point = Point { curve, x: found, expected: interpolate(table, found), tolerance: 0.2 };
+            lab.near(&format!("speed {} at {found:.2} /m², m/s", curve.label()), speed, point);
+            least_in_lanes = least_in_lanes.min(in_lanes);
+        }
+    }
+    lab.at_least("two ways: pairs in line who go the same way, share", least_in_lanes, 0.75);
+    Ok(())
+}

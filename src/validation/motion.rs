@@ -1,0 +1,71 @@
+//! Smoothness.
+
+use glam::DVec2;
+
+use super::lab::{Lab, SPEEDS, highest, mean, rectangle, scene};
+use crate::analysis::AccelerationMeter;
+use crate::error::Result;
+use crate::scenario::Scenario;
+use crate::Frame;
+
+/// The highest mean acceleration of the tracked walks in `docs/validation.md`, in m/s².
+const REAL_ACCELERATION: f64 = 0.77;
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    lone_walker(lab)?;
+    at_rest(lab)?;
+    let street = format!(
+        "world.walkable = {}\n[[crowds]]\ndensity = 0.15\nheading = [1, 0]\narea = {area}\n{SPEEDS}\n\
+         [[crowds]]\ndensity = 0.15\nheading = [-1, 0]\narea = {area}\n{SPEEDS}",
+        rectangle(-100.0, 0.0, 100.0, 8.0),
+        area = rectangle(-40.0, 0.0, 40.0, 8.0)
+    );
+    let scenes = [("a street at 0.3 /m²", scene(25.0, &street)?), ("crosswalk", Scenario::built_in("crosswalk")?), ("bottleneck", Scenario::built_in("bottleneck")?)];
+    let mut fastest_turn = 0.0;
+    for (name, scenario) in scenes {
+        let mut means = Vec::new();
+        for seed in lab.seeds() {
+            let (mut meter, mut before) = (AccelerationMeter::new(0.4), Frame::default());
+            lab.watch(&scenario, seed, |frame| {
+                meter.observe(frame);
+                let turns = frame.agents().iter().filter_map(|agent| Some(before.get(agent.id)?.facing.angle_to(agent.facing).abs()));
+                if before.step() > 0 {
+                    fastest_turn = highest([fastest_turn, highest(turns) / (frame.time() - before.time())]);
+                }
+                before.clone_from(frame);
+            })?;
+            means.extend(meter.mean());
+        }
+        lab.at_most(&format!("mean acceleration in {name}, m/s²"), mean(&means), REAL_ACCELERATION);
+    }
+    lab.at_most("fastest turn of the facing direction, degrees/s", fastest_turn.to_degrees(), 240.0);
+    Ok(())
+}
+
+fn lone_walker(lab: &mut Lab) -> Result<()> {
+    let tables = format!(
+        "world.walkable = {}\n[[agents]]\nposition = [1, 1]\ngoal = [37, 16]\nspeed = 1.3\non_arrival = 'leave'",
+        rectangle(0.0, 0.0, 40.0, 20.0)
+    );
+    let (start, direction) = (DVec2::ONE, DVec2::new(36.0, 15.0).normalize());
+    let (mut astray, mut off_speed) = (0.0, 0.0);
+    lab.watch(&scene(28.0, &tables)?, 1, |frame| {
+        for agent in frame.agents().iter().filter(|_| frame.step() > 0) {
+            astray = highest([astray, direction.perp_dot(agent.position - start).abs()]);
+            off_speed = highest([off_speed, (agent.velocity.length() - 1.3).abs()]);
+        }
+    })?;
+    lab.at_most("a lone walker: farthest from the straight line, m", astray, 0.001);
+    lab.at_most("a lone walker: farthest from its speed, m/s", off_speed, 0.0001);
+    Ok(())
+}
+
+fn at_rest(lab: &mut Lab) -> Result<()> {
+    let tables = format!("world.walkable = {}\n[[crowds]]\ndensity = 4.0", rectangle(0.0, 0.0, 5.0, 5.0));
+    let mut fastest = 0.0;
+    lab.watch(&scene(10.0, &tables)?, 1, |frame| {
+        fastest = highest(frame.agents().iter().map(|agent| agent.velocity.length()).chain([fastest]));
+    })?;
+    lab.at_most("a crowd at rest at 4 /m²: highest speed, m/s", fastest, 0.0001);
+    Ok(())
+}

@@ -1,0 +1,133 @@
+//! Cases about walls, doors and coordinates.
+
+use glam::DVec2;
+
+use super::lab::{Lab, NEVER, SPEEDS, clearing_time, highest, rectangle, scene};
+use crate::analysis::FlowMeter;
+use crate::error::Result;
+use crate::scenario::Scenario;
+use crate::{Agent, Error, Frame};
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    thin_wall(lab)?;
+    same_world_written_otherwise(lab)?;
+    wrong_room(lab)?;
+    shut_doors(lab)?;
+    impossible_goals(lab)
+}
+
+fn thin_wall(lab: &mut Lab) -> Result<()> {
+    let mut beyond = 0;
+    for speed in [1.5, 6.0, 20.0] {
+        let tables = format!(
+            "world.walkable = {}\nworld.walls = [[[0, -3], [0, 3]]]\n\
+             [[crowds]]\ncount = 120\narea = {}\nheading = [1, 0]\nspeed = {speed:?}",
+            rectangle(-10.0, -3.0, 5.0, 3.0),
+            rectangle(-10.0, -3.0, -0.5, 3.0)
+        );
+        lab.watch(&scene(20.0, &tables)?, 1, |frame| {
+            beyond = beyond.max(frame.agents().iter().filter(|agent| agent.position.x > 0.0).count());
+        })?;
+    }
+    lab.at_most("a jam presses on a thin wall at up to 20 m/s: agents through it", beyond as f64, 0.0);
+    Ok(())
+}
+
+/// Thirty people pass a pillar and a wall in two pieces, `gap` apart, in a room moved by `shift`.
+fn furnished_room(shift: DVec2, clockwise: bool, gap: f64) -> Result<Scenario> {
+    let area = |x0: f64, y0: f64, x1: f64, y1: f64| rectangle(x0 + shift.x, y0 + shift.y, x1 + shift.x, y1 + shift.y);
+    let point = |x: f64, y: f64| format!("[{:?}, {:?}]", x + shift.x, y + shift.y);
+    let tables = format!(
+        "world.walkable = {}\nworld.obstacles = [{}]\nworld.walls = [[{}, {}], [{}, {}]]\n\
+         [[destinations]]\nname = 'out'\narea = {}\n[[crowds]]\ncount = 30\narea = {}\ngoal = 'out'\n{SPEEDS}",
+        area(0.0, 0.0, 20.0, 8.0),
+        if clockwise { area(9.0, 3.0, 7.0, 5.0) } else { area(7.0, 3.0, 9.0, 5.0) },
+        point(13.0, 0.0),
+        point(13.0, 3.0),
+        point(13.0, 3.0 + gap),
+        point(13.0, 6.5),
+        area(19.0, 0.0, 20.0, 8.0),
+        area(0.5, 0.5, 5.0, 7.5)
+    );
+    scene(80.0, &tables)
+}
+
+fn same_world_written_otherwise(lab: &mut Lab) -> Result<()> {
+    let mut paths = |shift: DVec2, clockwise: bool, gap: f64| -> Result<Vec<DVec2>> {
+        let mut points = Vec::new();
+        let record = |frame: &Frame| points.extend(frame.agents().iter().map(|agent| agent.position - shift));
+        lab.watch(&furnished_room(shift, clockwise, gap)?, 1, record).map(|_| points)
+    };
+    let reference = paths(DVec2::ZERO, false, 0.0)?;
+    let variants = [
+        ("an obstacle is wound the other way", paths(DVec2::ZERO, true, 0.0)?),
+        ("two walls miss each other by a micrometre", paths(DVec2::ZERO, false, 1e-6)?),
+        ("the plan has map coordinates", paths(DVec2::new(395_131.794, 5_268_347.448), false, 0.0)?),
+    ];
+    for (name, points) in variants {
+        let difference = highest(reference.iter().zip(&points).map(|(a, b)| a.distance(*b)));
+        let difference = if points.len() == reference.len() { difference } else { NEVER };
+        lab.at_most(&format!("{name}: paths differ by, m"), difference, 1e-4);
+    }
+    Ok(())
+}
+
+/// The host steers an agent through the wrong door, and then gives it its goal back; later it puts
+/// the agent there again without touching its goal.
+fn wrong_room(lab: &mut Lab) -> Result<()> {
+    let tables = format!(
+        "world.walkable = {}\nworld.walls = [[[0, 2], [4.6, 2]], [[5.4, 2], [20, 2]]]\n\
+         [[agents]]\nposition = [5, 1]\ngoal = [19, 1]\non_arrival = 'leave'",
+        rectangle(0.0, 0.0, 20.0, 8.0)
+    );
+    let mut run = lab.start(&scene(60.0, &tables)?, 1)?;
+    let id = run.frame()?.agents()[0].id;
+    run.simulation_mut().set_desired_velocity(id, [0.0, 1.5])?;
+    lab.advance(&mut run, 3.0, |_| {})?;
+    run.simulation_mut().set_goal(id, [19.0, 1.0])?;
+    lab.advance(&mut run, 10.0, |_| {})?;
+    run.simulation_mut().place_agent(id, [18.0, 3.0], [1.0, 0.0])?;
+    let summary = lab.advance(&mut run, NEVER, |_| {})?;
+    lab.between("an agent is twice put through the wrong door: arrived after, s", clearing_time(&summary), 28.0..=35.0);
+    Ok(())
+}
+
+fn shut_doors(lab: &mut Lab) -> Result<()> {
+    let (mut through_shut, mut by_other, mut slowest) = (0, usize::MAX, 0.0);
+    for seed in lab.seeds() {
+        let mut meters = [[2.4, 3.6], [10.4, 11.6]].map(|[low, high]| FlowMeter::new([14.0, low], [14.0, high]));
+        // A door may shut on someone, who then has a second to step out of it.
+        let mut run = lab.start(&Scenario::built_in("doors")?, seed)?;
+        for (from, until) in [(0.0, 10.0), (11.5, 26.0), (27.5, NEVER)] {
+            lab.apart_from = from;
+            let summary = lab.advance(&mut run, until, |frame| meters.iter_mut().for_each(|meter| meter.observe(frame)))?;
+            slowest = if until == NEVER { highest([slowest, clearing_time(&summary)]) } else { slowest };
+        }
+        let between = |meter: &FlowMeter, from, until| meter.crossing_times().iter().filter(|&&time| time > from && time < until).count();
+        through_shut += between(&meters[0], 10.001, 45.0) + between(&meters[1], 26.001, NEVER);
+        by_other = by_other.min(between(&meters[1], 10.0, 26.0));
+    }
+    lab.apart_from = 0.0;
+    lab.at_most("doors shut during a run: agents through a shut one", through_shut as f64, 0.0);
+    lab.at_least("one door shuts: agents who take the other", by_other as f64, 10.0);
+    lab.between("both are shut, and one opens at 45 s: all out after, s", slowest, 50.0..=100.0);
+    Ok(())
+}
+
+fn impossible_goals(lab: &mut Lab) -> Result<()> {
+    let tables = format!(
+        "world.walkable = {}\nworld.obstacles = [{}]\nworld.walls = [[[8, 0], [8, 3]], [[8, 3.3], [8, 6]]]\n\
+         [[agents]]\nposition = [1, 1]\ngoal = [7, 5]",
+        rectangle(0.0, 0.0, 12.0, 6.0),
+        rectangle(3.0, 2.0, 5.0, 4.0)
+    );
+    let mut run = lab.start(&scene(20.0, &tables)?, 1)?;
+    let simulation = run.simulation_mut();
+    let mut accepted = 0;
+    for goal in [[4.0, 3.0], [10.0, 3.0]] {
+        let outcome = simulation.add_agent(Agent::at([1.0, 5.0]).goal(goal));
+        accepted += u32::from(!matches!(outcome, Err(Error::Unreachable(_))) || simulation.agent_count() != 1);
+    }
+    lab.at_most("a goal in a wall, or behind too narrow a gap: not refused", accepted.into(), 0.0);
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! Fields: for each node of the route graph, how far a goal is and which node comes next.
+//!
+//! In the route words, a field is its capacity, the offset of its parent, and its entries. A whole
+//! field has capacity 0 and an entry for every node, and then one for every triangle with the
+//! offset of the targets in it. A local field covers only the surroundings of its goal, as a hash
+//! table of node and entry; elsewhere agents follow its parent, a whole field whose goal is near.
+//! That is what lets tens of thousands of goals share a few hundred whole fields.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use glam::Vec2;
+
+use super::geometry::nearest_on_segment;
+use super::mesh::{Mesh, SizeClass};
+use super::outlines::Segment;
+use crate::model::constants::{ENTRY_LINK, LINK_END, LINK_SIDE, NONE};
+use crate::model::random::scramble;
+
+/// What a shut door adds to a route, in metres: agents wait at one only if there is no other way.
+const SHUT_DOOR_COST: f32 = 5_000.0;
+/// A local field reaches this many times as far as its parent's goal, which bounds the detour.
+const LOCAL_REACH: f32 = 2.5;
+
+/// Dijkstra's search outwards from a goal. Its arrays are kept from one search to the next.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Search {
+    /// By node: the best entry so far, or `NONE`. Entries order as their lengths do.
+    entries: Vec<u32>,
+    touched: Vec<u32>,
+    settled: Vec<u32>,
+    heap: BinaryHeap<Reverse<u64>>,
+}
+
+/// The length of the route in a field's entry.
+pub(crate) fn entry_length(entry: u32) -> f32 {
+    f32::from_bits(entry & !ENTRY_LINK)
+}
+
+impl Search {
+    /// Starts a search from the `targets` in each of some triangles.
+    pub fn start(&mut self, mesh: &Mesh, class: SizeClass, goals: &[(u32, Vec<Segment>)]) {
+        self.touched.drain(..).for_each(|node| self.entries[node as usize] = NONE);
+        self.entries.resize(mesh.nodes.len(), NONE);
+        self.settled.clear();
+        self.heap.clear();
+        for (triangle, targets) in goals {
+            let distance = |at: Vec2| {
+                let each = targets.iter().map(|&[start, end]| nearest_on_segment(at, start, end).distance(at));
+                each.fold(f32::MAX, f32::min)
+            };
+            self.relax(mesh, class, *triangle, NONE, LINK_END, distance);
+        }
+    }
+
+    /// Offers each node around `triangle`, but for those on edge `skip`, a way on through it.
+    fn relax(
+        &mut self,
+        mesh: &Mesh,
+        class: SizeClass,
+        triangle: u32,
+        skip: u32,
+        link: u32,
+        length_from: impl Fn(Vec2) -> f32,
+    ) {
+        for (index, edge) in mesh.edges_of(triangle) {
+            if index == skip || !class.fits(edge) {
+                continue;
+            }
+            let link = if index > edge.twin { link | LINK_SIDE } else { link };
+            let toll = if edge.width < 0.0 { SHUT_DOOR_COST } else { 0.0 };
+            for node in edge.first_node..edge.first_node + edge.node_count {
+                let length = length_from(mesh.nodes[node as usize].0) + toll;
+                // Rounded up, so that lengths fall strictly along every route.
+                let entry = ((length.to_bits() | ENTRY_LINK) + 1) | link;
+                let best = &mut self.entries[node as usize];
+                if entry < *best {
+                    if *best == NONE {
+                        self.touched.push(node);
+                    }
+                    *best = entry;
+                    self.heap.push(Reverse(u64::from(entry) << 32 | u64::from(node)));
+                }
+            }
+        }
+    }
+
+    /// Settles the nearest open node, and returns it with the length of its route.
+    fn settle_next(&mut self, mesh: &Mesh, class: SizeClass) -> Option<(u32, f32)> {
+        let (entry, node) = std::iter::from_fn(|| self.heap.pop())
+            .map(|Reverse(key)| ((key >> 32) as u32, key as u32))
+            .find(|&(entry, node)| self.entries[node as usize] == entry)?;
+        self.settled.push(node);
+        let (position, lower) = mesh.nodes[node as usize];
+        let edge = &mesh.edges[lower as usize];
+        // The search spreads into the triangle that the node's own route does not use.
+        let from = if entry & LINK_SIDE == 0 { edge.twin } else { lower };
+        let link = (from % 3) | (node - edge.first_node) << 2;
+        let length = entry_length(entry);
+        self.relax(mesh, class, from / 3, from, link, |at| length + at.distance(position));
+        Some((node, length))
+    }
+
+    /// The node nearest to the goal.
+    pub fn nearest_node(&self) -> Option<u32> {
+        self.settled.first().copied()
+    }
+
+    /// The words of a local field, if one of at most `budget` nodes reaches well past the goal
+    /// of a whole field. `whole_field_at` gives the whole field whose goal is at a node.
+    pub fn local_field(
+        &mut self,
+        mesh: &Mesh,
+        class: SizeClass,
+        budget: usize,
+        whole_field_at: impl Fn(u32) -> Option<u32>,
+    ) -> Option<Vec<u32>> {
+        let mut parent = None;
+        while self.settled.len() < budget {
+            let (node, length) = self.settle_next(mesh, class)?;
+            if parent.is_none() {
+                parent = whole_field_at(node).map(|field| (field, LOCAL_REACH * length + 1.0));
+            }
+            if let Some((field, _)) = parent.filter(|&(_, reach)| length > reach) {
+                return Some(self.hashed(field));
+            }
+        }
+        None
+    }
+
+    fn hashed(&self, parent: u32) -> Vec<u32> {
+        let capacity = self.settled.len() * 3 / 2 + 1;
+        let mut words = vec![NONE; 2 + 2 * capacity];
+        (words[0], words[1]) = (capacity as u32, parent);
+        for &node in &self.settled {
+            let mut place = scramble(node) as usize % capacity;
+            while words[2 + 2 * place] != NONE {
+                place = (place + 1) % capacity;
+            }
+            (words[2 + 2 * place], words[3 + 2 * place]) = (node, self.entries[node as usize]);
+        }
+        words
+    }
+
+    /// Finishes the search, and returns the words of a whole field up to its last node.
+    pub fn whole_field(&mut self, mesh: &Mesh, class: SizeClass) -> Vec<u32> {
+        while self.settle_next(mesh, class).is_some() {}
+        [&[0, NONE], &self.entries[..]].concat()
+    }
+}

@@ -1,0 +1,14 @@
+//! Where agents can walk, and how they find their way.
+
+pub(crate) mod area;
+mod field;
+pub(crate) mod geometry;
+pub(crate) mod mesh;
+mod moving_ai;
+mod outlines;
+pub(crate) mod plan;
+pub(crate) mod routes;
+pub(crate) mod terrain;
+mod triangulate;
+pub(crate) mod wall_grid;
+pub(crate) mod scene;

@@ -1,0 +1,96 @@
+//! A world as the user describes it.
+
+use geo::{Area as _, BooleanOps};
+use glam::DVec2;
+
+use super::area::{self, Area};
+use crate::DoorId;
+
+/// A floor plan: a walkable area, with obstacles, thin walls and doors in it.
+///
+/// ```
+/// use throng::{Area, World};
+///
+/// let mut world = World::within(Area::rectangle([0.0, 0.0], [20.0, 8.0])?);
+/// world.add_obstacle(Area::rectangle([4.0, 3.0], [5.0, 5.0])?);
+/// world.add_wall([10.0, 0.0], [10.0, 7.0]);
+/// let door = world.add_door([10.0, 7.0], [10.0, 8.0]);
+/// # let _ = door;
+/// # Ok::<(), throng::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct World {
+    pub(crate) walkable: Option<Area>,
+    pub(crate) obstacles: Vec<Area>,
+    pub(crate) walls: Vec<[DVec2; 2]>,
+    pub(crate) doors: Vec<Door>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Door {
+    pub ends: [DVec2; 2],
+    pub open: bool,
+}
+
+impl World {
+    /// An endless plane.
+    pub fn endless() -> Self {
+        Self::default()
+    }
+
+    /// A world whose walls are the edges of `walkable`.
+    pub fn within(walkable: Area) -> Self {
+        Self { walkable: Some(walkable), ..Self::default() }
+    }
+
+    /// Takes `area` out of the walkable area.
+    pub fn add_obstacle(&mut self, area: Area) {
+        self.obstacles.push(area);
+    }
+
+    /// Adds a wall without thickness.
+    pub fn add_wall(&mut self, start: impl Into<DVec2>, end: impl Into<DVec2>) {
+        self.walls.push([start.into(), end.into()]);
+    }
+
+    /// Adds an open door. It is a wall while shut; see
+    /// [`Simulation::set_door_open`](crate::Simulation::set_door_open).
+    pub fn add_door(&mut self, start: impl Into<DVec2>, end: impl Into<DVec2>) -> DoorId {
+        self.doors.push(Door { ends: [start.into(), end.into()], open: true });
+        DoorId(self.doors.len() as u32 - 1)
+    }
+
+    /// The area that the world was made within, obstacles included; `None` if it is endless.
+    pub fn walkable(&self) -> Option<&Area> {
+        self.walkable.as_ref()
+    }
+
+    /// Every piece of wall: the edges of the walkable area and of obstacles, thin walls, and the
+    /// doors that are shut.
+    pub fn walls(&self) -> impl Iterator<Item = [DVec2; 2]> {
+        let areas = self.walkable.iter().chain(&self.obstacles);
+        let sides = areas.flat_map(|area| area::sides(&area.shape));
+        sides.chain(self.walls.iter().copied()).chain(self.shut_doors())
+    }
+
+    /// The least and the greatest corner of the rectangle around all walls and doors.
+    pub fn bounds(&self) -> Option<[DVec2; 2]> {
+        self.vertices().map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+
+    /// The square metres of `area` that can be walked on.
+    pub fn walkable_size_of(&self, area: &Area) -> f64 {
+        let origin = area.bounds()[0];
+        let local = |area: &Area| area::shifted(&area.shape, -origin);
+        let inside = self.walkable.as_ref().map_or(local(area), |walkable| local(area).intersection(&local(walkable)));
+        area::without(inside, &self.obstacles.iter().map(local).collect::<Vec<_>>()).unsigned_area()
+    }
+
+    pub(crate) fn vertices(&self) -> impl Iterator<Item = DVec2> {
+        self.walls().chain(self.doors.iter().map(|door| door.ends)).flatten()
+    }
+
+    pub(crate) fn shut_doors(&self) -> impl Iterator<Item = [DVec2; 2]> {
+        self.doors.iter().filter(|door| !door.open).map(|door| door.ends)
+    }
+}

@@ -1,0 +1,207 @@
+//! The routes of a simulation: one for each goal and size of body, shared by all who have it.
+
+use std::collections::{HashMap, HashSet};
+
+use geo::Intersects;
+use glam::{IVec2, Vec2};
+
+use super::area::coord;
+use super::field::Search;
+use super::mesh::SizeClass;
+use super::outlines::{Segment, targets_by_triangle, write_outlines, write_segments};
+use super::terrain::Terrain;
+use crate::error::{Error, Result};
+use crate::model::constants::NONE;
+use crate::model::layout::Route;
+use crate::model::limits::MAX_ROUTE_BYTES;
+use crate::model::table::Table;
+
+pub(crate) use super::field::entry_length;
+pub(crate) use super::outlines::Outline;
+
+/// Goal points in one triangle and one square of this side, in metres, share a field.
+const SHARED_SQUARE: f32 = 6.0;
+
+/// What a route leads to.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Target {
+    /// The bits of a point.
+    Point([u32; 2]),
+    /// The numbers of destinations, ascending.
+    Areas(Vec<u32>),
+}
+
+impl Target {
+    pub fn point(point: Vec2) -> Self {
+        Self::Point(point.to_array().map(f32::to_bits))
+    }
+}
+
+/// A target, and the bits of the radius of those who go there.
+type Key = (Target, u32);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Routes {
+    pub records: Table<Route>,
+    /// Fields and outlines, which the records point into.
+    pub words: Table<u32>,
+    pub destinations: Vec<Outline>,
+    /// By route: what it is for, and how many agents use it.
+    uses: Vec<(Key, u32)>,
+    numbers: HashMap<Key, u32>,
+    unused: Vec<u32>,
+    cache: Cache,
+}
+
+/// What has been worked out for the present mesh.
+#[derive(Clone, Debug, Default)]
+struct Cache {
+    search: Search,
+    regions: HashMap<SizeClass, Vec<u32>>,
+    point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
+    /// By node: the whole field whose goal is nearest to it.
+    whole_fields: HashMap<SizeClass, Vec<u32>>,
+    area_routes: HashMap<(SizeClass, Vec<u32>), Route>,
+    /// The regions in which a destination can be reached.
+    area_regions: HashMap<(SizeClass, u32), HashSet<u32>>,
+}
+
+impl Routes {
+    /// Whether a body of `radius` that stands at `start` can get to `target`.
+    pub fn connects(&mut self, terrain: &Terrain, start: Vec2, target: &Target, radius: f32) -> bool {
+        let mesh = &terrain.mesh;
+        if mesh.is_empty() {
+            return true;
+        }
+        let class = mesh.size_class(radius);
+        let regions = self.cache.regions.entry(class).or_insert_with(|| mesh.regions(class));
+        let region_at = |point| regions[mesh.locate(point, 0) as usize];
+        let home = region_at(start);
+        match target {
+            Target::Point(bits) => region_at(bits.map(f32::from_bits).into()) == home,
+            Target::Areas(numbers) => numbers.iter().any(|&number| {
+                let outline = &self.destinations[number as usize];
+                let reachable = self.cache.area_regions.entry((class, number)).or_insert_with(|| {
+                    let parts = targets_by_triangle(mesh, &outline.targets);
+                    parts.iter().map(|&(triangle, _)| regions[triangle as usize]).collect()
+                });
+                reachable.contains(&home) || outline.shape.intersects(&coord(start.as_dvec2()))
+            }),
+        }
+    }
+
+    /// The number of the route to `target` for a body of `radius`. Give it back with
+    /// [`Self::release`].
+    pub fn acquire(&mut self, terrain: &Terrain, target: Target, radius: f32) -> Result<u32> {
+        let key = (target, ((radius * 100.0 - 1e-3).ceil() / 100.0).to_bits());
+        if let Some(&number) = self.numbers.get(&key) {
+            self.uses[number as usize].1 += 1;
+            return Ok(number);
+        }
+        let record = match self.build(terrain, &key) {
+            Ok(record) => record,
+            Err(_) => {
+                // Fields that nobody uses any more may be taking the room.
+                let mut compact = self.rebuilt(terrain)?;
+                let record = compact.build(terrain, &key)?;
+                *self = compact;
+                record
+            }
+        };
+        let number = self.unused.pop().unwrap_or(self.uses.len() as u32);
+        match self.uses.get_mut(number as usize) {
+            Some(entry) => *entry = (key.clone(), 1),
+            None => self.uses.push((key.clone(), 1)),
+        }
+        self.numbers.insert(key, number);
+        self.records.set(number, record);
+        Ok(number)
+    }
+
+    pub fn release(&mut self, number: u32) {
+        let Some((key, users)) = self.uses.get_mut(number as usize) else { return };
+        *users -= 1;
+        if *users == 0 {
+            self.numbers.remove(key);
+            self.unused.push(number);
+        }
+    }
+
+    /// The routes in use, under the same numbers, worked out anew for `terrain`.
+    pub fn rebuilt(&self, terrain: &Terrain) -> Result<Self> {
+        let mut routes = Self {
+            destinations: self.destinations.clone(),
+            uses: self.uses.clone(),
+            numbers: self.numbers.clone(),
+            unused: self.unused.clone(),
+            ..Self::default()
+        };
+        for (number, (key, users)) in (0..).zip(&self.uses) {
+            let record = if *users > 0 { routes.build(terrain, key)? } else { Route::default() };
+            routes.records.set(number, record);
+        }
+        Ok(routes)
+    }
+
+    fn build(&mut self, terrain: &Terrain, (target, radius): &Key) -> Result<Route> {
+        let mesh = &terrain.mesh;
+        let class = mesh.size_class(f32::from_bits(*radius));
+        // No route takes more than a local field of every node, and the outlines of its goal.
+        let most_words = 3 * mesh.nodes.len() + 16 * mesh.walkable.len() + (1 << 16);
+        if 4 * (self.words.len() + most_words) > MAX_ROUTE_BYTES {
+            return Err(Error::Limit(format!(
+                "the routes need more than {} MiB; use fewer distinct goal points or radii",
+                MAX_ROUTE_BYTES >> 20
+            )));
+        }
+        Ok(match target {
+            Target::Point(_) if mesh.is_empty() => Route { field: NONE, triangle: NONE, outlines: NONE },
+            Target::Point(bits) => self.point_route(terrain, class, bits.map(f32::from_bits).into()),
+            Target::Areas(numbers) => self.area_route(terrain, class, numbers),
+        })
+    }
+
+    fn point_route(&mut self, terrain: &Terrain, class: SizeClass, point: Vec2) -> Route {
+        let mesh = &terrain.mesh;
+        let point = point.clamp(mesh.bounds[0], mesh.bounds[1]);
+        let triangle = mesh.locate(point, 0);
+        let Cache { search, point_fields, whole_fields, .. } = &mut self.cache;
+        let square = (point / SHARED_SQUARE).floor().as_ivec2();
+        let field = *point_fields.entry((class, triangle, square)).or_insert_with(|| {
+            let whole = whole_fields.entry(class).or_insert_with(|| vec![NONE; mesh.nodes.len()]);
+            let budget = 4 * mesh.nodes.len().isqrt();
+            search.start(mesh, class, &[(triangle, vec![[point, point]])]);
+            let whole_field_at = |node: u32| Some(whole[node as usize]).filter(|&field| field != NONE);
+            if let Some(local) = search.local_field(mesh, class, budget, whole_field_at) {
+                return self.words.append(&local);
+            }
+            let field = self.words.append(&search.whole_field(mesh, class));
+            if let Some(node) = search.nearest_node() {
+                whole[node as usize] = field;
+            }
+            field
+        });
+        Route { field, triangle, outlines: NONE }
+    }
+
+    fn area_route(&mut self, terrain: &Terrain, class: SizeClass, numbers: &[u32]) -> Route {
+        let mesh = &terrain.mesh;
+        *self.cache.area_routes.entry((class, numbers.to_vec())).or_insert_with(|| {
+            let outlines = write_outlines(&mut self.words, &self.destinations, numbers);
+            if mesh.is_empty() {
+                return Route { field: NONE, triangle: NONE, outlines };
+            }
+            let chosen = numbers.iter().map(|&number| &self.destinations[number as usize]);
+            let targets: Vec<Segment> = chosen.flat_map(|outline| outline.targets.clone()).collect();
+            let goals = targets_by_triangle(mesh, &targets);
+            let mut lists = vec![NONE; mesh.walkable.len()];
+            for (triangle, parts) in &goals {
+                lists[*triangle as usize] = write_segments(&mut self.words, parts);
+            }
+            self.cache.search.start(mesh, class, &goals);
+            let field = self.words.append(&self.cache.search.whole_field(mesh, class));
+            self.words.append(&lists);
+            Route { field, triangle: NONE, outlines }
+        })
+    }
+}

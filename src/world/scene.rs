@@ -1,0 +1,84 @@
+//! Everything that the host writes and the passes only read.
+
+use super::routes::Routes;
+use super::terrain::Terrain;
+use crate::model::layout::{Globals, Profile, Roster};
+use crate::model::table::Table;
+
+/// The fewest buckets of the grid. No search spans as many cells as a row of these has.
+const MIN_BUCKETS: u32 = 8192;
+/// Seconds between an agent's looks along its route.
+const PLAN_INTERVAL: f32 = 0.4;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scene {
+    pub time_step: f32,
+    pub seed: u32,
+    /// By slot.
+    pub profiles: Table<Profile>,
+    /// By group.
+    pub rosters: Table<Roster>,
+    /// The slots of the members of each group.
+    pub members: Table<u32>,
+    /// The length of the connection buffer.
+    pub connection_count: u32,
+    pub terrain: Terrain,
+    pub routes: Routes,
+    pub mesh_epoch: u32,
+    pub largest_radius: f32,
+    pub highest_speed: f32,
+}
+
+impl Scene {
+    pub fn globals(&self) -> Globals {
+        let (mesh, wall_grid) = (&self.terrain.mesh, &self.terrain.wall_grid);
+        let slot_count = self.profiles.len() as u32;
+        let bucket_count = (2 * slot_count).next_power_of_two().max(MIN_BUCKETS);
+        Globals {
+            time_step: self.time_step,
+            seed: self.seed,
+            slot_count,
+            bucket_count,
+            // Odd, so that a long corridor uses every bucket whichever way it runs.
+            row_stride: (bucket_count.isqrt() + 2) | 1,
+            largest_radius: self.largest_radius,
+            highest_speed: self.highest_speed,
+            plan_period: (PLAN_INTERVAL / self.time_step).round().max(1.0) as u32,
+            mesh_epoch: self.mesh_epoch,
+            edge_count: mesh.edges.len() as u32,
+            mesh_min: mesh.bounds[0],
+            mesh_max: mesh.bounds[1],
+            wall_grid_min: wall_grid.min,
+            wall_grid_size: wall_grid.size,
+            wall_cell: wall_grid.cell,
+            node_count: mesh.nodes.len() as u32,
+        }
+    }
+
+    /// The notices that fit between two read-backs: an entry, an arrival and a spare for each slot.
+    pub fn notice_capacity(&self) -> usize {
+        3 * self.profiles.len().next_power_of_two().max(1024)
+    }
+
+    #[cfg(feature = "gpu")]
+    pub fn has_changes(&self) -> bool {
+        self.profiles.has_changes()
+            || self.rosters.has_changes()
+            || self.members.has_changes()
+            || self.terrain.mesh.edges.has_changes()
+            || self.terrain.wall_grid.words.has_changes()
+            || self.routes.records.has_changes()
+            || self.routes.words.has_changes()
+    }
+
+    /// Call when a back end has seen every change.
+    pub fn forget_changes(&mut self) {
+        self.profiles.forget_changes();
+        self.rosters.forget_changes();
+        self.members.forget_changes();
+        self.terrain.mesh.edges.forget_changes();
+        self.terrain.wall_grid.words.forget_changes();
+        self.routes.records.forget_changes();
+        self.routes.words.forget_changes();
+    }
+}
