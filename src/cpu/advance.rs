@@ -9,9 +9,12 @@ use crate::model::layout::{Choice, State};
 use crate::world::geometry::{direction_or, ramp};
 
 pub(super) fn run(context: Context, grid: &Grid, choices: &[Choice], states: &mut [State]) {
-    let agents = states.par_iter_mut().zip(&grid.places).with_min_len(4 * CHUNK);
-    agents.filter(|(state, _)| state.flags & PRESENT != 0).for_each(|(state, &place)| {
-        advance(context.globals.time_step, &choices[place as usize], state);
+    states.par_chunks_mut(CHUNK).zip(grid.places.par_chunks(CHUNK)).for_each(|(states, places)| {
+        // The choices are scattered in memory. In a loop of their own, the cache misses overlap.
+        let chosen: Vec<Choice> = places.iter().map(|&place| choices.get(place as usize).copied().unwrap_or_default()).collect();
+        for (state, choice) in states.iter_mut().zip(&chosen).filter(|(state, _)| state.flags & PRESENT != 0) {
+            advance(context.globals.time_step, choice, state);
+        }
     });
 }
 

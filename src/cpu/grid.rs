@@ -29,15 +29,25 @@ pub(super) struct Grid {
     order: Vec<[u32; 2]>,
 }
 
+#[inline(always)]
 fn cell_of(point: Vec2) -> IVec2 {
     // Truncation and a correction, because `floor` is a call on processors without SSE 4.1.
-    let scaled = point / CELL;
+    let scaled = point / Vec2::new(CELL_WIDTH, CELL_HEIGHT);
     let truncated = scaled.as_ivec2();
     truncated - IVec2::from(scaled.cmplt(truncated.as_vec2()))
 }
 
+#[inline(always)]
 fn bucket_of(globals: &Globals, cell: IVec2) -> u32 {
     (cell.y as u32).wrapping_mul(globals.row_stride).wrapping_add(cell.x as u32) & (globals.bucket_count - 1)
+}
+
+/// The first and the last cell of `row` that reach into the circle.
+#[inline(always)]
+fn columns_in_row(centre: Vec2, radius: f32, row: i32) -> (i32, i32) {
+    let rise = (((row as f32 + 0.5) * CELL_HEIGHT - centre.y).abs() - 0.5 * CELL_HEIGHT).max(0.0);
+    let half_chord = (radius * radius - rise * rise).max(0.0).sqrt() + CHORD_SLACK;
+    (cell_of(centre - half_chord).x, cell_of(centre + half_chord).x)
 }
 
 fn body_of(slot: u32, profile: &Profile, state: &State) -> Body {
@@ -115,20 +125,19 @@ impl Grid {
     #[inline(always)]
     pub fn for_each_run(&self, globals: &Globals, centre: Vec2, radius: f32, mut visit: impl FnMut(Range<usize>)) -> bool {
         let (low, high) = (cell_of(centre - radius), cell_of(centre + radius));
-        let width = (high.x - low.x + 1) as u32;
         let mut budget = MAX_VISITS as usize;
         let mut crowded = false;
-        let mut visit_buckets = |first: u32, end: u32| {
-            let (first, end) = (self.starts[first as usize] as usize, self.starts[end as usize] as usize);
-            let count = (end - first).min(budget);
-            (budget, crowded) = (budget - count, crowded || count < end - first);
-            visit(first..first + count);
-        };
         for row in low.y..=high.y {
-            let first = bucket_of(globals, IVec2::new(low.x, row));
-            visit_buckets(first, (first + width).min(globals.bucket_count));
-            if first + width > globals.bucket_count {
-                visit_buckets(0, first + width - globals.bucket_count);
+            let (left, right) = columns_in_row(centre, radius, row);
+            let (mut bucket, mut buckets) = (bucket_of(globals, IVec2::new(left, row)), (right - left + 1) as u32);
+            // A row that wraps round the end of the table is two runs.
+            while buckets > 0 {
+                let end_bucket = (bucket + buckets).min(globals.bucket_count);
+                let (first, end) = (self.starts[bucket as usize] as usize, self.starts[end_bucket as usize] as usize);
+                let count = (end - first).min(budget);
+                (budget, crowded) = (budget - count, crowded || count < end - first);
+                visit(first..first + count);
+                (bucket, buckets) = (0, buckets - (end_bucket - bucket));
             }
         }
         crowded

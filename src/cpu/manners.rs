@@ -2,14 +2,16 @@
 //!
 //! None of this is in Ren et al.; `docs/model.md` gives the equations.
 
+use fearless_simd::prelude::*;
 use glam::Vec2;
 
-use super::neighbours::Neighbour;
+use super::lanes::{Lanes, all, ramps};
+use super::neighbours::Neighbours;
 use crate::model::constants::*;
 use crate::model::layout::{Body, Profile};
 use crate::world::geometry::{direction_or, limit_length, ramp};
 
-/// What an agent has made of its neighbours so far.
+/// What an agent has made of its neighbours.
 pub(super) struct Impressions {
     heading: Vec2,
     speed: f32,
@@ -47,17 +49,19 @@ pub(super) struct Manners {
     pub flags: u32,
 }
 
-/// A neighbour in the frame of the agent's heading.
-struct Bearing {
-    /// The cosine and the sine of the angle at which it is seen; the sine is positive to the left.
-    ahead: f32,
-    left: f32,
+/// The neighbours in the frame of the agent's heading.
+struct Bearings<S: Simd> {
+    /// The cosine and the sine of the angle at which each is seen; the sine is positive to the left.
+    ahead: Lanes<S>,
+    left: Lanes<S>,
     /// Its speed along the heading.
-    speed: f32,
+    speed: Lanes<S>,
     /// 1 if it goes the same way, and 0 if it goes another.
-    follows: f32,
+    follows: Lanes<S>,
     /// From 1 on top of the agent to 0 at `CROWDING_RANGE`.
-    near: f32,
+    near: Lanes<S>,
+    /// 1 if it has the right of way, and else 0. Of two agents exactly one has.
+    first: Lanes<S>,
 }
 
 #[inline(always)]
@@ -83,70 +87,74 @@ pub(super) fn first_impressions(me: &Body, desired: Vec2) -> Impressions {
 }
 
 #[inline(always)]
-pub(super) fn notice(seen: &mut Impressions, me: &Body, profile: &Profile, other: &Neighbour) {
-    let bearing = Bearing {
-        ahead: other.normal.dot(seen.heading),
-        left: seen.heading.perp_dot(other.normal),
-        speed: other.body.velocity.dot(seen.heading),
-        follows: ramp(other.body.intent.dot(seen.heading), -0.2, 0.3),
-        near: ramp(other.distance, CROWDING_RANGE, 0.0),
+pub(super) fn notice<S: Simd>(simd: S, seen: &mut Impressions, me: &Body, profile: &Profile, others: &Neighbours<S>) {
+    let first = others.rank.simd_lt(me.rank) | (others.rank.simd_eq(me.rank) & others.id.simd_lt(me.id));
+    let bearings = Bearings {
+        ahead: others.normal.along(seen.heading),
+        left: others.normal.left_of(seen.heading),
+        speed: others.velocity.along(seen.heading),
+        follows: ramps(others.intent.along(seen.heading), -0.2, 0.3),
+        near: ramps(others.distance, CROWDING_RANGE, 0.0),
+        first: first.select(all(simd, 1.0), all(simd, 0.0)),
     };
-    feel_pressure(seen, &bearing);
-    choose_side(seen, other, &bearing);
-    // Only towards the one with the right of way, so that two never wait for each other.
-    if other.body.rank < me.rank || (other.body.rank == me.rank && other.body.id < me.id) {
-        keep_time_gap(seen, profile.time_gap, other, &bearing);
-        give_way(seen, other);
-    }
-    if other.gap < -OVERLAP_TOLERANCE {
-        seen.apart -= other.normal * (DEEP_OVERLAP - other.gap);
+    keep_time_gap(seen, profile.time_gap, others, &bearings);
+    feel_pressure(seen, &bearings);
+    choose_side(seen, others, &bearings);
+    give_way(simd, seen, others, &bearings);
+    let overlaps = others.gap.simd_lt(-OVERLAP_TOLERANCE);
+    if overlaps.any_true() {
+        seen.apart = others.normal.weighted_sum(overlaps.select(others.gap - DEEP_OVERLAP, all(simd, 0.0)));
         seen.overlapped = true;
     }
 }
 
+/// Only behind one who has the right of way, so that two never wait for each other.
 #[inline(always)]
-fn keep_time_gap(seen: &mut Impressions, time_gap: f32, other: &Neighbour, bearing: &Bearing) {
-    let lane = LANE_WIDTH * (other.distance - other.gap);
-    let in_lane = ramp(bearing.left.abs() * other.distance - lane, LANE_EDGE, 0.0) * ramp(bearing.ahead, 0.0, 0.36);
-    let allowed = other.gap.max(0.0) / time_gap.max(TINY) + LEAD_SHARE * bearing.speed.max(0.0);
-    seen.pace = seen.pace.min(seen.speed + (allowed - seen.speed) * in_lane * bearing.follows);
+fn keep_time_gap<S: Simd>(seen: &mut Impressions, time_gap: f32, others: &Neighbours<S>, bearings: &Bearings<S>) {
+    let lane = (others.distance - others.gap) * LANE_WIDTH;
+    let in_lane = ramps(bearings.left.abs() * others.distance - lane, LANE_EDGE, 0.0) * ramps(bearings.ahead, 0.0, 0.36);
+    let allowed = others.gap.max(0.0) * (1.0 / time_gap.max(TINY)) + bearings.speed.max(0.0) * LEAD_SHARE;
+    seen.pace = seen.speed + ((allowed - seen.speed) * in_lane * bearings.follows * bearings.first).reduce_min().min(0.0);
 }
 
 #[inline(always)]
-fn feel_pressure(seen: &mut Impressions, bearing: &Bearing) {
-    let kinship = PRESSURE_OPPOSED + (1.0 - PRESSURE_OPPOSED) * bearing.follows;
-    seen.crowding += bearing.near;
-    seen.pressure += bearing.near * (bearing.ahead + PRESSURE_BEHIND).max(0.0) * kinship;
-    seen.lead += Vec2::new(bearing.speed, 1.0) * (bearing.near * bearing.ahead.max(0.0) * bearing.ahead);
+fn feel_pressure<S: Simd>(seen: &mut Impressions, bearings: &Bearings<S>) {
+    let kinship = bearings.follows * (1.0 - PRESSURE_OPPOSED) + PRESSURE_OPPOSED;
+    let leading = bearings.near * bearings.ahead.max(0.0) * bearings.ahead;
+    seen.crowding = bearings.near.reduce_sum();
+    seen.pressure = (bearings.near * (bearings.ahead + PRESSURE_BEHIND).max(0.0) * kinship).reduce_sum();
+    seen.lead = Vec2::new((leading * bearings.speed).reduce_sum(), leading.reduce_sum());
 }
 
 /// Keeps right of those who are oncoming, overtakes the slow, and turns to the emptier side.
 #[inline(always)]
-fn choose_side(seen: &mut Impressions, other: &Neighbour, bearing: &Bearing) {
-    let (aside, touch) = (bearing.left * other.distance, other.distance - other.gap);
-    let front = bearing.ahead.max(0.0) * ramp(other.gap, TURN_RANGE, 0.0);
-    let oncoming = ramp(other.body.intent.dot(seen.heading), 0.0, -0.7) * ramp(aside.abs(), KEEP_RIGHT_WIDTH, 0.0);
-    let slower = (seen.speed - bearing.speed).max(0.0) * ramp(bearing.speed, 0.3, 0.7) * bearing.follows;
+fn choose_side<S: Simd>(seen: &mut Impressions, others: &Neighbours<S>, bearings: &Bearings<S>) {
+    let (aside, touch) = (bearings.left * others.distance, others.distance - others.gap);
+    let front = bearings.ahead.max(0.0) * ramps(others.gap, TURN_RANGE, 0.0);
+    let oncoming = ramps(others.intent.along(seen.heading), 0.0, -0.7) * ramps(aside.abs(), KEEP_RIGHT_WIDTH, 0.0);
+    let slower = (-bearings.speed + seen.speed).max(0.0) * ramps(bearings.speed, 0.3, 0.7) * bearings.follows;
     // Someone exactly in line is passed on the left.
-    let passing = (aside * 20.0 - 0.1).clamp(-1.0, 1.0) * ramp(aside.abs(), touch + OVERTAKE_ROOM, 0.5 * touch);
-    let bulk = bearing.near * (bearing.ahead + 0.1).max(0.0) * (SPREAD_OPPOSED + (1.0 - SPREAD_OPPOSED) * bearing.follows);
-    seen.turn -= front * (KEEP_RIGHT * oncoming + OVERTAKE * slower * passing) + SPREAD * bulk * bearing.left;
-    seen.shyness -= bearing.left * ramp(other.gap, SHY_GAP, 0.0) * (bearing.ahead + 0.75).clamp(0.0, 1.0);
-    seen.opposed = seen.opposed.max(front * (1.0 - bearing.follows));
+    let passing = (aside * 20.0 - 0.1).clamp(-1.0, 1.0) * ramps(aside.abs() - touch, OVERTAKE_ROOM, -0.2);
+    let bulk = bearings.near * (bearings.ahead + 0.1).max(0.0) * (bearings.follows * (1.0 - SPREAD_OPPOSED) + SPREAD_OPPOSED);
+    seen.turn = -(front * (oncoming * KEEP_RIGHT + slower * passing * OVERTAKE) + bulk * bearings.left * SPREAD).reduce_sum();
+    seen.shyness = -(bearings.left * ramps(others.gap, SHY_GAP, 0.0) * (bearings.ahead + 0.75).clamp(0.0, 1.0)).reduce_sum();
+    seen.opposed = (front - front * bearings.follows).reduce_max();
 }
 
 /// Steps back and aside for one who has the right of way and is held up. This breaks arches.
 #[inline(always)]
-fn give_way(seen: &mut Impressions, other: &Neighbour) {
-    let intent = other.body.intent;
-    let in_its_way = ramp(-other.normal.dot(intent) - GIVE_WAY_ONSET, 0.0, 0.4) * intent.length_squared();
-    let urgency = if seen.idle { 1.0 } else { GIVE_WAY_READINESS + (1.0 - GIVE_WAY_READINESS) * other.body.impatience };
-    let weight = ramp(other.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP) * in_its_way * urgency;
-    let side = if intent.perp_dot(other.normal) > 0.0 { -GIVE_WAY_ASIDE } else { GIVE_WAY_ASIDE };
-    seen.way += (intent.perp() * side - other.normal) * weight;
-    seen.giving = seen.giving.max(weight);
-    if weight > LENDING_ONSET {
-        seen.lent_rank = seen.lent_rank.min(other.body.rank.max(-RANK_DRIFTING) + LENDING_LOSS);
+fn give_way<S: Simd>(simd: S, seen: &mut Impressions, others: &Neighbours<S>, bearings: &Bearings<S>) {
+    let intent = others.intent;
+    let in_its_way = ramps(-others.normal.dot(intent) - GIVE_WAY_ONSET, 0.0, 0.4) * intent.dot(intent);
+    let readiness = if seen.idle { 1.0 } else { GIVE_WAY_READINESS };
+    let urgency = others.impatience * (1.0 - readiness) + readiness;
+    let weight = ramps(others.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP) * in_its_way * urgency * bearings.first;
+    seen.giving = weight.reduce_max();
+    if seen.giving > 0.0 {
+        let side = intent.perp_dot(others.normal).simd_gt(0.0).select(-weight, weight) * GIVE_WAY_ASIDE;
+        seen.way = intent.weighted_sum(side).perp() - others.normal.weighted_sum(weight);
+        let lent = others.rank.max(-RANK_DRIFTING) + LENDING_LOSS;
+        seen.lent_rank = weight.simd_gt(LENDING_ONSET).select(lent, all(simd, RANK_IDLE)).reduce_min().min(RANK_IDLE);
     }
 }
 

@@ -1,9 +1,10 @@
 //! The nearest-neighbour search.
 
-use fearless_simd::{f32x8, i32x8, prelude::*};
+use fearless_simd::{f32x8, i32x8, u32x16, prelude::*};
 use glam::Vec2;
 
 use super::grid::Grid;
+use super::lanes::{LANES, Lanes, Vectors, all, lanes_in};
 use crate::model::constants::*;
 use crate::model::layout::{Body, Globals, Profile};
 use crate::model::limits::MAX_NEIGHBOURS;
@@ -24,7 +25,7 @@ pub(super) struct Nearest {
 pub(super) struct InRange {
     /// The bits of the squared distances, which order as the distances do.
     keys: Vec<i32>,
-    indices: Vec<i32>,
+    pub indices: Vec<i32>,
 }
 
 impl Default for InRange {
@@ -34,29 +35,57 @@ impl Default for InRange {
     }
 }
 
-/// One neighbour as an agent sees it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Neighbour {
-    pub body: Body,
-    /// The unit vector towards it.
-    pub normal: Vec2,
-    pub distance: f32,
+/// An agent's neighbours as it sees them. Spare lanes hold one so far away that it changes nothing.
+pub(super) struct Neighbours<S: Simd> {
+    /// The unit vectors towards them.
+    pub normal: Vectors<S>,
+    pub distance: Lanes<S>,
     /// The room between the two bodies; negative if they overlap.
-    pub gap: f32,
+    pub gap: Lanes<S>,
+    pub velocity: Vectors<S>,
+    pub intent: Vectors<S>,
+    pub rank: Lanes<S>,
+    pub impatience: Lanes<S>,
+    pub id: u32x16<S>,
+    pub flags: u32x16<S>,
 }
 
+/// Looks at up to `LANES` of `bodies`.
 #[inline(always)]
-pub(super) fn see(globals: &Globals, me: &Body, other: &Body) -> Neighbour {
-    let offset = other.position - me.position;
-    let distance = offset.length();
-    let normal = if distance > TINY {
-        offset / distance
-    } else {
-        // Two on one point agree on opposite directions.
-        let bits = random_bits(globals.seed, me.id.min(other.id), me.id.max(other.id));
-        random_direction(bits) * if me.id < other.id { 1.0 } else { -1.0 }
-    };
-    Neighbour { body: *other, normal, distance, gap: distance - me.radius - other.radius }
+pub(super) fn see<S: Simd>(simd: S, seed: u32, me: &Body, bodies: &[Body], indices: &[u32]) -> Neighbours<S> {
+    let (mut x, mut y, mut radius, mut rank) = ([me.position.x + 1e4; LANES], [me.position.y; LANES], [0.0; LANES], [FAR; LANES]);
+    let (mut velocity, mut intent, mut impatience) = ([[0.0; LANES]; 2], [[0.0; LANES]; 2], [0.0; LANES]);
+    let (mut id, mut flags) = ([0; LANES], [0; LANES]);
+    for (lane, &index) in (0..LANES).zip(indices) {
+        let body = &bodies[index as usize];
+        (x[lane], y[lane], radius[lane], rank[lane]) = (body.position.x, body.position.y, body.radius, body.rank);
+        (velocity[0][lane], velocity[1][lane]) = body.velocity.into();
+        (intent[0][lane], intent[1][lane]) = body.intent.into();
+        (impatience[lane], id[lane], flags[lane]) = (body.impatience, body.id, body.flags);
+    }
+    let offset = Vectors { x: Lanes::load_array(simd, x) - me.position.x, y: Lanes::load_array(simd, y) - me.position.y };
+    let distance = offset.dot(offset).sqrt();
+    let inverse = all(simd, 1.0) / distance.max(TINY);
+    let mut normal = Vectors { x: offset.x * inverse, y: offset.y * inverse };
+    for lane in lanes_in(distance.simd_le(TINY).to_bitmask()) {
+        (normal.x[lane], normal.y[lane]) = parting_direction(seed, me.id, id[lane]).into();
+    }
+    Neighbours {
+        normal,
+        distance,
+        gap: distance - me.radius - Lanes::load_array(simd, radius),
+        velocity: Vectors { x: Lanes::load_array(simd, velocity[0]), y: Lanes::load_array(simd, velocity[1]) },
+        intent: Vectors { x: Lanes::load_array(simd, intent[0]), y: Lanes::load_array(simd, intent[1]) },
+        rank: Lanes::load_array(simd, rank),
+        impatience: Lanes::load_array(simd, impatience),
+        id: u32x16::load_array(simd, id),
+        flags: u32x16::load_array(simd, flags),
+    }
+}
+
+/// Where an agent takes another on the same point to be. The two agree on opposite directions.
+fn parting_direction(seed: u32, me: u32, other: u32) -> Vec2 {
+    random_direction(random_bits(seed, me.min(other), me.max(other))) * if me < other { 1.0 } else { -1.0 }
 }
 
 /// The nearest neighbours of body `me`. The search starts just beyond `last_radius`, and widens to
@@ -92,7 +121,7 @@ fn lanes<S: Simd>(simd: S) -> i32x8<S> {
 
 /// Fills `in_range` with the bodies within `radius`, eight at a time, and returns their number.
 #[inline(always)]
-fn search<S: Simd>(simd: S, (grid, globals): (&Grid, &Globals), me: usize, radius: f32, in_range: &mut InRange) -> (usize, bool) {
+pub(super) fn search<S: Simd>(simd: S, (grid, globals): (&Grid, &Globals), me: usize, radius: f32, in_range: &mut InRange) -> (usize, bool) {
     let centre = grid.bodies[me].position;
     let mut found = 0;
     let crowded = grid.for_each_run(

@@ -3,7 +3,8 @@
 use fearless_simd::{f32x8, prelude::*};
 use glam::Vec2;
 
-use super::neighbours::Neighbour;
+use super::lanes::{LANES, Lanes, Vectors, lanes_in};
+use super::neighbours::Neighbours;
 use super::safety::safe_speed_at_wall;
 use super::walls::NearWall;
 use crate::model::constants::*;
@@ -30,55 +31,58 @@ fn length<S: Simd>(x: f32x8<S>, y: f32x8<S>) -> f32x8<S> {
     (x * x + y * y).sqrt()
 }
 
-/// A velocity obstacle whose near end is cut by a tangent, in the frame of its axis, together with
-/// the speed at which the agent may safely move along that axis.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Obstacle {
-    normal: Vec2,
+/// Velocity obstacles whose near ends are cut by a tangent, each in the frame of its axis, with the
+/// speed at which the agent may safely move along that axis. The last two lanes are for walls.
+pub(super) struct Obstacles<S: Simd> {
+    normal: Vectors<S>,
     /// The sine and cosine of half the cone's angle.
-    sine: f32,
-    cosine: f32,
-    apex: Vec2,
+    sine: Lanes<S>,
+    cosine: Lanes<S>,
+    apex: Vectors<S>,
     /// How far along the axis from the apex the obstacle begins.
-    cut: f32,
-    safe_speed: f32,
+    pub cut: Lanes<S>,
+    safe_speed: Lanes<S>,
 }
 
-/// The obstacle that a neighbour makes (Ren et al., Eq. 2), of which the agent takes `share`.
+/// The obstacles that neighbours make (Ren et al., Eq. 2), of each of which the agent takes `share`.
 #[inline(always)]
-pub(super) fn velocity_obstacle(velocity: Vec2, other: &Neighbour, share: f32, horizon: f32, safe_speed: f32) -> Obstacle {
-    let sine = (1.0 - other.gap / other.distance.max(TINY)).min(1.0);
-    let apex = velocity + (other.body.velocity - velocity) * share;
-    Obstacle {
-        normal: other.normal,
+pub(super) fn velocity_obstacle<S: Simd>(
+    velocity: Vec2,
+    others: &Neighbours<S>,
+    share: Lanes<S>,
+    horizon: Lanes<S>,
+    safe_speed: Lanes<S>,
+) -> Obstacles<S> {
+    let sine = (-others.gap / others.distance.max(TINY) + 1.0).min(1.0);
+    let apex = Vectors {
+        x: (others.velocity.x - velocity.x) * share + velocity.x,
+        y: (others.velocity.y - velocity.y) * share + velocity.y,
+    };
+    Obstacles {
+        normal: others.normal,
         sine,
-        cosine: (1.0 - sine * sine).sqrt(),
-        apex: Vec2::new(other.normal.dot(apex), other.normal.perp_dot(apex)),
-        cut: share * other.gap / horizon,
+        cosine: (-sine * sine + 1.0).max(0.0).sqrt(),
+        apex: Vectors { x: others.normal.dot(apex), y: others.normal.perp_dot(apex) },
+        cut: share * others.gap / horizon,
         safe_speed,
     }
 }
 
-/// Only the safe speed towards a neighbour whom the agent does not otherwise avoid.
+/// Puts in `lane` the half-plane of velocities that reach a wall within `WALL_HORIZON`.
 #[inline(always)]
-pub(super) fn bare_obstacle(other: &Neighbour, safe_speed: f32) -> Obstacle {
-    Obstacle { normal: other.normal, cut: FAR, safe_speed, ..Obstacle::default() }
+pub(super) fn wall_obstacle<S: Simd>(obstacles: &mut Obstacles<S>, lane: usize, wall: &NearWall, time_step: f32) {
+    (obstacles.normal.x[lane], obstacles.normal.y[lane]) = wall.normal.into();
+    (obstacles.sine[lane], obstacles.cosine[lane], obstacles.cut[lane]) = (1.0, 0.0, 0.0);
+    obstacles.apex.x[lane] = wall.gap / WALL_HORIZON.max(time_step);
+    obstacles.safe_speed[lane] = safe_speed_at_wall(wall, time_step);
 }
 
-/// The half-plane of velocities that reach a wall within `WALL_HORIZON`.
+/// λ^VO: how far inside obstacle `lane` each velocity is; negative outside (Ren et al., Eq. 10).
 #[inline(always)]
-pub(super) fn wall_obstacle(wall: &NearWall, time_step: f32) -> Obstacle {
-    let cut = wall.gap / WALL_HORIZON.max(time_step);
-    let apex = Vec2::new(cut, 0.0);
-    Obstacle { normal: wall.normal, sine: 1.0, cosine: 0.0, apex, cut: 0.0, safe_speed: safe_speed_at_wall(wall, time_step) }
-}
-
-/// λ^VO: how far inside an obstacle each velocity is; negative outside (Ren et al., Eq. 10).
-#[inline(always)]
-pub(super) fn obstacle_depth<S: Simd>(obstacle: &Obstacle, candidates: Candidates<S>) -> f32x8<S> {
-    let (along, across) = candidates.in_frame(obstacle.normal);
-    let (along, across) = (along - obstacle.apex.x, (across - obstacle.apex.y).abs());
-    (along * obstacle.sine - across * obstacle.cosine).min(along - obstacle.cut)
+pub(super) fn obstacle_depth<S: Simd>(obstacles: &Obstacles<S>, lane: usize, candidates: Candidates<S>) -> f32x8<S> {
+    let (along, across) = candidates.in_frame(Vec2::new(obstacles.normal.x[lane], obstacles.normal.y[lane]));
+    let (along, across) = (along - obstacles.apex.x[lane], (across - obstacles.apex.y[lane]).abs());
+    (along * obstacles.sine[lane] - across * obstacles.cosine[lane]).min(along - obstacles.cut[lane])
 }
 
 /// λ^VC: how far outside a velocity connection each velocity is (Ren et al., Eq. 9).
@@ -106,9 +110,13 @@ pub(super) fn connection_distance<S: Simd>(connection: &Connection, candidates: 
 }
 
 /// Everything that an agent's preference depends on.
-pub(super) struct Preference<'a> {
-    obstacles: [Obstacle; OBSTACLES as usize],
-    obstacle_count: usize,
+pub(super) struct Preference<'a, S: Simd> {
+    obstacles: &'a Obstacles<S>,
+    /// Each normal over its safe speed.
+    limits: Vectors<S>,
+    /// The lanes whose obstacle, and whose safe speed, a reachable velocity can meet.
+    reachable: u64,
+    limiting: u64,
     connections: &'a [Connection],
     pub desired: Vec2,
     pub max_speed: f32,
@@ -116,14 +124,17 @@ pub(super) struct Preference<'a> {
     velocity_weight: f32,
 }
 
-impl<'a> Preference<'a> {
-    /// A preference with no obstacles yet, and with the agent's own part of `connections`.
+impl<'a, S: Simd> Preference<'a, S> {
+    /// Takes the agent's own part of `connections`.
     #[inline(always)]
-    pub fn new(profile: &Profile, desired: Vec2, connections: &'a [Connection]) -> Self {
+    pub fn new(profile: &Profile, desired: Vec2, obstacles: &'a Obstacles<S>, connections: &'a [Connection]) -> Self {
         let block = &connections[profile.first_connection as usize..][..profile.connection_count as usize];
+        let inverse = obstacles.safe_speed.recip();
         Self {
-            obstacles: [Obstacle::default(); OBSTACLES as usize],
-            obstacle_count: 0,
+            obstacles,
+            limits: Vectors { x: obstacles.normal.x * inverse, y: obstacles.normal.y * inverse },
+            reachable: (obstacles.apex.x + obstacles.cut).simd_lt(profile.max_speed).to_bitmask(),
+            limiting: obstacles.safe_speed.simd_lt(profile.max_speed).to_bitmask(),
             connections: &block[..block.iter().take_while(|connection| connection.influence >= 0.0).count()],
             desired,
             max_speed: profile.max_speed,
@@ -132,24 +143,12 @@ impl<'a> Preference<'a> {
         }
     }
 
-    #[inline(always)]
-    fn obstacles(&self) -> &[Obstacle] {
-        &self.obstacles[..self.obstacle_count]
-    }
-
-    #[inline(always)]
-    pub fn add(&mut self, obstacle: Obstacle) {
-        self.obstacles[self.obstacle_count] = obstacle;
-        self.obstacle_count += 1;
-    }
-
     /// Shortens each candidate until it is reachable and safe.
     #[inline(always)]
-    pub fn shorten<S: Simd>(&self, candidates: Candidates<S>) -> Candidates<S> {
-        let mut excess = (length(candidates.x, candidates.y) / self.max_speed.max(TINY)).max(1.0);
-        for obstacle in self.obstacles() {
-            let scaled = obstacle.normal * (1.0 / obstacle.safe_speed);
-            excess = excess.max(candidates.x * scaled.x + candidates.y * scaled.y);
+    pub fn shorten(&self, candidates: Candidates<S>) -> Candidates<S> {
+        let mut excess = (length(candidates.x, candidates.y) * (1.0 / self.max_speed.max(TINY))).max(1.0);
+        for lane in lanes_in(self.limiting) {
+            excess = excess.max(candidates.x * self.limits.x[lane] + candidates.y * self.limits.y[lane]);
         }
         Candidates { x: candidates.x / excess, y: candidates.y / excess }
     }
@@ -157,36 +156,32 @@ impl<'a> Preference<'a> {
     /// Shortens one velocity until it is safe.
     #[inline(always)]
     pub fn shorten_one(&self, velocity: Vec2) -> Vec2 {
-        let excesses = self.obstacles().iter().map(|obstacle| obstacle.normal.dot(velocity) / obstacle.safe_speed);
-        velocity / excesses.fold(1.0, f32::max)
+        velocity / self.limits.along(velocity).reduce_max().max(1.0)
     }
 
     /// `velocity` without the part that most exceeds a safe speed, so that it slides along.
     #[inline(always)]
     pub fn slide(&self, velocity: Vec2) -> Vec2 {
-        let mut worst = (0.0, Vec2::ZERO);
-        for obstacle in self.obstacles() {
-            let excess = obstacle.normal.dot(velocity) - obstacle.safe_speed + SAFE_SLACK;
-            if excess > worst.0 {
-                worst = (excess, obstacle.normal);
-            }
-        }
-        velocity - worst.1 * worst.0
+        let normal = self.obstacles.normal;
+        let excess = normal.along(velocity) - self.obstacles.safe_speed + SAFE_SLACK;
+        let worst = excess.reduce_max();
+        let lane = excess.simd_eq(worst).to_bitmask().trailing_zeros() as usize % LANES;
+        velocity - Vec2::new(normal.x[lane], normal.y[lane]) * worst.max(0.0)
     }
 
     /// m^VO (Ren et al., Eq. 11).
     #[inline(always)]
-    fn avoidance<S: Simd>(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
+    fn avoidance(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
         let mut deepest = f32x8::splat(simd, 0.0);
-        for obstacle in self.obstacles() {
-            deepest = deepest.max(obstacle_depth(obstacle, candidates));
+        for lane in lanes_in(self.reachable) {
+            deepest = deepest.max(obstacle_depth(self.obstacles, lane, candidates));
         }
         -deepest
     }
 
     /// m^VC (Ren et al., Eq. 8).
     #[inline(always)]
-    fn cohesion<S: Simd>(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
+    fn cohesion(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
         let mut sum = f32x8::splat(simd, 0.0);
         for connection in self.connections {
             sum += connection_distance(connection, candidates) * connection.influence;
@@ -196,13 +191,13 @@ impl<'a> Preference<'a> {
 
     /// m^des (Ren et al., Eq. 12).
     #[inline(always)]
-    fn desire<S: Simd>(&self, candidates: Candidates<S>) -> f32x8<S> {
+    fn desire(&self, candidates: Candidates<S>) -> f32x8<S> {
         -length(candidates.x - self.desired.x, candidates.y - self.desired.y)
     }
 
     /// m(v) (Ren et al., Eq. 6).
     #[inline(always)]
-    pub fn score<S: Simd>(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
+    pub fn score(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
         self.avoidance(simd, candidates)
             + self.cohesion(simd, candidates) * self.group_weight
             + self.desire(candidates) * self.velocity_weight

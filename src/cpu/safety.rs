@@ -4,23 +4,25 @@
 //! closes at most its whole gap to a wall. Standing still always obeys it, and so does every
 //! shorter copy of a velocity that does.
 
+use fearless_simd::prelude::*;
 use glam::Vec2;
 
 use super::grid::Grid;
-use super::neighbours::{Neighbour, see};
+use super::lanes::{LANES, Lanes, all};
+use super::neighbours::{InRange, Neighbours, search, see};
 use super::walls::{NearWall, see_wall};
 use crate::model::constants::*;
 use crate::model::layout::{Body, Globals, Wall};
 use crate::world::geometry::limit_length;
 
-/// The speed at which an agent may move towards a neighbour. Both work out the same shares: where
-/// the pair moves along the line between them, the one behind gets more.
+/// The speed at which an agent may move towards each neighbour. Both work out the same shares:
+/// where the pair moves along the line between them, the one behind gets more.
 #[inline(always)]
-pub(super) fn safe_speed(me: &Body, other: &Neighbour, time_step: f32) -> f32 {
-    let drift = other.normal.dot(me.velocity + other.body.velocity);
-    let share = (0.5 + 0.5 * drift).clamp(LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
-    let solid = other.gap >= -DEEP_OVERLAP;
-    if solid { share * other.gap.max(0.0) / time_step.max(SAFETY_TIME) + SAFE_SLACK } else { FAR }
+pub(super) fn safe_speed<S: Simd>(simd: S, me: &Body, others: &Neighbours<S>, time_step: f32) -> Lanes<S> {
+    let drift = others.normal.along(me.velocity) + others.normal.dot(others.velocity);
+    let share = (drift * 0.5 + 0.5).clamp(LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
+    let speed = share * others.gap.max(0.0) * (1.0 / time_step.max(SAFETY_TIME)) + SAFE_SLACK;
+    others.gap.simd_ge(-DEEP_OVERLAP).select(speed, all(simd, FAR))
 }
 
 #[inline(always)]
@@ -51,20 +53,24 @@ pub(super) fn clear_of_walls(me: &Body, walls: &[Wall], velocity: Vec2, time_ste
 /// `velocity`, shortened until it is safe at the bodies beyond the `known` metres that the
 /// neighbours cover, and whether the search for them was cut short.
 #[inline(always)]
-pub(super) fn clear_of_others((grid, globals): (&Grid, &Globals), me: &Body, velocity: Vec2, known: f32) -> (Vec2, bool) {
+pub(super) fn clear_of_others<S: Simd>(
+    simd: S,
+    (grid, globals): (&Grid, &Globals),
+    index: usize,
+    velocity: Vec2,
+    known: f32,
+    in_range: &mut InRange,
+) -> (Vec2, bool) {
+    let me = &grid.bodies[index];
     let reach = me.radius + globals.largest_radius + velocity.length() * globals.time_step / LEAST_GAP_SHARE;
     if reach <= known {
         return (velocity, false);
     }
+    let (found, crowded) = search(simd, (grid, globals), index, reach.min(MAX_SAFETY_REACH), in_range);
     let mut excess = 1.0_f32;
-    let crowded = grid.for_each_run(globals, me.position, reach.min(MAX_SAFETY_REACH), |run| {
-        for other in &grid.bodies[run] {
-            let within = other.position.distance_squared(me.position) < reach * reach;
-            if within && other.flags & PRESENT != 0 && other.slot != me.slot {
-                let other = see(globals, me, other);
-                excess = excess.max(other.normal.dot(velocity) / safe_speed(me, &other, globals.time_step));
-            }
-        }
-    });
+    for indices in in_range.indices[..found].chunks(LANES) {
+        let others = see(simd, globals.seed, me, &grid.bodies, bytemuck::cast_slice(indices));
+        excess = excess.max((others.normal.along(velocity) / safe_speed(simd, me, &others, globals.time_step)).reduce_max());
+    }
     (velocity / excess, crowded)
 }

@@ -27,7 +27,7 @@ fn pattern<S: Simd>(simd: S, points: &[[f32; 2]], axis: Vec2, centre: Vec2) -> C
 
 /// The best of `best` and the candidates. Of those that score alike, the first wins.
 #[inline(always)]
-fn try_candidates<S: Simd>(simd: S, preference: &Preference, candidates: Candidates<S>, best: Scored, on_round: &mut impl OnRound) -> Scored {
+fn try_candidates<S: Simd>(simd: S, preference: &Preference<S>, candidates: Candidates<S>, best: Scored, on_round: &mut impl OnRound) -> Scored {
     let candidates = preference.shorten(candidates);
     let scores = preference.score(simd, candidates);
     let scored = |lane: usize| Scored { velocity: Vec2::new(candidates.x[lane], candidates.y[lane]), score: scores[lane] };
@@ -40,7 +40,7 @@ fn try_candidates<S: Simd>(simd: S, preference: &Preference, candidates: Candida
 
 /// Samples the reachable velocities in a coarse fan, and then in rings around the best.
 #[inline(always)]
-pub(super) fn best_velocity<S: Simd>(simd: S, preference: &Preference, present: Vec2, facing: Vec2, on_round: &mut impl OnRound) -> Scored {
+pub(super) fn best_velocity<S: Simd>(simd: S, preference: &Preference<S>, present: Vec2, facing: Vec2, on_round: &mut impl OnRound) -> Scored {
     let speed = preference.desired.length().max(FAN_SPEED * preference.max_speed);
     let axis = direction_or(preference.desired, facing) * speed;
     let desired = preference.slide(preference.desired);

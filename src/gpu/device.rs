@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::shader::Shader;
+use super::shader::{Features, Shader};
+use super::store::Kind;
 use crate::error::{Error, Result};
 
 /// A wgpu device and queue for simulations to run on. Clones share them, and the compiled shaders.
@@ -13,8 +14,8 @@ pub struct Gpu(Arc<Shared>);
 struct Shared {
     device: wgpu::Device,
     queue: wgpu::Queue,
-    /// By shader; each is compiled when it is first needed.
-    programs: [OnceLock<Program>; Shader::ALL.len()],
+    /// By shader and variant; each is compiled when it is first needed.
+    programs: [[OnceLock<Program>; Features::COUNT]; Shader::ALL.len()],
     /// The first error of a device that throng made itself.
     failure: Arc<Mutex<Option<String>>>,
 }
@@ -63,11 +64,14 @@ impl Gpu {
     /// Its errors go to the caller's own handlers.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         let (has, needs) = (device.limits(), wgpu::Limits::default());
-        let counts = [
-            ("max_storage_buffers_per_shader_stage", has.max_storage_buffers_per_shader_stage, needs.max_storage_buffers_per_shader_stage),
-            ("max_compute_invocations_per_workgroup", has.max_compute_invocations_per_workgroup, needs.max_compute_invocations_per_workgroup),
-            ("max_compute_workgroup_size_x", has.max_compute_workgroup_size_x, needs.max_compute_workgroup_size_x),
-            ("max_compute_workgroups_per_dimension", has.max_compute_workgroups_per_dimension, needs.max_compute_workgroups_per_dimension),
+        macro_rules! limits {
+            ($($name:ident),*) => { [$((stringify!($name), has.$name, needs.$name)),*] };
+        }
+        let counts = limits![
+            max_storage_buffers_per_shader_stage, max_storage_textures_per_shader_stage,
+            max_sampled_textures_per_shader_stage, max_texture_dimension_2d,
+            max_compute_invocations_per_workgroup, max_compute_workgroup_size_x,
+            max_compute_workgroups_per_dimension
         ];
         if let Some((name, has, needs)) = counts.into_iter().find(|(_, has, needs)| has < needs) {
             return Err(Error::Limit(format!("the device's {name} is {has}, and throng needs {needs}")));
@@ -167,28 +171,27 @@ impl Gpu {
         self.queue().submit([encoder.finish()])
     }
 
-    pub(super) fn program(&self, shader: Shader) -> &Program {
-        self.0.programs[shader as usize].get_or_init(|| compile(self.device(), shader))
+    pub(super) fn program(&self, shader: Shader, features: Features) -> &Program {
+        self.0.programs[shader as usize][features.variant(shader)].get_or_init(|| compile(self.device(), shader, features))
     }
 }
 
-fn compile(device: &wgpu::Device, shader: Shader) -> Program {
+fn compile(device: &wgpu::Device, shader: Shader, features: Features) -> Program {
     let label = format!("throng {shader:?}");
     let label = Some(label.as_str());
-    let storage = shader.bindings().into_iter().map(|binding| wgpu::BufferBindingType::Storage { read_only: !binding.written });
+    let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    let stores = shader.bindings().map(|(store, written)| match store.kind() {
+        Kind::Buffer(_) => buffer(wgpu::BufferBindingType::Storage { read_only: !written }),
+        Kind::Texture(element) => element.binding_type(written),
+    });
     let entries: Vec<_> = (0..)
-        .zip(std::iter::once(wgpu::BufferBindingType::Uniform).chain(storage))
-        .map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
-            count: None,
-        })
+        .zip(std::iter::once(buffer(wgpu::BufferBindingType::Uniform)).chain(stores))
+        .map(|(binding, ty)| wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None })
         .collect();
     let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
     let pipeline_layout =
         device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 });
-    let source = wgpu::ShaderSource::Wgsl(shader.wgsl().into());
+    let source = wgpu::ShaderSource::Wgsl(shader.wgsl(features).into());
     let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
     let pipeline = |entry_point: &&str| {
         device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {

@@ -3,12 +3,12 @@
 use std::time::{Duration, Instant};
 
 use super::GpuEngine;
-use super::buffers::Store;
+use super::store::Store;
 use super::download::read_now;
 use super::shader::Shader;
 use crate::error::Result;
-use crate::model::constants::{NEIGHBOURS, NONE};
-use crate::model::layout::{Body, Choice};
+use crate::model::constants::NONE;
+use crate::model::layout::Sighting;
 use crate::model::pass::{Pass, PassTimes, Probe};
 
 impl GpuEngine {
@@ -52,23 +52,14 @@ impl GpuEngine {
 
     /// What the last `steer` saw and chose, by slot. Call it before the agents advance.
     pub fn probe(&mut self) -> Result<Vec<Probe>> {
-        let globals = self.buffers.globals;
-        let slots = globals.slot_count as usize;
+        let slots = self.memory.globals.slot_count as usize;
         let mut encoder = self.gpu.encoder();
-        self.buffers.reserve(Store::Found, 4 * NEIGHBOURS as usize * slots, &mut encoder);
+        self.memory.reserve(Store::Sightings, (slots * size_of::<Sighting>()) as u64, &mut encoder);
         self.record(&[(Shader::Probe, "probe", self.each_slot())], &mut encoder, None);
         self.gpu.submit(encoder);
-
-        let starts: Vec<u32> = read_now(&self.gpu, self.buffers.get(Store::Starts), globals.bucket_count as usize + 1)?;
-        let count = starts[globals.bucket_count as usize] as usize;
-        let bodies: Vec<Body> = read_now(&self.gpu, self.buffers.get(Store::Bodies), count)?;
-        let choices: Vec<Choice> = read_now(&self.gpu, self.buffers.get(Store::Choices), count)?;
-        let found: Vec<[u32; NEIGHBOURS as usize]> = read_now(&self.gpu, self.buffers.get(Store::Found), count)?;
-        let mut probes = vec![Probe::default(); slots];
-        for ((body, choice), found) in bodies.iter().zip(choices).zip(found) {
-            let neighbours = found.into_iter().filter(|&slot| slot != NONE).collect();
-            probes[body.slot as usize] = Probe { neighbours, choice, closest_call: 0.0 };
-        }
-        Ok(probes)
+        let probe = |Sighting { choice, neighbours }| {
+            Probe { neighbours: neighbours.into_iter().filter(|&slot| slot != NONE).collect(), choice, closest_call: 0.0 }
+        };
+        Ok(read_now(&self.gpu, self.memory.buffer(Store::Sightings), slots)?.into_iter().map(probe).collect())
     }
 }

@@ -1,15 +1,18 @@
 //! The GPU back end: records the passes in `shaders/` as dispatches.
 
-mod buffers;
 mod device;
 mod download;
 mod inspect;
+mod memory;
 mod readouts;
 mod shader;
+mod store;
+mod texels;
 
 use std::collections::VecDeque;
 
-use self::buffers::{Buffers, Store};
+use self::memory::Memory;
+use self::store::Store;
 pub use self::device::Gpu;
 use self::readouts::Readouts;
 use self::shader::{SCAN_BLOCK, Shader, WORKGROUP};
@@ -21,20 +24,21 @@ use crate::world::scene::Scene;
 /// Steps that may be queued before `step` waits for the oldest, which bounds memory and latency.
 const MAX_QUEUED_STEPS: usize = 16;
 
-/// A shader, one of its entry points, and a number of workgroups.
+/// A shader, one of its entry points, and a number of workgroups. `plan` takes only as many as
+/// `enlist` has asked for.
 type Dispatch = (Shader, &'static str, u32);
 
 #[derive(Debug)]
 pub(crate) struct GpuEngine {
     gpu: Gpu,
-    buffers: Buffers,
+    memory: Memory,
     readouts: Readouts,
     queued_steps: VecDeque<wgpu::SubmissionIndex>,
 }
 
 impl GpuEngine {
     pub fn new(gpu: Gpu) -> Self {
-        Self { buffers: Buffers::new(&gpu), gpu, readouts: Readouts::default(), queued_steps: VecDeque::new() }
+        Self { memory: Memory::new(&gpu), gpu, readouts: Readouts::default(), queued_steps: VecDeque::new() }
     }
 
     pub fn name(&self) -> String {
@@ -43,7 +47,7 @@ impl GpuEngine {
 
     /// Submits the host's changes, if there are any.
     pub fn apply(&mut self, scene: &Scene, edits: &[Edit]) -> Result<()> {
-        if self.buffers.is_behind(scene) || !edits.is_empty() {
+        if self.memory.is_behind(scene) || !edits.is_empty() {
             let mut encoder = self.gpu.encoder();
             self.record_changes(scene, edits, &mut encoder)?;
             self.gpu.submit(encoder);
@@ -53,9 +57,9 @@ impl GpuEngine {
 
     pub fn record_changes(&mut self, scene: &Scene, edits: &[Edit], encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         self.gpu.check()?;
-        self.buffers.mirror(scene, encoder)?;
+        self.memory.mirror(scene, encoder)?;
         if !edits.is_empty() {
-            self.buffers.set_edits(edits);
+            self.memory.set_edits(edits);
             self.record(&[(Shader::Edit, "apply_edit", (edits.len() as u32).div_ceil(WORKGROUP))], encoder, None);
         }
         Ok(())
@@ -78,15 +82,21 @@ impl GpuEngine {
 
     /// Enough workgroups for a thread a slot.
     fn each_slot(&self) -> u32 {
-        self.buffers.globals.slot_count.div_ceil(WORKGROUP)
+        self.memory.globals.slot_count.div_ceil(WORKGROUP)
     }
 
     fn dispatches(&self, pass: Pass) -> Vec<Dispatch> {
-        let (slots, blocks) = (self.each_slot(), self.buffers.globals.bucket_count / SCAN_BLOCK);
+        let (slots, blocks) = (self.each_slot(), self.memory.globals.bucket_count / SCAN_BLOCK);
         match pass {
+            Pass::Intent if self.memory.needs_plans => vec![
+                (Shader::Enlist, "clear_list", 1),
+                (Shader::Enlist, "enlist", slots),
+                (Shader::Plan, "plan", slots),
+                (Shader::Intent, "intent", slots),
+            ],
             Pass::Intent => vec![(Shader::Intent, "intent", slots)],
             Pass::Grid => vec![
-                (Shader::Grid, "count", slots),
+                (Shader::Count, "count", slots),
                 (Shader::Scan, "reduce_blocks", blocks),
                 (Shader::Scan, "scan_blocks", 1),
                 (Shader::Scan, "scan_buckets", blocks),
@@ -101,7 +111,7 @@ impl GpuEngine {
     }
 
     fn queue_dispatches(&self) -> Vec<Dispatch> {
-        match self.buffers.globals.edge_count.div_ceil(WORKGROUP) {
+        match self.memory.globals.edge_count.div_ceil(WORKGROUP) {
             0 => Vec::new(),
             edges => vec![(Shader::Advance, "clear_queues", edges), (Shader::Advance, "count_queues", self.each_slot())],
         }
@@ -115,25 +125,28 @@ impl GpuEngine {
     ) {
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("throng"), timestamp_writes });
         for &(shader, entry_point, workgroups) in dispatches.iter().filter(|dispatch| dispatch.2 > 0) {
-            let pipelines = shader.entry_points().iter().zip(&self.gpu.program(shader).pipelines);
+            let pipelines = shader.entry_points().iter().zip(&self.gpu.program(shader, self.memory.features).pipelines);
             for (_, pipeline) in pipelines.filter(|&(&name, _)| name == entry_point) {
                 pass.set_pipeline(pipeline);
-                pass.set_bind_group(0, self.buffers.bind_group(shader), &[]);
-                pass.dispatch_workgroups(workgroups, 1, 1);
+                pass.set_bind_group(0, self.memory.bind_group(shader), &[]);
+                match shader {
+                    Shader::Plan => pass.dispatch_workgroups_indirect(self.memory.buffer(Store::PlanWorkgroups), 0),
+                    _ => pass.dispatch_workgroups(workgroups, 1, 1),
+                }
             }
         }
     }
 
     /// Waits for the state of every slot.
     pub fn states(&mut self) -> Result<Vec<State>> {
-        download::read_now(&self.gpu, self.buffers.get(Store::States), self.buffers.globals.slot_count as usize)
+        download::read_now(&self.gpu, self.memory.buffer(Store::States), self.memory.globals.slot_count as usize)
     }
 
     /// Takes over a crowd that has made `step` steps.
     pub fn load(&mut self, states: &[State], step: u32) {
         let mut encoder = self.gpu.encoder();
-        self.buffers.upload_all(Store::States, states, &mut encoder);
-        self.buffers.upload_all(Store::Status, &[step], &mut encoder);
+        self.memory.upload_all(Store::States, states, &mut encoder);
+        self.memory.upload_all(Store::Status, &[step], &mut encoder);
         self.record(&self.queue_dispatches(), &mut encoder, None);
         self.gpu.submit(encoder);
     }

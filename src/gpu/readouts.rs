@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::GpuEngine;
-use super::buffers::Store;
+use super::store::Store;
 use super::download::{Download, records};
 use super::shader::Shader;
 use crate::error::Result;
@@ -32,13 +32,13 @@ impl GpuEngine {
     /// Submits a copy of the notices, which empties their queue, and perhaps of the instances.
     pub fn request_readout(&mut self, with_instances: bool) {
         let mut encoder = self.gpu.encoder();
-        let slots = with_instances.then_some(self.buffers.globals.slot_count as usize);
+        let slots = with_instances.then_some(self.memory.globals.slot_count as usize);
         let instance_size = slots.unwrap_or(0) * size_of::<Instance>();
         if with_instances {
-            self.buffers.reserve(Store::Instances, instance_size, &mut encoder);
+            self.memory.reserve(Store::Instances, instance_size as u64, &mut encoder);
             self.record(&[(Shader::Publish, "publish", self.each_slot())], &mut encoder, None);
         }
-        let (status, instances) = (self.buffers.get(Store::Status), self.buffers.get(Store::Instances));
+        let (status, instances) = (self.memory.buffer(Store::Status), self.memory.buffer(Store::Instances));
         let size = status.size() + instances.size();
         self.readouts.spare.retain(|download| download.buffer.size() >= size);
         let mut download = self.readouts.spare.pop().unwrap_or_else(|| Download::new(&self.gpu, size));

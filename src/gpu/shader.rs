@@ -2,51 +2,43 @@
 
 use std::fmt::Write;
 
-use super::buffers::Store;
+use super::store::{Kind, Store};
+use super::texels::WIDTH;
 use crate::model::{constants, patterns};
 
 /// Threads in a workgroup of every pass but the scan.
-pub(super) const WORKGROUP: u32 = constants::PLAN_BLOCK;
+pub(super) const WORKGROUP: u32 = 64;
 /// Buckets that one workgroup scans.
 pub(super) const SCAN_BLOCK: u32 = 2048;
 
-/// A storage buffer as one shader declares it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Binding {
-    pub store: Store,
-    pub written: bool,
-    declaration: &'static str,
-}
-
-impl Binding {
-    const fn new(store: Store, declaration: &'static str) -> Self {
-        Self { store, written: false, declaration }
-    }
-
-    const fn written(self) -> Self {
-        Self { written: true, ..self }
-    }
-}
-
-const PROFILES: Binding = Binding::new(Store::Profiles, "profiles: array<Profile>");
-const STATES: Binding = Binding::new(Store::States, "states: array<State>");
-const STATUS: Binding = Binding::new(Store::Status, "status: Status").written();
-const EDGES: Binding = Binding::new(Store::Edges, "edges: array<Edge>");
-const STARTS: Binding = Binding::new(Store::Starts, "starts: array<u32>");
-const POINTS: Binding = Binding::new(Store::Points, "points: array<vec2f>");
-const BODIES: Binding = Binding::new(Store::Bodies, "bodies: array<Body>");
-const CONNECTIONS: Binding = Binding::new(Store::Connections, "connections: array<Connection>");
-const CHOICES: Binding = Binding::new(Store::Choices, "choices: array<Choice>");
-
 macro_rules! sources {
     ($($name:literal),*) => { &[$(include_str!(concat!("shaders/", $name, ".wgsl"))),*] };
+}
+
+/// What a scene uses. `steer` is compiled without the rest, so that a crowd pays only for its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Features {
+    pub groups: bool,
+    pub walls: bool,
+}
+
+impl Features {
+    pub const COUNT: usize = 4;
+
+    /// Which variant of `shader` these features need.
+    pub fn variant(self, shader: Shader) -> usize {
+        if shader == Shader::Steer { usize::from(self.groups) + 2 * usize::from(self.walls) } else { 0 }
+    }
 }
 
 /// One WGSL module, and one bind group. Binding 0 is `globals`, and the others follow in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Shader {
     Edit,
+    Enlist,
+    Plan,
     Intent,
+    Count,
     Grid,
     Scan,
     Connect,
@@ -58,16 +50,19 @@ pub(super) enum Shader {
 }
 
 impl Shader {
-    pub const ALL: [Self; 10] = [
-        Self::Edit, Self::Intent, Self::Grid, Self::Scan, Self::Connect,
+    pub const ALL: [Self; 13] = [
+        Self::Edit, Self::Enlist, Self::Plan, Self::Intent, Self::Count, Self::Grid, Self::Scan, Self::Connect,
         Self::Steer, Self::Advance, Self::Enter, Self::Publish, Self::Probe,
     ];
 
     pub fn entry_points(self) -> &'static [&'static str] {
         match self {
             Self::Edit => &["apply_edit"],
+            Self::Enlist => &["clear_list", "enlist"],
+            Self::Plan => &["plan"],
             Self::Intent => &["intent"],
-            Self::Grid => &["count", "scatter", "gather"],
+            Self::Count => &["count"],
+            Self::Grid => &["scatter", "gather"],
             Self::Scan => &["reduce_blocks", "scan_blocks", "scan_buckets"],
             Self::Connect => &["connect"],
             Self::Steer => &["steer"],
@@ -81,69 +76,68 @@ impl Shader {
     fn sources(self) -> &'static [&'static str] {
         match self {
             Self::Edit => sources!["edit"],
-            Self::Intent => sources!["notices", "mesh", "outlines", "funnel", "route", "intent"],
-            Self::Grid => sources!["cells", "grid"],
+            Self::Enlist => sources!["turns", "enlist"],
+            Self::Plan => sources!["turns", "notices", "mesh", "outlines", "funnel", "route", "plan"],
+            Self::Intent => sources!["turns", "intent"],
+            Self::Count => sources!["buckets", "count"],
+            Self::Grid => sources!["buckets", "cells", "grid"],
             Self::Scan => sources!["scan"],
-            Self::Connect => sources!["cells", "mesh", "connect"],
-            Self::Steer => sources!["cells", "neighbours", "walls", "manners", "preference", "sampling", "safety", "steer"],
-            Self::Advance => sources!["cells", "advance"],
-            Self::Enter => sources!["notices", "cells", "enter"],
+            Self::Connect => sources!["buckets", "cells", "mesh", "connect"],
+            Self::Steer => sources!["buckets", "cells", "neighbours", "walls", "manners", "preference", "sampling", "safety", "steer"],
+            Self::Advance => sources!["buckets", "cells", "advance"],
+            Self::Enter => sources!["notices", "buckets", "cells", "enter"],
             Self::Publish => sources!["publish"],
-            Self::Probe => sources!["cells", "neighbours", "probe"],
+            Self::Probe => sources!["buckets", "cells", "neighbours", "probe"],
         }
     }
 
-    pub fn bindings(self) -> Vec<Binding> {
-        let bind = Binding::new;
+    /// The stores that it reads, and those that it writes.
+    fn stores(self) -> (&'static [Store], &'static [Store]) {
+        use Store::*;
         match self {
-            Self::Edit => vec![PROFILES, STATES.written(), bind(Store::Edits, "edits: array<Edit>")],
-            Self::Intent => vec![
-                PROFILES, STATES.written(), STATUS, EDGES,
-                bind(Store::Routes, "routes: array<Route>"),
-                bind(Store::RouteWords, "words: array<u32>"),
-                bind(Store::Queues, "queues: array<u32>"),
-            ],
-            Self::Grid => vec![
-                PROFILES, STATES, STATUS, STARTS, POINTS.written(), BODIES.written(),
-                bind(Store::Counts, "counts: array<atomic<u32>>").written(),
-                bind(Store::Order, "order: array<vec2u>").written(),
-            ],
-            Self::Scan => vec![
-                STATUS,
-                bind(Store::Counts, "count_quads: array<vec4u>"),
-                bind(Store::Starts, "start_quads: array<vec4u>").written(),
-                bind(Store::BlockSums, "block_sums: array<u32>").written(),
-            ],
-            Self::Connect => vec![
-                PROFILES, STATES, EDGES, STARTS, BODIES, CONNECTIONS.written(),
-                bind(Store::Rosters, "rosters: array<Roster>"),
-                bind(Store::Members, "members: array<u32>"),
-            ],
-            Self::Steer => vec![
-                PROFILES, STATES, STARTS, POINTS, BODIES, CONNECTIONS, CHOICES.written(),
-                bind(Store::WallWords, "wall_words: array<u32>"),
-            ],
-            Self::Advance => vec![
-                STATES.written(), STATUS, STARTS, BODIES, CHOICES,
-                bind(Store::Queues, "queue_counts: array<atomic<u32>>").written(),
-            ],
-            Self::Enter => vec![PROFILES, STATES.written(), STATUS, STARTS, BODIES],
-            Self::Publish => vec![PROFILES, STATES, bind(Store::Instances, "instances: array<Instance>").written()],
-            Self::Probe => vec![PROFILES, STATES, STARTS, POINTS, BODIES, bind(Store::Found, "found: array<u32>").written()],
+            Self::Edit => (&[Profiles, Edits], &[States]),
+            Self::Enlist => (&[Profiles, States], &[Status, Planners, PlanWorkgroups]),
+            Self::Plan => (&[Profiles, Edges, Routes, RouteWords], &[States, Status, Planners, Queues]),
+            Self::Intent => (&[Profiles], &[States, Status]),
+            Self::Count => (&[States], &[Counts, Tickets]),
+            Self::Grid => (&[Profiles, States, Starts, Tickets], &[Status, Order, Points, Bodies]),
+            Self::Scan => (&[], &[Status, Counts, BlockSums, Starts]),
+            Self::Connect => (&[Profiles, States, Edges, Starts, Bodies, Rosters, Members], &[Connections]),
+            Self::Steer => (&[Profiles, States, Starts, Points, Bodies, Connections, WallWords], &[Choices]),
+            Self::Advance => (&[Starts, Bodies, Choices], &[States, Status, Queues]),
+            Self::Enter => (&[Profiles, Starts, Bodies], &[States, Status]),
+            Self::Publish => (&[Profiles, States], &[Instances]),
+            Self::Probe => (&[Profiles, States, Starts, Points, Bodies, Choices], &[Sightings]),
         }
+    }
+
+    /// Each store that it binds, and whether for writing. Atomics count as written.
+    pub fn bindings(self) -> impl Iterator<Item = (Store, bool)> {
+        let (read, written) = self.stores();
+        read.iter().map(|&store| (store, false)).chain(written.iter().map(|&store| (store, true)))
     }
 
     /// The whole module.
-    pub fn wgsl(self) -> String {
+    pub fn wgsl(self, features: Features) -> String {
         let mut text = constants::wgsl() + &patterns::wgsl();
         let _ = writeln!(text, "const WORKGROUP = {WORKGROUP}u;\nconst SCAN_BLOCK = {SCAN_BLOCK}u;");
+        let _ = writeln!(text, "fn texel_at(index: u32) -> vec2u {{ return vec2u(index % {WIDTH}u, index / {WIDTH}u); }}");
+        let _ = writeln!(text, "const HAS_GROUPS = {};\nconst HAS_WALLS = {};", features.groups, features.walls);
         text += "@group(0) @binding(0) var<uniform> globals: Globals;\n";
-        for (number, Binding { written, declaration, .. }) in (1..).zip(self.bindings()) {
-            let access = if written { "read_write" } else { "read" };
-            let _ = writeln!(text, "@group(0) @binding({number}) var<storage, {access}> {declaration};");
+        for (number, (store, written)) in (1..).zip(self.bindings()) {
+            let (name, access) = (store.name(), if written { "read_write" } else { "read" });
+            let declaration = match store.kind() {
+                // The scan has the counts to itself, and takes them four at a time.
+                _ if (self, store) == (Self::Scan, Store::Counts) => "var<storage, read_write> count_quads: array<vec4u>;\n".into(),
+                Kind::Buffer(kind) => format!("var<storage, {access}> {name}: {kind};\n"),
+                Kind::Texture(element) if written => element.wgsl_writer(name),
+                Kind::Texture(element) => element.wgsl_reader(name),
+            };
+            let _ = write!(text, "@group(0) @binding({number}) {declaration}");
         }
         let common: &[&str] = sources!["layout", "geometry", "random"];
         common.iter().chain(self.sources()).for_each(|source| unroll(source, &mut text));
+        if let Ok(d) = std::env::var("SHD") { let p = format!("{d}/{self:?}.wgsl"); match std::fs::read_to_string(&p) { Ok(t) => return t, Err(_) => std::fs::write(p, &text).unwrap() } } //TEMP
         text
     }
 }

@@ -84,8 +84,11 @@ shared_constants! {
     NOTICE_LEFT: u32 = 2;
 
     // The grid.
-    /// The side of a cell, in metres.
-    CELL: f32 = 1.0;
+    /// The size of a cell, in metres. Powers of two, so that dividing by them is exact.
+    CELL_WIDTH: f32 = 1.0;
+    CELL_HEIGHT: f32 = 1.0;
+    /// Keeps rounding from cutting a body off the end of a row.
+    CHORD_SLACK: f32 = 0.01;
     /// The most bodies that one search looks at. Searches that meet more are counted.
     MAX_VISITS: u32 = 4096;
     NEIGHBOURS: u32 = limits::MAX_NEIGHBOURS as u32;
@@ -95,8 +98,6 @@ shared_constants! {
     SEARCH_SLACK: f32 = 0.25;
 
     // Routes.
-    /// Agents whose ids share a block of this size look along their routes in the same step.
-    PLAN_BLOCK: u32 = 64;
     /// The most triangles that an agent crosses in one step to find its own.
     MAX_LOCATE_STEPS: u32 = 1024;
     /// The most edges that a line of sight crosses.

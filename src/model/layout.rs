@@ -1,12 +1,27 @@
 //! The records in the buffers. `shaders/layout.wgsl` declares the same ones, and a test holds the
-//! two together through naga. Positions are metres from the simulation's origin.
+//! two together through naga. Those that are kept in textures are padded to whole texels.
+//! Positions are metres from the simulation's origin.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{UVec2, Vec2};
 
-/// A record's name, its size, and the name and offset of each field.
-#[cfg(all(test, feature = "gpu"))]
-pub(crate) type Layout = (&'static str, usize, Vec<(&'static str, usize)>);
+/// How a record lies in memory.
+#[cfg(feature = "gpu")]
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub name: &'static str,
+    pub size: usize,
+    pub fields: &'static [Field],
+}
+
+#[cfg(feature = "gpu")]
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub name: &'static str,
+    /// Its type in Rust.
+    pub kind: &'static str,
+    pub offset: usize,
+}
 
 macro_rules! records {
     ($($(#[$meta:meta])* struct $name:ident { $($(#[$doc:meta])* $field:ident: $kind:ty,)* })*) => {
@@ -15,16 +30,24 @@ macro_rules! records {
             #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
             #[repr(C)]
             pub(crate) struct $name { $($(#[$doc])* pub $field: $kind,)* }
+
+            #[cfg(feature = "gpu")]
+            impl $name {
+                #[allow(dead_code, reason = "only the records that are kept in textures need it outside tests")]
+                pub const LAYOUT: Layout = Layout {
+                    name: stringify!($name),
+                    size: size_of::<$name>(),
+                    fields: &[$(Field {
+                        name: stringify!($field),
+                        kind: stringify!($kind),
+                        offset: std::mem::offset_of!($name, $field),
+                    }),*],
+                };
+            }
         )*
 
         #[cfg(all(test, feature = "gpu"))]
-        pub(crate) fn layouts() -> Vec<Layout> {
-            vec![$((
-                stringify!($name),
-                size_of::<$name>(),
-                vec![$((stringify!($field), std::mem::offset_of!($name, $field))),*],
-            )),*]
-        }
+        pub(crate) const LAYOUTS: &[Layout] = &[$($name::LAYOUT),*];
     };
 }
 
@@ -157,6 +180,8 @@ records! {
         first: u32,
         count: u32,
         leader_count: u32,
+        /// The size of the block.
+        capacity: u32,
     }
 
     /// One connection neighbour of an agent.
@@ -186,6 +211,7 @@ records! {
         /// The widest berth that can be given to each end; zero where the wall has no corner.
         start_berth: f32,
         end_berth: f32,
+        padding: Vec2,
     }
 
     /// How to reach one goal. Offsets are into the route words.
@@ -196,6 +222,7 @@ records! {
         triangle: u32,
         /// The outlines of the goal's destinations.
         outlines: u32,
+        padding: u32,
     }
 
     /// A piece of wall.
@@ -221,6 +248,14 @@ records! {
         notice_count: u32,
         /// Searches that met more than `MAX_VISITS` bodies.
         crowded_searches: u32,
+    }
+
+    /// What `steer` saw and chose for one slot.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+    struct Sighting {
+        choice: Choice,
+        /// The slots of its neighbours, nearest first, and then `NONE`.
+        neighbours: [u32; super::limits::MAX_NEIGHBOURS],
     }
 
     /// What a frame holds of one slot.

@@ -8,13 +8,15 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::Area;
+use crate::model::random::random_bits;
 use crate::world::area::{coord, point};
 
 /// The room that is left between bodies, in metres, so that rounding cannot make them overlap.
 const CLEARANCE: f64 = 1e-3;
-const MAX_PUSHING_ROUNDS: usize = 2_000;
-/// Rounds without a smaller total overlap after which the bodies are taken not to fit.
-const MAX_IDLE_ROUNDS: usize = 50;
+const MAX_PUSHING_ROUNDS: u32 = 10_000;
+/// The bodies are taken not to fit when the total overlap has not fallen in this many rounds, and
+/// in this many pushes.
+const MAX_IDLE: (usize, usize) = (20, 100_000);
 
 /// An area to draw points from.
 pub(super) struct Ground {
@@ -114,8 +116,8 @@ impl Floor {
     /// those from `newest` on causes an overlap. Says whether it got there.
     pub fn push_apart(&mut self, first: usize, newest: usize, allows: impl Fn(usize, DVec2, f64) -> bool) -> bool {
         let mut restless: Vec<usize> = (newest..self.len()).collect();
-        let (mut least, mut idle_rounds) = (f64::MAX, 0);
-        for _ in 0..MAX_PUSHING_ROUNDS {
+        let (mut least, mut idle) = (f64::MAX, (0, 0));
+        for round in 0..MAX_PUSHING_ROUNDS {
             let (mut total, mut next) = (0.0, Vec::new());
             for index in restless {
                 let (centre, radius) = self.bodies[index];
@@ -125,7 +127,7 @@ impl Floor {
                 let mut push = DVec2::ZERO;
                 for &other in &others {
                     let away = centre - self.bodies[other].0;
-                    let depth = radius + self.bodies[other].1 + 4.0 * CLEARANCE - away.length();
+                    let depth = radius + self.bodies[other].1 + 8.0 * CLEARANCE - away.length();
                     push += away.try_normalize().unwrap_or(DVec2::X) * depth;
                     total += depth;
                     next.extend([index, other].into_iter().filter(|&body| body >= first));
@@ -138,11 +140,12 @@ impl Floor {
                     self.shift(index, to);
                 }
             }
-            (least, idle_rounds) = if total < 0.99 * least { (total, 0) } else { (least, idle_rounds + 1) };
-            if next.is_empty() || idle_rounds > MAX_IDLE_ROUNDS {
+            (least, idle) = if total < 0.99 * least { (total, (0, 0)) } else { (least, (idle.0 + 1, idle.1 + next.len())) };
+            if next.is_empty() || (idle.0 > MAX_IDLE.0 && idle.1 > MAX_IDLE.1) {
                 return next.is_empty();
             }
-            next.sort_unstable();
+            // In a new order each time, or one body could bounce for ever between two that never move.
+            next.sort_unstable_by_key(|&body| random_bits(round, body as u32, 0));
             next.dedup();
             restless = next;
         }

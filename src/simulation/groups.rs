@@ -14,8 +14,7 @@ use crate::world::scene::Scene;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Groups {
-    /// By group: its parameters, and the size of its block of the member buffer.
-    groups: Vec<(Group, u32)>,
+    groups: Vec<Group>,
     member_blocks: Blocks,
     connection_blocks: Blocks,
     /// By slot: its place in its group's block.
@@ -28,7 +27,7 @@ impl Simulation {
     pub fn add_group(&mut self, group: Group) -> Result<GroupId> {
         group.check()?;
         let number = self.host.groups.groups.len() as u32;
-        self.host.groups.groups.push((group, 0));
+        self.host.groups.groups.push(group);
         self.host.scene.rosters.set(number, Roster::default());
         Ok(GroupId(number))
     }
@@ -41,7 +40,7 @@ impl Groups {
 
     pub fn parameters(&self, id: GroupId) -> Result<Group> {
         match self.groups.get(id.number()) {
-            Some(&(group, _)) => Ok(group),
+            Some(&group) => Ok(group),
             None => invalid!("{id} is not a group of this simulation"),
         }
     }
@@ -66,11 +65,10 @@ impl Groups {
             self.connecting += 1;
         }
         let mut roster = scene.rosters[profile.group as usize];
-        let capacity = &mut self.groups[profile.group as usize].1;
-        if roster.count == *capacity {
-            self.member_blocks.give_back(roster.first, *capacity);
-            *capacity = (2 * *capacity).max(2);
-            let first = self.member_blocks.take(*capacity);
+        if roster.count == roster.capacity {
+            self.member_blocks.give_back(roster.first, roster.capacity);
+            roster.capacity = (2 * roster.capacity).max(2);
+            let first = self.member_blocks.take(roster.capacity);
             for place in 0..roster.count {
                 scene.members.set(first + place, scene.members[(roster.first + place) as usize]);
             }

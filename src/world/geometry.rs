@@ -43,5 +43,5 @@ pub(crate) fn limit_length(vector: Vec2, limit: f32) -> Vec2 {
 /// 0 at `zero`, 1 at `one`, linear between them and constant beyond.
 #[inline(always)]
 pub(crate) fn ramp(value: f32, zero: f32, one: f32) -> f32 {
-    ((value - zero) / (one - zero)).clamp(0.0, 1.0)
+    ((value - zero) * (1.0 / (one - zero))).clamp(0.0, 1.0)
 }

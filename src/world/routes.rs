@@ -155,7 +155,7 @@ impl Routes {
             )));
         }
         Ok(match target {
-            Target::Point(_) if mesh.is_empty() => Route { field: NONE, triangle: NONE, outlines: NONE },
+            Target::Point(_) if mesh.is_empty() => Route { field: NONE, triangle: NONE, outlines: NONE, padding: 0 },
             Target::Point(bits) => self.point_route(terrain, class, bits.map(f32::from_bits).into()),
             Target::Areas(numbers) => self.area_route(terrain, class, numbers),
         })
@@ -181,7 +181,7 @@ impl Routes {
             }
             field
         });
-        Route { field, triangle, outlines: NONE }
+        Route { field, triangle, outlines: NONE, padding: 0 }
     }
 
     fn area_route(&mut self, terrain: &Terrain, class: SizeClass, numbers: &[u32]) -> Route {
@@ -189,7 +189,7 @@ impl Routes {
         *self.cache.area_routes.entry((class, numbers.to_vec())).or_insert_with(|| {
             let outlines = write_outlines(&mut self.words, &self.destinations, numbers);
             if mesh.is_empty() {
-                return Route { field: NONE, triangle: NONE, outlines };
+                return Route { field: NONE, triangle: NONE, outlines, padding: 0 };
             }
             let chosen = numbers.iter().map(|&number| &self.destinations[number as usize]);
             let targets: Vec<Segment> = chosen.flat_map(|outline| outline.targets.clone()).collect();
@@ -201,7 +201,7 @@ impl Routes {
             self.cache.search.start(mesh, class, &goals);
             let field = self.words.append(&self.cache.search.whole_field(mesh, class));
             self.words.append(&lists);
-            Route { field, triangle: NONE, outlines }
+            Route { field, triangle: NONE, outlines, padding: 0 }
         })
     }
 }

@@ -33,7 +33,7 @@ impl Scene {
     pub fn globals(&self) -> Globals {
         let (mesh, wall_grid) = (&self.terrain.mesh, &self.terrain.wall_grid);
         let slot_count = self.profiles.len() as u32;
-        let bucket_count = (2 * slot_count).next_power_of_two().max(MIN_BUCKETS);
+        let bucket_count = (5 * slot_count / 4).next_power_of_two().max(MIN_BUCKETS);
         Globals {
             time_step: self.time_step,
             seed: self.seed,
@@ -53,6 +53,11 @@ impl Scene {
             wall_cell: wall_grid.cell,
             node_count: mesh.nodes.len() as u32,
         }
+    }
+
+    /// Whether there is a route to follow, or a mesh on which to keep track of agents.
+    pub fn needs_plans(&self) -> bool {
+        !self.routes.records.is_empty() || !self.terrain.mesh.is_empty()
     }
 
     /// The notices that fit between two read-backs: an entry, an arrival and a spare for each slot.

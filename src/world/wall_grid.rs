@@ -77,7 +77,7 @@ impl WallGrid {
     }
 
     /// The walls within `reach` of `point`, and some beyond.
-    #[inline]
+    #[inline(always)]
     pub fn walls_near(&self, point: Vec2) -> &[Wall] {
         let at = (point - self.min) / self.cell;
         if at.min_element() < 0.0 || at.cmpge(self.size.as_vec2()).any() {

@@ -4,10 +4,12 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use super::*;
-use crate::model::layout::{Globals, layouts};
+use crate::model::layout::{Globals, LAYOUTS, Layout};
+
+const EVERYTHING: Features = Features { groups: true, walls: true };
 
 fn validated(shader: Shader) -> (naga::Module, ModuleInfo) {
-    let source = shader.wgsl();
+    let source = shader.wgsl(EVERYTHING);
     let module = naga::front::wgsl::parse_str(&source)
         .unwrap_or_else(|error| panic!("{shader:?}: {}", error.emit_to_string(&source)));
     let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
@@ -22,7 +24,7 @@ fn every_shader_is_valid_without_optional_capabilities_and_has_its_entry_points(
         let (module, _) = validated(shader);
         let names: Vec<&str> = module.entry_points.iter().map(|entry| entry.name.as_str()).collect();
         assert_eq!(names, shader.entry_points());
-        assert!(!shader.wgsl().contains("// unrolled"), "{shader:?} has a loop that was not unrolled");
+        assert!(!shader.wgsl(EVERYTHING).contains("// unrolled"), "{shader:?} has a loop that was not unrolled");
     }
 }
 
@@ -30,19 +32,23 @@ fn every_shader_is_valid_without_optional_capabilities_and_has_its_entry_points(
 fn every_shader_keeps_to_the_default_limits() {
     let limits = wgpu::Limits::default();
     for shader in Shader::ALL {
-        assert!(shader.bindings().len() as u32 <= limits.max_storage_buffers_per_shader_stage);
+        let textures = |written| shader.bindings().filter(|it| matches!(it.0.kind(), Kind::Texture(_)) && it.1 == written).count() as u32;
+        assert!(shader.bindings().count() as u32 - textures(true) - textures(false) <= limits.max_storage_buffers_per_shader_stage);
+        assert!(textures(true) <= limits.max_storage_textures_per_shader_stage);
+        assert!(textures(false) <= limits.max_sampled_textures_per_shader_stage);
         for entry in validated(shader).0.entry_points {
             assert!(entry.workgroup_size[0] <= limits.max_compute_invocations_per_workgroup);
         }
     }
-    let largest_record = layouts().into_iter().map(|(_, size, _)| size).max().unwrap();
+    let largest_record = LAYOUTS.iter().map(|layout| layout.size).max().unwrap();
     assert!((largest_record * crate::limits::MAX_AGENTS) as u64 <= limits.max_storage_buffer_binding_size);
 }
 
 #[test]
 fn every_record_has_the_same_layout_in_wgsl_and_in_rust() {
     let (module, _) = validated(Shader::Edit);
-    for (name, size, fields) in layouts() {
+    for &Layout { name, size, fields } in LAYOUTS {
+        let fields: Vec<_> = fields.iter().map(|field| (field.name, field.offset)).collect();
         let declared = module.types.iter().find(|(_, kind)| kind.name.as_deref() == Some(name));
         let Some(naga::TypeInner::Struct { members, span }) = declared.map(|(_, kind)| &kind.inner) else {
             panic!("layout.wgsl has no struct {name}");
@@ -51,6 +57,15 @@ fn every_record_has_the_same_layout_in_wgsl_and_in_rust() {
         assert_eq!((*span as usize, offsets), (size, fields), "{name}");
     }
     assert_eq!(<Globals as encase::ShaderType>::min_size().get(), size_of::<Globals>() as u64);
+}
+
+#[test]
+fn every_record_in_a_texture_fills_whole_texels() {
+    for store in Store::ALL {
+        if let Kind::Texture(crate::gpu::texels::Element::Record(layout)) = store.kind() {
+            assert_eq!(layout.size % 16, 0, "{}", layout.name);
+        }
+    }
 }
 
 #[test]

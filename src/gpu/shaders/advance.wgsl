@@ -2,11 +2,11 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn advance(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= body_count() || !has(bodies[thread.x].flags, PRESENT) {
+    if thread.x >= body_count() || !has(bodies(thread.x).flags, PRESENT) {
         return;
     }
-    let slot = bodies[thread.x].slot;
-    let choice = choices[thread.x];
+    let slot = bodies(thread.x).slot;
+    let choice = choices(thread.x);
     let state = states[slot];
     let blocked = blockage(choice.velocity, state.desired);
     states[slot].position = state.position + choice.velocity * globals.time_step;
@@ -43,7 +43,7 @@ fn turn_to_face(facing: vec2f, velocity: vec2f, desired: vec2f) -> vec2f {
 @compute @workgroup_size(WORKGROUP)
 fn clear_queues(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x < globals.edge_count {
-        atomicStore(&queue_counts[thread.x], 0u);
+        atomicStore(&queues[thread.x], 0u);
     }
 }
 
@@ -55,6 +55,6 @@ fn count_queues(@builtin(global_invocation_id) thread: vec3u) {
     let state = states[thread.x];
     let on_this_mesh = has(state.flags, PRESENT) && state.mesh_epoch == globals.mesh_epoch;
     if on_this_mesh && state.bottleneck != NONE && (has(state.flags, QUEUEING) || state.detour != NONE) {
-        atomicAdd(&queue_counts[state.bottleneck], 1u);
+        atomicAdd(&queues[state.bottleneck], 1u);
     }
 }

@@ -13,19 +13,19 @@ fn relation_distance(away: f32, influence: f32) -> f32 {
 @compute @workgroup_size(WORKGROUP)
 fn connect(@builtin(global_invocation_id) thread: vec3u) {
     slot = thread.x;
-    if slot >= globals.slot_count || profiles[slot].connection_count == 0u || !has(states[slot].flags, PRESENT) {
+    if slot >= globals.slot_count || profiles(slot).connection_count == 0u || !has(states[slot].flags, PRESENT) {
         return;
     }
-    profile = profiles[slot];
+    profile = profiles(slot);
     state = states[slot];
-    let roster = rosters[profile.group];
+    let roster = rosters(profile.group);
     let member_influence = select(1.0, LED_MEMBER_INFLUENCE, roster.leader_count > 0u);
     let listed_leaders = select(0u, roster.leader_count, roster.leader_count <= SMALL_GROUP);
     let listed = select(listed_leaders, roster.count, roster.count <= SMALL_GROUP);
     for (var radius = GROUP_SEARCH_RANGE / 8.0; radius <= GROUP_SEARCH_RANGE; radius *= 2.0) {
         chosen = 0u;
         for (var place = 0u; place < listed; place++) {
-            offer(members[roster.first + place], select(member_influence, 1.0, place < roster.leader_count));
+            offer(members(roster.first + place), select(member_influence, 1.0, place < roster.leader_count));
         }
         if listed == roster.count || offer_nearby(radius, listed == 0u, member_influence) > profile.connection_count {
             break;
@@ -44,11 +44,11 @@ fn offer_nearby(radius: f32, with_leaders: bool, member_influence: f32) -> u32 {
     var runs = runs_around(state.position, radius);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
-            let body = bodies[index];
-            if distance(body.position, state.position) >= radius || profiles[body.slot].group != profile.group {
+            let body = bodies(index);
+            if distance(body.position, state.position) >= radius || profiles(body.slot).group != profile.group {
                 continue;
             }
-            let leads = has(profiles[body.slot].traits, IS_LEADER);
+            let leads = has(profiles(body.slot).traits, IS_LEADER);
             if with_leaders || !leads {
                 offer(body.slot, select(member_influence, 1.0, leads));
                 found++;
@@ -95,7 +95,7 @@ fn complete(index: u32) {
     }
     connections[index].offset = other.position - state.position;
     connections[index].velocity = other.velocity;
-    connections[index].reach = profile.connection_distance + profiles[other_slot].radius;
+    connections[index].reach = profile.connection_distance + profiles(other_slot).radius;
     connections[index].influence = influence;
 }
 
@@ -107,13 +107,13 @@ fn in_sight(other: State) -> bool {
     var triangle = locate(start, state.triangle, MAX_SIGHT_EDGES).triangle;
     for (var hop = 0u; hop < MAX_SIGHT_EDGES; hop++) {
         let index = exit_towards(triangle, start, other.position);
-        if index == NONE || edges[index].twin == NONE {
+        if index == NONE || edges(index).twin == NONE {
             return true;
         }
-        if edges[index].width <= 0.0 {
+        if edges(index).width <= 0.0 {
             return false;
         }
-        triangle = edges[index].twin / 3u;
+        triangle = edges(index).twin / 3u;
     }
     return false;
 }

@@ -16,7 +16,7 @@ fn apply_edit(@builtin(global_invocation_id) thread: vec3u) {
         state.facing = direction_or(edit.velocity, EAST);
         state.rank = RANK_IDLE;
         state.lent_rank = RANK_IDLE;
-        state.search_radius = profiles[edit.slot].neighbour_range;
+        state.search_radius = profiles(edit.slot).neighbour_range;
         state.flags = select(PRESENT, WAITING, has(edit.actions, EDIT_WAIT))
             | select(0u, STARTING, has(edit.actions, EDIT_WALKING));
     }

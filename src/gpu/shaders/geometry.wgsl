@@ -34,7 +34,7 @@ fn limit_length(vector: vec2f, limit: f32) -> vec2f {
 }
 
 fn ramp(value: f32, zero: f32, one: f32) -> f32 {
-    return saturate((value - zero) / (one - zero));
+    return saturate((value - zero) * (1.0 / (one - zero)));
 }
 
 // Whether any of `bits` is set in `flags`.

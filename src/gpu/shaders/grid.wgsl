@@ -1,27 +1,14 @@
 // The grid pass: a counting sort of the agents by the bucket of their cell, and then by id.
-// Twin of `cpu/grid.rs`. `scan.wgsl` runs between `count` and `scatter`.
+// Twin of `cpu/grid.rs`. `count.wgsl` and `scan.wgsl` run before this.
 
-fn bucket_of_slot(slot: u32) -> u32 {
-    if slot >= globals.slot_count || !has(states[slot].flags, PRESENT | DUE) {
-        return NONE;
-    }
-    return bucket_of(cell_of(states[slot].position));
-}
-
-@compute @workgroup_size(WORKGROUP)
-fn count(@builtin(global_invocation_id) thread: vec3u) {
-    let bucket = bucket_of_slot(thread.x);
-    if bucket != NONE {
-        atomicAdd(&counts[bucket], 1u);
-    }
-}
-
-// Counting down leaves every count at zero for the next step.
 @compute @workgroup_size(WORKGROUP)
 fn scatter(@builtin(global_invocation_id) thread: vec3u) {
-    let bucket = bucket_of_slot(thread.x);
-    if bucket != NONE {
-        order[starts[bucket] + atomicSub(&counts[bucket], 1u) - 1u] = vec2u(profiles[thread.x].id, thread.x);
+    if thread.x >= globals.slot_count {
+        return;
+    }
+    let ticket = tickets(thread.x);
+    if ticket.x != NONE {
+        order[starts(ticket.x) + ticket.y] = vec2u(profiles(thread.x).id, thread.x);
     }
 }
 
@@ -34,17 +21,17 @@ fn body_of(slot: u32, profile: Profile, state: State) -> Body {
     );
 }
 
-// Orders each bucket by id, so that the order of the atomics above does not reach the result.
+// Orders each bucket by id, so that the order of the tickets does not reach the result.
 @compute @workgroup_size(WORKGROUP)
 fn gather(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= body_count() {
         return;
     }
     let slot = order[thread.x].y;
-    let body = body_of(slot, profiles[slot], states[slot]);
+    let body = body_of(slot, profiles(slot), states[slot]);
     let bucket = bucket_of(cell_of(body.position));
-    let first = starts[bucket];
-    let end = starts[bucket + 1u];
+    let first = starts(bucket);
+    let end = starts(bucket + 1u);
     var place = thread.x;
     if end - first <= MAX_VISITS {
         place = first;
@@ -54,6 +41,6 @@ fn gather(@builtin(global_invocation_id) thread: vec3u) {
     } else {
         atomicAdd(&status.counters.crowded_searches, 1u);
     }
-    bodies[place] = body;
-    points[place] = vec2f(select(FAR, body.position.x, has(body.flags, PRESENT)), body.position.y);
+    set_bodies(place, body);
+    set_points(place, vec2f(select(FAR, body.position.x, has(body.flags, PRESENT)), body.position.y));
 }

@@ -92,6 +92,7 @@ struct Roster {
     first: u32,
     count: u32,
     leader_count: u32,
+    capacity: u32,
 }
 
 struct Connection {
@@ -112,12 +113,14 @@ struct Edge {
     node_count: u32,
     start_berth: f32,
     end_berth: f32,
+    padding: vec2f,
 }
 
 struct Route {
     field: u32,
     triangle: u32,
     outlines: u32,
+    padding: u32,
 }
 
 struct Wall {
@@ -131,6 +134,11 @@ struct Notice {
     slot: u32,
     kind: u32,
     destination: u32,
+}
+
+struct Sighting {
+    choice: Choice,
+    neighbours: array<u32, NEIGHBOURS>,
 }
 
 struct Instance {
@@ -152,4 +160,9 @@ struct Counters {
 struct Status {
     counters: Counters,
     notices: array<Notice>,
+}
+
+struct Planners {
+    count: atomic<u32>,
+    slots: array<u32>,
 }

@@ -66,7 +66,7 @@ fn notice(seen: ptr<function, Impressions>, me: Body, profile: Profile, other: N
 fn keep_time_gap(seen: ptr<function, Impressions>, time_gap: f32, other: Neighbour, bearing: Bearing) {
     let lane = LANE_WIDTH * (other.distance - other.gap);
     let in_lane = ramp(abs(bearing.left) * other.distance - lane, LANE_EDGE, 0.0) * ramp(bearing.ahead, 0.0, 0.36);
-    let allowed = max(other.gap, 0.0) / max(time_gap, TINY) + LEAD_SHARE * max(bearing.speed, 0.0);
+    let allowed = max(other.gap, 0.0) * (1.0 / max(time_gap, TINY)) + LEAD_SHARE * max(bearing.speed, 0.0);
     seen.pace = min(seen.pace, seen.speed + (allowed - seen.speed) * in_lane * bearing.follows);
 }
 
@@ -83,7 +83,7 @@ fn choose_side(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bear
     let front = max(bearing.ahead, 0.0) * ramp(other.gap, TURN_RANGE, 0.0);
     let oncoming = ramp(dot(other.body.intent, seen.heading), 0.0, -0.7) * ramp(abs(aside), KEEP_RIGHT_WIDTH, 0.0);
     let slower = max(seen.speed - bearing.speed, 0.0) * ramp(bearing.speed, 0.3, 0.7) * bearing.follows;
-    let passing = clamp(aside * 20.0 - 0.1, -1.0, 1.0) * ramp(abs(aside), touch + OVERTAKE_ROOM, 0.5 * touch);
+    let passing = clamp(aside * 20.0 - 0.1, -1.0, 1.0) * ramp(abs(aside) - touch, OVERTAKE_ROOM, -0.2);
     let bulk = bearing.near * max(bearing.ahead + 0.1, 0.0) * (SPREAD_OPPOSED + (1.0 - SPREAD_OPPOSED) * bearing.follows);
     seen.turn -= front * (KEEP_RIGHT * oncoming + OVERTAKE * slower * passing) + SPREAD * bulk * bearing.left;
     seen.shyness -= bearing.left * ramp(other.gap, SHY_GAP, 0.0) * saturate(bearing.ahead + 0.75);

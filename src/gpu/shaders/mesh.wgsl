@@ -5,7 +5,7 @@ fn on_mesh(point: vec2f) -> vec2f {
 }
 
 fn node_position(index: u32, node: u32) -> vec2f {
-    let edge = edges[index];
+    let edge = edges(index);
     let start = select(edge.end, edge.start, index < edge.twin);
     let end = select(edge.start, edge.end, index < edge.twin);
     if edge.node_count == 1u {
@@ -26,7 +26,7 @@ fn locate(point: vec2f, hint: u32, max_steps: u32) -> Location {
         let first = scramble(hop) % 3u;
         var across = NONE;
         for (var side = 0u; side < 3u && across == NONE; side++) {
-            let edge = edges[3u * triangle + (first + side) % 3u];
+            let edge = edges(3u * triangle + (first + side) % 3u);
             let along = edge.end - edge.start;
             if perp_dot(along, point - edge.start) < -1e-4 * length(along) {
                 across = edge.twin;
@@ -44,7 +44,7 @@ fn exit_towards(triangle: u32, start: vec2f, end: vec2f) -> u32 {
     let line = end - start;
     var exit = NONE;
     for (var index = 3u * triangle; index < 3u * triangle + 3u; index++) {
-        let edge = edges[index];
+        let edge = edges(index);
         let beyond = perp_dot(edge.end - edge.start, end - edge.start) < 0.0;
         let pierced = perp_dot(line, edge.start - start) <= 0.0 && perp_dot(line, edge.end - start) > 0.0;
         exit = select(exit, index, beyond && (pierced || exit == NONE));

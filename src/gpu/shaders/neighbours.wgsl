@@ -42,7 +42,7 @@ fn find_neighbours(me: u32, profile: Profile, last_radius: f32) -> Nearest {
 }
 
 fn search(me: u32, radius: f32, wanted: u32) -> Nearest {
-    let centre = points[me];
+    let centre = points(me);
     let limit = radius * radius;
     var keys: array<f32, NEIGHBOURS>;
     var nearest: Nearest;
@@ -53,7 +53,7 @@ fn search(me: u32, radius: f32, wanted: u32) -> Nearest {
     var runs = runs_around(centre, radius);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
-            let offset = points[index] - centre;
+            let offset = points(index) - centre;
             let squared = select(dot(offset, offset), limit, index == me);
             // The newcomer takes the first place that is farther, and all from there move down one.
             var key = squared;

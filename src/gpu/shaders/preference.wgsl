@@ -85,8 +85,10 @@ var<private> preference: Preference;
 
 fn new_preference(profile: Profile, desired: vec2f) {
     var count = 0u;
-    while count < profile.connection_count && connections[profile.first_connection + count].influence >= 0.0 {
-        count++;
+    if HAS_GROUPS {
+        while count < profile.connection_count && connections[profile.first_connection + count].influence >= 0.0 {
+            count++;
+        }
     }
     preference.first_connection = profile.first_connection;
     preference.connection_count = count;
@@ -137,6 +139,9 @@ fn avoidance(candidates: Candidates) -> vec4f {
 // m^VC (Ren et al., Eq. 8).
 fn cohesion(candidates: Candidates) -> vec4f {
     var sum = vec4f(0.0);
+    if !HAS_GROUPS {
+        return sum;
+    }
     for (var index = 0u; index < preference.connection_count; index++) {
         let connection = connections[preference.first_connection + index];
         sum += connection_distance(connection, candidates) * connection.influence;

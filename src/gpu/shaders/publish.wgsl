@@ -5,7 +5,7 @@ fn publish(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= globals.slot_count {
         return;
     }
-    let profile = profiles[thread.x];
+    let profile = profiles(thread.x);
     let state = states[thread.x];
     instances[thread.x] = Instance(
         state.position, state.velocity, state.facing,

@@ -36,29 +36,29 @@ fn waypoint_position(waypoint: u32) -> vec2f {
 }
 
 fn entry_at(waypoint: u32) -> Entry {
-    let node = edges[waypoint >> 3u].first_node + (waypoint & 7u);
+    let node = edges(waypoint >> 3u).first_node + (waypoint & 7u);
     let field = wayfarer.route.field;
-    let capacity = words[field];
+    let capacity = words(field);
     if capacity == 0u {
-        return Entry(words[field + 2u + node], true);
+        return Entry(words(field + 2u + node), true);
     }
     var place = scramble(node) % capacity;
     for (var tried = 0u; tried < capacity; tried++) {
-        let key = words[field + 2u + 2u * place];
+        let key = words(field + 2u + 2u * place);
         if key == node {
-            return Entry(words[field + 3u + 2u * place], true);
+            return Entry(words(field + 3u + 2u * place), true);
         }
         if key == NONE {
             break;
         }
         place = select(place + 1u, 0u, place + 1u == capacity);
     }
-    return Entry(words[words[field + 1u] + 2u + node], false);
+    return Entry(words(words(field + 1u) + 2u + node), false);
 }
 
 fn leads_across(waypoint: u32, entry: u32) -> bool {
     let index = waypoint >> 3u;
-    return entry != NONE && has(entry, LINK_SIDE) == (edges[index].twin > index);
+    return entry != NONE && has(entry, LINK_SIDE) == (edges(index).twin > index);
 }
 
 fn linked_waypoint(triangle: u32, entry: u32) -> u32 {
@@ -75,7 +75,7 @@ fn goal_in(triangle: u32, origin: vec2f) -> GoalPoint {
     if wayfarer.route.outlines == NONE {
         return GoalPoint(triangle == wayfarer.route.triangle, wayfarer.goal);
     }
-    let list = words[wayfarer.route.field + 2u + globals.node_count + triangle];
+    let list = words(wayfarer.route.field + 2u + globals.node_count + triangle);
     if list == NONE {
         return GoalPoint(false, origin);
     }
@@ -87,7 +87,7 @@ fn best_waypoint(here: GoalPoint) -> u32 {
     var least = select(FAR, distance(here.point, wayfarer.position), here.found);
     var best_is_own = here.found;
     for (var index = 3u * wayfarer.triangle; index < 3u * wayfarer.triangle + 3u; index++) {
-        let end = (index << 3u) + edges[index].node_count;
+        let end = (index << 3u) + edges(index).node_count;
         for (var waypoint = index << 3u; waypoint < end; waypoint++) {
             let entry = entry_at(waypoint);
             if !leads_across(waypoint, entry.bits) {
@@ -117,14 +117,14 @@ fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
             return Sight(true, last);
         }
         let index = exit_towards(triangle, wayfarer.position, end);
-        if index == NONE || edges[index].twin == NONE {
+        if index == NONE || edges(index).twin == NONE {
             return Sight(stop == NONE, last);
         }
-        let edge = edges[index];
+        let edge = edges(index);
         if edge.width < 2.0 * wayfarer.radius + GAP_MARGIN {
             break;
         }
-        cross_edge(funnel, index, edge, queues[index]);
+        cross_edge(funnel, index, edge, atomicLoad(&queues[index]));
         triangle = edge.twin / 3u;
         last = index;
     }
@@ -149,8 +149,8 @@ fn plan_by(first: u32) -> Plan {
     for (var hop = 0u; hop < LOOK_AHEAD_EDGES && waypoint != NONE; hop++) {
         let entry = entry_at(waypoint).bits;
         if leads_across(waypoint, entry) {
-            let edge = edges[waypoint >> 3u];
-            cross_edge(&funnel, waypoint >> 3u, edge, queues[waypoint >> 3u]);
+            let edge = edges(waypoint >> 3u);
+            cross_edge(&funnel, waypoint >> 3u, edge, atomicLoad(&queues[waypoint >> 3u]));
             triangle = edge.twin / 3u;
             passed = waypoint;
         }
@@ -180,7 +180,7 @@ fn plan_route() -> Plan {
 fn plan_detour(first: u32, bottleneck: u32) -> Plan {
     var detour = first;
     for (var hop = 0u; ; hop++) {
-        let edge = edges[detour >> 3u];
+        let edge = edges(detour >> 3u);
         if perp_dot(edge.end - edge.start, wayfarer.position - edge.start) >= 0.0 {
             break;
         }
@@ -203,7 +203,7 @@ fn seek_detour(plan: Plan, bits: u32) -> Plan {
     if index == NONE {
         return plan;
     }
-    let waypoint = (index << 3u) | ((scramble(bits) >> 8u) % edges[index].node_count);
+    let waypoint = (index << 3u) | ((scramble(bits) >> 8u) % edges(index).node_count);
     let entry = entry_at(waypoint);
     if !entry.own || !leads_across(waypoint, entry.bits) {
         return plan;

@@ -37,13 +37,13 @@ fn best_velocity(present: vec2f, facing: vec2f) -> Scored {
     let desired = slide(preference.desired);
     var best = Scored(ZERO, -FAR);
     for (var round = 0u; round < ROUNDS; round++) {
-        let points = pattern_of(round);
+        let offsets = pattern_of(round);
         let centre = select(best.velocity, ZERO, round < FAN_ROUNDS);
-        var low = pattern(points[0], points[2], axis, centre);
+        var low = pattern(offsets[0], offsets[2], axis, centre);
         if round == 0u {
             low = Candidates(vec4f(desired.x, present.x, low.x.zw), vec4f(desired.y, present.y, low.y.zw));
         }
-        best = try_candidates(low, pattern(points[1], points[3], axis, centre), best);
+        best = try_candidates(low, pattern(offsets[1], offsets[3], axis, centre), best);
         if best.score > -SCORE_MARGIN {
             break;
         }

@@ -22,14 +22,21 @@ fn total(values: vec4u) -> u32 {
     return values.x + values.y + values.z + values.w;
 }
 
-fn running_sums(start: u32, values: vec4u) -> vec4u {
-    return start + vec4u(0u, values.x, values.x + values.y, values.x + values.y + values.z);
+fn four_counts(first: u32) -> vec4u {
+    return count_quads[first / 4u];
+}
+
+fn set_four_starts(first: u32, start: u32, values: vec4u) {
+    set_starts(first, start);
+    set_starts(first + 1u, start + values.x);
+    set_starts(first + 2u, start + values.x + values.y);
+    set_starts(first + 3u, start + values.x + values.y + values.z);
 }
 
 @compute @workgroup_size(SCAN_THREADS)
 fn reduce_blocks(@builtin(workgroup_id) block: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let index = 2u * (block.x * SCAN_THREADS + thread);
-    let own = total(count_quads[index] + count_quads[index + 1u]);
+    let first = 8u * (block.x * SCAN_THREADS + thread);
+    let own = total(four_counts(first) + four_counts(first + 4u));
     let before = sum_before(thread, own);
     if thread == SCAN_THREADS - 1u {
         block_sums[block.x] = before + own;
@@ -52,17 +59,20 @@ fn scan_blocks(@builtin(local_invocation_index) thread: u32) {
         sum += count;
     }
     if thread == SCAN_THREADS - 1u {
-        start_quads[globals.bucket_count / 4u] = vec4u(sum);
+        set_starts(globals.bucket_count, sum);
         status.counters.step++;
     }
 }
 
 @compute @workgroup_size(SCAN_THREADS)
 fn scan_buckets(@builtin(workgroup_id) block: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let index = 2u * (block.x * SCAN_THREADS + thread);
-    let low = count_quads[index];
-    let high = count_quads[index + 1u];
+    let first = 8u * (block.x * SCAN_THREADS + thread);
+    let low = four_counts(first);
+    let high = four_counts(first + 4u);
+    // Ready for the next step.
+    count_quads[first / 4u] = vec4u();
+    count_quads[first / 4u + 1u] = vec4u();
     let start = block_sums[block.x] + sum_before(thread, total(low + high));
-    start_quads[index] = running_sums(start, low);
-    start_quads[index + 1u] = running_sums(start + total(low), high);
+    set_four_starts(first, start, low);
+    set_four_starts(first + 4u, start + total(low), high);
 }

@@ -7,12 +7,12 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     if index >= body_count() {
         return;
     }
-    let me = bodies[index];
+    let me = bodies(index);
     if (me.flags & (PRESENT | UNYIELDING)) != PRESENT {
-        choices[index] = Choice(me.velocity, direction_or(me.velocity, ZERO), RANK_IDLE, 0.0, 0u, 0.0);
+        set_choices(index, Choice(me.velocity, direction_or(me.velocity, ZERO), RANK_IDLE, 0.0, 0u, 0.0));
         return;
     }
-    let profile = profiles[me.slot];
+    let profile = profiles(me.slot);
     let state = states[me.slot];
     let plain = has(profile.traits, IS_PLAIN);
     let nearest = find_neighbours(index, profile, state.search_radius);
@@ -20,7 +20,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     var seen = first_impressions(me, state.desired);
     var settled_ahead = NONE;
     for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
-        neighbours[k] = see(me, bodies[nearest.indices[k]]);
+        neighbours[k] = see(me, bodies(nearest.indices[k]));
         if k < nearest.count {
             notice(&seen, me, profile, neighbours[k]);
             let first = (settled_ahead == NONE) & is_settled_ahead(neighbours[k], state.desired);
@@ -32,7 +32,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         manners = no_manners(state.desired, profile);
     }
     var flags = manners.flags;
-    if settled_ahead != NONE && crowds_out(me, profile, bodies[settled_ahead]) {
+    if settled_ahead != NONE && crowds_out(me, profile, bodies(settled_ahead)) {
         flags |= CROWDED_OUT;
     }
 
@@ -40,8 +40,12 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
         preference.obstacles[k] = neighbour_obstacle(me, profile, manners, neighbours[k], k < nearest.count);
     }
-    let walls = walls_near(me.position);
-    let near = nearest_walls(walls, me.position, me.radius, profile.max_speed * max(WALL_HORIZON, globals.time_step));
+    var walls = vec2u();
+    var near = array(NO_WALL, NO_WALL);
+    if HAS_WALLS {
+        walls = walls_near(me.position);
+        near = nearest_walls(walls, me.position, me.radius, profile.max_speed * max(WALL_HORIZON, globals.time_step));
+    }
     preference.obstacles[NEIGHBOURS] = wall_obstacle(near[0]);
     preference.obstacles[NEIGHBOURS + 1u] = wall_obstacle(near[1]);
     flags |= wall_flags(near[0], state.desired) | wall_flags(near[1], state.desired);
@@ -53,9 +57,12 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         let eased = shorten_one(accelerate(present, best.velocity, profile.max_acceleration));
         cleared = clear_of_others(index, me, eased, nearest.radius);
     }
-    let velocity = clear_of_walls(me, walls, cleared.velocity);
+    var velocity = cleared.velocity;
+    if HAS_WALLS {
+        velocity = clear_of_walls(me, walls, velocity);
+    }
     flags |= select(0u, SEARCH_CUT_SHORT, cleared.crowded || nearest.crowded);
-    choices[index] = Choice(velocity, manners.intent, manners.lent_rank, nearest.radius, flags, best.score);
+    set_choices(index, Choice(velocity, manners.intent, manners.lent_rank, nearest.radius, flags, best.score));
 }
 
 // An obstacle that is cut `FAR` away has only its safe speed.
@@ -82,7 +89,7 @@ fn is_settled_ahead(other: Neighbour, desired: vec2f) -> bool {
 }
 
 fn crowds_out(me: Body, profile: Profile, other: Body) -> bool {
-    let theirs = profiles[other.slot];
+    let theirs = profiles(other.slot);
     let kind = profile.traits & GOAL_KIND;
     let same_area = theirs.route == profile.route && me.impatience > 0.5;
     let same_point = distance(theirs.goal, profile.goal) < me.radius + other.radius;

@@ -14,13 +14,13 @@ fn walls_near(point: vec2f) -> vec2u {
         return vec2u(0u);
     }
     let cell = u32(at.y) * globals.wall_grid_size.x + u32(at.x);
-    return vec2u(wall_words[cell], wall_words[cell + 1u]);
+    return vec2u(wall_words(cell), wall_words(cell + 1u));
 }
 
 fn wall_at(offset: u32) -> Wall {
     return Wall(
-        bitcast<vec2f>(vec2u(wall_words[offset], wall_words[offset + 1u])),
-        bitcast<vec2f>(vec2u(wall_words[offset + 2u], wall_words[offset + 3u])),
+        bitcast<vec2f>(vec2u(wall_words(offset), wall_words(offset + 1u))),
+        bitcast<vec2f>(vec2u(wall_words(offset + 2u), wall_words(offset + 3u))),
     );
 }
 

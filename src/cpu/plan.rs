@@ -1,0 +1,145 @@
+//! The first part of the intent pass: those whose turn it is look along their routes, and arrive.
+
+use glam::Vec2;
+
+use super::Context;
+use super::outlines::{destination_at, nearest_target};
+use super::route::Wayfarer;
+use crate::model::constants::*;
+use crate::model::layout::{Notice, Profile, Route, State};
+use crate::model::random::random_bits;
+use crate::world::mesh::locate;
+
+pub(super) struct Planner<'a> {
+    pub context: Context<'a>,
+    pub step: u32,
+    pub queues: &'a [u32],
+}
+
+/// Whether a waiting agent may be in the frame that `step` makes.
+pub(super) fn is_due(profile: &Profile, state: &State, step: u32) -> bool {
+    state.flags & WAITING != 0 && step + 1 >= profile.start_step
+}
+
+impl Planner<'_> {
+    /// Agents take turns, except near a turn of their route or its end.
+    pub fn is_time_to_plan(&self, profile: &Profile, state: &State) -> bool {
+        let globals = self.context.globals;
+        let routed = profile.route != NONE && state.flags & SETTLED == 0;
+        let near = NEAR_AIM + profile.max_speed * globals.time_step;
+        let stale = state.flags & (STALE_PLAN | CROWDED_OUT) != 0 || state.mesh_epoch != globals.mesh_epoch;
+        let turn = self.has_turn(profile) && (profile.route != NONE || profile.group != NONE);
+        let active = state.flags & PRESENT != 0 || is_due(profile, state, self.step);
+        active && (stale || turn || (routed && state.aim.distance(state.position) < near))
+    }
+
+    fn has_turn(&self, profile: &Profile) -> bool {
+        (self.step + profile.id).is_multiple_of(self.context.globals.plan_period)
+    }
+
+    fn on_mesh(&self, point: Vec2) -> Vec2 {
+        point.clamp(self.context.globals.mesh_min, self.context.globals.mesh_max)
+    }
+
+    fn find_triangle(&self, state: &mut State) -> bool {
+        let edges = &self.context.scene.terrain.mesh.edges;
+        if edges.is_empty() {
+            return false;
+        }
+        let found;
+        (state.triangle, found) = locate(edges, self.on_mesh(state.position), state.triangle, MAX_LOCATE_STEPS);
+        found
+    }
+
+    pub fn plan(&self, slot: u32, profile: &Profile, state: &mut State) -> Option<Notice> {
+        let located = self.find_triangle(state);
+        if state.mesh_epoch != self.context.globals.mesh_epoch {
+            (state.mesh_epoch, state.detour, state.bottleneck) = (self.context.globals.mesh_epoch, NONE, NONE);
+            // So that it does not act on the queues that were counted on the old mesh.
+            state.flags &= !QUEUEING;
+        }
+        state.flags &= !STALE_PLAN;
+        let &route = self.context.scene.routes.records.get(profile.route as usize)?;
+        if state.flags & SETTLED == 0 {
+            self.take_aim(profile, route, located, state);
+        }
+        let destination = self.arrive(profile, route, state)?;
+        let kind = if state.flags == 0 { NOTICE_LEFT } else { NOTICE_ARRIVED };
+        Some(Notice { step: self.step, id: profile.id, slot, kind, destination })
+    }
+
+    fn take_aim(&self, profile: &Profile, route: Route, located: bool, state: &mut State) {
+        let Context { scene, globals } = self.context;
+        let goal = match route.outlines {
+            NONE => profile.goal,
+            outlines => nearest_target(&scene.routes.words, outlines, state.position),
+        };
+        let (old_detour, old_bottleneck) = (state.detour, state.bottleneck);
+        (state.detour, state.bottleneck) = (NONE, NONE);
+        state.flags &= !LAST_LEG;
+        if globals.edge_count == 0 {
+            (state.aim, state.beyond) = (goal, 0.0);
+            state.flags |= LAST_LEG;
+            return;
+        }
+        // Without a way the agent stands, and so looks again in the next step.
+        (state.aim, state.beyond) = (state.position, RANK_IDLE);
+        if !located {
+            return;
+        }
+        let wayfarer = Wayfarer {
+            context: self.context,
+            queues: self.queues,
+            route,
+            position: self.on_mesh(state.position),
+            triangle: state.triangle,
+            radius: profile.radius,
+            goal,
+        };
+        let detoured = (old_detour != NONE).then(|| wayfarer.plan_detour(old_detour, old_bottleneck));
+        let mut way = detoured.filter(|(plan, _)| plan.found).unwrap_or_else(|| (wayfarer.plan_route(), NONE));
+        if state.flags & QUEUEING != 0 && self.has_turn(profile) && way.0.wait * DETOUR_GAIN > NEAR_AIM {
+            way = wayfarer.seek_detour(&way.0, random_bits(globals.seed, profile.id, self.step)).unwrap_or(way);
+        }
+        let (plan, detour) = way;
+        if plan.found {
+            state.aim = plan.aim;
+            state.beyond = if plan.last_leg { 0.0 } else { (plan.length - plan.aim.distance(wayfarer.position)).max(0.0) };
+            (state.detour, state.bottleneck) = (detour, plan.bottleneck);
+            state.flags |= if plan.last_leg { LAST_LEG } else { 0 };
+        }
+    }
+
+    /// Settles or removes an agent that is at its goal. The first time, returns the destination.
+    fn arrive(&self, profile: &Profile, route: Route, state: &mut State) -> Option<u32> {
+        if state.flags & PRESENT == 0 {
+            return None;
+        }
+        let crowded_out = state.flags & CROWDED_OUT != 0;
+        let to_aim = state.aim.distance(state.position);
+        let mut destination = NONE;
+        let (there, place) = if route.outlines == NONE {
+            let near = state.flags & LAST_LEG != 0 && to_aim < profile.radius;
+            (near && state.flags & SETTLED == 0, profile.goal)
+        } else {
+            // An area may be too thin, along a wall, for a centre to get into it.
+            let stopped = state.flags & (LAST_LEG | WALL_AHEAD) == LAST_LEG | WALL_AHEAD;
+            let margin = if stopped && to_aim < 2.0 * profile.radius { profile.radius + 0.02 } else { 0.0 };
+            destination = destination_at(&self.context.scene.routes.words, route.outlines, state.position, margin);
+            (destination != NONE, state.position)
+        };
+        if !there && !crowded_out {
+            if state.flags & SETTLED != 0 && to_aim > SETTLED_RANGE {
+                state.flags = state.flags & !(SETTLED | LAST_LEG) | STALE_PLAN;
+                (state.aim, state.beyond) = (state.position, RANK_IDLE);
+            }
+            return None;
+        }
+        let first_time = state.flags & ARRIVED == 0;
+        state.aim = if there { place } else { state.position };
+        (state.bottleneck, state.detour) = (NONE, NONE);
+        let leaves = profile.traits & IS_LEAVER != 0;
+        state.flags = if leaves { 0 } else { state.flags | ARRIVED | SETTLED };
+        (first_time || leaves).then_some(destination)
+    }
+}

@@ -1,0 +1,120 @@
+// The first part of the intent pass: those whose turn it is look along their routes, and arrive.
+// Twin of `cpu/plan.rs`.
+
+var<private> profile: Profile;
+var<private> state: State;
+
+@compute @workgroup_size(WORKGROUP)
+fn plan(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= atomicLoad(&planners.count) {
+        return;
+    }
+    let slot = planners.slots[thread.x];
+    profile = profiles(slot);
+    state = states[slot];
+    let located = find_triangle();
+    if state.mesh_epoch != globals.mesh_epoch {
+        state.detour = NONE;
+        state.bottleneck = NONE;
+        state.flags &= ~QUEUEING;
+    }
+    state.flags &= ~STALE_PLAN;
+    if profile.route != NONE {
+        let route = routes(profile.route);
+        let now = status.counters.step;
+        if !has(state.flags, SETTLED) {
+            take_aim(route, located, now);
+        }
+        arrive(route, slot, now);
+    }
+    states[slot].aim = state.aim;
+    states[slot].beyond = state.beyond;
+    states[slot].triangle = state.triangle;
+    states[slot].bottleneck = state.bottleneck;
+    states[slot].detour = state.detour;
+    states[slot].mesh_epoch = globals.mesh_epoch;
+    states[slot].flags = state.flags;
+}
+
+fn find_triangle() -> bool {
+    if globals.edge_count == 0u {
+        return false;
+    }
+    let location = locate(on_mesh(state.position), state.triangle, MAX_LOCATE_STEPS);
+    state.triangle = location.triangle;
+    return location.found;
+}
+
+fn take_aim(route: Route, located: bool, now: u32) {
+    var goal = profile.goal;
+    if route.outlines != NONE {
+        goal = nearest_target(route.outlines, state.position);
+    }
+    let old_detour = state.detour;
+    let old_bottleneck = state.bottleneck;
+    state.detour = NONE;
+    state.bottleneck = NONE;
+    state.flags &= ~LAST_LEG;
+    if globals.edge_count == 0u {
+        state.aim = goal;
+        state.beyond = 0.0;
+        state.flags |= LAST_LEG;
+        return;
+    }
+    state.aim = state.position;
+    state.beyond = RANK_IDLE;
+    if !located {
+        return;
+    }
+    wayfarer = Wayfarer(route, on_mesh(state.position), state.triangle, profile.radius, goal);
+    var way = NO_PLAN;
+    if old_detour != NONE {
+        way = plan_detour(old_detour, old_bottleneck);
+    }
+    if !way.found {
+        way = plan_route();
+    }
+    if has(state.flags, QUEUEING) && has_turn(profile, now) && way.wait * DETOUR_GAIN > NEAR_AIM {
+        way = seek_detour(way, random_bits(globals.seed, profile.id, now));
+    }
+    if way.found {
+        state.aim = way.aim;
+        state.beyond = select(max(way.length - distance(way.aim, wayfarer.position), 0.0), 0.0, way.last_leg);
+        state.detour = way.detour;
+        state.bottleneck = way.bottleneck;
+        state.flags |= select(0u, LAST_LEG, way.last_leg);
+    }
+}
+
+fn arrive(route: Route, slot: u32, now: u32) {
+    if !has(state.flags, PRESENT) {
+        return;
+    }
+    let to_aim = distance(state.aim, state.position);
+    var destination = NONE;
+    var there = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG && to_aim < profile.radius;
+    var place = profile.goal;
+    if route.outlines != NONE {
+        let stopped = (state.flags & (LAST_LEG | WALL_AHEAD)) == (LAST_LEG | WALL_AHEAD);
+        let margin = select(0.0, profile.radius + 0.02, stopped && to_aim < 2.0 * profile.radius);
+        destination = destination_at(route.outlines, state.position, margin);
+        there = destination != NONE;
+        place = state.position;
+    }
+    if !there && !has(state.flags, CROWDED_OUT) {
+        if has(state.flags, SETTLED) && to_aim > SETTLED_RANGE {
+            state.flags = (state.flags & ~(SETTLED | LAST_LEG)) | STALE_PLAN;
+            state.aim = state.position;
+            state.beyond = RANK_IDLE;
+        }
+        return;
+    }
+    let leaves = has(profile.traits, IS_LEAVER);
+    if leaves || !has(state.flags, ARRIVED) {
+        raise(Notice(now, profile.id, slot, select(NOTICE_ARRIVED, NOTICE_LEFT, leaves), destination));
+    }
+    state.aim = select(state.position, place, there);
+    state.bottleneck = NONE;
+    state.detour = NONE;
+    state.flags = select(state.flags | ARRIVED | SETTLED, 0u, leaves);
+}

@@ -1,0 +1,99 @@
+//! The arrays of a simulation on the device: their names in WGSL, their kinds and their sizes.
+
+use super::shader::SCAN_BLOCK;
+use super::texels::Element;
+use crate::model::layout::*;
+use crate::world::scene::Scene;
+
+macro_rules! stores {
+    ($($store:ident: $name:literal, $kind:expr;)*) => {
+        /// Names an array.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(super) enum Store { $($store),* }
+
+        impl Store {
+            pub const ALL: &[Self] = &[$(Self::$store),*];
+
+            /// What the shaders call it.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$store => $name),* }
+            }
+
+            pub fn kind(self) -> Kind {
+                match self { $(Self::$store => $kind),* }
+            }
+        }
+    };
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kind {
+    /// A storage buffer of this WGSL type.
+    Buffer(&'static str),
+    /// A texture, which no dispatch both reads and writes.
+    Texture(Element),
+}
+
+use Element::{Pair, Point, Record, Word};
+use Kind::{Buffer, Texture};
+
+stores! {
+    // Written by the host.
+    Profiles: "profiles", Texture(Record(&Profile::LAYOUT));
+    Rosters: "rosters", Texture(Record(&Roster::LAYOUT));
+    Members: "members", Texture(Word);
+    Edges: "edges", Texture(Record(&Edge::LAYOUT));
+    Routes: "routes", Texture(Record(&Route::LAYOUT));
+    RouteWords: "words", Texture(Word);
+    WallWords: "wall_words", Texture(Word);
+    Edits: "edits", Buffer("array<Edit>");
+    // Kept from step to step.
+    States: "states", Buffer("array<State>");
+    Status: "status", Buffer("Status");
+    Queues: "queues", Buffer("array<atomic<u32>>");
+    // Made anew in each step.
+    Planners: "planners", Buffer("Planners");
+    PlanWorkgroups: "workgroups", Buffer("array<atomic<u32>, 3>");
+    Counts: "counts", Buffer("array<atomic<u32>>");
+    Tickets: "tickets", Texture(Pair);
+    BlockSums: "block_sums", Buffer("array<u32>");
+    Starts: "starts", Texture(Word);
+    Order: "order", Buffer("array<vec2u>");
+    Points: "points", Texture(Point);
+    Bodies: "bodies", Texture(Record(&Body::LAYOUT));
+    Connections: "connections", Buffer("array<Connection>");
+    Choices: "choices", Texture(Record(&Choice::LAYOUT));
+    // Made for a read-back.
+    Instances: "instances", Buffer("array<Instance>");
+    Sightings: "sightings", Buffer("array<Sighting>");
+}
+
+impl Store {
+    /// The bytes that a step of `scene` needs in it.
+    pub fn size(self, scene: &Scene) -> u64 {
+        let Globals { slot_count, bucket_count, edge_count, .. } = scene.globals();
+        let (slots, buckets) = (slot_count as usize, bucket_count as usize);
+        let size = match self {
+            Self::Profiles => size_of_val(&*scene.profiles),
+            Self::Rosters => size_of_val(&*scene.rosters),
+            Self::Members => size_of_val(&*scene.members),
+            Self::Edges => size_of_val(&*scene.terrain.mesh.edges),
+            Self::Routes => size_of_val(&*scene.routes.records),
+            Self::RouteWords => size_of_val(&*scene.routes.words),
+            Self::WallWords => size_of_val(&*scene.terrain.wall_grid.words),
+            Self::States => slots * size_of::<State>(),
+            Self::Status => size_of::<Counters>() + scene.notice_capacity() * size_of::<Notice>(),
+            Self::Queues => 4 * edge_count as usize,
+            Self::Planners => 4 * (slots + 1),
+            Self::Counts => 4 * buckets,
+            Self::BlockSums => 4 * buckets / SCAN_BLOCK as usize,
+            Self::Starts => 4 * (buckets + 1),
+            Self::Tickets | Self::Order | Self::Points => 8 * slots,
+            Self::Bodies => slots * size_of::<Body>(),
+            Self::Connections => scene.connection_count as usize * size_of::<Connection>(),
+            Self::Choices => slots * size_of::<Choice>(),
+            Self::Edits | Self::PlanWorkgroups | Self::Instances | Self::Sightings => 0,
+        };
+        size as u64
+    }
+}
