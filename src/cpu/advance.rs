@@ -24,7 +24,7 @@ fn advance(time_step: f32, choice: &Choice, state: &mut State) {
     state.intent = choice.intent;
     state.lent_rank = choice.lent_rank;
     state.search_radius = choice.search_radius;
-    state.flags = state.flags & !STEER_FLAGS | choice.flags;
+    state.flags = state.flags & !STEER_FLAGS | choice.flags & STEER_FLAGS;
     let blocked = blockage(state);
     state.impatience += (blocked - state.impatience) * easing(PATIENCE_TIME, time_step);
     turn_to_face(time_step, state);

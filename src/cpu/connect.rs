@@ -61,12 +61,12 @@ impl Connect<'_> {
             }
             let mut found = 0;
             self.grid.for_each_run(globals, state.position, radius, |run| {
-                for body in &self.grid.bodies[run] {
-                    let other = &scene.profiles[body.slot as usize];
+                for (body, mind) in self.grid.bodies[run.clone()].iter().zip(&self.grid.minds[run]) {
+                    let other = &scene.profiles[mind.slot as usize];
                     let leads = other.traits & IS_LEADER != 0;
                     let unlisted = !leads || listed == 0;
-                    if other.group == profile.group && unlisted && body.position.distance(state.position) < radius {
-                        self.offer(slot, body.slot, if leads { 1.0 } else { member_influence }, chosen, &mut count);
+                    if other.group == profile.group && unlisted && body.flags & PRESENT != 0 && body.position.distance(state.position) < radius {
+                        self.offer(slot, mind.slot, if leads { 1.0 } else { member_influence }, chosen, &mut count);
                         found += 1;
                     }
                 }

@@ -16,6 +16,8 @@ struct Tangent {
     length: f32,
     /// From the agent to the vertex.
     vertex: Vec2,
+    /// The widest that a crowd passes the vertex; negative for one on the right.
+    widest: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -40,14 +42,28 @@ pub(super) fn open_funnel(origin: Vec2, radius: f32, goal: Vec2) -> Funnel {
     Funnel { origin, radius, goal, left, right, edge_count: 0, closed: false, bottleneck: NONE, bottleneck_score: FAR, wait: 0.0 }
 }
 
-fn tangent(funnel: &Funnel, vertex: Vec2, berth: f32, side: f32) -> Tangent {
-    let offset = vertex - funnel.origin;
-    let wanted = berth.min(funnel.radius + CORNER_MARGIN).min(vertex.distance(funnel.goal));
+/// The tangent that passes `clearance` from the vertex at `offset`, which is on `side` of it.
+fn tangent_at(offset: Vec2, clearance: f32, side: f32, widest: f32) -> Tangent {
     let distance = offset.length().max(TINY);
-    let sine = (wanted.max(funnel.radius) / distance).min(1.0);
+    let sine = (clearance / distance).min(1.0);
     let cosine = (1.0 - sine * sine).sqrt();
     let direction = Vec2::new(cosine, -side * sine).rotate(offset / distance);
-    Tangent { direction, length: distance * cosine, vertex: offset }
+    Tangent { direction, length: distance * cosine, vertex: offset, widest: side * widest }
+}
+
+fn tangent(funnel: &Funnel, vertex: Vec2, berth: f32, side: f32) -> Tangent {
+    let to_goal = vertex.distance(funnel.goal);
+    let clearance = berth.min(funnel.radius + CORNER_MARGIN).min(to_goal).max(funnel.radius);
+    tangent_at(vertex - funnel.origin, clearance, side, (WIDEST_BERTH * berth - LANE_MARGIN).min(to_goal).max(TINY))
+}
+
+/// The tangent along which to pass `corner`. `lane` is the way that the agent faces, as long as it
+/// is crowded: in a crowd it keeps that line instead of cutting in, so the crowd uses the width.
+fn keep_lane(corner: &Tangent, lane: Vec2) -> Tangent {
+    let side = corner.widest.signum();
+    let kept = (LANE_KEEPING * side * lane.perp_dot(corner.vertex)).min(corner.widest.abs());
+    let wider = kept > side * corner.direction.perp_dot(corner.vertex);
+    if wider { tangent_at(corner.vertex, kept, side, 0.0) } else { *corner }
 }
 
 /// Moves the funnel's side `near` to `new` if that narrows it, and says whether that closed it.
@@ -97,7 +113,8 @@ pub(super) fn cross_edge(funnel: &mut Funnel, index: u32, edge: &Edge, queue: u3
 }
 
 /// The point to walk towards to get through the funnel to `end`, and whether it is `end` itself.
-pub(super) fn aim_through(funnel: &Funnel, end: Vec2) -> (Vec2, bool) {
+pub(super) fn aim_through(funnel: &Funnel, end: Vec2, lane: Vec2) -> (Vec2, bool) {
+    let funnel = Funnel { left: keep_lane(&funnel.left, lane), right: keep_lane(&funnel.right, lane), ..*funnel };
     let offset = end - funnel.origin;
     let direction = direction_or(offset, Vec2::X);
     let binds = |tangent: &Tangent, side: f32| {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Body, Globals, Profile, State};
+use crate::model::layout::{Body, Globals, Mind, State};
 
 /// Lanes that a vector load may read beyond the last body.
 const PADDING: usize = 8;
@@ -20,6 +20,7 @@ pub(super) struct Grid {
     /// Bucket b holds `bodies[starts[b]..starts[b + 1]]`.
     starts: Vec<u32>,
     pub bodies: Vec<Body>,
+    pub minds: Vec<Mind>,
     /// The bodies' coordinates for searches. Those who wait to enter are `FAR` away in these.
     pub xs: Vec<f32>,
     pub ys: Vec<f32>,
@@ -31,10 +32,14 @@ pub(super) struct Grid {
 
 #[inline(always)]
 fn cell_of(point: Vec2) -> IVec2 {
-    // Truncation and a correction, because `floor` is a call on processors without SSE 4.1.
-    let scaled = point / Vec2::new(CELL_WIDTH, CELL_HEIGHT);
-    let truncated = scaled.as_ivec2();
-    truncated - IVec2::from(scaled.cmplt(truncated.as_vec2()))
+    // Adding 1.5 * 2^23 leaves the nearest whole number in the low bits. That is several times as
+    // fast as `floor` and a cast, which must allow for processors without SSE 4.1 and for overflow.
+    const SHIFT: f32 = 12_582_912.0;
+    let floor = |value: f32| {
+        let shifted = value.clamp(-4e6, 4e6) + SHIFT;
+        shifted.to_bits() as i32 - SHIFT.to_bits() as i32 - i32::from(shifted - SHIFT > value)
+    };
+    IVec2::new(floor(point.x / CELL_WIDTH), floor(point.y / CELL_HEIGHT))
 }
 
 #[inline(always)]
@@ -42,26 +47,14 @@ fn bucket_of(globals: &Globals, cell: IVec2) -> u32 {
     (cell.y as u32).wrapping_mul(globals.row_stride).wrapping_add(cell.x as u32) & (globals.bucket_count - 1)
 }
 
-/// The first and the last cell of `row` that reach into the circle.
-#[inline(always)]
-fn columns_in_row(centre: Vec2, radius: f32, row: i32) -> (i32, i32) {
-    let rise = (((row as f32 + 0.5) * CELL_HEIGHT - centre.y).abs() - 0.5 * CELL_HEIGHT).max(0.0);
-    let half_chord = (radius * radius - rise * rise).max(0.0).sqrt() + CHORD_SLACK;
-    (cell_of(centre - half_chord).x, cell_of(centre + half_chord).x)
-}
-
-fn body_of(slot: u32, profile: &Profile, state: &State) -> Body {
-    let unyielding = if profile.traits & IS_HOST_MOVED != 0 { UNYIELDING } else { 0 };
+fn body_of(state: &State) -> Body {
     Body {
         position: state.position,
         velocity: state.velocity,
         intent: state.intent,
-        radius: profile.radius,
-        rank: if unyielding != 0 { -FAR } else { state.rank.min(state.lent_rank) },
-        impatience: state.impatience,
-        id: profile.id,
-        slot,
-        flags: state.flags | unyielding,
+        radius: state.radius,
+        rank: if state.flags & UNYIELDING != 0 { -FAR } else { state.rank.min(state.lent_rank) },
+        flags: state.flags | ((state.impatience * 65535.0) as u32) << 16,
     }
 }
 
@@ -89,7 +82,7 @@ impl Grid {
             unordered += if end - first > MAX_VISITS as usize { end - first } else { 0 };
             first = end;
         }
-        self.gather(&scene.profiles, states);
+        self.gather(states);
         unordered as u32
     }
 
@@ -108,28 +101,32 @@ impl Grid {
         total as usize
     }
 
-    fn gather(&mut self, profiles: &[Profile], states: &[State]) {
+    fn gather(&mut self, states: &[State]) {
         let slots = self.order.par_iter().with_min_len(4 * CHUNK);
-        slots.map(|&[_, slot]| body_of(slot, &profiles[slot as usize], &states[slot as usize])).collect_into_vec(&mut self.bodies);
+        let gather = |&[_, slot]: &[u32; 2]| {
+            let state = &states[slot as usize];
+            (body_of(state), Mind { desired: state.desired, search_radius: state.search_radius, slot })
+        };
+        slots.map(gather).unzip_into_vecs(&mut self.bodies, &mut self.minds);
         self.xs.resize(self.bodies.len() + PADDING, FAR);
         self.ys.resize(self.bodies.len() + PADDING, FAR);
-        for (index, body) in self.bodies.iter().enumerate() {
-            self.places[body.slot as usize] = index as u32;
+        for (index, (body, mind)) in self.bodies.iter().zip(&self.minds).enumerate() {
+            self.places[mind.slot as usize] = index as u32;
             self.xs[index] = if body.flags & PRESENT != 0 { body.position.x } else { FAR };
             self.ys[index] = body.position.y;
         }
     }
 
     /// Calls `visit` with runs of `bodies` that hold everyone within `radius` of `centre`, each once.
-    /// Stops after `MAX_VISITS` bodies, and says whether it had to.
+    /// Stops after `MAX_VISITS` bodies, and says whether it had to. Unlike the GPU it does not trim
+    /// rows to the circle: eight bodies cost as much as one here.
     #[inline(always)]
     pub fn for_each_run(&self, globals: &Globals, centre: Vec2, radius: f32, mut visit: impl FnMut(Range<usize>)) -> bool {
         let (low, high) = (cell_of(centre - radius), cell_of(centre + radius));
         let mut budget = MAX_VISITS as usize;
         let mut crowded = false;
         for row in low.y..=high.y {
-            let (left, right) = columns_in_row(centre, radius, row);
-            let (mut bucket, mut buckets) = (bucket_of(globals, IVec2::new(left, row)), (right - left + 1) as u32);
+            let (mut bucket, mut buckets) = (bucket_of(globals, IVec2::new(low.x, row)), (high.x - low.x + 1) as u32);
             // A row that wraps round the end of the table is two runs.
             while buckets > 0 {
                 let end_bucket = (bucket + buckets).min(globals.bucket_count);

@@ -7,7 +7,7 @@ use super::plan::{Planner, is_due};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Notice, Profile, State};
-use crate::world::geometry::direction_or;
+use crate::world::geometry::{direction_or, pack_direction};
 
 pub(super) fn run(context: Context, step: u32, queues: &[u32], states: &mut [State]) -> Vec<Notice> {
     let (planner, pass) = (Planner { context, step, queues }, Intent { context, step });
@@ -54,7 +54,7 @@ impl Intent<'_> {
         if state.flags & STARTING != 0 {
             state.velocity = state.desired;
             state.facing = direction_or(state.desired, state.facing);
-            state.intent = direction_or(state.desired, Vec2::ZERO);
+            state.intent = pack_direction(direction_or(state.desired, Vec2::ZERO));
         }
         state.flags &= !STARTING;
     }

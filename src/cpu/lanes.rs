@@ -64,3 +64,21 @@ pub(super) fn lanes_in(mut mask: u64) -> impl Iterator<Item = usize> {
         lane
     })
 }
+
+/// Turns a record of eight words for each lane into a vector for each word.
+#[inline(always)]
+pub(super) fn columns<S: Simd>(simd: S, rows: &[[f32; 8]; LANES]) -> [Lanes<S>; 8] {
+    let words = rows.as_flattened();
+    let mut parts = [all(simd, 0.0); 8];
+    for (part, words) in parts.iter_mut().zip(words.chunks_exact(LANES)) {
+        *part = Lanes::from_slice(simd, words);
+    }
+    // Each round takes the even words before the odd ones.
+    for _ in 0..3 {
+        let before = parts;
+        for pair in 0..4 {
+            (parts[pair], parts[pair + 4]) = before[2 * pair].deinterleave(before[2 * pair + 1]);
+        }
+    }
+    parts
+}

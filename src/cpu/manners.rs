@@ -7,6 +7,7 @@ use glam::Vec2;
 
 use super::lanes::{Lanes, all, ramps};
 use super::neighbours::Neighbours;
+use super::walls::NearWall;
 use crate::model::constants::*;
 use crate::model::layout::{Body, Profile};
 use crate::world::geometry::{direction_or, limit_length, ramp};
@@ -19,6 +20,8 @@ pub(super) struct Impressions {
     idle: bool,
     /// The speed that the time gap allows.
     pace: f32,
+    /// How closely it is followed, from 0 to 1.
+    tailed: f32,
     /// How many are near, each weighted by how near.
     crowding: f32,
     /// The same, for those in the way.
@@ -72,6 +75,7 @@ pub(super) fn first_impressions(me: &Body, desired: Vec2) -> Impressions {
         speed,
         idle: me.flags & SETTLED != 0 || speed < 0.01,
         pace: speed,
+        tailed: 0.0,
         crowding: 0.0,
         pressure: 0.0,
         lead: Vec2::ZERO,
@@ -88,7 +92,7 @@ pub(super) fn first_impressions(me: &Body, desired: Vec2) -> Impressions {
 
 #[inline(always)]
 pub(super) fn notice<S: Simd>(simd: S, seen: &mut Impressions, me: &Body, profile: &Profile, others: &Neighbours<S>) {
-    let first = others.rank.simd_lt(me.rank) | (others.rank.simd_eq(me.rank) & others.id.simd_lt(me.id));
+    let first = others.rank.simd_lt(me.rank) | (others.rank.simd_eq(me.rank) & others.earlier);
     let bearings = Bearings {
         ahead: others.normal.along(seen.heading),
         left: others.normal.left_of(seen.heading),
@@ -121,6 +125,7 @@ fn keep_time_gap<S: Simd>(seen: &mut Impressions, time_gap: f32, others: &Neighb
 fn feel_pressure<S: Simd>(seen: &mut Impressions, bearings: &Bearings<S>) {
     let kinship = bearings.follows * (1.0 - PRESSURE_OPPOSED) + PRESSURE_OPPOSED;
     let leading = bearings.near * bearings.ahead.max(0.0) * bearings.ahead;
+    seen.tailed = (ramps(bearings.ahead, -0.7, -0.9) * ramps(bearings.near, 0.2, 0.5) * bearings.follows).reduce_max();
     seen.crowding = bearings.near.reduce_sum();
     seen.pressure = (bearings.near * (bearings.ahead + PRESSURE_BEHIND).max(0.0) * kinship).reduce_sum();
     seen.lead = Vec2::new((leading * bearings.speed).reduce_sum(), leading.reduce_sum());
@@ -146,6 +151,8 @@ fn choose_side<S: Simd>(seen: &mut Impressions, others: &Neighbours<S>, bearings
 fn give_way<S: Simd>(simd: S, seen: &mut Impressions, others: &Neighbours<S>, bearings: &Bearings<S>) {
     let intent = others.intent;
     let in_its_way = ramps(-others.normal.dot(intent) - GIVE_WAY_ONSET, 0.0, 0.4) * intent.dot(intent);
+    // One who overlaps needs room on every side.
+    let in_its_way = (others.flags & OVERLAPPED).simd_ne(0).select(all(simd, 1.0), in_its_way);
     let readiness = if seen.idle { 1.0 } else { GIVE_WAY_READINESS };
     let urgency = others.impatience * (1.0 - readiness) + readiness;
     let weight = ramps(others.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP) * in_its_way * urgency * bearings.first;
@@ -156,6 +163,12 @@ fn give_way<S: Simd>(simd: S, seen: &mut Impressions, others: &Neighbours<S>, be
         let lent = others.rank.max(-RANK_DRIFTING) + LENDING_LOSS;
         seen.lent_rank = weight.simd_gt(LENDING_ONSET).select(lent, all(simd, RANK_IDLE)).reduce_min().min(RANK_IDLE);
     }
+}
+
+/// Leans from a wall that others press it towards. Alone, it keeps to its route.
+#[inline(always)]
+pub(super) fn notice_wall(seen: &mut Impressions, wall: &NearWall) {
+    seen.shyness -= WALL_SHYNESS * seen.heading.perp_dot(wall.normal) * ramp(wall.gap, WALL_SHY_GAP, 0.0) * seen.crowding.min(1.0);
 }
 
 /// The speed that the pressure allows. It yields where those ahead walk faster, as they do at a door.
@@ -172,10 +185,12 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
     let (mut walk, mut intent, mut flags) = (seen.heading * seen.pace, Vec2::ZERO, 0);
     if !seen.idle {
         let pace = seen.pace.min(pressed_pace(seen));
-        let turn = (seen.turn - IMPATIENT_TURN * me.impatience * seen.opposed).clamp(-MAX_TURN, MAX_TURN) + SHY * seen.shyness;
+        // Someone who is followed closely, and has room, walks a little faster.
+        let pace = pace * (1.0 + HURRY * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0));
+        let turn = (seen.turn - IMPATIENT_TURN * me.impatience() * seen.opposed).clamp(-MAX_TURN, MAX_TURN) + SHY * seen.shyness;
         walk = direction_or(seen.heading + seen.heading.perp() * turn, Vec2::ZERO) * pace;
         intent = seen.heading;
-        flags = if pace < 0.6 * seen.speed || me.impatience > 0.3 { QUEUEING } else { 0 };
+        flags = if pace < 0.6 * seen.speed || me.impatience() > 0.3 { QUEUEING } else { 0 };
     }
     let way = direction_or(seen.way, Vec2::ZERO);
     let mut desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving;
@@ -187,7 +202,7 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
     Manners {
         desired,
         intent: if seen.lent_rank < RANK_IDLE { way } else { intent },
-        lent_rank: seen.lent_rank,
+        lent_rank: if seen.overlapped { -RANK_DRIFTING } else { seen.lent_rank },
         horizon: profile.horizon + (DENSE_HORIZON.min(profile.horizon) - profile.horizon) * dense,
         flags,
     }

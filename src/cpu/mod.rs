@@ -116,7 +116,7 @@ impl CpuEngine {
             }
             Pass::Connect => connect::run(context, &self.grid, &self.states, &mut self.connections),
             Pass::Steer => {
-                let crowd = steer::Crowd { context, grid: &self.grid, states: &self.states, connections: &self.connections };
+                let crowd = steer::Crowd { context, grid: &self.grid, connections: &self.connections };
                 self.counters.crowded_searches += steer::run(crowd, &mut self.choices);
             }
             Pass::Advance => {
@@ -149,6 +149,6 @@ impl CpuEngine {
     #[cfg(feature = "gpu")]
     pub fn probe(&self, scene: &Scene) -> Vec<crate::model::pass::Probe> {
         let context = Context { scene, globals: &scene.globals() };
-        steer::probe(steer::Crowd { context, grid: &self.grid, states: &self.states, connections: &self.connections })
+        steer::probe(steer::Crowd { context, grid: &self.grid, connections: &self.connections })
     }
 }

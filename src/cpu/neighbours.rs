@@ -1,10 +1,10 @@
 //! The nearest-neighbour search.
 
-use fearless_simd::{f32x8, i32x8, u32x16, prelude::*};
+use fearless_simd::{f32x8, i32x8, i32x16, mask32x16, u32x16, prelude::*};
 use glam::Vec2;
 
 use super::grid::Grid;
-use super::lanes::{LANES, Lanes, Vectors, all, lanes_in};
+use super::lanes::{LANES, Lanes, Vectors, all, columns, lanes_in};
 use crate::model::constants::*;
 use crate::model::layout::{Body, Globals, Profile};
 use crate::model::limits::MAX_NEIGHBOURS;
@@ -46,40 +46,40 @@ pub(super) struct Neighbours<S: Simd> {
     pub intent: Vectors<S>,
     pub rank: Lanes<S>,
     pub impatience: Lanes<S>,
-    pub id: u32x16<S>,
+    /// Whether it comes before the agent in the grid, which breaks ties.
+    pub earlier: mask32x16<S>,
     pub flags: u32x16<S>,
 }
 
 /// Looks at up to `LANES` of `bodies`.
 #[inline(always)]
-pub(super) fn see<S: Simd>(simd: S, seed: u32, me: &Body, bodies: &[Body], indices: &[u32]) -> Neighbours<S> {
-    let (mut x, mut y, mut radius, mut rank) = ([me.position.x + 1e4; LANES], [me.position.y; LANES], [0.0; LANES], [FAR; LANES]);
-    let (mut velocity, mut intent, mut impatience) = ([[0.0; LANES]; 2], [[0.0; LANES]; 2], [0.0; LANES]);
-    let (mut id, mut flags) = ([0; LANES], [0; LANES]);
-    for (lane, &index) in (0..LANES).zip(indices) {
-        let body = &bodies[index as usize];
-        (x[lane], y[lane], radius[lane], rank[lane]) = (body.position.x, body.position.y, body.radius, body.rank);
-        (velocity[0][lane], velocity[1][lane]) = body.velocity.into();
-        (intent[0][lane], intent[1][lane]) = body.intent.into();
-        (impatience[lane], id[lane], flags[lane]) = (body.impatience, body.id, body.flags);
+pub(super) fn see<S: Simd>(simd: S, seed: u32, me: usize, bodies: &[Body], indices: &[u32]) -> Neighbours<S> {
+    let own = &bodies[me];
+    let nobody = Body { position: own.position + Vec2::new(1e4, 0.0), rank: FAR, ..Body::default() };
+    let (mut rows, mut index) = ([nobody; LANES], [0; LANES]);
+    for (lane, &other) in (0..LANES).zip(indices) {
+        (rows[lane], index[lane]) = (bodies[other as usize], other);
     }
-    let offset = Vectors { x: Lanes::load_array(simd, x) - me.position.x, y: Lanes::load_array(simd, y) - me.position.y };
+    let [x, y, velocity_x, velocity_y, intent, radius, rank, flags] = columns(simd, bytemuck::cast_ref(&rows));
+    let (intent, flags) = (intent.bitcast::<i32x16<S>>(), flags.bitcast::<i32x16<S>>());
+    let offset = Vectors { x: x - own.position.x, y: y - own.position.y };
     let distance = offset.dot(offset).sqrt();
     let inverse = all(simd, 1.0) / distance.max(TINY);
     let mut normal = Vectors { x: offset.x * inverse, y: offset.y * inverse };
     for lane in lanes_in(distance.simd_le(TINY).to_bitmask()) {
-        (normal.x[lane], normal.y[lane]) = parting_direction(seed, me.id, id[lane]).into();
+        (normal.x[lane], normal.y[lane]) = parting_direction(seed, me as u32, index[lane]).into();
     }
+    let [intent_x, intent_y] = [(intent << 16) >> 16, intent >> 16];
     Neighbours {
         normal,
         distance,
-        gap: distance - me.radius - Lanes::load_array(simd, radius),
-        velocity: Vectors { x: Lanes::load_array(simd, velocity[0]), y: Lanes::load_array(simd, velocity[1]) },
-        intent: Vectors { x: Lanes::load_array(simd, intent[0]), y: Lanes::load_array(simd, intent[1]) },
-        rank: Lanes::load_array(simd, rank),
-        impatience: Lanes::load_array(simd, impatience),
-        id: u32x16::load_array(simd, id),
-        flags: u32x16::load_array(simd, flags),
+        gap: distance - own.radius - radius,
+        velocity: Vectors { x: velocity_x, y: velocity_y },
+        intent: Vectors { x: intent_x.to_float::<Lanes<S>>() * (1.0 / 32767.0), y: intent_y.to_float::<Lanes<S>>() * (1.0 / 32767.0) },
+        rank,
+        impatience: ((flags >> 16) & 0xffff).to_float::<Lanes<S>>() * (1.0 / 65535.0),
+        earlier: u32x16::load_array(simd, index).simd_lt(me as u32),
+        flags: flags.bitcast(),
     }
 }
 
@@ -152,14 +152,14 @@ pub(super) fn search<S: Simd>(simd: S, (grid, globals): (&Grid, &Globals), me: u
 fn keep_nearest<S: Simd>(simd: S, in_range: &InRange, found: usize, wanted: usize) -> Nearest {
     let mut nearest = Nearest { count: found.min(wanted), ..Nearest::default() };
     let mut keys_by_rank = [0; MAX_NEIGHBOURS + 1];
-    let (one, zero) = (i32x8::splat(simd, 1), i32x8::splat(simd, 0));
     for first in (0..found).step_by(8) {
         let keys = i32x8::from_slice(simd, &in_range.keys[first..first + 8]);
-        let places = lanes(simd) + first as i32;
-        let mut ranks = zero;
-        for (place, &key) in in_range.keys[..found].iter().enumerate() {
-            let earlier = places.simd_gt(place as i32).select(one, zero);
-            ranks += (keys + earlier).simd_gt(key).select(one, zero);
+        // An equal key counts if it is at an earlier place.
+        let (mut ranks, mut places_after) = (i32x8::splat(simd, 0), lanes(simd) + first as i32);
+        for &key in &in_range.keys[..found] {
+            let bounds = keys + places_after.clamp(0, 1);
+            ranks -= bounds.simd_gt(key).select(i32x8::splat(simd, -1), i32x8::splat(simd, 0));
+            places_after -= 1;
         }
         for (place, &rank) in (first..found).zip(ranks.min(MAX_NEIGHBOURS as i32).as_slice()) {
             nearest.indices[rank as usize] = in_range.indices[place] as u32;

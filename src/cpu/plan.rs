@@ -8,6 +8,7 @@ use super::route::Wayfarer;
 use crate::model::constants::*;
 use crate::model::layout::{Notice, Profile, Route, State};
 use crate::model::random::random_bits;
+use crate::world::geometry::ramp;
 use crate::world::mesh::locate;
 
 pub(super) struct Planner<'a> {
@@ -19,6 +20,12 @@ pub(super) struct Planner<'a> {
 /// Whether a waiting agent may be in the frame that `step` makes.
 pub(super) fn is_due(profile: &Profile, state: &State, step: u32) -> bool {
     state.flags & WAITING != 0 && step + 1 >= profile.start_step
+}
+
+/// From 0 alone to 1 in a crowd, by the density within the agent's farthest neighbour.
+fn crowdedness(profile: &Profile, state: &State) -> f32 {
+    let density = profile.neighbour_count as f32 / (std::f32::consts::PI * state.search_radius.max(0.1).powi(2));
+    if state.search_radius < profile.neighbour_range { ramp(density, 0.4, 1.0) } else { 0.0 }
 }
 
 impl Planner<'_> {
@@ -94,6 +101,7 @@ impl Planner<'_> {
             position: self.on_mesh(state.position),
             triangle: state.triangle,
             radius: profile.radius,
+            lane: state.facing * crowdedness(profile, state),
             goal,
         };
         let detoured = (old_detour != NONE).then(|| wayfarer.plan_detour(old_detour, old_bottleneck));

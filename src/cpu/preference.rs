@@ -203,3 +203,6 @@ impl<'a, S: Simd> Preference<'a, S> {
             + self.desire(candidates) * self.velocity_weight
     }
 }
+
+#[cfg(test)]
+mod tests;

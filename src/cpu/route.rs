@@ -37,6 +37,8 @@ pub(super) struct Wayfarer<'a> {
     pub position: Vec2,
     pub triangle: u32,
     pub radius: f32,
+    /// Its facing direction, times how crowded it is.
+    pub lane: Vec2,
     /// The goal point, or the nearest point of a destination as the crow flies.
     pub goal: Vec2,
 }
@@ -138,8 +140,8 @@ impl Wayfarer<'_> {
         (false, last)
     }
 
-    fn finish(funnel: &Funnel, end: Vec2, at_goal: bool, length: f32) -> Plan {
-        let (aim, direct) = aim_through(funnel, end);
+    fn finish(&self, funnel: &Funnel, end: Vec2, at_goal: bool, length: f32) -> Plan {
+        let (aim, direct) = aim_through(funnel, end, self.lane);
         Plan { found: true, aim, last_leg: at_goal && direct, length, bottleneck: funnel.bottleneck, wait: funnel.wait }
     }
 
@@ -164,17 +166,17 @@ impl Wayfarer<'_> {
             if waypoint == NONE {
                 let from = if funnel.closed { end } else { self.position };
                 let goal = self.goal_in(triangle, from);
-                return Self::finish(&funnel, goal.unwrap_or(end), goal.is_some(), length);
+                return self.finish(&funnel, goal.unwrap_or(end), goal.is_some(), length);
             }
         }
-        Self::finish(&funnel, end, false, length)
+        self.finish(&funnel, end, false, length)
     }
 
     /// The shortest way.
     pub fn plan_route(&self) -> Plan {
         let mut funnel = open_funnel(self.position, self.radius, self.goal);
         if self.sight(&mut funnel, self.goal, NONE).0 {
-            return Self::finish(&funnel, self.goal, true, self.goal.distance(self.position));
+            return self.finish(&funnel, self.goal, true, self.goal.distance(self.position));
         }
         match (self.best_waypoint(), self.goal_in(self.triangle, self.position)) {
             (NONE, Some(goal)) => {

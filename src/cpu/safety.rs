@@ -69,7 +69,7 @@ pub(super) fn clear_of_others<S: Simd>(
     let (found, crowded) = search(simd, (grid, globals), index, reach.min(MAX_SAFETY_REACH), in_range);
     let mut excess = 1.0_f32;
     for indices in in_range.indices[..found].chunks(LANES) {
-        let others = see(simd, globals.seed, me, &grid.bodies, bytemuck::cast_slice(indices));
+        let others = see(simd, globals.seed, index, &grid.bodies, bytemuck::cast_slice(indices));
         excess = excess.max((others.normal.along(velocity) / safe_speed(simd, me, &others, globals.time_step)).reduce_max());
     }
     (velocity / excess, crowded)

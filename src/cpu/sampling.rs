@@ -40,9 +40,9 @@ fn try_candidates<S: Simd>(simd: S, preference: &Preference<S>, candidates: Cand
 
 /// Samples the reachable velocities in a coarse fan, and then in rings around the best.
 #[inline(always)]
-pub(super) fn best_velocity<S: Simd>(simd: S, preference: &Preference<S>, present: Vec2, facing: Vec2, on_round: &mut impl OnRound) -> Scored {
+pub(super) fn best_velocity<S: Simd>(simd: S, preference: &Preference<S>, present: Vec2, on_round: &mut impl OnRound) -> Scored {
     let speed = preference.desired.length().max(FAN_SPEED * preference.max_speed);
-    let axis = direction_or(preference.desired, facing) * speed;
+    let axis = direction_or(preference.desired, direction_or(present, Vec2::X)) * speed;
     let desired = preference.slide(preference.desired);
     let mut first = pattern(simd, &FAN[..8], axis, Vec2::ZERO);
     (first.x[0], first.y[0], first.x[1], first.y[1]) = (desired.x, desired.y, present.x, present.y);

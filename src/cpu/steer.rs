@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::grid::Grid;
 use super::lanes::{LANES, all, lanes_in};
-use super::manners::{Manners, conclude, first_impressions, no_manners, notice};
+use super::manners::{Manners, conclude, first_impressions, no_manners, notice, notice_wall};
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
 use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle};
 use super::safety::{accelerate, clear_of_others, clear_of_walls, safe_speed};
@@ -14,23 +14,14 @@ use super::sampling::{OnRound, Scored, best_velocity};
 use super::walls::{NearWall, nearest_walls};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Body, Choice, Connection, Profile, State};
-use crate::world::geometry::{direction_or, limit_length};
+use crate::model::layout::{Body, Choice, Connection, Profile};
+use crate::world::geometry::{direction_or, limit_length, pack_direction};
 
 #[derive(Clone, Copy)]
 pub(super) struct Crowd<'a> {
     pub context: Context<'a>,
     pub grid: &'a Grid,
-    pub states: &'a [State],
     pub connections: &'a [Connection],
-}
-
-/// What an agent knows of itself beyond its body.
-struct Own {
-    profile: Profile,
-    desired: Vec2,
-    facing: Vec2,
-    search_radius: f32,
 }
 
 /// Fills `choices`, and returns how many searches were cut short.
@@ -46,10 +37,15 @@ pub(super) fn run(crowd: Crowd, choices: &mut Vec<Choice>) -> u32 {
 #[inline(always)]
 fn steer_all<S: Simd>(simd: S, crowd: Crowd, first: usize, choices: &mut [Choice], in_range: &mut InRange) -> u32 {
     // Slots are scattered in memory. In a loop of their own, the cache misses overlap.
-    let owns: Vec<Own> = (first..first + choices.len()).map(|index| crowd.own(index)).collect();
+    let profiles: Vec<Profile> = (first..first + choices.len()).map(|index| *crowd.profile(index)).collect();
+    // So do the searches of several agents, which are long chains of dependent instructions.
+    let mut nearest = Vec::with_capacity(choices.len());
+    for (index, profile) in (first..).zip(&profiles) {
+        nearest.push(crowd.look(simd, index, profile, in_range));
+    }
     let mut crowded = 0;
-    for ((index, choice), own) in (first..).zip(choices).zip(&owns) {
-        *choice = crowd.steer(simd, index, own, in_range, &mut |_, _: &[Scored]| {}).0;
+    for (((index, choice), profile), nearest) in (first..).zip(choices).zip(&profiles).zip(&nearest) {
+        *choice = crowd.steer(simd, index, profile, nearest, in_range, &mut |_, _: &[Scored]| {});
         crowded += u32::from(choice.flags & SEARCH_CUT_SHORT != 0);
     }
     crowded
@@ -59,18 +55,20 @@ fn steer_all<S: Simd>(simd: S, crowd: Crowd, first: usize, choices: &mut [Choice
 #[cfg(feature = "gpu")]
 pub(super) fn probe(crowd: Crowd) -> Vec<crate::model::pass::Probe> {
     use crate::model::pass::Probe;
-    let mut probes = vec![Probe::default(); crowd.states.len()];
+    let mut probes = vec![Probe::default(); crowd.context.scene.profiles.len()];
     let in_range = &mut InRange::default();
-    for (index, body) in crowd.grid.bodies.iter().enumerate() {
+    for (index, mind) in crowd.grid.minds.iter().enumerate() {
         let mut closest_call = FAR;
         let mut on_round = |winner: Scored, rivals: &[Scored]| {
             for rival in rivals.iter().filter(|rival| rival.velocity.distance(winner.velocity) > 1e-4) {
                 closest_call = closest_call.min((winner.score - rival.score).abs());
             }
         };
-        let (choice, nearest) = dispatch!(Level::new(), simd => crowd.steer(simd, index, &crowd.own(index), in_range, &mut on_round));
-        let neighbours = nearest.indices[..nearest.count].iter().map(|&other| crowd.grid.bodies[other as usize].slot);
-        probes[body.slot as usize] = Probe { neighbours: neighbours.collect(), choice, closest_call };
+        let (simd, profile) = (Level::new(), crowd.profile(index));
+        let nearest = dispatch!(simd, simd => crowd.look(simd, index, profile, in_range));
+        let choice = dispatch!(simd, simd => crowd.steer(simd, index, profile, &nearest, in_range, &mut on_round));
+        let neighbours = nearest.indices[..nearest.count].iter().map(|&other| crowd.grid.minds[other as usize].slot);
+        probes[mind.slot as usize] = Probe { neighbours: neighbours.collect(), choice, closest_call };
     }
     probes
 }
@@ -102,46 +100,52 @@ fn wall_flags(wall: &NearWall, desired: Vec2) -> u32 {
 
 impl Crowd<'_> {
     #[inline(always)]
-    fn own(&self, index: usize) -> Own {
-        let slot = self.grid.bodies[index].slot as usize;
-        let State { desired, facing, search_radius, .. } = self.states[slot];
-        Own { profile: self.context.scene.profiles[slot], desired, facing, search_radius }
+    fn profile(&self, index: usize) -> &Profile {
+        &self.context.scene.profiles[self.grid.minds[index].slot as usize]
     }
 
     #[inline(always)]
-    fn steer<S: Simd>(&self, simd: S, index: usize, own: &Own, in_range: &mut InRange, on_round: &mut impl OnRound) -> (Choice, Nearest) {
+    fn look<S: Simd>(&self, simd: S, index: usize, profile: &Profile, in_range: &mut InRange) -> Nearest {
+        if self.grid.bodies[index].flags & (PRESENT | UNYIELDING) != PRESENT {
+            return Nearest::default();
+        }
+        find_neighbours(simd, (self.grid, self.context.globals), index, profile, self.grid.minds[index].search_radius, in_range)
+    }
+
+    #[inline(always)]
+    fn steer<S: Simd>(&self, simd: S, index: usize, profile: &Profile, nearest: &Nearest, in_range: &mut InRange, on_round: &mut impl OnRound) -> Choice {
         let Context { scene, globals } = self.context;
         let me = &self.grid.bodies[index];
         if me.flags & (PRESENT | UNYIELDING) != PRESENT {
-            let intent = direction_or(me.velocity, Vec2::ZERO);
-            return (Choice { velocity: me.velocity, intent, lent_rank: RANK_IDLE, ..Choice::default() }, Nearest::default());
+            let intent = pack_direction(direction_or(me.velocity, Vec2::ZERO));
+            return Choice { velocity: me.velocity, intent, lent_rank: RANK_IDLE, ..Choice::default() };
         }
-        let profile = &own.profile;
+        let mind = &self.grid.minds[index];
         let plain = profile.traits & IS_PLAIN != 0;
-        let nearest = find_neighbours(simd, (self.grid, globals), index, profile, own.search_radius, in_range);
-        let neighbours = see(simd, globals.seed, me, &self.grid.bodies, &nearest.indices[..nearest.count]);
-        let mut seen = first_impressions(me, own.desired);
+        let neighbours = see(simd, globals.seed, index, &self.grid.bodies, &nearest.indices[..nearest.count]);
+        let mut seen = first_impressions(me, mind.desired);
         notice(simd, &mut seen, me, profile, &neighbours);
-        let manners = if plain { no_manners(own.desired, profile) } else { conclude(&seen, me, profile) };
+        let walls = scene.terrain.wall_grid.walls_near(me.position);
+        let near_walls = nearest_walls(walls, me.position, me.radius, profile.max_speed * WALL_HORIZON.max(globals.time_step));
+        near_walls.iter().for_each(|wall| notice_wall(&mut seen, wall));
+        let manners = if plain { no_manners(mind.desired, profile) } else { conclude(&seen, me, profile) };
         let mut flags = manners.flags;
-        let settled_ahead = lanes_in(is_settled_ahead(&neighbours, own.desired)).next();
-        if settled_ahead.is_some_and(|lane| self.crowds_out(me, profile, &self.grid.bodies[nearest.indices[lane] as usize])) {
+        let settled_ahead = lanes_in(is_settled_ahead(&neighbours, mind.desired)).next();
+        if settled_ahead.is_some_and(|lane| crowds_out(me, profile, self.profile(nearest.indices[lane] as usize))) {
             flags |= CROWDED_OUT;
         }
 
         let mut obstacles = neighbour_obstacle(simd, me, profile, &manners, &neighbours, globals.time_step);
-        let walls = scene.terrain.wall_grid.walls_near(me.position);
-        let wall_reach = profile.max_speed * WALL_HORIZON.max(globals.time_step);
-        for (lane, wall) in (LANES - 2..).zip(nearest_walls(walls, me.position, me.radius, wall_reach)) {
+        for (lane, wall) in (LANES - 2..).zip(near_walls) {
             if wall.gap < FAR {
                 wall_obstacle(&mut obstacles, lane, &wall, globals.time_step);
-                flags |= wall_flags(&wall, own.desired);
+                flags |= wall_flags(&wall, mind.desired);
             }
         }
 
         let preference = Preference::new(profile, manners.desired, &obstacles, self.connections);
         let present = preference.slide(limit_length(me.velocity, profile.max_speed));
-        let Scored { mut velocity, score } = best_velocity(simd, &preference, present, own.facing, on_round);
+        let Scored { mut velocity, score } = best_velocity(simd, &preference, present, on_round);
         let mut crowded = false;
         if !plain {
             velocity = preference.shorten_one(accelerate(present, velocity, profile.max_acceleration, globals.time_step));
@@ -149,19 +153,20 @@ impl Crowd<'_> {
         }
         velocity = clear_of_walls(me, walls, velocity, globals.time_step);
         flags |= if crowded || nearest.crowded { SEARCH_CUT_SHORT } else { 0 };
-        let Manners { intent, lent_rank, .. } = manners;
-        (Choice { velocity, intent, lent_rank, search_radius: nearest.radius, flags, score }, nearest)
+        let (intent, lent_rank) = (pack_direction(manners.intent), manners.lent_rank);
+        Choice { velocity, intent, lent_rank, search_radius: nearest.radius, flags, score, padding: 0 }
     }
 
-    /// Whether `other`, who has settled in the agent's way, did so at the agent's own goal.
-    fn crowds_out(&self, me: &Body, profile: &Profile, other: &Body) -> bool {
-        let (theirs, kind) = (&self.context.scene.profiles[other.slot as usize], profile.traits & GOAL_KIND);
+}
+
+/// Whether one who has settled in the agent's way did so at the agent's own goal.
+fn crowds_out(me: &Body, profile: &Profile, theirs: &Profile) -> bool {
+        let kind = profile.traits & GOAL_KIND;
         // In an area the others first make room, and only then is it full.
-        let same_area = theirs.route == profile.route && me.impatience > 0.5;
-        let same_point = theirs.goal.distance(profile.goal) < me.radius + other.radius;
+        let same_area = theirs.route == profile.route && me.impatience() > 0.5;
+        let same_point = theirs.goal.distance(profile.goal) < me.radius + theirs.radius;
         let stays = profile.traits & IS_LEAVER == 0 && kind != GOAL_VELOCITY;
         stays && theirs.traits & GOAL_KIND == kind && if kind == GOAL_AREA { same_area } else { same_point }
-    }
 }
 
 /// A bit for each lane.

@@ -100,7 +100,7 @@ impl GpuEngine {
                 (Shader::Scan, "reduce_blocks", blocks),
                 (Shader::Scan, "scan_blocks", 1),
                 (Shader::Scan, "scan_buckets", blocks),
-                (Shader::Grid, "scatter", slots),
+                (Shader::Scatter, "scatter", slots),
                 (Shader::Grid, "gather", slots),
             ],
             Pass::Connect => vec![(Shader::Connect, "connect", slots)],

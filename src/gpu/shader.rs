@@ -39,6 +39,7 @@ pub(super) enum Shader {
     Plan,
     Intent,
     Count,
+    Scatter,
     Grid,
     Scan,
     Connect,
@@ -50,8 +51,8 @@ pub(super) enum Shader {
 }
 
 impl Shader {
-    pub const ALL: [Self; 13] = [
-        Self::Edit, Self::Enlist, Self::Plan, Self::Intent, Self::Count, Self::Grid, Self::Scan, Self::Connect,
+    pub const ALL: [Self; 14] = [
+        Self::Edit, Self::Enlist, Self::Plan, Self::Intent, Self::Count, Self::Scatter, Self::Grid, Self::Scan, Self::Connect,
         Self::Steer, Self::Advance, Self::Enter, Self::Publish, Self::Probe,
     ];
 
@@ -62,7 +63,8 @@ impl Shader {
             Self::Plan => &["plan"],
             Self::Intent => &["intent"],
             Self::Count => &["count"],
-            Self::Grid => &["scatter", "gather"],
+            Self::Scatter => &["scatter"],
+            Self::Grid => &["gather"],
             Self::Scan => &["reduce_blocks", "scan_blocks", "scan_buckets"],
             Self::Connect => &["connect"],
             Self::Steer => &["steer"],
@@ -80,6 +82,7 @@ impl Shader {
             Self::Plan => sources!["turns", "notices", "mesh", "outlines", "funnel", "route", "plan"],
             Self::Intent => sources!["turns", "intent"],
             Self::Count => sources!["buckets", "count"],
+            Self::Scatter => sources!["scatter"],
             Self::Grid => sources!["buckets", "cells", "grid"],
             Self::Scan => sources!["scan"],
             Self::Connect => sources!["buckets", "cells", "mesh", "connect"],
@@ -100,14 +103,15 @@ impl Shader {
             Self::Plan => (&[Profiles, Edges, Routes, RouteWords], &[States, Status, Planners, Queues]),
             Self::Intent => (&[Profiles], &[States, Status]),
             Self::Count => (&[States], &[Counts, Tickets]),
-            Self::Grid => (&[Profiles, States, Starts, Tickets], &[Status, Order, Points, Bodies]),
+            Self::Scatter => (&[Profiles, Starts, Tickets], &[Order]),
+            Self::Grid => (&[States, Starts, Order], &[Status, Points, Bodies, Minds]),
             Self::Scan => (&[], &[Status, Counts, BlockSums, Starts]),
-            Self::Connect => (&[Profiles, States, Edges, Starts, Bodies, Rosters, Members], &[Connections]),
-            Self::Steer => (&[Profiles, States, Starts, Points, Bodies, Connections, WallWords], &[Choices]),
-            Self::Advance => (&[Starts, Bodies, Choices], &[States, Status, Queues]),
-            Self::Enter => (&[Profiles, Starts, Bodies], &[States, Status]),
+            Self::Connect => (&[Profiles, States, Edges, Starts, Points, Minds, Rosters, Members], &[Connections]),
+            Self::Steer => (&[Profiles, Starts, Points, Bodies, Minds, Connections, WallWords], &[Choices]),
+            Self::Advance => (&[Starts, Bodies, Minds, Choices], &[States, Status, Queues]),
+            Self::Enter => (&[Profiles, Starts, Bodies, Minds], &[States, Status]),
             Self::Publish => (&[Profiles, States], &[Instances]),
-            Self::Probe => (&[Profiles, States, Starts, Points, Bodies, Choices], &[Sightings]),
+            Self::Probe => (&[Profiles, Starts, Points, Bodies, Minds, Choices], &[Sightings]),
         }
     }
 
@@ -137,7 +141,6 @@ impl Shader {
         }
         let common: &[&str] = sources!["layout", "geometry", "random"];
         common.iter().chain(self.sources()).for_each(|source| unroll(source, &mut text));
-        if let Ok(d) = std::env::var("SHD") { let p = format!("{d}/{self:?}.wgsl"); match std::fs::read_to_string(&p) { Ok(t) => return t, Err(_) => std::fs::write(p, &text).unwrap() } } //TEMP
         text
     }
 }

@@ -58,9 +58,10 @@ stores! {
     Tickets: "tickets", Texture(Pair);
     BlockSums: "block_sums", Buffer("array<u32>");
     Starts: "starts", Texture(Word);
-    Order: "order", Buffer("array<vec2u>");
+    Order: "order", Texture(Pair);
     Points: "points", Texture(Point);
     Bodies: "bodies", Texture(Record(&Body::LAYOUT));
+    Minds: "minds", Texture(Record(&Mind::LAYOUT));
     Connections: "connections", Buffer("array<Connection>");
     Choices: "choices", Texture(Record(&Choice::LAYOUT));
     // Made for a read-back.
@@ -90,6 +91,7 @@ impl Store {
             Self::Starts => 4 * (buckets + 1),
             Self::Tickets | Self::Order | Self::Points => 8 * slots,
             Self::Bodies => slots * size_of::<Body>(),
+            Self::Minds => slots * size_of::<Mind>(),
             Self::Connections => scene.connection_count as usize * size_of::<Connection>(),
             Self::Choices => slots * size_of::<Choice>(),
             Self::Edits | Self::PlanWorkgroups | Self::Instances | Self::Sightings => 0,

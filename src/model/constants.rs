@@ -87,8 +87,6 @@ shared_constants! {
     /// The size of a cell, in metres. Powers of two, so that dividing by them is exact.
     CELL_WIDTH: f32 = 1.0;
     CELL_HEIGHT: f32 = 1.0;
-    /// Keeps rounding from cutting a body off the end of a row.
-    CHORD_SLACK: f32 = 0.01;
     /// The most bodies that one search looks at. Searches that meet more are counted.
     MAX_VISITS: u32 = 4096;
     NEIGHBOURS: u32 = limits::MAX_NEIGHBOURS as u32;
@@ -106,6 +104,11 @@ shared_constants! {
     LOOK_AHEAD_EDGES: u32 = 24;
     /// The room that an agent leaves between its body and a corner, in metres.
     CORNER_MARGIN: f32 = 0.2;
+    /// In a crowd an agent aims to pass a corner at this share of the distance at which it would now.
+    LANE_KEEPING: f32 = 0.95;
+    /// But at most at this multiple of the corner's berth, less `LANE_MARGIN` metres.
+    WIDEST_BERTH: f32 = 1.8;
+    LANE_MARGIN: f32 = 0.7;
     /// Nearer than this to its aim, an agent looks along its route in every step.
     NEAR_AIM: f32 = 1.0;
     /// The distance of an edge's outermost nodes from its ends.
@@ -209,6 +212,8 @@ shared_constants! {
     PRESSURE_DRAG: f32 = 0.4;
     /// How far pressure yields to those ahead walking faster.
     DRAW: f32 = 0.88;
+    /// How much faster someone walks who is followed closely.
+    HURRY: f32 = 0.15;
     /// The gap from which people turn for others, in metres.
     TURN_RANGE: f32 = 3.6;
     /// How far aside someone oncoming still makes them keep right, in metres.
@@ -231,6 +236,9 @@ shared_constants! {
     SHY: f32 = 0.7;
     /// The gap at which that begins, in metres.
     SHY_GAP: f32 = 0.29;
+    /// How much a wall counts for that, and from which gap.
+    WALL_SHYNESS: f32 = 0.3;
+    WALL_SHY_GAP: f32 = 0.2;
     /// The gap from which people make way for one who has the right of way, in metres.
     GIVE_WAY_GAP: f32 = 0.33;
     /// The cosine, between that one's intent and the way to them, from which they do.

@@ -116,8 +116,10 @@ records! {
         facing: Vec2,
         /// The velocity that the agent would take if it were alone.
         desired: Vec2,
-        /// The direction in which others see it trying to go; zero when it is content.
-        intent: Vec2,
+        /// The direction in which others see it trying to go; zero when it is content. Two `i16`.
+        intent: u32,
+        /// From 0 while it makes headway towards 1 while it is blocked.
+        impatience: f32,
         /// The point on its route that it walks towards or, once settled, the place that it keeps.
         aim: Vec2,
         /// The length of its route beyond `aim`.
@@ -126,8 +128,6 @@ records! {
         rank: f32,
         /// A rank taken over from someone whom it makes way for.
         lent_rank: f32,
-        /// From 0 while it makes headway towards 1 while it is blocked.
-        impatience: f32,
         /// How far away its farthest neighbour was, which bounds the next search.
         search_radius: f32,
         flags: u32,
@@ -138,6 +138,8 @@ records! {
         /// The waypoint that it heads for to avoid a queue.
         detour: u32,
         mesh_epoch: u32,
+        /// A copy of the profile's, which spares the grid pass a scattered read.
+        radius: f32,
     }
 
     /// A change by the host to the state of one slot.
@@ -153,26 +155,32 @@ records! {
     struct Body {
         position: Vec2,
         velocity: Vec2,
-        intent: Vec2,
+        /// `State::intent`.
+        intent: u32,
         radius: f32,
         rank: f32,
-        impatience: f32,
-        id: u32,
-        slot: u32,
-        /// The agent's state flags.
+        /// The state flags in the low half, and the impatience, out of 65,535, in the high half.
         flags: u32,
+    }
+
+    /// What only the agent itself needs beside its body, in cell order.
+    struct Mind {
+        desired: Vec2,
+        search_radius: f32,
+        slot: u32,
     }
 
     /// What `steer` decides for an agent, in cell order.
     struct Choice {
         velocity: Vec2,
-        intent: Vec2,
+        intent: u32,
         lent_rank: f32,
         search_radius: f32,
         /// The state flags in `STEER_FLAGS`.
         flags: u32,
         /// The preference m(v) of the best candidate.
         score: f32,
+        padding: u32,
     }
 
     /// A group: its members' slots are a block of the member buffer, leaders first.
@@ -267,5 +275,12 @@ records! {
         id: u32,
         group: u32,
         flags: u32,
+    }
+}
+
+impl Body {
+    #[inline(always)]
+    pub fn impatience(&self) -> f32 {
+        (self.flags >> 16) as f32 * (1.0 / 65535.0)
     }
 }

@@ -31,11 +31,16 @@ fn extension(path: &Path) -> String {
 }
 
 impl OutputFile {
-    /// Refuses a path whose extension names no format, or whose folder does not exist.
-    pub fn check(path: &Path) -> Result<()> {
+    /// Refuses a path whose extension names no format.
+    pub fn check_format(path: &Path) -> Result<()> {
         if !["csv", "png"].contains(&extension(path).as_str()) {
             invalid!("{}: the name of an output file must end in .csv or .png", path.display());
         }
+        Ok(())
+    }
+
+    /// Refuses a path whose folder does not exist.
+    pub fn check_folder(path: &Path) -> Result<()> {
         match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
             Some(folder) => invalid!("{}: there is no folder {}", path.display(), folder.display()),
             None => Ok(()),
@@ -44,7 +49,7 @@ impl OutputFile {
 
     /// Creates the file, or replaces it.
     pub fn create(path: &Path) -> Result<Self> {
-        Self::check(path)?;
+        Self::check_format(path)?;
         let file = File::create(path).map_err(Error::io(path))?;
         let sink = match extension(path).as_str() {
             "csv" => Sink::Csv(Box::new(CsvWriter::new(BufWriter::new(file)).map_err(Error::io(path))?)),

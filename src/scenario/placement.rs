@@ -138,6 +138,7 @@ impl Floor {
                 let mut moves = slides.iter().map(|slide| centre + slide.rotate(push));
                 if let Some(to) = moves.find(|&to| !others.is_empty() && allows(index, to, radius)) {
                     self.shift(index, to);
+                    next.extend(self.overlapping(to, radius).filter(|&body| body >= first));
                 }
             }
             (least, idle) = if total < 0.99 * least { (total, (0, 0)) } else { (least, (idle.0 + 1, idle.1 + next.len())) };

@@ -18,7 +18,7 @@ pub struct Arguments {
     #[command(flatten)]
     machine: Machine,
     /// Write trajectories (.csv) or a picture of the paths (.png). May be repeated.
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = output_path)]
     out: Vec<PathBuf>,
     /// Write only each Nth step.
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
@@ -28,9 +28,13 @@ pub struct Arguments {
     json: bool,
 }
 
+fn output_path(text: &str) -> throng::Result<PathBuf> {
+    OutputFile::check_format(text.as_ref()).map(|()| text.into())
+}
+
 pub fn execute(arguments: &Arguments) -> Outcome {
     for (index, path) in arguments.out.iter().enumerate() {
-        OutputFile::check(path)?;
+        OutputFile::check_folder(path)?;
         if arguments.out[..index].contains(path) {
             return Err(format!("{} is given twice as --out", path.display()).into());
         }

@@ -5,18 +5,20 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= body_count() || !has(bodies(thread.x).flags, PRESENT) {
         return;
     }
-    let slot = bodies(thread.x).slot;
+    let body = bodies(thread.x);
+    let mind = minds(thread.x);
+    let slot = mind.slot;
     let choice = choices(thread.x);
-    let state = states[slot];
-    let blocked = blockage(choice.velocity, state.desired);
-    states[slot].position = state.position + choice.velocity * globals.time_step;
+    let impatience = states[slot].impatience;
+    let blocked = blockage(choice.velocity, mind.desired);
+    states[slot].position = body.position + choice.velocity * globals.time_step;
     states[slot].velocity = choice.velocity;
     states[slot].intent = choice.intent;
     states[slot].lent_rank = choice.lent_rank;
     states[slot].search_radius = choice.search_radius;
-    states[slot].flags = (state.flags & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
-    states[slot].impatience = state.impatience + (blocked - state.impatience) * easing(PATIENCE_TIME);
-    states[slot].facing = turn_to_face(state.facing, choice.velocity, state.desired);
+    states[slot].flags = (body.flags & 0xffffu & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
+    states[slot].impatience = impatience + (blocked - impatience) * easing(PATIENCE_TIME);
+    states[slot].facing = turn_to_face(states[slot].facing, choice.velocity, mind.desired);
     if has(choice.flags, SEARCH_CUT_SHORT) {
         atomicAdd(&status.counters.crowded_searches, 1u);
     }

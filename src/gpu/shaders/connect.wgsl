@@ -44,13 +44,13 @@ fn offer_nearby(radius: f32, with_leaders: bool, member_influence: f32) -> u32 {
     var runs = runs_around(state.position, radius);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
-            let body = bodies(index);
-            if distance(body.position, state.position) >= radius || profiles(body.slot).group != profile.group {
+            let other = minds(index).slot;
+            if distance(points(index), state.position) >= radius || profiles(other).group != profile.group {
                 continue;
             }
-            let leads = has(profiles(body.slot).traits, IS_LEADER);
+            let leads = has(profiles(other).traits, IS_LEADER);
             if with_leaders || !leads {
-                offer(body.slot, select(member_influence, 1.0, leads));
+                offer(other, select(member_influence, 1.0, leads));
                 found++;
             }
         }

@@ -30,7 +30,10 @@ fn apply_edit(@builtin(global_invocation_id) thread: vec3u) {
     if has(edit.actions, EDIT_GOAL) {
         state.flags &= ~(ARRIVED | CROWDED_OUT);
     }
-    state.flags = (state.flags & ~(SETTLED | LAST_LEG)) | STALE_PLAN;
+    let profile = profiles(edit.slot);
+    let unyielding = select(0u, UNYIELDING, has(profile.traits, IS_HOST_MOVED));
+    state.flags = (state.flags & ~(SETTLED | LAST_LEG | UNYIELDING)) | STALE_PLAN | unyielding;
+    state.radius = profile.radius;
     state.bottleneck = NONE;
     state.detour = NONE;
     states[edit.slot] = state;

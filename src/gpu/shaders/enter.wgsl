@@ -7,22 +7,25 @@ fn enter(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let me = bodies(thread.x);
-    if has_room(me) {
-        states[me.slot].flags = (states[me.slot].flags & ~(WAITING | DUE)) | PRESENT;
-        raise(Notice(status.counters.step, me.id, me.slot, NOTICE_ENTERED, NONE));
+    let slot = minds(thread.x).slot;
+    let profile = profiles(slot);
+    if has_room(me, profile) {
+        states[slot].flags = (states[slot].flags & ~(WAITING | DUE)) | PRESENT;
+        raise(Notice(status.counters.step, profile.id, slot, NOTICE_ENTERED, NONE));
     }
 }
 
-fn has_room(me: Body) -> bool {
-    let my_start = profiles(me.slot).start_step;
+fn has_room(me: Body, profile: Profile) -> bool {
     let reach = me.radius + globals.largest_radius + globals.highest_speed * globals.time_step;
     var runs = runs_around(me.position, reach);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
             let other = bodies(index);
-            let start = profiles(other.slot).start_step;
-            let counts = has(other.flags, PRESENT) || start < my_start || (start == my_start && other.id < me.id);
-            if counts && distance(states[other.slot].position, me.position) < me.radius + other.radius {
+            let slot = minds(index).slot;
+            let theirs = profiles(slot);
+            let sooner = select(theirs.start_step < profile.start_step, theirs.id < profile.id, theirs.start_step == profile.start_step);
+            let counts = has(other.flags, PRESENT) || sooner;
+            if counts && distance(states[slot].position, me.position) < me.radius + other.radius {
                 return false;
             }
         }

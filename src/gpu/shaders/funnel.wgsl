@@ -7,6 +7,7 @@ struct Tangent {
     direction: vec2f,
     length: f32,
     vertex: vec2f,
+    widest: f32,
 }
 
 struct Funnel {
@@ -26,14 +27,27 @@ fn open_funnel(origin: vec2f, radius: f32, goal: vec2f) -> Funnel {
     return Funnel(origin, radius, goal, Tangent(), Tangent(), 0u, false, NONE, FAR, 0.0);
 }
 
-fn tangent(funnel: Funnel, vertex: vec2f, berth: f32, side: f32) -> Tangent {
-    let offset = vertex - funnel.origin;
-    let wanted = min(min(berth, funnel.radius + CORNER_MARGIN), distance(vertex, funnel.goal));
+fn tangent_at(offset: vec2f, clearance: f32, side: f32, widest: f32) -> Tangent {
     let away = max(length(offset), TINY);
-    let sine = min(max(wanted, funnel.radius) / away, 1.0);
-    let cosine = sqrt(1.0 - sine * sine);
-    let direction = (offset * cosine - perp(offset) * side * sine) / away;
-    return Tangent(direction, away * cosine, offset);
+    let sine = min(clearance / away, 1.0);
+    let cosine = sqrt(max(1.0 - sine * sine, 0.0));
+    return Tangent((offset * cosine - perp(offset) * side * sine) / away, away * cosine, offset, side * widest);
+}
+
+fn tangent(funnel: Funnel, vertex: vec2f, berth: f32, side: f32) -> Tangent {
+    let to_goal = distance(vertex, funnel.goal);
+    let clearance = max(min(min(berth, funnel.radius + CORNER_MARGIN), to_goal), funnel.radius);
+    return tangent_at(vertex - funnel.origin, clearance, side, max(min(WIDEST_BERTH * berth - LANE_MARGIN, to_goal), TINY));
+}
+
+fn keep_lane(corner: Tangent, lane: vec2f) -> Tangent {
+    let side = sign(corner.widest);
+    let kept = min(LANE_KEEPING * side * perp_dot(lane, corner.vertex), abs(corner.widest));
+    let wider = kept > side * perp_dot(corner.direction, corner.vertex);
+    if wider {
+        return tangent_at(corner.vertex, kept, side, 0.0);
+    }
+    return corner;
 }
 
 fn narrow(near: ptr<function, Tangent>, far: ptr<function, Tangent>, fresh: Tangent, side: f32) -> bool {
@@ -98,7 +112,10 @@ fn binds(side_of: Tangent, side: f32, closed: bool, offset: vec2f) -> bool {
     return before_end && (closed || side * perp_dot(side_of.direction, offset) > 0.0);
 }
 
-fn aim_through(funnel: Funnel, end: vec2f) -> Aim {
+fn aim_through(tight: Funnel, end: vec2f, lane: vec2f) -> Aim {
+    var funnel = tight;
+    funnel.left = keep_lane(tight.left, lane);
+    funnel.right = keep_lane(tight.right, lane);
     let offset = end - funnel.origin;
     let direction = direction_or(offset, EAST);
     let left = binds(funnel.left, LEFT, funnel.closed, offset);

@@ -41,3 +41,7 @@ fn ramp(value: f32, zero: f32, one: f32) -> f32 {
 fn has(flags: u32, bits: u32) -> bool {
     return (flags & bits) != 0u;
 }
+
+fn impatience_of(body: Body) -> f32 {
+    return f32(body.flags >> 16u) * (1.0 / 65535.0);
+}

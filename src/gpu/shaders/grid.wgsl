@@ -1,23 +1,11 @@
 // The grid pass: a counting sort of the agents by the bucket of their cell, and then by id.
-// Twin of `cpu/grid.rs`. `count.wgsl` and `scan.wgsl` run before this.
+// Twin of `cpu/grid.rs`. `count`, `scan` and `scatter` run before this.
 
-@compute @workgroup_size(WORKGROUP)
-fn scatter(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= globals.slot_count {
-        return;
-    }
-    let ticket = tickets(thread.x);
-    if ticket.x != NONE {
-        order[starts(ticket.x) + ticket.y] = vec2u(profiles(thread.x).id, thread.x);
-    }
-}
-
-fn body_of(slot: u32, profile: Profile, state: State) -> Body {
-    let unyielding = has(profile.traits, IS_HOST_MOVED);
+fn body_of(state: State) -> Body {
     return Body(
-        state.position, state.velocity, state.intent, profile.radius,
-        select(min(state.rank, state.lent_rank), -FAR, unyielding),
-        state.impatience, profile.id, slot, state.flags | select(0u, UNYIELDING, unyielding),
+        state.position, state.velocity, state.intent, state.radius,
+        select(min(state.rank, state.lent_rank), -FAR, has(state.flags, UNYIELDING)),
+        state.flags | (u32(state.impatience * 65535.0) << 16u),
     );
 }
 
@@ -27,8 +15,10 @@ fn gather(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= body_count() {
         return;
     }
-    let slot = order[thread.x].y;
-    let body = body_of(slot, profiles(slot), states[slot]);
+    let id = order(thread.x).x;
+    let slot = order(thread.x).y;
+    let state = states[slot];
+    let body = body_of(state);
     let bucket = bucket_of(cell_of(body.position));
     let first = starts(bucket);
     let end = starts(bucket + 1u);
@@ -36,11 +26,12 @@ fn gather(@builtin(global_invocation_id) thread: vec3u) {
     if end - first <= MAX_VISITS {
         place = first;
         for (var other = first; other < end; other++) {
-            place += u32(order[other].x < body.id);
+            place += u32(order(other).x < id);
         }
     } else {
         atomicAdd(&status.counters.crowded_searches, 1u);
     }
     set_bodies(place, body);
+    set_minds(place, Mind(state.desired, state.search_radius, slot));
     set_points(place, vec2f(select(FAR, body.position.x, has(body.flags, PRESENT)), body.position.y));
 }

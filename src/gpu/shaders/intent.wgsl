@@ -38,7 +38,7 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     if has(state.flags, STARTING) {
         let heading = direction_or(state.desired, ZERO);
         states[slot].velocity = state.desired;
-        states[slot].intent = heading;
+        states[slot].intent = pack2x16snorm(heading);
         if any(heading != ZERO) {
             states[slot].facing = heading;
         }

@@ -46,18 +46,19 @@ struct State {
     velocity: vec2f,
     facing: vec2f,
     desired: vec2f,
-    intent: vec2f,
+    intent: u32,
+    impatience: f32,
     aim: vec2f,
     beyond: f32,
     rank: f32,
     lent_rank: f32,
-    impatience: f32,
     search_radius: f32,
     flags: u32,
     triangle: u32,
     bottleneck: u32,
     detour: u32,
     mesh_epoch: u32,
+    radius: f32,
 }
 
 struct Edit {
@@ -70,22 +71,26 @@ struct Edit {
 struct Body {
     position: vec2f,
     velocity: vec2f,
-    intent: vec2f,
+    intent: u32,
     radius: f32,
     rank: f32,
-    impatience: f32,
-    id: u32,
-    slot: u32,
     flags: u32,
+}
+
+struct Mind {
+    desired: vec2f,
+    search_radius: f32,
+    slot: u32,
 }
 
 struct Choice {
     velocity: vec2f,
-    intent: vec2f,
+    intent: u32,
     lent_rank: f32,
     search_radius: f32,
     flags: u32,
     score: f32,
+    padding: u32,
 }
 
 struct Roster {

@@ -5,6 +5,7 @@ struct Impressions {
     speed: f32,
     idle: bool,
     pace: f32,
+    tailed: f32,
     crowding: f32,
     pressure: f32,
     lead: vec2f,
@@ -49,12 +50,12 @@ fn notice(seen: ptr<function, Impressions>, me: Body, profile: Profile, other: N
         dot(other.normal, seen.heading),
         perp_dot(seen.heading, other.normal),
         dot(other.body.velocity, seen.heading),
-        ramp(dot(other.body.intent, seen.heading), -0.2, 0.3),
+        ramp(dot(unpack2x16snorm(other.body.intent), seen.heading), -0.2, 0.3),
         ramp(other.distance, CROWDING_RANGE, 0.0),
     );
     feel_pressure(seen, bearing);
     choose_side(seen, other, bearing);
-    if (other.body.rank < me.rank) | ((other.body.rank == me.rank) & (other.body.id < me.id)) {
+    if (other.body.rank < me.rank) | ((other.body.rank == me.rank) & other.earlier) {
         keep_time_gap(seen, profile.time_gap, other, bearing);
         give_way(seen, other);
     }
@@ -72,6 +73,7 @@ fn keep_time_gap(seen: ptr<function, Impressions>, time_gap: f32, other: Neighbo
 
 fn feel_pressure(seen: ptr<function, Impressions>, bearing: Bearing) {
     let kinship = PRESSURE_OPPOSED + (1.0 - PRESSURE_OPPOSED) * bearing.follows;
+    seen.tailed = max(seen.tailed, ramp(bearing.ahead, -0.7, -0.9) * ramp(bearing.near, 0.2, 0.5) * bearing.follows);
     seen.crowding += bearing.near;
     seen.pressure += bearing.near * max(bearing.ahead + PRESSURE_BEHIND, 0.0) * kinship;
     seen.lead += vec2f(bearing.speed, 1.0) * (bearing.near * max(bearing.ahead, 0.0) * bearing.ahead);
@@ -81,7 +83,7 @@ fn choose_side(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bear
     let aside = bearing.left * other.distance;
     let touch = other.distance - other.gap;
     let front = max(bearing.ahead, 0.0) * ramp(other.gap, TURN_RANGE, 0.0);
-    let oncoming = ramp(dot(other.body.intent, seen.heading), 0.0, -0.7) * ramp(abs(aside), KEEP_RIGHT_WIDTH, 0.0);
+    let oncoming = ramp(dot(unpack2x16snorm(other.body.intent), seen.heading), 0.0, -0.7) * ramp(abs(aside), KEEP_RIGHT_WIDTH, 0.0);
     let slower = max(seen.speed - bearing.speed, 0.0) * ramp(bearing.speed, 0.3, 0.7) * bearing.follows;
     let passing = clamp(aside * 20.0 - 0.1, -1.0, 1.0) * ramp(abs(aside) - touch, OVERTAKE_ROOM, -0.2);
     let bulk = bearing.near * max(bearing.ahead + 0.1, 0.0) * (SPREAD_OPPOSED + (1.0 - SPREAD_OPPOSED) * bearing.follows);
@@ -91,15 +93,20 @@ fn choose_side(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bear
 }
 
 fn give_way(seen: ptr<function, Impressions>, other: Neighbour) {
-    let intent = other.body.intent;
-    let in_its_way = ramp(-dot(other.normal, intent) - GIVE_WAY_ONSET, 0.0, 0.4) * dot(intent, intent);
-    let urgency = select(GIVE_WAY_READINESS + (1.0 - GIVE_WAY_READINESS) * other.body.impatience, 1.0, seen.idle);
+    let intent = unpack2x16snorm(other.body.intent);
+    var in_its_way = ramp(-dot(other.normal, intent) - GIVE_WAY_ONSET, 0.0, 0.4) * dot(intent, intent);
+    in_its_way = select(in_its_way, 1.0, has(other.body.flags, OVERLAPPED));
+    let urgency = select(GIVE_WAY_READINESS + (1.0 - GIVE_WAY_READINESS) * impatience_of(other.body), 1.0, seen.idle);
     let weight = ramp(other.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP) * in_its_way * urgency;
     let side = select(GIVE_WAY_ASIDE, -GIVE_WAY_ASIDE, perp_dot(intent, other.normal) > 0.0);
     seen.way += (perp(intent) * side - other.normal) * weight;
     seen.giving = max(seen.giving, weight);
     let lent = max(other.body.rank, -RANK_DRIFTING) + LENDING_LOSS;
     seen.lent_rank = min(seen.lent_rank, select(RANK_IDLE, lent, weight > LENDING_ONSET));
+}
+
+fn notice_wall(seen: ptr<function, Impressions>, wall: NearWall) {
+    seen.shyness -= WALL_SHYNESS * perp_dot(seen.heading, wall.normal) * ramp(wall.gap, WALL_SHY_GAP, 0.0) * min(seen.crowding, 1.0);
 }
 
 fn pressed_pace(seen: Impressions) -> f32 {
@@ -114,11 +121,12 @@ fn conclude(seen: Impressions, me: Body, profile: Profile) -> Manners {
     var intent = ZERO;
     var flags = 0u;
     if !seen.idle {
-        let pace = min(seen.pace, pressed_pace(seen));
-        let turn = clamp(seen.turn - IMPATIENT_TURN * me.impatience * seen.opposed, -MAX_TURN, MAX_TURN) + SHY * seen.shyness;
+        var pace = min(seen.pace, pressed_pace(seen));
+        pace *= 1.0 + HURRY * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0);
+        let turn = clamp(seen.turn - IMPATIENT_TURN * impatience_of(me) * seen.opposed, -MAX_TURN, MAX_TURN) + SHY * seen.shyness;
         walk = direction_or(seen.heading + perp(seen.heading) * turn, ZERO) * pace;
         intent = seen.heading;
-        flags = select(0u, QUEUEING, pace < 0.6 * seen.speed || me.impatience > 0.3);
+        flags = select(0u, QUEUEING, pace < 0.6 * seen.speed || impatience_of(me) > 0.3);
     }
     let way = direction_or(seen.way, ZERO);
     var desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving;
@@ -128,7 +136,8 @@ fn conclude(seen: Impressions, me: Body, profile: Profile) -> Manners {
     }
     let dense = ramp(seen.crowding, 0.0, DENSE_CROWDING);
     let horizon = profile.horizon + (min(DENSE_HORIZON, profile.horizon) - profile.horizon) * dense;
-    return Manners(desired, select(intent, way, seen.lent_rank < RANK_IDLE), seen.lent_rank, horizon, flags);
+    let lent_rank = select(seen.lent_rank, -RANK_DRIFTING, seen.overlapped);
+    return Manners(desired, select(intent, way, seen.lent_rank < RANK_IDLE), lent_rank, horizon, flags);
 }
 
 fn no_manners(desired: vec2f, profile: Profile) -> Manners {

@@ -12,20 +12,26 @@ struct Nearest {
 
 struct Neighbour {
     body: Body,
+    // Whether it comes before the agent in the grid, which breaks ties.
+    earlier: bool,
     normal: vec2f,
     distance: f32,
     gap: f32,
 }
 
-fn see(me: Body, other: Body) -> Neighbour {
+fn see(me: Body, my_index: u32, index: u32) -> Neighbour {
+    let other = bodies(index);
     let offset = other.position - me.position;
     let away = length(offset);
     var normal = offset / max(away, TINY);
     if away <= TINY {
-        let bits = random_bits(globals.seed, min(me.id, other.id), max(me.id, other.id));
-        normal = random_direction(bits) * select(-1.0, 1.0, me.id < other.id);
+        normal = parting_direction(my_index, index);
     }
-    return Neighbour(other, normal, away, away - me.radius - other.radius);
+    return Neighbour(other, index < my_index, normal, away, away - me.radius - other.radius);
+}
+
+fn parting_direction(me: u32, other: u32) -> vec2f {
+    return random_direction(random_bits(globals.seed, min(me, other), max(me, other))) * select(-1.0, 1.0, me < other);
 }
 
 fn find_neighbours(me: u32, profile: Profile, last_radius: f32) -> Nearest {

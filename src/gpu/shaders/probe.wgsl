@@ -6,12 +6,13 @@ fn probe(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let me = bodies(thread.x);
+    let mind = minds(thread.x);
     var nearest: Nearest;
     if (me.flags & (PRESENT | UNYIELDING)) == PRESENT {
-        nearest = find_neighbours(thread.x, profiles(me.slot), states[me.slot].search_radius);
+        nearest = find_neighbours(thread.x, profiles(mind.slot), mind.search_radius);
     }
-    sightings[me.slot].choice = choices(thread.x);
+    sightings[mind.slot].choice = choices(thread.x);
     for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
-        sightings[me.slot].neighbours[k] = select(NONE, bodies(nearest.indices[k]).slot, k < nearest.count);
+        sightings[mind.slot].neighbours[k] = select(NONE, minds(nearest.indices[k]).slot, k < nearest.count);
     }
 }

@@ -17,6 +17,7 @@ struct Wayfarer {
     position: vec2f,
     triangle: u32,
     radius: f32,
+    lane: vec2f,
     goal: vec2f,
 }
 
@@ -132,7 +133,7 @@ fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
 }
 
 fn finish(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
-    let aim = aim_through(funnel, end);
+    let aim = aim_through(funnel, end, wayfarer.lane);
     return Plan(true, aim.point, at_goal && aim.direct, total, funnel.bottleneck, funnel.wait, NONE);
 }
 

@@ -42,7 +42,7 @@ fn clear_of_others(index: u32, me: Body, velocity: vec2f, known: f32) -> Cleared
         for (var other = runs.first; other < runs.end; other++) {
             let offset = points(other) - me.position;
             if dot(offset, offset) < reach * reach && other != index {
-                let seen = see(me, bodies(other));
+                let seen = see(me, index, other);
                 excess = max(excess, dot(seen.normal, velocity) / safe_speed(me, seen));
             }
         }

@@ -31,9 +31,9 @@ fn try_candidates(first_four: Candidates, last_four: Candidates, best: Scored) -
     return Scored(select(best.velocity, found.xy, wins), select(best.score, found.z, wins));
 }
 
-fn best_velocity(present: vec2f, facing: vec2f) -> Scored {
+fn best_velocity(present: vec2f) -> Scored {
     let speed = max(length(preference.desired), FAN_SPEED * preference.max_speed);
-    let axis = direction_or(preference.desired, facing) * speed;
+    let axis = direction_or(preference.desired, direction_or(present, EAST)) * speed;
     let desired = slide(preference.desired);
     var best = Scored(ZERO, -FAR);
     for (var round = 0u; round < ROUNDS; round++) {

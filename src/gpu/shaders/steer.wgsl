@@ -9,30 +9,38 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     }
     let me = bodies(index);
     if (me.flags & (PRESENT | UNYIELDING)) != PRESENT {
-        set_choices(index, Choice(me.velocity, direction_or(me.velocity, ZERO), RANK_IDLE, 0.0, 0u, 0.0));
+        set_choices(index, Choice(me.velocity, pack2x16snorm(direction_or(me.velocity, ZERO)), RANK_IDLE, 0.0, 0u, 0.0, 0u));
         return;
     }
-    let profile = profiles(me.slot);
-    let state = states[me.slot];
+    let mind = minds(index);
+    let profile = profiles(mind.slot);
     let plain = has(profile.traits, IS_PLAIN);
-    let nearest = find_neighbours(index, profile, state.search_radius);
+    let nearest = find_neighbours(index, profile, mind.search_radius);
     var neighbours: array<Neighbour, NEIGHBOURS>;
-    var seen = first_impressions(me, state.desired);
+    var seen = first_impressions(me, mind.desired);
     var settled_ahead = NONE;
     for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
-        neighbours[k] = see(me, bodies(nearest.indices[k]));
+        neighbours[k] = see(me, index, nearest.indices[k]);
         if k < nearest.count {
             notice(&seen, me, profile, neighbours[k]);
-            let first = (settled_ahead == NONE) & is_settled_ahead(neighbours[k], state.desired);
+            let first = (settled_ahead == NONE) & is_settled_ahead(neighbours[k], mind.desired);
             settled_ahead = select(settled_ahead, nearest.indices[k], first);
         }
     }
+    var walls = vec2u();
+    var near = array(NO_WALL, NO_WALL);
+    if HAS_WALLS {
+        walls = walls_near(me.position);
+        near = nearest_walls(walls, me.position, me.radius, profile.max_speed * max(WALL_HORIZON, globals.time_step));
+        notice_wall(&seen, near[0]);
+        notice_wall(&seen, near[1]);
+    }
     var manners = conclude(seen, me, profile);
     if plain {
-        manners = no_manners(state.desired, profile);
+        manners = no_manners(mind.desired, profile);
     }
     var flags = manners.flags;
-    if settled_ahead != NONE && crowds_out(me, profile, bodies(settled_ahead)) {
+    if settled_ahead != NONE && crowds_out(me, profile, settled_ahead) {
         flags |= CROWDED_OUT;
     }
 
@@ -40,18 +48,12 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
         preference.obstacles[k] = neighbour_obstacle(me, profile, manners, neighbours[k], k < nearest.count);
     }
-    var walls = vec2u();
-    var near = array(NO_WALL, NO_WALL);
-    if HAS_WALLS {
-        walls = walls_near(me.position);
-        near = nearest_walls(walls, me.position, me.radius, profile.max_speed * max(WALL_HORIZON, globals.time_step));
-    }
     preference.obstacles[NEIGHBOURS] = wall_obstacle(near[0]);
     preference.obstacles[NEIGHBOURS + 1u] = wall_obstacle(near[1]);
-    flags |= wall_flags(near[0], state.desired) | wall_flags(near[1], state.desired);
+    flags |= wall_flags(near[0], mind.desired) | wall_flags(near[1], mind.desired);
 
     let present = slide(limit_length(me.velocity, profile.max_speed));
-    let best = best_velocity(present, state.facing);
+    let best = best_velocity(present);
     var cleared = Cleared(best.velocity, false);
     if !plain {
         let eased = shorten_one(accelerate(present, best.velocity, profile.max_acceleration));
@@ -62,7 +64,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         velocity = clear_of_walls(me, walls, velocity);
     }
     flags |= select(0u, SEARCH_CUT_SHORT, cleared.crowded || nearest.crowded);
-    set_choices(index, Choice(velocity, manners.intent, manners.lent_rank, nearest.radius, flags, best.score));
+    set_choices(index, Choice(velocity, pack2x16snorm(manners.intent), manners.lent_rank, nearest.radius, flags, best.score, 0u));
 }
 
 // An obstacle that is cut `FAR` away has only its safe speed.
@@ -88,11 +90,11 @@ fn is_settled_ahead(other: Neighbour, desired: vec2f) -> bool {
     return has(other.body.flags, SETTLED) & (other.gap < SETTLING_GAP) & (dot(other.normal, desired) > 0.0);
 }
 
-fn crowds_out(me: Body, profile: Profile, other: Body) -> bool {
-    let theirs = profiles(other.slot);
+fn crowds_out(me: Body, profile: Profile, other: u32) -> bool {
+    let theirs = profiles(minds(other).slot);
     let kind = profile.traits & GOAL_KIND;
-    let same_area = theirs.route == profile.route && me.impatience > 0.5;
-    let same_point = distance(theirs.goal, profile.goal) < me.radius + other.radius;
+    let same_area = theirs.route == profile.route && impatience_of(me) > 0.5;
+    let same_point = distance(theirs.goal, profile.goal) < me.radius + theirs.radius;
     let stays = !has(profile.traits, IS_LEAVER) && kind != GOAL_VELOCITY;
     return stays && (theirs.traits & GOAL_KIND) == kind && select(same_point, same_area, kind == GOAL_AREA);
 }

@@ -1,0 +1,65 @@
+//! A step, and each of its passes, on both back ends: `cargo bench`.
+
+use std::time::{Duration, Instant};
+
+use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use throng::scenario::Scenario;
+use throng::{Agent, Backend, Gpu, Pass, Result, Simulation, SimulationBuilder};
+
+const AGENTS: usize = 50_000;
+/// A crowd sorts itself into lanes as it walks, so it starts again after this many steps.
+const STEPS_FROM_ONE_START: u64 = 20;
+
+/// The benchmark crowd after 20 steps. With `everything` half of it is in pairs and somebody
+/// waits to enter, so that every pass runs.
+fn crowd(everything: bool) -> Result<Simulation> {
+    let cpu = || Simulation::builder().backend(Backend::Cpu);
+    let mut run = Scenario::benchmark(AGENTS, 1.0, if everything { 0.5 } else { 0.0 })?.start(cpu())?;
+    if everything {
+        run.simulation_mut().add_agent(Agent::at([0.0, 0.0]).start(1e6))?;
+    }
+    run.simulation_mut().run(20)?;
+    run.simulation_mut().fork(cpu())
+}
+
+/// The time that `measure` reports for `steps` steps from `start`, on the back end of `builder`.
+fn time(start: &mut Simulation, builder: &SimulationBuilder, steps: u64, measure: impl Fn(&mut Simulation, u64) -> Result<Duration>) -> Duration {
+    let batches = (0..steps).step_by(STEPS_FROM_ONE_START as usize).map(|done| {
+        let mut simulation = start.fork(builder.clone())?;
+        simulation.sync()?;
+        measure(&mut simulation, (steps - done).min(STEPS_FROM_ONE_START))
+    });
+    batches.sum::<Result<Duration>>().expect("the benchmark runs")
+}
+
+fn benchmarks(criterion: &mut Criterion) {
+    let gpu = Gpu::request().unwrap_or_else(|error| panic!("{error}"));
+    println!("gpu: {}", gpu.name());
+    let [mut plain, mut everything] = [false, true].map(|everything| crowd(everything).expect("the crowd is valid"));
+    for (name, builder) in [("gpu", Simulation::builder().gpu(&gpu)), ("cpu", Simulation::builder().backend(Backend::Cpu))] {
+        let mut group = criterion.benchmark_group(name);
+        group.sample_size(10).sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(AGENTS as u64));
+        group.bench_function("step", |bencher| {
+            bencher.iter_custom(|steps| {
+                time(&mut plain, &builder, steps, |simulation, steps| {
+                    let started = Instant::now();
+                    simulation.run(steps).and_then(|()| simulation.sync()).map(|()| started.elapsed())
+                })
+            });
+        });
+        for &pass in Pass::ALL {
+            let pass_time = |simulation: &mut Simulation| {
+                Ok(simulation.timed_step()?.into_iter().filter(|&(timed, _)| timed == pass).map(|(_, time)| time).sum::<Duration>())
+            };
+            group.bench_function(BenchmarkId::new("pass", pass.name()), |bencher| {
+                bencher.iter_custom(|steps| {
+                    time(&mut everything, &builder, steps, |simulation, steps| (0..steps).map(|_| pass_time(simulation)).sum())
+                });
+            });
+        }
+        group.finish();
+    }
+}
+
+criterion_group!(benches, benchmarks);
+criterion_main!(benches);

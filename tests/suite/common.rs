@@ -1,0 +1,83 @@
+//! What the tests share.
+
+use std::sync::LazyLock;
+
+use throng::glam::DVec2;
+use throng::scenario::{Run, Scenario};
+use throng::{AgentId, Area, Backend, Frame, Gpu, Simulation, SimulationBuilder, World};
+
+/// Fails, and says how to get an adapter, if there is none.
+pub fn gpu() -> &'static Gpu {
+    static GPU: LazyLock<Result<Gpu, String>> = LazyLock::new(|| Gpu::request().map_err(|error| error.to_string()));
+    GPU.as_ref().unwrap_or_else(|error| panic!("{error}. `scripts/test` installs a driver and runs the tests"))
+}
+
+pub fn on_cpu() -> SimulationBuilder {
+    Simulation::builder().backend(Backend::Cpu)
+}
+
+pub fn on_gpu() -> SimulationBuilder {
+    Simulation::builder().gpu(gpu())
+}
+
+/// Makes each function a test on the CPU and a test on the GPU.
+macro_rules! on_both_back_ends {
+    ($(fn $name:ident($builder:ident) $body:block)*) => {$(
+        mod $name {
+            use super::*;
+
+            fn test($builder: throng::SimulationBuilder) $body
+
+            #[test]
+            fn cpu() {
+                test(crate::common::on_cpu());
+            }
+
+            #[test]
+            fn gpu() {
+                test(crate::common::on_gpu());
+            }
+        }
+    )*};
+}
+pub(crate) use on_both_back_ends;
+
+pub fn rectangle(x0: f64, y0: f64, x1: f64, y1: f64) -> Area {
+    Area::rectangle([x0, y0], [x1, y1]).unwrap()
+}
+
+pub fn room(width: f64, height: f64) -> World {
+    World::within(rectangle(0.0, 0.0, width, height))
+}
+
+pub fn start(tables: &str, builder: SimulationBuilder) -> Run {
+    Scenario::parse(&format!("version = 1\n{tables}")).unwrap().start(builder).unwrap()
+}
+
+pub fn position(simulation: &mut Simulation, id: AgentId) -> DVec2 {
+    simulation.read().unwrap().get(id).unwrap().position
+}
+
+/// The frame after each step, until all have arrived or `seconds` are over.
+pub fn frames(simulation: &mut Simulation, seconds: f64) -> Vec<Frame> {
+    let mut frames = vec![simulation.read().unwrap()];
+    while simulation.time() < seconds && frames.last().unwrap().agents().iter().any(|agent| !agent.arrived) {
+        simulation.step().unwrap();
+        frames.push(simulation.read().unwrap());
+    }
+    frames
+}
+
+pub fn path(frames: &[Frame], id: AgentId) -> Vec<DVec2> {
+    frames.iter().filter_map(|frame| Some(frame.get(id)?.position)).collect()
+}
+
+pub fn length(path: &[DVec2]) -> f64 {
+    path.windows(2).map(|ends| ends[0].distance(ends[1])).sum()
+}
+
+#[track_caller]
+pub fn assert_says<T>(outcome: throng::Result<T>, parts: &[&str]) {
+    let message = outcome.err().unwrap_or_else(|| panic!("it was accepted, but should say {parts:?}")).to_string();
+    assert!(parts.iter().all(|part| message.contains(part)), "{message:?} should say {parts:?}");
+}

@@ -1,0 +1,97 @@
+//! The two back ends against each other, and against brute force.
+
+use throng::scenario::Scenario;
+use throng::{Agent, Model, StepComparison};
+
+use crate::common::*;
+
+const SQUARE: &str = "area = 'POLYGON ((0 0, 20 0, 20 20, 0 20, 0 0))'";
+
+/// Compares single steps at intervals along a run on the CPU.
+#[track_caller]
+fn assert_steps_agree(tables: &str) {
+    let mut run = start(tables, on_cpu());
+    let mut pooled = StepComparison::default();
+    for _ in 0..6 {
+        pooled += run.simulation_mut().compare_step(gpu()).unwrap();
+        run.simulation_mut().run(9).unwrap();
+    }
+    assert!(pooled.passes() && pooled.agents >= 1000, "{pooled:?}");
+}
+
+#[test]
+fn crossing_crowds_agree_with_every_parameter_drawn_for_each_agent() {
+    let drawn = "radius = { min = 0.1, max = 0.35 }\nspeed = { min = 0.4, max = 2.5 }\nhorizon = { min = 0.5, max = 5 }\n\
+                 time_gap = { min = 0.2, max = 1.5 }\nneighbour_range = { min = 1, max = 12 }\n\
+                 velocity_weight = { min = 0.05, max = 1 }\nmax_acceleration = { min = 1, max = 20 }";
+    assert_steps_agree(&format!(
+        "[[crowds]]\ncount = 500\n{SQUARE}\nheading = [1, 0]\n{drawn}\n\
+         [[crowds]]\ncount = 500\n{SQUARE}\ngoal = [10, 10]\nneighbour_count = 4\n{drawn}\n\
+         [[agents]]\nposition = [-3, 8]\nmoved_by_host = true\nradius = 2\nvelocity = [1, 0]"
+    ));
+}
+
+#[test]
+fn the_plain_model_agrees() {
+    assert_steps_agree(&format!(
+        "simulation.model = 'plain'\n[[crowds]]\ncount = 300\n{SQUARE}\nheading = [1, 0]\ngroup_sizes = [0.5, 0.5]\n\
+         [[crowds]]\ncount = 300\n{SQUARE}\nheading = [-1, 0]"
+    ));
+}
+
+#[test]
+fn large_groups_with_leaders_agree() {
+    assert_steps_agree(&format!(
+        "groups = [{{ name = 'march', connection_count = 45 }}]\n\
+         [[agents]]\nposition = [30, 10]\ngoal = [90, 10]\ngroup = 'march'\nrole = 'leader'\n\
+         [[crowds]]\ncount = 300\n{SQUARE}\ngroup = 'march'\n\
+         [[crowds]]\ncount = 100\n{SQUARE}\ngroup = 'tour'\nheading = [0, 1]\nspeed = {{ min = 0.5, max = 1.5 }}"
+    ));
+}
+
+#[test]
+fn neighbours_are_right_in_a_full_cell_and_in_cells_that_share_a_bucket() {
+    let mut simulation = on_cpu().build().unwrap();
+    for place in 0..1000 {
+        let (along, across) = (f64::from(place % 40), f64::from(place / 40));
+        simulation.add_agent(Agent::at([0.1 + 0.02 * along + 1e-4 * across, 0.1 + 0.03 * across]).radius(0.01)).unwrap();
+    }
+    // This crowd is longer than the table, so it wraps round it and shares every bucket.
+    for place in -6000..6000 {
+        simulation.add_agent(Agent::at([f64::from(place) * 0.9, -3.0 - 0.37 * f64::from(place % 5)])).unwrap();
+        simulation.add_agent(Agent::at([-9.0 + 0.41 * f64::from(place % 3), f64::from(place) * 3.0]).model(Model::Plain)).unwrap();
+    }
+    let comparison = simulation.compare_step(gpu()).unwrap();
+    assert_eq!((comparison.agents, comparison.wrong_neighbours_cpu, comparison.wrong_neighbours_gpu), (25_000, 0, 0));
+}
+
+#[test]
+fn whole_runs_agree_in_their_statistics() {
+    for name in ["crosswalk", "bottleneck", "doors", "town"] {
+        let comparison = Scenario::built_in(name).unwrap().compare(gpu()).unwrap();
+        assert!(comparison.passes() && comparison.cpu.arrived == comparison.cpu.agents, "{name}: {comparison:?}");
+    }
+}
+
+#[test]
+fn every_built_in_scenario_runs_alike_on_both_back_ends() {
+    for name in Scenario::built_in_names() {
+        let mut run = Scenario::built_in(name).unwrap().start(on_gpu()).unwrap();
+        (0..8).for_each(|_| run.step().unwrap());
+        let comparison = run.simulation_mut().compare_step(gpu()).unwrap();
+        assert!(comparison.passes(), "{name}: {comparison:?}");
+    }
+}
+
+#[test]
+fn a_fork_goes_on_as_the_original_does() {
+    for builder in [on_cpu(), on_gpu()] {
+        let mut run = Scenario::built_in("crosswalk").unwrap().start(builder.clone()).unwrap();
+        let original = run.simulation_mut();
+        original.run(70).unwrap();
+        let mut copy = original.fork(on_gpu()).unwrap().fork(builder).unwrap();
+        original.run(50).unwrap();
+        copy.run(50).unwrap();
+        assert_eq!(copy.read().unwrap(), original.read().unwrap());
+    }
+}

@@ -1,0 +1,75 @@
+//! Running on the caller's device, in the caller's encoder.
+
+use throng::{Agent, Gpu, Simulation, wgpu};
+
+use crate::common::*;
+
+fn own_device(limits: wgpu::Limits) -> (wgpu::Device, wgpu::Queue) {
+    gpu();
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
+    pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() })).unwrap()
+}
+
+/// Steps with changes between them, among them one that makes every buffer grow.
+fn script(simulation: &mut Simulation, mut step: impl FnMut(&mut Simulation)) {
+    let walker = simulation.add_agent(Agent::at([0.0, -5.0]).goal([9.0, -5.0])).unwrap();
+    step(simulation);
+    simulation.set_goal(walker, [0.0, -20.0]).unwrap();
+    step(simulation);
+    for place in 0..2000 {
+        simulation.add_agent(Agent::at([f64::from(place), 0.0]).goal([0.0, 30.0])).unwrap();
+    }
+    step(simulation);
+    simulation.place_agent(walker, [3.0, -3.0], [1.0, 0.0]).unwrap();
+    step(simulation);
+}
+
+#[test]
+fn steps_recorded_into_one_encoder_equal_steps_made_one_by_one() {
+    let (device, queue) = own_device(wgpu::Limits::default());
+    let gpu = Gpu::new(&device, &queue).unwrap();
+    let [mut recorded, mut stepped] = [(); 2].map(|()| Simulation::builder().gpu(&gpu).build().unwrap());
+    let mut encoder = device.create_command_encoder(&Default::default());
+    script(&mut recorded, |simulation| simulation.record_step(&mut encoder).unwrap());
+    queue.submit([encoder.finish()]);
+    script(&mut stepped, |simulation| simulation.step().unwrap());
+    let frame = recorded.read().unwrap();
+    assert_eq!((frame.step(), frame.agents().len()), (4, 2001));
+    assert_eq!(frame, stepped.read().unwrap());
+}
+
+#[test]
+fn a_device_with_too_low_limits_is_refused() {
+    let (device, queue) = own_device(wgpu::Limits::downlevel_defaults());
+    assert_says(Gpu::new(&device, &queue), &["max_storage_buffers_per_shader_stage is 4"]);
+}
+
+on_both_back_ends! {
+    fn a_requested_frame_is_that_of_its_step_and_comes_without_blocking(builder) {
+        let mut simulation = builder.build().unwrap();
+        simulation.add_agent(Agent::at([0.0, 0.0]).goal([50.0, 0.0]).speed(1.0)).unwrap();
+        assert!(simulation.poll_frame().unwrap().is_none());
+        simulation.run(5).unwrap();
+        assert!(simulation.request_frame().unwrap());
+        simulation.run(5).unwrap();
+        let frame = std::iter::repeat_with(|| simulation.poll_frame().unwrap()).flatten().next().unwrap();
+        assert_eq!(frame.step(), 5);
+        assert!((frame.agents()[0].position.x - 0.5).abs() < 1e-5);
+        assert!(simulation.poll_frame().unwrap().is_none());
+    }
+
+    fn a_pass_with_nothing_to_do_does_not_run(builder) {
+        let mut simulation = builder.build().unwrap();
+        let passes = |simulation: &mut Simulation| {
+            simulation.timed_step().unwrap().iter().map(|(pass, _)| pass.name()).collect::<Vec<_>>().join(" ")
+        };
+        simulation.add_agent(Agent::at([0.0, 0.0])).unwrap();
+        assert_eq!(passes(&mut simulation), "intent grid steer advance");
+        let group = simulation.add_group(throng::Group::new()).unwrap();
+        let late = simulation.add_agent(Agent::at([1.0, 0.0]).group(group).start(60.0)).unwrap();
+        assert_eq!(passes(&mut simulation), "intent grid connect steer advance enter");
+        simulation.remove_agent(late).unwrap();
+        assert_eq!(passes(&mut simulation), "intent grid steer advance");
+    }
+}

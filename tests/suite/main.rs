@@ -1,0 +1,16 @@
+//! Tests of the public API and of the command line. They are one program, so that they share one
+//! device and compile its shaders once.
+
+mod agents;
+mod analysis;
+mod cli;
+mod common;
+mod compare_gpu_cpu;
+mod embedding;
+mod groups;
+mod property;
+mod repeatability;
+mod routes;
+mod scenarios;
+mod validation;
+mod worlds;

@@ -1,0 +1,38 @@
+//! One seed on one back end gives the same bits.
+
+use throng::scenario::Scenario;
+use throng::{Event, Frame, SimulationBuilder};
+
+use crate::common::*;
+
+/// A thousand people in groups queue at two doors, while more enter.
+fn outcome(builder: SimulationBuilder, seed: u64, read_every_step: bool) -> (Frame, Vec<Event>) {
+    let text = "version = 1\nworld.walkable = 'POLYGON ((0 0, 30 0, 30 20, 0 20, 0 0))'\n\
+                world.walls = [[[22, 0], [22, 3]], [[22, 4], [22, 15]], [[22, 16], [22, 20]]]\n\
+                destinations = [{ name = 'out', area = 'POLYGON ((24 0, 30 0, 30 20, 24 20, 24 0))' }]\n\
+                [[crowds]]\ncount = 900\narea = 'POLYGON ((0 0, 22 0, 22 12, 0 12, 0 0))'\ngoal = 'out'\ngroup_sizes = [0.3, 0.7]\n\
+                [[crowds]]\ncount = 100\narea = 'POLYGON ((0 15, 3 15, 3 20, 0 20, 0 15))'\ngoal = 'out'\nstart = { min = 1, max = 3 }";
+    let mut run = Scenario::parse(text).unwrap().with_seed(seed).start(builder).unwrap();
+    for _ in 0..100 {
+        run.step().unwrap();
+        if read_every_step {
+            run.frame().unwrap();
+        }
+    }
+    (run.frame().unwrap(), run.events().to_vec())
+}
+
+#[test]
+fn the_cpu_repeats_whatever_the_number_of_threads() {
+    let reference = outcome(on_cpu().threads(1), 7, false);
+    assert!(reference.1.len() > 100);
+    for threads in [2, 5] {
+        assert!(outcome(on_cpu().threads(threads), 7, true) == reference, "{threads} threads");
+    }
+    assert!(outcome(on_cpu(), 8, false).0 != reference.0, "another seed gives another run");
+}
+
+#[test]
+fn the_gpu_repeats_however_often_it_is_read() {
+    assert!(outcome(on_gpu(), 7, false) == outcome(on_gpu(), 7, true));
+}
