@@ -2,7 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use criterion::{
+    BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main,
+};
 use throng::scenario::Scenario;
 use throng::{Agent, Backend, Gpu, Pass, Result, Simulation, SimulationBuilder};
 
@@ -14,7 +16,8 @@ const STEPS_FROM_ONE_START: u64 = 20;
 /// waits to enter, so that every pass runs.
 fn crowd(everything: bool) -> Result<Simulation> {
     let cpu = || Simulation::builder().backend(Backend::Cpu);
-    let mut run = Scenario::benchmark(AGENTS, 1.0, if everything { 0.5 } else { 0.0 })?.start(cpu())?;
+    let mut run =
+        Scenario::benchmark(AGENTS, 1.0, if everything { 0.5 } else { 0.0 })?.start(cpu())?;
     if everything {
         run.simulation_mut().add_agent(Agent::at([0.0, 0.0]).start(1e6))?;
     }
@@ -23,7 +26,12 @@ fn crowd(everything: bool) -> Result<Simulation> {
 }
 
 /// The time that `measure` reports for `steps` steps from `start`, on the back end of `builder`.
-fn time(start: &mut Simulation, builder: &SimulationBuilder, steps: u64, measure: impl Fn(&mut Simulation, u64) -> Result<Duration>) -> Duration {
+fn time(
+    start: &mut Simulation,
+    builder: &SimulationBuilder,
+    steps: u64,
+    measure: impl Fn(&mut Simulation, u64) -> Result<Duration>,
+) -> Duration {
     let batches = (0..steps).step_by(STEPS_FROM_ONE_START as usize).map(|done| {
         let mut simulation = start.fork(builder.clone())?;
         simulation.sync()?;
@@ -35,25 +43,42 @@ fn time(start: &mut Simulation, builder: &SimulationBuilder, steps: u64, measure
 fn benchmarks(criterion: &mut Criterion) {
     let gpu = Gpu::request().unwrap_or_else(|error| panic!("{error}"));
     println!("gpu: {}", gpu.name());
-    let [mut plain, mut everything] = [false, true].map(|everything| crowd(everything).expect("the crowd is valid"));
-    for (name, builder) in [("gpu", Simulation::builder().gpu(&gpu)), ("cpu", Simulation::builder().backend(Backend::Cpu))] {
+    let [mut plain, mut everything] =
+        [false, true].map(|everything| crowd(everything).expect("the crowd is valid"));
+    for (name, builder) in [
+        ("gpu", Simulation::builder().gpu(&gpu)),
+        ("cpu", Simulation::builder().backend(Backend::Cpu)),
+    ] {
         let mut group = criterion.benchmark_group(name);
-        group.sample_size(10).sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(AGENTS as u64));
+        group
+            .sample_size(10)
+            .sampling_mode(SamplingMode::Flat)
+            .throughput(Throughput::Elements(AGENTS as u64));
         group.bench_function("step", |bencher| {
             bencher.iter_custom(|steps| {
                 time(&mut plain, &builder, steps, |simulation, steps| {
                     let started = Instant::now();
-                    simulation.run(steps).and_then(|()| simulation.sync()).map(|()| started.elapsed())
+                    simulation
+                        .run(steps)
+                        .and_then(|()| simulation.sync())
+                        .map(|()| started.elapsed())
                 })
             });
         });
         for &pass in Pass::ALL {
             let pass_time = |simulation: &mut Simulation| {
-                Ok(simulation.timed_step()?.into_iter().filter(|&(timed, _)| timed == pass).map(|(_, time)| time).sum::<Duration>())
+                Ok(simulation
+                    .timed_step()?
+                    .into_iter()
+                    .filter(|&(timed, _)| timed == pass)
+                    .map(|(_, time)| time)
+                    .sum::<Duration>())
             };
             group.bench_function(BenchmarkId::new("pass", pass.name()), |bencher| {
                 bencher.iter_custom(|steps| {
-                    time(&mut everything, &builder, steps, |simulation, steps| (0..steps).map(|_| pass_time(simulation)).sum())
+                    time(&mut everything, &builder, steps, |simulation, steps| {
+                        (0..steps).map(|_| pass_time(simulation)).sum()
+                    })
                 });
             });
         }

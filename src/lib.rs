@@ -31,6 +31,8 @@ pub use crate::model::limits;
 pub use crate::model::pass::Pass;
 #[cfg(feature = "gpu")]
 pub use crate::simulation::StepComparison;
-pub use crate::simulation::{AgentState, Backend, Event, EventKind, Frame, Overflows, Simulation, SimulationBuilder};
+pub use crate::simulation::{
+    AgentState, Backend, Event, EventKind, Frame, Overflows, Simulation, SimulationBuilder,
+};
 pub use crate::world::area::Area;
 pub use crate::world::plan::World;

@@ -22,14 +22,19 @@ impl AccelerationMeter {
 
     /// Adds a frame, if it is due.
     pub fn observe(&mut self, frame: &Frame) {
-        if self.earlier.last().is_some_and(|last| frame.time() - last.time() < (self.interval - 1e-6).max(1e-6)) {
+        if self
+            .earlier
+            .last()
+            .is_some_and(|last| frame.time() - last.time() < (self.interval - 1e-6).max(1e-6))
+        {
             return;
         }
         if let [first, second] = &self.earlier[..] {
             let (early, late) = (second.time() - first.time(), frame.time() - second.time());
             for agent in frame.agents() {
                 let Some((a, b)) = first.get(agent.id).zip(second.get(agent.id)) else { continue };
-                let change = (agent.position - b.position) / late - (b.position - a.position) / early;
+                let change =
+                    (agent.position - b.position) / late - (b.position - a.position) / early;
                 self.sum += change.length() / early.midpoint(late);
                 self.count += 1;
             }

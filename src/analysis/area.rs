@@ -21,7 +21,8 @@ impl AreaMeter {
     /// Adds a frame to the averages.
     pub fn observe(&mut self, frame: &Frame) {
         let (before, [min, max]) = (self.sightings, self.area.bounds());
-        let near = frame.agents().iter().filter(|agent| agent.position.clamp(min, max) == agent.position);
+        let near =
+            frame.agents().iter().filter(|agent| agent.position.clamp(min, max) == agent.position);
         for agent in near.filter(|agent| self.area.contains(agent.position)) {
             self.sightings += 1;
             self.speed_sum += agent.velocity.length();

@@ -19,7 +19,13 @@ pub struct FlowMeter {
 impl FlowMeter {
     /// A meter on the line from `start` to `end`.
     pub fn new(start: impl Into<DVec2>, end: impl Into<DVec2>) -> Self {
-        Self { start: start.into(), end: end.into(), previous: Frame::default(), crossed: HashSet::new(), times: Vec::new() }
+        Self {
+            start: start.into(),
+            end: end.into(),
+            previous: Frame::default(),
+            crossed: HashSet::new(),
+            times: Vec::new(),
+        }
     }
 
     /// Notes who crossed since the frame before.
@@ -27,14 +33,16 @@ impl FlowMeter {
         let (line, counted) = (self.end - self.start, self.times.len());
         for agent in frame.agents() {
             let Some(earlier) = self.previous.get(agent.id) else { continue };
-            let [before, after] = [earlier.position, agent.position].map(|at| line.perp_dot(at - self.start));
+            let [before, after] =
+                [earlier.position, agent.position].map(|at| line.perp_dot(at - self.start));
             if (before > 0.0) == (after > 0.0) {
                 continue;
             }
             let share = before / (before - after);
             let along = (earlier.position.lerp(agent.position, share) - self.start).dot(line);
             if (0.0..=line.length_squared()).contains(&along) && self.crossed.insert(agent.id) {
-                self.times.push(self.previous.time() + share * (frame.time() - self.previous.time()));
+                self.times
+                    .push(self.previous.time() + share * (frame.time() - self.previous.time()));
             }
         }
         self.times[counted..].sort_by(f64::total_cmp);

@@ -32,7 +32,11 @@ use crate::{Event, EventKind};
 ///
 /// A share of 1 gives the time of the last to leave, and 0.5 the median. `None` if nobody left.
 pub fn time_to_leave(events: &[Event], share: f64) -> Option<f64> {
-    let mut times: Vec<f64> = events.iter().filter(|event| event.kind == EventKind::Left).map(|event| event.time).collect();
+    let mut times: Vec<f64> = events
+        .iter()
+        .filter(|event| event.kind == EventKind::Left)
+        .map(|event| event.time)
+        .collect();
     times.sort_by(f64::total_cmp);
     let count = (share.clamp(0.0, 1.0) * times.len() as f64).ceil() as usize;
     times.get(count.max(1) - 1).copied()

@@ -11,8 +11,13 @@ use crate::world::geometry::{direction_or, ramp};
 pub(super) fn run(context: Context, grid: &Grid, choices: &[Choice], states: &mut [State]) {
     states.par_chunks_mut(CHUNK).zip(grid.places.par_chunks(CHUNK)).for_each(|(states, places)| {
         // The choices are scattered in memory. In a loop of their own, the cache misses overlap.
-        let chosen: Vec<Choice> = places.iter().map(|&place| choices.get(place as usize).copied().unwrap_or_default()).collect();
-        for (state, choice) in states.iter_mut().zip(&chosen).filter(|(state, _)| state.flags & PRESENT != 0) {
+        let chosen: Vec<Choice> = places
+            .iter()
+            .map(|&place| choices.get(place as usize).copied().unwrap_or_default())
+            .collect();
+        for (state, choice) in
+            states.iter_mut().zip(&chosen).filter(|(state, _)| state.flags & PRESENT != 0)
+        {
             advance(context.globals.time_step, choice, state);
         }
     });
@@ -47,7 +52,13 @@ fn turn_to_face(time_step: f32, state: &mut State) {
     let wanted = direction_or(heading, state.facing);
     let sine = state.facing.perp_dot(wanted);
     // Beyond a right angle it turns at the full rate, to the right if it is exactly reversed.
-    let lag = if state.facing.dot(wanted) >= 0.0 { sine } else if sine > 1e-3 { 1.0 } else { -1.0 };
+    let lag = if state.facing.dot(wanted) >= 0.0 {
+        sine
+    } else if sine > 1e-3 {
+        1.0
+    } else {
+        -1.0
+    };
     let turn = lag * ramp(heading.length(), 0.05, 0.5) * easing(FACING_TIME, time_step);
     if turn != 0.0 {
         state.facing = (state.facing + state.facing.perp() * turn).normalize();
@@ -60,7 +71,9 @@ pub(super) fn count_queues(states: &[State], mesh_epoch: u32, queues: &mut [u32]
         return;
     }
     queues.fill(0);
-    for state in states.iter().filter(|state| state.flags & PRESENT != 0 && state.mesh_epoch == mesh_epoch) {
+    for state in
+        states.iter().filter(|state| state.flags & PRESENT != 0 && state.mesh_epoch == mesh_epoch)
+    {
         if state.bottleneck != NONE && (state.flags & QUEUEING != 0 || state.detour != NONE) {
             queues[state.bottleneck as usize] += 1;
         }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::grid::Grid;
+use super::plan::crowdedness;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Connection, Profile, State};
@@ -12,14 +13,18 @@ use crate::world::mesh::{exit_towards, locate};
 pub(super) fn run(context: Context, grid: &Grid, states: &[State], connections: &mut [Connection]) {
     let profiles = &context.scene.profiles;
     let mut members: Vec<u32> = (0..profiles.len() as u32)
-        .filter(|&slot| states[slot as usize].flags & PRESENT != 0 && profiles[slot as usize].connection_count > 0)
+        .filter(|&slot| {
+            states[slot as usize].flags & PRESENT != 0
+                && profiles[slot as usize].connection_count > 0
+        })
         .collect();
     members.sort_unstable_by_key(|&slot| profiles[slot as usize].first_connection);
     // Each member owns a block of the buffer.
     let (mut rest, mut taken) = (connections, 0);
     let mut blocks = Vec::with_capacity(members.len());
     for slot in members {
-        let Profile { first_connection: first, connection_count: count, .. } = profiles[slot as usize];
+        let Profile { first_connection: first, connection_count: count, .. } =
+            profiles[slot as usize];
         let block;
         (block, rest) = rest[(first - taken) as usize..].split_at_mut(count as usize);
         taken = first + count;
@@ -48,7 +53,10 @@ impl Connect<'_> {
         let members = &scene.members[roster.first as usize..][..roster.count as usize];
         let member_influence = if roster.leader_count > 0 { LED_MEMBER_INFLUENCE } else { 1.0 };
         // Those who are not taken from the list are searched for in the grid.
-        let listed = [roster.count, roster.leader_count].into_iter().find(|&count| count <= SMALL_GROUP).unwrap_or(0);
+        let listed = [roster.count, roster.leader_count]
+            .into_iter()
+            .find(|&count| count <= SMALL_GROUP)
+            .unwrap_or(0);
         let mut radius = GROUP_SEARCH_RANGE / 8.0;
         let count = loop {
             let mut count = 0;
@@ -61,12 +69,23 @@ impl Connect<'_> {
             }
             let mut found = 0;
             self.grid.for_each_run(globals, state.position, radius, |run| {
-                for (body, mind) in self.grid.bodies[run.clone()].iter().zip(&self.grid.minds[run]) {
+                for (body, mind) in self.grid.bodies[run.clone()].iter().zip(&self.grid.minds[run])
+                {
                     let other = &scene.profiles[mind.slot as usize];
                     let leads = other.traits & IS_LEADER != 0;
                     let unlisted = !leads || listed == 0;
-                    if other.group == profile.group && unlisted && body.flags & PRESENT != 0 && body.position.distance(state.position) < radius {
-                        self.offer(slot, mind.slot, if leads { 1.0 } else { member_influence }, chosen, &mut count);
+                    if other.group == profile.group
+                        && unlisted
+                        && body.flags & PRESENT != 0
+                        && body.position.distance(state.position) < radius
+                    {
+                        self.offer(
+                            slot,
+                            mind.slot,
+                            if leads { 1.0 } else { member_influence },
+                            chosen,
+                            &mut count,
+                        );
                         found += 1;
                     }
                 }
@@ -81,7 +100,14 @@ impl Connect<'_> {
     }
 
     /// Puts `other` among the `count` chosen so far, in order of relation distance.
-    fn offer(&self, slot: u32, other: u32, influence: f32, chosen: &mut [Connection], count: &mut usize) {
+    fn offer(
+        &self,
+        slot: u32,
+        other: u32,
+        influence: f32,
+        chosen: &mut [Connection],
+        count: &mut usize,
+    ) {
         let state = &self.states[other as usize];
         if other == slot || state.flags & PRESENT == 0 {
             return;
@@ -96,7 +122,13 @@ impl Connect<'_> {
             place -= 1;
         }
         if place < chosen.len() {
-            chosen[place] = Connection { offset, influence, relation_distance, slot: other, ..Connection::default() };
+            chosen[place] = Connection {
+                offset,
+                influence,
+                relation_distance,
+                slot: other,
+                ..Connection::default()
+            };
             *count = (*count + 1).min(chosen.len());
         }
     }
@@ -104,7 +136,8 @@ impl Connect<'_> {
     fn complete(&self, profile: &Profile, state: &State, connection: &mut Connection) {
         let other = &self.states[connection.slot as usize];
         connection.velocity = other.velocity;
-        connection.reach = profile.connection_distance + self.context.scene.profiles[connection.slot as usize].radius;
+        connection.reach = profile.connection_distance
+            + self.context.scene.profiles[connection.slot as usize].radius;
         if profile.traits & IS_PLAIN == 0 {
             connection.influence *= loyalty(profile, state, other);
         }
@@ -137,7 +170,7 @@ impl Connect<'_> {
 }
 
 /// How much of a connection holds, from 0 to 1. An agent with a goal of its own lets go of one
-/// whose way parts from its own or who has arrived, and of everyone while it is blocked.
+/// whose way parts from its own or who has arrived, and of everyone while it is blocked in a crowd.
 fn loyalty(profile: &Profile, state: &State, other: &State) -> f32 {
     if profile.traits & GOAL_KIND == GOAL_NONE {
         return 1.0;
@@ -147,5 +180,7 @@ fn loyalty(profile: &Profile, state: &State, other: &State) -> f32 {
     }
     let mine = direction_or(state.desired, glam::Vec2::ZERO);
     let same_way = ramp(mine.dot(direction_or(other.desired, mine)), 0.3, 0.8);
-    same_way * ramp(state.impatience.max(other.impatience), 0.5, 0.1)
+    same_way
+        * (1.0
+            - ramp(state.impatience.max(other.impatience), 0.1, 0.5) * crowdedness(profile, state))
 }

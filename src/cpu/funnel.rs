@@ -39,7 +39,18 @@ pub(super) struct Funnel {
 
 pub(super) fn open_funnel(origin: Vec2, radius: f32, goal: Vec2) -> Funnel {
     let (left, right) = Default::default();
-    Funnel { origin, radius, goal, left, right, edge_count: 0, closed: false, bottleneck: NONE, bottleneck_score: FAR, wait: 0.0 }
+    Funnel {
+        origin,
+        radius,
+        goal,
+        left,
+        right,
+        edge_count: 0,
+        closed: false,
+        bottleneck: NONE,
+        bottleneck_score: FAR,
+        wait: 0.0,
+    }
 }
 
 /// The tangent that passes `clearance` from the vertex at `offset`, which is on `side` of it.
@@ -54,7 +65,12 @@ fn tangent_at(offset: Vec2, clearance: f32, side: f32, widest: f32) -> Tangent {
 fn tangent(funnel: &Funnel, vertex: Vec2, berth: f32, side: f32) -> Tangent {
     let to_goal = vertex.distance(funnel.goal);
     let clearance = berth.min(funnel.radius + CORNER_MARGIN).min(to_goal).max(funnel.radius);
-    tangent_at(vertex - funnel.origin, clearance, side, (WIDEST_BERTH * berth - LANE_MARGIN).min(to_goal).max(TINY))
+    tangent_at(
+        vertex - funnel.origin,
+        clearance,
+        side,
+        (WIDEST_BERTH * berth - LANE_MARGIN).min(to_goal).max(TINY),
+    )
 }
 
 /// The tangent along which to pass `corner`. `lane` is the way that the agent faces, as long as it
@@ -101,7 +117,9 @@ pub(super) fn cross_edge(funnel: &mut Funnel, index: u32, edge: &Edge, queue: u3
     let right = tangent(funnel, edge.start, edge.start_berth, RIGHT);
     if funnel.edge_count == 0 {
         (funnel.left, funnel.right) = (left, right);
-        if right.direction.perp_dot(left.direction) < 0.0 && right.direction.dot(left.direction) > -0.9 {
+        if right.direction.perp_dot(left.direction) < 0.0
+            && right.direction.dot(left.direction) > -0.9
+        {
             let nearer = if left.vertex.length() < right.vertex.length() { left } else { right };
             (funnel.left, funnel.right, funnel.closed) = (nearer, nearer, true);
         }
@@ -114,7 +132,11 @@ pub(super) fn cross_edge(funnel: &mut Funnel, index: u32, edge: &Edge, queue: u3
 
 /// The point to walk towards to get through the funnel to `end`, and whether it is `end` itself.
 pub(super) fn aim_through(funnel: &Funnel, end: Vec2, lane: Vec2) -> (Vec2, bool) {
-    let funnel = Funnel { left: keep_lane(&funnel.left, lane), right: keep_lane(&funnel.right, lane), ..*funnel };
+    let funnel = Funnel {
+        left: keep_lane(&funnel.left, lane),
+        right: keep_lane(&funnel.right, lane),
+        ..*funnel
+    };
     let offset = end - funnel.origin;
     let direction = direction_or(offset, Vec2::X);
     let binds = |tangent: &Tangent, side: f32| {

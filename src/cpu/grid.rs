@@ -44,7 +44,8 @@ fn cell_of(point: Vec2) -> IVec2 {
 
 #[inline(always)]
 fn bucket_of(globals: &Globals, cell: IVec2) -> u32 {
-    (cell.y as u32).wrapping_mul(globals.row_stride).wrapping_add(cell.x as u32) & (globals.bucket_count - 1)
+    (cell.y as u32).wrapping_mul(globals.row_stride).wrapping_add(cell.x as u32)
+        & (globals.bucket_count - 1)
 }
 
 fn body_of(state: &State) -> Body {
@@ -62,14 +63,18 @@ impl Grid {
     /// Sorts the agents, and returns how many are in buckets too full for the GPU to order.
     pub fn sort(&mut self, Context { scene, globals }: Context, states: &[State]) -> u32 {
         // Until the bodies are placed, `places` holds each slot's bucket.
-        let buckets = states.par_iter().with_min_len(16 * CHUNK).map(|state| match state.flags & (PRESENT | DUE) {
-            0 => NONE,
-            _ => bucket_of(globals, cell_of(state.position)),
+        let buckets = states.par_iter().with_min_len(16 * CHUNK).map(|state| {
+            match state.flags & (PRESENT | DUE) {
+                0 => NONE,
+                _ => bucket_of(globals, cell_of(state.position)),
+            }
         });
         buckets.collect_into_vec(&mut self.places);
         let total = self.scan(globals.bucket_count as usize);
         self.order.resize(total, [0; 2]);
-        for (slot, &bucket) in self.places.iter().enumerate().rev().filter(|&(_, &bucket)| bucket != NONE) {
+        for (slot, &bucket) in
+            self.places.iter().enumerate().rev().filter(|&(_, &bucket)| bucket != NONE)
+        {
             let start = &mut self.starts[bucket as usize];
             *start -= 1;
             self.order[*start as usize] = [scene.profiles[slot].id, slot as u32];
@@ -105,7 +110,10 @@ impl Grid {
         let slots = self.order.par_iter().with_min_len(4 * CHUNK);
         let gather = |&[_, slot]: &[u32; 2]| {
             let state = &states[slot as usize];
-            (body_of(state), Mind { desired: state.desired, search_radius: state.search_radius, slot })
+            (
+                body_of(state),
+                Mind { desired: state.desired, search_radius: state.search_radius, slot },
+            )
         };
         slots.map(gather).unzip_into_vecs(&mut self.bodies, &mut self.minds);
         self.xs.resize(self.bodies.len() + PADDING, FAR);
@@ -121,16 +129,26 @@ impl Grid {
     /// Stops after `MAX_VISITS` bodies, and says whether it had to. Unlike the GPU it does not trim
     /// rows to the circle: eight bodies cost as much as one here.
     #[inline(always)]
-    pub fn for_each_run(&self, globals: &Globals, centre: Vec2, radius: f32, mut visit: impl FnMut(Range<usize>)) -> bool {
+    pub fn for_each_run(
+        &self,
+        globals: &Globals,
+        centre: Vec2,
+        radius: f32,
+        mut visit: impl FnMut(Range<usize>),
+    ) -> bool {
         let (low, high) = (cell_of(centre - radius), cell_of(centre + radius));
         let mut budget = MAX_VISITS as usize;
         let mut crowded = false;
         for row in low.y..=high.y {
-            let (mut bucket, mut buckets) = (bucket_of(globals, IVec2::new(low.x, row)), (high.x - low.x + 1) as u32);
+            let (mut bucket, mut buckets) =
+                (bucket_of(globals, IVec2::new(low.x, row)), (high.x - low.x + 1) as u32);
             // A row that wraps round the end of the table is two runs.
             while buckets > 0 {
                 let end_bucket = (bucket + buckets).min(globals.bucket_count);
-                let (first, end) = (self.starts[bucket as usize] as usize, self.starts[end_bucket as usize] as usize);
+                let (first, end) = (
+                    self.starts[bucket as usize] as usize,
+                    self.starts[end_bucket as usize] as usize,
+                );
                 let count = (end - first).min(budget);
                 (budget, crowded) = (budget - count, crowded || count < end - first);
                 visit(first..first + count);

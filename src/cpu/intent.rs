@@ -9,7 +9,12 @@ use crate::model::constants::*;
 use crate::model::layout::{Notice, Profile, State};
 use crate::world::geometry::{direction_or, pack_direction};
 
-pub(super) fn run(context: Context, step: u32, queues: &[u32], states: &mut [State]) -> Vec<Notice> {
+pub(super) fn run(
+    context: Context,
+    step: u32,
+    queues: &[u32],
+    states: &mut [State],
+) -> Vec<Notice> {
     let (planner, pass) = (Planner { context, step, queues }, Intent { context, step });
     let plans = context.scene.needs_plans();
     let intend = |(slot, (state, profile)): (usize, (&mut State, &Profile))| {
@@ -18,7 +23,8 @@ pub(super) fn run(context: Context, step: u32, queues: &[u32], states: &mut [Sta
         pass.intent(profile, state);
         notice
     };
-    let agents = states.par_iter_mut().zip(&context.scene.profiles[..]).enumerate().with_min_len(CHUNK);
+    let agents =
+        states.par_iter_mut().zip(&context.scene.profiles[..]).enumerate().with_min_len(CHUNK);
     agents.filter_map(intend).collect()
 }
 
@@ -66,7 +72,8 @@ impl Intent<'_> {
         if last_leg && profile.traits & (GOAL_KIND | IS_LEAVER) == GOAL_POINT {
             state.desired = self.stopping_velocity(profile, state);
         } else {
-            let landing_speed = if last_leg { offset.length() / self.context.globals.time_step } else { FAR };
+            let landing_speed =
+                if last_leg { offset.length() / self.context.globals.time_step } else { FAR };
             state.desired = direction_or(offset, Vec2::ZERO) * profile.speed.min(landing_speed);
         }
     }

@@ -91,7 +91,13 @@ pub(super) fn first_impressions(me: &Body, desired: Vec2) -> Impressions {
 }
 
 #[inline(always)]
-pub(super) fn notice<S: Simd>(simd: S, seen: &mut Impressions, me: &Body, profile: &Profile, others: &Neighbours<S>) {
+pub(super) fn notice<S: Simd>(
+    simd: S,
+    seen: &mut Impressions,
+    me: &Body,
+    profile: &Profile,
+    others: &Neighbours<S>,
+) {
     let first = others.rank.simd_lt(me.rank) | (others.rank.simd_eq(me.rank) & others.earlier);
     let bearings = Bearings {
         ahead: others.normal.along(seen.heading),
@@ -107,27 +113,41 @@ pub(super) fn notice<S: Simd>(simd: S, seen: &mut Impressions, me: &Body, profil
     give_way(simd, seen, others, &bearings);
     let overlaps = others.gap.simd_lt(-OVERLAP_TOLERANCE);
     if overlaps.any_true() {
-        seen.apart = others.normal.weighted_sum(overlaps.select(others.gap - DEEP_OVERLAP, all(simd, 0.0)));
+        seen.apart =
+            others.normal.weighted_sum(overlaps.select(others.gap - DEEP_OVERLAP, all(simd, 0.0)));
         seen.overlapped = true;
     }
 }
 
 /// Only behind one who has the right of way, so that two never wait for each other.
 #[inline(always)]
-fn keep_time_gap<S: Simd>(seen: &mut Impressions, time_gap: f32, others: &Neighbours<S>, bearings: &Bearings<S>) {
+fn keep_time_gap<S: Simd>(
+    seen: &mut Impressions,
+    time_gap: f32,
+    others: &Neighbours<S>,
+    bearings: &Bearings<S>,
+) {
     let lane = (others.distance - others.gap) * LANE_WIDTH;
-    let in_lane = ramps(bearings.left.abs() * others.distance - lane, LANE_EDGE, 0.0) * ramps(bearings.ahead, 0.0, 0.36);
-    let allowed = others.gap.max(0.0) * (1.0 / time_gap.max(TINY)) + bearings.speed.max(0.0) * LEAD_SHARE;
-    seen.pace = seen.speed + ((allowed - seen.speed) * in_lane * bearings.follows * bearings.first).reduce_min().min(0.0);
+    let in_lane = ramps(bearings.left.abs() * others.distance - lane, LANE_EDGE, 0.0)
+        * ramps(bearings.ahead, 0.0, 0.36);
+    let allowed =
+        others.gap.max(0.0) * (1.0 / time_gap.max(TINY)) + bearings.speed.max(0.0) * LEAD_SHARE;
+    seen.pace = seen.speed
+        + ((allowed - seen.speed) * in_lane * bearings.follows * bearings.first)
+            .reduce_min()
+            .min(0.0);
 }
 
 #[inline(always)]
 fn feel_pressure<S: Simd>(seen: &mut Impressions, bearings: &Bearings<S>) {
     let kinship = bearings.follows * (1.0 - PRESSURE_OPPOSED) + PRESSURE_OPPOSED;
     let leading = bearings.near * bearings.ahead.max(0.0) * bearings.ahead;
-    seen.tailed = (ramps(bearings.ahead, -0.7, -0.9) * ramps(bearings.near, 0.2, 0.5) * bearings.follows).reduce_max();
+    seen.tailed =
+        (ramps(bearings.ahead, -0.7, -0.9) * ramps(bearings.near, 0.2, 0.5) * bearings.follows)
+            .reduce_max();
     seen.crowding = bearings.near.reduce_sum();
-    seen.pressure = (bearings.near * (bearings.ahead + PRESSURE_BEHIND).max(0.0) * kinship).reduce_sum();
+    seen.pressure =
+        (bearings.near * (bearings.ahead + PRESSURE_BEHIND).max(0.0) * kinship).reduce_sum();
     seen.lead = Vec2::new((leading * bearings.speed).reduce_sum(), leading.reduce_sum());
 }
 
@@ -136,39 +156,72 @@ fn feel_pressure<S: Simd>(seen: &mut Impressions, bearings: &Bearings<S>) {
 fn choose_side<S: Simd>(seen: &mut Impressions, others: &Neighbours<S>, bearings: &Bearings<S>) {
     let (aside, touch) = (bearings.left * others.distance, others.distance - others.gap);
     let front = bearings.ahead.max(0.0) * ramps(others.gap, TURN_RANGE, 0.0);
-    let oncoming = ramps(others.intent.along(seen.heading), 0.0, -0.7) * ramps(aside.abs(), KEEP_RIGHT_WIDTH, 0.0);
-    let slower = (-bearings.speed + seen.speed).max(0.0) * ramps(bearings.speed, 0.3, 0.7) * bearings.follows;
+    let oncoming = ramps(others.intent.along(seen.heading), 0.0, -0.7)
+        * ramps(aside.abs(), KEEP_RIGHT_WIDTH, 0.0);
+    let slower = (-bearings.speed + seen.speed).max(0.0)
+        * ramps(bearings.speed, 0.3, 0.7)
+        * bearings.follows;
     // Someone exactly in line is passed on the left.
-    let passing = (aside * 20.0 - 0.1).clamp(-1.0, 1.0) * ramps(aside.abs() - touch, OVERTAKE_ROOM, -0.2);
-    let bulk = bearings.near * (bearings.ahead + 0.1).max(0.0) * (bearings.follows * (1.0 - SPREAD_OPPOSED) + SPREAD_OPPOSED);
-    seen.turn = -(front * (oncoming * KEEP_RIGHT + slower * passing * OVERTAKE) + bulk * bearings.left * SPREAD).reduce_sum();
-    seen.shyness = -(bearings.left * ramps(others.gap, SHY_GAP, 0.0) * (bearings.ahead + 0.75).clamp(0.0, 1.0)).reduce_sum();
+    let passing =
+        (aside * 20.0 - 0.1).clamp(-1.0, 1.0) * ramps(aside.abs() - touch, OVERTAKE_ROOM, -0.2);
+    let bulk = bearings.near
+        * (bearings.ahead + 0.1).max(0.0)
+        * (bearings.follows * (1.0 - SPREAD_OPPOSED) + SPREAD_OPPOSED);
+    seen.turn = -(front * (oncoming * KEEP_RIGHT + slower * passing * OVERTAKE)
+        + bulk * bearings.left * SPREAD)
+        .reduce_sum();
+    seen.shyness = -(bearings.left
+        * ramps(others.gap, SHY_GAP, 0.0)
+        * (bearings.ahead + 0.75).clamp(0.0, 1.0))
+    .reduce_sum();
     seen.opposed = (front - front * bearings.follows).reduce_max();
 }
 
 /// Steps back and aside for one who has the right of way and is held up. This breaks arches.
 #[inline(always)]
-fn give_way<S: Simd>(simd: S, seen: &mut Impressions, others: &Neighbours<S>, bearings: &Bearings<S>) {
+fn give_way<S: Simd>(
+    simd: S,
+    seen: &mut Impressions,
+    others: &Neighbours<S>,
+    bearings: &Bearings<S>,
+) {
     let intent = others.intent;
-    let in_its_way = ramps(-others.normal.dot(intent) - GIVE_WAY_ONSET, 0.0, 0.4) * intent.dot(intent);
+    // One who stays stuck is wedged, and needs room at its sides too.
+    let onset = ramps(others.impatience, 0.5, 0.9) * -WEDGED_ONSET + GIVE_WAY_ONSET;
+    let in_its_way = ramps(-others.normal.dot(intent) - onset, 0.0, 0.4) * intent.dot(intent);
+    // For one who follows it, the best way to make room is to walk on.
+    let walks_on =
+        bearings.follows * ramps(bearings.ahead, -0.1, -0.4) * if seen.idle { 0.0 } else { 1.0 };
+    let in_its_way = in_its_way - in_its_way * walks_on;
     // One who overlaps needs room on every side.
     let in_its_way = (others.flags & OVERLAPPED).simd_ne(0).select(all(simd, 1.0), in_its_way);
     let readiness = if seen.idle { 1.0 } else { GIVE_WAY_READINESS };
     let urgency = others.impatience * (1.0 - readiness) + readiness;
-    let weight = ramps(others.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP) * in_its_way * urgency * bearings.first;
+    let weight = ramps(others.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP)
+        * in_its_way
+        * urgency
+        * bearings.first;
     seen.giving = weight.reduce_max();
     if seen.giving > 0.0 {
-        let side = intent.perp_dot(others.normal).simd_gt(0.0).select(-weight, weight) * GIVE_WAY_ASIDE;
+        let side =
+            intent.perp_dot(others.normal).simd_gt(0.0).select(-weight, weight) * GIVE_WAY_ASIDE;
         seen.way = intent.weighted_sum(side).perp() - others.normal.weighted_sum(weight);
         let lent = others.rank.max(-RANK_DRIFTING) + LENDING_LOSS;
-        seen.lent_rank = weight.simd_gt(LENDING_ONSET).select(lent, all(simd, RANK_IDLE)).reduce_min().min(RANK_IDLE);
+        seen.lent_rank = weight
+            .simd_gt(LENDING_ONSET)
+            .select(lent, all(simd, RANK_IDLE))
+            .reduce_min()
+            .min(RANK_IDLE);
     }
 }
 
 /// Leans from a wall that others press it towards. Alone, it keeps to its route.
 #[inline(always)]
 pub(super) fn notice_wall(seen: &mut Impressions, wall: &NearWall) {
-    seen.shyness -= WALL_SHYNESS * seen.heading.perp_dot(wall.normal) * ramp(wall.gap, WALL_SHY_GAP, 0.0) * seen.crowding.min(1.0);
+    seen.shyness -= WALL_SHYNESS
+        * seen.heading.perp_dot(wall.normal)
+        * ramp(wall.gap, WALL_SHY_GAP, 0.0)
+        * seen.crowding.min(1.0);
 }
 
 /// The speed that the pressure allows. It yields where those ahead walk faster, as they do at a door.
@@ -187,7 +240,9 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
         let pace = seen.pace.min(pressed_pace(seen));
         // Someone who is followed closely, and has room, walks a little faster.
         let pace = pace * (1.0 + HURRY * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0));
-        let turn = (seen.turn - IMPATIENT_TURN * me.impatience() * seen.opposed).clamp(-MAX_TURN, MAX_TURN) + SHY * seen.shyness;
+        let turn = (seen.turn - IMPATIENT_TURN * me.impatience() * seen.opposed)
+            .clamp(-MAX_TURN, MAX_TURN)
+            + SHY * seen.shyness;
         walk = direction_or(seen.heading + seen.heading.perp() * turn, Vec2::ZERO) * pace;
         intent = seen.heading;
         flags = if pace < 0.6 * seen.speed || me.impatience() > 0.3 { QUEUEING } else { 0 };
@@ -211,5 +266,11 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
 /// The plain model wants what its route wants.
 #[inline(always)]
 pub(super) fn no_manners(desired: Vec2, profile: &Profile) -> Manners {
-    Manners { desired, intent: direction_or(desired, Vec2::ZERO), lent_rank: RANK_IDLE, horizon: profile.horizon, flags: 0 }
+    Manners {
+        desired,
+        intent: direction_or(desired, Vec2::ZERO),
+        lent_rank: RANK_IDLE,
+        horizon: profile.horizon,
+        flags: 0,
+    }
 }

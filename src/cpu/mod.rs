@@ -60,7 +60,9 @@ impl CpuEngine {
     }
 
     pub fn thread_count(&self) -> usize {
-        self.pool.as_ref().map_or_else(rayon::current_num_threads, |pool| pool.current_num_threads())
+        self.pool
+            .as_ref()
+            .map_or_else(rayon::current_num_threads, |pool| pool.current_num_threads())
     }
 
     pub fn states(&self) -> &[State] {
@@ -80,7 +82,11 @@ impl CpuEngine {
         self.states.resize(scene.profiles.len(), State::default());
         self.connections.resize(scene.connection_count as usize, Connection::default());
         for edit in edits {
-            edit::apply_edit(edit, &scene.profiles[edit.slot as usize], &mut self.states[edit.slot as usize]);
+            edit::apply_edit(
+                edit,
+                &scene.profiles[edit.slot as usize],
+                &mut self.states[edit.slot as usize],
+            );
         }
     }
 
@@ -116,7 +122,8 @@ impl CpuEngine {
             }
             Pass::Connect => connect::run(context, &self.grid, &self.states, &mut self.connections),
             Pass::Steer => {
-                let crowd = steer::Crowd { context, grid: &self.grid, connections: &self.connections };
+                let crowd =
+                    steer::Crowd { context, grid: &self.grid, connections: &self.connections };
                 self.counters.crowded_searches += steer::run(crowd, &mut self.choices);
             }
             Pass::Advance => {

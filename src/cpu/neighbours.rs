@@ -1,6 +1,6 @@
 //! The nearest-neighbour search.
 
-use fearless_simd::{f32x8, i32x8, i32x16, mask32x16, u32x16, prelude::*};
+use fearless_simd::{f32x8, i32x8, i32x16, mask32x16, prelude::*, u32x16};
 use glam::Vec2;
 
 use super::grid::Grid;
@@ -53,14 +53,22 @@ pub(super) struct Neighbours<S: Simd> {
 
 /// Looks at up to `LANES` of `bodies`.
 #[inline(always)]
-pub(super) fn see<S: Simd>(simd: S, seed: u32, me: usize, bodies: &[Body], indices: &[u32]) -> Neighbours<S> {
+pub(super) fn see<S: Simd>(
+    simd: S,
+    seed: u32,
+    me: usize,
+    bodies: &[Body],
+    indices: &[u32],
+) -> Neighbours<S> {
     let own = &bodies[me];
-    let nobody = Body { position: own.position + Vec2::new(1e4, 0.0), rank: FAR, ..Body::default() };
+    let nobody =
+        Body { position: own.position + Vec2::new(1e4, 0.0), rank: FAR, ..Body::default() };
     let (mut rows, mut index) = ([nobody; LANES], [0; LANES]);
     for (lane, &other) in (0..LANES).zip(indices) {
         (rows[lane], index[lane]) = (bodies[other as usize], other);
     }
-    let [x, y, velocity_x, velocity_y, intent, radius, rank, flags] = columns(simd, bytemuck::cast_ref(&rows));
+    let [x, y, velocity_x, velocity_y, intent, radius, rank, flags] =
+        columns(simd, bytemuck::cast_ref(&rows));
     let (intent, flags) = (intent.bitcast::<i32x16<S>>(), flags.bitcast::<i32x16<S>>());
     let offset = Vectors { x: x - own.position.x, y: y - own.position.y };
     let distance = offset.dot(offset).sqrt();
@@ -75,7 +83,10 @@ pub(super) fn see<S: Simd>(simd: S, seed: u32, me: usize, bodies: &[Body], indic
         distance,
         gap: distance - own.radius - radius,
         velocity: Vectors { x: velocity_x, y: velocity_y },
-        intent: Vectors { x: intent_x.to_float::<Lanes<S>>() * (1.0 / 32767.0), y: intent_y.to_float::<Lanes<S>>() * (1.0 / 32767.0) },
+        intent: Vectors {
+            x: intent_x.to_float::<Lanes<S>>() * (1.0 / 32767.0),
+            y: intent_y.to_float::<Lanes<S>>() * (1.0 / 32767.0),
+        },
         rank,
         impatience: ((flags >> 16) & 0xffff).to_float::<Lanes<S>>() * (1.0 / 65535.0),
         earlier: u32x16::load_array(simd, index).simd_lt(me as u32),
@@ -85,7 +96,8 @@ pub(super) fn see<S: Simd>(simd: S, seed: u32, me: usize, bodies: &[Body], indic
 
 /// Where an agent takes another on the same point to be. The two agree on opposite directions.
 fn parting_direction(seed: u32, me: u32, other: u32) -> Vec2 {
-    random_direction(random_bits(seed, me.min(other), me.max(other))) * if me < other { 1.0 } else { -1.0 }
+    random_direction(random_bits(seed, me.min(other), me.max(other)))
+        * if me < other { 1.0 } else { -1.0 }
 }
 
 /// The nearest neighbours of body `me`. The search starts just beyond `last_radius`, and widens to
@@ -121,7 +133,13 @@ fn lanes<S: Simd>(simd: S) -> i32x8<S> {
 
 /// Fills `in_range` with the bodies within `radius`, eight at a time, and returns their number.
 #[inline(always)]
-pub(super) fn search<S: Simd>(simd: S, (grid, globals): (&Grid, &Globals), me: usize, radius: f32, in_range: &mut InRange) -> (usize, bool) {
+pub(super) fn search<S: Simd>(
+    simd: S,
+    (grid, globals): (&Grid, &Globals),
+    me: usize,
+    radius: f32,
+    in_range: &mut InRange,
+) -> (usize, bool) {
     let centre = grid.bodies[me].position;
     let mut found = 0;
     let crowded = grid.for_each_run(
@@ -136,8 +154,13 @@ pub(super) fn search<S: Simd>(simd: S, (grid, globals): (&Grid, &Globals), me: u
                 let y = f32x8::from_slice(simd, &grid.ys[first..first + 8]) - centre.y;
                 let squared = x * x + y * y;
                 let indices = lanes(simd) + first as i32;
-                let keep = squared.simd_lt(radius * radius) & indices.simd_lt(run.end as i32) & indices.simd_ne(me as i32);
-                squared.bitcast::<i32x8<S>>().compress(keep).store_slice(&mut in_range.keys[found..found + 8]);
+                let keep = squared.simd_lt(radius * radius)
+                    & indices.simd_lt(run.end as i32)
+                    & indices.simd_ne(me as i32);
+                squared
+                    .bitcast::<i32x8<S>>()
+                    .compress(keep)
+                    .store_slice(&mut in_range.keys[found..found + 8]);
                 indices.compress(keep).store_slice(&mut in_range.indices[found..found + 8]);
                 found += keep.to_bitmask().count_ones() as usize;
                 first += 8;

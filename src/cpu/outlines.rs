@@ -49,7 +49,9 @@ pub(super) fn destination_at(words: &[u32], outlines: u32, point: Vec2, margin: 
             continue;
         }
         let sides = words[header as usize + 5];
-        if encloses(words, sides, point) || nearest_on_list(words, sides, point).distance(point) <= margin {
+        if encloses(words, sides, point)
+            || nearest_on_list(words, sides, point).distance(point) <= margin
+        {
             return words[header as usize];
         }
     }

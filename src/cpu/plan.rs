@@ -23,8 +23,9 @@ pub(super) fn is_due(profile: &Profile, state: &State, step: u32) -> bool {
 }
 
 /// From 0 alone to 1 in a crowd, by the density within the agent's farthest neighbour.
-fn crowdedness(profile: &Profile, state: &State) -> f32 {
-    let density = profile.neighbour_count as f32 / (std::f32::consts::PI * state.search_radius.max(0.1).powi(2));
+pub(super) fn crowdedness(profile: &Profile, state: &State) -> f32 {
+    let density = profile.neighbour_count as f32
+        / (std::f32::consts::PI * state.search_radius.max(0.1).powi(2));
     if state.search_radius < profile.neighbour_range { ramp(density, 0.4, 1.0) } else { 0.0 }
 }
 
@@ -34,7 +35,8 @@ impl Planner<'_> {
         let globals = self.context.globals;
         let routed = profile.route != NONE && state.flags & SETTLED == 0;
         let near = NEAR_AIM + profile.max_speed * globals.time_step;
-        let stale = state.flags & (STALE_PLAN | CROWDED_OUT) != 0 || state.mesh_epoch != globals.mesh_epoch;
+        let stale =
+            state.flags & (STALE_PLAN | CROWDED_OUT) != 0 || state.mesh_epoch != globals.mesh_epoch;
         let turn = self.has_turn(profile) && (profile.route != NONE || profile.group != NONE);
         let active = state.flags & PRESENT != 0 || is_due(profile, state, self.step);
         active && (stale || turn || (routed && state.aim.distance(state.position) < near))
@@ -54,14 +56,16 @@ impl Planner<'_> {
             return false;
         }
         let found;
-        (state.triangle, found) = locate(edges, self.on_mesh(state.position), state.triangle, MAX_LOCATE_STEPS);
+        (state.triangle, found) =
+            locate(edges, self.on_mesh(state.position), state.triangle, MAX_LOCATE_STEPS);
         found
     }
 
     pub fn plan(&self, slot: u32, profile: &Profile, state: &mut State) -> Option<Notice> {
         let located = self.find_triangle(state);
         if state.mesh_epoch != self.context.globals.mesh_epoch {
-            (state.mesh_epoch, state.detour, state.bottleneck) = (self.context.globals.mesh_epoch, NONE, NONE);
+            (state.mesh_epoch, state.detour, state.bottleneck) =
+                (self.context.globals.mesh_epoch, NONE, NONE);
             // So that it does not act on the queues that were counted on the old mesh.
             state.flags &= !QUEUEING;
         }
@@ -104,15 +108,27 @@ impl Planner<'_> {
             lane: state.facing * crowdedness(profile, state),
             goal,
         };
-        let detoured = (old_detour != NONE).then(|| wayfarer.plan_detour(old_detour, old_bottleneck));
-        let mut way = detoured.filter(|(plan, _)| plan.found).unwrap_or_else(|| (wayfarer.plan_route(), NONE));
-        if state.flags & QUEUEING != 0 && self.has_turn(profile) && way.0.wait * DETOUR_GAIN > NEAR_AIM {
-            way = wayfarer.seek_detour(&way.0, random_bits(globals.seed, profile.id, self.step)).unwrap_or(way);
+        let detoured =
+            (old_detour != NONE).then(|| wayfarer.plan_detour(old_detour, old_bottleneck));
+        let mut way = detoured
+            .filter(|(plan, _)| plan.found)
+            .unwrap_or_else(|| (wayfarer.plan_route(), NONE));
+        if state.flags & QUEUEING != 0
+            && self.has_turn(profile)
+            && way.0.wait * DETOUR_GAIN > NEAR_AIM
+        {
+            way = wayfarer
+                .seek_detour(&way.0, random_bits(globals.seed, profile.id, self.step))
+                .unwrap_or(way);
         }
         let (plan, detour) = way;
         if plan.found {
             state.aim = plan.aim;
-            state.beyond = if plan.last_leg { 0.0 } else { (plan.length - plan.aim.distance(wayfarer.position)).max(0.0) };
+            state.beyond = if plan.last_leg {
+                0.0
+            } else {
+                (plan.length - plan.aim.distance(wayfarer.position)).max(0.0)
+            };
             (state.detour, state.bottleneck) = (detour, plan.bottleneck);
             state.flags |= if plan.last_leg { LAST_LEG } else { 0 };
         }
@@ -132,8 +148,14 @@ impl Planner<'_> {
         } else {
             // An area may be too thin, along a wall, for a centre to get into it.
             let stopped = state.flags & (LAST_LEG | WALL_AHEAD) == LAST_LEG | WALL_AHEAD;
-            let margin = if stopped && to_aim < 2.0 * profile.radius { profile.radius + 0.02 } else { 0.0 };
-            destination = destination_at(&self.context.scene.routes.words, route.outlines, state.position, margin);
+            let margin =
+                if stopped && to_aim < 2.0 * profile.radius { profile.radius + 0.02 } else { 0.0 };
+            destination = destination_at(
+                &self.context.scene.routes.words,
+                route.outlines,
+                state.position,
+                margin,
+            );
             (destination != NONE, state.position)
         };
         if !there && !crowded_out {

@@ -70,7 +70,12 @@ pub(super) fn velocity_obstacle<S: Simd>(
 
 /// Puts in `lane` the half-plane of velocities that reach a wall within `WALL_HORIZON`.
 #[inline(always)]
-pub(super) fn wall_obstacle<S: Simd>(obstacles: &mut Obstacles<S>, lane: usize, wall: &NearWall, time_step: f32) {
+pub(super) fn wall_obstacle<S: Simd>(
+    obstacles: &mut Obstacles<S>,
+    lane: usize,
+    wall: &NearWall,
+    time_step: f32,
+) {
     (obstacles.normal.x[lane], obstacles.normal.y[lane]) = wall.normal.into();
     (obstacles.sine[lane], obstacles.cosine[lane], obstacles.cut[lane]) = (1.0, 0.0, 0.0);
     obstacles.apex.x[lane] = wall.gap / WALL_HORIZON.max(time_step);
@@ -79,21 +84,34 @@ pub(super) fn wall_obstacle<S: Simd>(obstacles: &mut Obstacles<S>, lane: usize, 
 
 /// λ^VO: how far inside obstacle `lane` each velocity is; negative outside (Ren et al., Eq. 10).
 #[inline(always)]
-pub(super) fn obstacle_depth<S: Simd>(obstacles: &Obstacles<S>, lane: usize, candidates: Candidates<S>) -> f32x8<S> {
-    let (along, across) = candidates.in_frame(Vec2::new(obstacles.normal.x[lane], obstacles.normal.y[lane]));
+pub(super) fn obstacle_depth<S: Simd>(
+    obstacles: &Obstacles<S>,
+    lane: usize,
+    candidates: Candidates<S>,
+) -> f32x8<S> {
+    let (along, across) =
+        candidates.in_frame(Vec2::new(obstacles.normal.x[lane], obstacles.normal.y[lane]));
     let (along, across) = (along - obstacles.apex.x[lane], (across - obstacles.apex.y[lane]).abs());
-    (along * obstacles.sine[lane] - across * obstacles.cosine[lane]).min(along - obstacles.cut[lane])
+    (along * obstacles.sine[lane] - across * obstacles.cosine[lane])
+        .min(along - obstacles.cut[lane])
 }
 
 /// λ^VC: how far outside a velocity connection each velocity is (Ren et al., Eq. 9).
 #[inline(always)]
-pub(super) fn connection_distance<S: Simd>(connection: &Connection, candidates: Candidates<S>) -> f32x8<S> {
-    let relative = Candidates { x: candidates.x - connection.velocity.x, y: candidates.y - connection.velocity.y };
+pub(super) fn connection_distance<S: Simd>(
+    connection: &Connection,
+    candidates: Candidates<S>,
+) -> f32x8<S> {
+    let relative = Candidates {
+        x: candidates.x - connection.velocity.x,
+        y: candidates.y - connection.velocity.y,
+    };
     let distance = connection.offset.length();
     if distance <= connection.reach {
         // Eq. 5: still within reach after τ_min.
         let centre = connection.offset / CONNECTION_MIN_TIME;
-        let outside = length(relative.x - centre.x, relative.y - centre.y) - connection.reach / CONNECTION_MIN_TIME;
+        let outside = length(relative.x - centre.x, relative.y - centre.y)
+            - connection.reach / CONNECTION_MIN_TIME;
         return outside.max(0.0);
     }
     // Eq. 4: within reach at some time from τ_min to τ. It is a cone cut at both ends.
@@ -127,15 +145,22 @@ pub(super) struct Preference<'a, S: Simd> {
 impl<'a, S: Simd> Preference<'a, S> {
     /// Takes the agent's own part of `connections`.
     #[inline(always)]
-    pub fn new(profile: &Profile, desired: Vec2, obstacles: &'a Obstacles<S>, connections: &'a [Connection]) -> Self {
-        let block = &connections[profile.first_connection as usize..][..profile.connection_count as usize];
+    pub fn new(
+        profile: &Profile,
+        desired: Vec2,
+        obstacles: &'a Obstacles<S>,
+        connections: &'a [Connection],
+    ) -> Self {
+        let block =
+            &connections[profile.first_connection as usize..][..profile.connection_count as usize];
         let inverse = obstacles.safe_speed.recip();
         Self {
             obstacles,
             limits: Vectors { x: obstacles.normal.x * inverse, y: obstacles.normal.y * inverse },
             reachable: (obstacles.apex.x + obstacles.cut).simd_lt(profile.max_speed).to_bitmask(),
             limiting: obstacles.safe_speed.simd_lt(profile.max_speed).to_bitmask(),
-            connections: &block[..block.iter().take_while(|connection| connection.influence >= 0.0).count()],
+            connections: &block
+                [..block.iter().take_while(|connection| connection.influence >= 0.0).count()],
             desired,
             max_speed: profile.max_speed,
             group_weight: profile.group_weight,
@@ -146,9 +171,11 @@ impl<'a, S: Simd> Preference<'a, S> {
     /// Shortens each candidate until it is reachable and safe.
     #[inline(always)]
     pub fn shorten(&self, candidates: Candidates<S>) -> Candidates<S> {
-        let mut excess = (length(candidates.x, candidates.y) * (1.0 / self.max_speed.max(TINY))).max(1.0);
+        let mut excess =
+            (length(candidates.x, candidates.y) * (1.0 / self.max_speed.max(TINY))).max(1.0);
         for lane in lanes_in(self.limiting) {
-            excess = excess.max(candidates.x * self.limits.x[lane] + candidates.y * self.limits.y[lane]);
+            excess =
+                excess.max(candidates.x * self.limits.x[lane] + candidates.y * self.limits.y[lane]);
         }
         Candidates { x: candidates.x / excess, y: candidates.y / excess }
     }

@@ -26,7 +26,14 @@ pub(super) struct Plan {
     pub wait: f32,
 }
 
-const NO_PLAN: Plan = Plan { found: false, aim: Vec2::ZERO, last_leg: false, length: FAR, bottleneck: NONE, wait: 0.0 };
+const NO_PLAN: Plan = Plan {
+    found: false,
+    aim: Vec2::ZERO,
+    last_leg: false,
+    length: FAR,
+    bottleneck: NONE,
+    wait: 0.0,
+};
 
 /// One agent, and what it needs to find its way.
 pub(super) struct Wayfarer<'a> {
@@ -83,7 +90,11 @@ impl Wayfarer<'_> {
 
     /// The waypoint that `entry` links to in `triangle`, or `NONE` if the goal is there.
     fn linked_waypoint(triangle: u32, entry: u32) -> u32 {
-        if entry & 3 == LINK_END { NONE } else { (3 * triangle + (entry & 3)) << 3 | (entry >> 2) & 7 }
+        if entry & 3 == LINK_END {
+            NONE
+        } else {
+            (3 * triangle + (entry & 3)) << 3 | (entry >> 2) & 7
+        }
     }
 
     /// The goal's point in `triangle` that is nearest to `from`, if it has any there.
@@ -98,14 +109,16 @@ impl Wayfarer<'_> {
     /// The waypoint by which to leave the agent's triangle, or `NONE` to stay in it.
     fn best_waypoint(&self) -> u32 {
         let here = self.goal_in(self.triangle, self.position);
-        let mut best = (NONE, here.map_or(FAR, |goal| goal.distance(self.position)), here.is_some());
+        let mut best =
+            (NONE, here.map_or(FAR, |goal| goal.distance(self.position)), here.is_some());
         for index in 3 * self.triangle..3 * self.triangle + 3 {
             for waypoint in (0..self.edge(index).node_count).map(|node| index << 3 | node) {
                 let (entry, own) = self.entry_at(waypoint);
                 if !self.leads_across(waypoint, entry) {
                     continue;
                 }
-                let length = self.waypoint_position(waypoint).distance(self.position) + entry_length(entry);
+                let length =
+                    self.waypoint_position(waypoint).distance(self.position) + entry_length(entry);
                 if (own && !best.2) || (own == best.2 && length < best.1) {
                     best = (waypoint, length, own);
                 }
@@ -127,7 +140,8 @@ impl Wayfarer<'_> {
             if triangle == stop / 3 {
                 return (true, last);
             }
-            let index = exit_towards(&self.context.scene.terrain.mesh.edges, triangle, self.position, end);
+            let index =
+                exit_towards(&self.context.scene.terrain.mesh.edges, triangle, self.position, end);
             if index == NONE || self.edge(index).twin == NONE {
                 return (stop == NONE, last);
             }
@@ -141,8 +155,17 @@ impl Wayfarer<'_> {
     }
 
     fn finish(&self, funnel: &Funnel, end: Vec2, at_goal: bool, length: f32) -> Plan {
-        let (aim, direct) = aim_through(funnel, end, self.lane);
-        Plan { found: true, aim, last_leg: at_goal && direct, length, bottleneck: funnel.bottleneck, wait: funnel.wait }
+        // A berth could keep it circling a goal that is right beside a corner.
+        let (aim, direct) =
+            if length < 0.5 * NEAR_AIM { (end, true) } else { aim_through(funnel, end, self.lane) };
+        Plan {
+            found: true,
+            aim,
+            last_leg: at_goal && direct,
+            length,
+            bottleneck: funnel.bottleneck,
+            wait: funnel.wait,
+        }
     }
 
     /// The plan that goes straight to `first`, and follows the field from there.
@@ -179,9 +202,13 @@ impl Wayfarer<'_> {
             return self.finish(&funnel, self.goal, true, self.goal.distance(self.position));
         }
         match (self.best_waypoint(), self.goal_in(self.triangle, self.position)) {
-            (NONE, Some(goal)) => {
-                Plan { found: true, aim: goal, last_leg: true, length: goal.distance(self.position), ..NO_PLAN }
-            }
+            (NONE, Some(goal)) => Plan {
+                found: true,
+                aim: goal,
+                last_leg: true,
+                length: goal.distance(self.position),
+                ..NO_PLAN
+            },
             (NONE, None) => NO_PLAN,
             (waypoint, _) => self.plan_by(waypoint),
         }
@@ -196,7 +223,10 @@ impl Wayfarer<'_> {
                 return (plan, if plan.found { detour } else { NONE });
             }
             let entry = self.entry_at(detour).0;
-            if detour >> 3 == bottleneck || !self.leads_across(detour, entry) || entry & 3 == LINK_END {
+            if detour >> 3 == bottleneck
+                || !self.leads_across(detour, entry)
+                || entry & 3 == LINK_END
+            {
                 break;
             }
             detour = Self::linked_waypoint(edge.twin / 3, entry);

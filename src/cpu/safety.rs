@@ -18,7 +18,12 @@ use crate::world::geometry::limit_length;
 /// The speed at which an agent may move towards each neighbour. Both work out the same shares:
 /// where the pair moves along the line between them, the one behind gets more.
 #[inline(always)]
-pub(super) fn safe_speed<S: Simd>(simd: S, me: &Body, others: &Neighbours<S>, time_step: f32) -> Lanes<S> {
+pub(super) fn safe_speed<S: Simd>(
+    simd: S,
+    me: &Body,
+    others: &Neighbours<S>,
+    time_step: f32,
+) -> Lanes<S> {
     let drift = others.normal.along(me.velocity) + others.normal.dot(others.velocity);
     let share = (drift * 0.5 + 0.5).clamp(LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
     let speed = share * others.gap.max(0.0) * (1.0 / time_step.max(SAFETY_TIME)) + SAFE_SLACK;
@@ -32,10 +37,16 @@ pub(super) fn safe_speed_at_wall(wall: &NearWall, time_step: f32) -> f32 {
 
 /// Moves from `present` towards `wanted`, smoothly and within the limit on acceleration.
 #[inline(always)]
-pub(super) fn accelerate(present: Vec2, wanted: Vec2, max_acceleration: f32, time_step: f32) -> Vec2 {
+pub(super) fn accelerate(
+    present: Vec2,
+    wanted: Vec2,
+    max_acceleration: f32,
+    time_step: f32,
+) -> Vec2 {
     let change = wanted - present;
     // The last millimetre per second is taken at once, so that rest and cruising are exact.
-    let share = if change.length() < 1e-3 { 1.0 } else { time_step / RELAXATION_TIME.max(time_step) };
+    let share =
+        if change.length() < 1e-3 { 1.0 } else { time_step / RELAXATION_TIME.max(time_step) };
     present + limit_length(change * share, max_acceleration * time_step)
 }
 
@@ -62,15 +73,21 @@ pub(super) fn clear_of_others<S: Simd>(
     in_range: &mut InRange,
 ) -> (Vec2, bool) {
     let me = &grid.bodies[index];
-    let reach = me.radius + globals.largest_radius + velocity.length() * globals.time_step / LEAST_GAP_SHARE;
+    let reach = me.radius
+        + globals.largest_radius
+        + velocity.length() * globals.time_step / LEAST_GAP_SHARE;
     if reach <= known {
         return (velocity, false);
     }
-    let (found, crowded) = search(simd, (grid, globals), index, reach.min(MAX_SAFETY_REACH), in_range);
+    let (found, crowded) =
+        search(simd, (grid, globals), index, reach.min(MAX_SAFETY_REACH), in_range);
     let mut excess = 1.0_f32;
     for indices in in_range.indices[..found].chunks(LANES) {
         let others = see(simd, globals.seed, index, &grid.bodies, bytemuck::cast_slice(indices));
-        excess = excess.max((others.normal.along(velocity) / safe_speed(simd, me, &others, globals.time_step)).reduce_max());
+        excess = excess.max(
+            (others.normal.along(velocity) / safe_speed(simd, me, &others, globals.time_step))
+                .reduce_max(),
+        );
     }
     (velocity / excess, crowded)
 }

@@ -28,23 +28,29 @@ pub(super) struct Crowd<'a> {
 pub(super) fn run(crowd: Crowd, choices: &mut Vec<Choice>) -> u32 {
     choices.resize(crowd.grid.bodies.len(), Choice::default());
     let level = Level::new();
-    let steer_chunk = |in_range: &mut InRange, (chunk, choices): (usize, &mut [Choice])| {
-        dispatch!(level, simd => steer_all(simd, crowd, chunk * CHUNK, choices, in_range))
-    };
+    let steer_chunk = |in_range: &mut InRange, (chunk, choices): (usize, &mut [Choice])| dispatch!(level, simd => steer_all(simd, crowd, chunk * CHUNK, choices, in_range));
     choices.par_chunks_mut(CHUNK).enumerate().map_init(InRange::default, steer_chunk).sum()
 }
 
 #[inline(always)]
-fn steer_all<S: Simd>(simd: S, crowd: Crowd, first: usize, choices: &mut [Choice], in_range: &mut InRange) -> u32 {
+fn steer_all<S: Simd>(
+    simd: S,
+    crowd: Crowd,
+    first: usize,
+    choices: &mut [Choice],
+    in_range: &mut InRange,
+) -> u32 {
     // Slots are scattered in memory. In a loop of their own, the cache misses overlap.
-    let profiles: Vec<Profile> = (first..first + choices.len()).map(|index| *crowd.profile(index)).collect();
+    let profiles: Vec<Profile> =
+        (first..first + choices.len()).map(|index| *crowd.profile(index)).collect();
     // So do the searches of several agents, which are long chains of dependent instructions.
     let mut nearest = Vec::with_capacity(choices.len());
     for (index, profile) in (first..).zip(&profiles) {
         nearest.push(crowd.look(simd, index, profile, in_range));
     }
     let mut crowded = 0;
-    for (((index, choice), profile), nearest) in (first..).zip(choices).zip(&profiles).zip(&nearest) {
+    for (((index, choice), profile), nearest) in (first..).zip(choices).zip(&profiles).zip(&nearest)
+    {
         *choice = crowd.steer(simd, index, profile, nearest, in_range, &mut |_, _: &[Scored]| {});
         crowded += u32::from(choice.flags & SEARCH_CUT_SHORT != 0);
     }
@@ -60,15 +66,20 @@ pub(super) fn probe(crowd: Crowd) -> Vec<crate::model::pass::Probe> {
     for (index, mind) in crowd.grid.minds.iter().enumerate() {
         let mut closest_call = FAR;
         let mut on_round = |winner: Scored, rivals: &[Scored]| {
-            for rival in rivals.iter().filter(|rival| rival.velocity.distance(winner.velocity) > 1e-4) {
+            for rival in
+                rivals.iter().filter(|rival| rival.velocity.distance(winner.velocity) > 1e-4)
+            {
                 closest_call = closest_call.min((winner.score - rival.score).abs());
             }
         };
         let (simd, profile) = (Level::new(), crowd.profile(index));
         let nearest = dispatch!(simd, simd => crowd.look(simd, index, profile, in_range));
         let choice = dispatch!(simd, simd => crowd.steer(simd, index, profile, &nearest, in_range, &mut on_round));
-        let neighbours = nearest.indices[..nearest.count].iter().map(|&other| crowd.grid.minds[other as usize].slot);
-        probes[mind.slot as usize] = Probe { neighbours: neighbours.collect(), choice, closest_call };
+        let neighbours = nearest.indices[..nearest.count]
+            .iter()
+            .map(|&other| crowd.grid.minds[other as usize].slot);
+        probes[mind.slot as usize] =
+            Probe { neighbours: neighbours.collect(), choice, closest_call };
     }
     probes
 }
@@ -76,7 +87,14 @@ pub(super) fn probe(crowd: Crowd) -> Vec<crate::model::pass::Probe> {
 /// The obstacles that neighbours make. A person avoids only those in front, and once settled only
 /// bodies that do not yield; the plain model avoids all, and has no safe speed.
 #[inline(always)]
-fn neighbour_obstacle<S: Simd>(simd: S, me: &Body, profile: &Profile, manners: &Manners, others: &Neighbours<S>, time_step: f32) -> Obstacles<S> {
+fn neighbour_obstacle<S: Simd>(
+    simd: S,
+    me: &Body,
+    profile: &Profile,
+    manners: &Manners,
+    others: &Neighbours<S>,
+    time_step: f32,
+) -> Obstacles<S> {
     let unyielding = (others.flags & UNYIELDING).simd_ne(0);
     let share = unyielding.select(all(simd, 1.0), all(simd, 0.5));
     let horizon = unyielding.select(all(simd, profile.horizon), all(simd, manners.horizon));
@@ -84,9 +102,16 @@ fn neighbour_obstacle<S: Simd>(simd: S, me: &Body, profile: &Profile, manners: &
     if profile.traits & IS_PLAIN != 0 {
         return velocity_obstacle(me.velocity, others, share, horizon, all(simd, FAR));
     }
-    let mut obstacles = velocity_obstacle(me.velocity, others, share, horizon, safe_speed(simd, me, others, time_step));
+    let mut obstacles = velocity_obstacle(
+        me.velocity,
+        others,
+        share,
+        horizon,
+        safe_speed(simd, me, others, time_step),
+    );
     let look = if me.rank < RANK_IDLE { manners.desired } else { me.velocity };
-    let in_front = others.normal.along(if me.flags & SETTLED == 0 { look } else { Vec2::ZERO }).simd_gt(0.0);
+    let in_front =
+        others.normal.along(if me.flags & SETTLED == 0 { look } else { Vec2::ZERO }).simd_gt(0.0);
     let heeded = unyielding | (in_front & others.gap.simd_ge(-DEEP_OVERLAP));
     obstacles.cut = heeded.select(obstacles.cut, all(simd, FAR));
     obstacles
@@ -95,7 +120,8 @@ fn neighbour_obstacle<S: Simd>(simd: S, me: &Body, profile: &Profile, manners: &
 #[inline(always)]
 fn wall_flags(wall: &NearWall, desired: Vec2) -> u32 {
     let ahead = wall.gap < 0.1 && wall.normal.dot(direction_or(desired, Vec2::ZERO)) > 0.9;
-    (if ahead { WALL_AHEAD } else { 0 }) | if wall.gap < -OVERLAP_TOLERANCE { OVERLAPPED } else { 0 }
+    (if ahead { WALL_AHEAD } else { 0 })
+        | if wall.gap < -OVERLAP_TOLERANCE { OVERLAPPED } else { 0 }
 }
 
 impl Crowd<'_> {
@@ -105,37 +131,73 @@ impl Crowd<'_> {
     }
 
     #[inline(always)]
-    fn look<S: Simd>(&self, simd: S, index: usize, profile: &Profile, in_range: &mut InRange) -> Nearest {
+    fn look<S: Simd>(
+        &self,
+        simd: S,
+        index: usize,
+        profile: &Profile,
+        in_range: &mut InRange,
+    ) -> Nearest {
         if self.grid.bodies[index].flags & (PRESENT | UNYIELDING) != PRESENT {
             return Nearest::default();
         }
-        find_neighbours(simd, (self.grid, self.context.globals), index, profile, self.grid.minds[index].search_radius, in_range)
+        find_neighbours(
+            simd,
+            (self.grid, self.context.globals),
+            index,
+            profile,
+            self.grid.minds[index].search_radius,
+            in_range,
+        )
     }
 
     #[inline(always)]
-    fn steer<S: Simd>(&self, simd: S, index: usize, profile: &Profile, nearest: &Nearest, in_range: &mut InRange, on_round: &mut impl OnRound) -> Choice {
+    fn steer<S: Simd>(
+        &self,
+        simd: S,
+        index: usize,
+        profile: &Profile,
+        nearest: &Nearest,
+        in_range: &mut InRange,
+        on_round: &mut impl OnRound,
+    ) -> Choice {
         let Context { scene, globals } = self.context;
         let me = &self.grid.bodies[index];
         if me.flags & (PRESENT | UNYIELDING) != PRESENT {
             let intent = pack_direction(direction_or(me.velocity, Vec2::ZERO));
-            return Choice { velocity: me.velocity, intent, lent_rank: RANK_IDLE, ..Choice::default() };
+            return Choice {
+                velocity: me.velocity,
+                intent,
+                lent_rank: RANK_IDLE,
+                ..Choice::default()
+            };
         }
         let mind = &self.grid.minds[index];
         let plain = profile.traits & IS_PLAIN != 0;
-        let neighbours = see(simd, globals.seed, index, &self.grid.bodies, &nearest.indices[..nearest.count]);
+        let neighbours =
+            see(simd, globals.seed, index, &self.grid.bodies, &nearest.indices[..nearest.count]);
         let mut seen = first_impressions(me, mind.desired);
         notice(simd, &mut seen, me, profile, &neighbours);
         let walls = scene.terrain.wall_grid.walls_near(me.position);
-        let near_walls = nearest_walls(walls, me.position, me.radius, profile.max_speed * WALL_HORIZON.max(globals.time_step));
+        let near_walls = nearest_walls(
+            walls,
+            me.position,
+            me.radius,
+            profile.max_speed * WALL_HORIZON.max(globals.time_step),
+        );
         near_walls.iter().for_each(|wall| notice_wall(&mut seen, wall));
-        let manners = if plain { no_manners(mind.desired, profile) } else { conclude(&seen, me, profile) };
+        let manners =
+            if plain { no_manners(mind.desired, profile) } else { conclude(&seen, me, profile) };
         let mut flags = manners.flags;
         let settled_ahead = lanes_in(is_settled_ahead(&neighbours, mind.desired)).next();
-        if settled_ahead.is_some_and(|lane| crowds_out(me, profile, self.profile(nearest.indices[lane] as usize))) {
+        if settled_ahead.is_some_and(|lane| {
+            crowds_out(me, profile, self.profile(nearest.indices[lane] as usize))
+        }) {
             flags |= CROWDED_OUT;
         }
 
-        let mut obstacles = neighbour_obstacle(simd, me, profile, &manners, &neighbours, globals.time_step);
+        let mut obstacles =
+            neighbour_obstacle(simd, me, profile, &manners, &neighbours, globals.time_step);
         for (lane, wall) in (LANES - 2..).zip(near_walls) {
             if wall.gap < FAR {
                 wall_obstacle(&mut obstacles, lane, &wall, globals.time_step);
@@ -148,29 +210,53 @@ impl Crowd<'_> {
         let Scored { mut velocity, score } = best_velocity(simd, &preference, present, on_round);
         let mut crowded = false;
         if !plain {
-            velocity = preference.shorten_one(accelerate(present, velocity, profile.max_acceleration, globals.time_step));
-            (velocity, crowded) = clear_of_others(simd, (self.grid, globals), index, velocity, nearest.radius, in_range);
+            velocity = preference.shorten_one(accelerate(
+                present,
+                velocity,
+                profile.max_acceleration,
+                globals.time_step,
+            ));
+            (velocity, crowded) = clear_of_others(
+                simd,
+                (self.grid, globals),
+                index,
+                velocity,
+                nearest.radius,
+                in_range,
+            );
         }
         velocity = clear_of_walls(me, walls, velocity, globals.time_step);
         flags |= if crowded || nearest.crowded { SEARCH_CUT_SHORT } else { 0 };
         let (intent, lent_rank) = (pack_direction(manners.intent), manners.lent_rank);
-        Choice { velocity, intent, lent_rank, search_radius: nearest.radius, flags, score, padding: 0 }
+        Choice {
+            velocity,
+            intent,
+            lent_rank,
+            search_radius: nearest.radius,
+            flags,
+            score,
+            padding: 0,
+        }
     }
-
 }
 
 /// Whether one who has settled in the agent's way did so at the agent's own goal.
 fn crowds_out(me: &Body, profile: &Profile, theirs: &Profile) -> bool {
-        let kind = profile.traits & GOAL_KIND;
-        // In an area the others first make room, and only then is it full.
-        let same_area = theirs.route == profile.route && me.impatience() > 0.5;
-        let same_point = theirs.goal.distance(profile.goal) < me.radius + theirs.radius;
-        let stays = profile.traits & IS_LEAVER == 0 && kind != GOAL_VELOCITY;
-        stays && theirs.traits & GOAL_KIND == kind && if kind == GOAL_AREA { same_area } else { same_point }
+    let kind = profile.traits & GOAL_KIND;
+    // In an area the others first make room, and only then is it full.
+    let same_area = theirs.route == profile.route && me.impatience() > 0.5;
+    let same_point = theirs.goal.distance(profile.goal) < me.radius + theirs.radius;
+    let stays = profile.traits & IS_LEAVER == 0 && kind != GOAL_VELOCITY;
+    stays
+        && theirs.traits & GOAL_KIND == kind
+        && if kind == GOAL_AREA { same_area } else { same_point }
 }
 
 /// A bit for each lane.
 #[inline(always)]
 fn is_settled_ahead<S: Simd>(others: &Neighbours<S>, desired: Vec2) -> u64 {
-    ((others.flags & SETTLED).simd_ne(0) & others.gap.simd_lt(SETTLING_GAP) & others.normal.along(desired).simd_gt(0.0)).to_bitmask()
+    ((others.flags & SETTLED).simd_ne(0)
+        & others.gap.simd_lt(SETTLING_GAP)
+        & others.normal.along(desired).simd_gt(0.0))
+    .to_bitmask()
 }

@@ -27,7 +27,12 @@ pub(super) fn see_wall(wall: &Wall, position: Vec2, radius: f32) -> NearWall {
 
 /// The nearest wall within `reach` of the body, and the nearest that it does not hide.
 #[inline(always)]
-pub(super) fn nearest_walls(walls: &[Wall], position: Vec2, radius: f32, reach: f32) -> [NearWall; 2] {
+pub(super) fn nearest_walls(
+    walls: &[Wall],
+    position: Vec2,
+    radius: f32,
+    reach: f32,
+) -> [NearWall; 2] {
     let mut nearest = [NO_WALL; 2];
     for wall in walls {
         let seen = see_wall(wall, position, radius);

@@ -68,16 +68,26 @@ impl Gpu {
             ($($name:ident),*) => { [$((stringify!($name), has.$name, needs.$name)),*] };
         }
         let counts = limits![
-            max_storage_buffers_per_shader_stage, max_storage_textures_per_shader_stage,
-            max_sampled_textures_per_shader_stage, max_texture_dimension_2d,
-            max_compute_invocations_per_workgroup, max_compute_workgroup_size_x,
+            max_storage_buffers_per_shader_stage,
+            max_storage_textures_per_shader_stage,
+            max_sampled_textures_per_shader_stage,
+            max_texture_dimension_2d,
+            max_compute_invocations_per_workgroup,
+            max_compute_workgroup_size_x,
             max_compute_workgroups_per_dimension
         ];
         if let Some((name, has, needs)) = counts.into_iter().find(|(_, has, needs)| has < needs) {
-            return Err(Error::Limit(format!("the device's {name} is {has}, and throng needs {needs}")));
+            return Err(Error::Limit(format!(
+                "the device's {name} is {has}, and throng needs {needs}"
+            )));
         }
         let (device, queue) = (device.clone(), queue.clone());
-        Ok(Self(Arc::new(Shared { device, queue, programs: Default::default(), failure: Arc::default() })))
+        Ok(Self(Arc::new(Shared {
+            device,
+            queue,
+            programs: Default::default(),
+            failure: Arc::default(),
+        })))
     }
 
     /// Opens the best adapter, a software one if there is no other.
@@ -115,8 +125,8 @@ impl Gpu {
             required_limits: wgpu::Limits::default(),
             ..Default::default()
         };
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&descriptor)).map_err(|cause| Error::Device(cause.to_string()))?;
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|cause| Error::Device(cause.to_string()))?;
         let gpu = Self::new(&device, &queue)?;
         let failure = gpu.0.failure.clone();
         let note = move |message: String| {
@@ -126,7 +136,9 @@ impl Gpu {
         };
         let note_loss = note.clone();
         device.on_uncaptured_error(Arc::new(move |error| note(error.to_string())));
-        device.set_device_lost_callback(move |reason, message| note_loss(format!("it was lost ({reason:?}) {message}")));
+        device.set_device_lost_callback(move |reason, message| {
+            note_loss(format!("it was lost ({reason:?}) {message}"))
+        });
         Ok(gpu)
     }
 
@@ -164,7 +176,8 @@ impl Gpu {
     }
 
     pub(super) fn encoder(&self) -> wgpu::CommandEncoder {
-        self.device().create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("throng") })
+        self.device()
+            .create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("throng") })
     }
 
     pub(super) fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
@@ -172,25 +185,36 @@ impl Gpu {
     }
 
     pub(super) fn program(&self, shader: Shader, features: Features) -> &Program {
-        self.0.programs[shader as usize][features.variant(shader)].get_or_init(|| compile(self.device(), shader, features))
+        self.0.programs[shader as usize][features.variant(shader)]
+            .get_or_init(|| compile(self.device(), shader, features))
     }
 }
 
 fn compile(device: &wgpu::Device, shader: Shader, features: Features) -> Program {
     let label = format!("throng {shader:?}");
     let label = Some(label.as_str());
-    let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    let buffer =
+        |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
     let stores = shader.bindings().map(|(store, written)| match store.kind() {
         Kind::Buffer(_) => buffer(wgpu::BufferBindingType::Storage { read_only: !written }),
         Kind::Texture(element) => element.binding_type(written),
     });
     let entries: Vec<_> = (0..)
         .zip(std::iter::once(buffer(wgpu::BufferBindingType::Uniform)).chain(stores))
-        .map(|(binding, ty)| wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None })
+        .map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty,
+            count: None,
+        })
         .collect();
-    let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
-    let pipeline_layout =
-        device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 });
+    let layout = device
+        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
+    let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        label,
+        bind_group_layouts: &[Some(&layout)],
+        immediate_size: 0,
+    });
     let source = wgpu::ShaderSource::Wgsl(shader.wgsl(features).into());
     let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
     let pipeline = |entry_point: &&str| {
@@ -200,7 +224,10 @@ fn compile(device: &wgpu::Device, shader: Shader, features: Features) -> Program
             module: &module,
             entry_point: Some(entry_point),
             // The scan writes its shared memory before it reads it.
-            compilation_options: wgpu::PipelineCompilationOptions { zero_initialize_workgroup_memory: false, ..Default::default() },
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
             cache: None,
         })
     };

@@ -49,7 +49,8 @@ impl Download {
         if !matches!(self.outcome.get(), Some(Ok(()))) {
             return Err(Error::Device("a buffer could not be read back".into()));
         }
-        let view = self.buffer.get_mapped_range(..).map_err(|cause| Error::Device(cause.to_string()))?;
+        let view =
+            self.buffer.get_mapped_range(..).map_err(|cause| Error::Device(cause.to_string()))?;
         let result = read(&view);
         drop(view);
         self.buffer.unmap();

@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::GpuEngine;
-use super::store::Store;
 use super::download::read_now;
 use super::shader::Shader;
+use super::store::Store;
 use crate::error::Result;
 use crate::model::constants::NONE;
 use crate::model::layout::Sighting;
@@ -30,9 +30,18 @@ impl GpuEngine {
     fn time_by_queries(&mut self, passes: &[Pass]) -> Result<PassTimes> {
         let (device, count) = (self.gpu.device(), 2 * passes.len() as u32);
         let label = Some("throng timestamps");
-        let query_set = &device.create_query_set(&wgpu::QuerySetDescriptor { label, ty: wgpu::QueryType::Timestamp, count });
+        let query_set = &device.create_query_set(&wgpu::QuerySetDescriptor {
+            label,
+            ty: wgpu::QueryType::Timestamp,
+            count,
+        });
         let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
-        let resolved = device.create_buffer(&wgpu::BufferDescriptor { label, size: 8 * u64::from(count), usage, mapped_at_creation: false });
+        let resolved = device.create_buffer(&wgpu::BufferDescriptor {
+            label,
+            size: 8 * u64::from(count),
+            usage,
+            mapped_at_creation: false,
+        });
         let mut encoder = self.gpu.encoder();
         for (index, &pass) in (0..).zip(passes) {
             let writes = wgpu::ComputePassTimestampWrites {
@@ -46,7 +55,9 @@ impl GpuEngine {
         self.gpu.submit(encoder);
         let ticks: Vec<[u64; 2]> = read_now(&self.gpu, &resolved, passes.len())?;
         let tick = f64::from(self.gpu.queue().get_timestamp_period()) * 1e-9;
-        let duration = |[start, end]: [u64; 2]| Duration::from_secs_f64(end.saturating_sub(start) as f64 * tick);
+        let duration = |[start, end]: [u64; 2]| {
+            Duration::from_secs_f64(end.saturating_sub(start) as f64 * tick)
+        };
         Ok(passes.iter().copied().zip(ticks.into_iter().map(duration)).collect())
     }
 
@@ -57,9 +68,14 @@ impl GpuEngine {
         self.memory.reserve(Store::Sightings, (slots * size_of::<Sighting>()) as u64, &mut encoder);
         self.record(&[(Shader::Probe, "probe", self.each_slot())], &mut encoder, None);
         self.gpu.submit(encoder);
-        let probe = |Sighting { choice, neighbours }| {
-            Probe { neighbours: neighbours.into_iter().filter(|&slot| slot != NONE).collect(), choice, closest_call: 0.0 }
+        let probe = |Sighting { choice, neighbours }| Probe {
+            neighbours: neighbours.into_iter().filter(|&slot| slot != NONE).collect(),
+            choice,
+            closest_call: 0.0,
         };
-        Ok(read_now(&self.gpu, self.memory.buffer(Store::Sightings), slots)?.into_iter().map(probe).collect())
+        Ok(read_now(&self.gpu, self.memory.buffer(Store::Sightings), slots)?
+            .into_iter()
+            .map(probe)
+            .collect())
     }
 }

@@ -32,9 +32,15 @@ enum Array {
 impl Array {
     fn new(gpu: &Gpu, store: Store, size: u64) -> Self {
         let label = format!("throng {}", store.name());
-        let indirect = if store == Store::PlanWorkgroups { BufferUsages::INDIRECT } else { BufferUsages::empty() };
+        let indirect = if store == Store::PlanWorkgroups {
+            BufferUsages::INDIRECT
+        } else {
+            BufferUsages::empty()
+        };
         match store.kind() {
-            Kind::Buffer(_) => Self::Buffer(empty(gpu, &label, size, BufferUsages::STORAGE | indirect)),
+            Kind::Buffer(_) => {
+                Self::Buffer(empty(gpu, &label, size, BufferUsages::STORAGE | indirect))
+            }
             Kind::Texture(element) => Self::Texture(Texels::new(gpu, &label, element, size)),
         }
     }
@@ -49,11 +55,20 @@ impl Array {
 
 fn empty(gpu: &Gpu, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
     let usage = usage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
-    gpu.device().create_buffer(&wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false })
+    gpu.device().create_buffer(&wgpu::BufferDescriptor {
+        label: Some(label),
+        size,
+        usage,
+        mapped_at_creation: false,
+    })
 }
 
 fn filled(gpu: &Gpu, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
-    gpu.device().create_buffer_init(&wgpu::util::BufferInitDescriptor { label: Some("throng upload"), contents, usage })
+    gpu.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        label: Some("throng upload"),
+        contents,
+        usage,
+    })
 }
 
 #[derive(Debug)]
@@ -97,7 +112,9 @@ impl Memory {
     fn capacity(&self, store: Store) -> u64 {
         let limits = self.gpu.device().limits();
         match store.kind() {
-            Kind::Buffer(_) => limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15,
+            Kind::Buffer(_) => {
+                limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15
+            }
             Kind::Texture(element) => element.capacity(&self.gpu).min(limits.max_buffer_size),
         }
     }
@@ -112,9 +129,13 @@ impl Memory {
         if !self.is_behind(scene) {
             return Ok(());
         }
-        if let Some(&store) = Store::ALL.iter().find(|&&store| store.size(scene) > self.capacity(store)) {
+        if let Some(&store) =
+            Store::ALL.iter().find(|&&store| store.size(scene) > self.capacity(store))
+        {
             let (name, size, capacity) = (store.name(), store.size(scene), self.capacity(store));
-            return Err(Error::Limit(format!("the {name} need {size} bytes, and the device's limits allow {capacity}")));
+            return Err(Error::Limit(format!(
+                "the {name} need {size} bytes, and the device's limits allow {capacity}"
+            )));
         }
         self.mirror_table(Store::Profiles, &scene.profiles, encoder);
         self.mirror_table(Store::Rosters, &scene.rosters, encoder);
@@ -127,7 +148,8 @@ impl Memory {
             self.reserve(store, store.size(scene), encoder);
         }
         (self.mirrored, self.needs_plans) = (true, scene.needs_plans());
-        self.features = Features { groups: scene.connection_count > 0, walls: !scene.terrain.mesh.is_empty() };
+        self.features =
+            Features { groups: scene.connection_count > 0, walls: !scene.terrain.mesh.is_empty() };
         if scene.globals() != self.globals {
             self.globals = scene.globals();
             let mut block = encase::UniformBuffer::new(Vec::<u8>::new());
@@ -145,7 +167,11 @@ impl Memory {
         if size <= old.size() {
             return false;
         }
-        let new = Array::new(&self.gpu, store, size.max(old.size() * 3 / 2).next_multiple_of(16).min(self.capacity(store)));
+        let new = Array::new(
+            &self.gpu,
+            store,
+            size.max(old.size() * 3 / 2).next_multiple_of(16).min(self.capacity(store)),
+        );
         if let (Array::Buffer(old), Array::Buffer(new)) = (old, &new) {
             encoder.copy_buffer_to_buffer(old, 0, new, 0, old.size());
         }
@@ -155,12 +181,20 @@ impl Memory {
 
     fn replace(&mut self, store: Store, array: Array) {
         self.arrays[store as usize] = array;
-        for shader in Shader::ALL.into_iter().filter(|shader| shader.bindings().any(|(bound, _)| bound == store)) {
+        for shader in Shader::ALL
+            .into_iter()
+            .filter(|shader| shader.bindings().any(|(bound, _)| bound == store))
+        {
             self.bind_groups[shader as usize] = None;
         }
     }
 
-    fn mirror_table<T: Pod + Default>(&mut self, store: Store, table: &Table<T>, encoder: &mut wgpu::CommandEncoder) {
+    fn mirror_table<T: Pod + Default>(
+        &mut self,
+        store: Store,
+        table: &Table<T>,
+        encoder: &mut wgpu::CommandEncoder,
+    ) {
         if self.reserve(store, size_of_val(&**table) as u64, encoder) || !self.mirrored {
             self.upload_all(store, table, encoder);
         } else {
@@ -169,15 +203,27 @@ impl Memory {
     }
 
     /// Records a copy of `items` to the start of `store`.
-    pub fn upload_all<T: Pod>(&self, store: Store, items: &[T], encoder: &mut wgpu::CommandEncoder) {
+    pub fn upload_all<T: Pod>(
+        &self,
+        store: Store,
+        items: &[T],
+        encoder: &mut wgpu::CommandEncoder,
+    ) {
         self.upload(store, items, std::slice::from_ref(&(0..items.len())), encoder);
     }
 
-    fn upload<T: Pod>(&self, store: Store, items: &[T], ranges: &[Range<usize>], encoder: &mut wgpu::CommandEncoder) {
+    fn upload<T: Pod>(
+        &self,
+        store: Store,
+        items: &[T],
+        ranges: &[Range<usize>],
+        encoder: &mut wgpu::CommandEncoder,
+    ) {
         let (mut packed, mut copies) = (Vec::<u8>::new(), Vec::new());
         for range in ranges.iter().filter(|range| !range.is_empty()) {
             // From an aligned place in the array too, so that every row of it starts at one.
-            let bytes = range.start * size_of::<T>() / STAGING_ALIGNMENT * STAGING_ALIGNMENT..range.end * size_of::<T>();
+            let bytes = range.start * size_of::<T>() / STAGING_ALIGNMENT * STAGING_ALIGNMENT
+                ..range.end * size_of::<T>();
             packed.resize(packed.len().next_multiple_of(STAGING_ALIGNMENT), 0);
             copies.push((packed.len() as u64, bytes.clone()));
             packed.extend_from_slice(&bytemuck::cast_slice(items)[bytes]);
@@ -188,7 +234,13 @@ impl Memory {
         let staging = filled(&self.gpu, &packed, BufferUsages::COPY_SRC);
         for (offset, bytes) in copies {
             match &self.arrays[store as usize] {
-                Array::Buffer(buffer) => encoder.copy_buffer_to_buffer(&staging, offset, buffer, bytes.start as u64, bytes.len() as u64),
+                Array::Buffer(buffer) => encoder.copy_buffer_to_buffer(
+                    &staging,
+                    offset,
+                    buffer,
+                    bytes.start as u64,
+                    bytes.len() as u64,
+                ),
                 Array::Texture(texels) => texels.copy_from(&staging, offset, bytes, encoder),
             }
         }
@@ -196,7 +248,10 @@ impl Memory {
 
     /// Makes `edits` the whole of the edit buffer.
     pub fn set_edits(&mut self, edits: &[Edit]) {
-        self.replace(Store::Edits, Array::Buffer(filled(&self.gpu, bytemuck::cast_slice(edits), BufferUsages::STORAGE)));
+        self.replace(
+            Store::Edits,
+            Array::Buffer(filled(&self.gpu, bytemuck::cast_slice(edits), BufferUsages::STORAGE)),
+        );
     }
 
     pub fn bind_group(&mut self, shader: Shader) -> &wgpu::BindGroup {
@@ -206,9 +261,16 @@ impl Memory {
                 Array::Texture(texels) => wgpu::BindingResource::TextureView(&texels.view),
             });
             let resources = std::iter::once(self.uniform.as_entire_binding()).chain(arrays);
-            let entries: Vec<_> = (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+            let entries: Vec<_> = (0..)
+                .zip(resources)
+                .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
+                .collect();
             let layout = &self.gpu.program(shader, self.features).layout;
-            self.gpu.device().create_bind_group(&wgpu::BindGroupDescriptor { label: Some("throng"), layout, entries: &entries })
+            self.gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
+                label: Some("throng"),
+                layout,
+                entries: &entries,
+            })
         })
     }
 }

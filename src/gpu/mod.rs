@@ -11,11 +11,11 @@ mod texels;
 
 use std::collections::VecDeque;
 
-use self::memory::Memory;
-use self::store::Store;
 pub use self::device::Gpu;
+use self::memory::Memory;
 use self::readouts::Readouts;
 use self::shader::{SCAN_BLOCK, Shader, WORKGROUP};
+use self::store::Store;
 use crate::error::Result;
 use crate::model::layout::{Edit, State};
 use crate::model::pass::Pass;
@@ -38,7 +38,12 @@ pub(crate) struct GpuEngine {
 
 impl GpuEngine {
     pub fn new(gpu: Gpu) -> Self {
-        Self { memory: Memory::new(&gpu), gpu, readouts: Readouts::default(), queued_steps: VecDeque::new() }
+        Self {
+            memory: Memory::new(&gpu),
+            gpu,
+            readouts: Readouts::default(),
+            queued_steps: VecDeque::new(),
+        }
     }
 
     pub fn name(&self) -> String {
@@ -55,12 +60,21 @@ impl GpuEngine {
         self.gpu.check()
     }
 
-    pub fn record_changes(&mut self, scene: &Scene, edits: &[Edit], encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    pub fn record_changes(
+        &mut self,
+        scene: &Scene,
+        edits: &[Edit],
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<()> {
         self.gpu.check()?;
         self.memory.mirror(scene, encoder)?;
         if !edits.is_empty() {
             self.memory.set_edits(edits);
-            self.record(&[(Shader::Edit, "apply_edit", (edits.len() as u32).div_ceil(WORKGROUP))], encoder, None);
+            self.record(
+                &[(Shader::Edit, "apply_edit", (edits.len() as u32).div_ceil(WORKGROUP))],
+                encoder,
+                None,
+            );
         }
         Ok(())
     }
@@ -76,7 +90,8 @@ impl GpuEngine {
     }
 
     pub fn record_passes(&mut self, passes: &[Pass], encoder: &mut wgpu::CommandEncoder) {
-        let dispatches: Vec<Dispatch> = passes.iter().flat_map(|&pass| self.dispatches(pass)).collect();
+        let dispatches: Vec<Dispatch> =
+            passes.iter().flat_map(|&pass| self.dispatches(pass)).collect();
         self.record(&dispatches, encoder, None);
     }
 
@@ -105,7 +120,9 @@ impl GpuEngine {
             ],
             Pass::Connect => vec![(Shader::Connect, "connect", slots)],
             Pass::Steer => vec![(Shader::Steer, "steer", slots)],
-            Pass::Advance => [vec![(Shader::Advance, "advance", slots)], self.queue_dispatches()].concat(),
+            Pass::Advance => {
+                [vec![(Shader::Advance, "advance", slots)], self.queue_dispatches()].concat()
+            }
             Pass::Enter => vec![(Shader::Enter, "enter", slots)],
         }
     }
@@ -113,7 +130,10 @@ impl GpuEngine {
     fn queue_dispatches(&self) -> Vec<Dispatch> {
         match self.memory.globals.edge_count.div_ceil(WORKGROUP) {
             0 => Vec::new(),
-            edges => vec![(Shader::Advance, "clear_queues", edges), (Shader::Advance, "count_queues", self.each_slot())],
+            edges => vec![
+                (Shader::Advance, "clear_queues", edges),
+                (Shader::Advance, "count_queues", self.each_slot()),
+            ],
         }
     }
 
@@ -123,14 +143,23 @@ impl GpuEngine {
         encoder: &mut wgpu::CommandEncoder,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
     ) {
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("throng"), timestamp_writes });
-        for &(shader, entry_point, workgroups) in dispatches.iter().filter(|dispatch| dispatch.2 > 0) {
-            let pipelines = shader.entry_points().iter().zip(&self.gpu.program(shader, self.memory.features).pipelines);
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: Some("throng"),
+            timestamp_writes,
+        });
+        for &(shader, entry_point, workgroups) in
+            dispatches.iter().filter(|dispatch| dispatch.2 > 0)
+        {
+            let pipelines = shader
+                .entry_points()
+                .iter()
+                .zip(&self.gpu.program(shader, self.memory.features).pipelines);
             for (_, pipeline) in pipelines.filter(|&(&name, _)| name == entry_point) {
                 pass.set_pipeline(pipeline);
                 pass.set_bind_group(0, self.memory.bind_group(shader), &[]);
                 match shader {
-                    Shader::Plan => pass.dispatch_workgroups_indirect(self.memory.buffer(Store::PlanWorkgroups), 0),
+                    Shader::Plan => pass
+                        .dispatch_workgroups_indirect(self.memory.buffer(Store::PlanWorkgroups), 0),
                     _ => pass.dispatch_workgroups(workgroups, 1, 1),
                 }
             }
@@ -139,7 +168,11 @@ impl GpuEngine {
 
     /// Waits for the state of every slot.
     pub fn states(&mut self) -> Result<Vec<State>> {
-        download::read_now(&self.gpu, self.memory.buffer(Store::States), self.memory.globals.slot_count as usize)
+        download::read_now(
+            &self.gpu,
+            self.memory.buffer(Store::States),
+            self.memory.globals.slot_count as usize,
+        )
     }
 
     /// Takes over a crowd that has made `step` steps.

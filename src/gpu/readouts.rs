@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use super::GpuEngine;
-use super::store::Store;
 use super::download::{Download, records};
 use super::shader::Shader;
+use super::store::Store;
 use crate::error::Result;
 use crate::model::layout::{Counters, Instance, Notice};
 use crate::model::pass::Readout;
@@ -38,33 +38,54 @@ impl GpuEngine {
             self.memory.reserve(Store::Instances, instance_size as u64, &mut encoder);
             self.record(&[(Shader::Publish, "publish", self.each_slot())], &mut encoder, None);
         }
-        let (status, instances) = (self.memory.buffer(Store::Status), self.memory.buffer(Store::Instances));
+        let (status, instances) =
+            (self.memory.buffer(Store::Status), self.memory.buffer(Store::Instances));
         let size = status.size() + instances.size();
         self.readouts.spare.retain(|download| download.buffer.size() >= size);
-        let mut download = self.readouts.spare.pop().unwrap_or_else(|| Download::new(&self.gpu, size));
+        let mut download =
+            self.readouts.spare.pop().unwrap_or_else(|| Download::new(&self.gpu, size));
         encoder.copy_buffer_to_buffer(status, 0, &download.buffer, 0, status.size());
-        encoder.copy_buffer_to_buffer(instances, 0, &download.buffer, status.size(), instance_size as u64);
+        encoder.copy_buffer_to_buffer(
+            instances,
+            0,
+            &download.buffer,
+            status.size(),
+            instance_size as u64,
+        );
         let after_step = std::mem::offset_of!(Counters, notice_count) as u64;
         encoder.clear_buffer(status, after_step, Some(size_of::<Counters>() as u64 - after_step));
         self.gpu.submit(encoder);
         download.start();
-        self.readouts.pending.push_back(Pending { download, status_size: status.size() as usize, slots });
+        self.readouts.pending.push_back(Pending {
+            download,
+            status_size: status.size() as usize,
+            slots,
+        });
     }
 
     /// The readouts that have come back, oldest first; with `wait`, all of them.
     pub fn collect_readouts(&mut self, wait: bool) -> Result<Vec<Readout>> {
         self.gpu.poll(wgpu::PollType::Poll)?;
         if wait {
-            self.readouts.pending.iter().try_for_each(|pending| pending.download.wait(&self.gpu))?;
+            self.readouts
+                .pending
+                .iter()
+                .try_for_each(|pending| pending.download.wait(&self.gpu))?;
         }
         let mut readouts = Vec::new();
-        while let Some(pending) = self.readouts.pending.pop_front_if(|pending| pending.download.is_ready()) {
+        while let Some(pending) =
+            self.readouts.pending.pop_front_if(|pending| pending.download.is_ready())
+        {
             readouts.push(pending.download.finish(|bytes| {
                 let (status, instances) = bytes.split_at(pending.status_size);
                 let (counters, notices) = status.split_at(size_of::<Counters>());
                 let counters: Counters = bytemuck::pod_read_unaligned(counters);
                 let notices = records::<Notice>(notices, counters.notice_count as usize);
-                Readout { counters, notices, instances: pending.slots.map(|slots| records(instances, slots)) }
+                Readout {
+                    counters,
+                    notices,
+                    instances: pending.slots.map(|slots| records(instances, slots)),
+                }
             })?);
             self.readouts.spare.push(pending.download);
         }

@@ -27,7 +27,11 @@ impl Features {
 
     /// Which variant of `shader` these features need.
     pub fn variant(self, shader: Shader) -> usize {
-        if shader == Shader::Steer { usize::from(self.groups) + 2 * usize::from(self.walls) } else { 0 }
+        if shader == Shader::Steer {
+            usize::from(self.groups) + 2 * usize::from(self.walls)
+        } else {
+            0
+        }
     }
 }
 
@@ -52,8 +56,20 @@ pub(super) enum Shader {
 
 impl Shader {
     pub const ALL: [Self; 14] = [
-        Self::Edit, Self::Enlist, Self::Plan, Self::Intent, Self::Count, Self::Scatter, Self::Grid, Self::Scan, Self::Connect,
-        Self::Steer, Self::Advance, Self::Enter, Self::Publish, Self::Probe,
+        Self::Edit,
+        Self::Enlist,
+        Self::Plan,
+        Self::Intent,
+        Self::Count,
+        Self::Scatter,
+        Self::Grid,
+        Self::Scan,
+        Self::Connect,
+        Self::Steer,
+        Self::Advance,
+        Self::Enter,
+        Self::Publish,
+        Self::Probe,
     ];
 
     pub fn entry_points(self) -> &'static [&'static str] {
@@ -79,14 +95,26 @@ impl Shader {
         match self {
             Self::Edit => sources!["edit"],
             Self::Enlist => sources!["turns", "enlist"],
-            Self::Plan => sources!["turns", "notices", "mesh", "outlines", "funnel", "route", "plan"],
+            Self::Plan => {
+                sources!["turns", "notices", "mesh", "outlines", "funnel", "route", "plan"]
+            }
             Self::Intent => sources!["turns", "intent"],
             Self::Count => sources!["buckets", "count"],
             Self::Scatter => sources!["scatter"],
             Self::Grid => sources!["buckets", "cells", "grid"],
             Self::Scan => sources!["scan"],
-            Self::Connect => sources!["buckets", "cells", "mesh", "connect"],
-            Self::Steer => sources!["buckets", "cells", "neighbours", "walls", "manners", "preference", "sampling", "safety", "steer"],
+            Self::Connect => sources!["buckets", "cells", "turns", "mesh", "connect"],
+            Self::Steer => sources![
+                "buckets",
+                "cells",
+                "neighbours",
+                "walls",
+                "manners",
+                "preference",
+                "sampling",
+                "safety",
+                "steer"
+            ],
             Self::Advance => sources!["buckets", "cells", "advance"],
             Self::Enter => sources!["notices", "buckets", "cells", "enter"],
             Self::Publish => sources!["publish"],
@@ -100,14 +128,21 @@ impl Shader {
         match self {
             Self::Edit => (&[Profiles, Edits], &[States]),
             Self::Enlist => (&[Profiles, States], &[Status, Planners, PlanWorkgroups]),
-            Self::Plan => (&[Profiles, Edges, Routes, RouteWords], &[States, Status, Planners, Queues]),
+            Self::Plan => {
+                (&[Profiles, Edges, Routes, RouteWords], &[States, Status, Planners, Queues])
+            }
             Self::Intent => (&[Profiles], &[States, Status]),
             Self::Count => (&[States], &[Counts, Tickets]),
             Self::Scatter => (&[Profiles, Starts, Tickets], &[Order]),
             Self::Grid => (&[States, Starts, Order], &[Status, Points, Bodies, Minds]),
             Self::Scan => (&[], &[Status, Counts, BlockSums, Starts]),
-            Self::Connect => (&[Profiles, States, Edges, Starts, Points, Minds, Rosters, Members], &[Connections]),
-            Self::Steer => (&[Profiles, Starts, Points, Bodies, Minds, Connections, WallWords], &[Choices]),
+            Self::Connect => (
+                &[Profiles, States, Edges, Starts, Points, Minds, Rosters, Members],
+                &[Connections],
+            ),
+            Self::Steer => {
+                (&[Profiles, Starts, Points, Bodies, Minds, Connections, WallWords], &[Choices])
+            }
             Self::Advance => (&[Starts, Bodies, Minds, Choices], &[States, Status, Queues]),
             Self::Enter => (&[Profiles, Starts, Bodies, Minds], &[States, Status]),
             Self::Publish => (&[Profiles, States], &[Instances]),
@@ -124,15 +159,25 @@ impl Shader {
     /// The whole module.
     pub fn wgsl(self, features: Features) -> String {
         let mut text = constants::wgsl() + &patterns::wgsl();
-        let _ = writeln!(text, "const WORKGROUP = {WORKGROUP}u;\nconst SCAN_BLOCK = {SCAN_BLOCK}u;");
-        let _ = writeln!(text, "fn texel_at(index: u32) -> vec2u {{ return vec2u(index % {WIDTH}u, index / {WIDTH}u); }}");
-        let _ = writeln!(text, "const HAS_GROUPS = {};\nconst HAS_WALLS = {};", features.groups, features.walls);
+        let _ =
+            writeln!(text, "const WORKGROUP = {WORKGROUP}u;\nconst SCAN_BLOCK = {SCAN_BLOCK}u;");
+        let _ = writeln!(
+            text,
+            "fn texel_at(index: u32) -> vec2u {{ return vec2u(index % {WIDTH}u, index / {WIDTH}u); }}"
+        );
+        let _ = writeln!(
+            text,
+            "const HAS_GROUPS = {};\nconst HAS_WALLS = {};",
+            features.groups, features.walls
+        );
         text += "@group(0) @binding(0) var<uniform> globals: Globals;\n";
         for (number, (store, written)) in (1..).zip(self.bindings()) {
             let (name, access) = (store.name(), if written { "read_write" } else { "read" });
             let declaration = match store.kind() {
                 // The scan has the counts to itself, and takes them four at a time.
-                _ if (self, store) == (Self::Scan, Store::Counts) => "var<storage, read_write> count_quads: array<vec4u>;\n".into(),
+                _ if (self, store) == (Self::Scan, Store::Counts) => {
+                    "var<storage, read_write> count_quads: array<vec4u>;\n".into()
+                }
                 Kind::Buffer(kind) => format!("var<storage, {access}> {name}: {kind};\n"),
                 Kind::Texture(element) if written => element.wgsl_writer(name),
                 Kind::Texture(element) => element.wgsl_reader(name),
@@ -161,7 +206,8 @@ fn unroll(source: &str, text: &mut String) {
                 continue;
             }
         };
-        let body: Vec<&str> = lines.by_ref().take_while(|line| line.strip_prefix(indent) != Some("}")).collect();
+        let body: Vec<&str> =
+            lines.by_ref().take_while(|line| line.strip_prefix(indent) != Some("}")).collect();
         for k in 0..count {
             let _ = writeln!(text, "{indent}{{ const k = {k}u;\n{}\n{indent}}}", body.join("\n"));
         }

@@ -48,7 +48,10 @@ impl Element {
             Self::Pair => ("vec2u", 1, vec![(".x".into(), "u32", 0), (".y".into(), "u32", 1)]),
             Self::Point => ("vec2f", 1, vec![(String::new(), "Vec2", 0)]),
             Self::Record(layout) => {
-                let fields = layout.fields.iter().map(|field| (format!(".{}", field.name), field.kind, field.offset / 4));
+                let fields = layout
+                    .fields
+                    .iter()
+                    .map(|field| (format!(".{}", field.name), field.kind, field.offset / 4));
                 (layout.name, layout.size / 16, fields.collect())
             }
         }
@@ -57,23 +60,40 @@ impl Element {
     pub fn binding_type(self, written: bool) -> wgpu::BindingType {
         let view_dimension = wgpu::TextureViewDimension::D2;
         if written {
-            wgpu::BindingType::StorageTexture { access: wgpu::StorageTextureAccess::WriteOnly, format: self.format().0, view_dimension }
+            wgpu::BindingType::StorageTexture {
+                access: wgpu::StorageTextureAccess::WriteOnly,
+                format: self.format().0,
+                view_dimension,
+            }
         } else {
-            wgpu::BindingType::Texture { sample_type: wgpu::TextureSampleType::Uint, view_dimension, multisampled: false }
+            wgpu::BindingType::Texture {
+                sample_type: wgpu::TextureSampleType::Uint,
+                view_dimension,
+                multisampled: false,
+            }
         }
     }
 
     /// Declares the texture, and `fn NAME(index)` that reads an element.
     pub fn wgsl_reader(self, name: &str) -> String {
         let (kind, texels, parts) = self.parts();
-        let mut text = format!("var {name}_texture: texture_2d<u32>;\nfn {name}(index: u32) -> {kind} {{\n    var value: {kind};\n");
+        let mut text = format!(
+            "var {name}_texture: texture_2d<u32>;\nfn {name}(index: u32) -> {kind} {{\n    var value: {kind};\n"
+        );
         for texel in 0..texels {
-            let _ = writeln!(text, "    let t{texel} = textureLoad({name}_texture, texel_at({texels}u * index + {texel}u), 0);");
+            let _ = writeln!(
+                text,
+                "    let t{texel} = textureLoad({name}_texture, texel_at({texels}u * index + {texel}u), 0);"
+            );
         }
         for (path, kind, word) in parts {
             let (texel, lane) = (word / 4, word % 4);
             let _ = match kind {
-                "Vec2" => writeln!(text, "    value{path} = bitcast<vec2f>(t{texel}.{});", &"xyzw"[lane..lane + 2]),
+                "Vec2" => writeln!(
+                    text,
+                    "    value{path} = bitcast<vec2f>(t{texel}.{});",
+                    &"xyzw"[lane..lane + 2]
+                ),
                 _ => writeln!(text, "    value{path} = bitcast<{kind}>(t{texel}[{lane}]);"),
             };
         }
@@ -90,10 +110,16 @@ impl Element {
                 *word = format!("bitcast<u32>(value{path}{component})");
             }
         }
-        let mut text =
-            format!("var {name}_texture: texture_storage_2d<{}, write>;\nfn set_{name}(index: u32, value: {kind}) {{\n", self.format().1);
+        let mut text = format!(
+            "var {name}_texture: texture_storage_2d<{}, write>;\nfn set_{name}(index: u32, value: {kind}) {{\n",
+            self.format().1
+        );
         for (texel, words) in words.chunks(4).enumerate() {
-            let _ = writeln!(text, "    textureStore({name}_texture, texel_at({texels}u * index + {texel}u), vec4u({}));", words.join(", "));
+            let _ = writeln!(
+                text,
+                "    textureStore({name}_texture, texel_at({texels}u * index + {texel}u), vec4u({}));",
+                words.join(", ")
+            );
         }
         text + "}\n"
     }
@@ -122,7 +148,9 @@ impl Texels {
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
             format: element.format().0,
-            usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_DST,
+            usage: wgpu::TextureUsages::TEXTURE_BINDING
+                | wgpu::TextureUsages::STORAGE_BINDING
+                | wgpu::TextureUsages::COPY_DST,
             view_formats: &[],
         });
         Self { view: texture.create_view(&wgpu::TextureViewDescriptor::default()), element }
@@ -134,7 +162,13 @@ impl Texels {
     }
 
     /// Records a copy from `offset` of `staging` to the bytes `target` of the array.
-    pub fn copy_from(&self, staging: &wgpu::Buffer, mut offset: u64, target: Range<usize>, encoder: &mut wgpu::CommandEncoder) {
+    pub fn copy_from(
+        &self,
+        staging: &wgpu::Buffer,
+        mut offset: u64,
+        target: Range<usize>,
+        encoder: &mut wgpu::CommandEncoder,
+    ) {
         let texel_size = self.element.texel_size() as u32;
         let (mut first, end) = (target.start as u32 / texel_size, target.end as u32 / texel_size);
         // The rest of a row, whole rows, and the start of a row.
@@ -142,10 +176,17 @@ impl Texels {
             let (x, y) = (first % WIDTH, first / WIDTH);
             let width = (end - first).min(WIDTH - x);
             let height = if width == WIDTH { (end - first) / WIDTH } else { 1 };
-            let layout = wgpu::TexelCopyBufferLayout { offset, bytes_per_row: Some(WIDTH * texel_size), rows_per_image: None };
+            let layout = wgpu::TexelCopyBufferLayout {
+                offset,
+                bytes_per_row: Some(WIDTH * texel_size),
+                rows_per_image: None,
+            };
             encoder.copy_buffer_to_texture(
                 wgpu::TexelCopyBufferInfo { buffer: staging, layout },
-                wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z: 0 }, ..self.view.texture().as_image_copy() },
+                wgpu::TexelCopyTextureInfo {
+                    origin: wgpu::Origin3d { x, y, z: 0 },
+                    ..self.view.texture().as_image_copy()
+                },
                 wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
             );
             first += width * height;

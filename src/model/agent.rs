@@ -130,7 +130,7 @@ impl Agent {
             speed: Self::DEFAULT_SPEED,
             max_speed: None,
             max_acceleration: 3.0,
-            time_gap: 0.43,
+            time_gap: 0.5,
             horizon: 2.0,
             neighbour_range: 5.0,
             neighbour_count: MAX_NEIGHBOURS,
@@ -168,7 +168,7 @@ impl Agent {
         max_speed: f64;
         /// In metres per second squared; it brakes harder only to avoid touching. Default 3.
         max_acceleration: f64;
-        /// The seconds that it keeps behind the one ahead. Default 0.43.
+        /// The seconds that it keeps behind the one ahead. Default 0.5.
         time_gap: f64;
         /// τ, how many seconds ahead it avoids collisions. Default 2.
         horizon: f64;
@@ -224,7 +224,8 @@ impl Agent {
     }
 
     pub(crate) fn leaves(&self) -> bool {
-        self.on_arrival.map_or(matches!(self.goal, Goal::Destinations(_)), |it| it == OnArrival::Leave)
+        self.on_arrival
+            .map_or(matches!(self.goal, Goal::Destinations(_)), |it| it == OnArrival::Leave)
     }
 
     /// Refuses values that no world could accept.

@@ -103,12 +103,12 @@ shared_constants! {
     /// How many edges of its route an agent looks ahead.
     LOOK_AHEAD_EDGES: u32 = 24;
     /// The room that an agent leaves between its body and a corner, in metres.
-    CORNER_MARGIN: f32 = 0.2;
+    CORNER_MARGIN: f32 = 0.15;
     /// In a crowd an agent aims to pass a corner at this share of the distance at which it would now.
-    LANE_KEEPING: f32 = 0.95;
+    LANE_KEEPING: f32 = 1.0;
     /// But at most at this multiple of the corner's berth, less `LANE_MARGIN` metres.
-    WIDEST_BERTH: f32 = 1.8;
-    LANE_MARGIN: f32 = 0.7;
+    WIDEST_BERTH: f32 = 1.89;
+    LANE_MARGIN: f32 = 0.54;
     /// Nearer than this to its aim, an agent looks along its route in every step.
     NEAR_AIM: f32 = 1.0;
     /// The distance of an edge's outermost nodes from its ends.
@@ -185,72 +185,74 @@ shared_constants! {
     /// The least speed of the coarse candidates, as a share of the highest speed.
     FAN_SPEED: f32 = 0.31;
     /// The horizon in a dense crowd, in seconds.
-    DENSE_HORIZON: f32 = 0.12;
+    DENSE_HORIZON: f32 = 0.1;
     /// The crowding at which the horizon has shrunk to that.
-    DENSE_CROWDING: f32 = 1.96;
+    DENSE_CROWDING: f32 = 2.09;
 
     // Manners. These were fitted together to the figures in `docs/validation.md`.
     /// The width of the lane in which another is ahead, as a share of the two radii.
-    LANE_WIDTH: f32 = 0.6;
+    LANE_WIDTH: f32 = 0.67;
     /// The width of the lane's soft edge, in metres.
-    LANE_EDGE: f32 = 0.08;
+    LANE_EDGE: f32 = 0.12;
     /// The share of the speed of the one ahead that a follower adds to what the time gap allows.
-    LEAD_SHARE: f32 = 0.17;
+    LEAD_SHARE: f32 = 0.12;
     /// Others add to crowding from this distance, in metres.
-    CROWDING_RANGE: f32 = 1.63;
+    CROWDING_RANGE: f32 = 2.0;
     /// Added to the cosine by which those ahead count for more than those behind.
-    PRESSURE_BEHIND: f32 = 0.12;
+    PRESSURE_BEHIND: f32 = -0.02;
     /// How much someone who goes another way adds to pressure.
-    PRESSURE_OPPOSED: f32 = 0.2;
+    PRESSURE_OPPOSED: f32 = 0.14;
     /// The pressure at which people begin to slow.
-    PRESSURE_ONSET: f32 = 0.74;
+    PRESSURE_ONSET: f32 = 0.65;
     /// How much more pressure slows them to `SHUFFLE_SHARE`.
-    PRESSURE_SPAN: f32 = 0.3;
+    PRESSURE_SPAN: f32 = 0.42;
     /// The share of their speed at which they then shuffle.
-    SHUFFLE_SHARE: f32 = 0.48;
+    SHUFFLE_SHARE: f32 = 0.54;
     /// How much each further unit of pressure slows them.
-    PRESSURE_DRAG: f32 = 0.4;
+    PRESSURE_DRAG: f32 = 0.23;
     /// How far pressure yields to those ahead walking faster.
-    DRAW: f32 = 0.88;
+    DRAW: f32 = 0.97;
     /// How much faster someone walks who is followed closely.
-    HURRY: f32 = 0.15;
+    HURRY: f32 = 0.14;
     /// The gap from which people turn for others, in metres.
-    TURN_RANGE: f32 = 3.6;
+    TURN_RANGE: f32 = 3.97;
     /// How far aside someone oncoming still makes them keep right, in metres.
-    KEEP_RIGHT_WIDTH: f32 = 1.0;
+    KEEP_RIGHT_WIDTH: f32 = 0.86;
     /// The turns below are tangents of an angle. To the right, for each who is oncoming:
-    KEEP_RIGHT: f32 = 0.7;
+    KEEP_RIGHT: f32 = 0.9;
     /// To the right, when blocked by someone who goes another way.
-    IMPATIENT_TURN: f32 = 0.36;
+    IMPATIENT_TURN: f32 = 0.62;
     /// Away from someone ahead, for each metre per second by which they are slower.
-    OVERTAKE: f32 = 0.15;
+    OVERTAKE: f32 = 0.14;
     /// The room that is wanted beside them, in metres.
-    OVERTAKE_ROOM: f32 = 0.3;
+    OVERTAKE_ROOM: f32 = 0.36;
     /// Towards the emptier side.
-    SPREAD: f32 = 0.78;
+    SPREAD: f32 = 0.89;
     /// How much more someone who goes another way counts for that.
-    SPREAD_OPPOSED: f32 = 1.9;
+    SPREAD_OPPOSED: f32 = 2.23;
     /// The limit of all those turns together.
-    MAX_TURN: f32 = 0.6;
+    MAX_TURN: f32 = 0.77;
     /// Away from a shoulder that is about to touch.
-    SHY: f32 = 0.7;
+    SHY: f32 = 0.96;
     /// The gap at which that begins, in metres.
-    SHY_GAP: f32 = 0.29;
+    SHY_GAP: f32 = 0.33;
     /// How much a wall counts for that, and from which gap.
-    WALL_SHYNESS: f32 = 0.3;
-    WALL_SHY_GAP: f32 = 0.2;
+    WALL_SHYNESS: f32 = 0.56;
+    WALL_SHY_GAP: f32 = 0.22;
     /// The gap from which people make way for one who has the right of way, in metres.
-    GIVE_WAY_GAP: f32 = 0.33;
+    GIVE_WAY_GAP: f32 = 0.35;
     /// The cosine, between that one's intent and the way to them, from which they do.
-    GIVE_WAY_ONSET: f32 = -0.22;
+    GIVE_WAY_ONSET: f32 = -0.14;
+    /// How much lower that cosine is for one who stays stuck.
+    WEDGED_ONSET: f32 = 0.5;
     /// How much they make way for one who is not yet impatient.
-    GIVE_WAY_READINESS: f32 = 0.15;
+    GIVE_WAY_READINESS: f32 = 0.16;
     /// How much they step aside, against stepping back.
-    GIVE_WAY_ASIDE: f32 = 0.3;
+    GIVE_WAY_ASIDE: f32 = 0.24;
     /// How fast, in metres per second.
-    GIVE_WAY_SPEED: f32 = 0.77;
+    GIVE_WAY_SPEED: f32 = 0.83;
     /// One who makes way this much takes over the other's rank, so that those behind make way too.
-    LENDING_ONSET: f32 = 0.65;
+    LENDING_ONSET: f32 = 0.58;
     /// What a rank loses each time that it is handed on.
     LENDING_LOSS: f32 = 0.15;
 }

@@ -24,7 +24,8 @@ pub enum Pass {
 
 impl Pass {
     /// Every pass, in the order of a step.
-    pub const ALL: &[Self] = &[Self::Intent, Self::Grid, Self::Connect, Self::Steer, Self::Advance, Self::Enter];
+    pub const ALL: &[Self] =
+        &[Self::Intent, Self::Grid, Self::Connect, Self::Steer, Self::Advance, Self::Enter];
 
     /// Its name in lower case.
     pub fn name(self) -> &'static str {

@@ -21,9 +21,12 @@ pub(crate) const REFINEMENTS: [f32; 2] = [0.18, 0.06];
 #[cfg(feature = "gpu")]
 pub(crate) fn wgsl() -> String {
     let rings = REFINEMENTS.map(|radius| RING.map(|point| point.map(|part| part * radius)));
-    let rounds: Vec<&[[f32; 2]]> = FAN.chunks(8).chain(rings.iter().map(|ring| &ring[..])).collect();
+    let rounds: Vec<&[[f32; 2]]> =
+        FAN.chunks(8).chain(rings.iter().map(|ring| &ring[..])).collect();
     let cases = rounds.iter().enumerate().map(|(round, points)| {
-        let parts: Vec<String> = (0..2).flat_map(|axis| points.iter().map(move |point| format!("{:?}", point[axis]))).collect();
+        let parts: Vec<String> = (0..2)
+            .flat_map(|axis| points.iter().map(move |point| format!("{:?}", point[axis])))
+            .collect();
         format!("    if round == {round}u {{ return mat4x4f({}); }}\n", parts.join(", "))
     });
     format!(

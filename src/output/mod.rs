@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 
 pub use self::picture::Picture;
 pub use self::table::CsvWriter;
+use crate::Frame;
 use crate::error::{Error, Result, invalid};
 use crate::scenario::Run;
-use crate::Frame;
 
 /// A file that a run is written to, in the format that its extension names: `.csv` or `.png`.
 #[derive(Debug)]
@@ -52,7 +52,9 @@ impl OutputFile {
         Self::check_format(path)?;
         let file = File::create(path).map_err(Error::io(path))?;
         let sink = match extension(path).as_str() {
-            "csv" => Sink::Csv(Box::new(CsvWriter::new(BufWriter::new(file)).map_err(Error::io(path))?)),
+            "csv" => {
+                Sink::Csv(Box::new(CsvWriter::new(BufWriter::new(file)).map_err(Error::io(path))?))
+            }
             _ => Sink::Png(Picture::new(), file),
         };
         Ok(Self { path: path.to_owned(), sink })
@@ -61,17 +63,20 @@ impl OutputFile {
     /// Adds a frame of `run`.
     pub fn write(&mut self, run: &Run, frame: &Frame) -> Result<()> {
         match &mut self.sink {
-            Sink::Csv(writer) => writer.write(frame, run.labels()).map_err(Error::io(&self.path))?,
+            Sink::Csv(writer) => {
+                writer.write(frame, run.labels()).map_err(Error::io(&self.path))?
+            }
             Sink::Png(picture, _) => picture.observe(frame),
         }
         Ok(())
     }
 
-    /// Completes the file.
-    pub fn finish(self, run: &Run) -> Result<()> {
+    /// Completes the file. A picture shows the agents as they are now.
+    pub fn finish(self, run: &mut Run) -> Result<()> {
         match self.sink {
             Sink::Csv(writer) => writer.finish().map(drop),
             Sink::Png(mut picture, mut file) => {
+                picture.observe(&run.frame()?);
                 run.destinations().for_each(|(_, area)| picture.mark(area.clone()));
                 file.write_all(&picture.to_png(run.simulation().world())?)
             }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use glam::DVec2;
-use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform};
+use tiny_skia::{
+    Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform,
+};
 
 use crate::error::{Error, Result};
 use crate::{AgentId, AgentState, Area, Frame, GroupId, World};
@@ -20,8 +22,14 @@ const WALL: [u8; 3] = [226, 232, 240];
 const MARK: [u8; 3] = [74, 222, 128];
 const ALONE: [u8; 3] = [148, 163, 184];
 const GROUPS: [[u8; 3]; 8] = [
-    [251, 146, 60], [56, 189, 248], [244, 114, 182], [250, 204, 21],
-    [45, 212, 191], [167, 139, 250], [248, 113, 113], [163, 230, 53],
+    [251, 146, 60],
+    [56, 189, 248],
+    [244, 114, 182],
+    [250, 204, 21],
+    [45, 212, 191],
+    [167, 139, 250],
+    [248, 113, 113],
+    [163, 230, 53],
 ];
 
 /// Collects paths from frames, and draws them. Those who are in the last frame show as discs.
@@ -38,7 +46,13 @@ pub struct Picture {
 
 impl Default for Picture {
     fn default() -> Self {
-        Self { paths: BTreeMap::new(), last_frame: Frame::default(), marks: Vec::new(), point_count: 0, spacing: 0.1 }
+        Self {
+            paths: BTreeMap::new(),
+            last_frame: Frame::default(),
+            marks: Vec::new(),
+            point_count: 0,
+            spacing: 0.1,
+        }
     }
 }
 
@@ -60,7 +74,9 @@ impl Picture {
         }
         if self.point_count > MAX_POINTS + self.paths.len() {
             self.spacing *= 2.0;
-            self.paths.values_mut().for_each(|(_, path)| *path = path.iter().copied().step_by(2).collect());
+            self.paths
+                .values_mut()
+                .for_each(|(_, path)| *path = path.iter().copied().step_by(2).collect());
             self.point_count = self.paths.values().map(|(_, path)| path.len()).sum();
         }
         self.last_frame.clone_from(frame);
@@ -73,8 +89,13 @@ impl Picture {
 
     /// Draws the picture, with y upwards, and returns the bytes of a PNG file.
     pub fn to_png(&self, world: &World) -> Result<Vec<u8>> {
-        let points = self.paths.values().flat_map(|(last, path)| path.iter().copied().chain([last.position]));
-        let corners = points.flat_map(|point| [point - 0.3, point + 0.3]).chain(world.bounds().into_iter().flatten());
+        let points = self
+            .paths
+            .values()
+            .flat_map(|(last, path)| path.iter().copied().chain([last.position]));
+        let corners = points
+            .flat_map(|point| [point - 0.3, point + 0.3])
+            .chain(world.bounds().into_iter().flatten());
         let bounds = corners.map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         let mut canvas = Canvas::new(bounds.unwrap_or([DVec2::ZERO, DVec2::ONE]))?;
 
@@ -85,14 +106,22 @@ impl Picture {
         // The more paths, the fainter each, so that a crowd shows where it is dense.
         let opacity = (9.0 / (self.paths.len() as f32).sqrt()).clamp(0.12, 0.9);
         let width = (0.05 * canvas.scale).clamp(0.7, 2.4);
-        let (alone, grouped): (Vec<_>, Vec<_>) = self.paths.values().partition(|(last, _)| last.group.is_none());
+        let (alone, grouped): (Vec<_>, Vec<_>) =
+            self.paths.values().partition(|(last, _)| last.group.is_none());
         for (last, path) in alone.into_iter().chain(grouped) {
-            canvas.line(path.iter().copied().chain([last.position]), width, colour(hue(last.group), opacity));
+            canvas.line(
+                path.iter().copied().chain([last.position]),
+                width,
+                colour(hue(last.group), opacity),
+            );
         }
         let wall_width = (0.06 * canvas.scale).clamp(0.8, 3.0);
         world.walls().for_each(|ends| canvas.line(ends.into_iter(), wall_width, colour(WALL, 1.0)));
         self.last_frame.agents().iter().for_each(|agent| canvas.disc(agent));
-        canvas.pixmap.encode_png().map_err(|cause| Error::Invalid(format!("the picture cannot be encoded: {cause}")))
+        canvas
+            .pixmap
+            .encode_png()
+            .map_err(|cause| Error::Invalid(format!("the picture cannot be encoded: {cause}")))
     }
 }
 
@@ -121,12 +150,15 @@ impl Canvas {
     fn new([min, max]: [DVec2; 2]) -> Result<Self> {
         let scale = (SIZE - 2.0 * MARGIN) / (max - min).max_element();
         let size = ((max - min) * scale + 2.0 * MARGIN).round().as_uvec2();
-        let pixmap = Pixmap::new(size.x, size.y).ok_or_else(|| Error::Invalid("the picture has no size".into()))?;
+        let pixmap = Pixmap::new(size.x, size.y)
+            .ok_or_else(|| Error::Invalid("the picture has no size".into()))?;
         Ok(Self { pixmap, top_left: DVec2::new(min.x, max.y), scale })
     }
 
     fn pixel(&self, point: DVec2) -> [f32; 2] {
-        ((point - self.top_left) * DVec2::new(self.scale, -self.scale) + MARGIN).as_vec2().to_array()
+        ((point - self.top_left) * DVec2::new(self.scale, -self.scale) + MARGIN)
+            .as_vec2()
+            .to_array()
     }
 
     fn trace(&self, builder: &mut PathBuilder, points: impl Iterator<Item = DVec2>) {
@@ -138,7 +170,12 @@ impl Canvas {
     fn line(&mut self, points: impl Iterator<Item = DVec2>, width: f64, colour: Color) {
         let mut builder = PathBuilder::new();
         self.trace(&mut builder, points);
-        let stroke = Stroke { width: width as f32, line_cap: LineCap::Round, line_join: LineJoin::Round, ..Stroke::default() };
+        let stroke = Stroke {
+            width: width as f32,
+            line_cap: LineCap::Round,
+            line_join: LineJoin::Round,
+            ..Stroke::default()
+        };
         if let Some(path) = builder.finish() {
             self.pixmap.stroke_path(&path, &paint(colour), &stroke, Transform::identity(), None);
         }
@@ -163,7 +200,13 @@ impl Canvas {
 
     fn fill_path(&mut self, path: Option<tiny_skia::Path>, colour: Color) {
         if let Some(path) = path {
-            self.pixmap.fill_path(&path, &paint(colour), FillRule::EvenOdd, Transform::identity(), None);
+            self.pixmap.fill_path(
+                &path,
+                &paint(colour),
+                FillRule::EvenOdd,
+                Transform::identity(),
+                None,
+            );
         }
     }
 }

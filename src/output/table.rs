@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use crate::Frame;
 use crate::scenario::Labels;
 
-const COLUMNS: [&str; 11] = ["frame", "time", "id", "x", "y", "vx", "vy", "radius", "group", "facing_x", "facing_y"];
+const COLUMNS: [&str; 11] =
+    ["frame", "time", "id", "x", "y", "vx", "vy", "radius", "group", "facing_x", "facing_y"];
 
 /// Writes one row for each agent of each frame, with lengths to 0.1 mm.
 #[derive(Debug)]
@@ -30,8 +31,15 @@ impl<W: Write> CsvWriter<W> {
             self.writer.write_field(&step)?;
             self.writer.write_field(&time)?;
             self.writer.write_field(labels.agent(agent.id).to_string())?;
-            self.numbers(&[agent.position.x, agent.position.y, agent.velocity.x, agent.velocity.y, agent.radius])?;
-            self.writer.write_field(agent.group.map(|group| labels.group(group)).unwrap_or_default())?;
+            self.numbers(&[
+                agent.position.x,
+                agent.position.y,
+                agent.velocity.x,
+                agent.velocity.y,
+                agent.radius,
+            ])?;
+            self.writer
+                .write_field(agent.group.map(|group| labels.group(group)).unwrap_or_default())?;
             self.numbers(&agent.facing.to_array())?;
             self.writer.write_record(None::<&[u8]>)?;
         }

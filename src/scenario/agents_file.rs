@@ -11,16 +11,32 @@ use super::read_text;
 use super::values::{GoalValue, Quantity};
 use crate::error::{Error, Result, invalid};
 
-const COLUMNS: [&str; 13] =
-    ["id", "x", "y", "goal_x", "goal_y", "destination", "speed", "radius", "start", "on_arrival", "group", "role", "proxies"];
+const COLUMNS: [&str; 13] = [
+    "id",
+    "x",
+    "y",
+    "goal_x",
+    "goal_y",
+    "destination",
+    "speed",
+    "radius",
+    "start",
+    "on_arrival",
+    "group",
+    "role",
+    "proxies",
+];
 
 /// Each row with its line.
 pub(super) fn read(path: &Path) -> Result<Vec<(u64, AgentTable)>> {
     let text = read_text(path)?;
-    let at_line = |line: u64| move |error: Error| error.at(format!("{}, line {line}", path.display()));
+    let at_line =
+        |line: u64| move |error: Error| error.at(format!("{}, line {line}", path.display()));
     let malformed = |error: csv::Error| Error::Invalid(error.to_string()).at(path.display());
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).flexible(true).from_reader(text.as_bytes());
-    let header: Vec<String> = reader.headers().map_err(malformed)?.iter().map(str::to_lowercase).collect();
+    let mut reader =
+        csv::ReaderBuilder::new().trim(csv::Trim::All).flexible(true).from_reader(text.as_bytes());
+    let header: Vec<String> =
+        reader.headers().map_err(malformed)?.iter().map(str::to_lowercase).collect();
     check_header(&header).map_err(at_line(1))?;
     let rows = reader.records().map(|record| {
         let record = record.map_err(malformed)?;
@@ -52,11 +68,16 @@ struct Row<'a> {
 
 impl Row<'_> {
     fn text(&self, column: &str) -> Option<&str> {
-        self.record.get(self.header.iter().position(|name| name == column)?).filter(|cell| !cell.is_empty())
+        self.record
+            .get(self.header.iter().position(|name| name == column)?)
+            .filter(|cell| !cell.is_empty())
     }
 
     fn parsed<T: FromStr>(&self, column: &str, kind: &str) -> Result<Option<T>> {
-        let parse = |cell: &str| cell.parse().map_err(|_| Error::Invalid(format!("{column} is {cell:?}, which is not {kind}")));
+        let parse = |cell: &str| {
+            cell.parse()
+                .map_err(|_| Error::Invalid(format!("{column} is {cell:?}, which is not {kind}")))
+        };
         self.text(column).map(parse).transpose()
     }
 
@@ -74,15 +95,20 @@ impl Row<'_> {
 
     fn word<T: for<'de> Deserialize<'de>>(&self, column: &str) -> Result<Option<T>> {
         let parse = |cell: &str| {
-            T::deserialize(cell.to_lowercase().into_deserializer())
-                .map_err(|cause: serde::de::value::Error| Error::Invalid(format!("{column}: {cause}")))
+            T::deserialize(cell.to_lowercase().into_deserializer()).map_err(
+                |cause: serde::de::value::Error| Error::Invalid(format!("{column}: {cause}")),
+            )
         };
         self.text(column).map(parse).transpose()
     }
 
     fn table(&self) -> Result<AgentTable> {
         if self.record.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) {
-            invalid!("the row has {} cells, but the header has {}", self.record.len(), self.header.len());
+            invalid!(
+                "the row has {} cells, but the header has {}",
+                self.record.len(),
+                self.header.len()
+            );
         }
         if let Some(proxies) = self.text("proxies") {
             invalid!("proxies is {proxies:?}, but this release of throng has no proxies");
@@ -90,7 +116,9 @@ impl Row<'_> {
         let Some(position) = self.point("x", "y")? else { invalid!("x and y are empty") };
         let goal = match (self.point("goal_x", "goal_y")?, self.text("destination")) {
             (Some(_), Some(_)) => invalid!("give goal_x and goal_y, or destination, not both"),
-            (point, name) => point.map(GoalValue::Point).or(name.map(|name| GoalValue::Name(name.into()))),
+            (point, name) => {
+                point.map(GoalValue::Point).or(name.map(|name| GoalValue::Name(name.into())))
+            }
         };
         Ok(AgentTable {
             id: self.parsed("id", "a whole number from 0 up")?,

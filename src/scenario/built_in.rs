@@ -60,7 +60,8 @@ impl Scenario {
                 1.0 - paired
             )
         };
-        let text = format!("version = 1\n{}{}", crowd(agents - agents / 2, 1), crowd(agents / 2, -1));
+        let text =
+            format!("version = 1\n{}{}", crowd(agents - agents / 2, 1), crowd(agents / 2, -1));
         Self::read("benchmark".into(), text, PathBuf::new())
     }
 }

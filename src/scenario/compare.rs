@@ -73,7 +73,10 @@ impl Scenario {
     }
 }
 
-fn statistics(run: &mut Run, mut before_step: impl FnMut(&mut Run) -> Result<()>) -> Result<Statistics> {
+fn statistics(
+    run: &mut Run,
+    mut before_step: impl FnMut(&mut Run) -> Result<()>,
+) -> Result<Statistics> {
     let (mut speed_sum, mut sightings, mut deepest) = (0.0, 0_u64, 0.0_f64);
     while !run.is_finished() {
         before_step(run)?;
@@ -88,7 +91,12 @@ fn statistics(run: &mut Run, mut before_step: impl FnMut(&mut Run) -> Result<()>
         }
     }
     let summary = run.summary()?;
-    let time_sum: f64 = run.events().iter().filter(|event| event.kind != EventKind::Entered).map(|event| event.time).sum();
+    let time_sum: f64 = run
+        .events()
+        .iter()
+        .filter(|event| event.kind != EventKind::Entered)
+        .map(|event| event.time)
+        .sum();
     Ok(Statistics {
         agents: summary.agents,
         arrived: summary.arrived,

@@ -29,7 +29,11 @@ pub(super) struct Placed {
 impl Population<'_> {
     /// Finds a crowd's agents their places. Those of `earlier` crowds may shift to make room.
     pub(super) fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {
-        let single_keys = [("id", table.id.is_some()), ("position", table.position.is_some()), ("moved_by_host", table.moved_by_host)];
+        let single_keys = [
+            ("id", table.id.is_some()),
+            ("position", table.position.is_some()),
+            ("moved_by_host", table.moved_by_host),
+        ];
         refuse_keys(&single_keys, "is a key of [[agents]]; a crowd has a count and an area")?;
         if table.group.is_some() && table.group_sizes.is_some() {
             invalid!("give group or group_sizes, not both");
@@ -39,13 +43,28 @@ impl Population<'_> {
             (None, Some(walkable)) => walkable.clone(),
             (None, None) => invalid!("a crowd on an endless plane needs an area"),
         };
-        let count = self.head_count(table, &area, earlier.iter().map(|crowd| crowd.agents.len()).sum())?;
+        let count =
+            self.head_count(table, &area, earlier.iter().map(|crowd| crowd.agents.len()).sum())?;
         let ground = Ground::new(&area);
-        let goal_ground = table.goal_area.as_ref().map(|text| area_of("goal_area", text)).transpose()?.map(|it| Ground::new(&it));
+        let goal_ground = table
+            .goal_area
+            .as_ref()
+            .map(|text| area_of("goal_area", text))
+            .transpose()?
+            .map(|it| Ground::new(&it));
 
-        let mut parties = self.party_sizes(table, count)?.into_iter().map(|size| self.party(table, size)).collect::<Result<Vec<_>>>()?;
+        let mut parties = self
+            .party_sizes(table, count)?
+            .into_iter()
+            .map(|size| self.party(table, size))
+            .collect::<Result<Vec<_>>>()?;
         // Those who come later wait for room, so only the others have to fit.
-        let covered: f64 = parties.iter().flatten().filter(|agent| agent.start == 0.0).map(|agent| PI * agent.radius.powi(2)).sum();
+        let covered: f64 = parties
+            .iter()
+            .flatten()
+            .filter(|agent| agent.start == 0.0)
+            .map(|agent| PI * agent.radius.powi(2))
+            .sum();
         if covered > 0.9 * area.size() && count > 1 {
             return Err(does_not_fit(count, &area));
         }
@@ -58,7 +77,8 @@ impl Population<'_> {
             let ground = if body >= first { &ground } else { &earlier[owner].ground };
             ground.contains(point) && self.simulation.is_clear(point, radius)
         };
-        if !self.floor.push_apart(earlier.first().map_or(first, |crowd| crowd.first), first, allows) {
+        if !self.floor.push_apart(earlier.first().map_or(first, |crowd| crowd.first), first, allows)
+        {
             return Err(does_not_fit(count, &area));
         }
         Ok(Placed { agents: parties.into_iter().flatten().collect(), ground, first })
@@ -85,7 +105,9 @@ impl Population<'_> {
             _ => invalid!("a crowd needs either a count or a density"),
         };
         if count > MAX_AGENTS - self.simulation.agent_count() - placed {
-            return Err(Error::Limit(format!("the crowd has {count} agents, and a simulation holds at most {MAX_AGENTS}")));
+            return Err(Error::Limit(format!(
+                "the crowd has {count} agents, and a simulation holds at most {MAX_AGENTS}"
+            )));
         }
         Ok(count)
     }
@@ -93,7 +115,9 @@ impl Population<'_> {
     /// The sizes of the parties that make up `count` agents, in random order.
     fn party_sizes(&mut self, table: &AgentTable, count: usize) -> Result<Vec<usize>> {
         let shares = table.group_sizes.as_deref().unwrap_or(&[1.0]);
-        shares.iter().try_for_each(|&share| check_range("a share in group_sizes", share, 0.0..=1.0))?;
+        shares
+            .iter()
+            .try_for_each(|&share| check_range("a share in group_sizes", share, 0.0..=1.0))?;
         let total: f64 = shares.iter().sum();
         if (total - 1.0).abs() > 0.011 {
             invalid!("the shares in group_sizes add up to {total}, not to 1");
@@ -101,7 +125,8 @@ impl Population<'_> {
         let (mut sizes, mut placed, mut due) = (Vec::new(), 0, 0.0);
         for (index, share) in shares.iter().enumerate().rev().filter(|&(_, &share)| share > 0.0) {
             due += share / total * count as f64;
-            let parties = (((due - placed as f64) / (index + 1) as f64).round() as usize).min((count - placed) / (index + 1));
+            let parties = (((due - placed as f64) / (index + 1) as f64).round() as usize)
+                .min((count - placed) / (index + 1));
             sizes.extend(std::iter::repeat_n(index + 1, parties));
             placed += parties * (index + 1);
         }
@@ -119,12 +144,23 @@ impl Population<'_> {
         let mut party = vec![first.clone()];
         for _ in 1..size {
             let companion = self.describe(table)?;
-            party.push(companion.start(first.start).speed(first.speed).goal(first.goal.clone()).group(first.group));
+            party.push(
+                companion
+                    .start(first.start)
+                    .speed(first.speed)
+                    .goal(first.goal.clone())
+                    .group(first.group),
+            );
         }
         Ok(party)
     }
 
-    fn place_party(&mut self, party: &mut [Agent], ground: &Ground, goal_ground: Option<&Ground>) -> Result<()> {
+    fn place_party(
+        &mut self,
+        party: &mut [Agent],
+        ground: &Ground,
+        goal_ground: Option<&Ground>,
+    ) -> Result<()> {
         let mut beside = None;
         for index in 0..party.len() {
             // Companions take the goal that is drawn for the first.
@@ -143,24 +179,43 @@ impl Population<'_> {
     }
 
     /// Finds `agent` a place on `ground`, near `beside` if that is given, and a goal on `goal_ground`.
-    fn place(&mut self, agent: &mut Agent, ground: &Ground, goal_ground: Option<&Ground>, beside: Option<DVec2>) -> Result<()> {
-        let mut failure = Error::Invalid(format!("the area has no walkable place for a radius of {} m", agent.radius));
+    fn place(
+        &mut self,
+        agent: &mut Agent,
+        ground: &Ground,
+        goal_ground: Option<&Ground>,
+        beside: Option<DVec2>,
+    ) -> Result<()> {
+        let mut failure = Error::Invalid(format!(
+            "the area has no walkable place for a radius of {} m",
+            agent.radius
+        ));
         let mut crowded_tries = 0;
         for tried in 0..MAX_TRIES {
             let near = beside.filter(|_| tried < MAX_TRIES / 10);
             agent.position = match near {
-                Some(centre) => Floor::point_near(centre, 4.0 * agent.radius + 0.02 * tried as f64, &mut self.random),
+                Some(centre) => Floor::point_near(
+                    centre,
+                    4.0 * agent.radius + 0.02 * tried as f64,
+                    &mut self.random,
+                ),
                 None => ground.random_point(&mut self.random),
             };
             let is_clear = |point| self.simulation.is_clear(point, agent.radius);
             let same_side = |centre: DVec2| {
                 let hops = (centre.distance(agent.position) / agent.radius).ceil();
-                (1..hops as u32).all(|hop| is_clear(centre.lerp(agent.position, f64::from(hop) / hops)))
+                (1..hops as u32)
+                    .all(|hop| is_clear(centre.lerp(agent.position, f64::from(hop) / hops)))
             };
-            if !(is_clear(agent.position) && near.is_none_or(|centre| ground.contains(agent.position) && same_side(centre))) {
+            if !(is_clear(agent.position)
+                && near.is_none_or(|centre| ground.contains(agent.position) && same_side(centre)))
+            {
                 continue;
             }
-            if agent.start == 0.0 && crowded_tries < FREE_TRIES && !self.floor.is_free(agent.position, agent.radius) {
+            if agent.start == 0.0
+                && crowded_tries < FREE_TRIES
+                && !self.floor.is_free(agent.position, agent.radius)
+            {
                 crowded_tries += 1;
                 continue;
             }
@@ -177,5 +232,8 @@ impl Population<'_> {
 }
 
 fn does_not_fit(count: usize, area: &Area) -> Error {
-    Error::Invalid(format!("{count} agents do not fit in the walkable part of the area, which has {:.1} m² in all", area.size()))
+    Error::Invalid(format!(
+        "{count} agents do not fit in the walkable part of the area, which has {:.1} m² in all",
+        area.size()
+    ))
 }

@@ -20,7 +20,9 @@ impl Labels {
     /// The user's id for an agent.
     pub fn agent(&self, id: AgentId) -> u64 {
         let own = self.agents.get(id.number() as usize).copied();
-        own.unwrap_or_else(|| self.first_unused.wrapping_add(id.number() - self.agents.len() as u64))
+        own.unwrap_or_else(|| {
+            self.first_unused.wrapping_add(id.number() - self.agents.len() as u64)
+        })
     }
 
     /// The name of a group.
@@ -54,7 +56,8 @@ impl<T: Copy> Names<T> {
 
     pub fn get(&self, name: &str) -> Result<T> {
         let Some(item) = self.find(name) else {
-            let known: Vec<_> = self.items.keys().take(10).map(|known| format!("{known:?}")).collect();
+            let known: Vec<_> =
+                self.items.keys().take(10).map(|known| format!("{known:?}")).collect();
             let known = if known.is_empty() { "none".into() } else { known.join(", ") };
             invalid!("no {} is named {name:?}; the scenario has {known}", self.kind);
         };

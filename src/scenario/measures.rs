@@ -6,7 +6,9 @@ use super::file::{MeasureKind, MeasureTable};
 use super::plan::area_of;
 use super::populate::refuse_keys;
 use super::summary::Measure;
-use crate::analysis::{AccelerationMeter, AreaMeter, FlowMeter, largest_overlap, largest_wall_overlap, time_to_leave};
+use crate::analysis::{
+    AccelerationMeter, AreaMeter, FlowMeter, largest_overlap, largest_wall_overlap, time_to_leave,
+};
 use crate::error::{Result, check_range, invalid};
 use crate::{Event, Frame, Simulation};
 
@@ -38,14 +40,19 @@ impl Gauge {
         use MeasureKind as Kind;
         let timed = table.from.is_some() || table.until.is_some();
         let unused = [
-            ("line", table.line.is_some() && !matches!(table.kind, Kind::Flow | Kind::SpecificFlow)),
+            (
+                "line",
+                table.line.is_some() && !matches!(table.kind, Kind::Flow | Kind::SpecificFlow),
+            ),
             ("area", table.area.is_some() && !matches!(table.kind, Kind::Density | Kind::Speed)),
             ("share", table.share.is_some() && table.kind != Kind::TimeToLeave),
             ("from or until", timed && table.kind == Kind::TimeToLeave),
         ];
         refuse_keys(&unused, "has no meaning for this kind of measure")?;
         let line = || match table.line {
-            Some([start, end]) if start != end && [start, end].as_flattened().iter().all(|it| it.is_finite()) => {
+            Some([start, end])
+                if start != end && [start, end].as_flattened().iter().all(|it| it.is_finite()) =>
+            {
                 Ok(FlowMeter::new(start, end))
             }
             _ => invalid!("a flow needs a line between two different points"),
@@ -54,7 +61,8 @@ impl Gauge {
             Some(text) => area_of("area", text).map(AreaMeter::new),
             None => invalid!("this kind of measure needs an area"),
         };
-        let (share, from, until) = (table.share.unwrap_or(1.0), table.from.unwrap_or(0.0), table.until.unwrap_or(1e9));
+        let (share, from, until) =
+            (table.share.unwrap_or(1.0), table.from.unwrap_or(0.0), table.until.unwrap_or(1e9));
         check_range("share", share, 0.0..=1.0)?;
         check_range("from", from, 0.0..=1e9)?;
         check_range("until", until, from..=1e9)?;
@@ -65,7 +73,9 @@ impl Gauge {
             Kind::Speed => ("speed", Meter::Speed(area()?)),
             Kind::Overlap => ("overlap", Meter::Overlap(0.0)),
             Kind::WallOverlap => ("wall_overlap", Meter::WallOverlap(0.0)),
-            Kind::Acceleration => ("acceleration", Meter::Acceleration(AccelerationMeter::new(ACCELERATION_INTERVAL))),
+            Kind::Acceleration => {
+                ("acceleration", Meter::Acceleration(AccelerationMeter::new(ACCELERATION_INTERVAL)))
+            }
             Kind::TimeToLeave => ("time_to_leave", Meter::TimeToLeave(share)),
         };
         Ok(Self { name: table.name.clone().unwrap_or(name.into()), window: from..=until, meter })
@@ -83,7 +93,9 @@ impl Gauge {
             Meter::Flow(meter) | Meter::SpecificFlow(meter) => meter.observe(frame),
             Meter::Density(meter) | Meter::Speed(meter) => meter.observe(frame),
             Meter::Overlap(deepest) => *deepest = deepest.max(largest_overlap(frame)),
-            Meter::WallOverlap(deepest) => *deepest = deepest.max(largest_wall_overlap(simulation, frame)),
+            Meter::WallOverlap(deepest) => {
+                *deepest = deepest.max(largest_wall_overlap(simulation, frame))
+            }
             Meter::Acceleration(meter) => meter.observe(frame),
             Meter::TimeToLeave(_) => {}
         }

@@ -72,7 +72,8 @@ impl Scenario {
             Error::Invalid(error.message().into()).at(place)
         };
         // The version first: a later format may have keys that this one does not know.
-        check_version(toml::from_str::<file::Versioned>(&text).map_err(explain)?.version).map_err(|error| error.at(&name))?;
+        check_version(toml::from_str::<file::Versioned>(&text).map_err(explain)?.version)
+            .map_err(|error| error.at(&name))?;
         let file = toml::from_str(&text).map_err(explain)?;
         Ok(Self { name, text, folder, file, steps: None })
     }
@@ -132,15 +133,24 @@ impl Scenario {
     }
 
     /// Runs `read` on a table of the file, and names the table and its line in any error.
-    fn within<T, R>(&self, table: &str, entry: &Spanned<T>, read: impl FnOnce(&T) -> Result<R>) -> Result<R> {
-        read(entry.get_ref()).map_err(|error| error.at(format!("{}, in {table}", place(&self.name, &self.text, entry.span().start))))
+    fn within<T, R>(
+        &self,
+        table: &str,
+        entry: &Spanned<T>,
+        read: impl FnOnce(&T) -> Result<R>,
+    ) -> Result<R> {
+        read(entry.get_ref()).map_err(|error| {
+            error.at(format!("{}, in {table}", place(&self.name, &self.text, entry.span().start)))
+        })
     }
 }
 
 fn check_version(version: Option<i64>) -> Result<()> {
     match version {
         Some(VERSION) => Ok(()),
-        Some(other) => invalid!("version is {other}, but this release of throng reads version {VERSION}"),
+        Some(other) => {
+            invalid!("version is {other}, but this release of throng reads version {VERSION}")
+        }
         None => invalid!("the file must start with `version = {VERSION}`"),
     }
 }

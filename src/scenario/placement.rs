@@ -28,10 +28,11 @@ pub(super) struct Ground {
 impl Ground {
     pub fn new(area: &Area) -> Self {
         let mut total = 0.0;
-        let triangles = area.shape.iter().flat_map(TriangulateEarcut::earcut_triangles).map(|triangle| {
-            total += triangle.unsigned_area();
-            (triangle.to_array().map(point), total)
-        });
+        let triangles =
+            area.shape.iter().flat_map(TriangulateEarcut::earcut_triangles).map(|triangle| {
+                total += triangle.unsigned_area();
+                (triangle.to_array().map(point), total)
+            });
         Self { triangles: triangles.collect(), index: IntervalTreeMultiPolygon::new(&area.shape) }
     }
 
@@ -43,7 +44,8 @@ impl Ground {
     pub fn random_point(&self, random: &mut ChaCha8Rng) -> DVec2 {
         let Some(&(_, total)) = self.triangles.last() else { return DVec2::NAN };
         let share = random.random::<f64>() * total;
-        let ([a, b, c], _) = self.triangles[self.triangles.partition_point(|&(_, sum)| sum < share)];
+        let ([a, b, c], _) =
+            self.triangles[self.triangles.partition_point(|&(_, sum)| sum < share)];
         let (u, v): (f64, f64) = (random.random(), random.random());
         let (u, v) = if u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
         a + (b - a) * u + (c - a) * v
@@ -60,7 +62,8 @@ pub(super) struct Floor {
 }
 
 fn cells_under(centre: DVec2, radius: f64) -> impl Iterator<Item = I64Vec2> {
-    let [low, high] = [-1.0, 1.0].map(|side| (centre + side * (radius + CLEARANCE)).floor().as_i64vec2());
+    let [low, high] =
+        [-1.0, 1.0].map(|side| (centre + side * (radius + CLEARANCE)).floor().as_i64vec2());
     (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| I64Vec2::new(x, y)))
 }
 
@@ -90,7 +93,8 @@ impl Floor {
 
     fn file(&mut self, index: usize) {
         let (centre, radius) = self.bodies[index];
-        cells_under(centre, radius).for_each(|cell| self.cells.entry(cell).or_default().push(index));
+        cells_under(centre, radius)
+            .for_each(|cell| self.cells.entry(cell).or_default().push(index));
     }
 
     fn shift(&mut self, index: usize, to: DVec2) {
@@ -104,8 +108,11 @@ impl Floor {
 
     /// The bodies that a body at `centre` would overlap, some of them more than once.
     fn overlapping(&self, centre: DVec2, radius: f64) -> impl Iterator<Item = usize> {
-        let near = cells_under(centre, radius).filter_map(|cell| self.cells.get(&cell)).flatten().copied();
-        near.filter(move |&other| self.bodies[other].0.distance(centre) < radius + self.bodies[other].1 + CLEARANCE)
+        let near =
+            cells_under(centre, radius).filter_map(|cell| self.cells.get(&cell)).flatten().copied();
+        near.filter(move |&other| {
+            self.bodies[other].0.distance(centre) < radius + self.bodies[other].1 + CLEARANCE
+        })
     }
 
     pub fn is_free(&self, centre: DVec2, radius: f64) -> bool {
@@ -114,14 +121,20 @@ impl Floor {
 
     /// Moves the bodies from `first` on, each within the places that `allows` it, until none of
     /// those from `newest` on causes an overlap. Says whether it got there.
-    pub fn push_apart(&mut self, first: usize, newest: usize, allows: impl Fn(usize, DVec2, f64) -> bool) -> bool {
+    pub fn push_apart(
+        &mut self,
+        first: usize,
+        newest: usize,
+        allows: impl Fn(usize, DVec2, f64) -> bool,
+    ) -> bool {
         let mut restless: Vec<usize> = (newest..self.len()).collect();
         let (mut least, mut idle) = (f64::MAX, (0, 0));
         for round in 0..MAX_PUSHING_ROUNDS {
             let (mut total, mut next) = (0.0, Vec::new());
             for index in restless {
                 let (centre, radius) = self.bodies[index];
-                let mut others: Vec<usize> = self.overlapping(centre, radius).filter(|&other| other != index).collect();
+                let mut others: Vec<usize> =
+                    self.overlapping(centre, radius).filter(|&other| other != index).collect();
                 others.sort_unstable();
                 others.dedup();
                 let mut push = DVec2::ZERO;
@@ -134,14 +147,25 @@ impl Floor {
                 }
                 // Against an edge it slides to either side. No move is long enough to cross a wall.
                 let push = (0.8 * push).clamp_length_max(radius);
-                let slides = [DVec2::X, DVec2::new(0.5, 0.5), DVec2::new(0.5, -0.5), DVec2::new(0.1, 0.3), DVec2::new(0.1, -0.3)];
+                let slides = [
+                    DVec2::X,
+                    DVec2::new(0.5, 0.5),
+                    DVec2::new(0.5, -0.5),
+                    DVec2::new(0.1, 0.3),
+                    DVec2::new(0.1, -0.3),
+                ];
                 let mut moves = slides.iter().map(|slide| centre + slide.rotate(push));
-                if let Some(to) = moves.find(|&to| !others.is_empty() && allows(index, to, radius)) {
+                if let Some(to) = moves.find(|&to| !others.is_empty() && allows(index, to, radius))
+                {
                     self.shift(index, to);
                     next.extend(self.overlapping(to, radius).filter(|&body| body >= first));
                 }
             }
-            (least, idle) = if total < 0.99 * least { (total, (0, 0)) } else { (least, (idle.0 + 1, idle.1 + next.len())) };
+            (least, idle) = if total < 0.99 * least {
+                (total, (0, 0))
+            } else {
+                (least, (idle.0 + 1, idle.1 + next.len()))
+            };
             if next.is_empty() || (idle.0 > MAX_IDLE.0 && idle.1 > MAX_IDLE.1) {
                 return next.is_empty();
             }

@@ -33,7 +33,8 @@ impl Scenario {
     }
 
     fn floor_plan(&self, table: &WorldTable) -> Result<World> {
-        let is_map = table.walkable_file.as_ref().is_some_and(|name| name.to_lowercase().ends_with(".map"));
+        let is_map =
+            table.walkable_file.as_ref().is_some_and(|name| name.to_lowercase().ends_with(".map"));
         if table.cell_size.is_some() && !is_map {
             invalid!("cell_size is only for a walkable_file that ends in .map");
         }
@@ -43,7 +44,11 @@ impl Scenario {
             (None, Some(name)) => {
                 let path = self.folder.join(name);
                 let text = read_text(&path)?;
-                let area = if is_map { Area::from_moving_ai(&text, table.cell_size.unwrap_or(1.0)) } else { Area::from_wkt(&text) };
+                let area = if is_map {
+                    Area::from_moving_ai(&text, table.cell_size.unwrap_or(1.0))
+                } else {
+                    Area::from_wkt(&text)
+                };
                 World::within(area.map_err(|error| error.at(path.display()))?)
             }
             (None, None) => World::endless(),

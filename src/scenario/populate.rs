@@ -39,23 +39,32 @@ pub(super) struct Population<'a> {
 impl Scenario {
     /// The rows of the agents file, with their lines.
     pub(super) fn listed_agents(&self) -> Result<Vec<(u64, AgentTable)>> {
-        self.file.agents_file.as_ref().map_or(Ok(Vec::new()), |name| agents_file::read(&self.folder.join(name)))
+        self.file
+            .agents_file
+            .as_ref()
+            .map_or(Ok(Vec::new()), |name| agents_file::read(&self.folder.join(name)))
     }
 
     /// The middle of where everyone starts.
     pub(super) fn centre(&self, rows: &[(u64, AgentTable)]) -> Option<DVec2> {
         let tables = self.file.agents.iter().chain(&self.file.crowds).map(|table| table.get_ref());
-        let corners = tables.chain(rows.iter().map(|(_, row)| row)).filter_map(|table| match &table.area {
-            Some(text) => Area::from_wkt(text).ok().map(|area| area.bounds()),
-            None => table.position.map(|position| [position.into(); 2]),
-        });
+        let corners =
+            tables.chain(rows.iter().map(|(_, row)| row)).filter_map(|table| match &table.area {
+                Some(text) => Area::from_wkt(text).ok().map(|area| area.bounds()),
+                None => table.position.map(|position| [position.into(); 2]),
+            });
         let finite = corners.filter(|[corner, _]: &[DVec2; 2]| corner.is_finite());
         finite.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).map(|[min, max]| min.midpoint(max))
     }
 
-    pub(super) fn populate<'a>(&self, simulation: &'a mut Simulation, rows: &[(u64, AgentTable)]) -> Result<Population<'a>> {
+    pub(super) fn populate<'a>(
+        &self,
+        simulation: &'a mut Simulation,
+        rows: &[(u64, AgentTable)],
+    ) -> Result<Population<'a>> {
         let file = &self.file;
-        let singles = file.agents.iter().map(|agent| agent.get_ref()).chain(rows.iter().map(|(_, row)| row));
+        let singles =
+            file.agents.iter().map(|agent| agent.get_ref()).chain(rows.iter().map(|(_, row)| row));
         let mut population = Population {
             simulation,
             random: ChaCha8Rng::seed_from_u64(file.simulation.seed),
@@ -72,26 +81,35 @@ impl Scenario {
             next_id: 0,
         };
         for destination in &file.destinations {
-            self.within("[[destinations]]", destination, |it| population.add_destination(&it.name, area_of("area", &it.area)?))?;
+            self.within("[[destinations]]", destination, |it| {
+                population.add_destination(&it.name, area_of("area", &it.area)?)
+            })?;
         }
         for group in &file.groups {
-            self.within("[[groups]]", group, |group| population.add_group(&group.name, group_of(group)).map(drop))?;
+            self.within("[[groups]]", group, |group| {
+                population.add_group(&group.name, group_of(group)).map(drop)
+            })?;
         }
         for agent in &file.agents {
             self.within("[[agents]]", agent, |agent| population.add_single(agent))?;
         }
         for (line, row) in rows {
             let path = || self.folder.join(file.agents_file.as_deref().unwrap_or_default());
-            population.add_single(row).map_err(|error| error.at(format!("{}, line {line}", path().display())))?;
+            population
+                .add_single(row)
+                .map_err(|error| error.at(format!("{}, line {line}", path().display())))?;
         }
         let mut placed = Vec::new();
         for table in &file.crowds {
-            placed.push(self.within("[[crowds]]", table, |table| population.place_crowd(table, &placed))?);
+            placed.push(
+                self.within("[[crowds]]", table, |table| population.place_crowd(table, &placed))?,
+            );
         }
         for (table, crowd) in file.crowds.iter().zip(placed) {
             self.within("[[crowds]]", table, |_| population.add_crowd(crowd))?;
         }
-        population.labels.first_unused = population.labels.agents.iter().max().map_or(0, |last| last.wrapping_add(1));
+        population.labels.first_unused =
+            population.labels.agents.iter().max().map_or(0, |last| last.wrapping_add(1));
         Ok(population)
     }
 }
@@ -167,7 +185,8 @@ impl Population<'_> {
         self.simulation.add_agent(agent)?;
         self.travellers += usize::from(travels);
         let id = id.unwrap_or_else(|| {
-            self.next_id = (self.next_id + 1..).find(|id| !self.reserved_ids.contains(id)).unwrap_or_default();
+            self.next_id =
+                (self.next_id + 1..).find(|id| !self.reserved_ids.contains(id)).unwrap_or_default();
             self.next_id
         });
         self.labels.agents.push(id);
@@ -176,7 +195,8 @@ impl Population<'_> {
 
     /// An agent with the keys of `table`, each distribution drawn from once, and no position yet.
     pub fn describe(&mut self, table: &AgentTable) -> Result<Agent> {
-        let mut agent = if table.moved_by_host { Agent::body_at(DVec2::ZERO) } else { Agent::at(DVec2::ZERO) };
+        let mut agent =
+            if table.moved_by_host { Agent::body_at(DVec2::ZERO) } else { Agent::at(DVec2::ZERO) };
         let quantities: [(&str, Option<Quantity>, Setter); 11] = [
             ("start", table.start, Agent::start),
             ("speed", table.speed, Agent::speed),
@@ -196,33 +216,44 @@ impl Population<'_> {
             }
         }
         agent.neighbour_count = table.neighbour_count.unwrap_or(agent.neighbour_count);
-        agent.cohesion = table.connection_count.map_or(agent.cohesion, |count| agent.cohesion.connection_count(count));
+        agent.cohesion = table
+            .connection_count
+            .map_or(agent.cohesion, |count| agent.cohesion.connection_count(count));
         agent.velocity = table.velocity.map(DVec2::from);
         agent.on_arrival = table.on_arrival;
         agent.goal = self.goal(table, agent.speed)?;
         if let Some(name) = &table.group {
-            agent.group = Some(self.groups.find(name).map_or_else(|| self.add_group(name, Group::new()), Ok)?);
+            agent.group = Some(
+                self.groups.find(name).map_or_else(|| self.add_group(name, Group::new()), Ok)?,
+            );
         }
         let agent = agent.role(table.role).model(table.model.unwrap_or(self.model));
         agent.check().map(|()| agent)
     }
 
     fn goal(&self, table: &AgentTable, speed: f64) -> Result<Goal> {
-        if [table.goal.is_some(), table.heading.is_some(), table.goal_area.is_some()].iter().filter(|&&given| given).count() > 1 {
+        if [table.goal.is_some(), table.heading.is_some(), table.goal_area.is_some()]
+            .iter()
+            .filter(|&&given| given)
+            .count()
+            > 1
+        {
             invalid!("give only one of goal, heading and goal_area");
         }
         if let Some(heading @ [x, y]) = table.heading {
             check_range("speed", speed, 0.0..=MAX_SPEED)?;
-            let Some(direction) = DVec2::from(heading).try_normalize() else { invalid!("heading is [{x}, {y}], which is not a direction") };
+            let Some(direction) = DVec2::from(heading).try_normalize() else {
+                invalid!("heading is [{x}, {y}], which is not a direction")
+            };
             return Ok(Goal::Velocity(direction * speed));
         }
         Ok(match &table.goal {
             None => Goal::None,
             Some(GoalValue::Point(point)) => (*point).into(),
             Some(GoalValue::Name(name)) => self.destination_ids.get(name)?.into(),
-            Some(GoalValue::Names(names)) => {
-                Goal::Destinations(names.iter().map(|name| self.destination_ids.get(name)).collect::<Result<_>>()?)
-            }
+            Some(GoalValue::Names(names)) => Goal::Destinations(
+                names.iter().map(|name| self.destination_ids.get(name)).collect::<Result<_>>()?,
+            ),
         })
     }
 }

@@ -46,17 +46,27 @@ impl Run {
         SimulationBuilder::check_time_step(time_step)
             .and_then(|()| check_range("duration", settings.duration.unwrap_or(0.0), 0.0..=1e9))
             .map_err(|error| error.at(format!("{}, in [simulation]", scenario.name)))?;
-        let gauges = file.measures.iter().map(|table| scenario.within("[[measures]]", table, Gauge::new)).collect::<Result<_>>()?;
+        let gauges = file
+            .measures
+            .iter()
+            .map(|table| scenario.within("[[measures]]", table, Gauge::new))
+            .collect::<Result<_>>()?;
         let (world, doors) = scenario.world()?;
         let door_changes = door_changes(scenario, &doors, time_step)?;
         let rows = scenario.listed_agents()?;
         if let Some(centre) = scenario.centre(&rows).filter(|_| world.bounds().is_none()) {
             builder = builder.origin(centre);
         }
-        let mut simulation = builder.world(world).time_step(time_step).seed(settings.seed).build()?;
-        let Population { labels, destinations, travellers, last_start, .. } = scenario.populate(&mut simulation, &rows)?;
-                let open_ended = scenario.steps.is_none() && settings.duration.is_none();
-        let duration = settings.duration.unwrap_or(if travellers > 0 { last_start + LONGEST_WAIT } else { AIMLESS_DURATION });
+        let mut simulation =
+            builder.world(world).time_step(time_step).seed(settings.seed).build()?;
+        let Population { labels, destinations, travellers, last_start, .. } =
+            scenario.populate(&mut simulation, &rows)?;
+        let open_ended = scenario.steps.is_none() && settings.duration.is_none();
+        let duration = settings.duration.unwrap_or(if travellers > 0 {
+            last_start + LONGEST_WAIT
+        } else {
+            AIMLESS_DURATION
+        });
         let mut run = Self {
             simulation,
             labels,
@@ -110,13 +120,15 @@ impl Run {
     pub fn is_finished(&self) -> bool {
         let step = self.simulation.step_count();
         // Only on the steps at which the host always knows, so that output cannot change the end.
-        let all_arrived = step.is_multiple_of(SYNC_INTERVAL) && self.awaited.is_some_and(|awaited| self.arrived >= awaited);
+        let all_arrived = step.is_multiple_of(SYNC_INTERVAL)
+            && self.awaited.is_some_and(|awaited| self.arrived >= awaited);
         step >= self.step_limit || self.simulation.agent_count() == 0 || all_arrived
     }
 
     /// Whether a run without a duration came to its limit before everyone had arrived.
     pub fn gave_up(&self) -> bool {
-        self.simulation.step_count() >= self.step_limit && self.awaited.is_some_and(|awaited| self.arrived < awaited)
+        self.simulation.step_count() >= self.step_limit
+            && self.awaited.is_some_and(|awaited| self.arrived < awaited)
     }
 
     /// Applies the events that are due, makes one step, and measures it.
@@ -171,12 +183,17 @@ impl Run {
         self.simulation.sync()?;
         self.take_events();
         let arrivals = || self.events.iter().filter(|event| event.kind != EventKind::Entered);
-        let mut destinations: BTreeMap<_, _> = self.destinations.iter().map(|(name, _)| (name.clone(), 0)).collect();
-        for (name, _) in arrivals().filter_map(|event| self.destinations.get(event.destination?.number())) {
+        let mut destinations: BTreeMap<_, _> =
+            self.destinations.iter().map(|(name, _)| (name.clone(), 0)).collect();
+        for (name, _) in
+            arrivals().filter_map(|event| self.destinations.get(event.destination?.number()))
+        {
             destinations.entry(name.clone()).and_modify(|count| *count += 1);
         }
         let (last, remaining) = (arrivals().next_back(), self.simulation.agent_count());
-        let steps = last.filter(|_| remaining == 0).map_or(self.simulation.step_count(), |event| event.step + 1);
+        let steps = last
+            .filter(|_| remaining == 0)
+            .map_or(self.simulation.step_count(), |event| event.step + 1);
         let overflows = self.simulation.overflows();
         Ok(Summary {
             steps,
@@ -194,7 +211,11 @@ impl Run {
     }
 }
 
-fn door_changes(scenario: &Scenario, doors: &Names<DoorId>, time_step: f64) -> Result<Vec<(u64, DoorId, bool)>> {
+fn door_changes(
+    scenario: &Scenario,
+    doors: &Names<DoorId>,
+    time_step: f64,
+) -> Result<Vec<(u64, DoorId, bool)>> {
     let mut changes = Vec::new();
     for event in &scenario.file.events {
         changes.push(scenario.within("[[events]]", event, |event| {

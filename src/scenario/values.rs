@@ -17,7 +17,11 @@ pub(super) enum GoalValue {
 
 /// A number, or a distribution to draw one from.
 #[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(untagged, deny_unknown_fields, expecting = "expected a number, {{ min, max }} or {{ mean, sd }}")]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "expected a number, {{ min, max }} or {{ mean, sd }}"
+)]
 pub(super) enum Quantity {
     Fixed(f64),
     Uniform { min: f64, max: f64 },
@@ -32,14 +36,20 @@ impl Quantity {
             Self::Uniform { min, max } if 0.0 <= min && min <= max && max.is_finite() => {
                 Ok(min + (max - min) * random.random::<f64>())
             }
-            Self::Uniform { min, max } => invalid!("{key} has min = {min} and max = {max}, but needs 0 <= min <= max"),
-            Self::Normal { mean, sd } if mean > 0.0 && sd >= 0.0 && (mean + sd).is_finite() => loop {
-                let deviations: f64 = random.sample(StandardNormal);
-                if deviations.abs() <= 3.0 && mean + sd * deviations >= 0.1 * mean {
-                    return Ok(mean + sd * deviations);
+            Self::Uniform { min, max } => {
+                invalid!("{key} has min = {min} and max = {max}, but needs 0 <= min <= max")
+            }
+            Self::Normal { mean, sd } if mean > 0.0 && sd >= 0.0 && (mean + sd).is_finite() => {
+                loop {
+                    let deviations: f64 = random.sample(StandardNormal);
+                    if deviations.abs() <= 3.0 && mean + sd * deviations >= 0.1 * mean {
+                        return Ok(mean + sd * deviations);
+                    }
                 }
-            },
-            Self::Normal { mean, sd } => invalid!("{key} has mean = {mean} and sd = {sd}, but needs mean > 0 and sd >= 0"),
+            }
+            Self::Normal { mean, sd } => {
+                invalid!("{key} has mean = {mean} and sd = {sd}, but needs mean > 0 and sd >= 0")
+            }
         }
     }
 }

@@ -11,6 +11,10 @@ use crate::model::ids::AgentId;
 use crate::model::layout::{Edit, Profile};
 use crate::world::routes::Target;
 
+/// A follower without a goal has no use for w_v (Ren et al., §4.1.2). This much of it is left, so
+/// that of all the velocities that keep it with its group, it takes the slowest.
+const FOLLOWER_INERTIA: f32 = 0.1;
+
 impl Simulation {
     /// Adds an agent. The buffers grow as they need to.
     ///
@@ -28,7 +32,8 @@ impl Simulation {
 
         let waits = agent.start > 0.0;
         let velocity = agent.velocity.unwrap_or_default().as_vec2();
-        let actions = EDIT_ADD | bit(waits, EDIT_WAIT) | bit(agent.velocity.is_none(), EDIT_WALKING);
+        let actions =
+            EDIT_ADD | bit(waits, EDIT_WAIT) | bit(agent.velocity.is_none(), EDIT_WALKING);
         host.note_speed(velocity.length());
         host.slots.edit(Edit { position, velocity, slot: id.slot, actions });
         host.slots.insert(agent, position, waits);
@@ -58,16 +63,22 @@ impl Simulation {
     pub fn update_agent(&mut self, id: AgentId, change: impl FnOnce(Agent) -> Agent) -> Result<()> {
         let host = &mut self.host;
         let occupant = host.slots.get(id)?;
-        let (old, agent, position) = (&occupant.agent, change(occupant.agent.clone()), occupant.position);
+        let (old, agent, position) =
+            (&occupant.agent, change(occupant.agent.clone()), occupant.position);
         agent.check()?;
-        if (agent.position, agent.velocity, agent.start) != (old.position, old.velocity, old.start) {
+        if (agent.position, agent.velocity, agent.start) != (old.position, old.velocity, old.start)
+        {
             invalid!("the start, first position and first velocity of {id} cannot be changed");
         }
         let new_goal = agent.goal != old.goal;
         let profile = host.profile(id, &agent, position, host.origin.unwrap_or_default())?;
         host.uninstall(id.slot);
         host.install(id.slot, profile);
-        host.slots.edit(Edit { slot: id.slot, actions: bit(new_goal, EDIT_GOAL), ..Edit::default() });
+        host.slots.edit(Edit {
+            slot: id.slot,
+            actions: bit(new_goal, EDIT_GOAL),
+            ..Edit::default()
+        });
         host.slots.get_mut(id)?.agent = agent;
         Ok(())
     }
@@ -84,14 +95,24 @@ impl Simulation {
     }
 
     /// Puts an agent at `position` with `velocity`. This is how the host moves its own bodies.
-    pub fn place_agent(&mut self, id: AgentId, position: impl Into<DVec2>, velocity: impl Into<DVec2>) -> Result<()> {
+    pub fn place_agent(
+        &mut self,
+        id: AgentId,
+        position: impl Into<DVec2>,
+        velocity: impl Into<DVec2>,
+    ) -> Result<()> {
         let (host, velocity) = (&mut self.host, velocity.into());
         let (agent, origin) = (host.slots.get(id)?.agent.clone(), host.origin.unwrap_or_default());
         check_velocity(velocity)?;
         let position = host.footing(&agent, position.into(), origin)?;
         host.target(&agent, position, origin)?;
         host.note_speed(velocity.length() as f32);
-        host.slots.edit(Edit { position, velocity: velocity.as_vec2(), slot: id.slot, actions: EDIT_PLACE });
+        host.slots.edit(Edit {
+            position,
+            velocity: velocity.as_vec2(),
+            slot: id.slot,
+            actions: EDIT_PLACE,
+        });
         host.slots.get_mut(id)?.position = position;
         Ok(())
     }
@@ -122,9 +143,20 @@ fn bit(set: bool, bit: u32) -> u32 {
 
 impl Host {
     /// The record of `agent`, with a route that is acquired for it. On an error nothing is.
-    fn profile(&mut self, id: AgentId, agent: &Agent, position: Vec2, origin: DVec2) -> Result<Profile> {
-        let cohesion = agent.cohesion.or(agent.group.map(|group| self.groups.parameters(group)).transpose()?.unwrap_or_default());
-        let connection_count = if agent.group.is_some() && !agent.host_moved { cohesion.count() } else { 0 };
+    fn profile(
+        &mut self,
+        id: AgentId,
+        agent: &Agent,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<Profile> {
+        let cohesion = agent.cohesion.or(agent
+            .group
+            .map(|group| self.groups.parameters(group))
+            .transpose()?
+            .unwrap_or_default());
+        let connection_count =
+            if agent.group.is_some() && !agent.host_moved { cohesion.count() } else { 0 };
         self.groups.check_room(connection_count)?;
         let target = self.target(agent, position, origin)?;
         let (kind, goal) = match (&target, &agent.goal) {
@@ -134,8 +166,12 @@ impl Host {
             (None, _) => (GOAL_NONE, position),
         };
         let radius = agent.radius as f32;
-        self.scene.terrain.extend_reach(radius + agent.top_speed() as f32 * WALL_HORIZON.max(self.scene.time_step))?;
-        let route = target.map_or(Ok(NONE), |target| self.scene.routes.acquire(&self.scene.terrain, target, radius))?;
+        self.scene.terrain.extend_reach(
+            radius + agent.top_speed() as f32 * WALL_HORIZON.max(self.scene.time_step),
+        )?;
+        let route = target.map_or(Ok(NONE), |target| {
+            self.scene.routes.acquire(&self.scene.terrain, target, radius)
+        })?;
         Ok(Profile {
             goal,
             id: id.serial,
@@ -152,7 +188,8 @@ impl Host {
             horizon: agent.horizon as f32,
             neighbour_range: agent.neighbour_range as f32,
             neighbour_count: agent.neighbour_count as u32,
-            velocity_weight: agent.velocity_weight as f32,
+            velocity_weight: agent.velocity_weight as f32
+                * if kind == GOAL_NONE && connection_count > 0 { FOLLOWER_INERTIA } else { 1.0 },
             group_weight: cohesion.weight() as f32,
             connection_distance: cohesion.distance() as f32,
             connection_count: connection_count as u32,

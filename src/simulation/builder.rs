@@ -125,7 +125,8 @@ impl SimulationBuilder {
             ..Scene::default()
         };
         let engine = self.engine()?;
-        let host = Host { world: self.world, origin, time_step: self.time_step, scene, ..Host::default() };
+        let host =
+            Host { world: self.world, origin, time_step: self.time_step, scene, ..Host::default() };
         Ok(Simulation { host, engine })
     }
 
@@ -151,7 +152,8 @@ impl SimulationBuilder {
     fn cpu_engine(&self) -> Result<Engine> {
         let pool = self.threads.map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-            pool.map(Arc::new).map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))
+            pool.map(Arc::new)
+                .map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))
         });
         Ok(Engine::Cpu(Box::new(CpuEngine::new(pool.transpose()?))))
     }

@@ -47,7 +47,8 @@ impl StepComparison {
 
     /// Whether all neighbours are right, 99.5% of velocities agree, and the rest are near-ties.
     pub fn passes(&self) -> bool {
-        self.wrong_neighbours_cpu + self.wrong_neighbours_gpu + self.unexplained == 0 && self.agreement() >= 0.995
+        self.wrong_neighbours_cpu + self.wrong_neighbours_gpu + self.unexplained == 0
+            && self.agreement() >= 0.995
     }
 }
 
@@ -84,14 +85,16 @@ impl Simulation {
         let (states, on_cpu) = self.fork(Self::builder().backend(Backend::Cpu))?.probe_step()?;
         let (_, on_gpu) = self.fork(Self::builder().gpu(gpu))?.probe_step()?;
         let profiles = &self.host.scene.profiles;
-        let mut by_x: Vec<&State> = states.iter().filter(|state| state.flags & PRESENT != 0).collect();
+        let mut by_x: Vec<&State> =
+            states.iter().filter(|state| state.flags & PRESENT != 0).collect();
         by_x.sort_by(|a, b| a.position.x.total_cmp(&b.position.x));
-        let steered = (0..states.len())
-            .into_par_iter()
-            .filter(|&slot| states[slot].flags & PRESENT != 0 && profiles[slot].traits & IS_HOST_MOVED == 0);
+        let steered = (0..states.len()).into_par_iter().filter(|&slot| {
+            states[slot].flags & PRESENT != 0 && profiles[slot].traits & IS_HOST_MOVED == 0
+        });
         let compare = |slot: usize| {
             let truth = nearest_distances(&states[slot], &profiles[slot], &by_x);
-            let wrong = |probe: &Probe| usize::from(!finds(probe, slot, &states, &truth, &profiles[slot]));
+            let wrong =
+                |probe: &Probe| usize::from(!finds(probe, slot, &states, &truth, &profiles[slot]));
             let (cpu, gpu) = (&on_cpu[slot], &on_gpu[slot]);
             let difference = f64::from(cpu.choice.velocity.distance(gpu.choice.velocity));
             let agrees = difference <= StepComparison::TOLERANCE;
@@ -114,7 +117,8 @@ impl Simulation {
 
     /// Runs a step as far as `steer`, and returns the states and what each slot saw and chose.
     fn probe_step(mut self) -> Result<(Vec<State>, Vec<Probe>)> {
-        let passes: Vec<Pass> = self.host.passes().into_iter().take_while(|&pass| pass != Pass::Advance).collect();
+        let passes: Vec<Pass> =
+            self.host.passes().into_iter().take_while(|&pass| pass != Pass::Advance).collect();
         self.engine.step(&mut self.host, &passes)?;
         let probes = match &mut self.engine {
             Engine::Cpu(cpu) => cpu.probe(&self.host.scene),
@@ -130,10 +134,15 @@ fn distance(a: &State, b: &State) -> f64 {
 
 /// The distances of the nearest others, in f64, by measuring everyone in a strip around `me`.
 fn nearest_distances(me: &State, profile: &Profile, by_x: &[&State]) -> Vec<f64> {
-    let edge = |side: f32| by_x.partition_point(|other| other.position.x < me.position.x + side * (profile.neighbour_range + 1.0));
+    let edge = |side: f32| {
+        by_x.partition_point(|other| {
+            other.position.x < me.position.x + side * (profile.neighbour_range + 1.0)
+        })
+    };
     let others = by_x[edge(-1.0)..edge(1.0)].iter().filter(|&&other| !std::ptr::eq(other, me));
     let range = f64::from(profile.neighbour_range);
-    let mut distances: Vec<f64> = others.map(|other| distance(me, other)).filter(|&away| away < range).collect();
+    let mut distances: Vec<f64> =
+        others.map(|other| distance(me, other)).filter(|&away| away < range).collect();
     distances.sort_by(f64::total_cmp);
     distances.truncate(profile.neighbour_count as usize);
     distances
@@ -142,11 +151,14 @@ fn nearest_distances(me: &State, profile: &Profile, by_x: &[&State]) -> Vec<f64>
 /// Whether `probe` lists distinct others at the distances `truth`.
 fn finds(probe: &Probe, slot: usize, states: &[State], truth: &[f64], profile: &Profile) -> bool {
     let found = &probe.neighbours;
-    let distinct = (0..found.len()).all(|at| found[at] as usize != slot && !found[..at].contains(&found[at]));
+    let distinct =
+        (0..found.len()).all(|at| found[at] as usize != slot && !found[..at].contains(&found[at]));
     // One who is missing counts as being at the edge of the range.
     let range = f64::from(profile.neighbour_range);
     let same = (0..found.len().max(truth.len())).all(|rank| {
-        let seen = found.get(rank).map_or(range, |&other| distance(&states[slot], &states[other as usize]));
+        let seen = found
+            .get(rank)
+            .map_or(range, |&other| distance(&states[slot], &states[other as usize]));
         (seen - truth.get(rank).unwrap_or(&range)).abs() < SAME_DISTANCE
     });
     distinct && same

@@ -56,7 +56,12 @@ impl Engine {
     }
 
     #[cfg(feature = "gpu")]
-    pub fn record_step(&mut self, host: &mut Host, passes: &[Pass], encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    pub fn record_step(
+        &mut self,
+        host: &mut Host,
+        passes: &[Pass],
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<()> {
         let Self::Gpu(gpu) = self else { return self.step(host, passes) };
         gpu.record_changes(&host.scene, host.slots.edits(), encoder)?;
         host.forget_changes();

@@ -30,7 +30,10 @@ impl Frame {
 
     /// The agent `id`, unless it has yet to enter or is gone.
     pub fn get(&self, id: AgentId) -> Option<&AgentState> {
-        self.agents.binary_search_by_key(&id, |agent| agent.id).ok().map(|index| &self.agents[index])
+        self.agents
+            .binary_search_by_key(&id, |agent| agent.id)
+            .ok()
+            .map(|index| &self.agents[index])
     }
 }
 

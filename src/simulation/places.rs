@@ -44,7 +44,11 @@ impl Simulation {
         }
         let mut world = host.world.clone();
         world.doors[door.number()].open = open;
-        let terrain = Terrain::new(&world, host.origin.unwrap_or_default(), host.scene.terrain.wall_grid.reach)?;
+        let terrain = Terrain::new(
+            &world,
+            host.origin.unwrap_or_default(),
+            host.scene.terrain.wall_grid.reach,
+        )?;
         host.scene.routes = host.scene.routes.rebuilt(&terrain)?;
         (host.world, host.scene.terrain) = (world, terrain);
         host.scene.mesh_epoch = host.scene.mesh_epoch.wrapping_add(1);
@@ -54,8 +58,9 @@ impl Simulation {
     /// Whether a body of `radius` at `point` is on walkable ground and touches no wall.
     pub fn is_clear(&self, point: impl Into<DVec2>, radius: f64) -> bool {
         let (point, terrain) = (point.into(), &self.host.scene.terrain);
-        localise("", point, self.host.origin_near(point))
-            .is_ok_and(|at| terrain.nearest_wall(at, radius as f32).is_none() && terrain.is_walkable(at))
+        localise("", point, self.host.origin_near(point)).is_ok_and(|at| {
+            terrain.nearest_wall(at, radius as f32).is_none() && terrain.is_walkable(at)
+        })
     }
 
     /// How far a body of `radius` at `point` reaches into a wall, in metres. A centre that is not
@@ -63,7 +68,8 @@ impl Simulation {
     pub fn wall_overlap(&self, point: impl Into<DVec2>, radius: f64) -> f64 {
         let terrain = &self.host.scene.terrain;
         let at = (point.into() - self.origin()).as_vec2();
-        let nearest = terrain.nearest_wall(at, radius as f32).map_or(radius, |offset| offset.length().into());
+        let nearest =
+            terrain.nearest_wall(at, radius as f32).map_or(radius, |offset| offset.length().into());
         if terrain.is_walkable(at) { radius - nearest } else { radius + nearest }
     }
 }
@@ -107,7 +113,12 @@ impl Host {
     }
 
     /// What a route for `agent` must lead to, if it needs one and one leads there from `position`.
-    pub(super) fn target(&mut self, agent: &Agent, position: Vec2, origin: DVec2) -> Result<Option<Target>> {
+    pub(super) fn target(
+        &mut self,
+        agent: &Agent,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<Option<Target>> {
         let (terrain, routes) = (&self.scene.terrain, &mut self.scene.routes);
         let radius = agent.radius as f32;
         let (target, name) = match &agent.goal {
@@ -116,12 +127,19 @@ impl Host {
                 let local = localise("the goal", goal, origin)?;
                 if !terrain.is_walkable(local) && terrain.nearest_wall(local, 2e-3).is_none() {
                     let goal = show(goal);
-                    return Err(Error::Unreachable(format!("the goal {goal} is inside a wall, or outside the walkable area")));
+                    return Err(Error::Unreachable(format!(
+                        "the goal {goal} is inside a wall, or outside the walkable area"
+                    )));
                 }
-                (terrain.standing_place(local, radius).map(Target::point), format!("the goal {}", show(goal)))
+                (
+                    terrain.standing_place(local, radius).map(Target::point),
+                    format!("the goal {}", show(goal)),
+                )
             }
             Goal::Destinations(ids) => {
-                if let Some(unknown) = ids.iter().find(|id| id.number() >= routes.destinations.len()) {
+                if let Some(unknown) =
+                    ids.iter().find(|id| id.number() >= routes.destinations.len())
+                {
                     invalid!("{unknown} is not a destination of this simulation");
                 }
                 if ids.is_empty() {
@@ -130,13 +148,17 @@ impl Host {
                 let mut numbers: Vec<u32> = ids.iter().map(|id| id.0).collect();
                 numbers.sort_unstable();
                 numbers.dedup();
-                check_vertex_count(numbers.iter().map(|&it| routes.destinations[it as usize].vertex_count()).sum())?;
+                check_vertex_count(
+                    numbers.iter().map(|&it| routes.destinations[it as usize].vertex_count()).sum(),
+                )?;
                 (Some(Target::Areas(numbers)), "its destination".into())
             }
         };
         let start = terrain.standing_place(position, radius);
         match start.zip(target) {
-            Some((start, target)) if routes.connects(terrain, start, &target, radius) => Ok(Some(target)),
+            Some((start, target)) if routes.connects(terrain, start, &target, radius) => {
+                Ok(Some(target))
+            }
             _ => Err(Error::Unreachable(format!(
                 "no way leads from {} to {name} that is wide enough for a radius of {} m",
                 show(position.as_dvec2() + origin),

@@ -73,8 +73,10 @@ impl Host {
     fn digest(&mut self, Readout { counters, mut notices, instances }: Readout) {
         self.overflows.crowded_searches += u64::from(counters.crowded_searches);
         self.overflows.dropped_events += u64::from(counters.notice_count) - notices.len() as u64;
-        // The order in which the passes raised them is not repeatable.
-        notices.sort_unstable_by_key(|notice| (notice.step, notice.id, notice.kind));
+        // The order in which the passes raised them is not repeatable. Entries into a frame are raised
+        // a step before the arrivals in it, so a read-back can fall between the two.
+        notices
+            .sort_unstable_by_key(|notice| (notice.step, notice.kind != NOTICE_ENTERED, notice.id));
         notices.iter().for_each(|notice| self.note(notice));
         if let Some(instances) = instances {
             self.ready_frame = Some(self.frame(counters.step, &instances));
@@ -98,7 +100,13 @@ impl Host {
             return;
         }
         let destination = (notice.destination != NONE).then_some(DestinationId(notice.destination));
-        self.events.push(Event { agent, kind, step: notice.step.into(), time: self.time_at(notice.step), destination });
+        self.events.push(Event {
+            agent,
+            kind,
+            step: notice.step.into(),
+            time: self.time_at(notice.step),
+            destination,
+        });
     }
 
     fn frame(&mut self, step: u32, instances: &[Instance]) -> Frame {

@@ -47,7 +47,10 @@ impl Slots {
             return Err(Error::Limit(format!("a simulation holds at most {MAX_AGENTS} agents")));
         }
         if self.next_serial == u32::MAX {
-            return Err(Error::Limit(format!("a simulation has ids for {} agents in all", u32::MAX)));
+            return Err(Error::Limit(format!(
+                "a simulation has ids for {} agents in all",
+                u32::MAX
+            )));
         }
         let slot = self.free.last().copied().unwrap_or(self.occupants.len() as u32);
         Ok(AgentId { serial: self.next_serial, slot })

@@ -26,10 +26,16 @@ fn agent(position: DVec2, keys: &str) -> String {
 
 fn swaps(lab: &mut Lab) -> Result<()> {
     for (count, radius, most) in [(2, 5.0, 12.0), (200, 20.0, 120.0)] {
-        let ring = (0..count).map(|place| DVec2::from_angle(TAU * f64::from(place) / f64::from(count)) * radius);
-        let agents: String = ring.map(|at| agent(at, &format!("goal = [{:?}, {:?}]", -at.x, -at.y))).collect();
+        let ring = (0..count)
+            .map(|place| DVec2::from_angle(TAU * f64::from(place) / f64::from(count)) * radius);
+        let agents: String =
+            ring.map(|at| agent(at, &format!("goal = [{:?}, {:?}]", -at.x, -at.y))).collect();
         let summary = lab.watch(&scene(most, &agents)?, 1, |_| {})?;
-        lab.at_most(&format!("{count} swap across a perfect circle: all arrived after, s"), clearing_time(&summary), most);
+        lab.at_most(
+            &format!("{count} swap across a perfect circle: all arrived after, s"),
+            clearing_time(&summary),
+            most,
+        );
     }
     Ok(())
 }
@@ -37,18 +43,29 @@ fn swaps(lab: &mut Lab) -> Result<()> {
 fn narrow_door(lab: &mut Lab) -> Result<()> {
     let pair = [1.0, -1.0].map(|y| agent(DVec2::new(-3.0, 2.0 * y), "goal = 'east'")).concat();
     let summary = lab.watch(&scene(60.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
-    lab.at_most("two reach a door of 0.5 m in mirror image: both out after, s", clearing_time(&summary), 12.0);
+    lab.at_most(
+        "two reach a door of 0.5 m in mirror image: both out after, s",
+        clearing_time(&summary),
+        12.0,
+    );
 
-    let pair = [(-3.0, 3.5), (3.5, -3.0)].map(|(x, goal)| agent(DVec2::new(x, 0.0), &format!("goal = [{goal:?}, 0]"))).concat();
+    let pair = [(-3.0, 3.5), (3.5, -3.0)]
+        .map(|(x, goal)| agent(DVec2::new(x, 0.0), &format!("goal = [{goal:?}, 0]")))
+        .concat();
     let summary = lab.watch(&scene(30.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
-    lab.at_most("two meet head-on in that door: both arrived after, s", clearing_time(&summary), 20.0);
+    lab.at_most(
+        "two meet head-on in that door: both arrived after, s",
+        clearing_time(&summary),
+        20.0,
+    );
     Ok(())
 }
 
 /// Five stand shoulder to shoulder from wall to wall; some have their place as a goal, some no goal.
 fn standing_row(lab: &mut Lab) -> Result<()> {
     let pitch = 2.0 * Agent::DEFAULT_RADIUS + 0.02;
-    let places: Vec<DVec2> = (0..5).map(|place| DVec2::new(0.0, pitch * (f64::from(place) + 0.5))).collect();
+    let places: Vec<DVec2> =
+        (0..5).map(|place| DVec2::new(0.0, pitch * (f64::from(place) + 0.5))).collect();
     let row = places.iter().enumerate().map(|(index, &at)| match index % 2 {
         0 => agent(at, &format!("goal = [0, {:?}]", at.y)),
         _ => agent(at, ""),
@@ -64,8 +81,15 @@ fn standing_row(lab: &mut Lab) -> Result<()> {
     for seed in lab.seeds() {
         let mut last = Frame::default();
         let summary = lab.watch(&scene(50.0, &tables)?, seed, |frame| last.clone_from(frame))?;
-        slowest = highest([slowest, summary.last_arrival.filter(|_| summary.left == 6).unwrap_or(NEVER)]);
-        farthest = highest(last.agents().iter().zip(&places).map(|(agent, &place)| agent.position.distance(place)).chain([farthest]));
+        slowest =
+            highest([slowest, summary.last_arrival.filter(|_| summary.left == 6).unwrap_or(NEVER)]);
+        farthest = highest(
+            last.agents()
+                .iter()
+                .zip(&places)
+                .map(|(agent, &place)| agent.position.distance(place))
+                .chain([farthest]),
+        );
     }
     lab.at_most("a standing row blocks a corridor: six are through after, s", slowest, 30.0);
     lab.at_most("that row afterwards: farthest from its place, m", farthest, 0.1);
@@ -78,7 +102,9 @@ fn one_start(lab: &mut Lab) -> Result<()> {
     lab.apart_from = 10.0;
     for seed in lab.seeds() {
         lab.watch(&scenario, seed, |frame| {
-            if largest_overlap(frame) > 0.01 || frame.agents().iter().any(|agent| !agent.position.is_finite()) {
+            if largest_overlap(frame) > 0.01
+                || frame.agents().iter().any(|agent| !agent.position.is_finite())
+            {
                 last_overlap = highest([last_overlap, frame.time()]);
             }
         })?;
@@ -89,7 +115,10 @@ fn one_start(lab: &mut Lab) -> Result<()> {
 }
 
 fn one_goal(lab: &mut Lab) -> Result<()> {
-    let crowd = format!("[[crowds]]\ncount = 300\narea = {}\ngoal = [0, 0]\n{SPEEDS}", rectangle(-15.0, -15.0, 15.0, 15.0));
+    let crowd = format!(
+        "[[crowds]]\ncount = 300\narea = {}\ngoal = [0, 0]\n{SPEEDS}",
+        rectangle(-15.0, -15.0, 15.0, 15.0)
+    );
     let (mut slowest, mut restless, mut farthest) = (0.0, 0.0, 0.0);
     for seed in lab.seeds() {
         let summary = lab.watch(&scene(70.0, &crowd)?, seed, |frame| {

@@ -8,12 +8,15 @@ use crate::scenario::Scenario;
 use crate::{AgentState, Frame};
 
 /// Width in metres, and persons per metre per second.
-const DOORS: [(f64, f64); 6] = [(0.5, 2.04), (0.8, 1.70), (1.0, 1.86), (1.2, 1.90), (2.0, 1.85), (3.0, 2.23)];
+const DOORS: [(f64, f64); 6] =
+    [(0.5, 2.04), (0.8, 1.70), (1.0, 1.86), (1.2, 1.90), (2.0, 1.85), (3.0, 2.23)];
 /// Widths for which there is no figure; the neighbouring ones are interpolated.
 const DOORS_BETWEEN: [f64; 5] = [0.6, 0.7, 0.9, 1.6, 2.5];
 /// Persons per square metre, and metres per second.
-const ONE_WAY: [(f64, f64); 6] = [(0.50, 1.34), (1.14, 1.20), (1.68, 0.96), (2.06, 0.66), (2.46, 0.43), (3.06, 0.34)];
-const TWO_WAYS: [(f64, f64); 5] = [(0.44, 1.48), (0.87, 1.26), (0.99, 1.03), (1.88, 0.68), (2.47, 0.56)];
+const ONE_WAY: [(f64, f64); 6] =
+    [(0.50, 1.34), (1.14, 1.20), (1.68, 0.96), (2.06, 0.66), (2.46, 0.43), (3.06, 0.34)];
+const TWO_WAYS: [(f64, f64); 5] =
+    [(0.44, 1.48), (0.87, 1.26), (0.99, 1.03), (1.88, 0.68), (2.47, 0.56)];
 
 fn interpolate(table: &[(f64, f64)], x: f64) -> f64 {
     let upper = table.partition_point(|row| row.0 < x).clamp(1, table.len() - 1);
@@ -39,7 +42,10 @@ pub(super) fn doors(lab: &mut Lab) -> Result<()> {
     widths.retain(|width| !lab.is_quick() || [0.5, 1.2, 3.0].contains(width));
     let mut longest_pause = 0.0;
     for width in widths {
-        let crowd = format!("[[crowds]]\ncount = 150\narea = {}\ngoal = 'east'\n{SPEEDS}", rectangle(-6.5, -5.0, -0.5, 5.0));
+        let crowd = format!(
+            "[[crowds]]\ncount = 150\narea = {}\ngoal = 'east'\n{SPEEDS}",
+            rectangle(-6.5, -5.0, -0.5, 5.0)
+        );
         let scenario = scene(400.0, &(door_plan(width) + &crowd))?;
         let mut flows = Vec::new();
         for seed in lab.seeds() {
@@ -47,7 +53,8 @@ pub(super) fn doors(lab: &mut Lab) -> Result<()> {
             let summary = lab.watch(&scenario, seed, |frame| meter.observe(frame))?;
             flows.push(meter.specific_flow().unwrap_or(0.0));
             let pause = highest(meter.crossing_times().windows(2).map(|pair| pair[1] - pair[0]));
-            longest_pause = highest([longest_pause, if summary.remaining == 0 { pause } else { NEVER }]);
+            longest_pause =
+                highest([longest_pause, if summary.remaining == 0 { pause } else { NEVER }]);
         }
         let expected = interpolate(&DOORS, width);
         let point = Point { curve: Curve::Door, x: width, expected, tolerance: 0.2 * expected };
@@ -72,7 +79,8 @@ impl Corridor {
 
     fn scenario(&self) -> Result<Scenario> {
         let (width, half) = (self.width, Self::HALF_LENGTH);
-        let goals: &[&str] = if self.curve == Curve::TwoWays { &["east", "west"] } else { &["east"] };
+        let goals: &[&str] =
+            if self.curve == Curve::TwoWays { &["east", "west"] } else { &["east"] };
         let mut tables = format!(
             "world.walkable = {}\ndestinations = [{{ name = 'east', area = {} }}, {{ name = 'west', area = {} }}]\n",
             rectangle(-150.0, 0.0, 150.0, width),
@@ -80,9 +88,19 @@ impl Corridor {
             rectangle(-150.0, 0.0, -140.0, width)
         );
         // Section by section, so that chance does not make one stretch fuller than another.
-        for (section, goal) in (0..8).flat_map(|section| goals.iter().map(move |goal| (f64::from(section), goal))) {
-            let area = rectangle(-half + section * half / 4.0, 0.0, -half + (section + 1.0) * half / 4.0, width);
-            tables += &format!("[[crowds]]\ndensity = {:?}\narea = {area}\ngoal = '{goal}'\n{SPEEDS}\n", self.density / goals.len() as f64);
+        for (section, goal) in
+            (0..8).flat_map(|section| goals.iter().map(move |goal| (f64::from(section), goal)))
+        {
+            let area = rectangle(
+                -half + section * half / 4.0,
+                0.0,
+                -half + (section + 1.0) * half / 4.0,
+                width,
+            );
+            tables += &format!(
+                "[[crowds]]\ndensity = {:?}\narea = {area}\ngoal = '{goal}'\n{SPEEDS}\n",
+                self.density / goals.len() as f64
+            );
         }
         scene(Self::TIMES[1], &tables)
     }
@@ -97,7 +115,11 @@ impl Corridor {
             }
             if frame.time() >= Self::TIMES[0] {
                 frames += 1.0;
-                for agent in frame.agents().iter().filter(|agent| agent.position.x.abs() < Self::HALF_STRETCH) {
+                for agent in frame
+                    .agents()
+                    .iter()
+                    .filter(|agent| agent.position.x.abs() < Self::HALF_STRETCH)
+                {
                     sightings += 1.0;
                     progress += agent.velocity.x * headings[agent.id.number() as usize];
                 }
@@ -112,7 +134,8 @@ impl Corridor {
 /// Of the pairs who are in line and under 3 m apart, the share who go the same way. Chance gives half.
 fn share_in_lanes(frame: &Frame, headings: &[f64]) -> f64 {
     let heading = |agent: &AgentState| headings[agent.id.number() as usize];
-    let inside = frame.agents().iter().filter(|agent| agent.position.x.abs() < Corridor::HALF_STRETCH);
+    let inside =
+        frame.agents().iter().filter(|agent| agent.position.x.abs() < Corridor::HALF_STRETCH);
     let pairs = inside.flat_map(|agent| frame.agents().iter().map(move |other| (agent, other)));
     let in_line = pairs.filter(|(a, b)| {
         let offset = (a.position - b.position).abs();
@@ -123,13 +146,18 @@ fn share_in_lanes(frame: &Frame, headings: &[f64]) -> f64 {
 
 pub(super) fn corridors(lab: &mut Lab) -> Result<()> {
     let mut least_in_lanes = 1.0_f64;
-    for (curve, width, table) in [(Curve::OneWay, 1.8, &ONE_WAY[..]), (Curve::TwoWays, 3.8, &TWO_WAYS[..])] {
+    for (curve, width, table) in
+        [(Curve::OneWay, 1.8, &ONE_WAY[..]), (Curve::TwoWays, 3.8, &TWO_WAYS[..])]
+    {
         let stride = if lab.is_quick() { 2 } else { 1 };
         for &(density, _) in table.iter().rev().step_by(stride).rev() {
             let corridor = Corridor { curve, width, density };
-            let runs: Vec<[f64; 3]> = lab.seeds().map(|seed| corridor.measure(lab, seed)).collect::<Result<_>>()?;
-            let [found, speed, in_lanes] = [0, 1, 2].map(|column| mean(&runs.iter().map(|run| run[column]).collect::<Vec<_>>()));
-            let point = Point { curve, x: found, expected: interpolate(table, found), tolerance: 0.2 };
+            let runs: Vec<[f64; 3]> =
+                lab.seeds().map(|seed| corridor.measure(lab, seed)).collect::<Result<_>>()?;
+            let [found, speed, in_lanes] = [0, 1, 2]
+                .map(|column| mean(&runs.iter().map(|run| run[column]).collect::<Vec<_>>()));
+            let point =
+                Point { curve, x: found, expected: interpolate(table, found), tolerance: 0.2 };
             lab.near(&format!("speed {} at {found:.2} /m², m/s", curve.label()), speed, point);
             least_in_lanes = least_in_lanes.min(in_lanes);
         }

@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::plot::Point;
 use super::{Check, Suite, Validation};
+use crate::Frame;
 use crate::analysis::{largest_overlap, largest_wall_overlap};
 use crate::error::Result;
 use crate::scenario::{Run, Scenario, Summary};
-use crate::Frame;
 
 /// The free speeds of real crowds, as a scenario key.
 pub(super) const SPEEDS: &str = "speed = { mean = 1.34, sd = 0.2 }";
@@ -49,7 +49,14 @@ pub(super) fn highest(values: impl IntoIterator<Item = f64>) -> f64 {
 
 impl<'a> Lab<'a> {
     pub fn new(settings: &'a Validation, suite: Suite) -> Self {
-        Self { settings, suite, checks: Vec::new(), apart_from: 0.0, overlap: 0.0, wall_overlap: 0.0 }
+        Self {
+            settings,
+            suite,
+            checks: Vec::new(),
+            apart_from: 0.0,
+            overlap: 0.0,
+            wall_overlap: 0.0,
+        }
     }
 
     pub fn is_quick(&self) -> bool {
@@ -62,16 +69,27 @@ impl<'a> Lab<'a> {
 
     pub fn start(&self, scenario: &Scenario, seed: u64) -> Result<Run> {
         let Validation { builder, time_step, model, .. } = self.settings;
-        scenario.clone().with_seed(seed).with_time_step(*time_step).with_model(*model).start(builder.clone())
+        scenario
+            .clone()
+            .with_seed(seed)
+            .with_time_step(*time_step)
+            .with_model(*model)
+            .start(builder.clone())
     }
 
     /// Steps `run` to `until` seconds or to its end, and shows every frame to `watch`.
-    pub fn advance(&mut self, run: &mut Run, until: f64, mut watch: impl FnMut(&Frame)) -> Result<Summary> {
+    pub fn advance(
+        &mut self,
+        run: &mut Run,
+        until: f64,
+        mut watch: impl FnMut(&Frame),
+    ) -> Result<Summary> {
         loop {
             let frame = run.frame()?;
             if frame.time() >= self.apart_from {
                 self.overlap = self.overlap.max(largest_overlap(&frame));
-                self.wall_overlap = self.wall_overlap.max(largest_wall_overlap(run.simulation(), &frame));
+                self.wall_overlap =
+                    self.wall_overlap.max(largest_wall_overlap(run.simulation(), &frame));
             }
             watch(&frame);
             if run.is_finished() || frame.time() >= until {
@@ -82,7 +100,12 @@ impl<'a> Lab<'a> {
     }
 
     /// Runs `scenario` to its end, and shows every frame to `watch`.
-    pub fn watch(&mut self, scenario: &Scenario, seed: u64, watch: impl FnMut(&Frame)) -> Result<Summary> {
+    pub fn watch(
+        &mut self,
+        scenario: &Scenario,
+        seed: u64,
+        watch: impl FnMut(&Frame),
+    ) -> Result<Summary> {
         self.advance(&mut self.start(scenario, seed)?, NEVER, watch)
     }
 
@@ -92,26 +115,55 @@ impl<'a> Lab<'a> {
     }
 
     fn note(&mut self, name: &str, measured: f64, expected: String, passed: bool) {
-        self.checks.push(Check { suite: self.suite, name: name.into(), measured, expected, passed, point: None });
+        self.checks.push(Check {
+            suite: self.suite,
+            name: name.into(),
+            measured,
+            expected,
+            passed,
+            point: None,
+        });
     }
 
     pub fn at_most(&mut self, name: &str, measured: f64, most: f64) {
-        self.note(name, measured, format!("at most {}", (most * 1e4).round() / 1e4), measured <= most);
+        self.note(
+            name,
+            measured,
+            format!("at most {}", (most * 1e4).round() / 1e4),
+            measured <= most,
+        );
     }
 
     pub fn at_least(&mut self, name: &str, measured: f64, least: f64) {
-        self.note(name, measured, format!("at least {}", (least * 1e4).round() / 1e4), measured >= least);
+        self.note(
+            name,
+            measured,
+            format!("at least {}", (least * 1e4).round() / 1e4),
+            measured >= least,
+        );
     }
 
     pub fn between(&mut self, name: &str, measured: f64, range: RangeInclusive<f64>) {
-        self.note(name, measured, format!("{} to {}", range.start(), range.end()), range.contains(&measured));
+        self.note(
+            name,
+            measured,
+            format!("{} to {}", range.start(), range.end()),
+            range.contains(&measured),
+        );
     }
 
     /// A figure that is held to a laboratory's, and is plotted.
     pub fn near(&mut self, name: &str, measured: f64, point: Point) {
         let expected = format!("{:.2} ± {:.2}", point.expected, point.tolerance);
         let passed = (measured - point.expected).abs() <= point.tolerance;
-        self.checks.push(Check { suite: self.suite, name: name.into(), measured, expected, passed, point: Some(point) });
+        self.checks.push(Check {
+            suite: self.suite,
+            name: name.into(),
+            measured,
+            expected,
+            passed,
+            point: Some(point),
+        });
     }
 
     pub fn finish(mut self) -> Vec<Check> {

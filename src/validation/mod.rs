@@ -46,7 +46,8 @@ pub enum Suite {
 
 impl Suite {
     /// Every suite.
-    pub const ALL: &[Self] = &[Self::Doors, Self::Corridors, Self::Bodies, Self::Cases, Self::Motion, Self::Standards];
+    pub const ALL: &[Self] =
+        &[Self::Doors, Self::Corridors, Self::Bodies, Self::Cases, Self::Motion, Self::Standards];
 
     /// Its name in lower case.
     pub fn name(self) -> &'static str {
@@ -94,7 +95,13 @@ impl Validation {
     /// Runs on the back end that `builder` chooses. Give it a [`Gpu`](SimulationBuilder::gpu), so
     /// that the many runs share one device.
     pub fn new(builder: SimulationBuilder) -> Self {
-        Self { builder, seeds: 3, time_step: SimulationBuilder::DEFAULT_TIME_STEP, model: Model::default(), quick: false }
+        Self {
+            builder,
+            seeds: 3,
+            time_step: SimulationBuilder::DEFAULT_TIME_STEP,
+            model: Model::default(),
+            quick: false,
+        }
     }
 
     /// Runs each scene that has any randomness with this many seeds, at least one.

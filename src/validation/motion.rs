@@ -3,10 +3,10 @@
 use glam::DVec2;
 
 use super::lab::{Lab, SPEEDS, highest, mean, rectangle, scene};
+use crate::Frame;
 use crate::analysis::AccelerationMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::Frame;
 
 /// The highest mean acceleration of the tracked walks in `docs/validation.md`, in m/s².
 const REAL_ACCELERATION: f64 = 0.77;
@@ -20,7 +20,11 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
         rectangle(-100.0, 0.0, 100.0, 8.0),
         area = rectangle(-40.0, 0.0, 40.0, 8.0)
     );
-    let scenes = [("a street at 0.3 /m²", scene(25.0, &street)?), ("crosswalk", Scenario::built_in("crosswalk")?), ("bottleneck", Scenario::built_in("bottleneck")?)];
+    let scenes = [
+        ("a street at 0.3 /m²", scene(25.0, &street)?),
+        ("crosswalk", Scenario::built_in("crosswalk")?),
+        ("bottleneck", Scenario::built_in("bottleneck")?),
+    ];
     let mut fastest_turn = 0.0;
     for (name, scenario) in scenes {
         let mut means = Vec::new();
@@ -28,9 +32,12 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
             let (mut meter, mut before) = (AccelerationMeter::new(0.4), Frame::default());
             lab.watch(&scenario, seed, |frame| {
                 meter.observe(frame);
-                let turns = frame.agents().iter().filter_map(|agent| Some(before.get(agent.id)?.facing.angle_to(agent.facing).abs()));
+                let turns = frame.agents().iter().filter_map(|agent| {
+                    Some(before.get(agent.id)?.facing.angle_to(agent.facing).abs())
+                });
                 if before.step() > 0 {
-                    fastest_turn = highest([fastest_turn, highest(turns) / (frame.time() - before.time())]);
+                    fastest_turn =
+                        highest([fastest_turn, highest(turns) / (frame.time() - before.time())]);
                 }
                 before.clone_from(frame);
             })?;
@@ -38,7 +45,11 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
         }
         lab.at_most(&format!("mean acceleration in {name}, m/s²"), mean(&means), REAL_ACCELERATION);
     }
-    lab.at_most("fastest turn of the facing direction, degrees/s", fastest_turn.to_degrees(), 240.0);
+    lab.at_most(
+        "fastest turn of the facing direction, degrees/s",
+        fastest_turn.to_degrees(),
+        240.0,
+    );
     Ok(())
 }
 
@@ -61,10 +72,12 @@ fn lone_walker(lab: &mut Lab) -> Result<()> {
 }
 
 fn at_rest(lab: &mut Lab) -> Result<()> {
-    let tables = format!("world.walkable = {}\n[[crowds]]\ndensity = 4.0", rectangle(0.0, 0.0, 5.0, 5.0));
+    let tables =
+        format!("world.walkable = {}\n[[crowds]]\ndensity = 4.0", rectangle(0.0, 0.0, 5.0, 5.0));
     let mut fastest = 0.0;
     lab.watch(&scene(10.0, &tables)?, 1, |frame| {
-        fastest = highest(frame.agents().iter().map(|agent| agent.velocity.length()).chain([fastest]));
+        fastest =
+            highest(frame.agents().iter().map(|agent| agent.velocity.length()).chain([fastest]));
     })?;
     lab.at_most("a crowd at rest at 4 /m²: highest speed, m/s", fastest, 0.0001);
     Ok(())

@@ -14,23 +14,35 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
     speeds(lab)?;
     counterflow(lab)?;
     let astray = mean_of(lab, "rimea-10", |summary| {
-        (summary.destinations["main"].abs_diff(15) + summary.destinations["secondary"].abs_diff(8)) as f64
+        (summary.destinations["main"].abs_diff(15) + summary.destinations["secondary"].abs_diff(8))
+            as f64
     })?;
     lab.at_most("RiMEA 10: people who miss their assigned exit", astray, 0.0);
     let mut narrower = 0.0;
     for width in ["080", "100", "120"] {
-        let flow = mean_of(lab, &format!("rimea-12-{width}"), |summary| summary.measure("flow").unwrap_or(0.0))?;
-        lab.at_least(&format!("RiMEA 12: flow through {} cm, /s", width.trim_start_matches('0')), flow, (1.05 * narrower + 0.01_f64).max(0.8));
+        let flow = mean_of(lab, &format!("rimea-12-{width}"), |summary| {
+            summary.measure("flow").unwrap_or(0.0)
+        })?;
+        lab.at_least(
+            &format!("RiMEA 12: flow through {} cm, /s", width.trim_start_matches('0')),
+            flow,
+            (1.05 * narrower + 0.01_f64).max(0.8),
+        );
         narrower = flow;
     }
     if lab.is_quick() {
         return Ok(());
     }
     speed_and_density(lab)?;
-    let (four, two) = (mean_of(lab, "rimea-09-four", clearing_time)?, mean_of(lab, "rimea-09-two", clearing_time)?);
+    let (four, two) = (
+        mean_of(lab, "rimea-09-four", clearing_time)?,
+        mean_of(lab, "rimea-09-two", clearing_time)?,
+    );
     lab.at_most("RiMEA 9: all out by four doors after, s", four, 250.0);
     lab.between("RiMEA 9: the time with two doors, against four", two / four, 1.7..=2.3);
-    let near = mean_of(lab, "rimea-11", |summary| if summary.remaining == 0 { summary.destinations["near"] as f64 } else { 0.0 })?;
+    let near = mean_of(lab, "rimea-11", |summary| {
+        if summary.remaining == 0 { summary.destinations["near"] as f64 } else { 0.0 }
+    })?;
     lab.between("RiMEA 11: people of 1,000 who take the near exit", near, 501.0..=950.0);
     Ok(())
 }
@@ -43,7 +55,8 @@ fn speed_and_density(lab: &mut Lab) -> Result<()> {
     let summary = lab.watch(&Scenario::built_in("rimea-04")?, 1, |_| {})?;
     let mut sparser = 1.45;
     for density in [0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0] {
-        let [found, speed] = ["density", "speed"].map(|kind| summary.measure(&format!("{kind} at {density}")).unwrap_or(NEVER));
+        let [found, speed] = ["density", "speed"]
+            .map(|kind| summary.measure(&format!("{kind} at {density}")).unwrap_or(NEVER));
         lab.at_most(&format!("RiMEA 4: speed at {found:.1} /m², m/s"), speed, sparser);
         sparser = speed;
     }
@@ -54,9 +67,19 @@ fn start_delays(lab: &mut Lab) -> Result<()> {
     let scenario = Scenario::built_in("rimea-05")?;
     let mut run = lab.start(&scenario, 1)?;
     lab.advance(&mut run, NEVER, |_| {})?;
-    let entered = |number: u64| run.events().iter().find(|event| event.kind == EventKind::Entered && event.agent.number() == number);
-    let errors = (0..).zip(scenario.fixed_starts()).map(|(number, start)| entered(number).map_or(NEVER, |event| (event.time - start).abs()));
-    lab.at_most("RiMEA 5: largest error in a start time, s", highest(errors), run.simulation().time_step());
+    let entered = |number: u64| {
+        run.events()
+            .iter()
+            .find(|event| event.kind == EventKind::Entered && event.agent.number() == number)
+    };
+    let errors = (0..)
+        .zip(scenario.fixed_starts())
+        .map(|(number, start)| entered(number).map_or(NEVER, |event| (event.time - start).abs()));
+    lab.at_most(
+        "RiMEA 5: largest error in a start time, s",
+        highest(errors),
+        run.simulation().time_step(),
+    );
     Ok(())
 }
 
@@ -68,7 +91,8 @@ fn speeds(lab: &mut Lab) -> Result<()> {
         speeds.extend(last.agents().iter().map(|agent| agent.velocity.length()));
     }
     let average = mean(&speeds);
-    let deviation = mean(&speeds.iter().map(|speed| (speed - average).powi(2)).collect::<Vec<_>>()).sqrt();
+    let deviation =
+        mean(&speeds.iter().map(|speed| (speed - average).powi(2)).collect::<Vec<_>>()).sqrt();
     lab.between("RiMEA 7: mean of speeds drawn from 1.34 ± 0.2, m/s", average, 1.31..=1.37);
     lab.between("RiMEA 7: their standard deviation, m/s", deviation, 0.17..=0.23);
     Ok(())
@@ -80,7 +104,11 @@ fn counterflow(lab: &mut Lab) -> Result<()> {
         let scenario = Scenario::built_in("imo-08")?.with_crowd_count(1, against);
         let times: Vec<f64> = lab.summaries(&scenario)?.iter().map(clearing_time).collect();
         let time = if times.contains(&NEVER) { 0.0 } else { mean(&times) };
-        lab.at_least(&format!("IMO 8: all of 100 against {against} arrived after, s"), time, fewer + 1.0);
+        lab.at_least(
+            &format!("IMO 8: all of 100 against {against} arrived after, s"),
+            time,
+            fewer + 1.0,
+        );
         fewer = time;
     }
     Ok(())

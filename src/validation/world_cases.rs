@@ -26,16 +26,23 @@ fn thin_wall(lab: &mut Lab) -> Result<()> {
             rectangle(-10.0, -3.0, -0.5, 3.0)
         );
         lab.watch(&scene(20.0, &tables)?, 1, |frame| {
-            beyond = beyond.max(frame.agents().iter().filter(|agent| agent.position.x > 0.0).count());
+            beyond =
+                beyond.max(frame.agents().iter().filter(|agent| agent.position.x > 0.0).count());
         })?;
     }
-    lab.at_most("a jam presses on a thin wall at up to 20 m/s: agents through it", beyond as f64, 0.0);
+    lab.at_most(
+        "a jam presses on a thin wall at up to 20 m/s: agents through it",
+        beyond as f64,
+        0.0,
+    );
     Ok(())
 }
 
 /// Thirty people pass a pillar and a wall in two pieces, `gap` apart, in a room moved by `shift`.
 fn furnished_room(shift: DVec2, clockwise: bool, gap: f64) -> Result<Scenario> {
-    let area = |x0: f64, y0: f64, x1: f64, y1: f64| rectangle(x0 + shift.x, y0 + shift.y, x1 + shift.x, y1 + shift.y);
+    let area = |x0: f64, y0: f64, x1: f64, y1: f64| {
+        rectangle(x0 + shift.x, y0 + shift.y, x1 + shift.x, y1 + shift.y)
+    };
     let point = |x: f64, y: f64| format!("[{:?}, {:?}]", x + shift.x, y + shift.y);
     let tables = format!(
         "world.walkable = {}\nworld.obstacles = [{}]\nworld.walls = [[{}, {}], [{}, {}]]\n\
@@ -55,14 +62,19 @@ fn furnished_room(shift: DVec2, clockwise: bool, gap: f64) -> Result<Scenario> {
 fn same_world_written_otherwise(lab: &mut Lab) -> Result<()> {
     let mut paths = |shift: DVec2, clockwise: bool, gap: f64| -> Result<Vec<DVec2>> {
         let mut points = Vec::new();
-        let record = |frame: &Frame| points.extend(frame.agents().iter().map(|agent| agent.position - shift));
+        let record = |frame: &Frame| {
+            points.extend(frame.agents().iter().map(|agent| agent.position - shift))
+        };
         lab.watch(&furnished_room(shift, clockwise, gap)?, 1, record).map(|_| points)
     };
     let reference = paths(DVec2::ZERO, false, 0.0)?;
     let variants = [
         ("an obstacle is wound the other way", paths(DVec2::ZERO, true, 0.0)?),
         ("two walls miss each other by a micrometre", paths(DVec2::ZERO, false, 1e-6)?),
-        ("the plan has map coordinates", paths(DVec2::new(395_131.794, 5_268_347.448), false, 0.0)?),
+        (
+            "the plan has map coordinates",
+            paths(DVec2::new(395_131.794, 5_268_347.448), false, 0.0)?,
+        ),
     ];
     for (name, points) in variants {
         let difference = highest(reference.iter().zip(&points).map(|(a, b)| a.distance(*b)));
@@ -88,22 +100,32 @@ fn wrong_room(lab: &mut Lab) -> Result<()> {
     lab.advance(&mut run, 10.0, |_| {})?;
     run.simulation_mut().place_agent(id, [18.0, 3.0], [1.0, 0.0])?;
     let summary = lab.advance(&mut run, NEVER, |_| {})?;
-    lab.between("an agent is twice put through the wrong door: arrived after, s", clearing_time(&summary), 28.0..=35.0);
+    lab.between(
+        "an agent is twice put through the wrong door: arrived after, s",
+        clearing_time(&summary),
+        28.0..=35.0,
+    );
     Ok(())
 }
 
 fn shut_doors(lab: &mut Lab) -> Result<()> {
     let (mut through_shut, mut by_other, mut slowest) = (0, usize::MAX, 0.0);
     for seed in lab.seeds() {
-        let mut meters = [[2.4, 3.6], [10.4, 11.6]].map(|[low, high]| FlowMeter::new([14.0, low], [14.0, high]));
+        let mut meters =
+            [[2.4, 3.6], [10.4, 11.6]].map(|[low, high]| FlowMeter::new([14.0, low], [14.0, high]));
         // A door may shut on someone, who then has a second to step out of it.
         let mut run = lab.start(&Scenario::built_in("doors")?, seed)?;
         for (from, until) in [(0.0, 10.0), (11.5, 26.0), (27.5, NEVER)] {
             lab.apart_from = from;
-            let summary = lab.advance(&mut run, until, |frame| meters.iter_mut().for_each(|meter| meter.observe(frame)))?;
-            slowest = if until == NEVER { highest([slowest, clearing_time(&summary)]) } else { slowest };
+            let summary = lab.advance(&mut run, until, |frame| {
+                meters.iter_mut().for_each(|meter| meter.observe(frame))
+            })?;
+            slowest =
+                if until == NEVER { highest([slowest, clearing_time(&summary)]) } else { slowest };
         }
-        let between = |meter: &FlowMeter, from, until| meter.crossing_times().iter().filter(|&&time| time > from && time < until).count();
+        let between = |meter: &FlowMeter, from, until| {
+            meter.crossing_times().iter().filter(|&&time| time > from && time < until).count()
+        };
         through_shut += between(&meters[0], 10.001, 45.0) + between(&meters[1], 26.001, NEVER);
         by_other = by_other.min(between(&meters[1], 10.0, 26.0));
     }
@@ -126,7 +148,9 @@ fn impossible_goals(lab: &mut Lab) -> Result<()> {
     let mut accepted = 0;
     for goal in [[4.0, 3.0], [10.0, 3.0]] {
         let outcome = simulation.add_agent(Agent::at([1.0, 5.0]).goal(goal));
-        accepted += u32::from(!matches!(outcome, Err(Error::Unreachable(_))) || simulation.agent_count() != 1);
+        accepted += u32::from(
+            !matches!(outcome, Err(Error::Unreachable(_))) || simulation.agent_count() != 1,
+        );
     }
     lab.at_most("a goal in a wall, or behind too narrow a gap: not refused", accepted.into(), 0.0);
     Ok(())

@@ -84,7 +84,11 @@ impl Area {
             )));
         }
         if let Some(bad) = shape.coords_iter().find(|c| !(c.x.abs() < 1e12 && c.y.abs() < 1e12)) {
-            invalid!("the area has the vertex ({}, {}), which is not a usable position", bad.x, bad.y);
+            invalid!(
+                "the area has the vertex ({}, {}), which is not a usable position",
+                bad.x,
+                bad.y
+            );
         }
         if shape.unsigned_area() <= 0.0 {
             invalid!("the area is empty: it needs three corners that are not in line");
@@ -108,7 +112,9 @@ fn check_nesting(text: &str) -> Result<()> {
     for byte in text.bytes() {
         depth += i64::from(byte == b'(') - i64::from(byte == b')');
         if depth > MAX_NESTING {
-            return Err(Error::Limit(format!("the WKT nests more than {MAX_NESTING} brackets deep")));
+            return Err(Error::Limit(format!(
+                "the WKT nests more than {MAX_NESTING} brackets deep"
+            )));
         }
     }
     Ok(())

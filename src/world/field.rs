@@ -46,7 +46,9 @@ impl Search {
         self.heap.clear();
         for (triangle, targets) in goals {
             let distance = |at: Vec2| {
-                let each = targets.iter().map(|&[start, end]| nearest_on_segment(at, start, end).distance(at));
+                let each = targets
+                    .iter()
+                    .map(|&[start, end]| nearest_on_segment(at, start, end).distance(at));
                 each.fold(f32::MAX, f32::min)
             };
             self.relax(mesh, class, *triangle, NONE, LINK_END, distance);

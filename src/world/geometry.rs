@@ -49,6 +49,7 @@ pub(crate) fn ramp(value: f32, zero: f32, one: f32) -> f32 {
 /// A vector no longer than 1 in one word, as WGSL's `pack2x16snorm` has it.
 #[inline(always)]
 pub(crate) fn pack_direction(direction: Vec2) -> u32 {
-    let [x, y] = direction.to_array().map(|part| (part * 32767.0 + 0.5_f32.copysign(part)) as i16 as u16);
+    let [x, y] =
+        direction.to_array().map(|part| (part * 32767.0 + 0.5_f32.copysign(part)) as i16 as u16);
     u32::from(x) | u32::from(y) << 16
 }

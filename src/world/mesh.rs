@@ -8,7 +8,6 @@ use crate::model::constants::{GAP_MARGIN, NODE_INSET, NONE};
 use crate::model::layout::Edge;
 use crate::model::table::Table;
 
-
 /// The most nodes on one edge; a link has three bits for the node.
 const MAX_EDGE_NODES: f32 = 8.0;
 /// The distance between the nodes of an edge, in metres, unless that would take too many.
@@ -29,7 +28,8 @@ pub(crate) struct Mesh {
 impl Edge {
     /// The position of node `node` of this edge, whose number is `index`.
     pub fn node_position(&self, index: u32, node: u32) -> Vec2 {
-        let (start, end) = if index < self.twin { (self.start, self.end) } else { (self.end, self.start) };
+        let (start, end) =
+            if index < self.twin { (self.start, self.end) } else { (self.end, self.start) };
         if self.node_count == 1 {
             return (start + end) * 0.5;
         }
@@ -40,7 +40,11 @@ impl Edge {
 }
 
 impl Mesh {
-    pub(super) fn new(triangulation: &Triangulation, frame: [DVec2; 2], shut_doors: &[Segment]) -> Self {
+    pub(super) fn new(
+        triangulation: &Triangulation,
+        frame: [DVec2; 2],
+        shut_doors: &[Segment],
+    ) -> Self {
         let mut edges: Vec<Edge> = Vec::with_capacity(triangulation.sides.len());
         let mut nodes = Vec::new();
         for (index, side) in (0..).zip(&triangulation.sides) {
@@ -52,8 +56,11 @@ impl Mesh {
             } else if triangulation.is_walkable(index) && triangulation.is_walkable(side.twin) {
                 edge.width = crossing_width(side, shut_doors);
                 edge.first_node = nodes.len() as u32;
-                edge.node_count = if edge.width == 0.0 { 0 } else { node_count(start.distance(end)) };
-                nodes.extend((0..edge.node_count).map(|node| (edge.node_position(index, node), index)));
+                edge.node_count =
+                    if edge.width == 0.0 { 0 } else { node_count(start.distance(end)) };
+                nodes.extend(
+                    (0..edge.node_count).map(|node| (edge.node_position(index, node), index)),
+                );
             }
             edges.push(edge);
         }
@@ -126,10 +133,11 @@ pub(crate) fn locate(edges: &[Edge], point: Vec2, hint: u32, max_steps: u32) -> 
     for step in 0..max_steps {
         // Starting at an edge that changes from step to step keeps the walk out of cycles.
         let first = crate::model::random::scramble(step) % 3;
-        let beyond = (0..3).map(|side| &edges[(3 * triangle + (first + side) % 3) as usize]).find(|edge| {
-            let along = edge.end - edge.start;
-            edge.twin != NONE && along.perp_dot(point - edge.start) < -1e-4 * along.length()
-        });
+        let beyond =
+            (0..3).map(|side| &edges[(3 * triangle + (first + side) % 3) as usize]).find(|edge| {
+                let along = edge.end - edge.start;
+                edge.twin != NONE && along.perp_dot(point - edge.start) < -1e-4 * along.length()
+            });
         match beyond {
             Some(edge) => triangle = edge.twin / 3,
             None => return (triangle, true),
@@ -146,7 +154,8 @@ pub(crate) fn exit_towards(edges: &[Edge], triangle: u32, start: Vec2, end: Vec2
         let edge = &edges[index as usize];
         if (edge.end - edge.start).perp_dot(end - edge.start) < 0.0 {
             // Rounding can make the line miss the triangle; any edge that `end` is beyond then does.
-            let pierced = line.perp_dot(edge.start - start) <= 0.0 && line.perp_dot(edge.end - start) > 0.0;
+            let pierced =
+                line.perp_dot(edge.start - start) <= 0.0 && line.perp_dot(edge.end - start) > 0.0;
             if pierced || exit == NONE {
                 exit = index;
             }
@@ -179,7 +188,10 @@ fn set_berths(edges: &mut [Edge], fan: &[u32]) {
     let outwards = -((first_wall.end - first_wall.start).normalize_or_zero()
         + (last_wall.start - last_wall.end).normalize_or_zero());
     let gaps = fan[1..].iter().map(|&edge| edges[edge as usize]).map(|edge| edge.end - edge.start);
-    let berth = gaps.filter(|gap| gap.dot(outwards) > -1e-3).map(|gap| gap.length() / 2.0).fold(5.0, f32::min);
+    let berth = gaps
+        .filter(|gap| gap.dot(outwards) > -1e-3)
+        .map(|gap| gap.length() / 2.0)
+        .fold(5.0, f32::min);
     for &edge in fan {
         edges[edge as usize].start_berth = berth;
         edges[next(next(edge)) as usize].end_berth = berth;

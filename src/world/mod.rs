@@ -8,7 +8,7 @@ mod moving_ai;
 mod outlines;
 pub(crate) mod plan;
 pub(crate) mod routes;
+pub(crate) mod scene;
 pub(crate) mod terrain;
 mod triangulate;
 pub(crate) mod wall_grid;
-pub(crate) mod scene;

@@ -26,8 +26,9 @@ impl Area {
         if runs.is_empty() {
             invalid!("the map has no free cell");
         }
-        let shape = geo::unary_union(&runs).map_coords(|at| {
-            geo::Coord { x: at.x.round() * cell_size, y: at.y.round() * cell_size }
+        let shape = geo::unary_union(&runs).map_coords(|at| geo::Coord {
+            x: at.x.round() * cell_size,
+            y: at.y.round() * cell_size,
         });
         if shape.coords_count() > MAX_VERTICES {
             let count = shape.coords_count();
@@ -54,7 +55,9 @@ fn read_header<'a>(lines: &mut impl Iterator<Item = &'a str>) -> Result<(usize, 
             ),
         }
     }
-    width.zip(height).ok_or_else(|| Error::Invalid("the map's header lacks its width or height".into()))
+    width
+        .zip(height)
+        .ok_or_else(|| Error::Invalid("the map's header lacks its width or height".into()))
 }
 
 /// Adds a rectangle for each run of free cells in `row`, whose lower side is at `y`.
@@ -72,7 +75,9 @@ fn free_runs(row: &str, width: usize, y: f64, runs: &mut Vec<Polygon>) -> Result
                     runs.push(Rect::new((start as f64, y), (x as f64, y + 1.0)).to_polygon());
                 }
             }
-            _ => invalid!("column {}: {cell:?} is neither free (. G S) nor blocked (@ O T W)", x + 1),
+            _ => {
+                invalid!("column {}: {cell:?} is neither free (. G S) nor blocked (@ O T W)", x + 1)
+            }
         }
     }
     Ok(())

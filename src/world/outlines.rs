@@ -29,7 +29,9 @@ pub(crate) struct Outline {
 impl Outline {
     pub fn new(shape: MultiPolygon) -> Self {
         let segments = |shape: &MultiPolygon| -> Vec<Segment> {
-            area::sides(shape).map(|ends| ends.map(|end| super::triangulate::snap(end).as_vec2())).collect()
+            area::sides(shape)
+                .map(|ends| ends.map(|end| super::triangulate::snap(end).as_vec2()))
+                .collect()
         };
         let targets = shape.iter().flat_map(|part| {
             let part = MultiPolygon::from(part.clone());
@@ -53,7 +55,8 @@ pub(super) fn write_segments(words: &mut Table<u32>, segments: &[Segment]) -> u3
 
 /// Writes the destinations `chosen` out of `all`, and returns their offset.
 pub(super) fn write_outlines(words: &mut Table<u32>, all: &[Outline], chosen: &[u32]) -> u32 {
-    let targets: Vec<Segment> = chosen.iter().flat_map(|&it| all[it as usize].targets.clone()).collect();
+    let targets: Vec<Segment> =
+        chosen.iter().flat_map(|&it| all[it as usize].targets.clone()).collect();
     let mut header = vec![chosen.len() as u32, write_segments(words, &targets)];
     for &number in chosen {
         let outline = &all[number as usize];
@@ -69,12 +72,19 @@ pub(super) fn targets_by_triangle(mesh: &Mesh, targets: &[Segment]) -> Vec<(u32,
     // In an endless world a target may lie beyond the mesh; its edge then stands in for it.
     let inside = |point: Vec2| point.clamp(mesh.bounds[0] + 0.01, mesh.bounds[1] - 0.01);
     let beyond = targets.iter().filter(|ends| ends.iter().any(|&end| inside(end) != end));
-    let stand_ins = beyond.flatten().filter(|&&end| inside(end) != end).map(|&end| [inside(end); 2]);
+    let stand_ins =
+        beyond.flatten().filter(|&&end| inside(end) != end).map(|&end| [inside(end); 2]);
     let targets: Vec<Segment> = targets.iter().copied().chain(stand_ins).collect();
     (0..mesh.walkable.len() as u32)
         .filter(|&triangle| mesh.walkable[triangle as usize])
         .map(|triangle| {
-            (triangle, targets.iter().filter_map(|&target| clip(mesh, triangle, target)).collect::<Vec<_>>())
+            (
+                triangle,
+                targets
+                    .iter()
+                    .filter_map(|&target| clip(mesh, triangle, target))
+                    .collect::<Vec<_>>(),
+            )
         })
         .filter(|(_, parts)| !parts.is_empty())
         .collect()

@@ -82,7 +82,10 @@ impl World {
     pub fn walkable_size_of(&self, area: &Area) -> f64 {
         let origin = area.bounds()[0];
         let local = |area: &Area| area::shifted(&area.shape, -origin);
-        let inside = self.walkable.as_ref().map_or(local(area), |walkable| local(area).intersection(&local(walkable)));
+        let inside = self
+            .walkable
+            .as_ref()
+            .map_or(local(area), |walkable| local(area).intersection(&local(walkable)));
         area::without(inside, &self.obstacles.iter().map(local).collect::<Vec<_>>()).unsigned_area()
     }
 

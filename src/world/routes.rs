@@ -68,7 +68,13 @@ struct Cache {
 
 impl Routes {
     /// Whether a body of `radius` that stands at `start` can get to `target`.
-    pub fn connects(&mut self, terrain: &Terrain, start: Vec2, target: &Target, radius: f32) -> bool {
+    pub fn connects(
+        &mut self,
+        terrain: &Terrain,
+        start: Vec2,
+        target: &Target,
+        radius: f32,
+    ) -> bool {
         let mesh = &terrain.mesh;
         if mesh.is_empty() {
             return true;
@@ -81,10 +87,11 @@ impl Routes {
             Target::Point(bits) => region_at(bits.map(f32::from_bits).into()) == home,
             Target::Areas(numbers) => numbers.iter().any(|&number| {
                 let outline = &self.destinations[number as usize];
-                let reachable = self.cache.area_regions.entry((class, number)).or_insert_with(|| {
-                    let parts = targets_by_triangle(mesh, &outline.targets);
-                    parts.iter().map(|&(triangle, _)| regions[triangle as usize]).collect()
-                });
+                let reachable =
+                    self.cache.area_regions.entry((class, number)).or_insert_with(|| {
+                        let parts = targets_by_triangle(mesh, &outline.targets);
+                        parts.iter().map(|&(triangle, _)| regions[triangle as usize]).collect()
+                    });
                 reachable.contains(&home) || outline.shape.intersects(&coord(start.as_dvec2()))
             }),
         }
@@ -155,8 +162,12 @@ impl Routes {
             )));
         }
         Ok(match target {
-            Target::Point(_) if mesh.is_empty() => Route { field: NONE, triangle: NONE, outlines: NONE, padding: 0 },
-            Target::Point(bits) => self.point_route(terrain, class, bits.map(f32::from_bits).into()),
+            Target::Point(_) if mesh.is_empty() => {
+                Route { field: NONE, triangle: NONE, outlines: NONE, padding: 0 }
+            }
+            Target::Point(bits) => {
+                self.point_route(terrain, class, bits.map(f32::from_bits).into())
+            }
             Target::Areas(numbers) => self.area_route(terrain, class, numbers),
         })
     }
@@ -171,7 +182,8 @@ impl Routes {
             let whole = whole_fields.entry(class).or_insert_with(|| vec![NONE; mesh.nodes.len()]);
             let budget = 4 * mesh.nodes.len().isqrt();
             search.start(mesh, class, &[(triangle, vec![[point, point]])]);
-            let whole_field_at = |node: u32| Some(whole[node as usize]).filter(|&field| field != NONE);
+            let whole_field_at =
+                |node: u32| Some(whole[node as usize]).filter(|&field| field != NONE);
             if let Some(local) = search.local_field(mesh, class, budget, whole_field_at) {
                 return self.words.append(&local);
             }
@@ -192,7 +204,8 @@ impl Routes {
                 return Route { field: NONE, triangle: NONE, outlines, padding: 0 };
             }
             let chosen = numbers.iter().map(|&number| &self.destinations[number as usize]);
-            let targets: Vec<Segment> = chosen.flat_map(|outline| outline.targets.clone()).collect();
+            let targets: Vec<Segment> =
+                chosen.flat_map(|outline| outline.targets.clone()).collect();
             let goals = targets_by_triangle(mesh, &targets);
             let mut lists = vec![NONE; mesh.walkable.len()];
             for (triangle, parts) in &goals {

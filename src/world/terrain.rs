@@ -40,22 +40,26 @@ pub(crate) fn localise(name: &str, point: DVec2, origin: DVec2) -> Result<Vec2> 
 impl Terrain {
     /// Prepares `world`, with walls indexed for agents that see them from `reach` metres.
     pub fn new(world: &World, origin: DVec2, reach: f32) -> Result<Self> {
-        world.vertices().try_for_each(|vertex| localise("the wall's end", vertex, origin).map(drop))?;
+        world
+            .vertices()
+            .try_for_each(|vertex| localise("the wall's end", vertex, origin).map(drop))?;
         let count = world.walls().count();
         if count > MAX_VERTICES {
-            return Err(Error::Limit(format!("the world has {count} vertices; the limit is {MAX_VERTICES}")));
+            return Err(Error::Limit(format!(
+                "the world has {count} vertices; the limit is {MAX_VERTICES}"
+            )));
         }
         let endless = world.walkable.is_none();
         let Some([min, max]) = world.bounds() else {
             return Ok(Self { endless, wall_grid: WallGrid::new(&[], reach)?, ..Self::default() });
         };
-        let margin = if endless { 2.5 * MAX_RADIUS + 0.25 * (max - min).max_element() } else { 1.0 };
+        let margin =
+            if endless { 2.5 * MAX_RADIUS + 0.25 * (max - min).max_element() } else { 1.0 };
         let frame = [snap(min - origin - margin), snap(max - origin + margin)];
 
         let local = |ends: Segment| ends.map(|end| snap(end - origin));
-        let local_shape = |area: &Area| {
-            area.shape.map_coords(|at| area::coord(snap(area::point(at) - origin)))
-        };
+        let local_shape =
+            |area: &Area| area.shape.map_coords(|at| area::coord(snap(area::point(at) - origin)));
         let obstacles: Vec<MultiPolygon> = world.obstacles.iter().map(local_shape).collect();
         let everywhere = Rect::new(area::coord(frame[0] - 1.0), area::coord(frame[1] + 1.0));
         let ground = world.walkable.as_ref().map_or(everywhere.to_polygon().into(), local_shape);
@@ -110,13 +114,22 @@ impl Terrain {
         let mut place = point;
         for _ in 0..32 {
             let Some(offset) = self.nearest_wall(place, radius - 1e-3) else {
-                return (self.is_walkable(place) && place.distance(point) <= 3.0 * radius).then_some(place);
+                return (self.is_walkable(place) && place.distance(point) <= 3.0 * radius)
+                    .then_some(place);
             };
             // A point on the wall itself steps to whichever side is walkable.
-            let sides = [Vec2::new(0.8, 0.6), Vec2::new(-0.8, -0.6), Vec2::new(-0.6, 0.8), Vec2::new(0.6, -0.8)];
+            let sides = [
+                Vec2::new(0.8, 0.6),
+                Vec2::new(-0.8, -0.6),
+                Vec2::new(-0.6, 0.8),
+                Vec2::new(0.6, -0.8),
+            ];
             place = match offset.try_normalize().filter(|_| offset.length() > 2e-4) {
                 Some(towards) => place + offset - towards * radius,
-                None => sides.iter().map(|&side| place + side * 2e-3).find(|&at| self.is_walkable(at))?,
+                None => sides
+                    .iter()
+                    .map(|&side| place + side * 2e-3)
+                    .find(|&at| self.is_walkable(at))?,
             };
         }
         None

@@ -67,8 +67,11 @@ impl Triangulation {
         };
         let _ = corners.map(&mut number);
         let constraints: Vec<_> = segments.iter().map(|ends| ends.map(&mut number)).collect();
-        let mut cdt = ConstrainedDelaunayTriangulation::<Point2<f64>>::bulk_load_cdt(points, Vec::new())
-            .map_err(|cause| Error::Invalid(format!("the world cannot be triangulated: {cause}")))?;
+        let mut cdt =
+            ConstrainedDelaunayTriangulation::<Point2<f64>>::bulk_load_cdt(points, Vec::new())
+                .map_err(|cause| {
+                    Error::Invalid(format!("the world cannot be triangulated: {cause}"))
+                })?;
         for [start, end] in constraints {
             if start != end {
                 cdt.add_constraint_and_split(start, end, |point| point);
@@ -165,12 +168,17 @@ impl Triangulation {
     }
 
     /// Cuts walls until the length of each edge is its clearance.
-    pub fn refined(mut self, frame: [DVec2; 2], is_walkable: &impl Fn(DVec2) -> bool) -> Result<Self> {
+    pub fn refined(
+        mut self,
+        frame: [DVec2; 2],
+        is_walkable: &impl Fn(DVec2) -> bool,
+    ) -> Result<Self> {
         for _ in 0..MAX_REFINEMENTS {
             let mut cuts = self.feet_of_corners();
             for (index, side) in self.wall_sides() {
                 let pieces = (side.start.distance(side.end) / LONGEST_WALL).ceil().min(64.0);
-                let even = (1..pieces as u32).map(|cut| side.start.lerp(side.end, f64::from(cut) / pieces));
+                let even = (1..pieces as u32)
+                    .map(|cut| side.start.lerp(side.end, f64::from(cut) / pieces));
                 if pieces > 1.0 && !cuts.contains_key(&index.min(side.twin)) {
                     cuts.insert(index.min(side.twin), even.collect());
                 }
@@ -199,7 +207,8 @@ impl Triangulation {
                 let corner = self.sides[out as usize].start;
                 let beside = [out, next(next(out))].map(|side| self.sides[side as usize]);
                 let open = beside.iter().filter(|side| !side.constrained);
-                let clearance = open.map(|side| side.start.distance(side.end)).fold(2.1 * MAX_RADIUS, f64::min);
+                let clearance =
+                    open.map(|side| side.start.distance(side.end)).fold(2.1 * MAX_RADIUS, f64::min);
                 let mut pending = vec![next(out)];
                 while let Some(index) = pending.pop() {
                     let side = self.sides[index as usize];

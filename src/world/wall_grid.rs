@@ -25,7 +25,8 @@ pub(crate) struct WallGrid {
 impl WallGrid {
     pub fn new(walls: &[Wall], reach: f32) -> Result<Self> {
         let ends = walls.iter().flat_map(|wall| [wall.start, wall.end]);
-        let (Some(min), Some(max)) = (ends.clone().reduce(Vec2::min), ends.reduce(Vec2::max)) else {
+        let (Some(min), Some(max)) = (ends.clone().reduce(Vec2::min), ends.reduce(Vec2::max))
+        else {
             return Ok(Self { reach, cell: 1.0, ..Self::default() });
         };
         let (min, extent) = (min - reach, max - min + 2.0 * reach);
@@ -63,7 +64,8 @@ impl WallGrid {
         let pieces = (wall.start.distance(wall.end) / (4.0 * self.cell)).ceil().max(1.0);
         let cell_of = |point: Vec2| ((point - self.min) / self.cell).as_uvec2().min(self.size - 1);
         for piece in 0..pieces as u32 {
-            let [a, b] = [piece, piece + 1].map(|end| wall.start.lerp(wall.end, end as f32 / pieces));
+            let [a, b] =
+                [piece, piece + 1].map(|end| wall.start.lerp(wall.end, end as f32 / pieces));
             let (low, high) = (cell_of(a.min(b) - self.reach), cell_of(a.max(b) + self.reach));
             for y in low.y..=high.y {
                 for x in low.x..=high.x {

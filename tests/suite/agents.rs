@@ -182,10 +182,16 @@ fn bad_values_are_refused_by_name_and_change_nothing() {
     assert_says(simulation.add_agent(agent().neighbour_count(11)), &["neighbour_count is 11"]);
     assert_says(simulation.add_agent(agent().goal([f64::INFINITY, 0.0])), &["the goal", "inf"]);
     assert_says(simulation.add_agent(agent().goal(Goal::Destinations(Vec::new()))), &["empty"]);
-    assert_says(simulation.add_agent(Agent::at([11.0, 5.0])), &["(11, 5)", "outside the walkable area"]);
+    assert_says(
+        simulation.add_agent(Agent::at([11.0, 5.0])),
+        &["(11, 5)", "outside the walkable area"],
+    );
     assert_says(simulation.add_agent(Agent::at([1e6, 5.0])), &["from the simulation's origin"]);
     assert_says(simulation.add_group(Group::new().group_weight(2.0)), &["group_weight is 2"]);
-    assert_says(simulation.update_agent(id, |agent| agent.speed(2.0).goal([20.0, 0.0])), &["(20, 0)"]);
+    assert_says(
+        simulation.update_agent(id, |agent| agent.speed(2.0).goal([20.0, 0.0])),
+        &["(20, 0)"],
+    );
     assert_says(simulation.update_agent(id, |agent| agent.start(3.0)), &["cannot be changed"]);
     assert_says(simulation.place_agent(id, [-1.0, 0.0], [0.0, 0.0]), &["(-1, 0)"]);
     assert_says(on_cpu().time_step(0.0).build(), &["time_step is 0"]);

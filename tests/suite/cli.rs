@@ -15,13 +15,19 @@ struct Outcome {
 
 impl Outcome {
     fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("no JSON: {}{}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|_| panic!("no JSON: {}{}", self.out, self.err))
     }
 }
 
 fn throng_with(folder: &Path, arguments: &str, variables: &[(&str, &str)]) -> Outcome {
     let mut command = Command::new(env!("CARGO_BIN_EXE_throng"));
-    let output = command.current_dir(folder).args(arguments.split(' ')).envs(variables.iter().copied()).output().unwrap();
+    let output = command
+        .current_dir(folder)
+        .args(arguments.split(' '))
+        .envs(variables.iter().copied())
+        .output()
+        .unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Outcome { status: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
 }
@@ -36,33 +42,58 @@ fn run_writes_the_users_ids_names_and_coordinates() {
     let scenario = "version = 1\n[[agents]]\nid = 42\nposition = [395000.5, 5268000.25]\ngoal = [395100.5, 5268000.25]\n\
                     speed = 1.0\nradius = 0.2\ngroup = 'Müller, \"family\"'\n[[agents]]\nposition = [395000, 5268020]";
     std::fs::write(folder.path().join("walk.toml"), scenario).unwrap();
-    let outcome = throng_with(folder.path(), "run walk.toml --backend cpu --steps 5 --every 2 --out a.csv --out a.png --json", &[]);
+    let outcome = throng_with(
+        folder.path(),
+        "run walk.toml --backend cpu --steps 5 --every 2 --out a.csv --out a.png --json",
+        &[],
+    );
     assert_eq!((outcome.status, outcome.json()["steps"].as_u64()), (Some(0), Some(5)));
     assert!(outcome.err.contains("CPU"));
     let csv = std::fs::read_to_string(folder.path().join("a.csv")).unwrap();
     let rows: Vec<&str> = csv.lines().collect();
-    assert_eq!((rows.len(), rows[0]), (7, "frame,time,id,x,y,vx,vy,radius,group,facing_x,facing_y"));
-    assert_eq!(rows[5], "4,0.4,42,395000.9000,5268000.2500,1.0000,0.0000,0.2000,\"Müller, \"\"family\"\"\",1.0000,0.0000");
+    assert_eq!(
+        (rows.len(), rows[0]),
+        (7, "frame,time,id,x,y,vx,vy,radius,group,facing_x,facing_y")
+    );
+    assert_eq!(
+        rows[5],
+        "4,0.4,42,395000.9000,5268000.2500,1.0000,0.0000,0.2000,\"Müller, \"\"family\"\"\",1.0000,0.0000"
+    );
     assert_eq!(rows[6], "4,0.4,1,395000.0000,5268020.0000,0.0000,0.0000,0.1800,,1.0000,0.0000");
     let picture = tiny_skia::Pixmap::load_png(folder.path().join("a.png")).unwrap();
-    assert!(picture.pixels().iter().any(|pixel| pixel.red() > 200 && pixel.blue() < 100), "the group's colour is in the picture");
+    assert!(
+        picture.pixels().iter().any(|pixel| pixel.red() > 200 && pixel.blue() < 100),
+        "the group's colour is in the picture"
+    );
 }
 
 #[test]
 fn a_seed_repeats_and_another_differs() {
     let folder = tempfile::tempdir().unwrap();
     let csv = |options: &str| {
-        throng_with(folder.path(), &format!("run crosswalk --backend cpu --steps 20 --out a.csv {options}"), &[]);
+        throng_with(
+            folder.path(),
+            &format!("run crosswalk --backend cpu --steps 20 --out a.csv {options}"),
+            &[],
+        );
         std::fs::read(folder.path().join("a.csv")).unwrap()
     };
-    assert!(csv("--seed 3 --threads 1") == csv("--seed 3 --threads 3") && csv("--seed 3") != csv("--seed 4"));
+    assert!(
+        csv("--seed 3 --threads 1") == csv("--seed 3 --threads 3")
+            && csv("--seed 3") != csv("--seed 4")
+    );
 }
 
 #[test]
 fn the_gpu_back_end_takes_any_adapter_and_fails_clearly_with_none() {
     let report = throng("run crosswalk --backend gpu --steps 3 --json").json();
-    assert_eq!((report["backend"].as_str(), report["device"].as_str()), (Some("gpu"), Some(gpu().name().as_str())));
-    let without = |arguments| throng_with(Path::new("."), arguments, &[("WGPU_ADAPTER_NAME", "no such adapter")]);
+    assert_eq!(
+        (report["backend"].as_str(), report["device"].as_str()),
+        (Some("gpu"), Some(gpu().name().as_str()))
+    );
+    let without = |arguments| {
+        throng_with(Path::new("."), arguments, &[("WGPU_ADAPTER_NAME", "no such adapter")])
+    };
     let outcome = without("run crosswalk --backend gpu");
     assert!(outcome.status == Some(1) && outcome.err.contains("mesa-vulkan-drivers"));
     assert_eq!(without("run crosswalk --steps 1 --json").json()["backend"], "cpu");
@@ -80,13 +111,22 @@ fn failures_exit_with_1_and_wrong_usage_with_2() {
         ("run", 2, "SCENARIO"),
     ] {
         let outcome = throng(arguments);
-        assert!(outcome.status == Some(status) && outcome.err.contains(says) && outcome.out.is_empty(), "{arguments}: {}", outcome.err);
+        assert!(
+            outcome.status == Some(status) && outcome.err.contains(says) && outcome.out.is_empty(),
+            "{arguments}: {}",
+            outcome.err
+        );
     }
 }
 
 #[test]
 fn list_and_devices_name_what_there_is() {
-    assert!(throng("list").out.lines().any(|line| line.starts_with("crosswalk") && line.contains("street")));
+    assert!(
+        throng("list")
+            .out
+            .lines()
+            .any(|line| line.starts_with("crosswalk") && line.contains("street"))
+    );
     assert!(throng("devices").out.contains(&format!("--backend gpu: {}", gpu().name())));
 }
 
@@ -95,10 +135,16 @@ fn compare_bench_and_validate_report_their_figures() {
     let comparison = throng("compare crosswalk --steps 40 --json").json();
     assert!(comparison["passed"] == true && comparison["steps"]["agents"] == 1000);
     let timings = throng("bench --agents 300 --steps 2 --json").json();
-    assert!(timings[0]["backend"] == "gpu" && timings[1]["backend"] == "cpu" && timings[1]["passes_ms"]["steer"].as_f64() > Some(0.0));
+    assert!(
+        timings[0]["backend"] == "gpu"
+            && timings[1]["backend"] == "cpu"
+            && timings[1]["passes_ms"]["steer"].as_f64() > Some(0.0)
+    );
     let folder = tempfile::tempdir().unwrap();
     let outcome = throng_with(folder.path(), "validate doors --quick --seeds 1 --backend cpu", &[]);
     assert!(outcome.status == Some(0) && outcome.out.contains("flow through a door of 1.2 m"));
-    assert!(std::fs::read_to_string(folder.path().join("validation.svg")).unwrap().contains("width, m"));
+    assert!(
+        std::fs::read_to_string(folder.path().join("validation.svg")).unwrap().contains("width, m")
+    );
     assert_eq!(throng("validate doors --quick --seeds 1 --backend cpu --plain").status, Some(1));
 }

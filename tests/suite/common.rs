@@ -8,8 +8,11 @@ use throng::{AgentId, Area, Backend, Frame, Gpu, Simulation, SimulationBuilder, 
 
 /// Fails, and says how to get an adapter, if there is none.
 pub fn gpu() -> &'static Gpu {
-    static GPU: LazyLock<Result<Gpu, String>> = LazyLock::new(|| Gpu::request().map_err(|error| error.to_string()));
-    GPU.as_ref().unwrap_or_else(|error| panic!("{error}. `scripts/test` installs a driver and runs the tests"))
+    static GPU: LazyLock<Result<Gpu, String>> =
+        LazyLock::new(|| Gpu::request().map_err(|error| error.to_string()));
+    GPU.as_ref().unwrap_or_else(|error| {
+        panic!("{error}. `scripts/test` installs a driver and runs the tests")
+    })
 }
 
 pub fn on_cpu() -> SimulationBuilder {
@@ -24,6 +27,7 @@ pub fn on_gpu() -> SimulationBuilder {
 macro_rules! on_both_back_ends {
     ($(fn $name:ident($builder:ident) $body:block)*) => {$(
         mod $name {
+            #[allow(unused_imports, reason = "some tests need nothing of their file")]
             use super::*;
 
             fn test($builder: throng::SimulationBuilder) $body
@@ -61,7 +65,9 @@ pub fn position(simulation: &mut Simulation, id: AgentId) -> DVec2 {
 /// The frame after each step, until all have arrived or `seconds` are over.
 pub fn frames(simulation: &mut Simulation, seconds: f64) -> Vec<Frame> {
     let mut frames = vec![simulation.read().unwrap()];
-    while simulation.time() < seconds && frames.last().unwrap().agents().iter().any(|agent| !agent.arrived) {
+    while simulation.time() < seconds
+        && frames.last().unwrap().agents().iter().any(|agent| !agent.arrived)
+    {
         simulation.step().unwrap();
         frames.push(simulation.read().unwrap());
     }
@@ -78,6 +84,9 @@ pub fn length(path: &[DVec2]) -> f64 {
 
 #[track_caller]
 pub fn assert_says<T>(outcome: throng::Result<T>, parts: &[&str]) {
-    let message = outcome.err().unwrap_or_else(|| panic!("it was accepted, but should say {parts:?}")).to_string();
+    let message = outcome
+        .err()
+        .unwrap_or_else(|| panic!("it was accepted, but should say {parts:?}"))
+        .to_string();
     assert!(parts.iter().all(|part| message.contains(part)), "{message:?} should say {parts:?}");
 }

@@ -54,22 +54,39 @@ fn neighbours_are_right_in_a_full_cell_and_in_cells_that_share_a_bucket() {
     let mut simulation = on_cpu().build().unwrap();
     for place in 0..1000 {
         let (along, across) = (f64::from(place % 40), f64::from(place / 40));
-        simulation.add_agent(Agent::at([0.1 + 0.02 * along + 1e-4 * across, 0.1 + 0.03 * across]).radius(0.01)).unwrap();
+        simulation
+            .add_agent(
+                Agent::at([0.1 + 0.02 * along + 1e-4 * across, 0.1 + 0.03 * across]).radius(0.01),
+            )
+            .unwrap();
     }
     // This crowd is longer than the table, so it wraps round it and shares every bucket.
     for place in -6000..6000 {
-        simulation.add_agent(Agent::at([f64::from(place) * 0.9, -3.0 - 0.37 * f64::from(place % 5)])).unwrap();
-        simulation.add_agent(Agent::at([-9.0 + 0.41 * f64::from(place % 3), f64::from(place) * 3.0]).model(Model::Plain)).unwrap();
+        simulation
+            .add_agent(Agent::at([f64::from(place) * 0.9, -3.0 - 0.37 * f64::from(place % 5)]))
+            .unwrap();
+        simulation
+            .add_agent(
+                Agent::at([-9.0 + 0.41 * f64::from(place % 3), f64::from(place) * 3.0])
+                    .model(Model::Plain),
+            )
+            .unwrap();
     }
     let comparison = simulation.compare_step(gpu()).unwrap();
-    assert_eq!((comparison.agents, comparison.wrong_neighbours_cpu, comparison.wrong_neighbours_gpu), (25_000, 0, 0));
+    assert_eq!(
+        (comparison.agents, comparison.wrong_neighbours_cpu, comparison.wrong_neighbours_gpu),
+        (25_000, 0, 0)
+    );
 }
 
 #[test]
 fn whole_runs_agree_in_their_statistics() {
     for name in ["crosswalk", "bottleneck", "doors", "town"] {
         let comparison = Scenario::built_in(name).unwrap().compare(gpu()).unwrap();
-        assert!(comparison.passes() && comparison.cpu.arrived == comparison.cpu.agents, "{name}: {comparison:?}");
+        assert!(
+            comparison.passes() && comparison.cpu.arrived == comparison.cpu.agents,
+            "{name}: {comparison:?}"
+        );
     }
 }
 

@@ -6,9 +6,16 @@ use crate::common::*;
 
 fn own_device(limits: wgpu::Limits) -> (wgpu::Device, wgpu::Queue) {
     gpu();
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
-    pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() })).unwrap()
+    pollster::block_on(
+        adapter.request_device(&wgpu::DeviceDescriptor {
+            required_limits: limits,
+            ..Default::default()
+        }),
+    )
+    .unwrap()
 }
 
 /// Steps with changes between them, among them one that makes every buffer grow.
@@ -29,7 +36,8 @@ fn script(simulation: &mut Simulation, mut step: impl FnMut(&mut Simulation)) {
 fn steps_recorded_into_one_encoder_equal_steps_made_one_by_one() {
     let (device, queue) = own_device(wgpu::Limits::default());
     let gpu = Gpu::new(&device, &queue).unwrap();
-    let [mut recorded, mut stepped] = [(); 2].map(|()| Simulation::builder().gpu(&gpu).build().unwrap());
+    let [mut recorded, mut stepped] =
+        [(); 2].map(|()| Simulation::builder().gpu(&gpu).build().unwrap());
     let mut encoder = device.create_command_encoder(&Default::default());
     script(&mut recorded, |simulation| simulation.record_step(&mut encoder).unwrap());
     queue.submit([encoder.finish()]);

@@ -10,7 +10,9 @@ fn drift(builder: &SimulationBuilder, group: Option<Group>) -> f64 {
     let mut simulation = builder.clone().build().unwrap();
     let group = group.map(|group| simulation.add_group(group).unwrap());
     let ids = [(0.0, 0.9), (0.7, 1.5)].map(|(y, speed)| {
-        simulation.add_agent(Agent::at([0.0, y]).goal([200.0, y]).speed(speed).group(group)).unwrap()
+        simulation
+            .add_agent(Agent::at([0.0, y]).goal([200.0, y]).speed(speed).group(group))
+            .unwrap()
     });
     simulation.run(300).unwrap();
     assert!(position(&mut simulation, ids[0]).x > 25.0, "the pair makes headway");

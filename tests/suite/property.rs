@@ -14,33 +14,56 @@ fn point() -> impl Strategy<Value = DVec2> {
 
 /// Whoever is accepted arrives, and on the way touches neither a wall nor another.
 fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
-    let obstacles = prop::collection::vec((point(), 0.0..3.0, 0.2..4.0, 0.1..2.0), 0..14);
+    let obstacles = prop::collection::vec((point(), 0.0..3.0, 0.2..4.0_f64, 0.1..2.0_f64), 0..14);
     let walls = prop::collection::vec((point(), point()), 0..4);
     let agents = prop::collection::vec((point(), point(), 0.12..0.3, 0.8..2.0), 1..25);
-    let config = Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() };
-    let outcome = TestRunner::new(config).run(&(obstacles, walls, agents, 0.05..0.2), |(obstacles, walls, agents, time_step)| {
-        let mut world = room(20.0, 20.0);
-        for (centre, angle, long, short) in obstacles {
-            let corners = [[long, short], [-long, short], [-long, -short], [long, -short]];
-            world.add_obstacle(Area::polygon(corners.map(|it| centre + DVec2::from_angle(angle).rotate(DVec2::from(it) / 2.0)))?);
-        }
-        walls.into_iter().for_each(|(start, end)| world.add_wall(start, end));
-        let mut simulation = builder.clone().world(world).time_step(time_step).build()?;
-        for (start, goal, radius, speed) in agents {
-            if simulation.is_clear(start, radius) {
-                let agent = Agent::at(start).goal(goal).radius(radius).speed(speed).start(0.1).on_arrival(OnArrival::Leave);
-                let outcome = simulation.add_agent(agent);
-                prop_assert!(matches!(outcome, Ok(_) | Err(throng::Error::Unreachable(_))), "{outcome:?}");
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    };
+    let outcome = TestRunner::new(config).run(
+        &(obstacles, walls, agents, 0.05..0.2),
+        |(obstacles, walls, agents, time_step)| {
+            let mut world = room(20.0, 20.0);
+            for (centre, angle, long, short) in obstacles {
+                let corners = [[long, short], [-long, short], [-long, -short], [long, -short]];
+                world
+                    .add_obstacle(Area::polygon(corners.map(|it| {
+                        centre + DVec2::from_angle(angle).rotate(DVec2::from(it) / 2.0)
+                    }))?);
             }
-        }
-        while simulation.agent_count() > 0 {
-            simulation.step()?;
-            let frame = simulation.read()?;
-            prop_assert!(largest_overlap(&frame) < 0.01 && largest_wall_overlap(&simulation, &frame) < 0.01);
-            prop_assert!(frame.time() < 300.0, "stuck: {:?}", frame.agents());
-        }
-        Ok(())
-    });
+            walls.into_iter().for_each(|(start, end)| world.add_wall(start, end));
+            let mut simulation = builder.clone().world(world).time_step(time_step).build()?;
+            for (start, goal, radius, speed) in agents {
+                if simulation.is_clear(start, radius) {
+                    let agent = Agent::at(start)
+                        .goal(goal)
+                        .radius(radius)
+                        .speed(speed)
+                        .start(0.1)
+                        .on_arrival(OnArrival::Leave);
+                    let outcome = simulation.add_agent(agent);
+                    prop_assert!(
+                        matches!(outcome, Ok(_) | Err(throng::Error::Unreachable(_))),
+                        "{outcome:?}"
+                    );
+                }
+            }
+            while simulation.agent_count() > 0 {
+                simulation.step()?;
+                let frame = simulation.read()?;
+                prop_assert!(
+                    largest_overlap(&frame) < 0.01
+                        && largest_wall_overlap(&simulation, &frame) < 0.01
+                );
+                prop_assert!(frame.time() < 300.0, "stuck: {:?}", frame.agents());
+            }
+            Ok(())
+        },
+    );
     outcome.unwrap();
 }
 

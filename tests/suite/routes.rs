@@ -16,7 +16,11 @@ fn rooms(across: usize) -> Area {
         if inside && free { '.' } else { '@' }
     };
     let rows: Vec<String> = (0..side).map(|y| (0..side).map(|x| cell(x, y)).collect()).collect();
-    Area::from_moving_ai(&format!("type octile\nheight {side}\nwidth {side}\nmap\n{}", rows.join("\n")), 1.0).unwrap()
+    Area::from_moving_ai(
+        &format!("type octile\nheight {side}\nwidth {side}\nmap\n{}", rows.join("\n")),
+        1.0,
+    )
+    .unwrap()
 }
 
 on_both_back_ends! {
@@ -116,10 +120,16 @@ fn a_gap_narrower_than_the_body_is_no_way() {
     let mut simulation = on_cpu().world(world).build().unwrap();
     let beyond = simulation.add_destination(&rectangle(8.0, 0.0, 10.0, 10.0)).unwrap();
     let agent = |radius: f64| Agent::at([1.0, 5.0]).radius(radius);
-    assert!(matches!(simulation.add_agent(agent(0.25).goal([9.0, 5.0])), Err(Error::Unreachable(_))));
+    assert!(matches!(
+        simulation.add_agent(agent(0.25).goal([9.0, 5.0])),
+        Err(Error::Unreachable(_))
+    ));
     assert!(matches!(simulation.add_agent(agent(0.25).goal(beyond)), Err(Error::Unreachable(_))));
     let id = simulation.add_agent(agent(0.24).goal(beyond)).unwrap();
-    assert_says(simulation.update_agent(id, |agent| agent.radius(0.3)), &["wide enough for a radius of 0.3 m"]);
+    assert_says(
+        simulation.update_agent(id, |agent| agent.radius(0.3)),
+        &["wide enough for a radius of 0.3 m"],
+    );
     frames(&mut simulation, 20.0);
     assert_eq!(simulation.agent_count(), 0);
 }
@@ -127,7 +137,10 @@ fn a_gap_narrower_than_the_body_is_no_way() {
 #[test]
 fn fifty_thousand_own_goals_fit_the_route_tables() {
     let mut run = start(
-        &format!("world.walkable = '{0}'\n[[crowds]]\ncount = 50000\ngoal_area = '{0}'\non_arrival = 'leave'", rooms(30).to_wkt()),
+        &format!(
+            "world.walkable = '{0}'\n[[crowds]]\ncount = 50000\ngoal_area = '{0}'\non_arrival = 'leave'",
+            rooms(30).to_wkt()
+        ),
         on_cpu(),
     );
     run.step().unwrap();

@@ -14,7 +14,9 @@ fn with_agents_file(csv: &str) -> throng::Result<Run> {
     let scenario = "version = 1\nagents_file = 'agents.csv'\nworld.walkable_file = 'plan.wkt'\n\
                     destinations = [{ name = 'exit', area = 'POLYGON ((9 0, 10 0, 10 10, 9 10, 9 0))' }]\n\
                     agents = [{ position = [5, 9] }]";
-    for (name, text) in [("scene.toml", scenario), ("agents.csv", csv), ("plan.wkt", BOX.trim_matches('\''))] {
+    for (name, text) in
+        [("scene.toml", scenario), ("agents.csv", csv), ("plan.wkt", BOX.trim_matches('\''))]
+    {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     Scenario::load(folder.path().join("scene.toml"))?.start(on_cpu())
@@ -23,7 +25,9 @@ fn with_agents_file(csv: &str) -> throng::Result<Run> {
 #[test]
 fn the_built_in_scenarios_are_the_files_in_their_folder() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap();
-    let mut names: Vec<_> = files.map(|file| file.unwrap().path().file_stem().unwrap().to_string_lossy().into_owned()).collect();
+    let mut names: Vec<_> = files
+        .map(|file| file.unwrap().path().file_stem().unwrap().to_string_lossy().into_owned())
+        .collect();
     names.sort();
     assert_eq!(names, Scenario::built_in_names().collect::<Vec<_>>());
     assert!(names.iter().all(|name| !Scenario::built_in(name).unwrap().description().is_empty()));
@@ -35,11 +39,21 @@ fn the_agents_file_takes_its_columns_in_any_order_and_empty_cells_take_defaults(
                pair,1,1,1,exit,,,1.0,0.25,,,leader,\npair,2,1,70,exit,,,,,,,,\n,5,1,,,4,5,,,2.0,leave,,\n";
     let mut run = with_agents_file(csv).unwrap();
     let frame = run.frame().unwrap();
-    let seen: Vec<_> = frame.agents().iter().map(|it| (run.labels().agent(it.id), it.group.map(|it| run.labels().group(it)))).collect();
+    let seen: Vec<_> = frame
+        .agents()
+        .iter()
+        .map(|it| (run.labels().agent(it.id), it.group.map(|it| run.labels().group(it))))
+        .collect();
     assert_eq!(seen, [(2, None), (1, Some("pair".into())), (70, Some("pair".into()))]);
-    assert_eq!((frame.agents()[1].radius, frame.agents()[1].position.to_array()), (0.25, [1.0, 1.0]));
+    assert_eq!(
+        (frame.agents()[1].radius, frame.agents()[1].position.to_array()),
+        (0.25, [1.0, 1.0])
+    );
     let summary = run.finish().unwrap();
-    assert_eq!((summary.agents, summary.left, summary.remaining, summary.destinations["exit"]), (4, 3, 1, 2));
+    assert_eq!(
+        (summary.agents, summary.left, summary.remaining, summary.destinations["exit"]),
+        (4, 3, 1, 2)
+    );
 }
 
 #[test]
@@ -48,52 +62,105 @@ fn a_mistake_in_the_agents_file_is_reported_with_its_line() {
     assert_says(with_agents_file("x,why\n1,1\n"), &["line 1", "unknown column \"why\""]);
     assert_says(with_agents_file("x,y,id\n1,1,4\n2,2,4\n"), &["line 3", "id 4"]);
     assert_says(with_agents_file("x,y,goal_x\n1,1,4\n"), &["line 2", "goal_x and goal_y"]);
-    assert_says(with_agents_file("x,y,destination\n1,1,exot\n"), &["line 2", "\"exot\"", "\"exit\""]);
+    assert_says(
+        with_agents_file("x,y,destination\n1,1,exot\n"),
+        &["line 2", "\"exot\"", "\"exit\""],
+    );
     assert_says(with_agents_file("x,y\n1,1,1\n"), &["line 2", "3 cells"]);
 }
 
 #[test]
 fn a_mistake_in_a_scenario_is_reported_with_its_line() {
-    let refusal = |tables: &str| Scenario::parse(&format!("version = 1\n{tables}")).and_then(|it| it.start(on_cpu()));
+    let refusal = |tables: &str| {
+        Scenario::parse(&format!("version = 1\n{tables}")).and_then(|it| it.start(on_cpu()))
+    };
     assert_says(Scenario::parse("[simulation]"), &["version = 1"]);
     assert_says(Scenario::parse("version = 2\nnovelty = 1"), &["version is 2"]);
     assert_says(refusal("[[agents]]\nposition = [0, 0]\nsped = 1"), &["line 4", "sped"]);
-    assert_says(refusal("\n[[agents]]\nposition = [0, 0]\nradius = -0.2"), &["line 3", "[[agents]]", "radius is -0.2"]);
-    assert_says(refusal("[[agents]]\nposition = [0, 0]\nspeed = { min = 2, max = 1 }"), &["speed has min = 2"]);
-    assert_says(refusal("[[agents]]\nposition = [0, 0]\ncount = 3"), &["count is a key of [[crowds]]"]);
+    assert_says(
+        refusal("\n[[agents]]\nposition = [0, 0]\nradius = -0.2"),
+        &["line 3", "[[agents]]", "radius is -0.2"],
+    );
+    assert_says(
+        refusal("[[agents]]\nposition = [0, 0]\nspeed = { min = 2, max = 1 }"),
+        &["speed has min = 2"],
+    );
+    assert_says(
+        refusal("[[agents]]\nposition = [0, 0]\ncount = 3"),
+        &["count is a key of [[crowds]]"],
+    );
     assert_says(refusal("[simulation]\ntime_step = 0"), &["[simulation]", "time_step is 0"]);
     assert_says(refusal("[world]\nwalkable_file = 'absent.wkt'"), &["[world]", "absent.wkt"]);
-    assert_says(refusal("[[events]]\ntime = 1\nshut = 'gate'"), &["[[events]]", "no door is named \"gate\""]);
+    assert_says(
+        refusal("[[events]]\ntime = 1\nshut = 'gate'"),
+        &["[[events]]", "no door is named \"gate\""],
+    );
     assert_says(refusal("[[measures]]\nkind = 'flow'"), &["[[measures]]", "needs a line"]);
-    assert_says(refusal(&format!("[[crowds]]\ncount = 2000\narea = {BOX}")), &["2000 agents do not fit"]);
-    assert_says(refusal(&format!("[[crowds]]\ncount = 5\narea = {BOX}\ngroup_sizes = [0.5, 0.2]")), &["add up to 0.7"]);
+    assert_says(
+        refusal(&format!("[[crowds]]\ncount = 2000\narea = {BOX}")),
+        &["2000 agents do not fit"],
+    );
+    assert_says(
+        refusal(&format!("[[crowds]]\ncount = 5\narea = {BOX}\ngroup_sizes = [0.5, 0.2]")),
+        &["add up to 0.7"],
+    );
     assert_says(refusal(&format!("[[crowds]]\ncount = 9999999999\narea = {BOX}")), &["at most"]);
 }
 
 #[test]
 fn dense_crowds_start_clear_of_walls_and_of_each_other() {
     let crowd = "[[crowds]]\ndensity = 2.5\nradius = { min = 0.15, max = 0.25 }\n";
-    let mut run = start(&format!("world.walkable = {BOX}\nworld.obstacles = ['POLYGON ((4 4, 6 4, 6 6, 4 6, 4 4))']\n{crowd}{crowd}"), on_cpu());
+    let mut run = start(
+        &format!(
+            "world.walkable = {BOX}\nworld.obstacles = ['POLYGON ((4 4, 6 4, 6 6, 4 6, 4 4))']\n{crowd}{crowd}"
+        ),
+        on_cpu(),
+    );
     let frame = run.frame().unwrap();
     assert_eq!((frame.agents().len(), largest_overlap(&frame)), (480, 0.0));
-    assert!(frame.agents().iter().all(|agent| run.simulation().is_clear(agent.position, agent.radius - 1e-5)));
+    assert!(
+        frame
+            .agents()
+            .iter()
+            .all(|agent| run.simulation().is_clear(agent.position, agent.radius - 1e-5))
+    );
 }
 
 #[test]
 fn a_crowd_has_the_asked_shares_of_group_sizes_and_members_start_together() {
     let area = "'POLYGON ((0 0, 80 0, 80 80, 0 80, 0 0))'";
-    let frame = start(&format!("[[crowds]]\ncount = 1000\narea = {area}\ngroup_sizes = [0.3, 0.4, 0.18, 0.12]"), on_cpu()).frame().unwrap();
+    let frame = start(
+        &format!("[[crowds]]\ncount = 1000\narea = {area}\ngroup_sizes = [0.3, 0.4, 0.18, 0.12]"),
+        on_cpu(),
+    )
+    .frame()
+    .unwrap();
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    frame.agents().iter().for_each(|agent| groups.entry(agent.group).or_default().push(agent.position));
+    frame
+        .agents()
+        .iter()
+        .for_each(|agent| groups.entry(agent.group).or_default().push(agent.position));
     assert_eq!(groups.remove(&None).unwrap().len(), 300);
-    assert_eq!([2, 3, 4].map(|size| groups.values().filter(|members| members.len() == size).count()), [200, 60, 30]);
+    assert_eq!(
+        [2, 3, 4].map(|size| groups.values().filter(|members| members.len() == size).count()),
+        [200, 60, 30]
+    );
     assert!(groups.values().all(|members| members.iter().all(|at| at.distance(members[0]) < 2.0)));
 }
 
 #[test]
 fn a_crowd_is_placed_only_where_its_goal_can_be_reached() {
-    let tables = format!("world.walkable = {BOX}\nworld.walls = [[[5, 0], [5, 10]]]\n[[crowds]]\ncount = 40\ngoal = [9, 5]");
-    assert!(start(&tables, on_cpu()).frame().unwrap().agents().iter().all(|agent| agent.position.x > 5.0));
+    let tables = format!(
+        "world.walkable = {BOX}\nworld.walls = [[[5, 0], [5, 10]]]\n[[crowds]]\ncount = 40\ngoal = [9, 5]"
+    );
+    assert!(
+        start(&tables, on_cpu())
+            .frame()
+            .unwrap()
+            .agents()
+            .iter()
+            .all(|agent| agent.position.x > 5.0)
+    );
 }
 
 on_both_back_ends! {

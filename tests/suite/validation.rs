@@ -43,9 +43,18 @@ suites! {
 
 #[test]
 fn the_plain_model_overlaps_and_pours_through_doors() {
-    let failed = failures(&Validation::new(on_cpu()).quick().seeds(1).model(Model::Plain), Suite::Doors);
-    let figure = |name: &str| failed.iter().find(|check| check.name.contains(name)).map(|check| check.measured);
-    assert!(figure("overlap of two bodies") > Some(0.05) && figure("door of 1.2 m") > Some(2.5), "{failed:?}");
+    let failed =
+        failures(&Validation::new(on_cpu()).quick().seeds(1).model(Model::Plain), Suite::Doors);
+    let figure = |name: &str| {
+        failed.iter().find(|check| check.name.contains(name)).map(|check| check.measured)
+    };
+    assert!(
+        figure("overlap of two bodies") > Some(0.05) && figure("door of 1.2 m") > Some(2.5),
+        "{failed:?}"
+    );
     assert_eq!(figure("with a wall"), None);
-    assert_eq!(plot_svg(&failed).unwrap().matches("<circle").count(), failed.iter().filter(|it| it.name.contains("flow")).count());
+    assert_eq!(
+        plot_svg(&failed).unwrap().matches("<circle").count(),
+        failed.iter().filter(|it| it.name.contains("flow")).count()
+    );
 }

@@ -7,7 +7,9 @@ use serde_json::json;
 use throng::scenario::Scenario;
 use throng::{Pass, SimulationBuilder};
 
-use crate::common::{BackendChoice, Outcome, backend_name, builder, load, note, row, say, say_table};
+use crate::common::{
+    BackendChoice, Outcome, backend_name, builder, load, note, row, say, say_table,
+};
 
 /// Steps before the timing starts, which also compile the shaders.
 const WARM_UP: u64 = 20;
@@ -53,13 +55,19 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     let scenarios: Vec<Scenario> = match &arguments.scenario {
         Some(name) => vec![load(name)?],
         None => {
-            let square = |&agents: &usize| Scenario::benchmark(agents, arguments.density, arguments.paired);
+            let square =
+                |&agents: &usize| Scenario::benchmark(agents, arguments.density, arguments.paired);
             arguments.agents.iter().map(square).collect::<Result<_, _>>()?
         }
     };
-    let mut builders: Vec<_> = arguments.backend.iter().map(|&backend| builder(backend, arguments.threads)).collect::<Outcome<_>>()?;
+    let mut builders: Vec<_> = arguments
+        .backend
+        .iter()
+        .map(|&backend| builder(backend, arguments.threads))
+        .collect::<Outcome<_>>()?;
     if builders.is_empty() {
-        let gpu = builder(BackendChoice::Gpu, None).and_then(|gpu| Ok(gpu.clone().build().map(|_| gpu)?));
+        let gpu = builder(BackendChoice::Gpu, None)
+            .and_then(|gpu| Ok(gpu.clone().build().map(|_| gpu)?));
         builders.extend(gpu.inspect_err(|error| note(&format!("warning: {error}"))));
         builders.push(builder(BackendChoice::Cpu, arguments.threads)?);
     }
@@ -92,12 +100,20 @@ fn time(scenario: &Scenario, builder: SimulationBuilder, steps: u32) -> Outcome<
         }
     }
     let (backend, device) = (backend_name(simulation), simulation.device_name());
-    Ok(Timing { backend, device, agents, step: 1e3 * step, passes, real_time_multiple: simulation.time_step() / step })
+    Ok(Timing {
+        backend,
+        device,
+        agents,
+        step: 1e3 * step,
+        passes,
+        real_time_multiple: simulation.time_step() / step,
+    })
 }
 
 fn say_json(timings: &[Timing]) -> Outcome {
     let report = |timing: &Timing| {
-        let passes: serde_json::Map<_, _> = timing.passes.iter().map(|(pass, time)| (pass.name().into(), json!(time))).collect();
+        let passes: serde_json::Map<_, _> =
+            timing.passes.iter().map(|(pass, time)| (pass.name().into(), json!(time))).collect();
         json!({
             "backend": timing.backend,
             "device": timing.device,
@@ -114,8 +130,13 @@ fn say_timings(timings: &[Timing]) -> Outcome {
     let mut rows = vec![row([&"device", &"agents", &"step, ms", &"real time"])];
     rows[0].extend(Pass::ALL.iter().map(|pass| pass.name().into()));
     for Timing { device, agents, step, passes, real_time_multiple, .. } in timings {
-        let mut cells = row([device, agents, &format!("{step:.2}"), &format!("{real_time_multiple:.1}x")]);
-        cells.extend(passes.iter().map(|&(_, time)| if time > 0.0 { format!("{time:.2}") } else { "-".into() }));
+        let mut cells =
+            row([device, agents, &format!("{step:.2}"), &format!("{real_time_multiple:.1}x")]);
+        cells.extend(
+            passes
+                .iter()
+                .map(|&(_, time)| if time > 0.0 { format!("{time:.2}") } else { "-".into() }),
+        );
         rows.push(cells);
     }
     say_table(&rows)

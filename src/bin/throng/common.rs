@@ -45,7 +45,9 @@ pub fn builder(backend: BackendChoice, threads: Option<u16>) -> Outcome<Simulati
         #[cfg(not(feature = "gpu"))]
         BackendChoice::Gpu => cpu.backend(Backend::Gpu),
         #[cfg(feature = "gpu")]
-        BackendChoice::Auto => throng::Gpu::request_hardware().into_iter().fold(cpu, |cpu, gpu| cpu.gpu(&gpu)),
+        BackendChoice::Auto => {
+            throng::Gpu::request_hardware().into_iter().fold(cpu, |cpu, gpu| cpu.gpu(&gpu))
+        }
         _ => cpu,
     })
 }
@@ -82,7 +84,9 @@ pub fn load(name: &str) -> Outcome<Scenario> {
 /// Writes a line to standard output. A reader who has gone, as `head` does, is no failure.
 pub fn say(line: &str) -> Outcome {
     match writeln!(std::io::stdout(), "{line}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("standard output: {error}").into()),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("standard output: {error}").into())
+        }
         _ => Ok(()),
     }
 }
@@ -95,10 +99,13 @@ pub fn note(line: &str) {
 /// Writes rows as a Markdown table with even columns; the first row is its head.
 pub fn say_table(rows: &[Vec<String>]) -> Outcome {
     let columns = 0..rows.first().map_or(0, Vec::len);
-    let widths: Vec<usize> = columns.map(|column| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max)).collect();
+    let widths: Vec<usize> = columns
+        .map(|column| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max))
+        .collect();
     let rule: Vec<String> = widths.iter().map(|&width| "-".repeat(width)).collect();
     for row in rows.iter().take(1).chain([&rule]).chain(rows.iter().skip(1)) {
-        let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
         say(&format!("| {} |", cells.join(" | ")))?;
     }
     Ok(())

@@ -40,7 +40,8 @@ pub fn execute(arguments: &Arguments) -> Outcome {
         }
     }
     let mut run = arguments.source.load()?.start(arguments.machine.builder()?)?;
-    let mut outputs = arguments.out.iter().map(|path| OutputFile::create(path)).collect::<Result<Vec<_>, _>>()?;
+    let mut outputs =
+        arguments.out.iter().map(|path| OutputFile::create(path)).collect::<Result<Vec<_>, _>>()?;
     let (backend, device) = (backend_name(run.simulation()), run.simulation().device_name());
     note(&format!("running {} agents on {device}", run.simulation().agent_count()));
 
@@ -48,21 +49,24 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     play(&mut run, &mut outputs, arguments.every)?;
     let summary = run.summary()?;
     let seconds = started.elapsed().as_secs_f64();
-    outputs.into_iter().try_for_each(|output| output.finish(&run))?;
+    outputs.into_iter().try_for_each(|output| output.finish(&mut run))?;
 
     warn(&run, &summary);
     if !arguments.json {
         return say_summary(&summary, &device, seconds);
     }
     let mut report = json!({ "scenario": arguments.source.scenario, "backend": backend, "device": device, "wall_time": seconds });
-    if let (Some(report), serde_json::Value::Object(summary)) = (report.as_object_mut(), serde_json::to_value(summary)?) {
+    if let (Some(report), serde_json::Value::Object(summary)) =
+        (report.as_object_mut(), serde_json::to_value(summary)?)
+    {
         report.extend(summary);
     }
     say(&serde_json::to_string_pretty(&report)?)
 }
 
 fn play(run: &mut Run, outputs: &mut [OutputFile], every: u64) -> Outcome {
-    let bar = ProgressBar::new(1000).with_style(ProgressStyle::with_template("{bar:40} {percent:>3}%  {msg}")?);
+    let bar = ProgressBar::new(1000)
+        .with_style(ProgressStyle::with_template("{bar:40} {percent:>3}%  {msg}")?);
     loop {
         if !outputs.is_empty() && run.simulation().step_count().is_multiple_of(every) {
             let frame = run.frame()?;
@@ -75,7 +79,11 @@ fn play(run: &mut Run, outputs: &mut [OutputFile], every: u64) -> Outcome {
         run.step()?;
         if !bar.is_hidden() {
             bar.set_position((run.progress() * 1000.0) as u64);
-            bar.set_message(format!("{:.0} s, {} agents", run.simulation().time(), run.simulation().agent_count()));
+            bar.set_message(format!(
+                "{:.0} s, {} agents",
+                run.simulation().time(),
+                run.simulation().agent_count()
+            ));
         }
     }
 }
@@ -83,13 +91,20 @@ fn play(run: &mut Run, outputs: &mut [OutputFile], every: u64) -> Outcome {
 fn warn(run: &Run, summary: &Summary) {
     if summary.crowded_searches > 0 {
         let count = summary.crowded_searches;
-        note(&format!("warning: {count} searches met more than 4096 bodies and ignored the rest, so bodies may have overlapped"));
+        note(&format!(
+            "warning: {count} searches met more than 4096 bodies and ignored the rest, so bodies may have overlapped"
+        ));
     }
     if summary.dropped_events > 0 {
-        note(&format!("warning: {} events were dropped, so arrivals are undercounted", summary.dropped_events));
+        note(&format!(
+            "warning: {} events were dropped, so arrivals are undercounted",
+            summary.dropped_events
+        ));
     }
     if run.gave_up() {
-        note("warning: the run was ended an hour after the last start, before everyone had arrived; set a duration to run longer");
+        note(
+            "warning: the run was ended an hour after the last start, before everyone had arrived; set a duration to run longer",
+        );
     }
 }
 
@@ -102,9 +117,16 @@ fn say_summary(summary: &Summary, device: &str, seconds: f64) -> Outcome {
         ("agents".into(), format!("{agents}: {arrived} arrived, {left} left, {remaining} remain")),
     ];
     lines.extend(summary.last_arrival.map(|time| ("last arrival".into(), format!("{time} s"))));
-    lines.extend(summary.destinations.iter().map(|(name, count)| (format!("at {name}"), count.to_string())));
+    lines.extend(
+        summary.destinations.iter().map(|(name, count)| (format!("at {name}"), count.to_string())),
+    );
     lines.extend(summary.measures.iter().map(|measure| {
-        (measure.name.clone(), measure.value.map_or("too little to measure".into(), |value| format!("{value:.3} {}", measure.unit)))
+        (
+            measure.name.clone(),
+            measure.value.map_or("too little to measure".into(), |value| {
+                format!("{value:.3} {}", measure.unit)
+            }),
+        )
     }));
     let width = lines.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     lines.iter().try_for_each(|(name, value)| say(&format!("{name:width$}  {value}")))

@@ -45,7 +45,9 @@ fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
     let path = PathBuf::from(text);
     match path.parent() {
         _ if !text.to_lowercase().ends_with(".svg") => Err("the name must end in .svg"),
-        Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => Err("its folder does not exist"),
+        Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => {
+            Err("its folder does not exist")
+        }
         _ => Ok(path),
     }
 }
@@ -54,7 +56,8 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     let builder = arguments.machine.builder()?;
     let device = builder.clone().time_step(arguments.time_step).build()?.device_name();
     let model = if arguments.plain { Model::Plain } else { Model::Natural };
-    let mut validation = Validation::new(builder).seeds(arguments.seeds).time_step(arguments.time_step).model(model);
+    let mut validation =
+        Validation::new(builder).seeds(arguments.seeds).time_step(arguments.time_step).model(model);
     if arguments.quick {
         validation = validation.quick();
     }
@@ -64,13 +67,16 @@ pub fn execute(arguments: &Arguments) -> Outcome {
         checks.extend(validation.run(suite)?);
     }
     if arguments.json {
-        say(&serde_json::to_string_pretty(&json!({ "device": device, "time_step": arguments.time_step, "checks": checks }))?)?;
+        say(&serde_json::to_string_pretty(
+            &json!({ "device": device, "time_step": arguments.time_step, "checks": checks }),
+        )?)?;
     } else {
         let head = row([&"suite", &"check", &"measured", &"expected", &"result"]);
         say_table(&[vec![head], checks.iter().map(cells).collect()].concat())?;
     }
     if let Some(svg) = plot_svg(&checks) {
-        std::fs::write(&arguments.plot, svg).map_err(|cause| format!("{}: {cause}", arguments.plot.display()))?;
+        std::fs::write(&arguments.plot, svg)
+            .map_err(|cause| format!("{}: {cause}", arguments.plot.display()))?;
         note(&format!("wrote the plots to {}", arguments.plot.display()));
     }
     match checks.iter().filter(|check| !check.passed).count() {
@@ -87,5 +93,11 @@ fn cells(check: &Check) -> Vec<String> {
         _ => 1,
     };
     let result = if check.passed { "pass" } else { "FAIL" };
-    row([&check.suite.name(), &check.name, &format!("{:.decimals$}", check.measured), &check.expected, &result])
+    row([
+        &check.suite.name(),
+        &check.name,
+        &format!("{:.decimals$}", check.measured),
+        &check.expected,
+        &result,
+    ])
 }

@@ -13,7 +13,10 @@ const HORIZON: f32 = 2.0;
 
 /// A vector shorter than `longest`.
 fn random_vector(case: u32, key: u32, longest: f32) -> Vec2 {
-    random_direction(random_bits(1, case, key)) * longest * (random_bits(2, case, key) % 1000) as f32 / 1000.0
+    random_direction(random_bits(1, case, key))
+        * longest
+        * (random_bits(2, case, key) % 1000) as f32
+        / 1000.0
 }
 
 fn one<S: Simd>(simd: S, velocity: Vec2) -> Candidates<S> {
@@ -22,7 +25,8 @@ fn one<S: Simd>(simd: S, velocity: Vec2) -> Candidates<S> {
 
 /// The least distance between `from` and `until` of something at `offset` that closes at `velocity`.
 fn closest(offset: Vec2, velocity: DVec2, from: f32, until: f32) -> f64 {
-    let times = (0..=2000).map(|tick| f64::from(from) + f64::from(until - from) * f64::from(tick) / 2000.0);
+    let times =
+        (0..=2000).map(|tick| f64::from(from) + f64::from(until - from) * f64::from(tick) / 2000.0);
     times.map(|time| (offset.as_dvec2() - velocity * time).length()).fold(f64::MAX, f64::min)
 }
 
@@ -39,8 +43,17 @@ fn a_velocity_obstacle_holds_the_velocities_that_collide_within_the_horizon() {
     let mut collisions = 0;
     for case in 0..4000 {
         let me = Body { velocity: random_vector(case, 0, 1.5), radius: 0.3, ..Body::default() };
-        let other = Body { position: random_vector(case, 1, 3.0), velocity: random_vector(case, 2, 1.5), radius: 0.4, ..me };
-        let (candidate, share, gap) = (random_vector(case, 3, 2.0), [0.5, 1.0][case as usize % 2], other.position.length() - 0.7);
+        let other = Body {
+            position: random_vector(case, 1, 3.0),
+            velocity: random_vector(case, 2, 1.5),
+            radius: 0.4,
+            ..me
+        };
+        let (candidate, share, gap) = (
+            random_vector(case, 3, 2.0),
+            [0.5, 1.0][case as usize % 2],
+            other.position.length() - 0.7,
+        );
         if gap < 0.01 {
             continue;
         }
@@ -52,14 +65,29 @@ fn a_velocity_obstacle_holds_the_velocities_that_collide_within_the_horizon() {
             assert!(inside > 0.0, "case {case} collides, but is outside");
         } else if inside > 1e-3 {
             // The tangent that cuts the cone adds two small corners, which collide a little later.
-            let passes_the_tangent = closing.dot(other.position.normalize().as_dvec2()) * f64::from(HORIZON) > f64::from(gap);
-            assert!(passes_the_tangent && closest(other.position, closing, 0.0, 100.0 * HORIZON) < 0.72, "case {case}");
+            let passes_the_tangent = closing.dot(other.position.normalize().as_dvec2())
+                * f64::from(HORIZON)
+                > f64::from(gap);
+            assert!(
+                passes_the_tangent && closest(other.position, closing, 0.0, 100.0 * HORIZON) < 0.72,
+                "case {case}"
+            );
         }
         // The depth is the distance to the boundary: no shorter move leaves, and one that long does.
         if inside > 0.02 {
-            let moved = |length: f32| (0..360).map(move |degree| candidate + Vec2::from_angle((degree as f32).to_radians()) * length);
-            assert!(moved(inside - 0.01).all(|velocity| depth(me, other, share, velocity) > 0.0), "case {case}");
-            assert!(moved(inside + 0.01).any(|velocity| depth(me, other, share, velocity) < 0.0), "case {case}");
+            let moved = |length: f32| {
+                (0..360).map(move |degree| {
+                    candidate + Vec2::from_angle((degree as f32).to_radians()) * length
+                })
+            };
+            assert!(
+                moved(inside - 0.01).all(|velocity| depth(me, other, share, velocity) > 0.0),
+                "case {case}"
+            );
+            assert!(
+                moved(inside + 0.01).any(|velocity| depth(me, other, share, velocity) < 0.0),
+                "case {case}"
+            );
         }
     }
     assert!(collisions > 300);
@@ -69,10 +97,16 @@ fn a_velocity_obstacle_holds_the_velocities_that_collide_within_the_horizon() {
 fn a_velocity_connection_holds_the_velocities_that_come_or_stay_within_reach() {
     let mut connected = [0, 0];
     for case in 0..4000 {
-        let connection = Connection { offset: random_vector(case, 0, 4.0), velocity: random_vector(case, 1, 1.5), reach: 1.2, ..Connection::default() };
+        let connection = Connection {
+            offset: random_vector(case, 0, 4.0),
+            velocity: random_vector(case, 1, 1.5),
+            reach: 1.2,
+            ..Connection::default()
+        };
         let outside = |velocity| dispatch!(Level::new(), simd => connection_distance(&connection, one(simd, velocity))[0]);
         let candidate = random_vector(case, 2, 2.5);
-        let (closing, apart) = ((candidate - connection.velocity).as_dvec2(), connection.offset.length() > 1.2);
+        let (closing, apart) =
+            ((candidate - connection.velocity).as_dvec2(), connection.offset.length() > 1.2);
         let until = if apart { CONNECTION_HORIZON } else { CONNECTION_MIN_TIME };
         let nearest = closest(connection.offset, closing, CONNECTION_MIN_TIME, until);
         let distance = outside(candidate);
@@ -80,13 +114,20 @@ fn a_velocity_connection_holds_the_velocities_that_come_or_stay_within_reach() {
             connected[usize::from(apart)] += 1;
             assert!(distance < 1e-5, "case {case} connects, but is outside");
         } else if !apart {
-            assert!((f64::from(distance * CONNECTION_MIN_TIME) - (nearest - 1.2).max(0.0)).abs() < 2e-3, "case {case}");
+            assert!(
+                (f64::from(distance * CONNECTION_MIN_TIME) - (nearest - 1.2).max(0.0)).abs() < 2e-3,
+                "case {case}"
+            );
         } else if distance == 0.0 {
             // Only the corners that the two tangents add, which come within reach at another time.
             assert!(closest(connection.offset, closing, 0.0, 10.0 * until) < 1.22, "case {case}");
         }
         if distance > 0.02 && case % 8 == 0 {
-            let moved = |length: f32| (0..3600).map(move |tenth| candidate + Vec2::from_angle((tenth as f32 / 10.0).to_radians()) * length);
+            let moved = |length: f32| {
+                (0..3600).map(move |tenth| {
+                    candidate + Vec2::from_angle((tenth as f32 / 10.0).to_radians()) * length
+                })
+            };
             assert!(moved(distance - 0.01).all(|velocity| outside(velocity) > 1e-3), "case {case}");
             assert!(moved(distance + 0.01).any(|velocity| outside(velocity) < 1e-3), "case {case}");
         }

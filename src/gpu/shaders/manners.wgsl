@@ -57,7 +57,7 @@ fn notice(seen: ptr<function, Impressions>, me: Body, profile: Profile, other: N
     choose_side(seen, other, bearing);
     if (other.body.rank < me.rank) | ((other.body.rank == me.rank) & other.earlier) {
         keep_time_gap(seen, profile.time_gap, other, bearing);
-        give_way(seen, other);
+        give_way(seen, other, bearing);
     }
     let overlaps = other.gap < -OVERLAP_TOLERANCE;
     seen.apart -= other.normal * select(0.0, DEEP_OVERLAP - other.gap, overlaps);
@@ -92,9 +92,11 @@ fn choose_side(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bear
     seen.opposed = max(seen.opposed, front * (1.0 - bearing.follows));
 }
 
-fn give_way(seen: ptr<function, Impressions>, other: Neighbour) {
+fn give_way(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bearing) {
     let intent = unpack2x16snorm(other.body.intent);
-    var in_its_way = ramp(-dot(other.normal, intent) - GIVE_WAY_ONSET, 0.0, 0.4) * dot(intent, intent);
+    let onset = ramp(impatience_of(other.body), 0.5, 0.9) * -WEDGED_ONSET + GIVE_WAY_ONSET;
+    var in_its_way = ramp(-dot(other.normal, intent) - onset, 0.0, 0.4) * dot(intent, intent);
+    in_its_way -= in_its_way * select(bearing.follows * ramp(bearing.ahead, -0.1, -0.4), 0.0, seen.idle);
     in_its_way = select(in_its_way, 1.0, has(other.body.flags, OVERLAPPED));
     let urgency = select(GIVE_WAY_READINESS + (1.0 - GIVE_WAY_READINESS) * impatience_of(other.body), 1.0, seen.idle);
     let weight = ramp(other.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP) * in_its_way * urgency;

@@ -45,12 +45,6 @@ fn find_triangle() -> bool {
     return location.found;
 }
 
-fn crowdedness() -> f32 {
-    let radius = max(state.search_radius, 0.1);
-    let density = f32(profile.neighbour_count) / (3.1415927 * radius * radius);
-    return select(0.0, ramp(density, 0.4, 1.0), state.search_radius < profile.neighbour_range);
-}
-
 fn take_aim(route: Route, located: bool, now: u32) {
     var goal = profile.goal;
     if route.outlines != NONE {
@@ -72,7 +66,7 @@ fn take_aim(route: Route, located: bool, now: u32) {
     if !located {
         return;
     }
-    wayfarer = Wayfarer(route, on_mesh(state.position), state.triangle, profile.radius, state.facing * crowdedness(), goal);
+    wayfarer = Wayfarer(route, on_mesh(state.position), state.triangle, profile.radius, state.facing * crowdedness(profile, state), goal);
     var way = NO_PLAN;
     if old_detour != NONE {
         way = plan_detour(old_detour, old_bottleneck);

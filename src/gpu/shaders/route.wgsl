@@ -133,7 +133,10 @@ fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
 }
 
 fn finish(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
-    let aim = aim_through(funnel, end, wayfarer.lane);
+    var aim = aim_through(funnel, end, wayfarer.lane);
+    if total < 0.5 * NEAR_AIM {
+        aim = Aim(end, true);
+    }
     return Plan(true, aim.point, at_goal && aim.direct, total, funnel.bottleneck, funnel.wait, NONE);
 }
 

@@ -1,4 +1,4 @@
-// Whose turn it is to do what. Twin of the same functions in `cpu/plan.rs`.
+// Whose turn it is, and how crowded an agent is. Twin of the same functions in `cpu/plan.rs`.
 
 fn is_due(profile: Profile, state: State, now: u32) -> bool {
     return has(state.flags, WAITING) && now + 1u >= profile.start_step;
@@ -15,4 +15,10 @@ fn is_time_to_plan(profile: Profile, state: State, now: u32) -> bool {
     let turn = has_turn(profile, now) && (profile.route != NONE || profile.group != NONE);
     let takes_part = has(state.flags, PRESENT) || is_due(profile, state, now);
     return takes_part && (stale || turn || (routed && distance(state.aim, state.position) < near));
+}
+
+fn crowdedness(profile: Profile, state: State) -> f32 {
+    let radius = max(state.search_radius, 0.1);
+    let density = f32(profile.neighbour_count) / (3.1415927 * radius * radius);
+    return select(0.0, ramp(density, 0.4, 1.0), state.search_radius < profile.neighbour_range);
 }
