@@ -17,6 +17,11 @@ mod simulation;
 pub mod validation;
 mod world;
 
+/// Compiles the examples of the manual.
+#[cfg(all(doctest, feature = "gpu"))]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 pub use glam;
 #[cfg(feature = "gpu")]
 pub use wgpu;

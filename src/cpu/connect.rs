@@ -170,7 +170,8 @@ impl Connect<'_> {
 }
 
 /// How much of a connection holds, from 0 to 1. An agent with a goal of its own lets go of one
-/// whose way parts from its own or who has arrived, and of everyone while it is blocked in a crowd.
+/// whose way parts from its own, who has arrived, or who is blocked; and it does not stand waiting
+/// in a crowd, or with someone behind it.
 fn loyalty(profile: &Profile, state: &State, other: &State) -> f32 {
     if profile.traits & GOAL_KIND == GOAL_NONE {
         return 1.0;
@@ -180,7 +181,6 @@ fn loyalty(profile: &Profile, state: &State, other: &State) -> f32 {
     }
     let mine = direction_or(state.desired, glam::Vec2::ZERO);
     let same_way = ramp(mine.dot(direction_or(other.desired, mine)), 0.3, 0.8);
-    same_way
-        * (1.0
-            - ramp(state.impatience.max(other.impatience), 0.1, 0.5) * crowdedness(profile, state))
+    let in_the_way = if state.flags & TAILED != 0 { 1.0 } else { crowdedness(profile, state) };
+    same_way * ramp(other.impatience.max(state.impatience * in_the_way), 0.5, 0.1)
 }

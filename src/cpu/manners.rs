@@ -246,6 +246,7 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
         walk = direction_or(seen.heading + seen.heading.perp() * turn, Vec2::ZERO) * pace;
         intent = seen.heading;
         flags = if pace < 0.6 * seen.speed || me.impatience() > 0.3 { QUEUEING } else { 0 };
+        flags |= if seen.tailed > 0.5 { TAILED } else { 0 };
     }
     let way = direction_or(seen.way, Vec2::ZERO);
     let mut desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving;

@@ -130,7 +130,7 @@ impl Agent {
             speed: Self::DEFAULT_SPEED,
             max_speed: None,
             max_acceleration: 3.0,
-            time_gap: 0.5,
+            time_gap: 0.55,
             horizon: 2.0,
             neighbour_range: 5.0,
             neighbour_count: MAX_NEIGHBOURS,
@@ -168,7 +168,7 @@ impl Agent {
         max_speed: f64;
         /// In metres per second squared; it brakes harder only to avoid touching. Default 3.
         max_acceleration: f64;
-        /// The seconds that it keeps behind the one ahead. Default 0.5.
+        /// The seconds that it keeps behind the one ahead. Default 0.55.
         time_gap: f64;
         /// τ, how many seconds ahead it avoids collisions. Default 2.
         horizon: f64;

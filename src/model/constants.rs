@@ -64,8 +64,10 @@ shared_constants! {
     STARTING: u32 = 4096;
     /// In a `Choice` only: a search met more than `MAX_VISITS` bodies.
     SEARCH_CUT_SHORT: u32 = 8192;
+    /// Followed closely.
+    TAILED: u32 = 16384;
     /// The flags that `steer` decides anew in each step.
-    STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED;
+    STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED | TAILED;
 
     // `Edit::actions`.
     EDIT_ADD: u32 = 1;
@@ -103,12 +105,12 @@ shared_constants! {
     /// How many edges of its route an agent looks ahead.
     LOOK_AHEAD_EDGES: u32 = 24;
     /// The room that an agent leaves between its body and a corner, in metres.
-    CORNER_MARGIN: f32 = 0.15;
+    CORNER_MARGIN: f32 = 0.17;
     /// In a crowd an agent aims to pass a corner at this share of the distance at which it would now.
     LANE_KEEPING: f32 = 1.0;
     /// But at most at this multiple of the corner's berth, less `LANE_MARGIN` metres.
-    WIDEST_BERTH: f32 = 1.89;
-    LANE_MARGIN: f32 = 0.54;
+    WIDEST_BERTH: f32 = 1.97;
+    LANE_MARGIN: f32 = 0.46;
     /// Nearer than this to its aim, an agent looks along its route in every step.
     NEAR_AIM: f32 = 1.0;
     /// The distance of an edge's outermost nodes from its ends.
@@ -187,66 +189,66 @@ shared_constants! {
     /// The horizon in a dense crowd, in seconds.
     DENSE_HORIZON: f32 = 0.1;
     /// The crowding at which the horizon has shrunk to that.
-    DENSE_CROWDING: f32 = 2.09;
+    DENSE_CROWDING: f32 = 2.15;
 
     // Manners. These were fitted together to the figures in `docs/validation.md`.
     /// The width of the lane in which another is ahead, as a share of the two radii.
-    LANE_WIDTH: f32 = 0.67;
+    LANE_WIDTH: f32 = 0.59;
     /// The width of the lane's soft edge, in metres.
-    LANE_EDGE: f32 = 0.12;
+    LANE_EDGE: f32 = 0.09;
     /// The share of the speed of the one ahead that a follower adds to what the time gap allows.
     LEAD_SHARE: f32 = 0.12;
     /// Others add to crowding from this distance, in metres.
-    CROWDING_RANGE: f32 = 2.0;
+    CROWDING_RANGE: f32 = 1.96;
     /// Added to the cosine by which those ahead count for more than those behind.
-    PRESSURE_BEHIND: f32 = -0.02;
+    PRESSURE_BEHIND: f32 = -0.13;
     /// How much someone who goes another way adds to pressure.
-    PRESSURE_OPPOSED: f32 = 0.14;
+    PRESSURE_OPPOSED: f32 = 0.55;
     /// The pressure at which people begin to slow.
-    PRESSURE_ONSET: f32 = 0.65;
+    PRESSURE_ONSET: f32 = 0.7;
     /// How much more pressure slows them to `SHUFFLE_SHARE`.
-    PRESSURE_SPAN: f32 = 0.42;
+    PRESSURE_SPAN: f32 = 0.29;
     /// The share of their speed at which they then shuffle.
-    SHUFFLE_SHARE: f32 = 0.54;
+    SHUFFLE_SHARE: f32 = 0.55;
     /// How much each further unit of pressure slows them.
-    PRESSURE_DRAG: f32 = 0.23;
+    PRESSURE_DRAG: f32 = 0.2;
     /// How far pressure yields to those ahead walking faster.
     DRAW: f32 = 0.97;
     /// How much faster someone walks who is followed closely.
-    HURRY: f32 = 0.14;
+    HURRY: f32 = 0.12;
     /// The gap from which people turn for others, in metres.
     TURN_RANGE: f32 = 3.97;
     /// How far aside someone oncoming still makes them keep right, in metres.
-    KEEP_RIGHT_WIDTH: f32 = 0.86;
+    KEEP_RIGHT_WIDTH: f32 = 0.93;
     /// The turns below are tangents of an angle. To the right, for each who is oncoming:
-    KEEP_RIGHT: f32 = 0.9;
+    KEEP_RIGHT: f32 = 0.83;
     /// To the right, when blocked by someone who goes another way.
     IMPATIENT_TURN: f32 = 0.62;
     /// Away from someone ahead, for each metre per second by which they are slower.
-    OVERTAKE: f32 = 0.14;
+    OVERTAKE: f32 = 0.23;
     /// The room that is wanted beside them, in metres.
     OVERTAKE_ROOM: f32 = 0.36;
     /// Towards the emptier side.
-    SPREAD: f32 = 0.89;
+    SPREAD: f32 = 1.21;
     /// How much more someone who goes another way counts for that.
-    SPREAD_OPPOSED: f32 = 2.23;
+    SPREAD_OPPOSED: f32 = 2.22;
     /// The limit of all those turns together.
-    MAX_TURN: f32 = 0.77;
+    MAX_TURN: f32 = 0.83;
     /// Away from a shoulder that is about to touch.
-    SHY: f32 = 0.96;
+    SHY: f32 = 1.0;
     /// The gap at which that begins, in metres.
-    SHY_GAP: f32 = 0.33;
+    SHY_GAP: f32 = 0.37;
     /// How much a wall counts for that, and from which gap.
-    WALL_SHYNESS: f32 = 0.56;
-    WALL_SHY_GAP: f32 = 0.22;
+    WALL_SHYNESS: f32 = 0.26;
+    WALL_SHY_GAP: f32 = 0.25;
     /// The gap from which people make way for one who has the right of way, in metres.
-    GIVE_WAY_GAP: f32 = 0.35;
+    GIVE_WAY_GAP: f32 = 0.33;
     /// The cosine, between that one's intent and the way to them, from which they do.
     GIVE_WAY_ONSET: f32 = -0.14;
     /// How much lower that cosine is for one who stays stuck.
     WEDGED_ONSET: f32 = 0.5;
     /// How much they make way for one who is not yet impatient.
-    GIVE_WAY_READINESS: f32 = 0.16;
+    GIVE_WAY_READINESS: f32 = 0.12;
     /// How much they step aside, against stepping back.
     GIVE_WAY_ASIDE: f32 = 0.24;
     /// How fast, in metres per second.

@@ -127,5 +127,6 @@ fn loyalty(other: State) -> f32 {
     }
     let mine = direction_or(state.desired, ZERO);
     let same_way = ramp(dot(mine, direction_or(other.desired, mine)), 0.3, 0.8);
-    return same_way * (1.0 - ramp(max(state.impatience, other.impatience), 0.1, 0.5) * crowdedness(profile, state));
+    let in_the_way = select(crowdedness(profile, state), 1.0, has(state.flags, TAILED));
+    return same_way * ramp(max(other.impatience, state.impatience * in_the_way), 0.5, 0.1);
 }

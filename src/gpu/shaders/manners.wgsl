@@ -129,6 +129,7 @@ fn conclude(seen: Impressions, me: Body, profile: Profile) -> Manners {
         walk = direction_or(seen.heading + perp(seen.heading) * turn, ZERO) * pace;
         intent = seen.heading;
         flags = select(0u, QUEUEING, pace < 0.6 * seen.speed || impatience_of(me) > 0.3);
+        flags |= select(0u, TAILED, seen.tailed > 0.5);
     }
     let way = direction_or(seen.way, ZERO);
     var desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving;
