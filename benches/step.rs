@@ -12,12 +12,12 @@ const AGENTS: usize = 50_000;
 /// A crowd sorts itself into lanes as it walks, so it starts again after this many steps.
 const STEPS_FROM_ONE_START: u64 = 20;
 
-/// The benchmark crowd after 20 steps. With `everything` half of it is in pairs and somebody
-/// waits to enter, so that every pass runs.
+/// The benchmark crowd after 20 steps. With `everything` half of it is in pairs that merge and
+/// somebody waits to enter, so that every pass runs.
 fn crowd(everything: bool) -> Result<Simulation> {
     let cpu = || Simulation::builder().backend(Backend::Cpu);
-    let mut run =
-        Scenario::benchmark(AGENTS, 1.0, if everything { 0.5 } else { 0.0 })?.start(cpu())?;
+    let scenario = Scenario::benchmark(AGENTS, 1.0, if everything { 0.5 } else { 0.0 })?;
+    let mut run = scenario.with_value("crowds.*.extended_count", 1)?.start(cpu())?;
     if everything {
         run.simulation_mut().add_agent(Agent::at([0.0, 0.0]).start(1e6))?;
     }

@@ -1,7 +1,7 @@
 //! The one error type of the crate.
 
 use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::AgentId;
 
@@ -61,7 +61,8 @@ impl Error {
     }
 
     /// A function that ties an operating system's error to `path`.
-    pub(crate) fn io(path: &Path) -> impl Fn(std::io::Error) -> Self {
+    #[cfg(feature = "scenario")]
+    pub(crate) fn io(path: &std::path::Path) -> impl Fn(std::io::Error) -> Self {
         move |cause| Self::Io { path: path.to_owned(), cause }
     }
 }

@@ -30,10 +30,11 @@ pub use crate::error::{Error, Result};
 #[cfg(feature = "gpu")]
 pub use crate::gpu::Gpu;
 pub use crate::model::agent::{Agent, Goal, Model, OnArrival};
-pub use crate::model::group::{Group, Role};
+pub use crate::model::group::{Formation, Group, Role};
 pub use crate::model::ids::{AgentId, DestinationId, DoorId, GroupId};
 pub use crate::model::limits;
 pub use crate::model::pass::Pass;
+pub use crate::model::relation::{Party, Relation, Shape};
 #[cfg(feature = "gpu")]
 pub use crate::simulation::StepComparison;
 pub use crate::simulation::{

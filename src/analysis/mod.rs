@@ -20,11 +20,13 @@
 mod acceleration;
 mod area;
 mod flow;
+pub(crate) mod groups;
 mod overlap;
 
 pub use self::acceleration::AccelerationMeter;
 pub use self::area::AreaMeter;
 pub use self::flow::FlowMeter;
+pub use self::groups::GroupMeter;
 pub use self::overlap::{largest_overlap, largest_wall_overlap};
 use crate::{Event, EventKind};
 

@@ -6,21 +6,21 @@ use rayon::prelude::*;
 use super::plan::{Planner, is_due};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Notice, Profile, State};
-use crate::world::geometry::{direction_or, pack_direction};
+use crate::model::layout::{Cue, Notice, Profile, State};
+use crate::world::geometry::{direction_or, limit_length, pack_direction, ramp};
 
 pub(super) fn run(
     context: Context,
     step: u32,
-    queues: &[u32],
+    (queues, cues): (&[u32], &[Cue]),
     states: &mut [State],
 ) -> Vec<Notice> {
-    let (planner, pass) = (Planner { context, step, queues }, Intent { context, step });
+    let (planner, pass) = (Planner { context, step, queues, cues }, Intent { context, step, cues });
     let plans = context.scene.needs_plans();
     let intend = |(slot, (state, profile)): (usize, (&mut State, &Profile))| {
         let plans = plans && planner.is_time_to_plan(profile, state);
         let notice = if plans { planner.plan(slot as u32, profile, state) } else { None };
-        pass.intent(profile, state);
+        pass.intent(slot, profile, state);
         notice
     };
     let agents =
@@ -31,10 +31,11 @@ pub(super) fn run(
 struct Intent<'a> {
     context: Context<'a>,
     step: u32,
+    cues: &'a [Cue],
 }
 
 impl Intent<'_> {
-    fn intent(&self, profile: &Profile, state: &mut State) {
+    fn intent(&self, slot: usize, profile: &Profile, state: &mut State) {
         if is_due(profile, state, self.step) {
             state.flags |= DUE;
         }
@@ -44,6 +45,9 @@ impl Intent<'_> {
         (state.desired, state.rank) = (Vec2::ZERO, RANK_IDLE);
         match profile.traits & GOAL_KIND {
             _ if profile.traits & IS_HOST_MOVED != 0 => state.flags &= !STARTING,
+            GOAL_NONE if profile.traits & IS_FOLLOWER != 0 => {
+                follow(profile, &self.cues[slot], state)
+            }
             GOAL_NONE => keep_place(profile, state),
             GOAL_VELOCITY => {
                 state.desired = profile.goal;
@@ -56,6 +60,9 @@ impl Intent<'_> {
         }
         if state.flags & SETTLED != 0 {
             state.desired = self.stopping_velocity(profile, state);
+        }
+        if profile.traits & IS_PACED != 0 {
+            state.desired = limit_length(state.desired, self.cues[slot].pace);
         }
         if state.flags & STARTING != 0 {
             state.velocity = state.desired;
@@ -88,10 +95,34 @@ impl Intent<'_> {
     }
 }
 
-/// A lone agent without a goal keeps the place where it stands.
+/// A follower moves as the one whom it follows does, and catches up from beyond their formation.
+fn follow(profile: &Profile, cue: &Cue, state: &mut State) {
+    state.flags &= !SETTLED;
+    if cue.triangle == NONE || state.beyond >= RANK_IDLE {
+        return;
+    }
+    let in_sight = state.flags & LAST_LEG != 0;
+    let offset = if in_sight { cue.position } else { state.aim } - state.position;
+    let (towards, distance) = (direction_or(offset, Vec2::ZERO), state.beyond + offset.length());
+    let speed = cue.velocity.length();
+    // From farther off it heads for the other, and not along with it.
+    let along = if in_sight {
+        let after = towards * cue.velocity.dot(towards).max(0.0);
+        cue.velocity.lerp(after, ramp(distance, cue.huddle, 2.0 * cue.huddle))
+    } else {
+        towards * speed
+    };
+    let catching_up = towards * (distance - cue.extent).max(0.0) / CATCH_UP_TIME;
+    let top_speed = profile.speed.max(1.25 * speed).min(profile.max_speed);
+    state.desired = limit_length(along + catching_up, top_speed);
+    state.rank = (cue.rank + distance).min(RANK_IDLE);
+}
+
+/// An agent with neither a goal nor a connection keeps the place where it stands.
 fn keep_place(profile: &Profile, state: &mut State) {
-    let moved_on = state.flags & (CROWDED_OUT | OVERLAPPED) != 0 || state.flags & SETTLED == 0;
-    if profile.group == NONE && moved_on {
+    if profile.traits & IS_CONNECTED != 0 {
+        state.flags &= !SETTLED;
+    } else if state.flags & (CROWDED_OUT | OVERLAPPED) != 0 || state.flags & SETTLED == 0 {
         state.aim = state.position;
         state.flags |= SETTLED;
     }

@@ -1,12 +1,14 @@
 //! The CPU back end. Each module is the twin of the shader of the same name.
 
 mod advance;
+mod cohesion;
 mod connect;
 mod edit;
 mod enter;
 mod funnel;
 mod grid;
 mod intent;
+mod kin;
 mod lanes;
 mod manners;
 mod neighbours;
@@ -14,10 +16,13 @@ mod outlines;
 mod plan;
 mod preference;
 mod publish;
+mod rally;
+mod regions;
 mod route;
 mod safety;
 mod sampling;
 mod steer;
+mod subgroups;
 mod walls;
 
 use std::sync::Arc;
@@ -26,7 +31,8 @@ use std::time::Instant;
 use rayon::ThreadPool;
 
 use self::grid::Grid;
-use crate::model::layout::{Choice, Connection, Counters, Edit, Globals, Notice, State};
+use self::subgroups::Subgroups;
+use crate::model::layout::{Choice, Connection, Counters, Cue, Edit, Globals, Notice, State};
 use crate::model::pass::{Pass, PassTimes, Readout};
 use crate::world::scene::Scene;
 
@@ -45,7 +51,9 @@ pub(crate) struct CpuEngine {
     /// `None` uses rayon's global pool.
     pool: Option<Arc<ThreadPool>>,
     states: Vec<State>,
+    cues: Vec<Cue>,
     grid: Grid,
+    subgroups: Subgroups,
     connections: Vec<Connection>,
     choices: Vec<Choice>,
     /// By edge: how many agents queue for it.
@@ -112,15 +120,24 @@ impl CpuEngine {
     fn run(&mut self, pass: Pass, context: Context) {
         let step = self.counters.step;
         match pass {
+            Pass::Rally => rally::run(context, &self.states, &mut self.cues),
             Pass::Intent => {
-                let notices = intent::run(context, step, &self.queues, &mut self.states);
+                let notices =
+                    intent::run(context, step, (&self.queues, &self.cues), &mut self.states);
                 self.raise(context.scene, notices);
             }
             Pass::Grid => {
                 self.counters.crowded_searches += self.grid.sort(context, &self.states);
                 self.counters.step += 1;
             }
-            Pass::Connect => connect::run(context, &self.grid, &self.states, &mut self.connections),
+            Pass::Subgroups => {
+                self.counters.crowded_searches += self.subgroups.run(context, &self.grid)
+            }
+            Pass::Connect => {
+                let (grid, states, subgroups) = (&self.grid, &self.states, &self.subgroups);
+                let society = connect::Society { context, grid, states, subgroups };
+                self.counters.crowded_searches += connect::run(society, &mut self.connections);
+            }
             Pass::Steer => {
                 let crowd =
                     steer::Crowd { context, grid: &self.grid, connections: &self.connections };

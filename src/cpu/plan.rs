@@ -6,7 +6,7 @@ use super::Context;
 use super::outlines::{destination_at, nearest_target};
 use super::route::Wayfarer;
 use crate::model::constants::*;
-use crate::model::layout::{Notice, Profile, Route, State};
+use crate::model::layout::{Cue, Notice, Profile, Route, State};
 use crate::model::random::random_bits;
 use crate::world::geometry::ramp;
 use crate::world::mesh::locate;
@@ -15,6 +15,7 @@ pub(super) struct Planner<'a> {
     pub context: Context<'a>,
     pub step: u32,
     pub queues: &'a [u32],
+    pub cues: &'a [Cue],
 }
 
 /// Whether a waiting agent may be in the frame that `step` makes.
@@ -29,11 +30,20 @@ pub(super) fn crowdedness(profile: &Profile, state: &State) -> f32 {
     if state.search_radius < profile.neighbour_range { ramp(density, 0.4, 1.0) } else { 0.0 }
 }
 
+/// From 0 to 1: how much an agent would hold others up by waiting.
+pub(super) fn in_the_way(profile: &Profile, state: &State) -> f32 {
+    if state.flags & TAILED != 0 { 1.0 } else { crowdedness(profile, state) }
+}
+
 impl Planner<'_> {
     /// Agents take turns, except near a turn of their route or its end.
     pub fn is_time_to_plan(&self, profile: &Profile, state: &State) -> bool {
         let globals = self.context.globals;
-        let routed = profile.route != NONE && state.flags & SETTLED == 0;
+        let following = state.flags & LAST_LEG == 0 && state.beyond < RANK_IDLE;
+        let routed = match profile.traits & GOAL_KIND {
+            GOAL_NONE => profile.traits & IS_FOLLOWER != 0 && following,
+            _ => profile.route != NONE && state.flags & SETTLED == 0,
+        };
         let near = NEAR_AIM + profile.max_speed * globals.time_step;
         let stale =
             state.flags & (STALE_PLAN | CROWDED_OUT) != 0 || state.mesh_epoch != globals.mesh_epoch;
@@ -71,20 +81,54 @@ impl Planner<'_> {
         }
         state.flags &= !STALE_PLAN;
         let &route = self.context.scene.routes.records.get(profile.route as usize)?;
+        if profile.traits & GOAL_KIND == GOAL_NONE {
+            if profile.traits & IS_FOLLOWER != 0 {
+                self.seek(profile, route, &self.cues[slot as usize], located, state);
+            }
+            return None;
+        }
         if state.flags & SETTLED == 0 {
-            self.take_aim(profile, route, located, state);
+            let goal = match route.outlines {
+                NONE => profile.goal,
+                outlines => {
+                    nearest_target(&self.context.scene.routes.words, outlines, state.position)
+                }
+            };
+            self.take_aim(profile, route, goal, located, state);
         }
         let destination = self.arrive(profile, route, state)?;
         let kind = if state.flags == 0 { NOTICE_LEFT } else { NOTICE_ARRIVED };
         Some(Notice { step: self.step, id: profile.id, slot, kind, destination })
     }
 
-    fn take_aim(&self, profile: &Profile, route: Route, located: bool, state: &mut State) {
-        let Context { scene, globals } = self.context;
-        let goal = match route.outlines {
-            NONE => profile.goal,
-            outlines => nearest_target(&scene.routes.words, outlines, state.position),
+    /// Takes aim at the one whom a follower follows, by the route to `anywhere`.
+    fn seek(
+        &self,
+        profile: &Profile,
+        anywhere: Route,
+        cue: &Cue,
+        located: bool,
+        state: &mut State,
+    ) {
+        let field = match (anywhere.field, cue.triangle) {
+            (NONE, _) | (_, NONE) => NONE,
+            (fields, triangle) => self.context.scene.routes.words[(fields + triangle) as usize],
         };
+        // Its field changes as the other walks, and a detour is good for one field only.
+        (state.detour, state.flags) = (NONE, state.flags & !QUEUEING);
+        let route = Route { field, triangle: cue.triangle, ..anywhere };
+        self.take_aim(profile, route, cue.position, located && field != NONE, state);
+    }
+
+    fn take_aim(
+        &self,
+        profile: &Profile,
+        route: Route,
+        goal: Vec2,
+        located: bool,
+        state: &mut State,
+    ) {
+        let globals = self.context.globals;
         let (old_detour, old_bottleneck) = (state.detour, state.bottleneck);
         (state.detour, state.bottleneck) = (NONE, NONE);
         state.flags &= !LAST_LEG;

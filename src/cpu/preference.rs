@@ -3,13 +3,13 @@
 use fearless_simd::{f32x8, prelude::*};
 use glam::Vec2;
 
+use super::cohesion::connection_distance;
 use super::lanes::{LANES, Lanes, Vectors, lanes_in};
 use super::neighbours::Neighbours;
 use super::safety::safe_speed_at_wall;
 use super::walls::NearWall;
 use crate::model::constants::*;
-use crate::model::layout::{Connection, Profile};
-use crate::world::geometry::direction_or;
+use crate::model::layout::{Bond, Connection, Profile};
 
 /// Eight velocities.
 #[derive(Clone, Copy)]
@@ -21,13 +21,18 @@ pub(super) struct Candidates<S: Simd> {
 impl<S: Simd> Candidates<S> {
     /// The components along `normal` and to its left.
     #[inline(always)]
-    fn in_frame(self, normal: Vec2) -> (f32x8<S>, f32x8<S>) {
-        (self.x * normal.x + self.y * normal.y, self.y * normal.x - self.x * normal.y)
+    pub fn turned(self, normal: Vec2) -> Self {
+        Self { x: self.x * normal.x + self.y * normal.y, y: self.y * normal.x - self.x * normal.y }
+    }
+
+    #[inline(always)]
+    pub fn less(self, velocity: Vec2) -> Self {
+        Self { x: self.x - velocity.x, y: self.y - velocity.y }
     }
 }
 
 #[inline(always)]
-fn length<S: Simd>(x: f32x8<S>, y: f32x8<S>) -> f32x8<S> {
+pub(super) fn length<S: Simd>(x: f32x8<S>, y: f32x8<S>) -> f32x8<S> {
     (x * x + y * y).sqrt()
 }
 
@@ -89,42 +94,11 @@ pub(super) fn obstacle_depth<S: Simd>(
     lane: usize,
     candidates: Candidates<S>,
 ) -> f32x8<S> {
-    let (along, across) =
-        candidates.in_frame(Vec2::new(obstacles.normal.x[lane], obstacles.normal.y[lane]));
+    let Candidates { x: along, y: across } =
+        candidates.turned(Vec2::new(obstacles.normal.x[lane], obstacles.normal.y[lane]));
     let (along, across) = (along - obstacles.apex.x[lane], (across - obstacles.apex.y[lane]).abs());
     (along * obstacles.sine[lane] - across * obstacles.cosine[lane])
         .min(along - obstacles.cut[lane])
-}
-
-/// λ^VC: how far outside a velocity connection each velocity is (Ren et al., Eq. 9).
-#[inline(always)]
-pub(super) fn connection_distance<S: Simd>(
-    connection: &Connection,
-    candidates: Candidates<S>,
-) -> f32x8<S> {
-    let relative = Candidates {
-        x: candidates.x - connection.velocity.x,
-        y: candidates.y - connection.velocity.y,
-    };
-    let distance = connection.offset.length();
-    if distance <= connection.reach {
-        // Eq. 5: still within reach after τ_min.
-        let centre = connection.offset / CONNECTION_MIN_TIME;
-        let outside = length(relative.x - centre.x, relative.y - centre.y)
-            - connection.reach / CONNECTION_MIN_TIME;
-        return outside.max(0.0);
-    }
-    // Eq. 4: within reach at some time from τ_min to τ. It is a cone cut at both ends.
-    let (along, across) = relative.in_frame(direction_or(connection.offset, Vec2::X));
-    let across = across.abs();
-    let sine = connection.reach / distance;
-    let cosine = (1.0 - sine * sine).sqrt().max(1e-3);
-    let near = (distance - connection.reach) / CONNECTION_HORIZON;
-    let far = (distance + connection.reach) / CONNECTION_MIN_TIME;
-    let within_ends = along.max(near).min(far);
-    let on_leg = (along * cosine + across * sine).max(near / cosine).min(far / cosine);
-    let to_leg = length(along - on_leg * cosine, across - on_leg * sine);
-    (across * cosine).simd_le(within_ends * sine).select((along - within_ends).abs(), to_leg)
 }
 
 /// Everything that an agent's preference depends on.
@@ -136,6 +110,9 @@ pub(super) struct Preference<'a, S: Simd> {
     reachable: u64,
     limiting: u64,
     connections: &'a [Connection],
+    corners: &'a [Vec2],
+    /// The obstacles of bodies that are larger by its preferred distance, and w_i.
+    pub spacing: Option<(&'a Obstacles<S>, f32)>,
     pub desired: Vec2,
     pub max_speed: f32,
     group_weight: f32,
@@ -143,29 +120,32 @@ pub(super) struct Preference<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Preference<'a, S> {
-    /// Takes the agent's own part of `connections`.
     #[inline(always)]
-    pub fn new(
-        profile: &Profile,
-        desired: Vec2,
-        obstacles: &'a Obstacles<S>,
-        connections: &'a [Connection],
-    ) -> Self {
-        let block =
-            &connections[profile.first_connection as usize..][..profile.connection_count as usize];
+    pub fn new(profile: &Profile, desired: Vec2, obstacles: &'a Obstacles<S>) -> Self {
         let inverse = obstacles.safe_speed.recip();
         Self {
             obstacles,
             limits: Vectors { x: obstacles.normal.x * inverse, y: obstacles.normal.y * inverse },
             reachable: (obstacles.apex.x + obstacles.cut).simd_lt(profile.max_speed).to_bitmask(),
             limiting: obstacles.safe_speed.simd_lt(profile.max_speed).to_bitmask(),
-            connections: &block
-                [..block.iter().take_while(|connection| connection.influence >= 0.0).count()],
+            connections: &[],
+            corners: &[],
+            spacing: None,
             desired,
             max_speed: profile.max_speed,
-            group_weight: profile.group_weight,
+            group_weight: 0.0,
             velocity_weight: profile.velocity_weight,
         }
+    }
+
+    /// Adds the agent's own part of `connections`.
+    #[inline(always)]
+    pub fn connect(&mut self, bond: &Bond, connections: &'a [Connection], corners: &'a [Vec2]) {
+        let block = &connections[bond.first_connection as usize..][..bond.connection_room as usize];
+        self.connections = &block[..block.iter().take_while(|it| it.weight >= 0.0).count()];
+        self.corners = corners;
+        self.group_weight = bond.group_weight;
+        self.velocity_weight *= bond.desire_share;
     }
 
     /// Shortens each candidate until it is reachable and safe.
@@ -211,9 +191,10 @@ impl<'a, S: Simd> Preference<'a, S> {
     fn cohesion(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
         let mut sum = f32x8::splat(simd, 0.0);
         for connection in self.connections {
-            sum += connection_distance(connection, candidates) * connection.influence;
+            sum +=
+                connection_distance(simd, connection, self.corners, candidates) * connection.weight;
         }
-        sum * (-1.0 / self.connections.len().max(1) as f32)
+        -sum
     }
 
     /// m^des (Ren et al., Eq. 12).
@@ -222,12 +203,24 @@ impl<'a, S: Simd> Preference<'a, S> {
         -length(candidates.x - self.desired.x, candidates.y - self.desired.y)
     }
 
-    /// m(v) (Ren et al., Eq. 6).
+    /// w_i m^VI (Ren et al., §3.7).
+    #[inline(always)]
+    fn spacing(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
+        let mut deepest = f32x8::splat(simd, 0.0);
+        let Some((obstacles, weight)) = self.spacing else { return deepest };
+        for lane in 0..NEIGHBOURS as usize {
+            deepest = deepest.max(obstacle_depth(obstacles, lane, candidates));
+        }
+        deepest * -weight
+    }
+
+    /// m(v) (Ren et al., Eq. 6 and 13).
     #[inline(always)]
     pub fn score(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
         self.avoidance(simd, candidates)
             + self.cohesion(simd, candidates) * self.group_weight
             + self.desire(candidates) * self.velocity_weight
+            + self.spacing(simd, candidates)
     }
 }
 

@@ -14,8 +14,8 @@ use super::sampling::{OnRound, Scored, best_velocity};
 use super::walls::{NearWall, nearest_walls};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Body, Choice, Connection, Profile};
-use crate::world::geometry::{direction_or, limit_length, pack_direction};
+use crate::model::layout::{Body, Bond, Choice, Connection, Profile};
+use crate::world::geometry::{direction_or, limit_length, pack_direction, ramp};
 
 #[derive(Clone, Copy)]
 pub(super) struct Crowd<'a> {
@@ -109,12 +109,39 @@ fn neighbour_obstacle<S: Simd>(
         horizon,
         safe_speed(simd, me, others, time_step),
     );
-    let look = if me.rank < RANK_IDLE { manners.desired } else { me.velocity };
+    let look = if me.rank < RANK_RESTING { manners.desired } else { me.velocity };
     let in_front =
         others.normal.along(if me.flags & SETTLED == 0 { look } else { Vec2::ZERO }).simd_gt(0.0);
     let heeded = unyielding | (in_front & others.gap.simd_ge(-DEEP_OVERLAP));
     obstacles.cut = heeded.select(obstacles.cut, all(simd, FAR));
     obstacles
+}
+
+/// The obstacles that neighbours would make if they were larger by the preferred distance.
+#[inline(always)]
+fn wider_obstacle<S: Simd>(
+    simd: S,
+    me: &Body,
+    profile: &Profile,
+    bond: &Bond,
+    others: &Neighbours<S>,
+) -> Obstacles<S> {
+    let wider = Neighbours { gap: others.gap - bond.preferred_distance, ..*others };
+    velocity_obstacle(
+        me.velocity,
+        &wider,
+        all(simd, 0.5),
+        all(simd, profile.horizon),
+        all(simd, FAR),
+    )
+}
+
+/// w_i. A person who is held up gives up the distance.
+#[inline(always)]
+fn distance_weight(me: &Body, profile: &Profile, bond: &Bond) -> f32 {
+    let patience =
+        if profile.traits & IS_PLAIN != 0 { 1.0 } else { ramp(me.impatience(), 0.6, 0.1) };
+    bond.distance_weight * patience
 }
 
 #[inline(always)]
@@ -205,7 +232,16 @@ impl Crowd<'_> {
             }
         }
 
-        let preference = Preference::new(profile, manners.desired, &obstacles, self.connections);
+        let mut preference = Preference::new(profile, manners.desired, &obstacles);
+        let wider;
+        if profile.traits & (IS_CONNECTED | IS_ALOOF) != 0 {
+            let bond = &scene.bonds[mind.slot as usize];
+            preference.connect(bond, self.connections, &scene.corners);
+            if profile.traits & IS_ALOOF != 0 {
+                wider = wider_obstacle(simd, me, profile, bond, &neighbours);
+                preference.spacing = Some((&wider, distance_weight(me, profile, bond)));
+            }
+        }
         let present = preference.slide(limit_length(me.velocity, profile.max_speed));
         let Scored { mut velocity, score } = best_velocity(simd, &preference, present, on_round);
         let mut crowded = false;

@@ -138,6 +138,9 @@ impl Memory {
             )));
         }
         self.mirror_table(Store::Profiles, &scene.profiles, encoder);
+        self.mirror_table(Store::Bonds, &scene.bonds, encoder);
+        self.mirror_table(Store::Ties, &scene.ties, encoder);
+        self.mirror_table(Store::Corners, &scene.corners, encoder);
         self.mirror_table(Store::Rosters, &scene.rosters, encoder);
         self.mirror_table(Store::Members, &scene.members, encoder);
         self.mirror_table(Store::Edges, &scene.terrain.mesh.edges, encoder);
@@ -148,8 +151,7 @@ impl Memory {
             self.reserve(store, store.size(scene), encoder);
         }
         (self.mirrored, self.needs_plans) = (true, scene.needs_plans());
-        self.features =
-            Features { groups: scene.connection_count > 0, walls: !scene.terrain.mesh.is_empty() };
+        self.features = Features::of(scene);
         if scene.globals() != self.globals {
             self.globals = scene.globals();
             let mut block = encase::UniformBuffer::new(Vec::<u8>::new());

@@ -103,6 +103,7 @@ impl GpuEngine {
     fn dispatches(&self, pass: Pass) -> Vec<Dispatch> {
         let (slots, blocks) = (self.each_slot(), self.memory.globals.bucket_count / SCAN_BLOCK);
         match pass {
+            Pass::Rally => vec![(Shader::Rally, "rally", slots)],
             Pass::Intent if self.memory.needs_plans => vec![
                 (Shader::Enlist, "clear_list", 1),
                 (Shader::Enlist, "enlist", slots),
@@ -118,6 +119,14 @@ impl GpuEngine {
                 (Shader::Scatter, "scatter", slots),
                 (Shader::Grid, "gather", slots),
             ],
+            Pass::Subgroups => {
+                let groups = self.memory.globals.group_count.div_ceil(WORKGROUP);
+                vec![
+                    (Shader::Subgroups, "clear_subgroups", slots + groups),
+                    (Shader::Subgroups, "link", slots),
+                    (Shader::Subgroups, "count_subgroups", slots),
+                ]
+            }
             Pass::Connect => vec![(Shader::Connect, "connect", slots)],
             Pass::Steer => vec![(Shader::Steer, "steer", slots)],
             Pass::Advance => {

@@ -1,10 +1,12 @@
 //! The shaders: what each is made of and binds, and the composer that makes it one WGSL module.
 
 use std::fmt::Write;
+use std::sync::LazyLock;
 
 use super::store::{Kind, Store};
 use super::texels::WIDTH;
 use crate::model::{constants, patterns};
+use crate::world::scene::Scene;
 
 /// Threads in a workgroup of every pass but the scan.
 pub(super) const WORKGROUP: u32 = 64;
@@ -15,23 +17,30 @@ macro_rules! sources {
     ($($name:literal),*) => { &[$(include_str!(concat!("shaders/", $name, ".wgsl"))),*] };
 }
 
-/// What a scene uses. `steer` is compiled without the rest, so that a crowd pays only for its own.
+/// What a scene uses. Shaders are compiled without the rest, so that a crowd pays only for its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Features {
-    pub groups: bool,
-    pub walls: bool,
-}
+pub(super) struct Features([bool; Self::NAMES.len()]);
 
 impl Features {
-    pub const COUNT: usize = 4;
+    /// What the shaders call each.
+    const NAMES: [&str; 4] = ["HAS_GROUPS", "HAS_WALLS", "HAS_POLYGONS", "HAS_ALOOF"];
+    pub const COUNT: usize = 1 << Self::NAMES.len();
 
-    /// Which variant of `shader` these features need.
+    pub fn of(scene: &Scene) -> Self {
+        let walls = !scene.terrain.mesh.is_empty();
+        Self([scene.connection_count > 0, walls, !scene.corners.is_empty(), scene.has_aloof])
+    }
+
+    /// Which variant of `shader` these features need: a bit for each that its source names.
     pub fn variant(self, shader: Shader) -> usize {
-        if shader == Shader::Steer {
-            usize::from(self.groups) + 2 * usize::from(self.walls)
-        } else {
-            0
-        }
+        static NAMED: LazyLock<[[bool; Features::NAMES.len()]; Shader::ALL.len()]> =
+            LazyLock::new(|| {
+                Shader::ALL.map(|shader| {
+                    Features::NAMES.map(|name| shader.sources().iter().any(|it| it.contains(name)))
+                })
+            });
+        let used = self.0.iter().zip(NAMED[shader as usize]);
+        used.fold(0, |bits, (&has, named)| 2 * bits + usize::from(has && named))
     }
 }
 
@@ -39,6 +48,7 @@ impl Features {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Shader {
     Edit,
+    Rally,
     Enlist,
     Plan,
     Intent,
@@ -46,6 +56,7 @@ pub(super) enum Shader {
     Scatter,
     Grid,
     Scan,
+    Subgroups,
     Connect,
     Steer,
     Advance,
@@ -55,8 +66,9 @@ pub(super) enum Shader {
 }
 
 impl Shader {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 16] = [
         Self::Edit,
+        Self::Rally,
         Self::Enlist,
         Self::Plan,
         Self::Intent,
@@ -64,6 +76,7 @@ impl Shader {
         Self::Scatter,
         Self::Grid,
         Self::Scan,
+        Self::Subgroups,
         Self::Connect,
         Self::Steer,
         Self::Advance,
@@ -75,6 +88,7 @@ impl Shader {
     pub fn entry_points(self) -> &'static [&'static str] {
         match self {
             Self::Edit => &["apply_edit"],
+            Self::Rally => &["rally"],
             Self::Enlist => &["clear_list", "enlist"],
             Self::Plan => &["plan"],
             Self::Intent => &["intent"],
@@ -82,6 +96,7 @@ impl Shader {
             Self::Scatter => &["scatter"],
             Self::Grid => &["gather"],
             Self::Scan => &["reduce_blocks", "scan_blocks", "scan_buckets"],
+            Self::Subgroups => &["clear_subgroups", "link", "count_subgroups"],
             Self::Connect => &["connect"],
             Self::Steer => &["steer"],
             Self::Advance => &["advance", "clear_queues", "count_queues"],
@@ -94,6 +109,7 @@ impl Shader {
     fn sources(self) -> &'static [&'static str] {
         match self {
             Self::Edit => sources!["edit"],
+            Self::Rally => sources!["turns", "mesh", "kin", "rally"],
             Self::Enlist => sources!["turns", "enlist"],
             Self::Plan => {
                 sources!["turns", "notices", "mesh", "outlines", "funnel", "route", "plan"]
@@ -103,7 +119,10 @@ impl Shader {
             Self::Scatter => sources!["scatter"],
             Self::Grid => sources!["buckets", "cells", "grid"],
             Self::Scan => sources!["scan"],
-            Self::Connect => sources!["buckets", "cells", "turns", "mesh", "connect"],
+            Self::Subgroups => sources!["buckets", "cells", "subgroups"],
+            Self::Connect => {
+                sources!["buckets", "cells", "turns", "mesh", "kin", "regions", "connect"]
+            }
             Self::Steer => sources![
                 "buckets",
                 "cells",
@@ -111,6 +130,7 @@ impl Shader {
                 "walls",
                 "manners",
                 "preference",
+                "cohesion",
                 "sampling",
                 "safety",
                 "steer"
@@ -127,22 +147,32 @@ impl Shader {
         use Store::*;
         match self {
             Self::Edit => (&[Profiles, Edits], &[States]),
+            Self::Rally => {
+                (&[Profiles, Bonds, Rosters, Members, Ties, Corners, Edges, States], &[Cues])
+            }
             Self::Enlist => (&[Profiles, States], &[Status, Planners, PlanWorkgroups]),
             Self::Plan => {
-                (&[Profiles, Edges, Routes, RouteWords], &[States, Status, Planners, Queues])
+                (&[Profiles, Edges, Routes, RouteWords, Cues], &[States, Status, Planners, Queues])
             }
-            Self::Intent => (&[Profiles], &[States, Status]),
+            Self::Intent => (&[Profiles, Cues], &[States, Status]),
             Self::Count => (&[States], &[Counts, Tickets]),
             Self::Scatter => (&[Profiles, Starts, Tickets], &[Order]),
             Self::Grid => (&[States, Starts, Order], &[Status, Points, Bodies, Minds]),
             Self::Scan => (&[], &[Status, Counts, BlockSums, Starts]),
-            Self::Connect => (
-                &[Profiles, States, Edges, Starts, Points, Minds, Rosters, Members],
-                &[Connections],
-            ),
-            Self::Steer => {
-                (&[Profiles, Starts, Points, Bodies, Minds, Connections, WallWords], &[Choices])
+            Self::Subgroups => {
+                (&[Profiles, Bonds, Rosters, Starts, Points, Bodies, Minds], &[Status, Parents])
             }
+            Self::Connect => (
+                &[
+                    Profiles, Bonds, Rosters, Members, Ties, Corners, Edges, States, Starts,
+                    Points, Minds,
+                ],
+                &[Status, Parents, Picks, Connections],
+            ),
+            Self::Steer => (
+                &[Profiles, Bonds, Corners, Starts, Points, Bodies, Minds, Connections, WallWords],
+                &[Choices],
+            ),
             Self::Advance => (&[Starts, Bodies, Minds, Choices], &[States, Status, Queues]),
             Self::Enter => (&[Profiles, Starts, Bodies, Minds], &[States, Status]),
             Self::Publish => (&[Profiles, States], &[Instances]),
@@ -165,11 +195,9 @@ impl Shader {
             text,
             "fn texel_at(index: u32) -> vec2u {{ return vec2u(index % {WIDTH}u, index / {WIDTH}u); }}"
         );
-        let _ = writeln!(
-            text,
-            "const HAS_GROUPS = {};\nconst HAS_WALLS = {};",
-            features.groups, features.walls
-        );
+        for (name, has) in Features::NAMES.iter().zip(features.0) {
+            let _ = writeln!(text, "const {name} = {has};");
+        }
         text += "@group(0) @binding(0) var<uniform> globals: Globals;\n";
         for (number, (store, written)) in (1..).zip(self.bindings()) {
             let (name, access) = (store.name(), if written { "read_write" } else { "read" });

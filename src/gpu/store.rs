@@ -40,8 +40,11 @@ use Kind::{Buffer, Texture};
 stores! {
     // Written by the host.
     Profiles: "profiles", Texture(Record(&Profile::LAYOUT));
+    Bonds: "bonds", Texture(Record(&Bond::LAYOUT));
     Rosters: "rosters", Texture(Record(&Roster::LAYOUT));
     Members: "members", Texture(Word);
+    Ties: "ties", Texture(Record(&Tie::LAYOUT));
+    Corners: "corners", Texture(Point);
     Edges: "edges", Texture(Record(&Edge::LAYOUT));
     Routes: "routes", Texture(Record(&Route::LAYOUT));
     RouteWords: "words", Texture(Word);
@@ -52,6 +55,7 @@ stores! {
     Status: "status", Buffer("Status");
     Queues: "queues", Buffer("array<atomic<u32>>");
     // Made anew in each step.
+    Cues: "cues", Texture(Record(&Cue::LAYOUT));
     Planners: "planners", Buffer("Planners");
     PlanWorkgroups: "workgroups", Buffer("array<atomic<u32>, 3>");
     Counts: "counts", Buffer("array<atomic<u32>>");
@@ -62,7 +66,9 @@ stores! {
     Points: "points", Texture(Point);
     Bodies: "bodies", Texture(Record(&Body::LAYOUT));
     Minds: "minds", Texture(Record(&Mind::LAYOUT));
-    Connections: "connections", Buffer("array<Connection>");
+    Parents: "parents", Buffer("array<atomic<u32>>");
+    Picks: "picks", Buffer("array<Pick>");
+    Connections: "connections", Texture(Record(&Connection::LAYOUT));
     Choices: "choices", Texture(Record(&Choice::LAYOUT));
     // Made for a read-back.
     Instances: "instances", Buffer("array<Instance>");
@@ -76,6 +82,9 @@ impl Store {
         let (slots, buckets) = (slot_count as usize, bucket_count as usize);
         let size = match self {
             Self::Profiles => size_of_val(&*scene.profiles),
+            Self::Bonds => size_of_val(&*scene.bonds),
+            Self::Ties => size_of_val(&*scene.ties),
+            Self::Corners => size_of_val(&*scene.corners),
             Self::Rosters => size_of_val(&*scene.rosters),
             Self::Members => size_of_val(&*scene.members),
             Self::Edges => size_of_val(&*scene.terrain.mesh.edges),
@@ -92,6 +101,9 @@ impl Store {
             Self::Tickets | Self::Order | Self::Points => 8 * slots,
             Self::Bodies => slots * size_of::<Body>(),
             Self::Minds => slots * size_of::<Mind>(),
+            Self::Cues => usize::from(scene.has_cues) * scene.bonds.len() * size_of::<Cue>(),
+            Self::Parents => usize::from(scene.has_subgroups) * 4 * (slots + scene.rosters.len()),
+            Self::Picks => scene.connection_count as usize * size_of::<Pick>(),
             Self::Connections => scene.connection_count as usize * size_of::<Connection>(),
             Self::Choices => slots * size_of::<Choice>(),
             Self::Edits | Self::PlanWorkgroups | Self::Instances | Self::Sightings => 0,

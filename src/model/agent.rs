@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::group::{Group, Role};
+use super::group::{Cohesion, Role};
 use super::ids::{DestinationId, GroupId};
 use super::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SPEED};
 use crate::error::{Result, check_range, invalid};
@@ -20,6 +20,14 @@ pub enum Goal {
     Destinations(Vec<DestinationId>),
     /// No route: this is the desired velocity, in metres per second.
     Velocity(DVec2),
+}
+
+impl Goal {
+    /// Whether an agent can arrive at it.
+    #[cfg(feature = "scenario")]
+    pub(crate) fn has_an_end(&self) -> bool {
+        matches!(self, Self::Point(_) | Self::Destinations(_))
+    }
 }
 
 impl From<DVec2> for Goal {
@@ -93,9 +101,11 @@ pub struct Agent {
     pub(crate) neighbour_range: f64,
     pub(crate) neighbour_count: usize,
     pub(crate) velocity_weight: f64,
+    pub(crate) preferred_distance: f64,
+    pub(crate) distance_weight: f64,
     pub(crate) group: Option<GroupId>,
     pub(crate) role: Role,
-    pub(crate) cohesion: Group,
+    pub(crate) cohesion: Cohesion,
 }
 
 /// Defines builder methods that each set one field.
@@ -135,9 +145,11 @@ impl Agent {
             neighbour_range: 5.0,
             neighbour_count: MAX_NEIGHBOURS,
             velocity_weight: 0.2,
+            preferred_distance: 0.0,
+            distance_weight: 0.3,
             group: None,
             role: Role::default(),
-            cohesion: Group::new(),
+            cohesion: Cohesion::default(),
         }
     }
 
@@ -178,6 +190,12 @@ impl Agent {
         neighbour_count: usize;
         /// w_v, from 0 to 1: how much its desired velocity counts. Default 0.2.
         velocity_weight: f64;
+        /// The room that it likes between its body and others, in metres, where that can be had
+        /// (Ren et al., §3.7). Default 0.
+        preferred_distance: f64;
+        /// w_i, from 0 to 1: how much that counts. It leaves its way for it only if this is more
+        /// than its `velocity_weight`. Default 0.3.
+        distance_weight: f64;
         /// The group that it belongs to, if any.
         group: impl Into<Option<GroupId>>;
         /// Its role in its group.
@@ -191,24 +209,31 @@ impl Agent {
         self
     }
 
-    /// w_g for this agent alone; see [`Group::group_weight`].
+    /// w_g for this agent alone; see [`Group::group_weight`](crate::Group::group_weight).
     #[must_use]
     pub fn group_weight(mut self, weight: f64) -> Self {
-        self.cohesion = self.cohesion.group_weight(weight);
+        self.cohesion.weight = Some(weight);
         self
     }
 
-    /// r^max for this agent alone; see [`Group::connection_distance`].
+    /// r^max for this agent alone; see [`Group::connection_distance`](crate::Group::connection_distance).
     #[must_use]
     pub fn connection_distance(mut self, metres: f64) -> Self {
-        self.cohesion = self.cohesion.connection_distance(metres);
+        self.cohesion.distance = Some(metres);
         self
     }
 
-    /// n^c for this agent alone; see [`Group::connection_count`].
+    /// n^c for this agent alone; see [`Group::connection_count`](crate::Group::connection_count).
     #[must_use]
     pub fn connection_count(mut self, count: usize) -> Self {
-        self.cohesion = self.cohesion.connection_count(count);
+        self.cohesion.count = Some(count);
+        self
+    }
+
+    /// n^ic for this agent alone; see [`Group::extended_count`](crate::Group::extended_count).
+    #[must_use]
+    pub fn extended_count(mut self, count: usize) -> Self {
+        self.cohesion.extended_count = Some(count);
         self
     }
 
@@ -242,6 +267,8 @@ impl Agent {
         check_range("neighbour_range", self.neighbour_range, 0.1..=MAX_NEIGHBOUR_RANGE)?;
         check_range("neighbour_count", self.neighbour_count, 1..=MAX_NEIGHBOURS)?;
         check_range("velocity_weight", self.velocity_weight, 0.0..=1.0)?;
+        check_range("preferred_distance", self.preferred_distance, 0.0..=MAX_NEIGHBOUR_RANGE)?;
+        check_range("distance_weight", self.distance_weight, 0.0..=1.0)?;
         if !matches!(self.goal, Goal::Velocity(_)) && self.top_speed() < self.speed {
             invalid!("max_speed is {}, which is less than speed, {}", self.top_speed(), self.speed);
         }

@@ -35,6 +35,14 @@ shared_constants! {
     IS_PLAIN: u32 = 8;
     IS_LEADER: u32 = 16;
     IS_HOST_MOVED: u32 = 32;
+    /// Has connection neighbours.
+    IS_CONNECTED: u32 = 64;
+    /// Has no goal, and goes where its `Cue` says.
+    IS_FOLLOWER: u32 = 128;
+    /// Walks no faster than its `Cue` says.
+    IS_PACED: u32 = 256;
+    /// Has a preferred distance.
+    IS_ALOOF: u32 = 512;
 
     // `State::flags`. A slot with none is empty.
     /// Added, and not yet in the world.
@@ -93,6 +101,7 @@ shared_constants! {
     MAX_VISITS: u32 = 4096;
     NEIGHBOURS: u32 = limits::MAX_NEIGHBOURS as u32;
     /// An agent's neighbours, and its two nearest walls.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
     OBSTACLES: u32 = NEIGHBOURS + 2;
     /// How much farther than last step's farthest neighbour a search starts, in metres.
     SEARCH_SLACK: f32 = 0.25;
@@ -137,6 +146,8 @@ shared_constants! {
     SETTLING_GAP: f32 = 0.25;
     /// The rank of an agent that follows a velocity, less its progress along it.
     RANK_DRIFTING: f32 = 1e4;
+    /// The rank of a follower of one who is going nowhere, less its distance from that one.
+    RANK_RESTING: f32 = 1e5;
     /// The rank of an agent that is going nowhere.
     RANK_IDLE: f32 = 1e6;
 
@@ -150,14 +161,62 @@ shared_constants! {
     SMALL_GROUP: u32 = 128;
     /// How far the members of a large group look for each other, in metres.
     GROUP_SEARCH_RANGE: f32 = 16.0;
-    /// e_ij of an ordinary member in a group that has a leader (Ren et al., §4.1.1).
-    LED_MEMBER_INFLUENCE: f32 = 0.5;
     /// k in f(e) = exp(k (1 - e)) (Ren et al., Eq. 1).
     INFLUENCE_FALLOFF: f32 = 4.0;
     /// τ_min of a velocity connection, in seconds (Ren et al., Fig. 3).
     CONNECTION_MIN_TIME: f32 = 1.0;
     /// τ of a velocity connection, in seconds.
     CONNECTION_HORIZON: f32 = 3.0;
+    /// What the extended connections count for, against the others.
+    EXTENDED_SHARE: f32 = 0.5;
+    /// Members who are no more than this out of each other's reach, in metres, are of one subgroup.
+    SUBGROUP_SLACK: f32 = 0.6;
+    /// The relations by role, with which a group's ties begin.
+    ROLE_TIES: u32 = 4;
+
+    // `Tie::shape`. That of a polygon is its first corner times 64, plus its number of corners.
+    SHAPE_CORNERS: u32 = 63;
+    SHAPE_DISC: u32 = 0;
+    SHAPE_ABREAST: u32 = 64;
+    /// Abreast where there is room.
+    SHAPE_FRIENDLY: u32 = 128;
+    SHAPE_QUEUE: u32 = 192;
+    SHAPE_GUIDE: u32 = 256;
+    /// What the four above become in a `Connection`.
+    SHAPE_BOX: u32 = 320;
+    /// The nearest and the farthest place abreast, as shares of the reach.
+    ABREAST_NEAR: f32 = 0.52;
+    ABREAST_FAR: f32 = 0.63;
+    /// The nearest place in a queue, likewise.
+    QUEUE_NEAR: f32 = 0.7;
+    /// How far a place may be out of line, in metres.
+    LINE_SLACK: f32 = 0.08;
+    /// How far friends may be ahead of each other, in metres.
+    FRIENDLY_SLACK: f32 = 0.5;
+    /// The least room between two bodies in a shape, in metres.
+    SHAPE_GAP: f32 = 0.1;
+    /// A shape is given up if a wall is less than this far ahead of its place, in metres.
+    SHAPE_FORESIGHT: f32 = 1.5;
+
+    // Rallying.
+    /// The most members who keep to the pace of the slowest.
+    COMPANY: u32 = 8;
+    /// How near those with other errands must be to count, in metres.
+    COMPANY_RANGE: f32 = 8.0;
+    /// Goals this near to each other, in metres, are one errand.
+    SAME_ERRAND: f32 = 4.0;
+    /// One who is this far ahead of a companion, in metres, begins to slow for it.
+    WAITING_LEAD: f32 = 2.5;
+    /// From this far ahead it walks at `WAITING_PACE` of their pace.
+    FULL_WAITING_LEAD: f32 = 6.0;
+    WAITING_PACE: f32 = 0.4;
+    /// From this far ahead it goes on without it.
+    LOST_LEAD: f32 = 25.0;
+    /// The time constant with which a follower catches up, in seconds.
+    CATCH_UP_TIME: f32 = 1.5;
+    /// The share that a follower takes of the velocity of one who only follows too. It is less than
+    /// 1, so that a ring of followers comes to rest.
+    ECHO: f32 = 0.9;
 
     // Steering.
     /// How many seconds ahead an agent avoids walls.

@@ -1,14 +1,21 @@
 //! Groups, and the roles of their members.
 
-use super::limits::MAX_CONNECTIONS;
+use super::limits::{MAX_CONNECTION_DISTANCE, MAX_CONNECTIONS, MAX_EXTENDED_CONNECTIONS};
+use super::relation::{Relation, Shape};
 use crate::error::{Result, check_range};
+
+/// The most members who walk like friends when their group has no formation.
+const FRIENDS: u32 = 4;
+/// e_ij of an ordinary member in a group that has a leader (Ren et al., §4.1.1).
+const LED_MEMBER_INFLUENCE: f64 = 0.5;
 
 /// What an agent is to the rest of its group.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Role {
-    /// An ordinary member. Its influence e_ij is 1, or 0.5 in a group that has a leader.
+    /// An ordinary member. Its influence e_ij is 1, or 0.5 in a group that has a leader and
+    /// does not walk in line.
     #[default]
     #[cfg_attr(feature = "scenario", serde(alias = "follower"))]
     Member,
@@ -16,19 +23,94 @@ pub enum Role {
     Leader,
 }
 
-/// How agents who want to move together keep together (Ren et al., §3.3 to 3.5).
+/// How the members of a group arrange themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Formation {
+    /// Near each other, in no shape.
+    Free,
+    /// Side by side.
+    Abreast,
+    /// In single file, each behind the nearest who is ahead, and a leader first.
+    Queue,
+    /// Near each other, and behind their leader.
+    Guide,
+}
+
+/// The parameters that a group gives its members, and that each can set for itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Cohesion {
+    pub weight: Option<f64>,
+    pub distance: Option<f64>,
+    pub count: Option<usize>,
+    pub extended_count: Option<usize>,
+}
+
+impl Cohesion {
+    /// These parameters, with those of `defaults` where none was set.
+    pub fn or(self, defaults: Self) -> Self {
+        Self {
+            weight: self.weight.or(defaults.weight),
+            distance: self.distance.or(defaults.distance),
+            count: self.count.or(defaults.count),
+            extended_count: self.extended_count.or(defaults.extended_count),
+        }
+    }
+
+    pub fn weight(&self) -> f64 {
+        self.weight.unwrap_or(0.5)
+    }
+
+    pub fn distance(&self) -> f64 {
+        self.distance.unwrap_or(1.0)
+    }
+
+    pub fn count(&self) -> usize {
+        self.count.unwrap_or(3)
+    }
+
+    pub fn extended_count(&self) -> usize {
+        self.extended_count.unwrap_or(0)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        check_range("group_weight", self.weight(), 0.0..=1.0)?;
+        check_range("connection_distance", self.distance(), 0.0..=MAX_CONNECTION_DISTANCE)?;
+        check_range("connection_count", self.count(), 0..=MAX_CONNECTIONS)?;
+        check_range("extended_count", self.extended_count(), 0..=MAX_EXTENDED_CONNECTIONS)
+    }
+}
+
+/// How agents who want to move together keep together (Ren et al., §3.2 to 3.6).
 ///
-/// These are defaults for the members: an [`Agent`](crate::Agent) can set each for itself.
+/// The numbers are defaults for the members: an [`Agent`](crate::Agent) can set each for itself.
 ///
 /// ```
-/// let tour = throng::Group::new().connection_count(5).connection_distance(1.5);
+/// use throng::{Formation, Group};
+///
+/// let tour = Group::new().formation(Formation::Guide).connection_distance(1.5);
 /// # let _ = tour;
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Group {
-    weight: Option<f64>,
-    distance: Option<f64>,
-    count: Option<usize>,
+    cohesion: Cohesion,
+    formation: Option<Formation>,
+    /// In the order of [`ROLE_PAIRS`].
+    relations: [Option<Relation>; 4],
+    rally: Option<bool>,
+}
+
+/// The role of an agent, and that of the one it relates to.
+pub(crate) const ROLE_PAIRS: [(Role, Role); 4] = [
+    (Role::Member, Role::Member),
+    (Role::Member, Role::Leader),
+    (Role::Leader, Role::Member),
+    (Role::Leader, Role::Leader),
+];
+
+fn place_of(from: Role, to: Role) -> usize {
+    2 * usize::from(from == Role::Leader) + usize::from(to == Role::Leader)
 }
 
 impl Group {
@@ -40,7 +122,7 @@ impl Group {
     /// w_g, from 0 to 1: how much keeping together counts beside avoiding collisions. Default 0.5.
     #[must_use]
     pub fn group_weight(mut self, weight: f64) -> Self {
-        self.weight = Some(weight);
+        self.cohesion.weight = Some(weight);
         self
     }
 
@@ -48,41 +130,84 @@ impl Group {
     /// Default 1.
     #[must_use]
     pub fn connection_distance(mut self, metres: f64) -> Self {
-        self.distance = Some(metres);
+        self.cohesion.distance = Some(metres);
         self
     }
 
-    /// n^c: how many others a member keeps near. Default 3.
+    /// n^c: how many others a member keeps near. Default 3, and 1 in a queue.
     #[must_use]
     pub fn connection_count(mut self, count: usize) -> Self {
-        self.count = Some(count);
+        self.cohesion.count = Some(count);
         self
     }
 
-    /// These parameters, with those of `defaults` where none was set.
-    pub(crate) fn or(self, defaults: Self) -> Self {
-        Self {
-            weight: self.weight.or(defaults.weight),
-            distance: self.distance.or(defaults.distance),
-            count: self.count.or(defaults.count),
-        }
+    /// n^ic: how many of those who have split off a member also keeps near, so that the parts of
+    /// the group merge again. Default 0.
+    #[must_use]
+    pub fn extended_count(mut self, count: usize) -> Self {
+        self.cohesion.extended_count = Some(count);
+        self
     }
 
-    pub(crate) fn weight(&self) -> f64 {
-        self.weight.unwrap_or(0.5)
+    /// How the members arrange themselves. Without one, up to four walk side by side where there
+    /// is room, and more are [`Formation::Free`].
+    #[must_use]
+    pub fn formation(mut self, formation: Formation) -> Self {
+        self.formation = Some(formation);
+        self
     }
 
-    pub(crate) fn distance(&self) -> f64 {
-        self.distance.unwrap_or(1.0)
+    /// How each member with the role `from` relates to each with the role `to`, in place of what
+    /// the roles and the formation give.
+    #[must_use]
+    pub fn relation(mut self, from: Role, to: Role, relation: Relation) -> Self {
+        self.relations[place_of(from, to)] = Some(relation);
+        self
     }
 
-    pub(crate) fn count(&self) -> usize {
-        self.count.unwrap_or(3)
+    /// Whether members look out for each other beyond their connections. Default `true`.
+    ///
+    /// Those without a goal then follow their leader by a route, however far it is, and up to eight
+    /// keep to the pace of the slowest. Agents of the plain model never do.
+    #[must_use]
+    pub fn rally(mut self, rally: bool) -> Self {
+        self.rally = Some(rally);
+        self
+    }
+
+    pub(crate) fn rallies(&self) -> bool {
+        self.rally.unwrap_or(true)
+    }
+
+    pub(crate) fn cohesion(&self) -> Cohesion {
+        let count = (self.relation_between(Role::Member, Role::Member, false).shape
+            == Shape::Queue)
+            .then_some(1);
+        self.cohesion.or(Cohesion { count, ..Cohesion::default() })
+    }
+
+    /// Whether `size` members with these roles walk side by side, for want of any other wish.
+    pub(crate) fn are_friends(&self, from: Role, to: Role, size: u32) -> bool {
+        self.formation.is_none() && self.relations[place_of(from, to)].is_none() && size <= FRIENDS
+    }
+
+    pub(crate) fn relation_between(&self, from: Role, to: Role, has_leader: bool) -> Relation {
+        // In a line each keeps to the next, which a leader of more influence would overshadow.
+        let in_line = from == Role::Member
+            && matches!(self.formation, Some(Formation::Abreast | Formation::Queue));
+        let led = has_leader && to == Role::Member && !in_line;
+        let influence = if led { LED_MEMBER_INFLUENCE } else { 1.0 };
+        let shape = match (self.formation, from, to) {
+            (Some(Formation::Abreast), ..) => Shape::Abreast,
+            (Some(Formation::Queue), Role::Member, _) => Shape::Queue,
+            (Some(Formation::Guide), Role::Member, Role::Leader) => Shape::Guide,
+            _ => Shape::Disc,
+        };
+        self.relations[place_of(from, to)].clone().unwrap_or(Relation { influence, shape })
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        check_range("group_weight", self.weight(), 0.0..=1.0)?;
-        check_range("connection_distance", self.distance(), 0.0..=1000.0)?;
-        check_range("connection_count", self.count(), 0..=MAX_CONNECTIONS)
+        self.relations.iter().flatten().try_for_each(Relation::check)?;
+        self.cohesion.check()
     }
 }

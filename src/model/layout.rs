@@ -80,11 +80,13 @@ records! {
         wall_cell: f32,
         /// The nodes of the route graph.
         node_count: u32,
+        group_count: u32,
+        padding: u32,
     }
 
     /// What the host says of an agent. No pass writes it.
     struct Profile {
-        /// The goal point, or the desired velocity.
+        /// The goal point, the middle of the destinations, or the desired velocity.
         goal: Vec2,
         id: u32,
         /// One of the `GOAL_` kinds, and `IS_` bits.
@@ -98,15 +100,29 @@ records! {
         neighbour_range: f32,
         neighbour_count: u32,
         velocity_weight: f32,
-        group_weight: f32,
-        connection_distance: f32,
-        connection_count: u32,
-        /// Where the agent's connections start in the connection buffer.
-        first_connection: u32,
         group: u32,
         route: u32,
         /// The first frame in which the agent may appear.
         start_step: u32,
+    }
+
+    /// The rest of the profile of an agent that is connected or aloof.
+    struct Bond {
+        group_weight: f32,
+        /// The share of its velocity weight that counts.
+        desire_share: f32,
+        /// Where the agent's block of picks and of connections starts.
+        first_connection: u32,
+        /// The size of that block: n^c and n^ic, added.
+        connection_room: u32,
+        connection_distance: f32,
+        connection_count: u32,
+        /// Its single relations.
+        first_tie: u32,
+        tie_count: u32,
+        preferred_distance: f32,
+        distance_weight: f32,
+        padding: Vec2,
     }
 
     /// What the passes know of an agent from one step to the next.
@@ -188,21 +204,69 @@ records! {
         first: u32,
         count: u32,
         leader_count: u32,
-        /// The size of the block.
-        capacity: u32,
+        /// The members, those who have left by arriving included. The host hears of those late, so
+        /// only this count may decide anything.
+        size: u32,
+        /// The leaders, likewise.
+        leaders: u32,
+        /// The `ROLE_TIES`, which `tie_count` single relations follow.
+        first_tie: u32,
+        tie_count: u32,
+        /// Whether any member has had extended connections.
+        merges: u32,
     }
 
-    /// One connection neighbour of an agent.
-    struct Connection {
-        /// From the agent to the neighbour.
-        offset: Vec2,
-        velocity: Vec2,
-        /// r^max of the agent and r^min of the neighbour, added.
-        reach: f32,
-        /// e_ij; negative after the agent's last connection.
-        influence: f32,
-        relation_distance: f32,
+    /// A relation. A list of single ones is in the order of their ids.
+    struct Tie {
+        /// The agent that it is to.
         slot: u32,
+        id: u32,
+        /// e_ij.
+        influence: f32,
+        /// One of the `SHAPE_` values.
+        shape: u32,
+    }
+
+    /// What the rest of its group tells an agent, by slot.
+    struct Cue {
+        /// Where the one whom it follows is, and how that one moves.
+        position: Vec2,
+        velocity: Vec2,
+        rank: f32,
+        /// The triangle of that place; `NONE` if there is nobody to follow.
+        triangle: u32,
+        /// How far the followers reach from that one as a crowd, and in their formation.
+        huddle: f32,
+        extent: f32,
+        /// The highest speed that its companions allow.
+        pace: f32,
+        padding: u32,
+        more_padding: Vec2,
+    }
+
+    /// One who is in the running to be a connection neighbour.
+    struct Pick {
+        slot: u32,
+        influence: f32,
+        shape: u32,
+        relation_distance: f32,
+    }
+
+    /// The region in which an agent wants to be, for the sake of one connection neighbour.
+    struct Connection {
+        /// The direction of x in the region's frame.
+        axis: Vec2,
+        /// From the agent to the middle of a disc or a box, or to a polygon's origin, in that frame.
+        centre: Vec2,
+        /// Half the sides of a box, or the radius of a disc twice.
+        extent: Vec2,
+        /// The neighbour's.
+        velocity: Vec2,
+        /// What it counts for in m^VC; negative after the agent's last connection.
+        weight: f32,
+        /// `SHAPE_DISC`, `SHAPE_BOX`, or a polygon.
+        shape: u32,
+        padding: Vec2,
     }
 
     /// One side of a mesh triangle. Triangle t has edges 3t to 3t + 2, anticlockwise.
@@ -226,7 +290,8 @@ records! {
     struct Route {
         /// The field that leads to the goal.
         field: u32,
-        /// The triangle that holds a goal point.
+        /// The triangle that holds a goal point. `NONE` in a route to anywhere, whose `field` is
+        /// the offset of a list with the field of each triangle.
         triangle: u32,
         /// The outlines of the goal's destinations.
         outlines: u32,

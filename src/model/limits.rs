@@ -16,8 +16,23 @@ pub const MAX_NEIGHBOUR_RANGE: f64 = 20.0;
 /// The connection neighbours that an agent can keep near (n^c).
 pub const MAX_CONNECTIONS: usize = 64;
 
-/// The connection counts of all group members, added.
+/// The extended connections of an agent (n^ic).
+pub const MAX_EXTENDED_CONNECTIONS: usize = 8;
+
+/// The connection counts of all agents who have any relation, extended ones included, added.
 pub const MAX_TOTAL_CONNECTIONS: usize = 4 << 20;
+
+/// The largest r^max, and the farthest corner of a shape, in metres.
+pub const MAX_CONNECTION_DISTANCE: f64 = 1_000.0;
+
+/// The single relations of one agent, or of one group. Those by role do not count.
+pub const MAX_RELATIONS: usize = 256;
+
+/// The single relations of a simulation, and the corners of their shapes, added.
+pub const MAX_TOTAL_RELATIONS: usize = 2 << 20;
+
+/// The corners of the shape of a relation.
+pub const MAX_SHAPE_CORNERS: usize = 32;
 
 /// The largest radius of a body, in metres.
 pub const MAX_RADIUS: f64 = 5.0;

@@ -9,4 +9,5 @@ pub mod limits;
 pub(crate) mod pass;
 pub(crate) mod patterns;
 pub(crate) mod random;
+pub(crate) mod relation;
 pub(crate) mod table;

@@ -8,10 +8,14 @@ use super::layout::{Counters, Instance, Notice};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Pass {
+    /// Finds whom each follower follows, and the pace of small groups.
+    Rally,
     /// Follows routes to a desired velocity, and notices arrivals.
     Intent,
     /// Sorts the agents into the cells of the hashed grid.
     Grid,
+    /// Finds the parts into which groups have split.
+    Subgroups,
     /// Chooses each group member's connection neighbours.
     Connect,
     /// Finds neighbours, and chooses the preferred velocity.
@@ -24,14 +28,24 @@ pub enum Pass {
 
 impl Pass {
     /// Every pass, in the order of a step.
-    pub const ALL: &[Self] =
-        &[Self::Intent, Self::Grid, Self::Connect, Self::Steer, Self::Advance, Self::Enter];
+    pub const ALL: &[Self] = &[
+        Self::Rally,
+        Self::Intent,
+        Self::Grid,
+        Self::Subgroups,
+        Self::Connect,
+        Self::Steer,
+        Self::Advance,
+        Self::Enter,
+    ];
 
     /// Its name in lower case.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Rally => "rally",
             Self::Intent => "intent",
             Self::Grid => "grid",
+            Self::Subgroups => "subgroups",
             Self::Connect => "connect",
             Self::Steer => "steer",
             Self::Advance => "advance",

@@ -38,6 +38,11 @@ impl<T: Copy + Default> Table<T> {
         first as u32
     }
 
+    /// Writes `items` from `first` on.
+    pub fn set_all(&mut self, first: u32, items: &[T]) {
+        (first..).zip(items).for_each(|(index, &item)| self.set(index, item));
+    }
+
     /// The ranges written since [`Self::forget_changes`], in order.
     #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
     pub fn changes(&self) -> Vec<Range<usize>> {
@@ -99,6 +104,16 @@ impl Blocks {
         if count > 0 {
             self.free_by_size.entry(count).or_default().push(first);
         }
+    }
+
+    /// The length that the array would need if blocks of these `sizes` were taken.
+    pub fn end_after(&self, sizes: impl IntoIterator<Item = u32>) -> usize {
+        let mut wanted = BTreeMap::<u32, usize>::new();
+        sizes.into_iter().for_each(|size| *wanted.entry(size).or_default() += 1);
+        let added = wanted.iter().map(|(size, count)| {
+            *size as usize * count.saturating_sub(self.free_by_size.get(size).map_or(0, Vec::len))
+        });
+        self.end as usize + added.sum::<usize>()
     }
 
     /// The length that the array needs.

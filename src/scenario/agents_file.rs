@@ -129,7 +129,7 @@ impl Row<'_> {
             start: self.quantity("start")?,
             on_arrival: self.word("on_arrival")?,
             group: self.text("group").map(String::from),
-            role: self.word("role")?.unwrap_or_default(),
+            role: self.word("role")?,
             ..AgentTable::default()
         })
     }

@@ -6,12 +6,13 @@ use glam::DVec2;
 use rand::seq::SliceRandom;
 
 use super::file::AgentTable;
+use super::keys::refuse_keys;
 use super::placement::{Floor, Ground};
 use super::plan::area_of;
-use super::populate::{Population, refuse_keys};
+use super::populate::Population;
 use crate::error::{Error, Result, check_range, invalid};
 use crate::model::limits::MAX_AGENTS;
-use crate::{Agent, Area, Goal};
+use crate::{Agent, Area, Goal, Group};
 
 /// Tries for a place that can be stood on, and from which the goal can be reached.
 const MAX_TRIES: usize = 5_000;
@@ -29,14 +30,17 @@ pub(super) struct Placed {
 impl Population<'_> {
     /// Finds a crowd's agents their places. Those of `earlier` crowds may shift to make room.
     pub(super) fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {
-        let single_keys = [
-            ("id", table.id.is_some()),
-            ("position", table.position.is_some()),
-            ("moved_by_host", table.moved_by_host),
-        ];
-        refuse_keys(&single_keys, "is a key of [[agents]]; a crowd has a count and an area")?;
+        refuse_keys(
+            &table.single_keys(),
+            "is a key of [[agents]]; a crowd has a count and an area",
+        )?;
         if table.group.is_some() && table.group_sizes.is_some() {
             invalid!("give group or group_sizes, not both");
+        }
+        if table.formation.is_some() && table.group_sizes.is_none() {
+            invalid!(
+                "formation is for the groups of group_sizes; a named group has it in [[groups]]"
+            );
         }
         let area = match (&table.area, self.simulation.world().walkable()) {
             (Some(text), _) => area_of("area", text)?,
@@ -139,7 +143,8 @@ impl Population<'_> {
     fn party(&mut self, table: &AgentTable, size: usize) -> Result<Vec<Agent>> {
         let mut first = self.describe(table)?;
         if size > 1 {
-            first.group = Some(self.add_unnamed_group()?);
+            let group = table.formation.into_iter().fold(Group::new(), Group::formation);
+            first.group = Some(self.add_unnamed_group(group)?);
         }
         let mut party = vec![first.clone()];
         for _ in 1..size {

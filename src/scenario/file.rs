@@ -3,8 +3,8 @@
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::values::{GoalValue, Quantity};
-use crate::{Model, OnArrival, Role};
+use super::values::{GoalValue, Quantity, ShapeValue, Who};
+use crate::{Formation, Model, OnArrival, Role};
 
 pub(super) type Point = [f64; 2];
 
@@ -26,6 +26,7 @@ pub(super) struct ScenarioFile {
     pub groups: Vec<Spanned<GroupTable>>,
     pub agents: Vec<Spanned<AgentTable>>,
     pub crowds: Vec<Spanned<AgentTable>>,
+    pub relations: Vec<Spanned<RelationTable>>,
     pub events: Vec<Spanned<EventTable>>,
     pub measures: Vec<Spanned<MeasureTable>>,
 }
@@ -72,12 +73,35 @@ pub(super) struct GroupTable {
     pub group_weight: Option<f64>,
     pub connection_distance: Option<f64>,
     pub connection_count: Option<usize>,
+    pub extended_count: Option<usize>,
+    pub rally: Option<bool>,
+    #[serde(default)]
+    pub relations: Vec<RoleRelationTable>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Formation {
-    Free,
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RoleRelationTable {
+    pub from: Role,
+    pub to: Role,
+    pub influence: Option<f64>,
+    pub shape: Option<ShapeValue>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RelationTable {
+    pub from: Who,
+    pub to: u64,
+    pub influence: Option<f64>,
+    pub shape: Option<ShapeValue>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct EndedRelationTable {
+    pub from: Who,
+    pub to: u64,
 }
 
 /// An entry of `[[agents]]` or of `[[crowds]]`, or a row of the agents file.
@@ -95,6 +119,7 @@ pub(super) struct AgentTable {
     pub area: Option<String>,
     pub goal_area: Option<String>,
     pub group_sizes: Option<Vec<f64>>,
+    pub formation: Option<Formation>,
 
     pub goal: Option<GoalValue>,
     pub heading: Option<Point>,
@@ -102,7 +127,7 @@ pub(super) struct AgentTable {
     pub on_arrival: Option<OnArrival>,
     pub model: Option<Model>,
     pub group: Option<String>,
-    pub role: Role,
+    pub role: Option<Role>,
     pub start: Option<Quantity>,
     pub speed: Option<Quantity>,
     pub radius: Option<Quantity>,
@@ -114,16 +139,39 @@ pub(super) struct AgentTable {
     pub velocity_weight: Option<Quantity>,
     pub group_weight: Option<Quantity>,
     pub connection_distance: Option<Quantity>,
+    pub preferred_distance: Option<Quantity>,
+    pub distance_weight: Option<Quantity>,
     pub neighbour_count: Option<usize>,
     pub connection_count: Option<usize>,
+    pub extended_count: Option<usize>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub(super) struct EventTable {
-    pub time: f64,
+    // What sets it off.
+    pub time: Option<f64>,
+    pub area: Option<String>,
+    pub by: Option<Who>,
+    pub when: Option<When>,
+
+    // What it does.
     pub open: Option<String>,
     pub shut: Option<String>,
+    pub group: Option<GroupTable>,
+    pub who: Option<Who>,
+    pub set: Option<AgentTable>,
+    pub relations: Vec<RelationTable>,
+    pub end_relations: Vec<EndedRelationTable>,
+}
+
+/// Whose coming into an area sets an event off.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum When {
+    First,
+    Each,
+    Last,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -133,6 +181,8 @@ pub(super) struct MeasureTable {
     pub name: Option<String>,
     pub line: Option<[Point; 2]>,
     pub area: Option<String>,
+    pub group: Option<String>,
+    pub link_distance: Option<f64>,
     pub share: Option<f64>,
     pub from: Option<f64>,
     pub until: Option<f64>,
@@ -149,4 +199,11 @@ pub(super) enum MeasureKind {
     WallOverlap,
     Acceleration,
     TimeToLeave,
+    Clusters,
+    Linkage,
+    Spacing,
+    Angle,
+    Abreast,
+    GroupSpeed,
+    Completion,
 }

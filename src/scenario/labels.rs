@@ -1,12 +1,12 @@
 //! The user's own names for what a simulation numbers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::error::{Result, invalid};
 use crate::{AgentId, GroupId};
 
 /// The ids and group names that output shows. The default shows the simulation's own numbers.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Labels {
     /// By the agent's number.
     pub(super) agents: Vec<u64>,
@@ -14,9 +14,36 @@ pub struct Labels {
     pub(super) groups: Vec<String>,
     /// The first id of those for agents that the host adds later.
     pub(super) first_unused: u64,
+    pub(super) agent_ids: HashMap<u64, AgentId>,
+    pub(super) group_ids: Names<GroupId>,
+}
+
+impl Default for Labels {
+    fn default() -> Self {
+        Self {
+            agents: Vec::new(),
+            groups: Vec::new(),
+            first_unused: 0,
+            agent_ids: HashMap::new(),
+            group_ids: Names::new("group"),
+        }
+    }
 }
 
 impl Labels {
+    /// The scenario's agent with the user's `id`.
+    pub fn find_agent(&self, id: u64) -> Result<AgentId> {
+        match self.agent_ids.get(&id) {
+            Some(&agent) => Ok(agent),
+            None => invalid!("no agent has the id {id}"),
+        }
+    }
+
+    /// The scenario's group with this name.
+    pub fn find_group(&self, name: &str) -> Result<GroupId> {
+        self.group_ids.get(name)
+    }
+
     /// The user's id for an agent.
     pub fn agent(&self, id: AgentId) -> u64 {
         let own = self.agents.get(id.number() as usize).copied();

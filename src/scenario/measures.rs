@@ -3,11 +3,13 @@
 use std::ops::RangeInclusive;
 
 use super::file::{MeasureKind, MeasureTable};
+use super::keys::refuse_keys;
+use super::labels::Labels;
 use super::plan::area_of;
-use super::populate::refuse_keys;
 use super::summary::Measure;
 use crate::analysis::{
-    AccelerationMeter, AreaMeter, FlowMeter, largest_overlap, largest_wall_overlap, time_to_leave,
+    AccelerationMeter, AreaMeter, FlowMeter, GroupMeter, largest_overlap, largest_wall_overlap,
+    time_to_leave,
 };
 use crate::error::{Result, check_range, invalid};
 use crate::{Event, Frame, Simulation};
@@ -25,6 +27,25 @@ enum Meter {
     WallOverlap(f64),
     Acceleration(AccelerationMeter),
     TimeToLeave(f64),
+    /// With its reading, and the unit of that.
+    Group(Box<GroupMeter>, GroupReading, &'static str),
+}
+
+type GroupReading = fn(&GroupMeter, &[Event]) -> Option<f64>;
+
+fn group_meter(table: &MeasureTable, labels: &Labels) -> Result<GroupMeter> {
+    let mut meter = GroupMeter::new();
+    if let Some(name) = &table.group {
+        meter = meter.only(labels.find_group(name)?);
+    }
+    if let Some(metres) = table.link_distance {
+        check_range("link_distance", metres, 0.0..=1e4)?;
+        meter = meter.link_distance(metres);
+    }
+    if let Some(text) = &table.area {
+        meter = meter.goal_area(area_of("area", text)?);
+    }
+    Ok(meter)
 }
 
 /// One `[[measures]]` table at work.
@@ -36,7 +57,7 @@ pub(super) struct Gauge {
 }
 
 impl Gauge {
-    pub fn new(table: &MeasureTable) -> Result<Self> {
+    pub fn new(table: &MeasureTable, labels: &Labels) -> Result<Self> {
         use MeasureKind as Kind;
         let timed = table.from.is_some() || table.until.is_some();
         let unused = [
@@ -44,7 +65,16 @@ impl Gauge {
                 "line",
                 table.line.is_some() && !matches!(table.kind, Kind::Flow | Kind::SpecificFlow),
             ),
-            ("area", table.area.is_some() && !matches!(table.kind, Kind::Density | Kind::Speed)),
+            (
+                "area",
+                table.area.is_some()
+                    && !matches!(table.kind, Kind::Density | Kind::Speed | Kind::Completion),
+            ),
+            (
+                "link_distance",
+                table.link_distance.is_some()
+                    && !matches!(table.kind, Kind::Clusters | Kind::Linkage),
+            ),
             ("share", table.share.is_some() && table.kind != Kind::TimeToLeave),
             ("from or until", timed && table.kind == Kind::TimeToLeave),
         ];
@@ -66,6 +96,9 @@ impl Gauge {
         check_range("share", share, 0.0..=1.0)?;
         check_range("from", from, 0.0..=1e9)?;
         check_range("until", until, from..=1e9)?;
+        let of_groups = |name, reading: GroupReading, unit| {
+            group_meter(table, labels).map(|it| (name, Meter::Group(Box::new(it), reading, unit)))
+        };
         let (name, meter) = match table.kind {
             Kind::Flow => ("flow", Meter::Flow(line()?)),
             Kind::SpecificFlow => ("specific_flow", Meter::SpecificFlow(line()?)),
@@ -77,7 +110,17 @@ impl Gauge {
                 ("acceleration", Meter::Acceleration(AccelerationMeter::new(ACCELERATION_INTERVAL)))
             }
             Kind::TimeToLeave => ("time_to_leave", Meter::TimeToLeave(share)),
+            Kind::Clusters => of_groups("clusters", |meter, _| meter.clusters(), "")?,
+            Kind::Linkage => of_groups("linkage", |meter, _| meter.linkage(), "")?,
+            Kind::Spacing => of_groups("spacing", |meter, _| meter.spacing(), "m")?,
+            Kind::Angle => of_groups("angle", |meter, _| meter.angle(), "degrees")?,
+            Kind::Abreast => of_groups("abreast", |meter, _| meter.abreast(), "")?,
+            Kind::GroupSpeed => of_groups("group_speed", |meter, _| meter.speed(), "m/s")?,
+            Kind::Completion => of_groups("completion", GroupMeter::completion, "")?,
         };
+        if table.group.is_some() && !matches!(meter, Meter::Group(..)) {
+            invalid!("group has no meaning for this kind of measure");
+        }
         Ok(Self { name: table.name.clone().unwrap_or(name.into()), window: from..=until, meter })
     }
 
@@ -97,6 +140,7 @@ impl Gauge {
                 *deepest = deepest.max(largest_wall_overlap(simulation, frame))
             }
             Meter::Acceleration(meter) => meter.observe(frame),
+            Meter::Group(meter, ..) => meter.observe(frame),
             Meter::TimeToLeave(_) => {}
         }
     }
@@ -110,6 +154,7 @@ impl Gauge {
             Meter::Overlap(deepest) | Meter::WallOverlap(deepest) => (Some(*deepest), "m"),
             Meter::Acceleration(meter) => (meter.mean(), "m/s²"),
             Meter::TimeToLeave(share) => (time_to_leave(events, *share), "s"),
+            Meter::Group(meter, reading, unit) => (reading(meter, events), *unit),
         };
         Measure { name: self.name.clone(), value, unit }
     }

@@ -12,10 +12,15 @@
 
 mod agents_file;
 mod built_in;
+pub(crate) mod chart;
 #[cfg(feature = "gpu")]
 mod compare;
 mod crowd;
+mod edit;
+mod events;
 mod file;
+mod groups;
+mod keys;
 mod labels;
 mod measures;
 mod placement;
@@ -23,6 +28,7 @@ mod plan;
 mod populate;
 mod run;
 mod summary;
+mod sweep;
 mod values;
 
 use std::path::{Path, PathBuf};
@@ -31,10 +37,11 @@ use toml::Spanned;
 
 #[cfg(feature = "gpu")]
 pub use self::compare::{Comparison, Statistics};
-use self::file::ScenarioFile;
+use self::file::{ScenarioFile, SimulationTable};
 pub use self::labels::Labels;
 pub use self::run::Run;
 pub use self::summary::{Measure, Summary};
+pub use self::sweep::{Sweep, SweepResults};
 use crate::error::{Error, Result, invalid};
 use crate::{Model, SimulationBuilder};
 
@@ -50,7 +57,11 @@ pub struct Scenario {
     /// Where its paths start.
     folder: PathBuf,
     file: ScenarioFile,
+    /// What replaces the file's own.
     steps: Option<u64>,
+    seed: Option<u64>,
+    time_step: Option<f64>,
+    model: Option<Model>,
 }
 
 impl Scenario {
@@ -75,7 +86,7 @@ impl Scenario {
         check_version(toml::from_str::<file::Versioned>(&text).map_err(explain)?.version)
             .map_err(|error| error.at(&name))?;
         let file = toml::from_str(&text).map_err(explain)?;
-        Ok(Self { name, text, folder, file, steps: None })
+        Ok(Self { name, text, folder, file, steps: None, seed: None, time_step: None, model: None })
     }
 
     /// Its `description`, or nothing.
@@ -86,21 +97,21 @@ impl Scenario {
     /// Replaces its seed.
     #[must_use]
     pub fn with_seed(mut self, seed: u64) -> Self {
-        self.file.simulation.seed = seed;
+        self.seed = Some(seed);
         self
     }
 
     /// Replaces its time step.
     #[must_use]
     pub fn with_time_step(mut self, seconds: f64) -> Self {
-        self.file.simulation.time_step = Some(seconds);
+        self.time_step = Some(seconds);
         self
     }
 
     /// Replaces the model of the agents that name none.
     #[must_use]
     pub fn with_model(mut self, model: Model) -> Self {
-        self.file.simulation.model = model;
+        self.model = Some(model);
         self
     }
 
@@ -111,10 +122,15 @@ impl Scenario {
         self
     }
 
-    /// Replaces the count of its crowd number `index`.
-    pub(crate) fn with_crowd_count(mut self, index: usize, count: usize) -> Self {
-        self.file.crowds[index].get_mut().count = Some(count);
-        self
+    /// Its `[simulation]` table, with what replaces parts of it.
+    fn settings(&self) -> SimulationTable {
+        let own = &self.file.simulation;
+        SimulationTable {
+            seed: self.seed.unwrap_or(own.seed),
+            time_step: self.time_step.or(own.time_step),
+            model: self.model.unwrap_or(own.model),
+            duration: own.duration,
+        }
     }
 
     /// The start times that its `[[agents]]` give as plain numbers.
@@ -139,9 +155,11 @@ impl Scenario {
         entry: &Spanned<T>,
         read: impl FnOnce(&T) -> Result<R>,
     ) -> Result<R> {
-        read(entry.get_ref()).map_err(|error| {
-            error.at(format!("{}, in {table}", place(&self.name, &self.text, entry.span().start)))
-        })
+        read(entry.get_ref()).map_err(|error| error.at(self.place_of(table, entry)))
+    }
+
+    fn place_of<T>(&self, table: &str, entry: &Spanned<T>) -> String {
+        format!("{}, in {table}", place(&self.name, &self.text, entry.span().start))
     }
 }
 
@@ -160,7 +178,7 @@ fn place(name: &str, text: &str, offset: usize) -> String {
 }
 
 /// The one way in which input files are read.
-fn read_text(path: &Path) -> Result<String> {
+pub(crate) fn read_text(path: &Path) -> Result<String> {
     let text = std::fs::read_to_string(path).map_err(Error::io(path))?;
     Ok(text.strip_prefix('\u{feff}').map(str::to_owned).unwrap_or(text))
 }

@@ -6,15 +6,14 @@ use glam::DVec2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::file::{AgentTable, Formation, GroupTable};
+use super::file::AgentTable;
+use super::keys::{Named, refuse_keys};
 use super::labels::{Labels, Names};
 use super::placement::Floor;
 use super::plan::area_of;
-use super::values::{GoalValue, Quantity};
 use super::{Scenario, agents_file};
-use crate::error::{Result, check_range, invalid};
-use crate::model::limits::MAX_SPEED;
-use crate::{Agent, Area, DestinationId, Goal, Group, GroupId, Model, Simulation};
+use crate::error::{Result, invalid};
+use crate::{Agent, AgentId, Area, DestinationId, Group, GroupId, Model, Simulation};
 
 /// A simulation that is being filled.
 pub(super) struct Population<'a> {
@@ -25,14 +24,12 @@ pub(super) struct Population<'a> {
     pub labels: Labels,
     pub destinations: Vec<(String, Area)>,
     /// The agents who have somewhere to arrive.
-    pub travellers: usize,
+    pub travellers: HashSet<AgentId>,
     pub last_start: f64,
     model: Model,
     destination_ids: Names<DestinationId>,
-    groups: Names<GroupId>,
-    /// The ids that the user gave, and those of them that are taken so far.
+    /// The ids that the user gave.
     reserved_ids: HashSet<u64>,
-    taken_ids: HashSet<u64>,
     next_id: u64,
 }
 
@@ -67,17 +64,15 @@ impl Scenario {
             file.agents.iter().map(|agent| agent.get_ref()).chain(rows.iter().map(|(_, row)| row));
         let mut population = Population {
             simulation,
-            random: ChaCha8Rng::seed_from_u64(file.simulation.seed),
+            random: ChaCha8Rng::seed_from_u64(self.settings().seed),
             floor: Floor::default(),
             labels: Labels::default(),
             destinations: Vec::new(),
-            travellers: 0,
+            travellers: HashSet::new(),
             last_start: 0.0,
-            model: file.simulation.model,
+            model: self.settings().model,
             destination_ids: Names::new("destination"),
-            groups: Names::new("group"),
             reserved_ids: singles.filter_map(|agent| agent.id).collect(),
-            taken_ids: HashSet::new(),
             next_id: 0,
         };
         for destination in &file.destinations {
@@ -87,7 +82,7 @@ impl Scenario {
         }
         for group in &file.groups {
             self.within("[[groups]]", group, |group| {
-                population.add_group(&group.name, group_of(group)).map(drop)
+                population.add_group(&group.name, group.applied_to(Group::new())?).map(drop)
             })?;
         }
         for agent in &file.agents {
@@ -108,30 +103,18 @@ impl Scenario {
         for (table, crowd) in file.crowds.iter().zip(placed) {
             self.within("[[crowds]]", table, |_| population.add_crowd(crowd))?;
         }
+        for table in &file.relations {
+            self.within("[[relations]]", table, |table| {
+                let mut singles = table.singles(&population.labels)?.into_iter();
+                singles
+                    .try_for_each(|(from, to, it)| population.simulation.set_relation(from, to, it))
+            })?;
+        }
         population.labels.first_unused =
             population.labels.agents.iter().max().map_or(0, |last| last.wrapping_add(1));
         Ok(population)
     }
 }
-
-fn group_of(table: &GroupTable) -> Group {
-    let group = match table.formation {
-        None | Some(Formation::Free) => Group::new(),
-    };
-    let group = table.group_weight.map_or(group, |weight| group.group_weight(weight));
-    let group = table.connection_distance.map_or(group, |metres| group.connection_distance(metres));
-    table.connection_count.map_or(group, |count| group.connection_count(count))
-}
-
-/// Refuses the first of `keys` that is present.
-pub(super) fn refuse_keys(keys: &[(&str, bool)], reason: &str) -> Result<()> {
-    match keys.iter().find(|(_, present)| *present) {
-        Some((key, _)) => invalid!("{key} {reason}"),
-        None => Ok(()),
-    }
-}
-
-type Setter = fn(Agent, f64) -> Agent;
 
 impl Population<'_> {
     fn add_destination(&mut self, name: &str, area: Area) -> Result<()> {
@@ -142,29 +125,22 @@ impl Population<'_> {
 
     fn add_group(&mut self, name: &str, group: Group) -> Result<GroupId> {
         let id = self.simulation.add_group(group)?;
-        self.groups.insert(name, id)?;
+        self.labels.group_ids.insert(name, id)?;
         self.labels.groups.push(name.into());
         Ok(id)
     }
 
-    /// A default group, with a name that no other has.
-    pub fn add_unnamed_group(&mut self) -> Result<GroupId> {
+    /// Adds a group with a name that no other has.
+    pub fn add_unnamed_group(&mut self, group: Group) -> Result<GroupId> {
         let mut name = format!("group-{}", self.labels.groups.len() + 1);
-        while self.groups.find(&name).is_some() {
+        while self.labels.group_ids.find(&name).is_some() {
             name.push('+');
         }
-        self.add_group(&name, Group::new())
+        self.add_group(&name, group)
     }
 
     fn add_single(&mut self, table: &AgentTable) -> Result<()> {
-        let crowd_keys = [
-            ("count", table.count.is_some()),
-            ("density", table.density.is_some()),
-            ("area", table.area.is_some()),
-            ("goal_area", table.goal_area.is_some()),
-            ("group_sizes", table.group_sizes.is_some()),
-        ];
-        refuse_keys(&crowd_keys, "is a key of [[crowds]]; an agent has a position")?;
+        refuse_keys(&table.crowd_keys(), "is a key of [[crowds]]; an agent has a position")?;
         let Some(position) = table.position else { invalid!("an agent needs a position") };
         let agent = Agent { position: position.into(), ..self.describe(table)? };
         let (radius, at_once) = (agent.radius, agent.start == 0.0);
@@ -177,83 +153,36 @@ impl Population<'_> {
 
     /// Adds `agent` under the user's `id`, or under the next that is free.
     pub fn add(&mut self, agent: Agent, id: Option<u64>) -> Result<()> {
-        if let Some(id) = id.filter(|&id| !self.taken_ids.insert(id)) {
+        if let Some(id) = id.filter(|id| self.labels.agent_ids.contains_key(id)) {
             invalid!("there is already an agent with id {id}");
         }
-        let travels = matches!(agent.goal, Goal::Point(_) | Goal::Destinations(_));
+        let travels = agent.goal.has_an_end();
         self.last_start = self.last_start.max(agent.start);
-        self.simulation.add_agent(agent)?;
-        self.travellers += usize::from(travels);
+        let added = self.simulation.add_agent(agent)?;
+        self.travellers.extend(travels.then_some(added));
         let id = id.unwrap_or_else(|| {
             self.next_id =
                 (self.next_id + 1..).find(|id| !self.reserved_ids.contains(id)).unwrap_or_default();
             self.next_id
         });
         self.labels.agents.push(id);
+        self.labels.agent_ids.insert(id, added);
         Ok(())
     }
 
     /// An agent with the keys of `table`, each distribution drawn from once, and no position yet.
     pub fn describe(&mut self, table: &AgentTable) -> Result<Agent> {
-        let mut agent =
+        let agent =
             if table.moved_by_host { Agent::body_at(DVec2::ZERO) } else { Agent::at(DVec2::ZERO) };
-        let quantities: [(&str, Option<Quantity>, Setter); 11] = [
-            ("start", table.start, Agent::start),
-            ("speed", table.speed, Agent::speed),
-            ("radius", table.radius, Agent::radius),
-            ("max_speed", table.max_speed, Agent::max_speed),
-            ("max_acceleration", table.max_acceleration, Agent::max_acceleration),
-            ("time_gap", table.time_gap, Agent::time_gap),
-            ("horizon", table.horizon, Agent::horizon),
-            ("neighbour_range", table.neighbour_range, Agent::neighbour_range),
-            ("velocity_weight", table.velocity_weight, Agent::velocity_weight),
-            ("group_weight", table.group_weight, Agent::group_weight),
-            ("connection_distance", table.connection_distance, Agent::connection_distance),
-        ];
-        for (key, quantity, set) in quantities {
-            if let Some(quantity) = quantity {
-                agent = set(agent, quantity.draw(key, &mut self.random)?);
-            }
-        }
-        agent.neighbour_count = table.neighbour_count.unwrap_or(agent.neighbour_count);
-        agent.cohesion = table
-            .connection_count
-            .map_or(agent.cohesion, |count| agent.cohesion.connection_count(count));
-        agent.velocity = table.velocity.map(DVec2::from);
-        agent.on_arrival = table.on_arrival;
-        agent.goal = self.goal(table, agent.speed)?;
-        if let Some(name) = &table.group {
-            agent.group = Some(
-                self.groups.find(name).map_or_else(|| self.add_group(name, Group::new()), Ok)?,
-            );
-        }
-        let agent = agent.role(table.role).model(table.model.unwrap_or(self.model));
-        agent.check().map(|()| agent)
+        table.applied_to(agent.model(self.model), &self.named(table)?, &mut self.random)
     }
 
-    fn goal(&self, table: &AgentTable, speed: f64) -> Result<Goal> {
-        if [table.goal.is_some(), table.heading.is_some(), table.goal_area.is_some()]
-            .iter()
-            .filter(|&&given| given)
-            .count()
-            > 1
-        {
-            invalid!("give only one of goal, heading and goal_area");
-        }
-        if let Some(heading @ [x, y]) = table.heading {
-            check_range("speed", speed, 0.0..=MAX_SPEED)?;
-            let Some(direction) = DVec2::from(heading).try_normalize() else {
-                invalid!("heading is [{x}, {y}], which is not a direction")
-            };
-            return Ok(Goal::Velocity(direction * speed));
-        }
-        Ok(match &table.goal {
-            None => Goal::None,
-            Some(GoalValue::Point(point)) => (*point).into(),
-            Some(GoalValue::Name(name)) => self.destination_ids.get(name)?.into(),
-            Some(GoalValue::Names(names)) => Goal::Destinations(
-                names.iter().map(|name| self.destination_ids.get(name)).collect::<Result<_>>()?,
-            ),
-        })
+    /// Looks up the names in `table`. Naming a group makes it, and the empty name means none.
+    pub fn named(&mut self, table: &AgentTable) -> Result<Named> {
+        let group = table.group.as_deref().map(|name| match self.labels.group_ids.find(name) {
+            None if !name.is_empty() => self.add_group(name, Group::new()).map(Some),
+            known => Ok(known),
+        });
+        Ok(Named { group: group.transpose()?, goal: table.goal(&self.destination_ids)? })
     }
 }

@@ -1,14 +1,17 @@
 //! A scenario under way.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
+
+use rand_chacha::ChaCha8Rng;
 
 use super::Scenario;
-use super::labels::{Labels, Names};
+use super::events::Pending;
+use super::labels::Labels;
 use super::measures::Gauge;
 use super::populate::Population;
 use super::summary::Summary;
-use crate::error::{Result, check_range, invalid};
-use crate::{Area, DoorId, Event, EventKind, Frame, Simulation, SimulationBuilder};
+use crate::error::{Result, check_range};
+use crate::{AgentId, Area, Event, EventKind, Frame, Goal, Simulation, SimulationBuilder};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
 const SYNC_INTERVAL: u64 = 16;
@@ -17,66 +20,80 @@ const LONGEST_WAIT: f64 = 3_600.0;
 /// The duration of a scenario in which nobody has anywhere to arrive.
 const AIMLESS_DURATION: f64 = 60.0;
 
-/// A simulation that was made from a scenario, with its timed events and its measures.
+/// A simulation that was made from a scenario, with its events and its measures.
 #[derive(Debug)]
 pub struct Run {
     simulation: Simulation,
     labels: Labels,
     destinations: Vec<(String, Area)>,
-    /// The step, the door and whether it opens; latest first.
-    door_changes: Vec<(u64, DoorId, bool)>,
+    /// The scenario's events that are still to come, earliest first.
+    pending: Vec<Pending>,
+    random: ChaCha8Rng,
     gauges: Vec<Gauge>,
     step_limit: u64,
-    /// For a scenario without a duration: the arrivals that end it.
-    awaited: Option<usize>,
+    /// Whether it has no duration, and ends when nobody is under way.
+    ends_by_arrivals: bool,
+    /// Those who have yet to reach the goal that the scenario last gave them.
+    under_way: HashSet<AgentId>,
     events: Vec<Event>,
-    arrived: usize,
+    arrived: HashSet<AgentId>,
     /// The frame of the present step, if it has been read.
     frame: Option<Frame>,
 }
 
-fn steps_in(seconds: f64, time_step: f64) -> u64 {
+pub(super) fn steps_in(seconds: f64, time_step: f64) -> u64 {
     (seconds / time_step - 1e-6).ceil() as u64
 }
 
 impl Run {
     pub(super) fn new(scenario: &Scenario, mut builder: SimulationBuilder) -> Result<Self> {
-        let (file, settings) = (&scenario.file, &scenario.file.simulation);
+        let (file, settings) = (&scenario.file, scenario.settings());
         let time_step = settings.time_step.unwrap_or(SimulationBuilder::DEFAULT_TIME_STEP);
         SimulationBuilder::check_time_step(time_step)
             .and_then(|()| check_range("duration", settings.duration.unwrap_or(0.0), 0.0..=1e9))
             .map_err(|error| error.at(format!("{}, in [simulation]", scenario.name)))?;
-        let gauges = file
-            .measures
-            .iter()
-            .map(|table| scenario.within("[[measures]]", table, Gauge::new))
-            .collect::<Result<_>>()?;
         let (world, doors) = scenario.world()?;
-        let door_changes = door_changes(scenario, &doors, time_step)?;
         let rows = scenario.listed_agents()?;
         if let Some(centre) = scenario.centre(&rows).filter(|_| world.bounds().is_none()) {
             builder = builder.origin(centre);
         }
         let mut simulation =
             builder.world(world).time_step(time_step).seed(settings.seed).build()?;
-        let Population { labels, destinations, travellers, last_start, .. } =
-            scenario.populate(&mut simulation, &rows)?;
+        let mut population = scenario.populate(&mut simulation, &rows)?;
+        let mut pending = Vec::new();
+        for table in &file.events {
+            let place = scenario.place_of("[[events]]", table);
+            let event = Pending::new(table.get_ref(), place.clone(), &mut population, &doors);
+            pending.push(event.map_err(|error| error.at(place))?);
+        }
+        pending.sort_by_key(|event| event.first_step);
+        let Population { labels, destinations, travellers, last_start, random, .. } = population;
+        let gauges = file
+            .measures
+            .iter()
+            .map(|table| scenario.within("[[measures]]", table, |it| Gauge::new(it, &labels)))
+            .collect::<Result<_>>()?;
+        let last_event = pending.last().map_or(0.0, |event| event.first_step as f64 * time_step);
+        let has_an_end = !travellers.is_empty()
+            || pending.iter().any(|event| event.goal().is_some_and(Goal::has_an_end));
         let open_ended = scenario.steps.is_none() && settings.duration.is_none();
-        let duration = settings.duration.unwrap_or(if travellers > 0 {
-            last_start + LONGEST_WAIT
+        let duration = settings.duration.unwrap_or(if has_an_end {
+            last_start.max(last_event) + LONGEST_WAIT
         } else {
-            AIMLESS_DURATION
+            last_event + AIMLESS_DURATION
         });
         let mut run = Self {
             simulation,
             labels,
             destinations,
-            door_changes,
+            pending,
+            random,
             gauges,
             step_limit: scenario.steps.unwrap_or(steps_in(duration, time_step)),
-            awaited: (open_ended && travellers > 0).then_some(travellers),
+            ends_by_arrivals: open_ended && has_an_end,
+            under_way: travellers,
             events: Vec::new(),
-            arrived: 0,
+            arrived: HashSet::new(),
             frame: None,
         };
         run.observe()?;
@@ -112,7 +129,7 @@ impl Run {
     /// How far the run has come, from 0 to 1, by its time or by its arrivals.
     pub fn progress(&self) -> f64 {
         let by_time = self.simulation.step_count() as f64 / self.step_limit.max(1) as f64;
-        by_time.max(self.arrived as f64 / self.labels.agents.len().max(1) as f64).min(1.0)
+        by_time.max(self.arrived.len() as f64 / self.labels.agents.len().max(1) as f64).min(1.0)
     }
 
     /// Whether the duration is over, or everyone has left. Without a duration, a run also ends
@@ -121,25 +138,64 @@ impl Run {
         let step = self.simulation.step_count();
         // Only on the steps at which the host always knows, so that output cannot change the end.
         let all_arrived = step.is_multiple_of(SYNC_INTERVAL)
-            && self.awaited.is_some_and(|awaited| self.arrived >= awaited);
+            && self.ends_by_arrivals
+            && self.under_way.is_empty()
+            && !self.pending.iter().any(|event| self.waits_for(event));
         step >= self.step_limit || self.simulation.agent_count() == 0 || all_arrived
     }
 
     /// Whether a run without a duration came to its limit before everyone had arrived.
     pub fn gave_up(&self) -> bool {
         self.simulation.step_count() >= self.step_limit
-            && self.awaited.is_some_and(|awaited| self.arrived < awaited)
+            && self.ends_by_arrivals
+            && !self.under_way.is_empty()
+    }
+
+    /// Whether `event` may yet give somebody a goal. An area is not waited on once some have arrived.
+    fn waits_for(&self, event: &Pending) -> bool {
+        event.goal().is_some_and(Goal::has_an_end) && (!event.has_area() || self.arrived.is_empty())
     }
 
     /// Applies the events that are due, makes one step, and measures it.
     pub fn step(&mut self) -> Result<()> {
-        let now = self.simulation.step_count();
-        while let Some((_, door, open)) = self.door_changes.pop_if(|change| change.0 <= now) {
-            self.simulation.set_door_open(door, open)?;
-        }
+        self.apply_events()?;
         self.frame = None;
         self.simulation.step()?;
         self.observe()
+    }
+
+    fn apply_events(&mut self) -> Result<()> {
+        let now = self.simulation.step_count();
+        let mut due = self.pending.partition_point(|event| event.first_step <= now);
+        if due == 0 {
+            return Ok(());
+        }
+        // Reading also tells the host who has left, so that both back ends change the same agents.
+        let frame = self.frame()?;
+        let mut index = 0;
+        while index < due {
+            let event = &mut self.pending[index];
+            let Some(set_off_by) = event.set_off(&self.simulation, &frame) else {
+                index += 1;
+                continue;
+            };
+            let changed = event.apply(&mut self.simulation, set_off_by, &mut self.random);
+            let changed = changed.map_err(|error| error.at(&event.place))?;
+            for id in changed {
+                if event.goal().is_some_and(Goal::has_an_end) {
+                    self.under_way.insert(id);
+                } else {
+                    self.under_way.remove(&id);
+                }
+            }
+            if event.repeats() {
+                index += 1;
+            } else {
+                self.pending.remove(index);
+                due -= 1;
+            }
+        }
+        Ok(())
     }
 
     fn observe(&mut self) -> Result<()> {
@@ -159,7 +215,10 @@ impl Run {
 
     fn take_events(&mut self) {
         let events = self.simulation.take_events();
-        self.arrived += events.iter().filter(|event| event.kind != EventKind::Entered).count();
+        for arrival in events.iter().filter(|event| event.kind != EventKind::Entered) {
+            self.arrived.insert(arrival.agent);
+            self.under_way.remove(&arrival.agent);
+        }
         self.events.extend(events);
     }
 
@@ -199,7 +258,7 @@ impl Run {
             steps,
             time: (steps as f64 * self.simulation.time_step() * 1e9).round() / 1e9,
             agents: self.labels.agents.len(),
-            arrived: self.arrived,
+            arrived: self.arrived.len(),
             left: arrivals().filter(|event| event.kind == EventKind::Left).count(),
             remaining,
             last_arrival: last.map(|event| event.time),
@@ -209,26 +268,4 @@ impl Run {
             dropped_events: overflows.dropped_events,
         })
     }
-}
-
-fn door_changes(
-    scenario: &Scenario,
-    doors: &Names<DoorId>,
-    time_step: f64,
-) -> Result<Vec<(u64, DoorId, bool)>> {
-    let mut changes = Vec::new();
-    for event in &scenario.file.events {
-        changes.push(scenario.within("[[events]]", event, |event| {
-            check_range("time", event.time, 0.0..=1e9)?;
-            let (name, open) = match (&event.open, &event.shut) {
-                (Some(name), None) => (name, true),
-                (None, Some(name)) => (name, false),
-                _ => invalid!("an event needs either open or shut, with the name of a door"),
-            };
-            Ok((steps_in(event.time, time_step), doors.get(name)?, open))
-        })?);
-    }
-    changes.sort_by_key(|change| change.0);
-    changes.reverse();
-    Ok(changes)
 }

@@ -15,6 +15,22 @@ pub(super) enum GoalValue {
     Names(Vec<String>),
 }
 
+/// Some agents.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected an agent's id, a list of ids, or a group's name")]
+pub(super) enum Who {
+    Id(u64),
+    Ids(Vec<u64>),
+    Group(String),
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a shape's name, or a list of corners [[x, y], ...]")]
+pub(super) enum ShapeValue {
+    Name(String),
+    Corners(Vec<[f64; 2]>),
+}
+
 /// A number, or a distribution to draw one from.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(

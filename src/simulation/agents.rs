@@ -11,10 +11,6 @@ use crate::model::ids::AgentId;
 use crate::model::layout::{Edit, Profile};
 use crate::world::routes::Target;
 
-/// A follower without a goal has no use for w_v (Ren et al., §4.1.2). This much of it is left, so
-/// that of all the velocities that keep it with its group, it takes the slowest.
-const FOLLOWER_INERTIA: f32 = 0.1;
-
 impl Simulation {
     /// Adds an agent. The buffers grow as they need to.
     ///
@@ -26,9 +22,8 @@ impl Simulation {
         let origin = host.origin_near(agent.position);
         agent.check()?;
         let position = host.footing(&agent, agent.position, origin)?;
-        let profile = host.profile(id, &agent, position, origin)?;
+        let profile = host.profile(id, &agent, false, position, origin)?;
         host.origin = Some(origin);
-        host.install(id.slot, profile);
 
         let waits = agent.start > 0.0;
         let velocity = agent.velocity.unwrap_or_default().as_vec2();
@@ -37,6 +32,7 @@ impl Simulation {
         host.note_speed(velocity.length());
         host.slots.edit(Edit { position, velocity, slot: id.slot, actions });
         host.slots.insert(agent, position, waits);
+        host.install(id, profile);
         Ok(id)
     }
 
@@ -63,24 +59,18 @@ impl Simulation {
     pub fn update_agent(&mut self, id: AgentId, change: impl FnOnce(Agent) -> Agent) -> Result<()> {
         let host = &mut self.host;
         let occupant = host.slots.get(id)?;
-        let (old, agent, position) =
-            (&occupant.agent, change(occupant.agent.clone()), occupant.position);
+        let (old, agent, tied) = (&occupant.agent, change(occupant.agent.clone()), occupant.tied);
         agent.check()?;
         if (agent.position, agent.velocity, agent.start) != (old.position, old.velocity, old.start)
         {
             invalid!("the start, first position and first velocity of {id} cannot be changed");
         }
-        let new_goal = agent.goal != old.goal;
-        let profile = host.profile(id, &agent, position, host.origin.unwrap_or_default())?;
-        host.uninstall(id.slot);
-        host.install(id.slot, profile);
-        host.slots.edit(Edit {
-            slot: id.slot,
-            actions: bit(new_goal, EDIT_GOAL),
-            ..Edit::default()
-        });
-        host.slots.get_mut(id)?.agent = agent;
-        Ok(())
+        host.reinstall(id, agent, tied)
+    }
+
+    /// An agent as it was last described. For where it is now, see [`Self::read`].
+    pub fn agent(&self, id: AgentId) -> Result<&Agent> {
+        Ok(&self.host.slots.get(id)?.agent)
     }
 
     /// Gives an agent a new goal.
@@ -120,6 +110,8 @@ impl Simulation {
     /// Removes an agent. Its id is refused from now on.
     pub fn remove_agent(&mut self, id: AgentId) -> Result<()> {
         self.host.forget(id)?;
+        let profile = self.host.scene.profiles[id.slot as usize];
+        self.host.resize_group(&profile, -1);
         self.host.slots.edit(Edit { slot: id.slot, actions: EDIT_REMOVE, ..Edit::default() });
         Ok(())
     }
@@ -137,7 +129,7 @@ impl Simulation {
     }
 }
 
-fn bit(set: bool, bit: u32) -> u32 {
+pub(super) fn bit(set: bool, bit: u32) -> u32 {
     if set { bit } else { 0 }
 }
 
@@ -147,24 +139,21 @@ impl Host {
         &mut self,
         id: AgentId,
         agent: &Agent,
+        tied: bool,
         position: Vec2,
         origin: DVec2,
     ) -> Result<Profile> {
-        let cohesion = agent.cohesion.or(agent
-            .group
-            .map(|group| self.groups.parameters(group))
-            .transpose()?
-            .unwrap_or_default());
-        let connection_count =
-            if agent.group.is_some() && !agent.host_moved { cohesion.count() } else { 0 };
-        self.groups.check_room(connection_count)?;
+        let cohesion = self.cohesion(agent, tied)?;
+        self.bonds.check_room(&self.scene, cohesion.map(|cohesion| (id.slot, cohesion)))?;
         let target = self.target(agent, position, origin)?;
         let (kind, goal) = match (&target, &agent.goal) {
             (Some(Target::Point(bits)), _) => (GOAL_POINT, bits.map(f32::from_bits).into()),
-            (Some(Target::Areas(_)), _) => (GOAL_AREA, Vec2::ZERO),
+            (Some(Target::Areas(numbers)), _) => (GOAL_AREA, self.scene.routes.middle_of(numbers)),
             (None, Goal::Velocity(velocity)) => (GOAL_VELOCITY, velocity.as_vec2()),
-            (None, _) => (GOAL_NONE, position),
+            _ => (GOAL_NONE, position),
         };
+        let may_follow = kind == GOAL_NONE && cohesion.is_some() && agent.model != Model::Plain;
+        let target = target.or(may_follow.then_some(Target::Anywhere));
         let radius = agent.radius as f32;
         self.scene.terrain.extend_reach(
             radius + agent.top_speed() as f32 * WALL_HORIZON.max(self.scene.time_step),
@@ -188,30 +177,43 @@ impl Host {
             horizon: agent.horizon as f32,
             neighbour_range: agent.neighbour_range as f32,
             neighbour_count: agent.neighbour_count as u32,
-            velocity_weight: agent.velocity_weight as f32
-                * if kind == GOAL_NONE && connection_count > 0 { FOLLOWER_INERTIA } else { 1.0 },
-            group_weight: cohesion.weight() as f32,
-            connection_distance: cohesion.distance() as f32,
-            connection_count: connection_count as u32,
-            first_connection: 0,
+            velocity_weight: agent.velocity_weight as f32,
             group: agent.group.map_or(NONE, |group| group.0),
             route,
             start_step: (agent.start / self.time_step - 1e-6).ceil() as u32,
         })
     }
 
-    fn install(&mut self, slot: u32, mut profile: Profile) {
-        self.groups.join(&mut self.scene, slot, &mut profile);
+    /// Replaces the description of an agent, and whether it has single relations.
+    pub(super) fn reinstall(&mut self, id: AgentId, agent: Agent, tied: bool) -> Result<()> {
+        let (position, origin) = (self.slots.get(id)?.position, self.origin.unwrap_or_default());
+        let profile = self.profile(id, &agent, tied, position, origin)?;
+        let old = self.uninstall(id.slot);
+        self.resize_group(&old, -1);
+        let occupant = self.slots.get_mut(id)?;
+        let actions = bit(agent.goal != occupant.agent.goal, EDIT_GOAL);
+        (occupant.agent, occupant.tied) = (agent, tied);
+        self.slots.edit(Edit { slot: id.slot, actions, ..Edit::default() });
+        self.install(id, profile);
+        Ok(())
+    }
+
+    fn install(&mut self, id: AgentId, profile: Profile) {
+        self.groups.join(&mut self.scene, id.slot, &profile);
+        self.resize_group(&profile, 1);
         self.note_speed(profile.max_speed);
         let scene = &mut self.scene;
         scene.largest_radius = scene.largest_radius.max(profile.radius);
-        scene.profiles.set(slot, profile);
+        scene.profiles.set(id.slot, profile);
+        self.bind(id);
     }
 
-    fn uninstall(&mut self, slot: u32) {
+    fn uninstall(&mut self, slot: u32) -> Profile {
+        self.unbind(slot);
         let profile = self.scene.profiles[slot as usize];
         self.groups.leave(&mut self.scene, slot, &profile);
         self.scene.routes.release(profile.route);
+        profile
     }
 
     fn note_speed(&mut self, speed: f32) {
@@ -221,6 +223,7 @@ impl Host {
     /// Frees all that the host holds for an agent.
     pub(super) fn forget(&mut self, id: AgentId) -> Result<()> {
         self.slots.get(id)?;
+        self.forget_ties(id);
         self.uninstall(id.slot);
         self.slots.remove(id);
         Ok(())

@@ -1,6 +1,7 @@
 //! The public face: stable ids, commands, events, and the choice of back end.
 
 mod agents;
+mod bonds;
 mod builder;
 #[cfg(feature = "gpu")]
 mod compare;
@@ -10,11 +11,13 @@ mod groups;
 mod places;
 mod reading;
 mod slots;
+mod ties;
 
 use std::time::Duration;
 
 use glam::DVec2;
 
+use self::bonds::Bonds;
 pub use self::builder::{Backend, SimulationBuilder};
 #[cfg(feature = "gpu")]
 pub use self::compare::StepComparison;
@@ -22,6 +25,7 @@ use self::engine::Engine;
 pub use self::frame::{AgentState, Event, EventKind, Frame, Overflows};
 use self::groups::Groups;
 use self::slots::Slots;
+use self::ties::Ties;
 use crate::error::{Error, Result};
 use crate::model::pass::Pass;
 use crate::world::plan::World;
@@ -56,6 +60,8 @@ struct Host {
     scene: Scene,
     slots: Slots,
     groups: Groups,
+    ties: Ties,
+    bonds: Bonds,
     events: Vec<Event>,
     overflows: Overflows,
     /// The latest frame that was requested and has come back.
@@ -160,9 +166,8 @@ impl Host {
     /// The passes that have something to do.
     fn passes(&self) -> Vec<Pass> {
         let needed = |pass: &Pass| match pass {
-            Pass::Connect => self.groups.anyone_connects(),
             Pass::Enter => self.slots.anyone_waits(),
-            _ => true,
+            &other => self.bonds.need(other).unwrap_or(true),
         };
         Pass::ALL.iter().copied().filter(needed).collect()
     }

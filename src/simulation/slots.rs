@@ -19,6 +19,8 @@ pub(super) struct Occupant {
     /// Where it was last placed or seen.
     pub position: Vec2,
     pub waiting: bool,
+    /// Whether it was given single relations. It stays so when those that they were to are gone.
+    pub tied: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -58,7 +60,8 @@ impl Slots {
 
     /// Fills the slot of [`Self::next_id`].
     pub fn insert(&mut self, agent: Agent, position: Vec2, waiting: bool) {
-        let occupant = Some(Occupant { serial: self.next_serial, agent, position, waiting });
+        let occupant =
+            Some(Occupant { serial: self.next_serial, agent, position, waiting, tied: false });
         self.next_serial += 1;
         self.waiting += usize::from(waiting);
         match self.free.pop() {

@@ -36,31 +36,49 @@ pub(super) fn door_plan(width: f64) -> String {
     )
 }
 
-pub(super) fn doors(lab: &mut Lab) -> Result<()> {
-    let mut widths: Vec<f64> = DOORS.iter().map(|row| row.0).chain(DOORS_BETWEEN).collect();
-    widths.sort_by(f64::total_cmp);
-    widths.retain(|width| !lab.is_quick() || [0.5, 1.2, 3.0].contains(width));
-    let mut longest_pause = 0.0;
-    for width in widths {
-        let crowd = format!(
-            "[[crowds]]\ncount = 150\narea = {}\ngoal = 'east'\n{SPEEDS}",
-            rectangle(-6.5, -5.0, -0.5, 5.0)
-        );
+/// What comes of 150 people at a door, over the seeds.
+pub(super) struct Passage {
+    /// Persons per metre per second, and the laboratory's figure.
+    pub flow: f64,
+    pub expected: f64,
+    pub longest_pause: f64,
+}
+
+impl Passage {
+    /// `keys` are further ones of the crowd.
+    pub fn through(lab: &mut Lab, width: f64, keys: &str) -> Result<Self> {
+        let area = rectangle(-6.5, -5.0, -0.5, 5.0);
+        let crowd =
+            format!("[[crowds]]\ncount = 150\narea = {area}\ngoal = 'east'\n{SPEEDS}\n{keys}");
         let scenario = scene(400.0, &(door_plan(width) + &crowd))?;
-        let mut flows = Vec::new();
+        let (mut flows, mut pauses) = (Vec::new(), Vec::new());
         for seed in lab.seeds() {
             let mut meter = FlowMeter::new([0.25, -width / 2.0], [0.25, width / 2.0]);
             let summary = lab.watch(&scenario, seed, |frame| meter.observe(frame))?;
             flows.push(meter.specific_flow().unwrap_or(0.0));
-            let pause = highest(meter.crossing_times().windows(2).map(|pair| pair[1] - pair[0]));
-            longest_pause =
-                highest([longest_pause, if summary.remaining == 0 { pause } else { NEVER }]);
+            pauses.extend(meter.crossing_times().windows(2).map(|pair| pair[1] - pair[0]));
+            pauses.extend((summary.remaining > 0).then_some(NEVER));
         }
-        let expected = interpolate(&DOORS, width);
-        let point = Point { curve: Curve::Door, x: width, expected, tolerance: 0.2 * expected };
-        lab.near(&format!("flow through a door of {width} m, /m/s"), mean(&flows), point);
+        Ok(Self {
+            flow: mean(&flows),
+            expected: interpolate(&DOORS, width),
+            longest_pause: highest(pauses),
+        })
     }
-    lab.at_most("longest time with nobody through a door, s", longest_pause, 5.0);
+}
+
+pub(super) fn doors(lab: &mut Lab) -> Result<()> {
+    let mut widths: Vec<f64> = DOORS.iter().map(|row| row.0).chain(DOORS_BETWEEN).collect();
+    widths.sort_by(f64::total_cmp);
+    widths.retain(|width| !lab.is_quick() || [0.5, 1.2, 3.0].contains(width));
+    let mut longest = 0.0;
+    for width in widths {
+        let Passage { flow, expected, longest_pause } = Passage::through(lab, width, "")?;
+        longest = highest([longest, longest_pause]);
+        let point = Point { curve: Curve::Door, x: width, expected, tolerance: 0.2 * expected };
+        lab.near(&format!("flow through a door of {width} m, /m/s"), flow, point);
+    }
+    lab.at_most("longest time with nobody through a door, s", longest, 5.0);
     Ok(())
 }
 

@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::plot::Point;
 use super::{Check, Suite, Validation};
-use crate::Frame;
 use crate::analysis::{largest_overlap, largest_wall_overlap};
 use crate::error::Result;
 use crate::scenario::{Run, Scenario, Summary};
+use crate::{Frame, Model, Simulation, SimulationBuilder};
 
 /// The free speeds of real crowds, as a scenario key.
 pub(super) const SPEEDS: &str = "speed = { mean = 1.34, sd = 0.2 }";
@@ -47,6 +47,10 @@ pub(super) fn highest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, f64::max)
 }
 
+pub(super) fn lowest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(NEVER, f64::min)
+}
+
 impl<'a> Lab<'a> {
     pub fn new(settings: &'a Validation, suite: Suite) -> Self {
         Self {
@@ -77,6 +81,23 @@ impl<'a> Lab<'a> {
             .start(builder.clone())
     }
 
+    /// For a scene that is not a scenario.
+    pub fn builder(&self) -> SimulationBuilder {
+        self.settings.builder.clone().time_step(self.settings.time_step)
+    }
+
+    pub fn model(&self) -> Model {
+        self.settings.model
+    }
+
+    /// Looks for overlaps.
+    pub fn inspect(&mut self, simulation: &Simulation, frame: &Frame) {
+        if frame.time() >= self.apart_from {
+            self.overlap = self.overlap.max(largest_overlap(frame));
+            self.wall_overlap = self.wall_overlap.max(largest_wall_overlap(simulation, frame));
+        }
+    }
+
     /// Steps `run` to `until` seconds or to its end, and shows every frame to `watch`.
     pub fn advance(
         &mut self,
@@ -86,11 +107,7 @@ impl<'a> Lab<'a> {
     ) -> Result<Summary> {
         loop {
             let frame = run.frame()?;
-            if frame.time() >= self.apart_from {
-                self.overlap = self.overlap.max(largest_overlap(&frame));
-                self.wall_overlap =
-                    self.wall_overlap.max(largest_wall_overlap(run.simulation(), &frame));
-            }
+            self.inspect(run.simulation(), &frame);
             watch(&frame);
             if run.is_finished() || frame.time() >= until {
                 return run.summary();
@@ -112,6 +129,24 @@ impl<'a> Lab<'a> {
     /// Runs `scenario` to its end with each seed.
     pub fn summaries(&mut self, scenario: &Scenario) -> Result<Vec<Summary>> {
         self.seeds().map(|seed| self.watch(scenario, seed, |_| {})).collect()
+    }
+
+    /// The means over the seeds of some of the measures of `scenario`.
+    pub fn means<const N: usize>(
+        &mut self,
+        scenario: &Scenario,
+        names: [&str; N],
+    ) -> Result<[f64; N]> {
+        let summaries = self.summaries(scenario)?;
+        Ok(names.map(|name| {
+            mean(&summaries.iter().map(|it| it.measure(name).unwrap_or(0.0)).collect::<Vec<_>>())
+        }))
+    }
+
+    /// Runs `scenario` to its end.
+    pub fn last_frame(&mut self, scenario: &Scenario, seed: u64) -> Result<Frame> {
+        let mut last = Frame::default();
+        self.watch(scenario, seed, |frame| last.clone_from(frame)).map(|_| last)
     }
 
     fn note(&mut self, name: &str, measured: f64, expected: String, passed: bool) {
@@ -144,26 +179,20 @@ impl<'a> Lab<'a> {
     }
 
     pub fn between(&mut self, name: &str, measured: f64, range: RangeInclusive<f64>) {
-        self.note(
-            name,
-            measured,
-            format!("{} to {}", range.start(), range.end()),
-            range.contains(&measured),
-        );
+        let (least, most) = (range.start(), range.end());
+        let expected = if least == most { least.to_string() } else { format!("{least} to {most}") };
+        self.note(name, measured, expected, range.contains(&measured));
+    }
+
+    pub fn within(&mut self, name: &str, measured: f64, expected: f64, tolerance: f64) {
+        let passed = (measured - expected).abs() <= tolerance;
+        self.note(name, measured, format!("{expected:.2} ± {tolerance:.2}"), passed);
     }
 
     /// A figure that is held to a laboratory's, and is plotted.
     pub fn near(&mut self, name: &str, measured: f64, point: Point) {
-        let expected = format!("{:.2} ± {:.2}", point.expected, point.tolerance);
-        let passed = (measured - point.expected).abs() <= point.tolerance;
-        self.checks.push(Check {
-            suite: self.suite,
-            name: name.into(),
-            measured,
-            expected,
-            passed,
-            point: Some(point),
-        });
+        self.within(name, measured, point.expected, point.tolerance);
+        self.checks.last_mut().into_iter().for_each(|check| check.point = Some(point));
     }
 
     pub fn finish(mut self) -> Vec<Check> {

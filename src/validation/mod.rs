@@ -12,17 +12,23 @@
 mod bodies;
 mod crowding_cases;
 mod flows;
+mod group_cases;
+mod group_scenes;
 mod lab;
 mod motion;
 mod plot;
 mod standards;
+mod study;
+mod walks;
 mod world_cases;
+
+use std::path::Path;
 
 use serde::Serialize;
 
 use self::lab::Lab;
 pub use self::plot::plot_svg;
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::{Model, SimulationBuilder};
 
 /// A set of checks.
@@ -42,12 +48,29 @@ pub enum Suite {
     Motion,
     /// The RiMEA and IMO tests.
     Standards,
+    /// Groups at doors, in counterflow and behind walls, and NIST test 2.9.
+    Groups,
+    /// The example scenes of Ren et al.
+    Scenes,
+    /// The parameter study of Ren et al.
+    Study,
+    /// Replays of tracked walks, which [`Validation::replay`] makes from the caller's files.
+    Walks,
 }
 
 impl Suite {
-    /// Every suite.
-    pub const ALL: &[Self] =
-        &[Self::Doors, Self::Corridors, Self::Bodies, Self::Cases, Self::Motion, Self::Standards];
+    /// Every suite that needs no files.
+    pub const ALL: &[Self] = &[
+        Self::Doors,
+        Self::Corridors,
+        Self::Bodies,
+        Self::Cases,
+        Self::Motion,
+        Self::Standards,
+        Self::Groups,
+        Self::Scenes,
+        Self::Study,
+    ];
 
     /// Its name in lower case.
     pub fn name(self) -> &'static str {
@@ -58,6 +81,10 @@ impl Suite {
             Self::Cases => "cases",
             Self::Motion => "motion",
             Self::Standards => "standards",
+            Self::Groups => "groups",
+            Self::Scenes => "scenes",
+            Self::Study => "study",
+            Self::Walks => "walks",
         }
     }
 }
@@ -139,7 +166,21 @@ impl Validation {
             Suite::Cases => crowding_cases::run(&mut lab).and_then(|()| world_cases::run(&mut lab)),
             Suite::Motion => motion::run(&mut lab),
             Suite::Standards => standards::run(&mut lab),
+            Suite::Groups => group_cases::run(&mut lab),
+            Suite::Scenes => group_scenes::run(&mut lab),
+            Suite::Study => study::run(&mut lab),
+            Suite::Walks => invalid!("walks are replayed from a folder"),
         }?;
+        Ok(lab.finish())
+    }
+
+    /// Replays tracked walks with default groups, and holds the simulated pairs to the real ones.
+    ///
+    /// `folder` holds `trajectories.csv` (`id,t,x,y`, in seconds and metres) and `groups.csv`
+    /// (`group,id`), or else folders that do.
+    pub fn replay(&self, folder: impl AsRef<Path>) -> Result<Vec<Check>> {
+        let mut lab = Lab::new(self, Suite::Walks);
+        walks::run(&mut lab, folder.as_ref())?;
         Ok(lab.finish())
     }
 }

@@ -1,9 +1,9 @@
 //! The RiMEA and IMO tests, each on the built-in scenario of its name.
 
 use super::lab::{Lab, NEVER, clearing_time, highest, mean};
+use crate::EventKind;
 use crate::error::Result;
 use crate::scenario::{Scenario, Summary};
-use crate::{EventKind, Frame};
 
 pub(super) fn run(lab: &mut Lab) -> Result<()> {
     let time = mean_of(lab, "rimea-01", clearing_time)?;
@@ -86,8 +86,7 @@ fn start_delays(lab: &mut Lab) -> Result<()> {
 fn speeds(lab: &mut Lab) -> Result<()> {
     let mut speeds = Vec::new();
     for seed in lab.seeds() {
-        let mut last = Frame::default();
-        lab.watch(&Scenario::built_in("rimea-07")?, seed, |frame| last.clone_from(frame))?;
+        let last = lab.last_frame(&Scenario::built_in("rimea-07")?, seed)?;
         speeds.extend(last.agents().iter().map(|agent| agent.velocity.length()));
     }
     let average = mean(&speeds);
@@ -101,7 +100,7 @@ fn speeds(lab: &mut Lab) -> Result<()> {
 fn counterflow(lab: &mut Lab) -> Result<()> {
     let mut fewer = 0.0;
     for against in [0, 10, 50, 100] {
-        let scenario = Scenario::built_in("imo-08")?.with_crowd_count(1, against);
+        let scenario = Scenario::built_in("imo-08")?.with_value("crowds.2.count", against)?;
         let times: Vec<f64> = lab.summaries(&scenario)?.iter().map(clearing_time).collect();
         let time = if times.contains(&NEVER) { 0.0 } else { mean(&times) };
         lab.at_least(

@@ -34,6 +34,12 @@ pub(crate) fn direction_or(vector: Vec2, fallback: Vec2) -> Vec2 {
     if length > TINY { vector / length } else { fallback }
 }
 
+/// The components of `vector` along `axis` and to its left.
+#[inline(always)]
+pub(crate) fn in_frame(vector: Vec2, axis: Vec2) -> Vec2 {
+    Vec2::new(vector.dot(axis), axis.perp_dot(vector))
+}
+
 /// `vector`, shortened to `limit` if it is longer.
 #[inline(always)]
 pub(crate) fn limit_length(vector: Vec2, limit: f32) -> Vec2 {

@@ -42,6 +42,10 @@ impl Outline {
         Self { sides: segments(&shape), targets: targets.collect(), bounds, shape }
     }
 
+    pub(super) fn middle(&self) -> Vec2 {
+        self.bounds[0].midpoint(self.bounds[1])
+    }
+
     pub fn vertex_count(&self) -> usize {
         self.sides.len()
     }

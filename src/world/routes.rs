@@ -29,6 +29,8 @@ pub(crate) enum Target {
     Point([u32; 2]),
     /// The numbers of destinations, ascending.
     Areas(Vec<u32>),
+    /// Wherever the one is whom a follower follows.
+    Anywhere,
 }
 
 impl Target {
@@ -61,6 +63,7 @@ struct Cache {
     point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
     /// By node: the whole field whose goal is nearest to it.
     whole_fields: HashMap<SizeClass, Vec<u32>>,
+    routes_to_anywhere: HashMap<SizeClass, Route>,
     area_routes: HashMap<(SizeClass, Vec<u32>), Route>,
     /// The regions in which a destination can be reached.
     area_regions: HashMap<(SizeClass, u32), HashSet<u32>>,
@@ -84,6 +87,7 @@ impl Routes {
         let region_at = |point| regions[mesh.locate(point, 0) as usize];
         let home = region_at(start);
         match target {
+            Target::Anywhere => true,
             Target::Point(bits) => region_at(bits.map(f32::from_bits).into()) == home,
             Target::Areas(numbers) => numbers.iter().any(|&number| {
                 let outline = &self.destinations[number as usize];
@@ -97,10 +101,23 @@ impl Routes {
         }
     }
 
+    /// The mean of the middles of some destinations.
+    pub fn middle_of(&self, numbers: &[u32]) -> Vec2 {
+        let middles = numbers.iter().map(|&number| self.destinations[number as usize].middle());
+        middles.sum::<Vec2>() / numbers.len() as f32
+    }
+
     /// The number of the route to `target` for a body of `radius`. Give it back with
     /// [`Self::release`].
     pub fn acquire(&mut self, terrain: &Terrain, target: Target, radius: f32) -> Result<u32> {
-        let key = (target, ((radius * 100.0 - 1e-3).ceil() / 100.0).to_bits());
+        let centimetres = (radius * 100.0 - 1e-3).ceil();
+        // A route to anywhere is large, so radii share one by fives: those that a door of whole
+        // decimetres lets through.
+        let centimetres = match target {
+            Target::Anywhere => (centimetres / 5.0).floor() * 5.0 + 4.0,
+            _ => centimetres,
+        };
+        let key = (target, (centimetres / 100.0).to_bits());
         if let Some(&number) = self.numbers.get(&key) {
             self.uses[number as usize].1 += 1;
             return Ok(number);
@@ -153,7 +170,21 @@ impl Routes {
     fn build(&mut self, terrain: &Terrain, (target, radius): &Key) -> Result<Route> {
         let mesh = &terrain.mesh;
         let class = mesh.size_class(f32::from_bits(*radius));
-        // No route takes more than a local field of every node, and the outlines of its goal.
+        self.check_room(terrain)?;
+        Ok(match target {
+            Target::Point(_) | Target::Anywhere if mesh.is_empty() => {
+                Route { field: NONE, triangle: NONE, outlines: NONE, padding: 0 }
+            }
+            Target::Point(bits) => {
+                self.point_route(terrain, class, bits.map(f32::from_bits).into(), 0)
+            }
+            Target::Areas(numbers) => self.area_route(terrain, class, numbers),
+            Target::Anywhere => self.route_to_anywhere(terrain, class)?,
+        })
+    }
+
+    fn check_room(&self, Terrain { mesh, .. }: &Terrain) -> Result<()> {
+        // No field takes more than a local one of every node, and the outlines of its goal.
         let most_words = 3 * mesh.nodes.len() + 16 * mesh.walkable.len() + (1 << 16);
         if 4 * (self.words.len() + most_words) > MAX_ROUTE_BYTES {
             return Err(Error::Limit(format!(
@@ -161,21 +192,37 @@ impl Routes {
                 MAX_ROUTE_BYTES >> 20
             )));
         }
-        Ok(match target {
-            Target::Point(_) if mesh.is_empty() => {
-                Route { field: NONE, triangle: NONE, outlines: NONE, padding: 0 }
-            }
-            Target::Point(bits) => {
-                self.point_route(terrain, class, bits.map(f32::from_bits).into())
-            }
-            Target::Areas(numbers) => self.area_route(terrain, class, numbers),
-        })
+        Ok(())
     }
 
-    fn point_route(&mut self, terrain: &Terrain, class: SizeClass, point: Vec2) -> Route {
+    fn route_to_anywhere(&mut self, terrain: &Terrain, class: SizeClass) -> Result<Route> {
+        if let Some(&route) = self.cache.routes_to_anywhere.get(&class) {
+            return Ok(route);
+        }
+        let mesh = &terrain.mesh;
+        let mut fields = vec![NONE; mesh.walkable.len()];
+        for triangle in (0..fields.len() as u32).filter(|&it| mesh.walkable[it as usize]) {
+            self.check_room(terrain)?;
+            let middle = mesh.edges_of(triangle).map(|(_, edge)| edge.start).sum::<Vec2>() / 3.0;
+            fields[triangle as usize] = self.point_route(terrain, class, middle, triangle).field;
+        }
+        let field = self.words.append(&fields);
+        let route = Route { field, triangle: NONE, outlines: NONE, padding: 0 };
+        self.cache.routes_to_anywhere.insert(class, route);
+        Ok(route)
+    }
+
+    /// The search for the triangle of `point` starts at `hint`.
+    fn point_route(
+        &mut self,
+        terrain: &Terrain,
+        class: SizeClass,
+        point: Vec2,
+        hint: u32,
+    ) -> Route {
         let mesh = &terrain.mesh;
         let point = point.clamp(mesh.bounds[0], mesh.bounds[1]);
-        let triangle = mesh.locate(point, 0);
+        let triangle = mesh.locate(point, hint);
         let Cache { search, point_fields, whole_fields, .. } = &mut self.cache;
         let square = (point / SHARED_SQUARE).floor().as_ivec2();
         let field = *point_fields.entry((class, triangle, square)).or_insert_with(|| {

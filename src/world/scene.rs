@@ -1,8 +1,10 @@
 //! Everything that the host writes and the passes only read.
 
+use glam::Vec2;
+
 use super::routes::Routes;
 use super::terrain::Terrain;
-use crate::model::layout::{Globals, Profile, Roster};
+use crate::model::layout::{Bond, Globals, Profile, Roster, Tie};
 use crate::model::table::Table;
 
 /// The fewest buckets of the grid. No search spans as many cells as a row of these has.
@@ -16,12 +18,21 @@ pub(crate) struct Scene {
     pub seed: u32,
     /// By slot.
     pub profiles: Table<Profile>,
+    /// By slot, as far as the last that has one.
+    pub bonds: Table<Bond>,
     /// By group.
     pub rosters: Table<Roster>,
     /// The slots of the members of each group.
     pub members: Table<u32>,
-    /// The length of the connection buffer.
+    pub ties: Table<Tie>,
+    /// The corners of the polygons of ties.
+    pub corners: Table<Vec2>,
+    /// The length of the arrays of picks and of connections.
     pub connection_count: u32,
+    /// Whether any agent has had a preferred distance, a cue, or extended connections.
+    pub has_aloof: bool,
+    pub has_cues: bool,
+    pub has_subgroups: bool,
     pub terrain: Terrain,
     pub routes: Routes,
     pub mesh_epoch: u32,
@@ -52,6 +63,8 @@ impl Scene {
             wall_grid_size: wall_grid.size,
             wall_cell: wall_grid.cell,
             node_count: mesh.nodes.len() as u32,
+            group_count: self.rosters.len() as u32,
+            padding: 0,
         }
     }
 
@@ -68,6 +81,9 @@ impl Scene {
     #[cfg(feature = "gpu")]
     pub fn has_changes(&self) -> bool {
         self.profiles.has_changes()
+            || self.bonds.has_changes()
+            || self.ties.has_changes()
+            || self.corners.has_changes()
             || self.rosters.has_changes()
             || self.members.has_changes()
             || self.terrain.mesh.edges.has_changes()
@@ -79,6 +95,9 @@ impl Scene {
     /// Call when a back end has seen every change.
     pub fn forget_changes(&mut self) {
         self.profiles.forget_changes();
+        self.bonds.forget_changes();
+        self.ties.forget_changes();
+        self.corners.forget_changes();
         self.rosters.forget_changes();
         self.members.forget_changes();
         self.terrain.mesh.edges.forget_changes();

@@ -1,7 +1,7 @@
 //! The measures, on crowds whose answers are known.
 
 use throng::analysis::*;
-use throng::{Agent, OnArrival};
+use throng::{Agent, Group, OnArrival};
 
 use crate::common::*;
 
@@ -90,4 +90,42 @@ fn time_to_leave_is_by_share() {
     let events = simulation.take_events();
     assert_eq!([0.5, 1.0].map(|share| time_to_leave(&events, share)), [Some(4.0), Some(8.0)]);
     assert_eq!(time_to_leave(&[], 1.0), None);
+}
+
+#[test]
+fn the_group_meter_measures_known_arrangements() {
+    let mut simulation = on_cpu().build().unwrap();
+    let [pair, file] = [0, 1].map(|_| simulation.add_group(Group::new()).unwrap());
+    let places = [
+        (pair, [0.0, 0.0]),
+        (pair, [0.5, 1.0]),
+        (file, [0.0, 9.0]),
+        (file, [1.5, 9.0]),
+        (file, [3.0, 9.0]),
+        (file, [9.0, 9.0]),
+    ];
+    for (group, place) in places {
+        simulation.add_agent(Agent::body_at(place).velocity([1.0, 0.0]).group(group)).unwrap();
+    }
+    let frame = simulation.read().unwrap();
+    let measured = |mut meter: GroupMeter| {
+        meter.observe(&frame);
+        let figures = [
+            meter.clusters(),
+            meter.linkage(),
+            meter.spacing(),
+            meter.angle(),
+            meter.abreast(),
+            meter.speed(),
+            meter.completion(&[]),
+        ];
+        figures.map(|figure| (figure.unwrap() * 100.0).round() / 100.0)
+    };
+    let meter = GroupMeter::new;
+    assert_eq!(measured(meter().only(pair)), [1.0, 1.0, 1.12, 63.45, 1.0, 1.0, 0.0]);
+    assert_eq!(measured(meter().only(file).link_distance(1.0))[..2], [4.0, 0.0]);
+    assert_eq!(
+        measured(meter().goal_area(rectangle(1.0, 0.0, 10.0, 10.0))),
+        [1.5, 0.5, 1.5, 0.0, 0.33, 1.0, 0.5]
+    );
 }

@@ -108,6 +108,12 @@ fn failures_exit_with_1_and_wrong_usage_with_2() {
         ("run crosswalk --out a.doc", 2, ".csv or .png"),
         ("run crosswalk --every 0", 2, "--every"),
         ("run crosswalk --backend abacus", 2, "abacus"),
+        ("run crosswalk --set crowds.3.count=1", 1, "from 1 to 2"),
+        ("run crosswalk --set crowds.1.cuont=1", 1, "cuont"),
+        ("sweep crosswalk --vary crowds.1.speed=1,-1", 1, "crowds.1.speed = -1"),
+        ("sweep crosswalk --vary crowds.1.speed", 2, "="),
+        ("sweep crosswalk --out nowhere/a.csv", 2, "folder"),
+        ("validate --walks absent", 1, "absent"),
         ("run", 2, "SCENARIO"),
     ] {
         let outcome = throng(arguments);
@@ -117,6 +123,28 @@ fn failures_exit_with_1_and_wrong_usage_with_2() {
             outcome.err
         );
     }
+}
+
+#[test]
+fn sweep_writes_a_row_for_each_run_and_plots_each_measure() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = "sweep sim-speed --backend cpu --seeds 2 --seed 5 --set crowds.1.count=30 --out runs.csv \
+                     --vary groups.march.connection_count=1,10 --vary crowds.1.heading=[1,0],[0,1]";
+    assert_eq!(throng_with(folder.path(), arguments, &[]).status, Some(0));
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let csv = read("runs.csv");
+    let rows: Vec<&str> = csv.lines().collect();
+    assert_eq!(
+        (rows.len(), rows[0]),
+        (
+            9,
+            "groups.march.connection_count,crowds.1.heading,seed,time,agents,arrived,last_arrival,clusters,group_speed"
+        )
+    );
+    assert!(rows[2].starts_with("1,\"[1,0]\",6,60,30,0,,"), "{}", rows[2]);
+    let clusters = |row: &str| row.rsplit(',').nth(1).unwrap().parse::<f64>().unwrap();
+    assert!(clusters(rows[1]) > 3.0 * clusters(rows[5]));
+    assert_eq!(read("sweep.svg").matches("<circle").count(), 2 * 2 * 2);
 }
 
 #[test]

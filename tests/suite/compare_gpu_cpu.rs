@@ -42,10 +42,35 @@ fn the_plain_model_agrees() {
 #[test]
 fn large_groups_with_leaders_agree() {
     assert_steps_agree(&format!(
-        "groups = [{{ name = 'march', connection_count = 45 }}]\n\
+        "groups = [{{ name = 'march', connection_count = 45, extended_count = 1 }}]\n\
          [[agents]]\nposition = [30, 10]\ngoal = [90, 10]\ngroup = 'march'\nrole = 'leader'\n\
          [[crowds]]\ncount = 300\n{SQUARE}\ngroup = 'march'\n\
          [[crowds]]\ncount = 100\n{SQUARE}\ngroup = 'tour'\nheading = [0, 1]\nspeed = {{ min = 0.5, max = 1.5 }}"
+    ));
+}
+
+#[test]
+fn formations_followers_polygons_merging_and_preferred_distances_agree_among_walls() {
+    let mut tables = "world.walkable = 'POLYGON ((0 0, 40 0, 40 20, 0 20, 0 0))'\n\
+                      world.walls = [[[10, 0], [10, 8]], [[10, 10], [10, 17]], [[3, 12], [18, 12]]]\n"
+        .to_owned();
+    let polygon =
+        "relations = [{ from = 'member', to = 'member', shape = [[-2, 0], [-1, -1], [0, 2]] }]";
+    let formations = ["free", "abreast", "queue", "guide"].map(|it| format!("formation = '{it}'"));
+    for (name, keys) in
+        formations.iter().map(String::as_str).chain([polygon, "rally = false"]).enumerate()
+    {
+        tables += &format!(
+            "[[groups]]\nname = '{name}'\nextended_count = 2\n{keys}\n\
+             [[agents]]\nposition = [{}, 9]\ngoal = [39, 5]\ngroup = '{name}'\nrole = 'leader'\n\
+             [[crowds]]\ncount = 15\n{SQUARE}\ngroup = '{name}'\n\
+             [[crowds]]\ncount = 10\n{SQUARE}\ngroup = '{name}'\ngoal = [39, 5]\npreferred_distance = 0.5\n",
+            3 * name + 2
+        );
+    }
+    assert_steps_agree(&format!(
+        "{tables}[[crowds]]\ncount = 100\n{SQUARE}\ngoal = [39, 15]\ngroup_sizes = [0.2, 0.4, 0.2, 0.2]\n\
+         [[relations]]\nfrom = '0'\nto = 4\nshape = 'guide'\n[[relations]]\nfrom = [7, 8]\nto = 9\ninfluence = 0.7"
     ));
 }
 

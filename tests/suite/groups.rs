@@ -1,7 +1,7 @@
 //! Velocity connections, each against the same scene without them.
 
 use throng::glam::DVec2;
-use throng::{Agent, Group, Role, SimulationBuilder};
+use throng::{Agent, Formation, Group, Role, SimulationBuilder};
 
 use crate::common::*;
 
@@ -23,7 +23,9 @@ on_both_back_ends! {
     fn a_group_keeps_walkers_of_different_speeds_together(builder) {
         assert!(drift(&builder, None) > 15.0);
         assert!(drift(&builder, Some(Group::new())) < 1.4);
-        assert!((3.5..4.5).contains(&drift(&builder, Some(Group::new().connection_distance(4.0)))));
+        let by_connection_alone = Group::new().formation(Formation::Free).rally(false);
+        assert!(drift(&builder, Some(by_connection_alone.clone())) < 1.4);
+        assert!((3.5..4.5).contains(&drift(&builder, Some(by_connection_alone.connection_distance(4.0)))));
         assert!(drift(&builder, Some(Group::new().group_weight(0.05))) > 10.0);
         assert!(drift(&builder, Some(Group::new().connection_count(0))) > 15.0);
     }
@@ -38,6 +40,83 @@ on_both_back_ends! {
             followers.map(|id| position(&mut simulation, id).x).into_iter().fold(f64::MAX, f64::min)
         };
         assert!(reached(true) > 17.0 && reached(false) < 0.1);
+    }
+
+    fn a_follower_finds_a_far_leader_through_a_maze_and_a_host_can_lead(builder) {
+        let distance_at_the_end = |rally: bool| {
+            let mut world = room(30.0, 12.0);
+            [(8.0, 0.0), (16.0, 2.0), (24.0, 0.0)].into_iter().for_each(|(x, y)| world.add_wall([x, y], [x, y + 10.0]));
+            let mut simulation = builder.clone().world(world).build().unwrap();
+            let group = simulation.add_group(Group::new().rally(rally)).unwrap();
+            let player = simulation.add_agent(Agent::body_at([3.0, 2.0]).group(group).role(Role::Leader)).unwrap();
+            let follower = simulation.add_agent(Agent::at([2.0, 2.0]).group(group)).unwrap();
+            simulation.run(5).unwrap();
+            simulation.place_agent(player, [28.0, 2.0], [0.0, 0.0]).unwrap();
+            simulation.run(500).unwrap();
+            position(&mut simulation, follower).distance(position(&mut simulation, player))
+        };
+        assert!(distance_at_the_end(true) < 1.5 && distance_at_the_end(false) > 20.0);
+    }
+
+    fn a_member_on_a_short_way_round_a_wall_waits_for_one_on_a_long_way(builder) {
+        let apart_at_the_end = |rally: bool| {
+            let mut world = room(70.0, 12.0);
+            world.add_wall([0.0, 6.0], [30.0, 6.0]);
+            world.add_wall([10.0, 6.0], [10.0, 11.0]);
+            world.add_wall([14.0, 7.0], [14.0, 12.0]);
+            let mut simulation = builder.clone().world(world).build().unwrap();
+            let group = simulation.add_group(Group::new().rally(rally)).unwrap();
+            let ids = [5.0, 7.0].map(|y| simulation.add_agent(Agent::at([2.0, y]).goal([69.0, y]).group(group)).unwrap());
+            simulation.run(270).unwrap();
+            position(&mut simulation, ids[0]).distance(position(&mut simulation, ids[1]))
+        };
+        assert!(apart_at_the_end(true) < apart_at_the_end(false) - 1.5);
+    }
+
+    fn a_formation_changes_while_it_runs(builder) {
+        let mut simulation = builder.build().unwrap();
+        let group = simulation.add_group(Group::new()).unwrap();
+        for (x, y) in [(0.0, 0.0), (0.8, 0.1), (0.1, 0.8), (0.9, 0.9), (-0.7, 0.4)] {
+            simulation.add_agent(Agent::at([x, y]).goal([900.0, y]).group(group)).unwrap();
+        }
+        let mut sides_in = |formation| {
+            simulation.update_group(group, |group| group.formation(formation)).unwrap();
+            simulation.run(250).unwrap();
+            let places: Vec<DVec2> = simulation.read().unwrap().agents().iter().map(|it| it.position).collect();
+            places.iter().fold(DVec2::MIN, |a, &b| a.max(b)) - places.iter().fold(DVec2::MAX, |a, &b| a.min(b))
+        };
+        let (free, line, queue) = (sides_in(Formation::Free), sides_in(Formation::Abreast), sides_in(Formation::Queue));
+        assert!(free.min_element() > 0.8 && line.x < 0.6 && line.y > 2.3 && queue.y < 0.6 && queue.x > 3.0, "{free} {line} {queue}");
+    }
+
+    fn a_march_of_ten_thousand_in_one_group_steps_without_overflow(builder) {
+        let mut simulation = builder.build().unwrap();
+        let march = simulation.add_group(Group::new().extended_count(1)).unwrap();
+        simulation.add_agent(Agent::at([101.0, 50.0]).goal([500.0, 50.0]).group(march).role(Role::Leader)).unwrap();
+        for place in 0..10_000 {
+            simulation.add_agent(Agent::at([f64::from(place % 100), f64::from(place / 100)]).group(march)).unwrap();
+        }
+        simulation.run(25).unwrap();
+        let moving = simulation.read().unwrap().agents().iter().filter(|it| it.velocity.x > 0.3).count();
+        assert!(moving > 8_000 && simulation.overflows() == Default::default(), "{moving}");
+    }
+
+    fn a_preferred_distance_widens_a_pass_and_is_given_up_at_a_door(builder) {
+        let closest = |metres: f64| {
+            let mut simulation = builder.clone().build().unwrap();
+            let ids = [-1.0, 1.0].map(|side| {
+                simulation.add_agent(Agent::at([8.0 * side, 0.05 * side]).goal([-8.0 * side, 0.0]).preferred_distance(metres)).unwrap()
+            });
+            let frames = frames(&mut simulation, 30.0);
+            assert!(frames.last().unwrap().agents().iter().all(|agent| agent.arrived));
+            path(&frames, ids[0]).iter().zip(path(&frames, ids[1])).map(|(a, b)| a.distance(b)).fold(f64::MAX, f64::min)
+        };
+        assert!(closest(0.0) < 1.0 && closest(1.2) > 1.45, "{} {}", closest(0.0), closest(1.2));
+        let tables = "simulation.duration = 150\nworld.walkable = 'POLYGON ((0 0, 12 0, 12 8, 0 8, 0 0))'\n\
+                      world.walls = [[[8, 0], [8, 3.6]], [[8, 4.4], [8, 8]]]\n\
+                      [[crowds]]\ncount = 50\narea = 'POLYGON ((0 0, 7 0, 7 8, 0 8, 0 0))'\ngoal = [11, 4]\n\
+                      on_arrival = 'leave'\npreferred_distance = 1.2";
+        assert_eq!(start(tables, builder).finish().unwrap().left, 50);
     }
 
     fn members_with_different_goals_and_starts_each_arrive(builder) {

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use throng::analysis::{largest_overlap, largest_wall_overlap};
 use throng::glam::DVec2;
-use throng::{Agent, Area, OnArrival, SimulationBuilder};
+use throng::{Agent, Area, Formation, Group, OnArrival, Role, SimulationBuilder};
 
 use crate::common::*;
 
@@ -12,11 +12,11 @@ fn point() -> impl Strategy<Value = DVec2> {
     (0.0..20.0, 0.0..20.0).prop_map(|(x, y)| DVec2::new(x, y))
 }
 
-/// Whoever is accepted arrives, and on the way touches neither a wall nor another.
+/// Whoever is accepted arrives, alone or in any kind of group, and on the way touches neither a wall nor another.
 fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
     let obstacles = prop::collection::vec((point(), 0.0..3.0, 0.2..4.0_f64, 0.1..2.0_f64), 0..14);
     let walls = prop::collection::vec((point(), point()), 0..4);
-    let agents = prop::collection::vec((point(), point(), 0.12..0.3, 0.8..2.0), 1..25);
+    let agents = prop::collection::vec((point(), point(), 0.12..0.3, 0.8..2.0, 0..7_usize), 1..25);
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
@@ -37,10 +37,18 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
             }
             walls.into_iter().for_each(|(start, end)| world.add_wall(start, end));
             let mut simulation = builder.clone().world(world).time_step(time_step).build()?;
-            for (start, goal, radius, speed) in agents {
+            let formations =
+                [Formation::Free, Formation::Abreast, Formation::Queue, Formation::Guide];
+            let kinds = formations.map(|it| Group::new().formation(it).extended_count(1));
+            let groups = kinds.into_iter().chain([Group::new()]).map(|it| simulation.add_group(it));
+            let groups = groups.collect::<throng::Result<Vec<_>>>()?;
+            let common_goal = agents[0].1;
+            for (start, goal, radius, speed, kind) in agents {
                 if simulation.is_clear(start, radius) {
                     let agent = Agent::at(start)
-                        .goal(goal)
+                        .goal(if goal.x < 10.0 && kind < groups.len() { common_goal } else { goal })
+                        .group(groups.get(kind).copied())
+                        .role(if goal.y < 4.0 { Role::Leader } else { Role::Member })
                         .radius(radius)
                         .speed(speed)
                         .start(0.1)

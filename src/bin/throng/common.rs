@@ -1,9 +1,10 @@
 //! What the subcommands share.
 
 use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
 use throng::scenario::Scenario;
 use throng::{Backend, Simulation, SimulationBuilder};
 
@@ -66,11 +67,17 @@ pub struct Source {
     /// Use this seed, in place of the scenario's.
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
+    /// Change a key of the scenario, such as crowds.1.count=200. May be repeated.
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
 }
 
 impl Source {
     pub fn load(&self) -> Outcome<Scenario> {
-        let scenario = self.seed.into_iter().fold(load(&self.scenario)?, Scenario::with_seed);
+        let mut changes = self.set.iter();
+        let scenario = changes
+            .try_fold(load(&self.scenario)?, |it, (key, value)| it.with_value(key, value))?;
+        let scenario = self.seed.into_iter().fold(scenario, Scenario::with_seed);
         Ok(self.steps.into_iter().fold(scenario, Scenario::with_steps))
     }
 }
@@ -79,6 +86,40 @@ impl Source {
 pub fn load(name: &str) -> Outcome<Scenario> {
     let is_path = Path::new(name).is_file() || name.contains(['.', '/', '\\']);
     Ok(if is_path { Scenario::load(name) } else { Scenario::built_in(name) }?)
+}
+
+pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("an = must follow the key")?;
+    Ok((key.trim().into(), value.into()))
+}
+
+/// Parses the path of a file that is to be written.
+pub fn path_ending_in(ending: &'static str) -> impl Fn(&str) -> Result<PathBuf, String> + Clone {
+    move |text| {
+        let path = PathBuf::from(text);
+        match path.parent() {
+            _ if !text.to_lowercase().ends_with(ending) => {
+                Err(format!("the name must end in {ending}"))
+            }
+            Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => {
+                Err("its folder does not exist".into())
+            }
+            _ => Ok(path),
+        }
+    }
+}
+
+/// Writes a file, and says that it holds `what`.
+pub fn write(path: &Path, text: &str, what: &str) -> Outcome {
+    std::fs::write(path, text).map_err(|cause| format!("{}: {cause}", path.display()))?;
+    note(&format!("wrote {what} to {}", path.display()));
+    Ok(())
+}
+
+/// A bar of 1,000 steps on standard error, which shows only on a terminal.
+pub fn progress_bar() -> Outcome<ProgressBar> {
+    let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {msg}")?;
+    Ok(ProgressBar::new(1000).with_style(style))
 }
 
 /// Writes a line to standard output. A reader who has gone, as `head` does, is no failure.

@@ -6,6 +6,7 @@ mod common;
 mod compare;
 mod list;
 mod run;
+mod sweep;
 mod validate;
 
 use std::process::ExitCode;
@@ -24,6 +25,8 @@ struct Cli {
 enum Command {
     /// Run a scenario, and print a summary.
     Run(run::Arguments),
+    /// Run a scenario over the values of some keys and over seeds, and plot its measures.
+    Sweep(sweep::Arguments),
     /// List the built-in scenarios.
     List,
     /// List the GPU adapters, and say what `--backend auto` takes.
@@ -40,6 +43,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::execute(&arguments),
+        Command::Sweep(arguments) => sweep::execute(&arguments),
         Command::List => list::scenarios(),
         Command::Devices => list::devices(),
         #[cfg(feature = "gpu")]

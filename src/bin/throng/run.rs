@@ -4,12 +4,11 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 use throng::output::OutputFile;
 use throng::scenario::{Run, Summary};
 
-use crate::common::{Machine, Outcome, Source, backend_name, note, say};
+use crate::common::{Machine, Outcome, Source, backend_name, note, progress_bar, say};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -65,8 +64,7 @@ pub fn execute(arguments: &Arguments) -> Outcome {
 }
 
 fn play(run: &mut Run, outputs: &mut [OutputFile], every: u64) -> Outcome {
-    let bar = ProgressBar::new(1000)
-        .with_style(ProgressStyle::with_template("{bar:40} {percent:>3}%  {msg}")?);
+    let bar = progress_bar()?;
     loop {
         if !outputs.is_empty() && run.simulation().step_count().is_multiple_of(every) {
             let frame = run.frame()?;
@@ -124,7 +122,7 @@ fn say_summary(summary: &Summary, device: &str, seconds: f64) -> Outcome {
         (
             measure.name.clone(),
             measure.value.map_or("too little to measure".into(), |value| {
-                format!("{value:.3} {}", measure.unit)
+                format!("{value:.3} {}", measure.unit).trim_end().into()
             }),
         )
     }));

@@ -8,7 +8,7 @@ use serde_json::json;
 use throng::Model;
 use throng::validation::{Check, Suite, Validation, plot_svg};
 
-use crate::common::{Machine, Outcome, note, row, say, say_table};
+use crate::common::{Machine, Outcome, note, path_ending_in, row, say, say_table, write};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -30,8 +30,12 @@ pub struct Arguments {
     #[arg(long)]
     quick: bool,
     /// Where to write the plots of flow against width and of speed against density.
-    #[arg(long, value_name = "FILE.svg", default_value = "validation.svg", value_parser = svg_path)]
+    #[arg(long, value_name = "FILE.svg", default_value = "validation.svg", value_parser = path_ending_in(".svg"))]
     plot: PathBuf,
+    /// Replay the tracked walks in this folder, which holds trajectories.csv and groups.csv, or
+    /// folders that do. May be repeated. Suites then run only if they are named.
+    #[arg(long, value_name = "FOLDER")]
+    walks: Vec<PathBuf>,
     /// Print the checks as JSON.
     #[arg(long)]
     json: bool,
@@ -39,17 +43,6 @@ pub struct Arguments {
 
 fn suite_named(name: String) -> Result<Suite, String> {
     Suite::ALL.iter().copied().find(|suite| suite.name() == name).ok_or(name)
-}
-
-fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
-    let path = PathBuf::from(text);
-    match path.parent() {
-        _ if !text.to_lowercase().ends_with(".svg") => Err("the name must end in .svg"),
-        Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => {
-            Err("its folder does not exist")
-        }
-        _ => Ok(path),
-    }
 }
 
 pub fn execute(arguments: &Arguments) -> Outcome {
@@ -62,7 +55,12 @@ pub fn execute(arguments: &Arguments) -> Outcome {
         validation = validation.quick();
     }
     let mut checks = Vec::new();
-    for &suite in if arguments.suites.is_empty() { Suite::ALL } else { &arguments.suites } {
+    for folder in &arguments.walks {
+        note(&format!("replaying {} on {device}", folder.display()));
+        checks.extend(validation.replay(folder)?);
+    }
+    let unnamed = arguments.suites.is_empty() && arguments.walks.is_empty();
+    for &suite in if unnamed { Suite::ALL } else { &arguments.suites } {
         note(&format!("running {} on {device}", suite.name()));
         checks.extend(validation.run(suite)?);
     }
@@ -75,9 +73,7 @@ pub fn execute(arguments: &Arguments) -> Outcome {
         say_table(&[vec![head], checks.iter().map(cells).collect()].concat())?;
     }
     if let Some(svg) = plot_svg(&checks) {
-        std::fs::write(&arguments.plot, svg)
-            .map_err(|cause| format!("{}: {cause}", arguments.plot.display()))?;
-        note(&format!("wrote the plots to {}", arguments.plot.display()));
+        write(&arguments.plot, &svg, "the plots")?;
     }
     match checks.iter().filter(|check| !check.passed).count() {
         0 => Ok(()),

@@ -98,17 +98,18 @@ fn a_velocity_connection_holds_the_velocities_that_come_or_stay_within_reach() {
     let mut connected = [0, 0];
     for case in 0..4000 {
         let connection = Connection {
-            offset: random_vector(case, 0, 4.0),
+            axis: Vec2::X,
+            centre: random_vector(case, 0, 4.0),
             velocity: random_vector(case, 1, 1.5),
-            reach: 1.2,
+            extent: Vec2::splat(1.2),
             ..Connection::default()
         };
-        let outside = |velocity| dispatch!(Level::new(), simd => connection_distance(&connection, one(simd, velocity))[0]);
+        let outside = |velocity| dispatch!(Level::new(), simd => connection_distance(simd, &connection, &[], one(simd, velocity))[0]);
         let candidate = random_vector(case, 2, 2.5);
         let (closing, apart) =
-            ((candidate - connection.velocity).as_dvec2(), connection.offset.length() > 1.2);
+            ((candidate - connection.velocity).as_dvec2(), connection.centre.length() > 1.2);
         let until = if apart { CONNECTION_HORIZON } else { CONNECTION_MIN_TIME };
-        let nearest = closest(connection.offset, closing, CONNECTION_MIN_TIME, until);
+        let nearest = closest(connection.centre, closing, CONNECTION_MIN_TIME, until);
         let distance = outside(candidate);
         if nearest < 1.199 {
             connected[usize::from(apart)] += 1;
@@ -120,7 +121,7 @@ fn a_velocity_connection_holds_the_velocities_that_come_or_stay_within_reach() {
             );
         } else if distance == 0.0 {
             // Only the corners that the two tangents add, which come within reach at another time.
-            assert!(closest(connection.offset, closing, 0.0, 10.0 * until) < 1.22, "case {case}");
+            assert!(closest(connection.centre, closing, 0.0, 10.0 * until) < 1.22, "case {case}");
         }
         if distance > 0.02 && case % 8 == 0 {
             let moved = |length: f32| {
@@ -133,4 +134,53 @@ fn a_velocity_connection_holds_the_velocities_that_come_or_stay_within_reach() {
         }
     }
     assert!(connected.iter().all(|&count| count > 200), "{connected:?}");
+}
+
+/// The distance from `point` to a convex polygon whose corners are anticlockwise.
+fn distance_to(corners: &[DVec2], point: DVec2) -> f64 {
+    let sides = || corners.iter().zip(corners.iter().cycle().skip(1));
+    if sides().all(|(&start, &end)| (end - start).perp_dot(point - start) >= 0.0) {
+        return 0.0;
+    }
+    let each = sides().map(|(&start, &end)| {
+        let share = (point - start).dot(end - start) / start.distance_squared(end);
+        start.lerp(end, share.clamp(0.0, 1.0)).distance(point)
+    });
+    each.fold(f64::MAX, f64::min)
+}
+
+#[test]
+fn a_shaped_connection_holds_the_velocities_that_come_into_its_region_or_stay_there() {
+    let mut connected = 0;
+    for case in 0..3000 {
+        let extent = random_vector(case, 4, 1.5).abs() + 0.05;
+        let pentagon = [[1.0, 0.2], [0.3, 1.0], [-0.9, 0.6], [-1.0, -0.7], [0.5, -1.0]];
+        let (shape, outline) = match case % 2 {
+            0 => (SHAPE_BOX, &[[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]][..]),
+            _ => (5, &pentagon[..]),
+        };
+        let corners: Vec<Vec2> = outline.iter().map(|&it| Vec2::from(it) * extent).collect();
+        let (centre, axis) =
+            (random_vector(case, 0, 3.0), random_direction(random_bits(3, case, 0)));
+        let velocity = random_vector(case, 1, 1.5);
+        let connection =
+            Connection { axis, centre, extent, velocity, shape, ..Connection::default() };
+        let candidate = velocity + random_vector(case, 2, 2.0);
+        let found = dispatch!(Level::new(), simd => connection_distance(simd, &connection, &corners, one(simd, candidate))[0]);
+
+        // To be in the region at time t, the velocity must change by the miss over t.
+        let region: Vec<DVec2> =
+            corners.iter().map(|&it| axis.rotate(centre + it).as_dvec2()).collect();
+        let inside = distance_to(&region, DVec2::ZERO) == 0.0;
+        let until = f64::from(if inside { CONNECTION_MIN_TIME } else { CONNECTION_HORIZON });
+        let least = f64::from(CONNECTION_MIN_TIME);
+        let changes = (0..=2000).map(|tick| {
+            let time = least + (until - least) * f64::from(tick) / 2000.0;
+            distance_to(&region, (candidate - velocity).as_dvec2() * time) / time
+        });
+        let expected = changes.fold(f64::MAX, f64::min);
+        assert!((f64::from(found) - expected).abs() < 3e-3, "case {case}: {found}, not {expected}");
+        connected += u32::from(expected == 0.0);
+    }
+    assert!(connected > 200, "{connected}");
 }

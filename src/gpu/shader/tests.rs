@@ -6,7 +6,7 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use super::*;
 use crate::model::layout::{Globals, LAYOUTS, Layout};
 
-const EVERYTHING: Features = Features { groups: true, walls: true };
+const EVERYTHING: Features = Features([true; Features::NAMES.len()]);
 
 fn validated(shader: Shader) -> (naga::Module, ModuleInfo) {
     let source = shader.wgsl(EVERYTHING);

@@ -1,132 +1,111 @@
-// The connect pass: chooses connection neighbours (Ren et al., §3.3). Twin of `cpu/connect.rs`.
+// The connect pass: chooses connection neighbours (Ren et al., §3.3 and 3.6).
+// Twin of `cpu/connect.rs`.
 
-var<private> slot: u32;
-var<private> profile: Profile;
 var<private> state: State;
-var<private> chosen: u32;
-
-// Ren et al., Eq. 1.
-fn relation_distance(away: f32, influence: f32) -> f32 {
-    return away * exp(INFLUENCE_FALLOFF * (1.0 - influence));
-}
+// How many of the agent's block of picks are filled, and may be.
+var<private> picked: u32;
+var<private> room: u32;
+var<private> extended: bool;
+var<private> crowded: bool;
 
 @compute @workgroup_size(WORKGROUP)
 fn connect(@builtin(global_invocation_id) thread: vec3u) {
-    slot = thread.x;
-    if slot >= globals.slot_count || profiles(slot).connection_count == 0u || !has(states[slot].flags, PRESENT) {
+    if thread.x >= globals.slot_count || !has(profiles(thread.x).traits, IS_CONNECTED) || !has(states[thread.x].flags, PRESENT) {
         return;
     }
-    profile = profiles(slot);
+    kin_of(thread.x);
     state = states[slot];
-    let roster = rosters(profile.group);
-    let member_influence = select(1.0, LED_MEMBER_INFLUENCE, roster.leader_count > 0u);
-    let listed_leaders = select(0u, roster.leader_count, roster.leader_count <= SMALL_GROUP);
-    let listed = select(listed_leaders, roster.count, roster.count <= SMALL_GROUP);
-    for (var radius = GROUP_SEARCH_RANGE / 8.0; radius <= GROUP_SEARCH_RANGE; radius *= 2.0) {
-        chosen = 0u;
-        for (var place = 0u; place < listed; place++) {
-            offer(members(roster.first + place), select(member_influence, 1.0, place < roster.leader_count));
-        }
-        if listed == roster.count || offer_nearby(radius, listed == 0u, member_influence) > profile.connection_count {
-            break;
+    locate_self();
+    var written = 0u;
+    let parts = 1u + u32(bond.connection_room > bond.connection_count);
+    for (var part = u32(bond.connection_count == 0u); part < parts; part++) {
+        extended = part == 1u;
+        room = select(bond.connection_count, bond.connection_room - bond.connection_count, extended);
+        choose();
+        for (var place = 0u; place < picked; place++) {
+            // The mean of Ren et al., Eq. 8.
+            let made = connection(picks[bond.first_connection + place], select(1.0, EXTENDED_SHARE, extended) / f32(picked));
+            if made.weight > 0.0 {
+                set_connections(bond.first_connection + written, made);
+                written++;
+            }
         }
     }
-    for (var place = 0u; place < chosen; place++) {
-        complete(profile.first_connection + place);
+    if written < bond.connection_room {
+        set_connections(bond.first_connection + written, Connection(ZERO, ZERO, ZERO, ZERO, -1.0, 0u, ZERO));
     }
-    if chosen < profile.connection_count {
-        connections[profile.first_connection + chosen].influence = -1.0;
+    if crowded {
+        atomicAdd(&status.counters.crowded_searches, 1u);
     }
 }
 
-fn offer_nearby(radius: f32, with_leaders: bool, member_influence: f32) -> u32 {
+fn choose() {
+    for (var radius = GROUP_SEARCH_RANGE / 8.0; radius <= GROUP_SEARCH_RANGE; radius *= 2.0) {
+        picked = 0u;
+        for (var number = 0u; number < acquaintance_count(); number++) {
+            offer(acquaintance(number));
+        }
+        if !must_search() || offer_nearby(radius) >= room {
+            return;
+        }
+    }
+}
+
+fn must_search() -> bool {
+    let unlisted = (!is_listed(false) && role_tie(false).influence > 0.0) || (!is_listed(true) && role_tie(true).influence > 0.0);
+    return unlisted && (!extended || atomicLoad(&parents[globals.slot_count + profile.group]) > 1u);
+}
+
+fn offer_nearby(radius: f32) -> u32 {
     var found = 0u;
     var runs = runs_around(state.position, radius);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
             let other = minds(index).slot;
-            if distance(points(index), state.position) >= radius || profiles(other).group != profile.group {
-                continue;
-            }
-            let leads = has(profiles(other).traits, IS_LEADER);
-            if with_leaders || !leads {
-                offer(other, select(member_influence, 1.0, leads));
-                found++;
+            let theirs = profiles(other);
+            if distance(points(index), state.position) < radius && theirs.group == profile.group && !is_listed(has(theirs.traits, IS_LEADER)) {
+                found += u32(offer(by_role(other)));
             }
         }
     }
+    crowded |= runs.crowded;
     return found;
 }
 
-fn offer(other: u32, influence: f32) {
-    if other == slot || !has(states[other].flags, PRESENT) {
-        return;
+fn is_eligible(tie: Tie) -> bool {
+    if tie.influence <= 0.0 || !has(states[tie.slot].flags, PRESENT) {
+        return false;
     }
-    let away = relation_distance(distance(states[other].position, state.position), influence);
-    let end = profile.first_connection + profile.connection_count;
-    var index = profile.first_connection + chosen;
-    for (; index > profile.first_connection && connections[index - 1u].relation_distance > away; index--) {
+    if extended && atomicLoad(&parents[tie.slot]) == atomicLoad(&parents[slot]) {
+        return false;
+    }
+    if tie.shape != SHAPE_QUEUE || tie.id != NONE {
+        return true;
+    }
+    let theirs = profiles(tie.slot);
+    let rank = states[tie.slot].rank;
+    return has(theirs.traits & ~profile.traits, IS_LEADER) || select(rank < state.rank, theirs.id < profile.id, rank == state.rank);
+}
+
+fn offer(tie: Tie) -> bool {
+    if !is_eligible(tie) {
+        return false;
+    }
+    let away = relation_distance(distance(states[tie.slot].position, state.position), tie.influence);
+    let end = bond.first_connection + room;
+    var index = bond.first_connection + picked;
+    for (; index > bond.first_connection; index--) {
+        let held = picks[index - 1u];
+        if held.relation_distance < away || (held.relation_distance == away && profiles(held.slot).id < profiles(tie.slot).id) {
+            break;
+        }
         if index < end {
-            let moved = connections[index - 1u];
-            rank_connection(index, moved.slot, moved.influence, moved.relation_distance);
+            picks[index] = held;
         }
     }
     if index < end {
-        rank_connection(index, other, influence, away);
-        chosen = min(chosen + 1u, profile.connection_count);
+        picks[index] = Pick(tie.slot, tie.influence, tie.shape, away);
+        picked = min(picked + 1u, room);
     }
-}
-
-fn rank_connection(index: u32, other: u32, influence: f32, away: f32) {
-    connections[index].slot = other;
-    connections[index].influence = influence;
-    connections[index].relation_distance = away;
-}
-
-fn complete(index: u32) {
-    let other_slot = connections[index].slot;
-    let other = states[other_slot];
-    var influence = connections[index].influence;
-    if !has(profile.traits, IS_PLAIN) {
-        influence *= loyalty(other);
-    }
-    if influence > 0.0 && !in_sight(other) {
-        influence = 0.0;
-    }
-    connections[index].offset = other.position - state.position;
-    connections[index].velocity = other.velocity;
-    connections[index].reach = profile.connection_distance + profiles(other_slot).radius;
-    connections[index].influence = influence;
-}
-
-fn in_sight(other: State) -> bool {
-    if globals.edge_count == 0u {
-        return true;
-    }
-    let start = on_mesh(state.position);
-    var triangle = locate(start, state.triangle, MAX_SIGHT_EDGES).triangle;
-    for (var hop = 0u; hop < MAX_SIGHT_EDGES; hop++) {
-        let index = exit_towards(triangle, start, other.position);
-        if index == NONE || edges(index).twin == NONE {
-            return true;
-        }
-        if edges(index).width <= 0.0 {
-            return false;
-        }
-        triangle = edges(index).twin / 3u;
-    }
-    return false;
-}
-
-fn loyalty(other: State) -> f32 {
-    if (profile.traits & GOAL_KIND) == GOAL_NONE {
-        return 1.0;
-    }
-    if has(state.flags | other.flags, SETTLED) {
-        return 0.0;
-    }
-    let mine = direction_or(state.desired, ZERO);
-    let same_way = ramp(dot(mine, direction_or(other.desired, mine)), 0.3, 0.8);
-    let in_the_way = select(crowdedness(profile, state), 1.0, has(state.flags, TAILED));
-    return same_way * ramp(max(other.impatience, state.impatience * in_the_way), 0.5, 0.1);
+    return true;
 }

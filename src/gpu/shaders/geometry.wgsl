@@ -29,6 +29,10 @@ fn direction_or(vector: vec2f, fallback: vec2f) -> vec2f {
     return select(fallback, vector / max(size, TINY), size > TINY);
 }
 
+fn in_frame(vector: vec2f, axis: vec2f) -> vec2f {
+    return vec2f(dot(vector, axis), perp_dot(axis, vector));
+}
+
 fn limit_length(vector: vec2f, limit: f32) -> vec2f {
     return vector * min(limit / max(length(vector), TINY), 1.0);
 }

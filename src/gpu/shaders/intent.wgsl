@@ -23,6 +23,8 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     let kind = profile.traits & GOAL_KIND;
     if has(profile.traits, IS_HOST_MOVED) {
         state.flags &= ~STARTING;
+    } else if HAS_GROUPS && has(profile.traits, IS_FOLLOWER) {
+        follow(cues(slot));
     } else if kind == GOAL_NONE {
         keep_place();
     } else if kind == GOAL_VELOCITY {
@@ -34,6 +36,9 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     }
     if has(state.flags, SETTLED) {
         state.desired = stopping_velocity();
+    }
+    if HAS_GROUPS && has(profile.traits, IS_PACED) {
+        state.desired = limit_length(state.desired, cues(slot).pace);
     }
     if has(state.flags, STARTING) {
         let heading = direction_or(state.desired, ZERO);
@@ -69,9 +74,27 @@ fn stopping_velocity() -> vec2f {
     return direction_or(offset, ZERO) * min(profile.speed, min(braking, easing));
 }
 
+fn follow(cue: Cue) {
+    state.flags &= ~SETTLED;
+    if cue.triangle == NONE || state.beyond >= RANK_IDLE {
+        return;
+    }
+    let in_sight = has(state.flags, LAST_LEG);
+    let offset = select(state.aim, cue.position, in_sight) - state.position;
+    let towards = direction_or(offset, ZERO);
+    let away = state.beyond + length(offset);
+    let speed = length(cue.velocity);
+    let after = towards * max(dot(cue.velocity, towards), 0.0);
+    let along = select(towards * speed, mix(cue.velocity, after, ramp(away, cue.huddle, 2.0 * cue.huddle)), in_sight);
+    let catching_up = towards * max(away - cue.extent, 0.0) / CATCH_UP_TIME;
+    state.desired = limit_length(along + catching_up, min(max(profile.speed, 1.25 * speed), profile.max_speed));
+    state.rank = min(cue.rank + away, RANK_IDLE);
+}
+
 fn keep_place() {
-    let moved_on = has(state.flags, CROWDED_OUT | OVERLAPPED) || !has(state.flags, SETTLED);
-    if profile.group == NONE && moved_on {
+    if has(profile.traits, IS_CONNECTED) {
+        state.flags &= ~SETTLED;
+    } else if has(state.flags, CROWDED_OUT | OVERLAPPED) || !has(state.flags, SETTLED) {
         state.aim = state.position;
         state.flags |= SETTLED;
     }

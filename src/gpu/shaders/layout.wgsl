@@ -17,6 +17,8 @@ struct Globals {
     wall_grid_size: vec2u,
     wall_cell: f32,
     node_count: u32,
+    group_count: u32,
+    padding: u32,
 }
 
 struct Profile {
@@ -32,13 +34,23 @@ struct Profile {
     neighbour_range: f32,
     neighbour_count: u32,
     velocity_weight: f32,
-    group_weight: f32,
-    connection_distance: f32,
-    connection_count: u32,
-    first_connection: u32,
     group: u32,
     route: u32,
     start_step: u32,
+}
+
+struct Bond {
+    group_weight: f32,
+    desire_share: f32,
+    first_connection: u32,
+    connection_room: u32,
+    connection_distance: f32,
+    connection_count: u32,
+    first_tie: u32,
+    tie_count: u32,
+    preferred_distance: f32,
+    distance_weight: f32,
+    padding: vec2f,
 }
 
 struct State {
@@ -97,16 +109,47 @@ struct Roster {
     first: u32,
     count: u32,
     leader_count: u32,
-    capacity: u32,
+    size: u32,
+    leaders: u32,
+    first_tie: u32,
+    tie_count: u32,
+    merges: u32,
+}
+
+struct Tie {
+    slot: u32,
+    id: u32,
+    influence: f32,
+    shape: u32,
+}
+
+struct Cue {
+    position: vec2f,
+    velocity: vec2f,
+    rank: f32,
+    triangle: u32,
+    huddle: f32,
+    extent: f32,
+    pace: f32,
+    padding: u32,
+    more_padding: vec2f,
+}
+
+struct Pick {
+    slot: u32,
+    influence: f32,
+    shape: u32,
+    relation_distance: f32,
 }
 
 struct Connection {
-    offset: vec2f,
+    axis: vec2f,
+    centre: vec2f,
+    extent: vec2f,
     velocity: vec2f,
-    reach: f32,
-    influence: f32,
-    relation_distance: f32,
-    slot: u32,
+    weight: f32,
+    shape: u32,
+    padding: vec2f,
 }
 
 struct Edge {

@@ -19,13 +19,21 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
         state.flags &= ~QUEUEING;
     }
     state.flags &= ~STALE_PLAN;
-    if profile.route != NONE {
-        let route = routes(profile.route);
+    let follows = has(profile.traits, IS_FOLLOWER);
+    if follows || (profile.route != NONE && has(profile.traits, GOAL_KIND)) {
+        var errand = Errand(routes(profile.route), profile.goal, true);
         let now = status.counters.step;
-        if !has(state.flags, SETTLED) {
-            take_aim(route, located, now);
+        if follows {
+            errand = seek(errand.route, cues(slot));
+        } else if errand.route.outlines != NONE {
+            errand.goal = nearest_target(errand.route.outlines, state.position);
         }
-        arrive(route, slot, now);
+        if follows || !has(state.flags, SETTLED) {
+            take_aim(errand.route, errand.goal, located && errand.has_field, now);
+        }
+        if !follows {
+            arrive(errand.route, slot, now);
+        }
     }
     states[slot].aim = state.aim;
     states[slot].beyond = state.beyond;
@@ -45,11 +53,23 @@ fn find_triangle() -> bool {
     return location.found;
 }
 
-fn take_aim(route: Route, located: bool, now: u32) {
-    var goal = profile.goal;
-    if route.outlines != NONE {
-        goal = nearest_target(route.outlines, state.position);
+struct Errand {
+    route: Route,
+    goal: vec2f,
+    has_field: bool,
+}
+
+fn seek(anywhere: Route, cue: Cue) -> Errand {
+    var field = NONE;
+    if anywhere.field != NONE && cue.triangle != NONE {
+        field = words(anywhere.field + cue.triangle);
     }
+    state.detour = NONE;
+    state.flags &= ~QUEUEING;
+    return Errand(Route(field, cue.triangle, NONE, 0u), cue.position, field != NONE);
+}
+
+fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     let old_detour = state.detour;
     let old_bottleneck = state.bottleneck;
     state.detour = NONE;

@@ -6,11 +6,15 @@ struct Candidates {
     y: vec4f,
 }
 
-fn in_frame(candidates: Candidates, normal: vec2f) -> Candidates {
+fn turned(candidates: Candidates, normal: vec2f) -> Candidates {
     return Candidates(
         candidates.x * normal.x + candidates.y * normal.y,
         candidates.y * normal.x - candidates.x * normal.y,
     );
+}
+
+fn less(candidates: Candidates, velocity: vec2f) -> Candidates {
+    return Candidates(candidates.x - velocity.x, candidates.y - velocity.y);
 }
 
 fn lengths(x: vec4f, y: vec4f) -> vec4f {
@@ -30,8 +34,7 @@ struct Obstacle {
 fn velocity_obstacle(velocity: vec2f, other: Neighbour, share: f32, horizon: f32, safe: f32) -> Obstacle {
     let sine = min(1.0 - other.gap / max(other.distance, TINY), 1.0);
     let apex = velocity + (other.body.velocity - velocity) * share;
-    let apex_in_frame = vec2f(dot(other.normal, apex), perp_dot(other.normal, apex));
-    return Obstacle(other.normal, sine, sqrt(max(1.0 - sine * sine, 0.0)), apex_in_frame, share * other.gap / horizon, safe);
+    return Obstacle(other.normal, sine, sqrt(max(1.0 - sine * sine, 0.0)), in_frame(apex, other.normal), share * other.gap / horizon, safe);
 }
 
 fn wall_obstacle(wall: NearWall) -> Obstacle {
@@ -41,38 +44,16 @@ fn wall_obstacle(wall: NearWall) -> Obstacle {
 
 // λ^VO (Ren et al., Eq. 10).
 fn obstacle_depth(obstacle: Obstacle, candidates: Candidates) -> vec4f {
-    let turned = in_frame(candidates, obstacle.normal);
-    let along = turned.x - obstacle.apex.x;
-    let across = abs(turned.y - obstacle.apex.y);
+    let from_apex = less(turned(candidates, obstacle.normal), obstacle.apex);
+    let along = from_apex.x;
+    let across = abs(from_apex.y);
     return min(along * obstacle.sine - across * obstacle.cosine, along - obstacle.cut);
-}
-
-// λ^VC (Ren et al., Eq. 9).
-fn connection_distance(connection: Connection, candidates: Candidates) -> vec4f {
-    let relative = Candidates(candidates.x - connection.velocity.x, candidates.y - connection.velocity.y);
-    let away = length(connection.offset);
-    if away <= connection.reach {
-        // Eq. 5.
-        let centre = connection.offset / CONNECTION_MIN_TIME;
-        let outside = lengths(relative.x - centre.x, relative.y - centre.y) - connection.reach / CONNECTION_MIN_TIME;
-        return max(outside, vec4f(0.0));
-    }
-    // Eq. 4.
-    let turned = in_frame(relative, direction_or(connection.offset, EAST));
-    let along = turned.x;
-    let across = abs(turned.y);
-    let sine = connection.reach / away;
-    let cosine = sqrt(max(1.0 - sine * sine, 1e-6));
-    let near = vec4f((away - connection.reach) / CONNECTION_HORIZON);
-    let far = vec4f((away + connection.reach) / CONNECTION_MIN_TIME);
-    let within_ends = clamp(along, near, far);
-    let on_leg = clamp(along * cosine + across * sine, near / cosine, far / cosine);
-    let to_leg = lengths(along - on_leg * cosine, across - on_leg * sine);
-    return select(to_leg, abs(along - within_ends), across * cosine <= within_ends * sine);
 }
 
 struct Preference {
     obstacles: array<Obstacle, OBSTACLES>,
+    wider: array<Obstacle, NEIGHBOURS>,
+    distance_weight: f32,
     first_connection: u32,
     connection_count: u32,
     desired: vec2f,
@@ -84,18 +65,20 @@ struct Preference {
 var<private> preference: Preference;
 
 fn new_preference(profile: Profile, desired: vec2f) {
-    var count = 0u;
-    if HAS_GROUPS {
-        while count < profile.connection_count && connections[profile.first_connection + count].influence >= 0.0 {
-            count++;
-        }
-    }
-    preference.first_connection = profile.first_connection;
-    preference.connection_count = count;
     preference.desired = desired;
     preference.max_speed = profile.max_speed;
-    preference.group_weight = profile.group_weight;
     preference.velocity_weight = profile.velocity_weight;
+}
+
+fn connect(bond: Bond) {
+    var count = 0u;
+    while count < bond.connection_room && connections(bond.first_connection + count).weight >= 0.0 {
+        count++;
+    }
+    preference.first_connection = bond.first_connection;
+    preference.connection_count = count;
+    preference.group_weight = bond.group_weight;
+    preference.velocity_weight *= bond.desire_share;
 }
 
 fn shorten(candidates: Candidates) -> Candidates {
@@ -143,10 +126,10 @@ fn cohesion(candidates: Candidates) -> vec4f {
         return sum;
     }
     for (var index = 0u; index < preference.connection_count; index++) {
-        let connection = connections[preference.first_connection + index];
-        sum += connection_distance(connection, candidates) * connection.influence;
+        let connection = connections(preference.first_connection + index);
+        sum += connection_distance(connection, candidates) * connection.weight;
     }
-    return sum * (-1.0 / f32(max(preference.connection_count, 1u)));
+    return -sum;
 }
 
 // m^des (Ren et al., Eq. 12).
@@ -154,9 +137,21 @@ fn desire(candidates: Candidates) -> vec4f {
     return -lengths(candidates.x - preference.desired.x, candidates.y - preference.desired.y);
 }
 
-// m(v) (Ren et al., Eq. 6).
+// w_i m^VI (Ren et al., §3.7).
+fn spacing(candidates: Candidates) -> vec4f {
+    var deepest = vec4f(0.0);
+    if HAS_ALOOF {
+        for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+            deepest = max(deepest, obstacle_depth(preference.wider[k], candidates));
+        }
+    }
+    return deepest * -preference.distance_weight;
+}
+
+// m(v) (Ren et al., Eq. 6 and 13).
 fn score(candidates: Candidates) -> vec4f {
     return avoidance(candidates)
         + cohesion(candidates) * preference.group_weight
-        + desire(candidates) * preference.velocity_weight;
+        + desire(candidates) * preference.velocity_weight
+        + spacing(candidates);
 }

@@ -45,6 +45,16 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     }
 
     new_preference(profile, manners.desired);
+    if HAS_GROUPS && has(profile.traits, IS_CONNECTED) {
+        connect(bonds(mind.slot));
+    }
+    if HAS_ALOOF && has(profile.traits, IS_ALOOF) {
+        let bond = bonds(mind.slot);
+        for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+            preference.wider[k] = wider_obstacle(me, profile, bond, neighbours[k], k < nearest.count);
+        }
+        preference.distance_weight = distance_weight(me, profile, bond);
+    }
     for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
         preference.obstacles[k] = neighbour_obstacle(me, profile, manners, neighbours[k], k < nearest.count);
     }
@@ -71,7 +81,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
 fn neighbour_obstacle(me: Body, profile: Profile, manners: Manners, other: Neighbour, exists: bool) -> Obstacle {
     let plain = has(profile.traits, IS_PLAIN);
     let unyielding = has(other.body.flags, UNYIELDING);
-    let in_front = dot(other.normal, select(me.velocity, manners.desired, me.rank < RANK_IDLE)) > 0.0;
+    let in_front = dot(other.normal, select(me.velocity, manners.desired, me.rank < RANK_RESTING)) > 0.0;
     let heeded = in_front & !has(me.flags, SETTLED) & (other.gap >= -DEEP_OVERLAP);
     let share = select(0.5, 1.0, unyielding);
     var horizon = select(manners.horizon, profile.horizon, unyielding);
@@ -79,6 +89,18 @@ fn neighbour_obstacle(me: Body, profile: Profile, manners: Manners, other: Neigh
     var obstacle = velocity_obstacle(me.velocity, other, share, horizon, select(safe_speed(me, other), FAR, plain | !exists));
     obstacle.cut = select(FAR, obstacle.cut, exists & (plain | unyielding | heeded));
     return obstacle;
+}
+
+fn wider_obstacle(me: Body, profile: Profile, bond: Bond, other: Neighbour, exists: bool) -> Obstacle {
+    var wider = other;
+    wider.gap -= bond.preferred_distance;
+    var obstacle = velocity_obstacle(me.velocity, wider, 0.5, profile.horizon, FAR);
+    obstacle.cut = select(FAR, obstacle.cut, exists);
+    return obstacle;
+}
+
+fn distance_weight(me: Body, profile: Profile, bond: Bond) -> f32 {
+    return bond.distance_weight * select(ramp(impatience_of(me), 0.6, 0.1), 1.0, has(profile.traits, IS_PLAIN));
 }
 
 fn wall_flags(wall: NearWall, desired: vec2f) -> u32 {

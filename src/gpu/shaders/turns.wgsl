@@ -9,7 +9,8 @@ fn has_turn(profile: Profile, now: u32) -> bool {
 }
 
 fn is_time_to_plan(profile: Profile, state: State, now: u32) -> bool {
-    let routed = profile.route != NONE && !has(state.flags, SETTLED);
+    let following = has(profile.traits, IS_FOLLOWER) && !has(state.flags, LAST_LEG) && state.beyond < RANK_IDLE;
+    let routed = select(following, profile.route != NONE && !has(state.flags, SETTLED), has(profile.traits, GOAL_KIND));
     let near = NEAR_AIM + profile.max_speed * globals.time_step;
     let stale = has(state.flags, STALE_PLAN | CROWDED_OUT) || state.mesh_epoch != globals.mesh_epoch;
     let turn = has_turn(profile, now) && (profile.route != NONE || profile.group != NONE);
@@ -21,4 +22,8 @@ fn crowdedness(profile: Profile, state: State) -> f32 {
     let radius = max(state.search_radius, 0.1);
     let density = f32(profile.neighbour_count) / (3.1415927 * radius * radius);
     return select(0.0, ramp(density, 0.4, 1.0), state.search_radius < profile.neighbour_range);
+}
+
+fn in_the_way(profile: Profile, state: State) -> f32 {
+    return select(crowdedness(profile, state), 1.0, has(state.flags, TAILED));
 }

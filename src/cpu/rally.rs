@@ -1,0 +1,155 @@
+//! The rally pass: whom an agent without a goal follows, and the pace of a small group.
+//!
+//! None of this is in Ren et al.; `docs/groups.md` gives the rules.
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::kin::{Kin, relation_distance};
+use super::plan::in_the_way;
+use super::{CHUNK, Context};
+use crate::model::constants::*;
+use crate::model::layout::{Cue, Profile, State, Tie};
+use crate::world::geometry::{direction_or, ramp};
+use crate::world::mesh::locate;
+
+pub(super) fn run(context: Context, states: &[State], cues: &mut Vec<Cue>) {
+    let scene = context.scene;
+    cues.resize(scene.bonds.len(), Cue::default());
+    cues.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(slot, cue)| {
+        let (traits, state) = (scene.profiles[slot].traits, &states[slot]);
+        if traits & (IS_FOLLOWER | IS_PACED) != 0 && state.flags != 0 {
+            *cue = Rally { context, states, kin: Kin::of(scene, slot as u32), state }.rally();
+        }
+    });
+}
+
+struct Rally<'a> {
+    context: Context<'a>,
+    states: &'a [State],
+    kin: Kin<'a>,
+    state: &'a State,
+}
+
+/// The best one to follow so far. Those who go somewhere come before those who only follow.
+struct Guide {
+    tie: Tie,
+    aimless: bool,
+    distance: f32,
+    id: u32,
+}
+
+/// What its companions ask of an agent.
+struct Company {
+    pace: f32,
+    /// How much it slows for one who has fallen behind, from 0 to 1.
+    waiting: f32,
+}
+
+impl Rally<'_> {
+    fn rally(&self) -> Cue {
+        let Kin { profile, roster, .. } = self.kin;
+        let follows = profile.traits & IS_FOLLOWER != 0;
+        let nobody = Tie { slot: NONE, ..Tie::default() };
+        let mut guide = Guide { tie: nobody, aimless: true, distance: FAR, id: NONE };
+        let mut company = Company { pace: profile.speed, waiting: 0.0 };
+        let count =
+            if follows || roster.size <= COMPANY { self.kin.acquaintance_count() } else { 0 };
+        for tie in (0..count).map(|number| self.kin.acquaintance(number)) {
+            let other = &self.states[tie.slot as usize];
+            if tie.influence <= 0.0 || other.flags & PRESENT == 0 {
+                continue;
+            }
+            let theirs = &self.context.scene.profiles[tie.slot as usize];
+            if follows {
+                self.consider_guide(&mut guide, tie, theirs, other);
+            } else if theirs.group == profile.group {
+                self.consider_companion(&mut company, theirs, other);
+            }
+        }
+        let waiting = company.waiting * (1.0 - in_the_way(profile, self.state));
+        let pace = company.pace * (1.0 - (1.0 - WAITING_PACE) * waiting);
+        let alone = Cue { triangle: NONE, pace, ..Cue::default() };
+        if guide.tie.slot == NONE { alone } else { self.cue_from(guide.tie, pace) }
+    }
+
+    fn consider_guide(&self, best: &mut Guide, tie: Tie, theirs: &Profile, other: &State) {
+        let profile = self.kin.profile;
+        let aimless = theirs.traits & (GOAL_KIND | IS_LEADER | IS_HOST_MOVED) == 0;
+        // Among equals it follows only those who came before it, so that they form no ring.
+        let by_role = profile.traits & IS_LEADER == 0 && (!aimless || theirs.id < profile.id);
+        let distance =
+            relation_distance(other.position.distance(self.state.position), tie.influence);
+        let better = (aimless, distance, theirs.id) < (best.aimless, best.distance, best.id);
+        if better && (by_role || tie.id != NONE) {
+            *best = Guide { tie, aimless, distance, id: theirs.id };
+        }
+    }
+
+    fn consider_companion(&self, company: &mut Company, theirs: &Profile, other: &State) {
+        let (profile, state) = (self.kin.profile, self.state);
+        if other.flags & (SETTLED | UNYIELDING) != 0 || theirs.speed < 0.05 {
+            return;
+        }
+        let (heading, offset) =
+            (direction_or(state.desired, Vec2::ZERO), other.position - state.position);
+        let alike = heading.dot(direction_or(other.desired, Vec2::ZERO)) > 0.8;
+        let kind = profile.traits & GOAL_KIND;
+        // On one errand, ranks say who is ahead, round walls too, but for this much.
+        let (same_errand, doubt) = if theirs.traits & IS_FOLLOWER != 0 {
+            (true, self.kin.bond.connection_distance * self.kin.roster.size as f32 - 2.0)
+        } else {
+            let apart = profile.goal.distance(theirs.goal);
+            let near = kind != GOAL_VELOCITY && apart < SAME_ERRAND;
+            (theirs.traits & GOAL_KIND == kind && near, apart)
+        };
+        let by_rank = other.rank - state.rank;
+        let lead = if same_errand {
+            by_rank - by_rank.clamp(-doubt.max(0.0), doubt.max(0.0))
+        } else {
+            -offset.dot(heading)
+        };
+        if lead < LOST_LEAD && (same_errand || (alike && offset.length() < COMPANY_RANGE)) {
+            company.pace = company.pace.min(theirs.speed + (-lead - 0.5).max(0.0) / CATCH_UP_TIME);
+            company.waiting = company.waiting.max(ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD));
+        }
+    }
+
+    fn cue_from(&self, tie: Tie, pace: f32) -> Cue {
+        let Context { scene, globals } = self.context;
+        let guide = &self.states[tie.slot as usize];
+        let driven = scene.profiles[tie.slot as usize].traits & (GOAL_KIND | IS_HOST_MOVED) != 0;
+        // One who has settled moves only to make way.
+        let share = if guide.flags & SETTLED != 0 {
+            0.0
+        } else if driven {
+            1.0
+        } else {
+            ECHO
+        };
+        let reach = self.kin.bond.connection_distance + guide.radius;
+        let huddle = self.kin.huddle(reach);
+        let extent = match tie.shape {
+            SHAPE_DISC | SHAPE_GUIDE => huddle,
+            SHAPE_ABREAST | SHAPE_FRIENDLY | SHAPE_QUEUE => {
+                reach * self.kin.roster.size.saturating_sub(1).max(1) as f32
+            }
+            polygon => huddle + scene.corners[(polygon / (SHAPE_CORNERS + 1)) as usize].length(),
+        };
+        let edges = &scene.terrain.mesh.edges;
+        let on_mesh = || guide.position.clamp(globals.mesh_min, globals.mesh_max);
+        Cue {
+            position: guide.position,
+            velocity: guide.velocity * share,
+            rank: guide.rank.min(RANK_RESTING),
+            triangle: match edges.len() {
+                0 => 0,
+                _ => locate(edges, on_mesh(), guide.triangle, MAX_LOCATE_STEPS).0,
+            },
+            huddle,
+            extent,
+            pace,
+            ..Cue::default()
+        }
+    }
+}

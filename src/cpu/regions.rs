@@ -1,0 +1,209 @@
+//! Turns a connection neighbour into the region in which the agent wants to be (Ren et al., §3.4).
+
+use glam::Vec2;
+
+use super::Context;
+use super::kin::Kin;
+use super::plan::{crowdedness, in_the_way};
+use crate::model::constants::*;
+use crate::model::layout::{Connection, Pick, State};
+use crate::world::geometry::{direction_or, in_frame, ramp};
+use crate::world::mesh::{exit_towards, locate};
+
+/// One agent and its picks.
+pub(super) struct Regions<'a> {
+    context: Context<'a>,
+    states: &'a [State],
+    kin: &'a Kin<'a>,
+    state: &'a State,
+    picks: &'a [Pick],
+    /// The agent's place on the mesh, and its triangle.
+    start: Vec2,
+    triangle: u32,
+}
+
+/// The least and the most of a distance.
+fn band(reach: f32, touch: f32, near: f32, far: f32) -> Vec2 {
+    let least = (near * reach).max(touch + SHAPE_GAP);
+    Vec2::new(least, (far * reach).max(least + SHAPE_GAP))
+}
+
+/// Whether these are the traits of a leader, and of a follower.
+fn leads(one: u32, other: u32) -> bool {
+    one & IS_LEADER != 0 && other & IS_FOLLOWER != 0
+}
+
+impl<'a> Regions<'a> {
+    pub fn of(context: Context<'a>, states: &'a [State], kin: &'a Kin, picks: &'a [Pick]) -> Self {
+        let (state, edges) = (&states[kin.slot as usize], &context.scene.terrain.mesh.edges);
+        let start = state.position.clamp(context.globals.mesh_min, context.globals.mesh_max);
+        let triangle = if edges.is_empty() {
+            0
+        } else {
+            locate(edges, start, state.triangle, MAX_SIGHT_EDGES).0
+        };
+        Self { context, states, kin, state, picks, start, triangle }
+    }
+
+    fn is_plain(&self) -> bool {
+        self.kin.profile.traits & IS_PLAIN != 0
+    }
+
+    /// The connection to `pick`, whose influence counts for `share`.
+    pub fn connection(&self, pick: &Pick, share: f32) -> Connection {
+        let other = &self.states[pick.slot as usize];
+        let loyalty = if self.is_plain() { 1.0 } else { self.loyalty(other) };
+        // A connection through a wall would pin the agent against it.
+        if loyalty == 0.0 || !self.in_sight(other.position) {
+            return Connection::default();
+        }
+        let (mine, theirs) =
+            (self.kin.profile.traits, self.context.scene.profiles[pick.slot as usize].traits);
+        let reach = self.kin.bond.connection_distance + other.radius;
+        let settled = other.flags & SETTLED != 0;
+        let wishes = other.desired.length() > 0.1 && !settled;
+        let axis = if wishes { other.desired.normalize() } else { other.facing };
+        let mut disc = Connection {
+            axis,
+            centre: in_frame(other.position - self.state.position, axis),
+            // Not all of its followers can be within reach of a leader.
+            extent: Vec2::splat(if leads(mine, theirs) || leads(theirs, mine) {
+                self.kin.huddle(reach)
+            } else {
+                reach
+            }),
+            velocity: other.velocity,
+            weight: pick.influence * share * loyalty,
+            shape: SHAPE_DISC,
+            padding: Vec2::ZERO,
+        };
+        if pick.shape == SHAPE_DISC {
+            return disc;
+        }
+        let turn = self.turn(pick, &disc);
+        let (shaped, place) = self.shaped(pick, other, &disc, reach, turn);
+        disc.extent = disc.extent.max(Vec2::splat(turn * reach));
+        // Whoever shuffles into line turns, and those who line up by it would never come to rest.
+        let stands = !wishes && other.velocity.length() < 0.3 && theirs & IS_LEADER == 0;
+        let resting = stands || other.flags & ARRIVED != 0;
+        let mut slack = if resting && shaped.shape == SHAPE_BOX { 1.0 } else { 0.0 };
+        if pick.shape == SHAPE_FRIENDLY {
+            let dense =
+                if self.is_plain() { 0.0 } else { crowdedness(self.kin.profile, self.state) };
+            slack = if wishes { dense } else { 1.0 };
+        }
+        let beside = !matches!(pick.shape, SHAPE_QUEUE | SHAPE_GUIDE);
+        if slack == 1.0 || (beside && !self.is_plain() && !self.has_room(place, &disc)) {
+            return disc;
+        }
+        Connection {
+            centre: shaped.centre.lerp(disc.centre, slack),
+            extent: shaped.extent.lerp(0.75 * disc.extent, slack),
+            ..shaped
+        }
+    }
+
+    /// In a line: 1 for the one next to the agent, and one more for each pick between the two.
+    fn turn(&self, pick: &Pick, disc: &Connection) -> f32 {
+        let line = match pick.shape {
+            SHAPE_ABREAST | SHAPE_FRIENDLY => disc.axis.perp(),
+            SHAPE_QUEUE => disc.axis,
+            _ => return 1.0,
+        };
+        let along = |pick: &Pick| {
+            (self.states[pick.slot as usize].position - self.state.position).dot(line)
+        };
+        let whole = along(pick);
+        let between = self.picks.iter().filter(|third| {
+            third.shape == pick.shape && along(third) * (whole - along(third)) > 1e-4
+        });
+        1.0 + between.count() as f32
+    }
+
+    /// The region of a shape, and a place in it as the other sees it.
+    fn shaped(
+        &self,
+        pick: &Pick,
+        other: &State,
+        disc: &Connection,
+        reach: f32,
+        turn: f32,
+    ) -> (Connection, Vec2) {
+        let touch = self.state.radius + other.radius;
+        let (ahead, left) = match pick.shape {
+            SHAPE_ABREAST | SHAPE_FRIENDLY => {
+                let left = band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * turn;
+                let slack = if pick.shape == SHAPE_FRIENDLY { FRIENDLY_SLACK } else { LINE_SLACK };
+                (Vec2::new(-slack, slack), left * self.side(pick, other))
+            }
+            SHAPE_QUEUE => {
+                (-band(reach, touch, QUEUE_NEAR, 1.0) * turn, Vec2::new(-LINE_SLACK, LINE_SLACK))
+            }
+            SHAPE_GUIDE => {
+                let depth = self.kin.huddle(1.5 * reach);
+                (-band(reach, touch, 0.6, depth / reach), Vec2::new(-0.6, 0.6) * depth)
+            }
+            polygon => {
+                let corners =
+                    &self.context.scene.corners[(polygon / (SHAPE_CORNERS + 1)) as usize..];
+                let place = corners[0].midpoint(corners[(polygon & SHAPE_CORNERS) as usize / 2]);
+                return (Connection { shape: polygon, ..*disc }, place);
+            }
+        };
+        let place = 0.5 * Vec2::new(ahead.x + ahead.y, left.x + left.y);
+        let extent = 0.5 * Vec2::new(ahead.y - ahead.x, left.y - left.x).abs();
+        (Connection { centre: disc.centre + place, extent, shape: SHAPE_BOX, ..*disc }, place)
+    }
+
+    /// 1 if the agent is to the other's left, and else -1. Two who go one way agree on it.
+    fn side(&self, pick: &Pick, other: &State) -> f32 {
+        let mine = self.state.facing * ramp(self.state.facing.dot(other.facing), 0.0, 0.5);
+        let left = (other.facing + mine).perp_dot(self.state.position - other.position);
+        let earlier = self.kin.profile.id < self.context.scene.profiles[pick.slot as usize].id;
+        if left + if earlier { 0.01 } else { -0.01 } > 0.0 { 1.0 } else { -1.0 }
+    }
+
+    /// Whether the agent could walk on from `place` beside the other, with no wall in its way.
+    fn has_room(&self, place: Vec2, disc: &Connection) -> bool {
+        let ahead = place + Vec2::new(SHAPE_FORESIGHT, self.state.radius.copysign(place.y));
+        self.in_sight(self.state.position + disc.axis.rotate(disc.centre + ahead))
+    }
+
+    /// Whether no wall is between the agent and `end`.
+    fn in_sight(&self, end: Vec2) -> bool {
+        let edges = &self.context.scene.terrain.mesh.edges;
+        if edges.is_empty() {
+            return true;
+        }
+        let mut triangle = self.triangle;
+        for _ in 0..MAX_SIGHT_EDGES {
+            let index = exit_towards(edges, triangle, self.start, end);
+            if index == NONE || edges[index as usize].twin == NONE {
+                return true;
+            }
+            if edges[index as usize].width <= 0.0 {
+                return false;
+            }
+            triangle = edges[index as usize].twin / 3;
+        }
+        false
+    }
+
+    /// How much of a connection holds, from 0 to 1. An agent that is going somewhere lets go of one
+    /// whose way parts from its own, who has arrived, or who is blocked; and it does not stand
+    /// waiting in a crowd, or with someone behind it.
+    fn loyalty(&self, other: &State) -> f32 {
+        let (profile, state) = (self.kin.profile, self.state);
+        if profile.traits & GOAL_KIND == GOAL_NONE {
+            if state.desired.length() < 0.3 {
+                return 1.0;
+            }
+        } else if (state.flags | other.flags) & SETTLED != 0 {
+            return 0.0;
+        }
+        let mine = direction_or(state.desired, Vec2::ZERO);
+        let same_way = ramp(mine.dot(direction_or(other.desired, mine)), 0.3, 0.8);
+        let blocked = other.impatience.max(state.impatience * in_the_way(profile, state));
+        same_way * ramp(blocked, 0.5, 0.1)
+    }
+}

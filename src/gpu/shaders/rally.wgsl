@@ -1,0 +1,102 @@
+// The rally pass: whom an agent without a goal follows, and the pace of a small group.
+// Twin of `cpu/rally.rs`.
+
+var<private> state: State;
+
+struct Guide {
+    tie: Tie,
+    aimless: bool,
+    distance: f32,
+    id: u32,
+}
+
+struct Company {
+    pace: f32,
+    waiting: f32,
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn rally(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= globals.slot_count || !has(profiles(thread.x).traits, IS_FOLLOWER | IS_PACED) || states[thread.x].flags == 0u {
+        return;
+    }
+    kin_of(thread.x);
+    state = states[slot];
+    let follows = has(profile.traits, IS_FOLLOWER);
+    var guide = Guide(Tie(NONE, 0u, 0.0, 0u), true, FAR, NONE);
+    var company = Company(profile.speed, 0.0);
+    let count = select(0u, acquaintance_count(), follows || roster.size <= COMPANY);
+    for (var number = 0u; number < count; number++) {
+        let tie = acquaintance(number);
+        let other = states[tie.slot];
+        if tie.influence <= 0.0 || !has(other.flags, PRESENT) {
+            continue;
+        }
+        let theirs = profiles(tie.slot);
+        if follows {
+            consider_guide(&guide, tie, theirs, other);
+        } else if theirs.group == profile.group {
+            consider_companion(&company, theirs, other);
+        }
+    }
+    var cue: Cue;
+    cue.triangle = NONE;
+    if guide.tie.slot != NONE {
+        cue = cue_from(guide.tie);
+    }
+    cue.pace = company.pace * (1.0 - (1.0 - WAITING_PACE) * company.waiting * (1.0 - in_the_way(profile, state)));
+    set_cues(slot, cue);
+}
+
+fn consider_guide(best: ptr<function, Guide>, tie: Tie, theirs: Profile, other: State) {
+    let aimless = !has(theirs.traits, GOAL_KIND | IS_LEADER | IS_HOST_MOVED);
+    let for_its_role = !has(profile.traits, IS_LEADER) && (!aimless || theirs.id < profile.id);
+    let away = relation_distance(distance(other.position, state.position), tie.influence);
+    let nearer = select(away < best.distance, theirs.id < best.id, away == best.distance);
+    if select(best.aimless, nearer, aimless == best.aimless) && (for_its_role || tie.id != NONE) {
+        *best = Guide(tie, aimless, away, theirs.id);
+    }
+}
+
+fn consider_companion(company: ptr<function, Company>, theirs: Profile, other: State) {
+    if has(other.flags, SETTLED | UNYIELDING) || theirs.speed < 0.05 {
+        return;
+    }
+    let heading = direction_or(state.desired, ZERO);
+    let offset = other.position - state.position;
+    let alike = dot(heading, direction_or(other.desired, ZERO)) > 0.8;
+    let kind = profile.traits & GOAL_KIND;
+    var doubt = distance(profile.goal, theirs.goal);
+    var same_errand = (theirs.traits & GOAL_KIND) == kind && kind != GOAL_VELOCITY && doubt < SAME_ERRAND;
+    if has(theirs.traits, IS_FOLLOWER) {
+        same_errand = true;
+        doubt = max(bond.connection_distance * f32(roster.size) - 2.0, 0.0);
+    }
+    let by_rank = other.rank - state.rank;
+    let lead = select(-dot(offset, heading), by_rank - clamp(by_rank, -doubt, doubt), same_errand);
+    if lead < LOST_LEAD && (same_errand || (alike && length(offset) < COMPANY_RANGE)) {
+        company.pace = min(company.pace, theirs.speed + max(-lead - 0.5, 0.0) / CATCH_UP_TIME);
+        company.waiting = max(company.waiting, ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD));
+    }
+}
+
+fn cue_from(tie: Tie) -> Cue {
+    let guide = states[tie.slot];
+    let reach = bond.connection_distance + guide.radius;
+    var cue: Cue;
+    cue.position = guide.position;
+    let driven = has(profiles(tie.slot).traits, GOAL_KIND | IS_HOST_MOVED);
+    cue.velocity = guide.velocity * select(select(ECHO, 1.0, driven), 0.0, has(guide.flags, SETTLED));
+    cue.rank = min(guide.rank, RANK_RESTING);
+    cue.huddle = huddle(reach);
+    cue.extent = cue.huddle;
+    if has(tie.shape, SHAPE_CORNERS) {
+        cue.extent += length(corners(tie.shape / (SHAPE_CORNERS + 1u)));
+    } else if tie.shape != SHAPE_DISC && tie.shape != SHAPE_GUIDE {
+        cue.extent = reach * f32(max(roster.size, 2u) - 1u);
+    }
+    if globals.edge_count > 0u {
+        cue.triangle = locate(on_mesh(guide.position), guide.triangle, MAX_LOCATE_STEPS).triangle;
+    }
+    return cue;
+}

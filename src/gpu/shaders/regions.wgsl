@@ -1,0 +1,140 @@
+// Turns a connection neighbour into the region in which the agent wants to be (Ren et al., §3.4).
+// Twin of `cpu/regions.rs`.
+
+var<private> own_triangle: u32;
+
+fn locate_self() {
+    if HAS_WALLS {
+        own_triangle = locate(on_mesh(state.position), state.triangle, MAX_SIGHT_EDGES).triangle;
+    }
+}
+
+fn band(reach: f32, touch: f32, near: f32, far: f32) -> vec2f {
+    let least = max(near * reach, touch + SHAPE_GAP);
+    return vec2f(least, max(far * reach, least + SHAPE_GAP));
+}
+
+fn leads(one: u32, other: u32) -> bool {
+    return has(one, IS_LEADER) && has(other, IS_FOLLOWER);
+}
+
+fn connection(pick: Pick, share: f32) -> Connection {
+    let other = states[pick.slot];
+    let plain = has(profile.traits, IS_PLAIN);
+    let weight = pick.influence * share * select(loyalty(other), 1.0, plain);
+    if weight == 0.0 || !in_sight(other.position) {
+        return Connection();
+    }
+    let theirs = profiles(pick.slot).traits;
+    let reach = bond.connection_distance + other.radius;
+    let wishes = length(other.desired) > 0.1 && !has(other.flags, SETTLED);
+    let axis = select(other.facing, direction_or(other.desired, EAST), wishes);
+    let radius = select(reach, huddle(reach), leads(profile.traits, theirs) || leads(theirs, profile.traits));
+    var disc = Connection(axis, in_frame(other.position - state.position, axis), vec2f(radius), other.velocity, weight, SHAPE_DISC, ZERO);
+    if pick.shape == SHAPE_DISC {
+        return disc;
+    }
+    let in_line = turn(pick, disc);
+    var region = shaped(pick, other, disc, reach, in_line);
+    disc.extent = vec2f(max(radius, in_line * reach));
+    let stands = !wishes && length(other.velocity) < 0.3 && !has(theirs, IS_LEADER);
+    let resting = stands || has(other.flags, ARRIVED);
+    var slack = f32(resting && region.connection.shape == SHAPE_BOX);
+    if pick.shape == SHAPE_FRIENDLY {
+        slack = select(1.0, select(crowdedness(profile, state), 0.0, plain), wishes);
+    }
+    let beside = pick.shape != SHAPE_QUEUE && pick.shape != SHAPE_GUIDE;
+    if slack == 1.0 || (beside && !plain && !has_room(region.place, disc)) {
+        return disc;
+    }
+    region.connection.centre = mix(region.connection.centre, disc.centre, slack);
+    region.connection.extent = mix(region.connection.extent, 0.75 * disc.extent, slack);
+    return region.connection;
+}
+
+fn turn(pick: Pick, disc: Connection) -> f32 {
+    if pick.shape == SHAPE_GUIDE || has(pick.shape, SHAPE_CORNERS) {
+        return 1.0;
+    }
+    let line = select(perp(disc.axis), disc.axis, pick.shape == SHAPE_QUEUE);
+    let whole = dot(states[pick.slot].position - state.position, line);
+    var count = 1.0;
+    for (var index = bond.first_connection; index < bond.first_connection + picked; index++) {
+        let along = dot(states[picks[index].slot].position - state.position, line);
+        count += f32(picks[index].shape == pick.shape && along * (whole - along) > 1e-4);
+    }
+    return count;
+}
+
+struct Shaped {
+    connection: Connection,
+    place: vec2f,
+}
+
+fn shaped(pick: Pick, other: State, disc: Connection, reach: f32, in_line: f32) -> Shaped {
+    var region = disc;
+    if has(pick.shape, SHAPE_CORNERS) {
+        let first = pick.shape / (SHAPE_CORNERS + 1u);
+        region.shape = pick.shape;
+        return Shaped(region, 0.5 * (corners(first) + corners(first + (pick.shape & SHAPE_CORNERS) / 2u)));
+    }
+    let touch = state.radius + other.radius;
+    var ahead = vec2f(-1.0, 1.0) * select(LINE_SLACK, FRIENDLY_SLACK, pick.shape == SHAPE_FRIENDLY);
+    var left = ahead;
+    if pick.shape == SHAPE_QUEUE {
+        ahead = -band(reach, touch, QUEUE_NEAR, 1.0) * in_line;
+    } else if pick.shape == SHAPE_GUIDE {
+        let depth = huddle(1.5 * reach);
+        ahead = -band(reach, touch, 0.6, depth / reach);
+        left = vec2f(-0.6, 0.6) * depth;
+    } else {
+        left = band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * in_line * side(pick, other);
+    }
+    let place = 0.5 * vec2f(ahead.x + ahead.y, left.x + left.y);
+    region.centre += place;
+    region.extent = 0.5 * abs(vec2f(ahead.y - ahead.x, left.y - left.x));
+    region.shape = SHAPE_BOX;
+    return Shaped(region, place);
+}
+
+fn side(pick: Pick, other: State) -> f32 {
+    let mine = state.facing * ramp(dot(state.facing, other.facing), 0.0, 0.5);
+    let left = perp_dot(other.facing + mine, state.position - other.position);
+    return select(-1.0, 1.0, left + select(-0.01, 0.01, profile.id < profiles(pick.slot).id) > 0.0);
+}
+
+fn has_room(place: vec2f, disc: Connection) -> bool {
+    let ahead = disc.centre + place + vec2f(SHAPE_FORESIGHT, select(state.radius, -state.radius, place.y < 0.0));
+    return in_sight(state.position + disc.axis * ahead.x + perp(disc.axis) * ahead.y);
+}
+
+fn in_sight(end: vec2f) -> bool {
+    if !HAS_WALLS {
+        return true;
+    }
+    var triangle = own_triangle;
+    for (var hop = 0u; hop < MAX_SIGHT_EDGES; hop++) {
+        let index = exit_towards(triangle, on_mesh(state.position), end);
+        if index == NONE || edges(index).twin == NONE {
+            return true;
+        }
+        if edges(index).width <= 0.0 {
+            return false;
+        }
+        triangle = edges(index).twin / 3u;
+    }
+    return false;
+}
+
+fn loyalty(other: State) -> f32 {
+    if (profile.traits & GOAL_KIND) == GOAL_NONE {
+        if length(state.desired) < 0.3 {
+            return 1.0;
+        }
+    } else if has(state.flags | other.flags, SETTLED) {
+        return 0.0;
+    }
+    let mine = direction_or(state.desired, ZERO);
+    let same_way = ramp(dot(mine, direction_or(other.desired, mine)), 0.3, 0.8);
+    return same_way * ramp(max(other.impatience, state.impatience * in_the_way(profile, state)), 0.5, 0.1);
+}

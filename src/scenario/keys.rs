@@ -1,0 +1,115 @@
+//! The keys that describe an agent.
+
+use glam::DVec2;
+use rand_chacha::ChaCha8Rng;
+
+use super::file::AgentTable;
+use super::labels::Names;
+use super::values::{GoalValue, Quantity};
+use crate::error::{Result, invalid};
+use crate::{Agent, DestinationId, Goal, GroupId};
+
+type Setter = fn(Agent, f64) -> Agent;
+
+/// What the names in an agent's keys stand for, where it has those keys.
+#[derive(Clone, Debug)]
+pub(super) struct Named {
+    /// A heading is a velocity of length 1 here.
+    pub goal: Option<Goal>,
+    pub group: Option<Option<GroupId>>,
+}
+
+/// Refuses the first of `keys` that is present.
+pub(super) fn refuse_keys(keys: &[(&str, bool)], reason: &str) -> Result<()> {
+    match keys.iter().find(|(_, present)| *present) {
+        Some((key, _)) => invalid!("{key} {reason}"),
+        None => Ok(()),
+    }
+}
+
+impl AgentTable {
+    /// The keys that only one agent has, and whether each is there.
+    pub fn single_keys(&self) -> [(&'static str, bool); 3] {
+        [
+            ("id", self.id.is_some()),
+            ("position", self.position.is_some()),
+            ("moved_by_host", self.moved_by_host),
+        ]
+    }
+
+    /// The keys that only a crowd has, and whether each is there.
+    pub fn crowd_keys(&self) -> [(&'static str, bool); 6] {
+        [
+            ("count", self.count.is_some()),
+            ("density", self.density.is_some()),
+            ("area", self.area.is_some()),
+            ("goal_area", self.goal_area.is_some()),
+            ("group_sizes", self.group_sizes.is_some()),
+            ("formation", self.formation.is_some()),
+        ]
+    }
+
+    /// `agent` with the keys that this table has, each distribution drawn from once.
+    pub fn applied_to(
+        &self,
+        mut agent: Agent,
+        named: &Named,
+        random: &mut ChaCha8Rng,
+    ) -> Result<Agent> {
+        let quantities: [(&str, Option<Quantity>, Setter); 13] = [
+            ("start", self.start, Agent::start),
+            ("speed", self.speed, Agent::speed),
+            ("radius", self.radius, Agent::radius),
+            ("max_speed", self.max_speed, Agent::max_speed),
+            ("max_acceleration", self.max_acceleration, Agent::max_acceleration),
+            ("time_gap", self.time_gap, Agent::time_gap),
+            ("horizon", self.horizon, Agent::horizon),
+            ("neighbour_range", self.neighbour_range, Agent::neighbour_range),
+            ("velocity_weight", self.velocity_weight, Agent::velocity_weight),
+            ("group_weight", self.group_weight, Agent::group_weight),
+            ("connection_distance", self.connection_distance, Agent::connection_distance),
+            ("preferred_distance", self.preferred_distance, Agent::preferred_distance),
+            ("distance_weight", self.distance_weight, Agent::distance_weight),
+        ];
+        for (key, quantity, set) in quantities {
+            if let Some(quantity) = quantity {
+                agent = set(agent, quantity.draw(key, random)?);
+            }
+        }
+        agent = self.neighbour_count.into_iter().fold(agent, Agent::neighbour_count);
+        agent = self.connection_count.into_iter().fold(agent, Agent::connection_count);
+        agent = self.extended_count.into_iter().fold(agent, Agent::extended_count);
+        agent = self.velocity.into_iter().fold(agent, Agent::velocity);
+        agent = self.on_arrival.into_iter().fold(agent, Agent::on_arrival);
+        agent = self.model.into_iter().fold(agent, Agent::model);
+        agent = self.role.into_iter().fold(agent, Agent::role);
+        agent = named.group.into_iter().fold(agent, Agent::group);
+        agent = named.goal.clone().into_iter().fold(agent, Agent::goal);
+        if let Goal::Velocity(heading) = agent.goal {
+            agent.goal = Goal::Velocity(heading.normalize_or_zero() * agent.speed);
+        }
+        agent.check().map(|()| agent)
+    }
+
+    pub fn goal(&self, destinations: &Names<DestinationId>) -> Result<Option<Goal>> {
+        let given = [self.goal.is_some(), self.heading.is_some(), self.goal_area.is_some()];
+        if given.iter().filter(|&&given| given).count() > 1 {
+            invalid!("give only one of goal, heading and goal_area");
+        }
+        if let Some(heading @ [x, y]) = self.heading {
+            let Some(direction) = DVec2::from(heading).try_normalize() else {
+                invalid!("heading is [{x}, {y}], which is not a direction")
+            };
+            return Ok(Some(Goal::Velocity(direction)));
+        }
+        let Some(goal) = &self.goal else { return Ok(None) };
+        Ok(Some(match goal {
+            GoalValue::Point(point) => (*point).into(),
+            GoalValue::Name(name) if name.is_empty() => Goal::None,
+            GoalValue::Name(name) => destinations.get(name)?.into(),
+            GoalValue::Names(names) => Goal::Destinations(
+                names.iter().map(|name| destinations.get(name)).collect::<Result<_>>()?,
+            ),
+        }))
+    }
+}

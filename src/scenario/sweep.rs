@@ -1,0 +1,215 @@
+//! Runs a scenario over the values of some keys, and over seeds.
+
+use std::fmt::Display;
+
+use super::chart::{self, Mark, Panel};
+use super::{Scenario, Summary};
+use crate::SimulationBuilder;
+use crate::error::{Error, Result, invalid};
+
+/// The most runs of one sweep.
+const MAX_RUNS: u64 = 100_000;
+
+/// A scenario, to be run with every combination of the values of some keys and with several seeds.
+///
+/// ```
+/// use throng::Simulation;
+/// use throng::scenario::{Scenario, Sweep};
+///
+/// let sweep = Sweep::new(Scenario::built_in("crosswalk")?).vary("crowds.*.count", [5, 10]).seeds(2);
+/// let results = sweep.run(&Simulation::builder(), |_, _| {})?;
+/// assert_eq!(results.to_csv().lines().count(), 1 + 2 * 2);
+/// # Ok::<(), throng::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sweep {
+    scenario: Scenario,
+    keys: Vec<(String, Vec<String>)>,
+    seeds: u64,
+}
+
+/// What came of a [`Sweep`].
+#[derive(Clone, Debug)]
+pub struct SweepResults {
+    keys: Vec<(String, Vec<String>)>,
+    /// For each combination, the first key's values changing slowest: its values and runs.
+    points: Vec<(Vec<String>, Runs)>,
+}
+
+/// Each seed, and its summary.
+type Runs = Vec<(u64, Summary)>;
+
+impl Sweep {
+    /// A sweep over no key, with ten seeds.
+    pub fn new(scenario: Scenario) -> Self {
+        Self { scenario, keys: Vec::new(), seeds: 10 }
+    }
+
+    /// Adds a key and its values, as [`Scenario::with_value`] takes them.
+    pub fn vary(mut self, key: &str, values: impl IntoIterator<Item = impl Display>) -> Self {
+        self.keys.push((key.into(), values.into_iter().map(|it| it.to_string()).collect()));
+        self
+    }
+
+    /// How many seeds each combination gets, counting up from the scenario's own.
+    pub fn seeds(mut self, seeds: u64) -> Self {
+        self.seeds = seeds;
+        self
+    }
+
+    /// Makes every run, and tells `progress` how many are done, and of how many. Each combination
+    /// is started once before any runs, so that a mistake comes out at once.
+    pub fn run(
+        &self,
+        builder: &SimulationBuilder,
+        mut progress: impl FnMut(u64, u64),
+    ) -> Result<SweepResults> {
+        let total = self.check()?;
+        let mut combinations = vec![Vec::new()];
+        for (_, values) in &self.keys {
+            let longer = combinations.iter().flat_map(|head: &Vec<String>| {
+                values.iter().map(move |value| [head, std::slice::from_ref(value)].concat())
+            });
+            combinations = longer.collect();
+        }
+        for values in &combinations {
+            self.with(values, |scenario| scenario.start(builder.clone()).map(drop))?;
+        }
+        let (mut points, mut done) = (Vec::new(), 0);
+        for values in combinations {
+            let runs = self.with(&values, |scenario| {
+                let seeds = (0..self.seeds).map(|it| scenario.settings().seed.wrapping_add(it));
+                let run = |seed| {
+                    let summary =
+                        scenario.clone().with_seed(seed).start(builder.clone())?.finish()?;
+                    done += 1;
+                    progress(done, total);
+                    Ok((seed, summary))
+                };
+                seeds.map(run).collect()
+            })?;
+            points.push((values, runs));
+        }
+        Ok(SweepResults { keys: self.keys.clone(), points })
+    }
+
+    /// Returns the number of runs.
+    fn check(&self) -> Result<u64> {
+        for (index, (key, values)) in self.keys.iter().enumerate() {
+            if values.is_empty() {
+                invalid!("{key} has no values");
+            }
+            if self.keys[..index].iter().any(|(earlier, _)| earlier == key) {
+                invalid!("{key} is varied twice");
+            }
+        }
+        let counts = self.keys.iter().map(|(_, values)| values.len() as u64);
+        match counts.fold(self.seeds, u64::saturating_mul) {
+            0 => invalid!("a sweep needs at least one seed"),
+            total @ ..=MAX_RUNS => Ok(total),
+            total => {
+                Err(Error::Limit(format!("the sweep has {total} runs; the limit is {MAX_RUNS}")))
+            }
+        }
+    }
+
+    /// Calls `act` with the scenario that has these values, and names them in its error.
+    fn with<T>(&self, values: &[String], act: impl FnOnce(&Scenario) -> Result<T>) -> Result<T> {
+        let mut pairs = self.keys.iter().zip(values);
+        let scenario = pairs
+            .try_fold(self.scenario.clone(), |it, ((key, _), value)| it.with_value(key, value))?;
+        act(&scenario).map_err(|error| match values {
+            [] => error,
+            _ => error.at(assignments(&self.keys, values)),
+        })
+    }
+}
+
+fn assignments(keys: &[(String, Vec<String>)], values: &[String]) -> String {
+    let each = keys.iter().zip(values).map(|((key, _), value)| format!("{key} = {value}"));
+    each.collect::<Vec<_>>().join(", ")
+}
+
+impl SweepResults {
+    /// Each run: the values of the keys, the seed, and the summary.
+    pub fn runs(&self) -> impl Iterator<Item = (&[String], u64, &Summary)> {
+        let each = self.points.iter().map(|(values, runs)| (values.as_slice(), runs));
+        each.flat_map(|(values, runs)| runs.iter().map(move |(seed, it)| (values, *seed, it)))
+    }
+
+    /// One row a run: the keys, the seed, the counts of the summary, and the scenario's measures.
+    /// A cell is empty where there was too little to measure.
+    pub fn to_csv(&self) -> String {
+        let measures = self.runs().take(1).flat_map(|(.., summary)| &summary.measures);
+        let keys = self.keys.iter().map(|(key, _)| key.as_str());
+        let head = keys.chain(["seed", "time", "agents", "arrived", "last_arrival"]);
+        let head: Vec<String> =
+            head.chain(measures.map(|it| it.name.as_str())).map(String::from).collect();
+        let cell = |value: Option<f64>| {
+            value.map_or(String::new(), |it| ((it * 1e6).round() / 1e6).to_string())
+        };
+        let rows = self.runs().map(|(values, seed, summary)| {
+            let Summary { time, agents, arrived, last_arrival, .. } = summary;
+            let counts = [
+                seed.to_string(),
+                time.to_string(),
+                agents.to_string(),
+                arrived.to_string(),
+                cell(*last_arrival),
+            ];
+            let measures = summary.measures.iter().map(|measure| cell(measure.value));
+            values.iter().cloned().chain(counts).chain(measures).collect()
+        });
+        let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+        // Writing to memory cannot fail.
+        std::iter::once(head).chain(rows).for_each(|row| drop(writer.write_record(row)));
+        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+
+    /// The text of an SVG file, with a plot of each measure against the first key: the mean over
+    /// the seeds, in a band from the least to the most, and a line for each value of the other keys.
+    /// A scenario without measures gets its arrivals, and the time of the last.
+    pub fn plot_svg(&self) -> String {
+        let measures = self.runs().take(1).flat_map(|(.., summary)| &summary.measures).enumerate();
+        let mut panels: Vec<Panel> = measures
+            .map(|(index, it)| {
+                self.panel(&it.name, it.unit, |summary| summary.measures.get(index)?.value)
+            })
+            .collect();
+        if panels.is_empty() {
+            panels.push(self.panel("arrived", "", |summary| Some(summary.arrived as f64)));
+            panels.push(self.panel("last_arrival", "s", |summary| summary.last_arrival));
+        }
+        let lines = self.points.iter().take(self.line_count()).filter(|_| self.keys.len() > 1);
+        let legend: Vec<String> =
+            lines.map(|(values, _)| assignments(&self.keys[1..], &values[1..])).collect();
+        chart::svg(&panels, &legend)
+    }
+
+    fn line_count(&self) -> usize {
+        self.keys.iter().skip(1).map(|(_, values)| values.len()).product()
+    }
+
+    fn panel(&self, name: &str, unit: &str, figure: impl Fn(&Summary) -> Option<f64>) -> Panel {
+        let (key, values) =
+            self.keys.first().cloned().unwrap_or((String::new(), vec![String::new()]));
+        let numbers: Option<Vec<f64>> =
+            values.iter().map(|it| it.parse().ok().filter(|it: &f64| it.is_finite())).collect();
+        let mut series = vec![Vec::new(); self.line_count()];
+        for (index, (_, runs)) in self.points.iter().enumerate() {
+            let figures: Vec<f64> =
+                runs.iter().filter_map(|(_, summary)| figure(summary)).collect();
+            let Some(least) = figures.iter().copied().reduce(f64::min) else { continue };
+            let place = index / self.line_count();
+            series[index % self.line_count()].push(Mark {
+                x: numbers.as_ref().map_or(place as f64, |numbers| numbers[place]),
+                y: figures.iter().sum::<f64>() / figures.len() as f64,
+                band: [least, figures.iter().copied().fold(least, f64::max)],
+            });
+        }
+        series.iter_mut().for_each(|marks| marks.sort_by(|a, b| a.x.total_cmp(&b.x)));
+        let categories = if numbers.is_some() { Vec::new() } else { values };
+        Panel { title: name.into(), x_title: key, y_title: unit.into(), categories, series }
+    }
+}

@@ -1,0 +1,214 @@
+//! The scenes of Ren et al., §4.2, each held to what it is about, and each against itself without it.
+
+use glam::DVec2;
+
+use super::lab::{Lab, highest, lowest, mean};
+use crate::analysis::GroupMeter;
+use crate::error::Result;
+use crate::scenario::Scenario;
+use crate::{AgentState, Frame};
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    pedestrians(lab)?;
+    performer(lab)?;
+    guided_tour(lab)?;
+    students(lab)?;
+    crosswalks(lab)?;
+    switching(lab)?;
+    square_to_queue(lab)?;
+    meetings(lab)
+}
+
+/// A built-in scenario with one key changed.
+fn variant(name: &str, key: &str, value: &str) -> Result<Scenario> {
+    Scenario::built_in(name)?.with_value(key, value)
+}
+
+/// Where the others are, ahead of the first agent and to its left.
+fn around_first(frame: &Frame) -> impl Iterator<Item = DVec2> {
+    let agents = frame.agents();
+    agents.iter().skip(1).map(|other| {
+        let (offset, facing) = (other.position - agents[0].position, agents[0].facing);
+        DVec2::new(offset.dot(facing), facing.perp_dot(offset))
+    })
+}
+
+/// The sides of the box around some points.
+fn extent(points: impl Iterator<Item = DVec2>) -> DVec2 {
+    let bounds = points.map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+    bounds.map_or(DVec2::ZERO, |[min, max]| max - min)
+}
+
+fn pedestrians(lab: &mut Lab) -> Result<()> {
+    let [abreast, linkage] =
+        lab.means(&Scenario::built_in("pedestrians")?, ["abreast", "linkage"])?;
+    let [free] = lab.means(&variant("pedestrians", "crowds.*.formation", "free")?, ["abreast"])?;
+    lab.at_least("pedestrians: abreast, share", abreast, 0.85);
+    lab.at_most("pedestrians: the same with discs", free, abreast - 0.2);
+    lab.at_least("pedestrians: linked, share", linkage, 0.95);
+    Ok(())
+}
+
+fn performer(lab: &mut Lab) -> Result<()> {
+    let mut distances = Vec::new();
+    let mut fastest = 0.0;
+    for seed in lab.seeds() {
+        let last = lab.last_frame(&Scenario::built_in("street-performer")?, seed)?;
+        distances.extend(around_first(&last).map(DVec2::length));
+        fastest = highest(last.agents().iter().map(|it| it.velocity.length()).chain([fastest]));
+    }
+    lab.at_least("street performer: nearest watcher at the end, m", lowest(distances.clone()), 4.0);
+    lab.at_most(
+        "street performer: farthest, of those who came from 12 m or more, m",
+        highest(distances),
+        7.5,
+    );
+    lab.at_most("street performer: highest speed at the end, m/s", fastest, 0.05);
+    Ok(())
+}
+
+fn guided_tour(lab: &mut Lab) -> Result<()> {
+    // The shares who reach the last hall, and who are behind the guide while it walks.
+    let mut shares = |scenario: Scenario| -> Result<[f64; 2]> {
+        let (mut through, mut behind) = (Vec::new(), Vec::new());
+        for seed in lab.seeds() {
+            let summary = lab.watch(&scenario, seed, |frame| {
+                if frame.time() > 5.0 && !frame.agents()[0].arrived {
+                    behind.extend(around_first(frame).map(|at| f64::from(at.x < -0.4)));
+                }
+            })?;
+            through.extend(summary.measure("completion"));
+        }
+        Ok([lowest(through), mean(&behind)])
+    };
+    let [through, behind] = shares(Scenario::built_in("guided-tour")?)?;
+    let start_ahead = "POLYGON ((5 4, 11 4, 11 10, 5 10, 5 4))";
+    let ahead = variant("guided-tour", "crowds.1.area", start_ahead)?;
+    let [_, free] = shares(ahead.with_value("groups.tour.formation", "free")?)?;
+    let [_, guided] = shares(ahead)?;
+    lab.at_least("guided tour: reach the last hall, share", through, 1.0);
+    lab.at_least("guided tour: behind the guide, share", behind, 0.95);
+    lab.at_least("guided tour: the same after starting ahead of it", guided, 0.9);
+    lab.at_most("guided tour: the same with discs", free, guided - 0.15);
+    Ok(())
+}
+
+fn students(lab: &mut Lab) -> Result<()> {
+    let (mut beside, mut widths, mut meter) = (Vec::new(), Vec::new(), GroupMeter::new());
+    let mut last = Frame::default();
+    lab.watch(&Scenario::built_in("students")?, 1, |frame| {
+        meter.observe(frame);
+        // On the two straight stretches.
+        if (10.0..15.0).contains(&frame.time()) || (36.0..40.0).contains(&frame.time()) {
+            beside.extend(
+                around_first(frame).take(1).map(|at| f64::from(at.y.abs() > 2.0 * at.x.abs())),
+            );
+            let places: Vec<DVec2> = around_first(frame).collect();
+            let line = (places[places.len() - 1] - places[0]).normalize_or_zero();
+            widths.push(extent(places.iter().map(|&at| line.perp_dot(at) * DVec2::Y)).y);
+        }
+        last.clone_from(frame);
+    })?;
+    lab.at_least("students: the first is at the teacher's side, share", mean(&beside), 0.95);
+    lab.at_most("students: width of the queue of ten, m", mean(&widths), 0.5);
+    lab.at_least("students: linked, share", meter.linkage().unwrap_or(0.0), 0.95);
+    lab.at_most(
+        "students: the last one's distance at the end, m",
+        highest(around_first(&last).map(DVec2::length)),
+        12.0,
+    );
+    let [angle] = lab.means(&variant("students", "groups.class.formation", "free")?, ["angle"])?;
+    lab.at_most(
+        "students: angle to the nearest, degrees",
+        meter.angle().unwrap_or(90.0),
+        angle.min(15.0),
+    );
+    Ok(())
+}
+
+/// The share of those in the street who are within 1 m of someone who goes the other way.
+fn mixing(lab: &mut Lab, scenario: &Scenario) -> Result<f64> {
+    let mut opposed = Vec::new();
+    for seed in lab.seeds() {
+        lab.watch(scenario, seed, |frame| {
+            let in_street = frame.agents().iter().filter(|it| it.position.x.abs() < 6.0);
+            opposed.extend(in_street.map(|agent| {
+                let meets = |other: &AgentState| {
+                    other.position.distance(agent.position) < 1.0
+                        && other.facing.x * agent.facing.x < 0.0
+                };
+                f64::from(frame.agents().iter().any(meets))
+            }));
+        })?;
+    }
+    Ok(mean(&opposed))
+}
+
+fn crosswalks(lab: &mut Lab) -> Result<()> {
+    let (small, queues) =
+        (Scenario::built_in("crosswalk")?, Scenario::built_in("crosswalk-queues")?);
+    let [linked] = lab.means(&small, ["linkage"])?;
+    let [apart] = lab.means(&small.with_value("crowds.*.group_weight", 0)?, ["linkage"])?;
+    lab.at_least("crosswalk, small groups: linked, share", linked, 0.95);
+    lab.at_most("crosswalk, small groups: the same with w_g = 0", apart, linked - 0.05);
+    let [angle] = lab.means(&queues, ["angle"])?;
+    let [free] = lab.means(&queues.with_value("groups.*.formation", "free")?, ["angle"])?;
+    lab.at_most("crosswalk, queues: angle to the nearest, degrees", angle, 25.0);
+    lab.at_least("crosswalk, queues: the same with discs", free, angle + 20.0);
+    let (mixed, in_lanes) = (mixing(lab, &small)?, mixing(lab, &queues)?);
+    lab.at_least("crosswalk, small groups: within 1 m of someone oncoming, share", mixed, 0.1);
+    lab.at_most("crosswalk, queues: the same", in_lanes, mixed * 0.75);
+    Ok(())
+}
+
+fn switching(lab: &mut Lab) -> Result<()> {
+    let names = ["curious with the second", "the rest with the first"];
+    let [switched, stayed] = lab.means(&Scenario::built_in("switching")?, names)?;
+    let [unmoved, _] = lab.means(&variant("switching", "relations.2.influence", "0.2")?, names)?;
+    lab.at_least("switching: go with the leader of more influence, share", switched, 1.0);
+    lab.at_least("switching: those with no relation to it stay, share", stayed, 1.0);
+    lab.at_most("switching: go with it if its influence is less, share", unmoved, 0.0);
+    Ok(())
+}
+
+fn square_to_queue(lab: &mut Lab) -> Result<()> {
+    // The group's length and width when its leader has come to each place.
+    let (places, mut sides) = ([12.0, 25.0, 62.0], Vec::new());
+    lab.watch(&Scenario::built_in("square-to-queue")?, 1, |frame| {
+        if places.get(sides.len()).is_some_and(|&x| frame.agents()[0].position.x > x) {
+            sides.push(extent(frame.agents().iter().map(|it| it.position)));
+        }
+    })?;
+    sides.resize(places.len(), DVec2::ZERO);
+    let slimness = |sides: DVec2| sides.x / sides.y.max(0.01);
+    lab.between("square to queue: length over width at first", slimness(sides[0]), 0.7..=1.7);
+    lab.at_least("square to queue: on coming to the corridor", slimness(sides[1]), 10.0);
+    lab.between("square to queue: after it", slimness(sides[2]), 0.7..=1.7);
+    Ok(())
+}
+
+fn meetings(lab: &mut Lab) -> Result<()> {
+    for (name, on_fewer_side, parts) in
+        [("bypass", 0.0, 1.0), ("split", 3.0, 2.0), ("merge", 3.0, 1.0)]
+    {
+        let mut sides = None;
+        let summary = lab.watch(&Scenario::built_in(&format!("groups-{name}"))?, 1, |frame| {
+            let (large, small) = frame.agents().split_at(6);
+            let middle = |group: &[AgentState]| {
+                group.iter().map(|it| it.position).sum::<DVec2>() / group.len() as f64
+            };
+            if sides.is_none() && middle(large).x > middle(small).x {
+                let above = large.iter().filter(|it| it.position.y > middle(small).y).count();
+                sides = Some(above.min(large.len() - above) as f64);
+            }
+        })?;
+        let clusters = summary.measure("clusters at the end").unwrap_or(0.0);
+        lab.between(
+            &format!("{name}: of six, those who pass on the other side"),
+            sides.unwrap_or(6.0),
+            on_fewer_side..=on_fewer_side,
+        );
+        lab.between(&format!("{name}: clusters at the end"), clusters, parts..=parts);
+    }
+    Ok(())
+}

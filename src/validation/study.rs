@@ -1,0 +1,51 @@
+//! The parameter study of Ren et al., §4.1.
+
+use super::lab::{Lab, highest};
+use crate::error::Result;
+use crate::scenario::Scenario;
+
+/// The means of two measures, for each value of one key of the group.
+fn series<const N: usize>(
+    lab: &mut Lab,
+    scenario: &Scenario,
+    (key, values): (&str, [f64; N]),
+    names: [&str; 2],
+) -> Result<[[f64; 2]; N]> {
+    let mut means = [[0.0; 2]; N];
+    for (means, value) in means.iter_mut().zip(values) {
+        *means = lab.means(&scenario.with_value(&format!("groups.march.{key}"), value)?, names)?;
+    }
+    Ok(means)
+}
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    let names = ["clusters", "group_speed"];
+    for (title, name) in [("SimSpeed", "sim-speed"), ("SimCFlow", "sim-cflow")] {
+        let scenario = Scenario::built_in(name)?;
+        let [few, some, many] =
+            series(lab, &scenario, ("connection_count", [1.0, 5.0, 45.0]), names)?;
+        lab.at_least(&format!("{title}: clusters at n^c = 1"), few[0], 2.0);
+        lab.at_most(&format!("{title}: clusters at n^c = 5"), some[0], few[0] - 0.5);
+        lab.at_most(&format!("{title}: clusters at n^c = 45"), many[0], 1.0);
+        lab.at_most(&format!("{title}: speed at n^c = 45, m/s"), many[1], few[1]);
+        let scenario = scenario.with_value("groups.march.connection_count", 10)?;
+        let [loose, tight] = series(lab, &scenario, ("group_weight", [0.1, 0.5]), names)?;
+        lab.at_least(&format!("{title}, n^c = 10: clusters at w_g = 0.1"), loose[0], 2.0);
+        lab.at_most(&format!("{title}, n^c = 10: clusters at w_g = 0.5"), tight[0], loose[0] / 2.0);
+        lab.at_most(
+            &format!("{title}, n^c = 10: speed at w_g = 0.5, m/s"),
+            tight[1],
+            loose[1] - 0.03,
+        );
+    }
+    let counts = ("connection_count", [1.0, 10.0, 45.0]);
+    let [few, some, many] =
+        series(lab, &Scenario::built_in("sim-leader")?, counts, ["completion"; 2])?;
+    lab.at_least("SimLeader: led at n^c = 10, share", some[0], 0.8);
+    lab.at_most(
+        "SimLeader: led at n^c = 1 or 45, share",
+        highest([few[0], many[0]]),
+        some[0] - 0.2,
+    );
+    Ok(())
+}

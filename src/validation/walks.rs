@@ -1,0 +1,192 @@
+//! Replays tracked walks, and holds the simulated pairs to the real ones.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use glam::DVec2;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::lab::Lab;
+use crate::analysis::GroupMeter;
+use crate::analysis::groups::{WALKING_SPEED, Walker};
+use crate::error::{Error, Result, invalid};
+use crate::model::limits::MAX_SPEED;
+use crate::scenario::read_text;
+use crate::{Agent, Group, OnArrival, Simulation};
+
+const TRAJECTORIES: &str = "trajectories.csv";
+/// The longest recording, in seconds.
+const LONGEST: f64 = 86_400.0;
+/// How long the walkers have after the recording's end, in seconds.
+const OVERTIME: f64 = 60.0;
+
+#[derive(Deserialize)]
+struct Sample {
+    id: String,
+    t: f64,
+    x: f64,
+    y: f64,
+}
+
+#[derive(Deserialize)]
+struct Membership {
+    group: String,
+    id: String,
+}
+
+/// By whole milliseconds from the start of the recording: where one person is.
+type Track = BTreeMap<i64, DVec2>;
+
+struct Recording {
+    tracks: BTreeMap<String, Track>,
+    groups: BTreeMap<String, Vec<String>>,
+}
+
+/// Replays the walks in `folder`, or else those in each folder within it.
+pub(super) fn run(lab: &mut Lab, folder: &Path) -> Result<()> {
+    let holds_walks = |folder: &PathBuf| folder.join(TRAJECTORIES).is_file();
+    let mut folders = vec![folder.to_owned()];
+    if !holds_walks(&folders[0]) {
+        let entries = std::fs::read_dir(folder).map_err(Error::io(folder))?;
+        folders = entries.flatten().map(|entry| entry.path()).filter(holds_walks).collect();
+        folders.sort();
+    }
+    if folders.is_empty() {
+        invalid!("{}: neither it nor any folder in it holds {TRAJECTORIES}", folder.display());
+    }
+    let recordings: Vec<Recording> =
+        folders.iter().map(|it| Recording::read(it)).collect::<Result<_>>()?;
+    for (folder, real) in folders.iter().zip(recordings) {
+        let name = folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy();
+        compare(lab, &name, &real).map_err(|error| error.at(folder.display()))?;
+    }
+    Ok(())
+}
+
+fn compare(lab: &mut Lab, name: &str, real: &Recording) -> Result<()> {
+    let Some([distance, abreast, linked]) = real.pair_figures() else {
+        invalid!("no group of two walks together");
+    };
+    let (replay, unfinished) = real.replay(lab)?;
+    let ours = replay.pair_figures().unwrap_or_default();
+    lab.within(&format!("{name}: median distance in pairs, m"), ours[0], distance, 0.15);
+    lab.within(&format!("{name}: pairs abreast, %"), ours[1], abreast, 15.0);
+    lab.at_least(
+        &format!("{name}: pairs linked, %"),
+        ours[2],
+        ((linked - 2.0) * 100.0).ceil() / 100.0,
+    );
+    lab.at_most(&format!("{name}: walkers who never arrive"), unfinished as f64, 0.0);
+    Ok(())
+}
+
+/// Each row of a CSV file, with its place.
+fn rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<(String, T)>> {
+    let text = read_text(path)?;
+    let malformed = |error: csv::Error| Error::Invalid(error.to_string()).at(path.display());
+    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
+    let header = reader.headers().map_err(malformed)?.iter().map(str::to_lowercase).collect();
+    let row = |record: csv::Result<csv::StringRecord>| {
+        let record = record.map_err(malformed)?;
+        let line = record.position().map_or(0, csv::Position::line);
+        Ok((
+            format!("{}, line {line}", path.display()),
+            record.deserialize(Some(&header)).map_err(malformed)?,
+        ))
+    };
+    reader.records().map(row).collect()
+}
+
+impl Recording {
+    fn read(folder: &Path) -> Result<Self> {
+        let samples: Vec<(String, Sample)> = rows(&folder.join(TRAJECTORIES))?;
+        let start = samples.iter().map(|(_, it)| it.t).fold(f64::MAX, f64::min);
+        let mut recording = Self { tracks: BTreeMap::new(), groups: BTreeMap::new() };
+        for (place, Sample { id, t, x, y }) in samples {
+            if !((t - start <= LONGEST) && DVec2::new(x, y).is_finite()) {
+                invalid!("{place}: x and y must be numbers, and t within a day of the first");
+            }
+            let track = recording.tracks.entry(id.clone()).or_default();
+            if track.insert(((t - start) * 1e3).round() as i64, DVec2::new(x, y)).is_some() {
+                invalid!("{place}: {id} has a second position at {t} s");
+            }
+        }
+        let mut grouped = std::collections::HashSet::new();
+        for (place, Membership { group, id }) in rows(&folder.join("groups.csv"))? {
+            if !recording.tracks.contains_key(&id) || !grouped.insert(id.clone()) {
+                invalid!("{place}: {id} must have a trajectory, and be in one group only");
+            }
+            recording.groups.entry(group).or_default().push(id);
+        }
+        Ok(recording)
+    }
+
+    /// Over the instants at which a pair walks: the median distance, and the percentages abreast
+    /// and linked.
+    fn pair_figures(&self) -> Option<[f64; 3]> {
+        let mut meter = GroupMeter::new();
+        for members in self.groups.values() {
+            let [one, other] = &members[..] else { continue };
+            let (Some(one), Some(other)) = (self.tracks.get(one), self.tracks.get(other)) else {
+                continue;
+            };
+            let both: Vec<_> = one
+                .iter()
+                .filter_map(|(time, &at)| Some((*time, [at, *other.get(time)?])))
+                .collect();
+            for (&(before, from), &(now, to)) in both.iter().zip(both.iter().skip(1)) {
+                let pair = [0, 1].map(|who| Walker {
+                    position: to[who],
+                    velocity: (to[who] - from[who]) * 1e3 / (now - before) as f64,
+                });
+                if pair[0].velocity.midpoint(pair[1].velocity).length() > WALKING_SPEED {
+                    meter.observe_group(pair.to_vec());
+                }
+            }
+        }
+        Some([meter.spacing()?, 100.0 * meter.abreast()?, 100.0 * meter.linkage()?])
+    }
+
+    /// Gives each walker only its start place and time, its end point, its mean speed and its group.
+    /// Returns the simulated walks, seen every 0.4 s, and how many did not end.
+    fn replay(&self, lab: &mut Lab) -> Result<(Self, usize)> {
+        let mut simulation: Simulation = lab.builder().build()?;
+        let mut group_of = BTreeMap::new();
+        for members in self.groups.values() {
+            let group = simulation.add_group(Group::new())?;
+            group_of.extend(members.iter().map(|id| (id, group)));
+        }
+        let (mut names, mut end) = (Vec::new(), 0.0_f64);
+        for (name, track) in &self.tracks {
+            let mut samples = track.iter().map(|(&time, &at)| (time as f64 / 1e3, at));
+            // One sample is no walk.
+            let (Some(first), Some(last)) = (samples.next(), samples.next_back()) else { continue };
+            let length: f64 =
+                track.values().zip(track.values().skip(1)).map(|(a, b)| a.distance(*b)).sum();
+            let agent = Agent::at(first.1)
+                // Not 0, at which it would enter on top of others.
+                .start(first.0.max(1e-3))
+                .goal(last.1)
+                .speed((length / (last.0 - first.0)).min(MAX_SPEED))
+                .on_arrival(OnArrival::Leave)
+                .model(lab.model())
+                .group(group_of.get(name).copied());
+            simulation.add_agent(agent).map_err(|error| error.at(format!("walker {name}")))?;
+            names.push(name);
+            end = end.max(last.0 + OVERTIME);
+        }
+        let interval = (0.4 / simulation.time_step()).round().max(1.0) as u64;
+        let mut tracks = BTreeMap::<String, Track>::new();
+        while simulation.agent_count() > 0 && simulation.time() < end {
+            simulation.run(interval)?;
+            let frame = simulation.read()?;
+            lab.inspect(&simulation, &frame);
+            for agent in frame.agents() {
+                let track = tracks.entry(names[agent.id.number() as usize].clone()).or_default();
+                track.insert((frame.time() * 1e3).round() as i64, agent.position);
+            }
+        }
+        Ok((Self { tracks, groups: self.groups.clone() }, simulation.agent_count()))
+    }
+}
