@@ -14,6 +14,7 @@ use crate::model::layout::{Bond, Connection, Pick, State, Tie};
 #[derive(Clone, Copy)]
 pub(super) struct Society<'a> {
     pub context: Context<'a>,
+    pub step: u32,
     pub grid: &'a Grid,
     pub states: &'a [State],
     pub subgroups: &'a Subgroups,
@@ -61,7 +62,6 @@ impl Connect<'_> {
     /// Says whether a search was cut short.
     fn connect(&mut self, block: &mut [Connection]) -> bool {
         let &Bond { connection_room, connection_count, .. } = self.kin.bond;
-        let Society { context, states, .. } = self.society;
         let (mut written, mut crowded) = (0, false);
         for (extended, room, share) in [
             (false, connection_count, 1.0),
@@ -72,7 +72,7 @@ impl Connect<'_> {
             }
             (self.extended, self.room) = (extended, room as usize);
             crowded |= self.choose();
-            let regions = Regions::of(context, states, &self.kin, self.picks);
+            let regions = Regions::of(self.society, &self.kin, self.picks);
             for pick in self.picks.iter() {
                 // The mean of Ren et al., Eq. 8.
                 let connection = regions.connection(pick, share / self.picks.len() as f32);

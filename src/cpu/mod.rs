@@ -135,7 +135,7 @@ impl CpuEngine {
             }
             Pass::Connect => {
                 let (grid, states, subgroups) = (&self.grid, &self.states, &self.subgroups);
-                let society = connect::Society { context, grid, states, subgroups };
+                let society = connect::Society { context, step, grid, states, subgroups };
                 self.counters.crowded_searches += connect::run(society, &mut self.connections);
             }
             Pass::Steer => {

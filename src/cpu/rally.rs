@@ -129,8 +129,11 @@ impl Rally<'_> {
         };
         let reach = self.kin.bond.connection_distance + guide.radius;
         let huddle = self.kin.huddle(reach);
+        let ahead = (self.state.position - guide.position).dot(guide.facing);
         let extent = match tie.shape {
             SHAPE_DISC | SHAPE_GUIDE => huddle,
+            // A line abreast is long only sideways.
+            SHAPE_ABREAST | SHAPE_FRIENDLY if ahead.abs() > huddle => huddle,
             SHAPE_ABREAST | SHAPE_FRIENDLY | SHAPE_QUEUE => {
                 reach * self.kin.roster.size.saturating_sub(1).max(1) as f32
             }

@@ -3,16 +3,19 @@
 use glam::Vec2;
 
 use super::Context;
+use super::connect::Society;
 use super::kin::Kin;
 use super::plan::{crowdedness, in_the_way};
 use crate::model::constants::*;
-use crate::model::layout::{Connection, Pick, State};
+use crate::model::layout::{Connection, Globals, Pick, State};
+use crate::model::random::{random_bits, scramble};
 use crate::world::geometry::{direction_or, in_frame, ramp};
 use crate::world::mesh::{exit_towards, locate};
 
 /// One agent and its picks.
 pub(super) struct Regions<'a> {
     context: Context<'a>,
+    step: u32,
     states: &'a [State],
     kin: &'a Kin<'a>,
     state: &'a State,
@@ -34,7 +37,8 @@ fn leads(one: u32, other: u32) -> bool {
 }
 
 impl<'a> Regions<'a> {
-    pub fn of(context: Context<'a>, states: &'a [State], kin: &'a Kin, picks: &'a [Pick]) -> Self {
+    pub fn of(society: Society<'a>, kin: &'a Kin, picks: &'a [Pick]) -> Self {
+        let Society { context, step, states, .. } = society;
         let (state, edges) = (&states[kin.slot as usize], &context.scene.terrain.mesh.edges);
         let start = state.position.clamp(context.globals.mesh_min, context.globals.mesh_max);
         let triangle = if edges.is_empty() {
@@ -42,7 +46,7 @@ impl<'a> Regions<'a> {
         } else {
             locate(edges, start, state.triangle, MAX_SIGHT_EDGES).0
         };
-        Self { context, states, kin, state, picks, start, triangle }
+        Self { context, step, states, kin, state, picks, start, triangle }
     }
 
     fn is_plain(&self) -> bool {
@@ -133,8 +137,10 @@ impl<'a> Regions<'a> {
         let (ahead, left) = match pick.shape {
             SHAPE_ABREAST | SHAPE_FRIENDLY => {
                 let left = band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * turn;
-                let slack = if pick.shape == SHAPE_FRIENDLY { FRIENDLY_SLACK } else { LINE_SLACK };
-                (Vec2::new(-slack, slack), left * self.side(pick, other))
+                let theirs = self.context.scene.profiles[pick.slot as usize].id;
+                let friendly = f32::from(pick.shape == SHAPE_FRIENDLY);
+                let ahead = friendly * (self.sway(self.kin.profile.id) - self.sway(theirs));
+                (Vec2::new(-LINE_SLACK, LINE_SLACK) + ahead, left * self.side(pick, other))
             }
             SHAPE_QUEUE => {
                 (-band(reach, touch, QUEUE_NEAR, 1.0) * turn, Vec2::new(-LINE_SLACK, LINE_SLACK))
@@ -153,6 +159,16 @@ impl<'a> Regions<'a> {
         let place = 0.5 * Vec2::new(ahead.x + ahead.y, left.x + left.y);
         let extent = 0.5 * Vec2::new(ahead.y - ahead.x, left.y - left.x).abs();
         (Connection { centre: disc.centre + place, extent, shape: SHAPE_BOX, ..*disc }, place)
+    }
+
+    /// How far ahead of the line an agent is now. Real friends are not always exactly abreast.
+    fn sway(&self, id: u32) -> f32 {
+        let Globals { seed, time_step, .. } = *self.context.globals;
+        let period = (SWAY_TIME / time_step + 0.25) as u32;
+        let now = self.step.wrapping_add(scramble(id) % period);
+        let at = |turn: u32| (random_bits(seed, id, turn) >> 8) as f32 / 8_388_608.0 - 1.0;
+        let (before, after) = (at(now / period), at(now / period + 1));
+        SWAY * (before + (after - before) * (now % period) as f32 / period as f32)
     }
 
     /// 1 if the agent is to the other's left, and else -1. Two who go one way agree on it.

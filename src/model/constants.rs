@@ -186,13 +186,14 @@ shared_constants! {
     SHAPE_BOX: u32 = 320;
     /// The nearest and the farthest place abreast, as shares of the reach.
     ABREAST_NEAR: f32 = 0.52;
-    ABREAST_FAR: f32 = 0.63;
+    ABREAST_FAR: f32 = 0.65;
     /// The nearest place in a queue, likewise.
     QUEUE_NEAR: f32 = 0.7;
     /// How far a place may be out of line, in metres.
     LINE_SLACK: f32 = 0.08;
-    /// How far friends may be ahead of each other, in metres.
-    FRIENDLY_SLACK: f32 = 0.5;
+    /// How far a friend drifts ahead of the line and behind it, in metres, and in how many seconds.
+    SWAY: f32 = 0.4;
+    SWAY_TIME: f32 = 6.0;
     /// The least room between two bodies in a shape, in metres.
     SHAPE_GAP: f32 = 0.1;
     /// A shape is given up if a wall is less than this far ahead of its place, in metres.

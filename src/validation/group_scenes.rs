@@ -126,16 +126,16 @@ fn students(lab: &mut Lab) -> Result<()> {
     Ok(())
 }
 
-/// The share of those in the street who are within 1 m of someone who goes the other way.
+/// The share of those in the street who have someone oncoming in their line, less than 3 m off.
 fn mixing(lab: &mut Lab, scenario: &Scenario) -> Result<f64> {
     let mut opposed = Vec::new();
-    for seed in lab.seeds() {
+    for seed in lab.several_seeds() {
         lab.watch(scenario, seed, |frame| {
             let in_street = frame.agents().iter().filter(|it| it.position.x.abs() < 6.0);
             opposed.extend(in_street.map(|agent| {
                 let meets = |other: &AgentState| {
-                    other.position.distance(agent.position) < 1.0
-                        && other.facing.x * agent.facing.x < 0.0
+                    let offset = (other.position - agent.position).abs();
+                    offset.x < 3.0 && offset.y < 0.4 && other.facing.x * agent.facing.x < 0.0
                 };
                 f64::from(frame.agents().iter().any(meets))
             }));
@@ -156,7 +156,7 @@ fn crosswalks(lab: &mut Lab) -> Result<()> {
     lab.at_most("crosswalk, queues: angle to the nearest, degrees", angle, 25.0);
     lab.at_least("crosswalk, queues: the same with discs", free, angle + 20.0);
     let (mixed, in_lanes) = (mixing(lab, &small)?, mixing(lab, &queues)?);
-    lab.at_least("crosswalk, small groups: within 1 m of someone oncoming, share", mixed, 0.1);
+    lab.at_least("crosswalk, small groups: in line with someone oncoming, share", mixed, 0.1);
     lab.at_most("crosswalk, queues: the same", in_lanes, mixed * 0.75);
     Ok(())
 }

@@ -71,6 +71,11 @@ impl<'a> Lab<'a> {
         1..=self.settings.seeds
     }
 
+    /// The same, for a claim that holds only on average.
+    pub fn several_seeds(&self) -> RangeInclusive<u64> {
+        1..=self.settings.seeds.max(3)
+    }
+
     pub fn start(&self, scenario: &Scenario, seed: u64) -> Result<Run> {
         let Validation { builder, time_step, model, .. } = self.settings;
         scenario

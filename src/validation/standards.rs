@@ -101,7 +101,8 @@ fn counterflow(lab: &mut Lab) -> Result<()> {
     let mut fewer = 0.0;
     for against in [0, 10, 50, 100] {
         let scenario = Scenario::built_in("imo-08")?.with_value("crowds.2.count", against)?;
-        let times: Vec<f64> = lab.summaries(&scenario)?.iter().map(clearing_time).collect();
+        let runs = lab.several_seeds().map(|seed| lab.watch(&scenario, seed, |_| {}));
+        let times: Vec<f64> = runs.map(|run| Ok(clearing_time(&run?))).collect::<Result<_>>()?;
         let time = if times.contains(&NEVER) { 0.0 } else { mean(&times) };
         lab.at_least(
             &format!("IMO 8: all of 100 against {against} arrived after, s"),

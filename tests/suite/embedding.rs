@@ -76,7 +76,9 @@ on_both_back_ends! {
         assert_eq!(passes(&mut simulation), "intent grid steer advance");
         let group = simulation.add_group(throng::Group::new()).unwrap();
         let late = simulation.add_agent(Agent::at([1.0, 0.0]).group(group).start(60.0)).unwrap();
-        assert_eq!(passes(&mut simulation), "intent grid connect steer advance enter");
+        assert_eq!(passes(&mut simulation), "rally intent grid connect steer advance enter");
+        simulation.update_group(group, |group| group.rally(false).extended_count(1)).unwrap();
+        assert_eq!(passes(&mut simulation), "intent grid subgroups connect steer advance enter");
         simulation.remove_agent(late).unwrap();
         assert_eq!(passes(&mut simulation), "intent grid steer advance");
     }

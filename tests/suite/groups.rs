@@ -63,14 +63,16 @@ on_both_back_ends! {
             let mut world = room(70.0, 12.0);
             world.add_wall([0.0, 6.0], [30.0, 6.0]);
             world.add_wall([10.0, 6.0], [10.0, 11.0]);
-            world.add_wall([14.0, 7.0], [14.0, 12.0]);
+            world.add_wall([12.0, 7.0], [12.0, 12.0]);
+            world.add_wall([14.0, 6.0], [14.0, 11.0]);
             let mut simulation = builder.clone().world(world).build().unwrap();
             let group = simulation.add_group(Group::new().rally(rally)).unwrap();
-            let ids = [5.0, 7.0].map(|y| simulation.add_agent(Agent::at([2.0, y]).goal([69.0, y]).group(group)).unwrap());
-            simulation.run(270).unwrap();
+            let ids = [5.0, 7.0].map(|y| simulation.add_agent(Agent::at([2.0, y]).goal([69.0, 6.0]).group(group)).unwrap());
+            simulation.run(400).unwrap();
             position(&mut simulation, ids[0]).distance(position(&mut simulation, ids[1]))
         };
-        assert!(apart_at_the_end(true) < apart_at_the_end(false) - 1.5);
+        let (with, without) = (apart_at_the_end(true), apart_at_the_end(false));
+        assert!(with < 1.5 && without > 4.0, "{with} {without}");
     }
 
     fn a_formation_changes_while_it_runs(builder) {
@@ -111,7 +113,8 @@ on_both_back_ends! {
             assert!(frames.last().unwrap().agents().iter().all(|agent| agent.arrived));
             path(&frames, ids[0]).iter().zip(path(&frames, ids[1])).map(|(a, b)| a.distance(b)).fold(f64::MAX, f64::min)
         };
-        assert!(closest(0.0) < 1.0 && closest(1.2) > 1.45, "{} {}", closest(0.0), closest(1.2));
+        let (without, with) = (closest(0.0), closest(2.0));
+        assert!(without < 1.2 && with > 2.25, "{without} {with}");
         let tables = "simulation.duration = 150\nworld.walkable = 'POLYGON ((0 0, 12 0, 12 8, 0 8, 0 0))'\n\
                       world.walls = [[[8, 0], [8, 3.6]], [[8, 4.4], [8, 8]]]\n\
                       [[crowds]]\ncount = 50\narea = 'POLYGON ((0 0, 7 0, 7 8, 0 8, 0 0))'\ngoal = [11, 4]\n\

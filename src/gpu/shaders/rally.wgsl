@@ -90,9 +90,10 @@ fn cue_from(tie: Tie) -> Cue {
     cue.rank = min(guide.rank, RANK_RESTING);
     cue.huddle = huddle(reach);
     cue.extent = cue.huddle;
+    let beside = abs(dot(state.position - guide.position, guide.facing)) <= cue.huddle;
     if has(tie.shape, SHAPE_CORNERS) {
         cue.extent += length(corners(tie.shape / (SHAPE_CORNERS + 1u)));
-    } else if tie.shape != SHAPE_DISC && tie.shape != SHAPE_GUIDE {
+    } else if tie.shape == SHAPE_QUEUE || (beside && (tie.shape == SHAPE_ABREAST || tie.shape == SHAPE_FRIENDLY)) {
         cue.extent = reach * f32(max(roster.size, 2u) - 1u);
     }
     if globals.edge_count > 0u {

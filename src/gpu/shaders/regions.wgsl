@@ -79,7 +79,7 @@ fn shaped(pick: Pick, other: State, disc: Connection, reach: f32, in_line: f32) 
         return Shaped(region, 0.5 * (corners(first) + corners(first + (pick.shape & SHAPE_CORNERS) / 2u)));
     }
     let touch = state.radius + other.radius;
-    var ahead = vec2f(-1.0, 1.0) * select(LINE_SLACK, FRIENDLY_SLACK, pick.shape == SHAPE_FRIENDLY);
+    var ahead = vec2f(-LINE_SLACK, LINE_SLACK);
     var left = ahead;
     if pick.shape == SHAPE_QUEUE {
         ahead = -band(reach, touch, QUEUE_NEAR, 1.0) * in_line;
@@ -89,12 +89,21 @@ fn shaped(pick: Pick, other: State, disc: Connection, reach: f32, in_line: f32) 
         left = vec2f(-0.6, 0.6) * depth;
     } else {
         left = band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * in_line * side(pick, other);
+        ahead += f32(pick.shape == SHAPE_FRIENDLY) * (sway(profile.id) - sway(profiles(pick.slot).id));
     }
     let place = 0.5 * vec2f(ahead.x + ahead.y, left.x + left.y);
     region.centre += place;
     region.extent = 0.5 * abs(vec2f(ahead.y - ahead.x, left.y - left.x));
     region.shape = SHAPE_BOX;
     return Shaped(region, place);
+}
+
+fn sway(id: u32) -> f32 {
+    let period = u32(SWAY_TIME / globals.time_step + 0.25);
+    let now = status.counters.step + scramble(id) % period;
+    let bits = vec2u(random_bits(globals.seed, id, now / period), random_bits(globals.seed, id, now / period + 1u));
+    let ends = vec2f(bits >> vec2u(8u)) / 8388608.0 - 1.0;
+    return SWAY * mix(ends.x, ends.y, f32(now % period) / f32(period));
 }
 
 fn side(pick: Pick, other: State) -> f32 {
