@@ -31,14 +31,16 @@ pub use crate::error::{Error, Result};
 pub use crate::gpu::Gpu;
 pub use crate::model::agent::{Agent, Goal, Model, OnArrival};
 pub use crate::model::group::{Formation, Group, Role};
-pub use crate::model::ids::{AgentId, DestinationId, DoorId, GroupId};
+pub use crate::model::ids::{AgentId, DestinationId, DoorId, GroupId, ProxyId};
 pub use crate::model::limits;
 pub use crate::model::pass::Pass;
+pub use crate::model::proxy::{Proxy, Urgency};
 pub use crate::model::relation::{Party, Relation, Shape};
 #[cfg(feature = "gpu")]
 pub use crate::simulation::StepComparison;
 pub use crate::simulation::{
-    AgentState, Backend, Event, EventKind, Frame, Overflows, Simulation, SimulationBuilder,
+    AgentState, Backend, Event, EventKind, Frame, Overflows, ProxyDisc, Simulation,
+    SimulationBuilder,
 };
 pub use crate::world::area::Area;
 pub use crate::world::plan::World;

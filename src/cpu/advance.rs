@@ -19,6 +19,9 @@ pub(super) fn run(context: Context, grid: &Grid, choices: &[Choice], states: &mu
             states.iter_mut().zip(&chosen).filter(|(state, _)| state.flags & PRESENT != 0)
         {
             advance(context.globals.time_step, choice, state);
+            if context.globals.proxy_count > 0 {
+                state.waited = waited(context.globals.time_step, choice, state);
+            }
         }
     });
 }
@@ -33,6 +36,15 @@ fn advance(time_step: f32, choice: &Choice, state: &mut State) {
     let blocked = blockage(state);
     state.impatience += (blocked - state.impatience) * easing(PATIENCE_TIME, time_step);
     turn_to_face(time_step, state);
+}
+
+/// Counts the seconds for which an agent is blocked beside a proxy, and forgets them away from any.
+fn waited(time_step: f32, choice: &Choice, state: &State) -> f32 {
+    if choice.flags & NEAR_PROXY != 0 {
+        state.waited + time_step * blockage(state)
+    } else {
+        (state.waited - 3.0 * time_step).max(0.0)
+    }
 }
 
 /// The share of the way to its target that a smoothed value goes in one step.

@@ -1,16 +1,18 @@
 //! The grid pass: a counting sort of the agents by the bucket of their cell, and then by id.
 //!
 //! Cell (x, y) has bucket x + y * stride, wrapped. The cells of a row are then one run of the
-//! sorted array, and a search reads a few runs instead of many cells.
+//! sorted array, and a search reads a few runs instead of many cells. Proxies are sorted with the
+//! agents into buckets of their own, so that none can take the place of a body in a search.
 
 use std::ops::Range;
 
 use glam::{IVec2, Vec2};
 use rayon::prelude::*;
 
+use super::shades::shade_of;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Body, Globals, Mind, State};
+use crate::model::layout::{Body, Globals, Mind, ProxyState, Shade, State};
 
 /// Lanes that a vector load may read beyond the last body.
 const PADDING: usize = 8;
@@ -21,6 +23,8 @@ pub(super) struct Grid {
     starts: Vec<u32>,
     pub bodies: Vec<Body>,
     pub minds: Vec<Mind>,
+    /// The proxies. Their buckets count on from the last body.
+    pub shades: Vec<Shade>,
     /// The bodies' coordinates for searches. Those who wait to enter are `FAR` away in these.
     pub xs: Vec<f32>,
     pub ys: Vec<f32>,
@@ -30,8 +34,30 @@ pub(super) struct Grid {
     order: Vec<[u32; 2]>,
 }
 
+/// The cells of the agents, or the larger ones of the proxies, and their buckets.
+#[derive(Clone, Copy)]
+pub(super) struct Layer {
+    cell: f32,
+    first: u32,
+    count: u32,
+    stride: u32,
+}
+
+impl Layer {
+    #[inline(always)]
+    fn of_agents(globals: &Globals) -> Self {
+        Self { cell: CELL, first: 0, count: globals.bucket_count, stride: globals.row_stride }
+    }
+
+    #[inline(always)]
+    pub fn of_proxies(globals: &Globals) -> Self {
+        let (count, stride) = (globals.proxy_buckets, globals.proxy_stride);
+        Self { cell: PROXY_CELL, first: globals.bucket_count, count, stride }
+    }
+}
+
 #[inline(always)]
-fn cell_of(point: Vec2) -> IVec2 {
+fn cell_of(layer: Layer, point: Vec2) -> IVec2 {
     // Adding 1.5 * 2^23 leaves the nearest whole number in the low bits. That is several times as
     // fast as `floor` and a cast, which must allow for processors without SSE 4.1 and for overflow.
     const SHIFT: f32 = 12_582_912.0;
@@ -39,13 +65,18 @@ fn cell_of(point: Vec2) -> IVec2 {
         let shifted = value.clamp(-4e6, 4e6) + SHIFT;
         shifted.to_bits() as i32 - SHIFT.to_bits() as i32 - i32::from(shifted - SHIFT > value)
     };
-    IVec2::new(floor(point.x / CELL_WIDTH), floor(point.y / CELL_HEIGHT))
+    IVec2::new(floor(point.x / layer.cell), floor(point.y / layer.cell))
+}
+
+/// Counted from the layer's first.
+#[inline(always)]
+fn bucket_of(layer: Layer, cell: IVec2) -> u32 {
+    (cell.y as u32).wrapping_mul(layer.stride).wrapping_add(cell.x as u32) & (layer.count - 1)
 }
 
 #[inline(always)]
-fn bucket_of(globals: &Globals, cell: IVec2) -> u32 {
-    (cell.y as u32).wrapping_mul(globals.row_stride).wrapping_add(cell.x as u32)
-        & (globals.bucket_count - 1)
+fn bucket_at(layer: Layer, point: Vec2) -> u32 {
+    layer.first + bucket_of(layer, cell_of(layer, point))
 }
 
 fn body_of(state: &State) -> Body {
@@ -60,24 +91,38 @@ fn body_of(state: &State) -> Body {
 }
 
 impl Grid {
-    /// Sorts the agents, and returns how many are in buckets too full for the GPU to order.
-    pub fn sort(&mut self, Context { scene, globals }: Context, states: &[State]) -> u32 {
-        // Until the bodies are placed, `places` holds each slot's bucket.
+    /// Sorts the agents and the proxies, and returns how many are in buckets too full for the GPU
+    /// to order.
+    pub fn sort(
+        &mut self,
+        Context { scene, globals }: Context,
+        states: &[State],
+        proxies: &[ProxyState],
+    ) -> u32 {
+        // Until the bodies are placed, `places` holds each slot's bucket, and then each proxy's.
         let buckets = states.par_iter().with_min_len(16 * CHUNK).map(|state| {
             match state.flags & (PRESENT | DUE) {
                 0 => NONE,
-                _ => bucket_of(globals, cell_of(state.position)),
+                _ => bucket_at(Layer::of_agents(globals), state.position),
             }
         });
         buckets.collect_into_vec(&mut self.places);
-        let total = self.scan(globals.bucket_count as usize);
+        self.places.extend(proxies.iter().map(|proxy| match proxy.radius {
+            0.0 => NONE,
+            _ => bucket_at(Layer::of_proxies(globals), proxy.position),
+        }));
+        let total = self.scan((globals.bucket_count + globals.proxy_buckets) as usize);
         self.order.resize(total, [0; 2]);
-        for (slot, &bucket) in
+        for (entry, &bucket) in
             self.places.iter().enumerate().rev().filter(|&(_, &bucket)| bucket != NONE)
         {
             let start = &mut self.starts[bucket as usize];
             *start -= 1;
-            self.order[*start as usize] = [scene.profiles[slot].id, slot as u32];
+            let id = match entry.checked_sub(states.len()) {
+                None => scene.profiles[entry].id,
+                Some(proxy) => proxies[proxy].serial,
+            };
+            self.order[*start as usize] = [id, entry as u32];
         }
         let mut unordered = 0;
         let mut first = 0;
@@ -87,6 +132,11 @@ impl Grid {
             unordered += if end - first > MAX_VISITS as usize { end - first } else { 0 };
             first = end;
         }
+        let sorted_proxies =
+            self.order.drain(self.starts[globals.bucket_count as usize] as usize..);
+        let numbers = sorted_proxies.map(|[_, entry]| entry as usize - states.len());
+        self.shades.clear();
+        self.shades.extend(numbers.map(|it| shade_of(&scene.proxy_rules[it], &proxies[it])));
         self.gather(states);
         unordered as u32
     }
@@ -134,20 +184,31 @@ impl Grid {
         globals: &Globals,
         centre: Vec2,
         radius: f32,
+        visit: impl FnMut(Range<usize>),
+    ) -> bool {
+        self.for_each_run_in(Layer::of_agents(globals), centre, radius, visit)
+    }
+
+    #[inline(always)]
+    pub fn for_each_run_in(
+        &self,
+        layer: Layer,
+        centre: Vec2,
+        radius: f32,
         mut visit: impl FnMut(Range<usize>),
     ) -> bool {
-        let (low, high) = (cell_of(centre - radius), cell_of(centre + radius));
+        let (low, high) = (cell_of(layer, centre - radius), cell_of(layer, centre + radius));
         let mut budget = MAX_VISITS as usize;
         let mut crowded = false;
         for row in low.y..=high.y {
             let (mut bucket, mut buckets) =
-                (bucket_of(globals, IVec2::new(low.x, row)), (high.x - low.x + 1) as u32);
+                (bucket_of(layer, IVec2::new(low.x, row)), (high.x - low.x + 1) as u32);
             // A row that wraps round the end of the table is two runs.
             while buckets > 0 {
-                let end_bucket = (bucket + buckets).min(globals.bucket_count);
+                let end_bucket = (bucket + buckets).min(layer.count);
                 let (first, end) = (
-                    self.starts[bucket as usize] as usize,
-                    self.starts[end_bucket as usize] as usize,
+                    self.starts[(layer.first + bucket) as usize] as usize,
+                    self.starts[(layer.first + end_bucket) as usize] as usize,
                 );
                 let count = (end - first).min(budget);
                 (budget, crowded) = (budget - count, crowded || count < end - first);

@@ -3,6 +3,7 @@
 mod advance;
 mod cohesion;
 mod connect;
+mod deference;
 mod edit;
 mod enter;
 mod funnel;
@@ -15,12 +16,14 @@ mod neighbours;
 mod outlines;
 mod plan;
 mod preference;
+mod proxies;
 mod publish;
 mod rally;
 mod regions;
 mod route;
 mod safety;
 mod sampling;
+mod shades;
 mod steer;
 mod subgroups;
 mod walls;
@@ -32,8 +35,10 @@ use rayon::ThreadPool;
 
 use self::grid::Grid;
 use self::subgroups::Subgroups;
-use crate::model::layout::{Choice, Connection, Counters, Cue, Edit, Globals, Notice, State};
-use crate::model::pass::{Pass, PassTimes, Readout};
+use crate::model::layout::{
+    Choice, Connection, Counters, Cue, Edit, Globals, Notice, ProxyState, State,
+};
+use crate::model::pass::{Memories, Pass, PassTimes, Readout};
 use crate::world::scene::Scene;
 
 /// Agents in one piece of work for a thread. Smaller crowds stay on the calling thread.
@@ -51,6 +56,7 @@ pub(crate) struct CpuEngine {
     /// `None` uses rayon's global pool.
     pool: Option<Arc<ThreadPool>>,
     states: Vec<State>,
+    proxies: Vec<ProxyState>,
     cues: Vec<Cue>,
     grid: Grid,
     subgroups: Subgroups,
@@ -77,9 +83,13 @@ impl CpuEngine {
         &self.states
     }
 
+    pub fn proxy_states(&self) -> &[ProxyState] {
+        &self.proxies
+    }
+
     /// Takes over a crowd that has made `step` steps.
-    pub fn load(&mut self, scene: &Scene, states: Vec<State>, step: u32) {
-        self.states = states;
+    pub fn load(&mut self, scene: &Scene, memories: Memories, step: u32) {
+        (self.states, self.proxies) = (memories.agents, memories.proxies);
         self.counters.step = step;
         self.queues = vec![0; scene.terrain.mesh.edges.len()];
         advance::count_queues(&self.states, scene.mesh_epoch, &mut self.queues);
@@ -88,6 +98,7 @@ impl CpuEngine {
     /// Catches up with the host's changes.
     pub fn apply(&mut self, scene: &Scene, edits: &[Edit]) {
         self.states.resize(scene.profiles.len(), State::default());
+        self.proxies.resize(scene.proxy_rules.len(), ProxyState::default());
         self.connections.resize(scene.connection_count as usize, Connection::default());
         for edit in edits {
             edit::apply_edit(
@@ -126,8 +137,11 @@ impl CpuEngine {
                     intent::run(context, step, (&self.queues, &self.cues), &mut self.states);
                 self.raise(context.scene, notices);
             }
+            Pass::Proxies => proxies::run(context, &mut self.states, &mut self.proxies),
             Pass::Grid => {
-                self.counters.crowded_searches += self.grid.sort(context, &self.states);
+                self.counters.crowded_searches +=
+                    self.grid.sort(context, &self.states, &self.proxies)
+                        + shades::run(context, &self.grid, &self.states, &mut self.proxies);
                 self.counters.step += 1;
             }
             Pass::Subgroups => {
@@ -139,8 +153,12 @@ impl CpuEngine {
                 self.counters.crowded_searches += connect::run(society, &mut self.connections);
             }
             Pass::Steer => {
-                let crowd =
-                    steer::Crowd { context, grid: &self.grid, connections: &self.connections };
+                let crowd = steer::Crowd {
+                    context,
+                    grid: &self.grid,
+                    connections: &self.connections,
+                    states: &self.states,
+                };
                 self.counters.crowded_searches += steer::run(crowd, &mut self.choices);
             }
             Pass::Advance => {
@@ -173,6 +191,11 @@ impl CpuEngine {
     #[cfg(feature = "gpu")]
     pub fn probe(&self, scene: &Scene) -> Vec<crate::model::pass::Probe> {
         let context = Context { scene, globals: &scene.globals() };
-        steer::probe(steer::Crowd { context, grid: &self.grid, connections: &self.connections })
+        steer::probe(steer::Crowd {
+            context,
+            grid: &self.grid,
+            connections: &self.connections,
+            states: &self.states,
+        })
     }
 }

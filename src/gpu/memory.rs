@@ -141,6 +141,8 @@ impl Memory {
         self.mirror_table(Store::Bonds, &scene.bonds, encoder);
         self.mirror_table(Store::Ties, &scene.ties, encoder);
         self.mirror_table(Store::Corners, &scene.corners, encoder);
+        self.mirror_table(Store::ProxyRules, &scene.proxy_rules, encoder);
+        self.mirror_table(Store::Fences, &scene.fences, encoder);
         self.mirror_table(Store::Rosters, &scene.rosters, encoder);
         self.mirror_table(Store::Members, &scene.members, encoder);
         self.mirror_table(Store::Edges, &scene.terrain.mesh.edges, encoder);

@@ -17,8 +17,8 @@ use self::readouts::Readouts;
 use self::shader::{SCAN_BLOCK, Shader, WORKGROUP};
 use self::store::Store;
 use crate::error::Result;
-use crate::model::layout::{Edit, State};
-use crate::model::pass::Pass;
+use crate::model::layout::{Edit, ProxyState, State};
+use crate::model::pass::{Memories, Pass};
 use crate::world::scene::Scene;
 
 /// Steps that may be queued before `step` waits for the oldest, which bounds memory and latency.
@@ -101,7 +101,9 @@ impl GpuEngine {
     }
 
     fn dispatches(&self, pass: Pass) -> Vec<Dispatch> {
-        let (slots, blocks) = (self.each_slot(), self.memory.globals.bucket_count / SCAN_BLOCK);
+        let globals = &self.memory.globals;
+        let (slots, proxies) = (self.each_slot(), globals.proxy_count.div_ceil(WORKGROUP));
+        let blocks = (globals.bucket_count + globals.proxy_buckets) / SCAN_BLOCK;
         match pass {
             Pass::Rally => vec![(Shader::Rally, "rally", slots)],
             Pass::Intent if self.memory.needs_plans => vec![
@@ -111,16 +113,21 @@ impl GpuEngine {
                 (Shader::Intent, "intent", slots),
             ],
             Pass::Intent => vec![(Shader::Intent, "intent", slots)],
+            Pass::Proxies => vec![(Shader::Proxies, "update_proxy", proxies)],
             Pass::Grid => vec![
                 (Shader::Count, "count", slots),
+                (Shader::Count, "count_proxies", proxies),
                 (Shader::Scan, "reduce_blocks", blocks),
                 (Shader::Scan, "scan_blocks", 1),
                 (Shader::Scan, "scan_buckets", blocks),
                 (Shader::Scatter, "scatter", slots),
+                (Shader::Scatter, "scatter_proxies", proxies),
                 (Shader::Grid, "gather", slots),
+                (Shader::Shades, "gather_proxies", proxies),
+                (Shader::Shades, "watch", proxies),
             ],
             Pass::Subgroups => {
-                let groups = self.memory.globals.group_count.div_ceil(WORKGROUP);
+                let groups = globals.group_count.div_ceil(WORKGROUP);
                 vec![
                     (Shader::Subgroups, "clear_subgroups", slots + groups),
                     (Shader::Subgroups, "link", slots),
@@ -184,10 +191,17 @@ impl GpuEngine {
         )
     }
 
+    /// Waits for the state of every proxy.
+    pub fn proxy_states(&mut self) -> Result<Vec<ProxyState>> {
+        let count = self.memory.globals.proxy_count as usize;
+        download::read_now(&self.gpu, self.memory.buffer(Store::Proxies), count)
+    }
+
     /// Takes over a crowd that has made `step` steps.
-    pub fn load(&mut self, states: &[State], step: u32) {
+    pub fn load(&mut self, memories: &Memories, step: u32) {
         let mut encoder = self.gpu.encoder();
-        self.memory.upload_all(Store::States, states, &mut encoder);
+        self.memory.upload_all(Store::States, &memories.agents, &mut encoder);
+        self.memory.upload_all(Store::Proxies, &memories.proxies, &mut encoder);
         self.memory.upload_all(Store::Status, &[step], &mut encoder);
         self.record(&self.queue_dispatches(), &mut encoder, None);
         self.gpu.submit(encoder);

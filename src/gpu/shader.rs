@@ -23,12 +23,19 @@ pub(super) struct Features([bool; Self::NAMES.len()]);
 
 impl Features {
     /// What the shaders call each.
-    const NAMES: [&str; 4] = ["HAS_GROUPS", "HAS_WALLS", "HAS_POLYGONS", "HAS_ALOOF"];
+    const NAMES: [&str; 5] =
+        ["HAS_GROUPS", "HAS_WALLS", "HAS_POLYGONS", "HAS_ALOOF", "HAS_PROXIES"];
     pub const COUNT: usize = 1 << Self::NAMES.len();
 
     pub fn of(scene: &Scene) -> Self {
         let walls = !scene.terrain.mesh.is_empty();
-        Self([scene.connection_count > 0, walls, !scene.corners.is_empty(), scene.has_aloof])
+        Self([
+            scene.connection_count > 0,
+            walls,
+            !scene.corners.is_empty(),
+            scene.has_aloof,
+            !scene.proxy_rules.is_empty(),
+        ])
     }
 
     /// Which variant of `shader` these features need: a bit for each that its source names.
@@ -52,9 +59,11 @@ pub(super) enum Shader {
     Enlist,
     Plan,
     Intent,
+    Proxies,
     Count,
     Scatter,
     Grid,
+    Shades,
     Scan,
     Subgroups,
     Connect,
@@ -66,15 +75,17 @@ pub(super) enum Shader {
 }
 
 impl Shader {
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 18] = [
         Self::Edit,
         Self::Rally,
         Self::Enlist,
         Self::Plan,
         Self::Intent,
+        Self::Proxies,
         Self::Count,
         Self::Scatter,
         Self::Grid,
+        Self::Shades,
         Self::Scan,
         Self::Subgroups,
         Self::Connect,
@@ -92,8 +103,10 @@ impl Shader {
             Self::Enlist => &["clear_list", "enlist"],
             Self::Plan => &["plan"],
             Self::Intent => &["intent"],
-            Self::Count => &["count"],
-            Self::Scatter => &["scatter"],
+            Self::Count => &["count", "count_proxies"],
+            Self::Scatter => &["scatter", "scatter_proxies"],
+            Self::Proxies => &["update_proxy"],
+            Self::Shades => &["gather_proxies", "watch"],
             Self::Grid => &["gather"],
             Self::Scan => &["reduce_blocks", "scan_blocks", "scan_buckets"],
             Self::Subgroups => &["clear_subgroups", "link", "count_subgroups"],
@@ -117,7 +130,9 @@ impl Shader {
             Self::Intent => sources!["turns", "intent"],
             Self::Count => sources!["buckets", "count"],
             Self::Scatter => sources!["scatter"],
-            Self::Grid => sources!["buckets", "cells", "grid"],
+            Self::Grid => sources!["buckets", "cells", "order", "grid"],
+            Self::Proxies => sources!["proxies"],
+            Self::Shades => sources!["buckets", "cells", "order", "shades"],
             Self::Scan => sources!["scan"],
             Self::Subgroups => sources!["buckets", "cells", "subgroups"],
             Self::Connect => {
@@ -131,6 +146,7 @@ impl Shader {
                 "manners",
                 "preference",
                 "cohesion",
+                "deference",
                 "sampling",
                 "safety",
                 "steer"
@@ -155,8 +171,13 @@ impl Shader {
                 (&[Profiles, Edges, Routes, RouteWords, Cues], &[States, Status, Planners, Queues])
             }
             Self::Intent => (&[Profiles, Cues], &[States, Status]),
-            Self::Count => (&[States], &[Counts, Tickets]),
-            Self::Scatter => (&[Profiles, Starts, Tickets], &[Order]),
+            Self::Proxies => (&[Profiles, ProxyRules, Fences, Edges], &[States, Proxies]),
+            Self::Shades => (
+                &[Profiles, ProxyRules, States, Starts, Order, Bodies, Minds],
+                &[Status, Proxies, Shades],
+            ),
+            Self::Count => (&[States, Proxies], &[Counts, Tickets]),
+            Self::Scatter => (&[Profiles, ProxyRules, Starts, Tickets], &[Order]),
             Self::Grid => (&[States, Starts, Order], &[Status, Points, Bodies, Minds]),
             Self::Scan => (&[], &[Status, Counts, BlockSums, Starts]),
             Self::Subgroups => {
@@ -170,7 +191,19 @@ impl Shader {
                 &[Status, Parents, Picks, Connections],
             ),
             Self::Steer => (
-                &[Profiles, Bonds, Corners, Starts, Points, Bodies, Minds, Connections, WallWords],
+                &[
+                    Profiles,
+                    Bonds,
+                    Corners,
+                    Starts,
+                    Points,
+                    Bodies,
+                    Minds,
+                    Connections,
+                    WallWords,
+                    Shades,
+                    States,
+                ],
                 &[Choices],
             ),
             Self::Advance => (&[Starts, Bodies, Minds, Choices], &[States, Status, Queues]),
@@ -229,6 +262,7 @@ fn unroll(source: &str, text: &mut String) {
         let count = match statement {
             "for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled" => constants::NEIGHBOURS,
             "for (var k = 0u; k < OBSTACLES; k++) { // unrolled" => constants::OBSTACLES,
+            "for (var k = 0u; k < PROXIES; k++) { // unrolled" => constants::PROXIES,
             _ => {
                 let _ = writeln!(text, "{line}");
                 continue;

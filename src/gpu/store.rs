@@ -45,6 +45,8 @@ stores! {
     Members: "members", Texture(Word);
     Ties: "ties", Texture(Record(&Tie::LAYOUT));
     Corners: "corners", Texture(Point);
+    ProxyRules: "proxy_rules", Texture(Record(&ProxyRule::LAYOUT));
+    Fences: "fences", Texture(Point);
     Edges: "edges", Texture(Record(&Edge::LAYOUT));
     Routes: "routes", Texture(Record(&Route::LAYOUT));
     RouteWords: "words", Texture(Word);
@@ -52,6 +54,7 @@ stores! {
     Edits: "edits", Buffer("array<Edit>");
     // Kept from step to step.
     States: "states", Buffer("array<State>");
+    Proxies: "proxies", Buffer("array<ProxyState>");
     Status: "status", Buffer("Status");
     Queues: "queues", Buffer("array<atomic<u32>>");
     // Made anew in each step.
@@ -66,6 +69,7 @@ stores! {
     Points: "points", Texture(Point);
     Bodies: "bodies", Texture(Record(&Body::LAYOUT));
     Minds: "minds", Texture(Record(&Mind::LAYOUT));
+    Shades: "shades", Texture(Record(&Shade::LAYOUT));
     Parents: "parents", Buffer("array<atomic<u32>>");
     Picks: "picks", Buffer("array<Pick>");
     Connections: "connections", Texture(Record(&Connection::LAYOUT));
@@ -78,8 +82,9 @@ stores! {
 impl Store {
     /// The bytes that a step of `scene` needs in it.
     pub fn size(self, scene: &Scene) -> u64 {
-        let Globals { slot_count, bucket_count, edge_count, .. } = scene.globals();
-        let (slots, buckets) = (slot_count as usize, bucket_count as usize);
+        let Globals { slot_count, bucket_count, edge_count, proxy_buckets, .. } = scene.globals();
+        let (slots, buckets) = (slot_count as usize, (bucket_count + proxy_buckets) as usize);
+        let proxies = scene.proxy_rules.len();
         let size = match self {
             Self::Profiles => size_of_val(&*scene.profiles),
             Self::Bonds => size_of_val(&*scene.bonds),
@@ -98,7 +103,12 @@ impl Store {
             Self::Counts => 4 * buckets,
             Self::BlockSums => 4 * buckets / SCAN_BLOCK as usize,
             Self::Starts => 4 * (buckets + 1),
-            Self::Tickets | Self::Order | Self::Points => 8 * slots,
+            Self::Tickets | Self::Order => 8 * (slots + proxies),
+            Self::Points => 8 * slots,
+            Self::ProxyRules => size_of_val(&*scene.proxy_rules),
+            Self::Fences => size_of_val(&*scene.fences),
+            Self::Proxies => proxies * size_of::<ProxyState>(),
+            Self::Shades => proxies * size_of::<Shade>(),
             Self::Bodies => slots * size_of::<Body>(),
             Self::Minds => slots * size_of::<Mind>(),
             Self::Cues => usize::from(scene.has_cues) * scene.bonds.len() * size_of::<Cue>(),

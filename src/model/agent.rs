@@ -103,6 +103,9 @@ pub struct Agent {
     pub(crate) velocity_weight: f64,
     pub(crate) preferred_distance: f64,
     pub(crate) distance_weight: f64,
+    pub(crate) priority: Option<u32>,
+    pub(crate) trail: Option<u32>,
+    pub(crate) tags: u32,
     pub(crate) group: Option<GroupId>,
     pub(crate) role: Role,
     pub(crate) cohesion: Cohesion,
@@ -147,6 +150,9 @@ impl Agent {
             velocity_weight: 0.2,
             preferred_distance: 0.0,
             distance_weight: 0.3,
+            priority: None,
+            trail: None,
+            tags: 0,
             group: None,
             role: Role::default(),
             cohesion: Cohesion::default(),
@@ -196,6 +202,14 @@ impl Agent {
         /// w_i, from 0 to 1: how much that counts. It leaves its way for it only if this is more
         /// than its `velocity_weight`. Default 0.3.
         distance_weight: f64;
+        /// It ignores the priority proxies of agents whose priority is no higher. Default: 1 while
+        /// it has such a proxy itself, and else 0.
+        priority: u32;
+        /// It ignores the trails of agents with the same number. Default: 0 while it leaves a trail
+        /// itself, and else none.
+        trail: u32;
+        /// Bits of the caller's choosing, for [`Proxy::seen_by`](crate::Proxy::seen_by).
+        tags: u32;
         /// The group that it belongs to, if any.
         group: impl Into<Option<GroupId>>;
         /// Its role in its group.

@@ -43,6 +43,8 @@ shared_constants! {
     IS_PACED: u32 = 256;
     /// Has a preferred distance.
     IS_ALOOF: u32 = 512;
+    /// Has a priority, a trail or tags, which decide what proxies it sees.
+    IS_MARKED: u32 = 1024;
 
     // `State::flags`. A slot with none is empty.
     /// Added, and not yet in the world.
@@ -74,6 +76,8 @@ shared_constants! {
     SEARCH_CUT_SHORT: u32 = 8192;
     /// Followed closely.
     TAILED: u32 = 16384;
+    /// In a `Choice` only: sees a proxy.
+    NEAR_PROXY: u32 = 32768;
     /// The flags that `steer` decides anew in each step.
     STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED | TAILED;
 
@@ -94,9 +98,8 @@ shared_constants! {
     NOTICE_LEFT: u32 = 2;
 
     // The grid.
-    /// The size of a cell, in metres. Powers of two, so that dividing by them is exact.
-    CELL_WIDTH: f32 = 1.0;
-    CELL_HEIGHT: f32 = 1.0;
+    /// The side of a cell, in metres. A power of two, so that dividing by it is exact.
+    CELL: f32 = 1.0;
     /// The most bodies that one search looks at. Searches that meet more are counted.
     MAX_VISITS: u32 = 4096;
     NEIGHBOURS: u32 = limits::MAX_NEIGHBOURS as u32;
@@ -218,6 +221,49 @@ shared_constants! {
     /// The share that a follower takes of the velocity of one who only follows too. It is less than
     /// 1, so that a ring of followers comes to rest.
     ECHO: f32 = 0.9;
+
+    // `ProxyRule::kind`.
+    PROXY_NONE: u32 = 0;
+    PROXY_AGGRESSION: u32 = 1;
+    /// Aggression with blended urgency.
+    PROXY_TEMPER: u32 = 2;
+    PROXY_PRIORITY: u32 = 3;
+    /// Priority at the narrow place of its parent's route.
+    PROXY_DOOR_PRIORITY: u32 = 4;
+    PROXY_TRAIL: u32 = 5;
+    PROXY_PROTECTION: u32 = 6;
+    PROXY_GUIDANCE: u32 = 7;
+    PROXY_PLACED: u32 = 8;
+    PROXY_OFFSET: u32 = 9;
+
+    // Proxies.
+    /// The side of a cell in their layer of the grid, in metres.
+    PROXY_CELL: f32 = 4.0;
+    /// How many of the nearest an agent heeds, and from which gap in metres.
+    PROXIES: u32 = 3;
+    PROXY_SIGHT: f32 = 1.2;
+    /// What their velocity obstacles count for: less than a body's, and more than w_g.
+    PROXY_WEIGHT: f32 = 0.7;
+    /// How many seconds ahead they are avoided, and in how many one is left.
+    PROXY_HORIZON: f32 = 1.0;
+    PROXY_LEAVING_TIME: f32 = 0.5;
+    /// How deep in a proxy a person is, in metres, who wants only to get out of it.
+    PROXY_DEPTH: f32 = 0.15;
+    /// How much it then steps out of a moving proxy's path, against stepping back.
+    PROXY_ASIDE: f32 = 1.5;
+    /// The rank of one who is getting out of a proxy: before all who stand, and after all who walk.
+    RANK_DEFERRING: f32 = 5e4;
+    /// The metres of route by which full urgency advances an agent's right of way.
+    URGENT_RANK: f32 = 6.0;
+    /// The time constant of urgency by velocity, and the seconds in which that by progress fills.
+    URGENCY_TIME: f32 = 1.0;
+    TEMPER_TIME: f32 = 3.0;
+    /// The widest place that is contested, in metres.
+    CONTESTED_WIDTH: f32 = 4.0;
+    /// How many seconds ahead a parent foresees what its child and strangers do.
+    FORESIGHT: f32 = 1.5;
+    /// A stranger who would come nearer than this to a child, in metres, is kept off.
+    TOO_NEAR: f32 = 1.5;
 
     // Steering.
     /// How many seconds ahead an agent avoids walls.

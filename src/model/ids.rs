@@ -24,6 +24,16 @@ impl fmt::Display for AgentId {
     }
 }
 
+/// Names one proxy for good: once it is gone the id is refused, never given to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ProxyId(pub(crate) u64);
+
+impl fmt::Display for ProxyId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "proxy {}", self.0)
+    }
+}
+
 macro_rules! numbered_id {
     ($(#[$doc:meta])* $name:ident, $noun:literal) => {
         $(#[$doc])*

@@ -81,6 +81,13 @@ records! {
         /// The nodes of the route graph.
         node_count: u32,
         group_count: u32,
+        /// Records of proxies in use, empty ones among them included.
+        proxy_count: u32,
+        /// The buckets of the proxies' layer, which follow those of the agents, and their stride.
+        proxy_buckets: u32,
+        proxy_stride: u32,
+        /// No proxy has a larger radius.
+        largest_proxy: f32,
         padding: u32,
     }
 
@@ -106,7 +113,7 @@ records! {
         start_step: u32,
     }
 
-    /// The rest of the profile of an agent that is connected or aloof.
+    /// The rest of the profile of an agent that is connected, aloof or marked.
     struct Bond {
         group_weight: f32,
         /// The share of its velocity weight that counts.
@@ -122,7 +129,12 @@ records! {
         tie_count: u32,
         preferred_distance: f32,
         distance_weight: f32,
-        padding: Vec2,
+        priority: u32,
+        /// Its trail's number plus one, or 0.
+        trail: u32,
+        tags: u32,
+        padding: u32,
+        more_padding: Vec2,
     }
 
     /// What the passes know of an agent from one step to the next.
@@ -156,6 +168,9 @@ records! {
         mesh_epoch: u32,
         /// A copy of the profile's, which spares the grid pass a scattered read.
         radius: f32,
+        /// The seconds for which proxies have held it up.
+        waited: f32,
+        padding: u32,
     }
 
     /// A change by the host to the state of one slot.
@@ -267,6 +282,70 @@ records! {
         /// `SHAPE_DISC`, `SHAPE_BOX`, or a polygon.
         shape: u32,
         padding: Vec2,
+    }
+
+    /// What the host says of a proxy, or of one mark of a trail.
+    struct ProxyRule {
+        /// Its place, or its offset.
+        place: Vec2,
+        velocity: Vec2,
+        /// One of the `PROXY_` kinds.
+        kind: u32,
+        /// Slots, or `NONE`.
+        parent: u32,
+        child: u32,
+        /// New whenever the proxy starts afresh.
+        serial: u32,
+        radius: f32,
+        reach: f32,
+        patience: f32,
+        seen_by: u32,
+        /// The urgency, or the share of it that is by velocity.
+        urgency: f32,
+        /// Whether it is the one that gives its parent the right of way.
+        leads: u32,
+        lifetime: f32,
+        /// How long a mark waits before its first cycle.
+        delay: f32,
+        /// The corners of a region, anticlockwise.
+        first_corner: u32,
+        corner_count: u32,
+        /// Its parent's `Bond::priority` or `Bond::trail`, or its child.
+        key: u32,
+        padding: u32,
+    }
+
+    /// What the passes know of a proxy from one step to the next.
+    struct ProxyState {
+        position: Vec2,
+        /// For priority, x is the speed at which it grows.
+        velocity: Vec2,
+        /// Zero while it is not there.
+        radius: f32,
+        serial: u32,
+        age: f32,
+        /// Its parent's rank, in the step before.
+        rank: f32,
+        /// The urgency by velocity, and by progress.
+        urgency: Vec2,
+        /// The slot and the id of the stranger whom it keeps off.
+        stranger: u32,
+        stranger_id: u32,
+        /// The way that it sweeps, if any.
+        heading: Vec2,
+    }
+
+    /// What agents see of a proxy, in cell order.
+    struct Shade {
+        position: Vec2,
+        radius: f32,
+        parent: u32,
+        kind: u32,
+        key: u32,
+        seen_by: u32,
+        patience: f32,
+        velocity: Vec2,
+        heading: Vec2,
     }
 
     /// One side of a mesh triangle. Triangle t has edges 3t to 3t + 2, anticlockwise.

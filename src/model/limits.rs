@@ -34,6 +34,21 @@ pub const MAX_TOTAL_RELATIONS: usize = 2 << 20;
 /// The corners of the shape of a relation.
 pub const MAX_SHAPE_CORNERS: usize = 32;
 
+/// Proxies in a simulation at once. Each mark of a trail counts as one.
+pub const MAX_PROXIES: usize = 1_000_000;
+
+/// The largest radius of a proxy, in metres.
+pub const MAX_PROXY_RADIUS: f64 = 10.0;
+
+/// The largest reach or offset of a proxy, in metres.
+pub const MAX_PROXY_REACH: f64 = 20.0;
+
+/// The marks of one trail.
+pub const MAX_TRAIL_MARKS: usize = 64;
+
+/// The corners of the region of a guidance proxy.
+pub const MAX_REGION_CORNERS: usize = 256;
+
 /// The largest radius of a body, in metres.
 pub const MAX_RADIUS: f64 = 5.0;
 

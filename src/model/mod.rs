@@ -8,6 +8,7 @@ pub(crate) mod layout;
 pub mod limits;
 pub(crate) mod pass;
 pub(crate) mod patterns;
+pub(crate) mod proxy;
 pub(crate) mod random;
 pub(crate) mod relation;
 pub(crate) mod table;

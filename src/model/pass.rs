@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::layout::{Counters, Instance, Notice};
+use super::layout::{Counters, Instance, Notice, ProxyState, State};
 
 /// One stage of a step. Each has a shader and a CPU twin of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,7 +12,9 @@ pub enum Pass {
     Rally,
     /// Follows routes to a desired velocity, and notices arrivals.
     Intent,
-    /// Sorts the agents into the cells of the hashed grid.
+    /// Moves and sizes the proxies.
+    Proxies,
+    /// Sorts the agents and the proxies into the cells of the hashed grid.
     Grid,
     /// Finds the parts into which groups have split.
     Subgroups,
@@ -31,6 +33,7 @@ impl Pass {
     pub const ALL: &[Self] = &[
         Self::Rally,
         Self::Intent,
+        Self::Proxies,
         Self::Grid,
         Self::Subgroups,
         Self::Connect,
@@ -44,6 +47,7 @@ impl Pass {
         match self {
             Self::Rally => "rally",
             Self::Intent => "intent",
+            Self::Proxies => "proxies",
             Self::Grid => "grid",
             Self::Subgroups => "subgroups",
             Self::Connect => "connect",
@@ -52,6 +56,13 @@ impl Pass {
             Self::Enter => "enter",
         }
     }
+}
+
+/// All that a back end keeps from one step to the next.
+#[derive(Clone, Debug)]
+pub(crate) struct Memories {
+    pub agents: Vec<State>,
+    pub proxies: Vec<ProxyState>,
 }
 
 /// How long each pass that ran took.

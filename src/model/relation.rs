@@ -86,7 +86,7 @@ fn sides(corners: &[DVec2]) -> impl Iterator<Item = (DVec2, DVec2)> {
     corners.iter().copied().zip(corners.iter().copied().cycle().skip(1))
 }
 
-fn double_area(corners: &[DVec2]) -> f64 {
+pub(crate) fn double_area(corners: &[DVec2]) -> f64 {
     sides(corners).map(|(start, end)| start.perp_dot(end)).sum()
 }
 

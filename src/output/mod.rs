@@ -77,6 +77,7 @@ impl OutputFile {
             Sink::Csv(writer) => writer.finish().map(drop),
             Sink::Png(mut picture, mut file) => {
                 picture.observe(&run.frame()?);
+                picture.show_proxies(run.simulation_mut().read_proxies()?);
                 run.destinations().for_each(|(_, area)| picture.mark(area.clone()));
                 file.write_all(&picture.to_png(run.simulation().world())?)
             }

@@ -8,7 +8,7 @@ use tiny_skia::{
 };
 
 use crate::error::{Error, Result};
-use crate::{AgentId, AgentState, Area, Frame, GroupId, World};
+use crate::{AgentId, AgentState, Area, Frame, GroupId, ProxyDisc, World};
 
 /// The longer side of the picture, in pixels.
 const SIZE: f64 = 1600.0;
@@ -20,6 +20,7 @@ const SOLID: [u8; 3] = [13, 16, 23];
 const GROUND: [u8; 3] = [28, 33, 45];
 const WALL: [u8; 3] = [226, 232, 240];
 const MARK: [u8; 3] = [74, 222, 128];
+const PROXY: [u8; 3] = [239, 68, 68];
 const ALONE: [u8; 3] = [148, 163, 184];
 const GROUPS: [[u8; 3]; 8] = [
     [251, 146, 60],
@@ -39,6 +40,7 @@ pub struct Picture {
     paths: BTreeMap<AgentId, (AgentState, Vec<DVec2>)>,
     last_frame: Frame,
     marks: Vec<Area>,
+    proxies: Vec<ProxyDisc>,
     point_count: usize,
     /// The least distance between the points of a path, in metres.
     spacing: f64,
@@ -50,6 +52,7 @@ impl Default for Picture {
             paths: BTreeMap::new(),
             last_frame: Frame::default(),
             marks: Vec::new(),
+            proxies: Vec::new(),
             point_count: 0,
             spacing: 0.1,
         }
@@ -87,6 +90,11 @@ impl Picture {
         self.marks.push(area);
     }
 
+    /// Shows these proxies, as faint discs under the agents.
+    pub fn show_proxies(&mut self, proxies: Vec<ProxyDisc>) {
+        self.proxies = proxies;
+    }
+
     /// Draws the picture, with y upwards, and returns the bytes of a PNG file.
     pub fn to_png(&self, world: &World) -> Result<Vec<u8>> {
         let points = self
@@ -117,6 +125,9 @@ impl Picture {
         }
         let wall_width = (0.06 * canvas.scale).clamp(0.8, 3.0);
         world.walls().for_each(|ends| canvas.line(ends.into_iter(), wall_width, colour(WALL, 1.0)));
+        self.proxies
+            .iter()
+            .for_each(|it| canvas.circle(it.position, it.radius, colour(PROXY, 0.22)));
         self.last_frame.agents().iter().for_each(|agent| canvas.disc(agent));
         canvas
             .pixmap
@@ -190,12 +201,16 @@ impl Canvas {
         self.fill_path(builder.finish(), colour);
     }
 
+    fn circle(&mut self, centre: DVec2, radius: f64, colour: Color) {
+        let [x, y] = self.pixel(centre);
+        self.fill_path(PathBuilder::from_circle(x, y, (radius * self.scale) as f32), colour);
+    }
+
     fn disc(&mut self, agent: &AgentState) {
-        let [x, y] = self.pixel(agent.position);
-        let radius = (agent.radius * self.scale).max(1.0) as f32;
-        self.fill_path(PathBuilder::from_circle(x, y, radius), colour(hue(agent.group), 1.0));
-        let [x, y] = self.pixel(agent.position + agent.facing * agent.radius * 0.55);
-        self.fill_path(PathBuilder::from_circle(x, y, radius * 0.25), colour(SOLID, 0.8));
+        let radius = agent.radius.max(1.0 / self.scale);
+        self.circle(agent.position, radius, colour(hue(agent.group), 1.0));
+        let eye = agent.position + agent.facing * agent.radius * 0.55;
+        self.circle(eye, radius * 0.25, colour(SOLID, 0.8));
     }
 
     fn fill_path(&mut self, path: Option<tiny_skia::Path>, colour: Color) {

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde::de::IntoDeserializer;
 
 use super::file::AgentTable;
+use super::proxies::ProxyValue;
 use super::read_text;
 use super::values::{GoalValue, Quantity};
 use crate::error::{Error, Result, invalid};
@@ -110,9 +111,13 @@ impl Row<'_> {
                 self.header.len()
             );
         }
-        if let Some(proxies) = self.text("proxies") {
-            invalid!("proxies is {proxies:?}, but this release of throng has no proxies");
-        }
+        let proxies = self.text("proxies").map(|cell| {
+            let kinds = cell.split(|letter: char| !letter.is_alphanumeric());
+            kinds
+                .filter(|kind| !kind.is_empty())
+                .map(|kind| ProxyValue::of_kind(&kind.to_lowercase()))
+                .collect()
+        });
         let Some(position) = self.point("x", "y")? else { invalid!("x and y are empty") };
         let goal = match (self.point("goal_x", "goal_y")?, self.text("destination")) {
             (Some(_), Some(_)) => invalid!("give goal_x and goal_y, or destination, not both"),
@@ -130,6 +135,7 @@ impl Row<'_> {
             on_arrival: self.word("on_arrival")?,
             group: self.text("group").map(String::from),
             role: self.word("role")?,
+            proxies,
             ..AgentTable::default()
         })
     }

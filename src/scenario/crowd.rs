@@ -27,6 +27,12 @@ pub(super) struct Placed {
     first: usize,
 }
 
+impl Placed {
+    pub fn len(&self) -> usize {
+        self.agents.len()
+    }
+}
+
 impl Population<'_> {
     /// Finds a crowd's agents their places. Those of `earlier` crowds may shift to make room.
     pub(super) fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {

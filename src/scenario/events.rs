@@ -7,9 +7,10 @@ use rand_chacha::ChaCha8Rng;
 use super::file::{AgentTable, EventTable, GroupTable, When};
 use super::groups::Single;
 use super::keys::{Named, refuse_keys};
-use super::labels::Names;
+use super::labels::{Labels, Names};
 use super::plan::area_of;
 use super::populate::Population;
+use super::proxies::{self, FreeProxies, ProxyTable};
 use super::run::steps_in;
 use crate::error::{Result, check_range, invalid};
 use crate::{Agent, AgentId, Area, DoorId, Frame, Goal, Group, GroupId, Party, Simulation};
@@ -26,6 +27,8 @@ pub(super) struct Pending {
     change: Option<Change>,
     relations: Vec<Single>,
     ended_relations: Vec<(Party, AgentId)>,
+    added_proxy: Option<ProxyTable>,
+    removed_proxy: Option<String>,
 }
 
 /// An area that an event waits on.
@@ -79,6 +82,8 @@ impl Pending {
             change,
             relations: Vec::new(),
             ended_relations: Vec::new(),
+            added_proxy: table.add_proxy.clone(),
+            removed_proxy: table.remove_proxy.clone(),
         };
         for (name, open) in [(&table.open, true), (&table.shut, false)] {
             event.doors.extend(name.as_ref().map(|it| doors.get(it)).transpose()?.zip(Some(open)));
@@ -94,9 +99,23 @@ impl Pending {
             let to = labels.find_agent(ended.to)?;
             event.ended_relations.extend(ended.from.parties(labels)?.iter().map(|&it| (it, to)));
         }
+        if let Some(proxy) = &table.add_proxy {
+            for proxy in proxy.proxies(None, population.simulation, labels)? {
+                let trial = population.simulation.add_proxy(None, proxy)?;
+                population.simulation.remove_proxy(trial)?;
+            }
+        }
         let relates = !event.relations.is_empty() || !event.ended_relations.is_empty();
-        if event.doors.is_empty() && event.group.is_none() && event.change.is_none() && !relates {
-            invalid!("an event needs one of open, shut, group, set, relations and end_relations");
+        let proxies = event.added_proxy.is_some() || event.removed_proxy.is_some();
+        if event.doors.is_empty()
+            && event.group.is_none()
+            && event.change.is_none()
+            && !relates
+            && !proxies
+        {
+            invalid!(
+                "an event needs one of open, shut, group, set, relations, end_relations, add_proxy and remove_proxy"
+            );
         }
         Ok(event)
     }
@@ -142,7 +161,12 @@ impl Pending {
         simulation: &mut Simulation,
         set_off_by: Vec<AgentId>,
         random: &mut ChaCha8Rng,
+        (labels, free_proxies): (&Labels, &mut FreeProxies),
     ) -> Result<Vec<AgentId>> {
+        self.removed_proxy.iter().for_each(|name| free_proxies.remove(name, simulation));
+        self.added_proxy
+            .iter()
+            .try_for_each(|table| free_proxies.add(table, simulation, labels))?;
         self.doors.iter().try_for_each(|&(door, open)| simulation.set_door_open(door, open))?;
         if let Some((id, table)) = &self.group {
             let group = table.applied_to(simulation.group(*id)?.clone())?;
@@ -168,6 +192,7 @@ impl Pending {
             let agent = table.applied_to(simulation.agent(id)?.clone(), named, random)?;
             redirected.extend((agent.goal != simulation.agent(id)?.goal).then_some(id));
             simulation.update_agent(id, |_| agent)?;
+            table.proxies.iter().try_for_each(|it| proxies::equip(it, id, simulation, labels))?;
         }
         Ok(redirected)
     }
@@ -211,6 +236,9 @@ impl Change {
         for id in known {
             let agent = table.applied_to(simulation.agent(id)?.clone(), &named, random)?;
             simulation.check_agent(&agent)?;
+            for values in table.proxies.iter().filter(|_| named.group.is_none()) {
+                proxies::described(values, id, simulation, &population.labels)?;
+            }
         }
         Ok(Some(Self { who, table: table.clone(), named }))
     }

@@ -3,6 +3,7 @@
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::proxies::{ProxyTable, ProxyValue};
 use super::values::{GoalValue, Quantity, ShapeValue, Who};
 use crate::{Formation, Model, OnArrival, Role};
 
@@ -27,6 +28,7 @@ pub(super) struct ScenarioFile {
     pub agents: Vec<Spanned<AgentTable>>,
     pub crowds: Vec<Spanned<AgentTable>>,
     pub relations: Vec<Spanned<RelationTable>>,
+    pub proxies: Vec<Spanned<ProxyTable>>,
     pub events: Vec<Spanned<EventTable>>,
     pub measures: Vec<Spanned<MeasureTable>>,
 }
@@ -128,6 +130,10 @@ pub(super) struct AgentTable {
     pub model: Option<Model>,
     pub group: Option<String>,
     pub role: Option<Role>,
+    pub proxies: Option<Vec<ProxyValue>>,
+    pub priority: Option<u32>,
+    pub trail: Option<u32>,
+    pub tags: Option<Vec<String>>,
     pub start: Option<Quantity>,
     pub speed: Option<Quantity>,
     pub radius: Option<Quantity>,
@@ -163,6 +169,8 @@ pub(super) struct EventTable {
     pub set: Option<AgentTable>,
     pub relations: Vec<RelationTable>,
     pub end_relations: Vec<EndedRelationTable>,
+    pub add_proxy: Option<ProxyTable>,
+    pub remove_proxy: Option<String>,
 }
 
 /// Whose coming into an area sets an event off.

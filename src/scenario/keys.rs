@@ -17,6 +17,7 @@ pub(super) struct Named {
     /// A heading is a velocity of length 1 here.
     pub goal: Option<Goal>,
     pub group: Option<Option<GroupId>>,
+    pub tags: Option<u32>,
 }
 
 /// Refuses the first of `keys` that is present.
@@ -83,6 +84,9 @@ impl AgentTable {
         agent = self.on_arrival.into_iter().fold(agent, Agent::on_arrival);
         agent = self.model.into_iter().fold(agent, Agent::model);
         agent = self.role.into_iter().fold(agent, Agent::role);
+        agent = self.priority.into_iter().fold(agent, Agent::priority);
+        agent = self.trail.into_iter().fold(agent, Agent::trail);
+        agent = named.tags.into_iter().fold(agent, Agent::tags);
         agent = named.group.into_iter().fold(agent, Agent::group);
         agent = named.goal.clone().into_iter().fold(agent, Agent::goal);
         if let Goal::Velocity(heading) = agent.goal {

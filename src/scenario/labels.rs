@@ -16,6 +16,8 @@ pub struct Labels {
     pub(super) first_unused: u64,
     pub(super) agent_ids: HashMap<u64, AgentId>,
     pub(super) group_ids: Names<GroupId>,
+    /// The bit of each tag.
+    pub(super) tags: Names<u32>,
 }
 
 impl Default for Labels {
@@ -26,6 +28,7 @@ impl Default for Labels {
             first_unused: 0,
             agent_ids: HashMap::new(),
             group_ids: Names::new("group"),
+            tags: Names::new("tag"),
         }
     }
 }
@@ -75,6 +78,10 @@ impl<T: Copy> Names<T> {
             invalid!("there is already a {} named {name:?}", self.kind);
         }
         Ok(())
+    }
+
+    pub fn len(&self) -> usize {
+        self.items.len()
     }
 
     pub fn find(&self, name: &str) -> Option<T> {

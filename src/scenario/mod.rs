@@ -26,6 +26,7 @@ mod measures;
 mod placement;
 mod plan;
 mod populate;
+mod proxies;
 mod run;
 mod summary;
 mod sweep;

@@ -6,13 +6,15 @@ use glam::DVec2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use super::crowd::Placed;
 use super::file::AgentTable;
 use super::keys::{Named, refuse_keys};
 use super::labels::{Labels, Names};
 use super::placement::Floor;
 use super::plan::area_of;
+use super::proxies::{self, FreeProxies};
 use super::{Scenario, agents_file};
-use crate::error::{Result, invalid};
+use crate::error::{Error, Result, invalid};
 use crate::{Agent, AgentId, Area, DestinationId, Group, GroupId, Model, Simulation};
 
 /// A simulation that is being filled.
@@ -26,6 +28,7 @@ pub(super) struct Population<'a> {
     /// The agents who have somewhere to arrive.
     pub travellers: HashSet<AgentId>,
     pub last_start: f64,
+    pub free_proxies: FreeProxies,
     model: Model,
     destination_ids: Names<DestinationId>,
     /// The ids that the user gave.
@@ -70,6 +73,7 @@ impl Scenario {
             destinations: Vec::new(),
             travellers: HashSet::new(),
             last_start: 0.0,
+            free_proxies: FreeProxies::default(),
             model: self.settings().model,
             destination_ids: Names::new("destination"),
             reserved_ids: singles.filter_map(|agent| agent.id).collect(),
@@ -88,11 +92,13 @@ impl Scenario {
         for agent in &file.agents {
             self.within("[[agents]]", agent, |agent| population.add_single(agent))?;
         }
+        let path = self.folder.join(file.agents_file.as_deref().unwrap_or_default());
+        let at_line = |line: u64| {
+            let path = &path;
+            move |error: Error| error.at(format!("{}, line {line}", path.display()))
+        };
         for (line, row) in rows {
-            let path = || self.folder.join(file.agents_file.as_deref().unwrap_or_default());
-            population
-                .add_single(row)
-                .map_err(|error| error.at(format!("{}, line {line}", path().display())))?;
+            population.add_single(row).map_err(at_line(*line))?;
         }
         let mut placed = Vec::new();
         for table in &file.crowds {
@@ -100,8 +106,30 @@ impl Scenario {
                 self.within("[[crowds]]", table, |table| population.place_crowd(table, &placed))?,
             );
         }
+        let counts: Vec<usize> = placed.iter().map(Placed::len).collect();
         for (table, crowd) in file.crowds.iter().zip(placed) {
             self.within("[[crowds]]", table, |_| population.add_crowd(crowd))?;
+        }
+        // Once all agents and tags are known, which proxies may name.
+        for event in &file.events {
+            self.within("[[events]]", event, |it| {
+                it.set.iter().try_for_each(|set| population.named(set).map(drop))
+            })?;
+        }
+        let mut ids = population.labels.agents.clone().into_iter();
+        for table in &file.agents {
+            self.within("[[agents]]", table, |it| population.equip(it, ids.by_ref().take(1)))?;
+        }
+        for (line, row) in rows {
+            population.equip(row, ids.by_ref().take(1)).map_err(at_line(*line))?;
+        }
+        for (table, count) in file.crowds.iter().zip(counts) {
+            self.within("[[crowds]]", table, |it| population.equip(it, ids.by_ref().take(count)))?;
+        }
+        for table in &file.proxies {
+            self.within("[[proxies]]", table, |it| {
+                population.free_proxies.add(it, population.simulation, &population.labels)
+            })?;
         }
         for table in &file.relations {
             self.within("[[relations]]", table, |table| {
@@ -183,6 +211,33 @@ impl Population<'_> {
             None if !name.is_empty() => self.add_group(name, Group::new()).map(Some),
             known => Ok(known),
         });
-        Ok(Named { group: group.transpose()?, goal: table.goal(&self.destination_ids)? })
+        let group = group.transpose()?;
+        let tags = table
+            .tags
+            .as_ref()
+            .map(|names| names.iter().try_fold(0, |mask, it| Ok::<_, Error>(mask | self.tag(it)?)));
+        Ok(Named { group, goal: table.goal(&self.destination_ids)?, tags: tags.transpose()? })
+    }
+
+    /// The bit of a tag. Naming one makes it.
+    fn tag(&mut self, name: &str) -> Result<u32> {
+        let tags = &mut self.labels.tags;
+        if tags.find(name).is_none() {
+            let Some(bit) = 1_u32.checked_shl(tags.len() as u32).filter(|&bit| bit < 1 << 31)
+            else {
+                invalid!("{name:?} is one tag too many; a scenario can have 31");
+            };
+            tags.insert(name, bit)?;
+        }
+        tags.get(name)
+    }
+
+    /// Gives the agents with these ids the proxies of `table`.
+    fn equip(&mut self, table: &AgentTable, agents: impl Iterator<Item = u64>) -> Result<()> {
+        for id in agents {
+            let Some(values) = &table.proxies else { continue };
+            proxies::equip(values, self.labels.find_agent(id)?, self.simulation, &self.labels)?;
+        }
+        Ok(())
     }
 }

@@ -9,6 +9,7 @@ use super::events::Pending;
 use super::labels::Labels;
 use super::measures::Gauge;
 use super::populate::Population;
+use super::proxies::FreeProxies;
 use super::summary::Summary;
 use crate::error::{Result, check_range};
 use crate::{AgentId, Area, Event, EventKind, Frame, Goal, Simulation, SimulationBuilder};
@@ -29,6 +30,7 @@ pub struct Run {
     /// The scenario's events that are still to come, earliest first.
     pending: Vec<Pending>,
     random: ChaCha8Rng,
+    free_proxies: FreeProxies,
     gauges: Vec<Gauge>,
     step_limit: u64,
     /// Whether it has no duration, and ends when nobody is under way.
@@ -62,12 +64,16 @@ impl Run {
         let mut population = scenario.populate(&mut simulation, &rows)?;
         let mut pending = Vec::new();
         for table in &file.events {
+            scenario
+                .within("[[events]]", table, |it| scenario.check_proxy_name(&it.remove_proxy))?;
             let place = scenario.place_of("[[events]]", table);
             let event = Pending::new(table.get_ref(), place.clone(), &mut population, &doors);
             pending.push(event.map_err(|error| error.at(place))?);
         }
         pending.sort_by_key(|event| event.first_step);
-        let Population { labels, destinations, travellers, last_start, random, .. } = population;
+        let Population {
+            labels, destinations, travellers, last_start, random, free_proxies, ..
+        } = population;
         let gauges = file
             .measures
             .iter()
@@ -88,6 +94,7 @@ impl Run {
             destinations,
             pending,
             random,
+            free_proxies,
             gauges,
             step_limit: scenario.steps.unwrap_or(steps_in(duration, time_step)),
             ends_by_arrivals: open_ended && has_an_end,
@@ -179,7 +186,12 @@ impl Run {
                 index += 1;
                 continue;
             };
-            let changed = event.apply(&mut self.simulation, set_off_by, &mut self.random);
+            let changed = event.apply(
+                &mut self.simulation,
+                set_off_by,
+                &mut self.random,
+                (&self.labels, &mut self.free_proxies),
+            );
             let changed = changed.map_err(|error| error.at(&event.place))?;
             for id in changed {
                 if event.goal().is_some_and(Goal::has_an_end) {

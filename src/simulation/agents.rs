@@ -224,6 +224,7 @@ impl Host {
     pub(super) fn forget(&mut self, id: AgentId) -> Result<()> {
         self.slots.get(id)?;
         self.forget_ties(id);
+        self.forget_proxies(id);
         self.uninstall(id.slot);
         self.slots.remove(id);
         Ok(())

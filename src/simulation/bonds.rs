@@ -19,7 +19,7 @@ const IDLE_DESIRE: f32 = 0.1;
 /// The share of w_v with which a follower heeds its cue, which leaves shapes the last word.
 const FOLLOWER_DESIRE: f32 = 0.4;
 /// The traits that a bond brings.
-const BOND_TRAITS: u32 = IS_CONNECTED | IS_FOLLOWER | IS_PACED | IS_ALOOF;
+const BOND_TRAITS: u32 = IS_CONNECTED | IS_FOLLOWER | IS_PACED | IS_ALOOF | IS_MARKED;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Bonds {
@@ -73,6 +73,7 @@ impl Host {
 
     /// Gives an agent whose profile is written its bond, and the traits that go with it.
     pub(super) fn bind(&mut self, id: AgentId) {
+        self.brief_proxies(id);
         let Ok(occupant) = self.slots.get(id) else { return };
         let agent = &occupant.agent;
         let related = self.cohesion(agent, occupant.tied).ok().flatten();
@@ -85,10 +86,12 @@ impl Host {
         let follows = rallies && aimless && cohesion.weight() > 0.0;
         // It slows for others only if they count for more than its own wish.
         let paced = rallies && !aimless && cohesion.weight() > agent.velocity_weight;
+        let (priority, trail) = self.proxies.standing(id, agent);
         profile.traits |= bit(room > 0, IS_CONNECTED)
             | bit(follows, IS_FOLLOWER)
             | bit(paced && group.is_some(), IS_PACED)
-            | bit(agent.preferred_distance > 0.0, IS_ALOOF);
+            | bit(agent.preferred_distance > 0.0, IS_ALOOF)
+            | bit(priority | trail | agent.tags != 0, IS_MARKED);
         if profile.traits & BOND_TRAITS == 0 {
             return;
         }
@@ -108,6 +111,9 @@ impl Host {
             tie_count,
             preferred_distance: agent.preferred_distance as f32,
             distance_weight: agent.distance_weight as f32,
+            priority,
+            trail,
+            tags: agent.tags,
             ..Bond::default()
         };
         let (scene, kinds @ [_, cued, merges]) = (&mut self.scene, kinds(profile.traits, &bond));
@@ -121,6 +127,12 @@ impl Host {
         }
         scene.profiles.set(id.slot, profile);
         scene.bonds.set(id.slot, bond);
+    }
+
+    /// Works out an agent's bond anew.
+    pub(super) fn rebind(&mut self, id: AgentId) {
+        self.unbind(id.slot);
+        self.bind(id);
     }
 
     /// Undoes [`Self::bind`].

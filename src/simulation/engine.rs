@@ -5,8 +5,8 @@ use crate::cpu::CpuEngine;
 use crate::error::Result;
 #[cfg(feature = "gpu")]
 use crate::gpu::GpuEngine;
-use crate::model::layout::State;
-use crate::model::pass::{Pass, PassTimes, Readout};
+use crate::model::layout::{ProxyState, State};
+use crate::model::pass::{Memories, Pass, PassTimes, Readout};
 
 #[derive(Debug)]
 pub(super) enum Engine {
@@ -119,12 +119,21 @@ impl Engine {
         }
     }
 
-    pub fn load(&mut self, host: &mut Host, states: Vec<State>) -> Result<()> {
+    pub fn proxy_states(&mut self, host: &mut Host) -> Result<Vec<ProxyState>> {
         self.catch_up(host)?;
         match self {
-            Self::Cpu(cpu) => cpu.load(&host.scene, states, host.step_count),
+            Self::Cpu(cpu) => Ok(cpu.proxy_states().to_vec()),
             #[cfg(feature = "gpu")]
-            Self::Gpu(gpu) => gpu.load(&states, host.step_count),
+            Self::Gpu(gpu) => gpu.proxy_states(),
+        }
+    }
+
+    pub fn load(&mut self, host: &mut Host, memories: Memories) -> Result<()> {
+        self.catch_up(host)?;
+        match self {
+            Self::Cpu(cpu) => cpu.load(&host.scene, memories, host.step_count),
+            #[cfg(feature = "gpu")]
+            Self::Gpu(gpu) => gpu.load(&memories, host.step_count),
         }
         Ok(())
     }

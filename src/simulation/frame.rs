@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::model::ids::{AgentId, DestinationId, GroupId};
+use crate::model::ids::{AgentId, DestinationId, GroupId, ProxyId};
 
 /// The agents who are in the world at one step.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -55,6 +55,20 @@ pub struct AgentState {
     pub group: Option<GroupId>,
     /// Whether it has reached its goal, and stays.
     pub arrived: bool,
+}
+
+/// A proxy, or one mark of a trail, at one step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProxyDisc {
+    /// Which proxy it is.
+    pub id: ProxyId,
+    /// Whose it is.
+    pub parent: Option<AgentId>,
+    /// Its centre, in the user's own coordinates.
+    pub position: DVec2,
+    /// In metres.
+    pub radius: f64,
 }
 
 /// Something that happened to an agent.

@@ -52,8 +52,7 @@ impl Simulation {
         host.groups.groups[id.number()].0 = group;
         host.write_ties(id.into());
         for member in members {
-            host.unbind(member.slot);
-            host.bind(member);
+            host.rebind(member);
             // One without a goal may have become a follower, who needs a plan.
             if host.scene.profiles[member.slot as usize].traits & GOAL_KIND == GOAL_NONE {
                 host.slots.edit(Edit { slot: member.slot, ..Edit::default() });

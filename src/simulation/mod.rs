@@ -9,6 +9,7 @@ mod engine;
 mod frame;
 mod groups;
 mod places;
+mod proxies;
 mod reading;
 mod slots;
 mod ties;
@@ -22,12 +23,13 @@ pub use self::builder::{Backend, SimulationBuilder};
 #[cfg(feature = "gpu")]
 pub use self::compare::StepComparison;
 use self::engine::Engine;
-pub use self::frame::{AgentState, Event, EventKind, Frame, Overflows};
+pub use self::frame::{AgentState, Event, EventKind, Frame, Overflows, ProxyDisc};
 use self::groups::Groups;
+use self::proxies::Proxies;
 use self::slots::Slots;
 use self::ties::Ties;
 use crate::error::{Error, Result};
-use crate::model::pass::Pass;
+use crate::model::pass::{Memories, Pass};
 use crate::world::plan::World;
 use crate::world::scene::Scene;
 
@@ -62,6 +64,7 @@ struct Host {
     groups: Groups,
     ties: Ties,
     bonds: Bonds,
+    proxies: Proxies,
     events: Vec<Event>,
     overflows: Overflows,
     /// The latest frame that was requested and has come back.
@@ -155,9 +158,10 @@ impl Simulation {
     /// Only the back end, the GPU and the threads of `target` count. Ids are valid in both.
     pub fn fork(&mut self, target: SimulationBuilder) -> Result<Self> {
         self.sync()?;
-        let states = self.engine.states(&mut self.host)?;
+        let (agents, proxies) =
+            (self.engine.states(&mut self.host)?, self.engine.proxy_states(&mut self.host)?);
         let (mut host, mut engine) = (self.host.clone(), target.engine()?);
-        engine.load(&mut host, states)?;
+        engine.load(&mut host, Memories { agents, proxies })?;
         Ok(Self { host, engine })
     }
 }
@@ -166,6 +170,7 @@ impl Host {
     /// The passes that have something to do.
     fn passes(&self) -> Vec<Pass> {
         let needed = |pass: &Pass| match pass {
+            Pass::Proxies => !self.proxies.is_empty(),
             Pass::Enter => self.slots.anyone_waits(),
             &other => self.bonds.need(other).unwrap_or(true),
         };

@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::routes::Routes;
 use super::terrain::Terrain;
-use crate::model::layout::{Bond, Globals, Profile, Roster, Tie};
+use crate::model::layout::{Bond, Globals, Profile, ProxyRule, Roster, Tie};
 use crate::model::table::Table;
 
 /// The fewest buckets of the grid. No search spans as many cells as a row of these has.
@@ -33,6 +33,11 @@ pub(crate) struct Scene {
     pub has_aloof: bool,
     pub has_cues: bool,
     pub has_subgroups: bool,
+    /// Empty while there are no proxies.
+    pub proxy_rules: Table<ProxyRule>,
+    /// The corners of the regions of guidance proxies.
+    pub fences: Table<Vec2>,
+    pub largest_proxy: f32,
     pub terrain: Terrain,
     pub routes: Routes,
     pub mesh_epoch: u32,
@@ -45,13 +50,19 @@ impl Scene {
         let (mesh, wall_grid) = (&self.terrain.mesh, &self.terrain.wall_grid);
         let slot_count = self.profiles.len() as u32;
         let bucket_count = (5 * slot_count / 4).next_power_of_two().max(MIN_BUCKETS);
+        let proxy_count = self.proxy_rules.len() as u32;
+        let proxy_buckets = match proxy_count {
+            0 => 0,
+            _ => (2 * proxy_count).next_power_of_two().max(MIN_BUCKETS / 4),
+        };
+        // Odd, so that a long corridor uses every bucket whichever way it runs.
+        let stride_of = |buckets: u32| (buckets.isqrt() + 2) | 1;
         Globals {
             time_step: self.time_step,
             seed: self.seed,
             slot_count,
             bucket_count,
-            // Odd, so that a long corridor uses every bucket whichever way it runs.
-            row_stride: (bucket_count.isqrt() + 2) | 1,
+            row_stride: stride_of(bucket_count),
             largest_radius: self.largest_radius,
             highest_speed: self.highest_speed,
             plan_period: (PLAN_INTERVAL / self.time_step).round().max(1.0) as u32,
@@ -64,6 +75,10 @@ impl Scene {
             wall_cell: wall_grid.cell,
             node_count: mesh.nodes.len() as u32,
             group_count: self.rosters.len() as u32,
+            proxy_count,
+            proxy_buckets,
+            proxy_stride: stride_of(proxy_buckets),
+            largest_proxy: self.largest_proxy,
             padding: 0,
         }
     }
@@ -84,6 +99,8 @@ impl Scene {
             || self.bonds.has_changes()
             || self.ties.has_changes()
             || self.corners.has_changes()
+            || self.proxy_rules.has_changes()
+            || self.fences.has_changes()
             || self.rosters.has_changes()
             || self.members.has_changes()
             || self.terrain.mesh.edges.has_changes()
@@ -98,6 +115,8 @@ impl Scene {
         self.bonds.forget_changes();
         self.ties.forget_changes();
         self.corners.forget_changes();
+        self.proxy_rules.forget_changes();
+        self.fences.forget_changes();
         self.rosters.forget_changes();
         self.members.forget_changes();
         self.terrain.mesh.edges.forget_changes();

@@ -1,9 +1,28 @@
 // The cells of the hashed grid, and their buckets. Twin of `cpu/grid.rs`.
 
-fn cell_of(point: vec2f) -> vec2i {
-    return vec2i(floor(point / vec2f(CELL_WIDTH, CELL_HEIGHT)));
+struct Layer {
+    cell: f32,
+    first: u32,
+    count: u32,
+    stride: u32,
 }
 
-fn bucket_of(cell: vec2i) -> u32 {
-    return (bitcast<u32>(cell.y) * globals.row_stride + bitcast<u32>(cell.x)) & (globals.bucket_count - 1u);
+fn agent_layer() -> Layer {
+    return Layer(CELL, 0u, globals.bucket_count, globals.row_stride);
+}
+
+fn proxy_layer() -> Layer {
+    return Layer(PROXY_CELL, globals.bucket_count, globals.proxy_buckets, globals.proxy_stride);
+}
+
+fn cell_of(layer: Layer, point: vec2f) -> vec2i {
+    return vec2i(floor(point * (1.0 / layer.cell)));
+}
+
+fn bucket_of(layer: Layer, cell: vec2i) -> u32 {
+    return (bitcast<u32>(cell.y) * layer.stride + bitcast<u32>(cell.x)) & (layer.count - 1u);
+}
+
+fn bucket_at(layer: Layer, point: vec2f) -> u32 {
+    return layer.first + bucket_of(layer, cell_of(layer, point));
 }

@@ -9,28 +9,15 @@ fn body_of(state: State) -> Body {
     );
 }
 
-// Orders each bucket by id, so that the order of the tickets does not reach the result.
 @compute @workgroup_size(WORKGROUP)
 fn gather(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= body_count() {
         return;
     }
-    let id = order(thread.x).x;
     let slot = order(thread.x).y;
     let state = states[slot];
     let body = body_of(state);
-    let bucket = bucket_of(cell_of(body.position));
-    let first = starts(bucket);
-    let end = starts(bucket + 1u);
-    var place = thread.x;
-    if end - first <= MAX_VISITS {
-        place = first;
-        for (var other = first; other < end; other++) {
-            place += u32(order(other).x < id);
-        }
-    } else {
-        atomicAdd(&status.counters.crowded_searches, 1u);
-    }
+    let place = place_in_bucket(thread.x, bucket_at(agent_layer(), body.position));
     set_bodies(place, body);
     set_minds(place, Mind(state.desired, state.search_radius, slot));
     set_points(place, vec2f(select(FAR, body.position.x, has(body.flags, PRESENT)), body.position.y));

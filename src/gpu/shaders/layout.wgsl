@@ -18,6 +18,10 @@ struct Globals {
     wall_cell: f32,
     node_count: u32,
     group_count: u32,
+    proxy_count: u32,
+    proxy_buckets: u32,
+    proxy_stride: u32,
+    largest_proxy: f32,
     padding: u32,
 }
 
@@ -50,7 +54,11 @@ struct Bond {
     tie_count: u32,
     preferred_distance: f32,
     distance_weight: f32,
-    padding: vec2f,
+    priority: u32,
+    trail: u32,
+    tags: u32,
+    padding: u32,
+    more_padding: vec2f,
 }
 
 struct State {
@@ -71,6 +79,8 @@ struct State {
     detour: u32,
     mesh_epoch: u32,
     radius: f32,
+    waited: f32,
+    padding: u32,
 }
 
 struct Edit {
@@ -150,6 +160,52 @@ struct Connection {
     weight: f32,
     shape: u32,
     padding: vec2f,
+}
+
+struct ProxyRule {
+    place: vec2f,
+    velocity: vec2f,
+    kind: u32,
+    parent: u32,
+    child: u32,
+    serial: u32,
+    radius: f32,
+    reach: f32,
+    patience: f32,
+    seen_by: u32,
+    urgency: f32,
+    leads: u32,
+    lifetime: f32,
+    delay: f32,
+    first_corner: u32,
+    corner_count: u32,
+    key: u32,
+    padding: u32,
+}
+
+struct ProxyState {
+    position: vec2f,
+    velocity: vec2f,
+    radius: f32,
+    serial: u32,
+    age: f32,
+    rank: f32,
+    urgency: vec2f,
+    stranger: u32,
+    stranger_id: u32,
+    heading: vec2f,
+}
+
+struct Shade {
+    position: vec2f,
+    radius: f32,
+    parent: u32,
+    kind: u32,
+    key: u32,
+    seen_by: u32,
+    patience: f32,
+    velocity: vec2f,
+    heading: vec2f,
 }
 
 struct Edge {

@@ -47,7 +47,8 @@ fn reduce_blocks(@builtin(workgroup_id) block: vec3u, @builtin(local_invocation_
 @compute @workgroup_size(SCAN_THREADS)
 fn scan_blocks(@builtin(local_invocation_index) thread: u32) {
     let first = 8u * thread;
-    let end = min(first + 8u, globals.bucket_count / SCAN_BLOCK);
+    let buckets = globals.bucket_count + globals.proxy_buckets;
+    let end = min(first + 8u, buckets / SCAN_BLOCK);
     var own = 0u;
     for (var block = first; block < end; block++) {
         own += block_sums[block];
@@ -59,7 +60,7 @@ fn scan_blocks(@builtin(local_invocation_index) thread: u32) {
         sum += count;
     }
     if thread == SCAN_THREADS - 1u {
-        set_starts(globals.bucket_count, sum);
+        set_starts(buckets, sum);
         status.counters.step++;
     }
 }

@@ -35,11 +35,23 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         notice_wall(&seen, near[0]);
         notice_wall(&seen, near[1]);
     }
+    var flags = 0u;
+    if HAS_PROXIES {
+        let near_proxies = find_proxies(me, mind.slot, profile);
+        var waited = 0.0;
+        if near_proxies.count > 0u {
+            waited = states[mind.slot].waited;
+            flags = NEAR_PROXY;
+        }
+        let deferring = defer(me, near_proxies, waited);
+        notice_proxies(&seen, deferring.urge, deferring.way);
+        flags |= select(0u, SEARCH_CUT_SHORT, near_proxies.crowded);
+    }
     var manners = conclude(seen, me, profile);
     if plain {
         manners = no_manners(mind.desired, profile);
     }
-    var flags = manners.flags;
+    flags |= manners.flags;
     if settled_ahead != NONE && crowds_out(me, profile, settled_ahead) {
         flags |= CROWDED_OUT;
     }

@@ -1,0 +1,223 @@
+//! The keys of proxies.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+
+use super::Scenario;
+use super::file::Point;
+use super::keys::refuse_keys;
+use super::labels::Labels;
+use super::plan::area_of;
+use crate::error::{Result, invalid};
+use crate::world::area::point;
+use crate::{AgentId, Proxy, ProxyId, Simulation, Urgency};
+
+/// An entry of an agent's `proxies`: the name of a kind, or a table.
+#[derive(Clone, Debug)]
+pub(super) struct ProxyValue(pub ProxyTable);
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct ProxyTable {
+    pub kind: Option<String>,
+    pub name: Option<String>,
+    radius: Option<f64>,
+    reach: Option<f64>,
+    place: Option<Point>,
+    offset: Option<Point>,
+    velocity: Option<Point>,
+    urgency: Option<f64>,
+    urgency_blend: Option<f64>,
+    lifetime: Option<f64>,
+    marks: Option<usize>,
+    child: Option<u64>,
+    region: Option<String>,
+    patience: Option<f64>,
+    seen_by: Option<Vec<String>>,
+}
+
+impl ProxyValue {
+    pub fn of_kind(kind: &str) -> Self {
+        Self(ProxyTable { kind: Some(kind.into()), ..ProxyTable::default() })
+    }
+}
+
+// By hand, because an untagged enum would not say which key of a table is wrong.
+impl<'de> Deserialize<'de> for ProxyValue {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Either;
+        impl<'de> serde::de::Visitor<'de> for Either {
+            type Value = ProxyValue;
+
+            fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                formatter.write_str("the name of a kind of proxy, or a table")
+            }
+
+            fn visit_str<E>(self, kind: &str) -> Result<ProxyValue, E> {
+                Ok(ProxyValue::of_kind(kind))
+            }
+
+            fn visit_map<A: serde::de::MapAccess<'de>>(
+                self,
+                map: A,
+            ) -> Result<ProxyValue, A::Error> {
+                ProxyTable::deserialize(serde::de::value::MapAccessDeserializer::new(map))
+                    .map(ProxyValue)
+            }
+        }
+        deserializer.deserialize_any(Either)
+    }
+}
+
+impl ProxyTable {
+    /// The proxies that it describes for `parent`: one, or one for each child.
+    pub fn proxies(
+        &self,
+        parent: Option<AgentId>,
+        simulation: &Simulation,
+        labels: &Labels,
+    ) -> Result<Vec<Proxy>> {
+        let kind =
+            self.kind.as_deref().unwrap_or(if self.offset.is_some() { "offset" } else { "placed" });
+        let cares = matches!(kind, "protection" | "guidance");
+        let unused = [
+            ("child", self.child.is_some() && !cares),
+            ("offset", self.offset.is_some() && kind != "offset"),
+            ("name", self.name.is_some() && parent.is_some()),
+        ];
+        refuse_keys(&unused, "has no meaning for this proxy")?;
+        let children = if cares { self.children(parent, simulation, labels)? } else { Vec::new() };
+        let bare = match (kind, self.place, self.offset) {
+            ("aggression", ..) => vec![Proxy::aggression()],
+            ("priority", ..) => vec![Proxy::priority()],
+            ("trail", ..) => vec![Proxy::trail()],
+            ("protection", ..) => children.into_iter().map(Proxy::protection).collect(),
+            ("guidance", ..) => children.into_iter().map(Proxy::guidance).collect(),
+            ("placed", Some(place), _) => vec![Proxy::at(place)],
+            ("offset", _, Some(offset)) => vec![Proxy::offset(offset)],
+            ("placed" | "offset", ..) => invalid!("a proxy needs a kind, a place or an offset"),
+            _ => invalid!(
+                "no proxy is of the kind {kind:?}; the kinds are aggression, priority, trail, protection, \
+                 guidance, placed and offset"
+            ),
+        };
+        bare.into_iter().map(|proxy| self.applied_to(proxy, labels)).collect()
+    }
+
+    /// The `child`, or else the others of the parent's group.
+    fn children(
+        &self,
+        parent: Option<AgentId>,
+        simulation: &Simulation,
+        labels: &Labels,
+    ) -> Result<Vec<AgentId>> {
+        if let Some(id) = self.child {
+            let child = labels.find_agent(id)?;
+            return Ok(simulation.contains(child).then_some(child).into_iter().collect());
+        }
+        match parent.map(|id| simulation.agent(id)).transpose()?.and_then(|agent| agent.group) {
+            Some(group) => {
+                Ok(simulation.members(group).into_iter().filter(|&id| Some(id) != parent).collect())
+            }
+            None => invalid!("this kind of proxy needs a child, or a parent who is in a group"),
+        }
+    }
+
+    fn applied_to(&self, mut proxy: Proxy, labels: &Labels) -> Result<Proxy> {
+        if self.urgency.is_some() && self.urgency_blend.is_some() {
+            invalid!("give urgency or urgency_blend, not both");
+        }
+        let urgency =
+            self.urgency.map(Urgency::Constant).or(self.urgency_blend.map(Urgency::Blended));
+        proxy = urgency.into_iter().fold(proxy, Proxy::urgency);
+        proxy = self.radius.into_iter().fold(proxy, Proxy::radius);
+        proxy = self.reach.into_iter().fold(proxy, Proxy::reach);
+        proxy = self.place.into_iter().fold(proxy, Proxy::place);
+        proxy = self.velocity.into_iter().fold(proxy, Proxy::velocity);
+        proxy = self.lifetime.into_iter().fold(proxy, Proxy::lifetime);
+        proxy = self.marks.into_iter().fold(proxy, Proxy::marks);
+        proxy = self.patience.into_iter().fold(proxy, Proxy::patience);
+        if let Some(names) = &self.seen_by {
+            let bits =
+                names.iter().map(|name| labels.tags.get(name)).collect::<Result<Vec<u32>>>()?;
+            proxy = proxy.seen_by(bits.into_iter().fold(0, |mask, bit| mask | bit));
+        }
+        if let Some(text) = &self.region {
+            match &area_of("region", text)?.shape.0[..] {
+                [polygon] if polygon.interiors().is_empty() => {
+                    proxy = proxy.region(polygon.exterior().coords().map(|&corner| point(corner)));
+                }
+                _ => invalid!("region must be one polygon without holes"),
+            }
+        }
+        proxy.check().map(|()| proxy)
+    }
+}
+
+/// The proxies that have no parent, by their names.
+#[derive(Debug, Default)]
+pub(super) struct FreeProxies(HashMap<String, ProxyId>);
+
+impl FreeProxies {
+    /// Adds one, in place of any of the same name.
+    pub fn add(
+        &mut self,
+        table: &ProxyTable,
+        simulation: &mut Simulation,
+        labels: &Labels,
+    ) -> Result<()> {
+        for proxy in table.proxies(None, simulation, labels)? {
+            let id = simulation.add_proxy(None, proxy)?;
+            if let Some(name) = &table.name {
+                self.remove(name, simulation);
+                self.0.insert(name.clone(), id);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn remove(&mut self, name: &str, simulation: &mut Simulation) {
+        // The host may have removed it already.
+        if let Some(id) = self.0.remove(name) {
+            simulation.remove_proxy(id).ok();
+        }
+    }
+}
+
+/// What `values` describe for `parent`.
+pub(super) fn described(
+    values: &[ProxyValue],
+    parent: AgentId,
+    simulation: &Simulation,
+    labels: &Labels,
+) -> Result<Vec<Proxy>> {
+    let each = values.iter().map(|value| value.0.proxies(Some(parent), simulation, labels));
+    Ok(each.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// Makes `values` the proxies of `parent`, in place of any that it has.
+pub(super) fn equip(
+    values: &[ProxyValue],
+    parent: AgentId,
+    simulation: &mut Simulation,
+    labels: &Labels,
+) -> Result<()> {
+    let proxies = described(values, parent, simulation, labels)?;
+    simulation.proxies_of(parent).into_iter().try_for_each(|id| simulation.remove_proxy(id))?;
+    proxies.into_iter().try_for_each(|proxy| simulation.add_proxy(parent, proxy).map(drop))
+}
+
+impl Scenario {
+    /// Refuses a name that neither a `[[proxies]]` table nor an event gives to a proxy.
+    pub(super) fn check_proxy_name(&self, name: &Option<String>) -> Result<()> {
+        let added = self.file.events.iter().filter_map(|event| event.get_ref().add_proxy.as_ref());
+        let mut tables = self.file.proxies.iter().map(|table| table.get_ref()).chain(added);
+        match name {
+            Some(unknown) if !tables.any(|table| table.name == *name) => {
+                invalid!("no proxy is named {unknown:?}")
+            }
+            _ => Ok(()),
+        }
+    }
+}
