@@ -6,20 +6,23 @@ use criterion::{
     BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main,
 };
 use throng::scenario::Scenario;
-use throng::{Agent, Backend, Gpu, Pass, Result, Simulation, SimulationBuilder};
+use throng::{Agent, Backend, Gpu, Pass, Proxy, Result, Simulation, SimulationBuilder};
 
 const AGENTS: usize = 50_000;
 /// A crowd sorts itself into lanes as it walks, so it starts again after this many steps.
 const STEPS_FROM_ONE_START: u64 = 20;
 
-/// The benchmark crowd after 20 steps. With `everything` half of it is in pairs that merge and
-/// somebody waits to enter, so that every pass runs.
+/// The benchmark crowd after 20 steps. With `everything` half of it is in pairs that merge, a
+/// twentieth is aggressive and somebody waits to enter, so that every pass runs.
 fn crowd(everything: bool) -> Result<Simulation> {
     let cpu = || Simulation::builder().backend(Backend::Cpu);
     let scenario = Scenario::benchmark(AGENTS, 1.0, if everything { 0.5 } else { 0.0 })?;
     let mut run = scenario.with_value("crowds.*.extended_count", 1)?.start(cpu())?;
     if everything {
         run.simulation_mut().add_agent(Agent::at([0.0, 0.0]).start(1e6))?;
+        for agent in run.frame()?.agents().iter().step_by(20) {
+            run.simulation_mut().add_proxy(agent.id, Proxy::aggression())?;
+        }
     }
     run.simulation_mut().run(20)?;
     run.simulation_mut().fork(cpu())

@@ -211,6 +211,11 @@ impl GroupMeter {
         self.speed.get()
     }
 
+    /// The mean time at which the members seen arrived, among `events`, in seconds.
+    pub fn mean_arrival(&self, events: &[Event]) -> Option<f64> {
+        super::mean_arrival(events.iter().filter(|event| self.seen.contains(&event.agent)))
+    }
+
     /// The share of the members seen who have arrived by `events`, or have been in the goal area.
     pub fn completion(&self, events: &[Event]) -> Option<f64> {
         let arrivals = events.iter().filter(|event| event.kind != EventKind::Entered);

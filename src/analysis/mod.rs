@@ -43,3 +43,10 @@ pub fn time_to_leave(events: &[Event], share: f64) -> Option<f64> {
     let count = (share.clamp(0.0, 1.0) * times.len() as f64).ceil() as usize;
     times.get(count.max(1) - 1).copied()
 }
+
+/// The mean time of the arrivals among `events`, in seconds. `None` if there are none.
+pub fn mean_arrival<'a>(events: impl IntoIterator<Item = &'a Event>) -> Option<f64> {
+    let arrivals = events.into_iter().filter(|event| event.kind != EventKind::Entered);
+    let (sum, count) = arrivals.fold((0.0, 0), |(sum, count), event| (sum + event.time, count + 1));
+    (count > 0).then(|| sum / f64::from(count))
+}

@@ -8,7 +8,7 @@ use super::regions::Regions;
 use super::subgroups::Subgroups;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Bond, Connection, Pick, State, Tie};
+use crate::model::layout::{Bond, Connection, Pick, Profile, State, Tie};
 
 /// What the pass reads.
 #[derive(Clone, Copy)]
@@ -146,12 +146,30 @@ impl Connect<'_> {
         {
             return false;
         }
+        if tie.id != NONE {
+            return true;
+        }
+        let (mine, theirs) =
+            (self.kin.profile, &self.society.context.scene.profiles[tie.slot as usize]);
+        // Followers move as it does, so it would steer by its own echo. It slows for them instead.
+        let echoes = theirs.traits & (IS_FOLLOWER | IS_LEADER) == IS_FOLLOWER
+            && mine.traits & (GOAL_KIND | IS_LEADER) != 0;
         // By role, everyone would queue behind everyone. So it is only behind those who are ahead.
-        let theirs = &self.society.context.scene.profiles[tie.slot as usize];
-        tie.shape != SHAPE_QUEUE
-            || tie.id != NONE
-            || (theirs.traits & !self.kin.profile.traits) & IS_LEADER != 0
-            || (other.rank, theirs.id) < (self.state.rank, self.kin.profile.id)
+        !echoes && (tie.shape != SHAPE_QUEUE || self.is_behind(theirs, other))
+    }
+
+    /// Of two agents, exactly one is.
+    fn is_behind(&self, theirs: &Profile, other: &State) -> bool {
+        let (mine, state) = (self.kin.profile, self.state);
+        // Ranks are the lengths of routes, which compare only if they end at one place.
+        let own_goals = mine.traits & theirs.traits & GOAL_KIND != 0 && mine.goal != theirs.goal;
+        let lead = match own_goals {
+            true => (other.position - state.position).dot(other.desired + state.desired),
+            false => state.rank - other.rank,
+        };
+        (theirs.traits & !mine.traits) & IS_LEADER != 0
+            || lead > 0.0
+            || (lead == 0.0 && theirs.id < mine.id)
     }
 
     /// Puts the one that `tie` is to among the picks, in order, and says whether it is eligible.

@@ -7,7 +7,7 @@ use super::grid::{Grid, Layer};
 use super::preference::Cone;
 use crate::model::constants::*;
 use crate::model::layout::{Body, Bond, Profile, Shade};
-use crate::world::geometry::{direction_or, in_frame, ramp};
+use crate::world::geometry::{direction_or, in_frame, ramp, unpack_direction};
 
 /// The nearest proxies that an agent sees, nearest first.
 pub(super) struct NearProxies {
@@ -27,14 +27,18 @@ pub(super) struct Deference {
     pub way: Vec2,
 }
 
-/// The conditional neighbours of §5.
+/// The conditional neighbours of §5. Of two aggressive agents only one sees the other's proxy, or
+/// each would wait for the other; `own_claim` is the agent's rank if it is one.
 #[inline(always)]
-fn sees(slot: u32, marks: &Bond, shade: &Shade) -> bool {
+fn sees(slot: u32, marks: &Bond, own_claim: f32, shade: &Shade) -> bool {
     let by_kind = match shade.kind {
         PROXY_PRIORITY | PROXY_DOOR_PRIORITY => marks.priority < shade.key,
         PROXY_TRAIL => marks.trail != shade.key,
         PROXY_PROTECTION => slot != shade.key,
         PROXY_GUIDANCE => slot == shade.key,
+        PROXY_AGGRESSION | PROXY_TEMPER => {
+            own_claim >= shade.rank && (marks.trail == 0 || marks.trail != shade.key)
+        }
         _ => true,
     };
     by_kind && shade.parent != slot && (shade.seen_by == NONE || shade.seen_by & marks.tags != 0)
@@ -53,6 +57,7 @@ pub(super) fn find_proxies(
     let unmarked = Bond::default();
     let marks =
         if profile.traits & IS_MARKED != 0 { &scene.bonds[slot as usize] } else { &unmarked };
+    let own_claim = if profile.traits & IS_PUSHY != 0 { me.rank } else { FAR };
     let radius = me.radius + globals.largest_proxy + PROXY_SIGHT;
     near.crowded = grid.for_each_run_in(
         Layer::of_proxies(globals),
@@ -63,7 +68,7 @@ pub(super) fn find_proxies(
             for index in run.start - grid.bodies.len()..run.end - grid.bodies.len() {
                 let shade = &grid.shades[index];
                 let gap = shade.position.distance(me.position) - shade.radius - me.radius;
-                if gap < near.gaps[PROXIES as usize - 1] && sees(slot, marks, shade) {
+                if gap < near.gaps[PROXIES as usize - 1] && sees(slot, marks, own_claim, shade) {
                     let mut place = PROXIES as usize - 1;
                     while place > 0 && gap < near.gaps[place - 1] {
                         (near.gaps[place], near.indices[place]) =
@@ -86,14 +91,17 @@ pub(super) fn defer(grid: &Grid, me: &Body, near: &NearProxies, waited: f32) -> 
     for (obstacle, &index) in deference.obstacles.iter_mut().zip(&near.indices[..near.count]) {
         let shade = &grid.shades[index as usize];
         let offset = shade.position - me.position;
-        let (normal, distance) = (direction_or(offset, Vec2::X), offset.length());
+        let (heading, distance) = (unpack_direction(shade.heading), offset.length());
         let gap = distance - shade.radius - me.radius;
+        // Whoever is inside one that sweeps is swept on, and not let out at the back.
+        let normal =
+            direction_or(if gap < 0.0 { offset - heading * shade.radius } else { offset }, Vec2::X);
         let heed = ramp(waited, shade.patience, 0.9 * shade.patience);
         *obstacle = (proxy_obstacle(shade, normal, distance, gap), PROXY_WEIGHT * heed);
 
         let urge = heed * ramp(gap, 0.0, -PROXY_DEPTH);
-        let side = if shade.heading.perp_dot(normal) > 0.0 { -PROXY_ASIDE } else { PROXY_ASIDE };
-        deference.way += (shade.heading.perp() * side - normal) * urge;
+        let side = if heading.perp_dot(normal) > 0.0 { -PROXY_ASIDE } else { PROXY_ASIDE };
+        deference.way += (heading.perp() * side - normal) * urge;
         deference.urge = deference.urge.max(urge);
     }
     deference

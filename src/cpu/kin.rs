@@ -59,7 +59,12 @@ impl<'a> Kin<'a> {
 
     /// Its relation to the leaders of its group, or to the other members.
     pub fn role_tie(&self, leader: bool) -> Tie {
-        let place = 2 * u32::from(self.profile.traits & IS_LEADER != 0) + u32::from(leader);
+        self.tie_between(self.profile.traits & IS_LEADER != 0, leader)
+    }
+
+    /// Its group's relation from one role to another.
+    pub fn tie_between(&self, from_leader: bool, to_leader: bool) -> Tie {
+        let place = 2 * u32::from(from_leader) + u32::from(to_leader);
         self.scene.ties[(self.roster.first_tie + place) as usize]
     }
 

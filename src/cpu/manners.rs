@@ -50,6 +50,8 @@ pub(super) struct Manners {
     /// How far ahead it avoids others, in seconds.
     pub horizon: f32,
     pub flags: u32,
+    /// How much it is making way, from 0 to 1.
+    pub giving: f32,
 }
 
 /// The neighbours in the frame of the agent's heading.
@@ -248,8 +250,10 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
     let (mut walk, mut intent, mut flags) = (seen.heading * seen.pace, Vec2::ZERO, 0);
     if !seen.idle {
         let pace = seen.pace.min(pressed_pace(seen));
-        // Someone who is followed closely, and has room, walks a little faster.
-        let pace = pace * (1.0 + HURRY * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0));
+        // Someone who is followed closely, and has room, walks a little faster; but in a group
+        // that is a companion.
+        let hurry = if profile.traits & IS_CONNECTED != 0 { 0.0 } else { HURRY };
+        let pace = pace * (1.0 + hurry * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0));
         let turn = (seen.turn - IMPATIENT_TURN * me.impatience() * seen.opposed)
             .clamp(-MAX_TURN, MAX_TURN)
             + SHY * seen.shyness;
@@ -271,6 +275,7 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
         lent_rank: if seen.overlapped { -RANK_DRIFTING } else { seen.lent_rank },
         horizon: profile.horizon + (DENSE_HORIZON.min(profile.horizon) - profile.horizon) * dense,
         flags,
+        giving: seen.giving,
     }
 }
 
@@ -283,5 +288,6 @@ pub(super) fn no_manners(desired: Vec2, profile: &Profile) -> Manners {
         lent_rank: RANK_IDLE,
         horizon: profile.horizon,
         flags: 0,
+        giving: 0.0,
     }
 }

@@ -10,6 +10,7 @@ use super::safety::safe_speed_at_wall;
 use super::walls::NearWall;
 use crate::model::constants::*;
 use crate::model::layout::{Bond, Connection, Profile};
+use crate::world::geometry::ramp;
 
 /// Eight velocities.
 #[derive(Clone, Copy)]
@@ -157,14 +158,21 @@ impl<'a, S: Simd> Preference<'a, S> {
         }
     }
 
-    /// Adds the agent's own part of `connections`.
+    /// Adds the agent's own part of `connections`, which yield as far as it is `giving` way.
     #[inline(always)]
-    pub fn connect(&mut self, bond: &Bond, connections: &'a [Connection], corners: &'a [Vec2]) {
+    pub fn connect(
+        &mut self,
+        bond: &Bond,
+        giving: f32,
+        connections: &'a [Connection],
+        corners: &'a [Vec2],
+    ) {
         let block = &connections[bond.first_connection as usize..][..bond.connection_room as usize];
         self.connections = &block[..block.iter().take_while(|it| it.weight >= 0.0).count()];
         self.corners = corners;
-        self.group_weight = bond.group_weight;
-        self.velocity_weight *= bond.desire_share;
+        let heed = ramp(giving, 0.5, 0.1);
+        self.group_weight = bond.group_weight * heed;
+        self.velocity_weight *= 1.0 + (bond.desire_share - 1.0) * heed;
     }
 
     /// Shortens each candidate until it is reachable and safe.

@@ -16,13 +16,15 @@ pub(super) fn run(context: Context, states: &mut [State], proxies: &mut [ProxySt
         proxies.iter().zip(rules).filter(|(it, rule)| rule.leads != 0 && it.radius > 0.0)
     {
         let parent = &mut states[rule.parent as usize];
-        parent.lent_rank = parent.lent_rank.min(urgent_rank(rule, proxy));
+        parent.lent_rank = parent.lent_rank.min(claimed_rank(rule, proxy));
     }
 }
 
-/// Others make way for an aggressive agent, so it does not for them.
-fn urgent_rank(rule: &ProxyRule, proxy: &ProxyState) -> f32 {
-    proxy.rank - URGENT_RANK * proxy.radius / rule.radius
+/// The right of way that a proxy gives its parent: others make way for it, so it does not for them.
+pub(super) fn claimed_rank(rule: &ProxyRule, proxy: &ProxyState) -> f32 {
+    let grows = matches!(rule.kind, PROXY_PRIORITY | PROXY_DOOR_PRIORITY);
+    proxy.rank
+        - if grows { PRIORITY_RANK } else { URGENT_RANK * proxy.radius / rule.radius.max(TINY) }
 }
 
 struct Update<'a> {
@@ -121,7 +123,7 @@ impl Update<'_> {
         }
         proxy.radius = rule.radius * ramp(distance, rule.reach, 0.3 * rule.reach);
         let growth = (proxy.radius - radius_before) / globals.time_step;
-        proxy.velocity = Vec2::new(growth.clamp(0.0, 1.0), 0.0);
+        (proxy.velocity, proxy.rank) = (Vec2::new(growth.clamp(0.0, 1.0), 0.0), parent.rank);
     }
 
     /// §4.3.
@@ -136,7 +138,11 @@ impl Update<'_> {
             if proxy.age < 0.499 * time_step {
                 proxy.position = parent.position;
             }
-            proxy.radius = rule.radius * ramp(proxy.age, rule.lifetime, 0.0);
+            // Behind a parent who stands, older marks lie within the newest, and add nothing.
+            let radius = rule.radius * ramp(proxy.age, rule.lifetime, 0.0);
+            let newest = rule.radius * ramp(rule.reach + 0.501 * time_step, rule.lifetime, 0.0);
+            let hidden = proxy.position.distance(parent.position) + radius < newest;
+            proxy.radius = if hidden { 0.0 } else { radius };
         }
         proxy.age += time_step;
     }

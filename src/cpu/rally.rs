@@ -53,8 +53,8 @@ impl Rally<'_> {
         let nobody = Tie { slot: NONE, ..Tie::default() };
         let mut guide = Guide { tie: nobody, aimless: true, distance: FAR, id: NONE };
         let mut company = Company { pace: profile.speed, waiting: 0.0 };
-        let count =
-            if follows || roster.size <= COMPANY { self.kin.acquaintance_count() } else { 0 };
+        let looks_round = profile.traits & (IS_FOLLOWER | IS_LEADER) != 0 || roster.size <= COMPANY;
+        let count = if looks_round { self.kin.acquaintance_count() } else { 0 };
         for tie in (0..count).map(|number| self.kin.acquaintance(number)) {
             let other = &self.states[tie.slot as usize];
             if tie.influence <= 0.0 || other.flags & PRESENT == 0 {
@@ -67,8 +67,7 @@ impl Rally<'_> {
                 self.consider_companion(&mut company, theirs, other);
             }
         }
-        let waiting = company.waiting * (1.0 - in_the_way(profile, self.state));
-        let pace = company.pace * (1.0 - (1.0 - WAITING_PACE) * waiting);
+        let pace = company.pace * (1.0 - (1.0 - WAITING_PACE) * company.waiting);
         let alone = Cue { triangle: NONE, pace, ..Cue::default() };
         if guide.tie.slot == NONE { alone } else { self.cue_from(guide.tie, pace) }
     }
@@ -96,8 +95,11 @@ impl Rally<'_> {
         let alike = heading.dot(direction_or(other.desired, Vec2::ZERO)) > 0.8;
         let kind = profile.traits & GOAL_KIND;
         // On one errand, ranks say who is ahead, round walls too, but for this much.
-        let (same_errand, doubt) = if theirs.traits & IS_FOLLOWER != 0 {
-            (true, self.kin.bond.connection_distance * self.kin.roster.size as f32 - 2.0)
+        let follows = theirs.traits & IS_FOLLOWER != 0;
+        let (same_errand, doubt) = if follows {
+            let shape = self.kin.tie_between(false, profile.traits & IS_LEADER != 0).shape;
+            let reach = self.kin.bond.connection_distance + state.radius;
+            (true, self.extent(shape, reach, 0.0) - 1.0)
         } else {
             let apart = profile.goal.distance(theirs.goal);
             let near = kind != GOAL_VELOCITY && apart < SAME_ERRAND;
@@ -110,8 +112,29 @@ impl Rally<'_> {
             -offset.dot(heading)
         };
         if lead < LOST_LEAD && (same_errand || (alike && offset.length() < COMPANY_RANGE)) {
-            company.pace = company.pace.min(theirs.speed + (-lead - 0.5).max(0.0) / CATCH_UP_TIME);
-            company.waiting = company.waiting.max(ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD));
+            let free_to_wait = if follows { 1.0 } else { 1.0 - in_the_way(profile, state) };
+            let waiting = free_to_wait * ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD);
+            let pace = theirs.speed + (-lead - 0.5).max(0.0) / CATCH_UP_TIME;
+            let small = self.kin.roster.size <= COMPANY;
+            company.pace = company.pace.min(if small { pace } else { FAR });
+            company.waiting = company.waiting.max(if small || follows { waiting } else { 0.0 });
+        }
+    }
+
+    /// How far a formation reaches from its leader, for one who is `ahead` of that one.
+    fn extent(&self, shape: u32, reach: f32, ahead: f32) -> f32 {
+        let huddle = self.kin.huddle(reach);
+        match shape {
+            SHAPE_DISC | SHAPE_GUIDE => huddle,
+            // A line abreast is long only sideways.
+            SHAPE_ABREAST | SHAPE_FRIENDLY if ahead.abs() > huddle => huddle,
+            SHAPE_ABREAST | SHAPE_FRIENDLY | SHAPE_QUEUE => {
+                reach * self.kin.roster.size.saturating_sub(1).max(1) as f32
+            }
+            polygon => {
+                huddle
+                    + self.context.scene.corners[(polygon / (SHAPE_CORNERS + 1)) as usize].length()
+            }
         }
     }
 
@@ -119,38 +142,30 @@ impl Rally<'_> {
         let Context { scene, globals } = self.context;
         let guide = &self.states[tie.slot as usize];
         let driven = scene.profiles[tie.slot as usize].traits & (GOAL_KIND | IS_HOST_MOVED) != 0;
-        // One who has settled moves only to make way.
-        let share = if guide.flags & SETTLED != 0 {
-            0.0
-        } else if driven {
-            1.0
-        } else {
-            ECHO
-        };
+        // One who has settled moves only to make way, and one who follows may only be pushed.
+        let own = if driven { guide.velocity } else { ECHO * guide.desired };
+        let velocity = if guide.flags & SETTLED != 0 { Vec2::ZERO } else { own };
         let reach = self.kin.bond.connection_distance + guide.radius;
-        let huddle = self.kin.huddle(reach);
         let ahead = (self.state.position - guide.position).dot(guide.facing);
-        let extent = match tie.shape {
-            SHAPE_DISC | SHAPE_GUIDE => huddle,
-            // A line abreast is long only sideways.
-            SHAPE_ABREAST | SHAPE_FRIENDLY if ahead.abs() > huddle => huddle,
-            SHAPE_ABREAST | SHAPE_FRIENDLY | SHAPE_QUEUE => {
-                reach * self.kin.roster.size.saturating_sub(1).max(1) as f32
-            }
-            polygon => huddle + scene.corners[(polygon / (SHAPE_CORNERS + 1)) as usize].length(),
-        };
+        // In a line abreast it also draws level, while the other walks.
+        let level = f32::from(tie.shape == SHAPE_ABREAST) * ramp(velocity.length(), 0.1, 0.3);
+        let velocity = velocity - guide.facing * level * (ahead / CATCH_UP_TIME).clamp(-0.3, 0.3);
         let edges = &scene.terrain.mesh.edges;
         let on_mesh = || guide.position.clamp(globals.mesh_min, globals.mesh_max);
         Cue {
             position: guide.position,
-            velocity: guide.velocity * share,
-            rank: guide.rank.min(RANK_RESTING),
+            velocity,
+            rank: guide.rank.min(if velocity.length() > 0.1 {
+                0.5 * RANK_RESTING
+            } else {
+                RANK_RESTING
+            }),
             triangle: match edges.len() {
                 0 => 0,
                 _ => locate(edges, on_mesh(), guide.triangle, MAX_LOCATE_STEPS).0,
             },
-            huddle,
-            extent,
+            huddle: self.kin.huddle(reach),
+            extent: self.extent(tie.shape, reach, ahead),
             pace,
             ..Cue::default()
         }

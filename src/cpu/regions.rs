@@ -9,7 +9,7 @@ use super::plan::{crowdedness, in_the_way};
 use crate::model::constants::*;
 use crate::model::layout::{Connection, Globals, Pick, State};
 use crate::model::random::{random_bits, scramble};
-use crate::world::geometry::{direction_or, in_frame, ramp};
+use crate::world::geometry::{direction_or, in_frame, limit_length, ramp};
 use crate::world::mesh::{exit_towards, locate};
 
 /// One agent and its picks.
@@ -29,11 +29,6 @@ pub(super) struct Regions<'a> {
 fn band(reach: f32, touch: f32, near: f32, far: f32) -> Vec2 {
     let least = (near * reach).max(touch + SHAPE_GAP);
     Vec2::new(least, (far * reach).max(least + SHAPE_GAP))
-}
-
-/// Whether these are the traits of a leader, and of a follower.
-fn leads(one: u32, other: u32) -> bool {
-    one & IS_LEADER != 0 && other & IS_FOLLOWER != 0
 }
 
 impl<'a> Regions<'a> {
@@ -61,22 +56,20 @@ impl<'a> Regions<'a> {
         if loyalty == 0.0 || !self.in_sight(other.position) {
             return Connection::default();
         }
-        let (mine, theirs) =
-            (self.kin.profile.traits, self.context.scene.profiles[pick.slot as usize].traits);
+        let follows = self.kin.profile.traits & IS_FOLLOWER != 0;
+        let leads = self.context.scene.profiles[pick.slot as usize].traits & IS_LEADER != 0;
         let reach = self.kin.bond.connection_distance + other.radius;
         let settled = other.flags & SETTLED != 0;
         let wishes = other.desired.length() > 0.1 && !settled;
         let axis = if wishes { other.desired.normalize() } else { other.facing };
+        let anticipation = if follows && !leads { ANTICIPATION } else { 0.0 };
         let mut disc = Connection {
             axis,
             centre: in_frame(other.position - self.state.position, axis),
             // Not all of its followers can be within reach of a leader.
-            extent: Vec2::splat(if leads(mine, theirs) || leads(theirs, mine) {
-                self.kin.huddle(reach)
-            } else {
-                reach
-            }),
-            velocity: other.velocity,
+            extent: Vec2::splat(if follows && leads { self.kin.huddle(reach) } else { reach }),
+            // Were each to wait for the others to speed up, a tight formation never would.
+            velocity: other.velocity + limit_length(other.desired - other.velocity, anticipation),
             weight: pick.influence * share * loyalty,
             shape: SHAPE_DISC,
             padding: Vec2::ZERO,
@@ -88,13 +81,17 @@ impl<'a> Regions<'a> {
         let (shaped, place) = self.shaped(pick, other, &disc, reach, turn);
         disc.extent = disc.extent.max(Vec2::splat(turn * reach));
         // Whoever shuffles into line turns, and those who line up by it would never come to rest.
-        let stands = !wishes && other.velocity.length() < 0.3 && theirs & IS_LEADER == 0;
-        let resting = stands || other.flags & ARRIVED != 0;
+        let stands = (!wishes && other.velocity.length() < 0.3)
+            || (follows && self.state.rank >= RANK_RESTING);
+        let resting = (stands && !leads) || other.flags & ARRIVED != 0;
         let mut slack = if resting && shaped.shape == SHAPE_BOX { 1.0 } else { 0.0 };
         if pick.shape == SHAPE_FRIENDLY {
             let dense =
                 if self.is_plain() { 0.0 } else { crowdedness(self.kin.profile, self.state) };
-            slack = if wishes { dense } else { 1.0 };
+            // Those whose ways cross must be free to change sides.
+            let veer = direction_or(self.state.desired, axis).perp_dot(axis).abs();
+            let crossing = if follows { 0.0 } else { ramp(veer, 0.07, 0.15) };
+            slack = if wishes && slack == 0.0 { dense.max(crossing) } else { 1.0 };
         }
         let beside = !matches!(pick.shape, SHAPE_QUEUE | SHAPE_GUIDE);
         if slack == 1.0 || (beside && !self.is_plain() && !self.has_room(place, &disc)) {
@@ -212,7 +209,7 @@ impl<'a> Regions<'a> {
         let (profile, state) = (self.kin.profile, self.state);
         if profile.traits & GOAL_KIND == GOAL_NONE {
             if state.desired.length() < 0.3 {
-                return 1.0;
+                return ramp(other.impatience, 0.5, 0.1);
             }
         } else if (state.flags | other.flags) & SETTLED != 0 {
             return 0.0;

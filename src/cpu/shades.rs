@@ -4,14 +4,16 @@ use glam::Vec2;
 
 use super::Context;
 use super::grid::Grid;
+use super::proxies::claimed_rank;
 use crate::model::constants::*;
 use crate::model::layout::{ProxyRule, ProxyState, Shade, State};
-use crate::world::geometry::offset_to_segment;
+use crate::world::geometry::{offset_to_segment, pack_direction};
 
 pub(super) fn shade_of(rule: &ProxyRule, proxy: &ProxyState) -> Shade {
     let &ProxyRule { parent, kind, key, seen_by, patience, .. } = rule;
     let &ProxyState { position, radius, velocity, heading, .. } = proxy;
-    Shade { position, radius, parent, kind, key, seen_by, patience, velocity, heading }
+    let (heading, rank) = (pack_direction(heading), claimed_rank(rule, proxy));
+    Shade { position, radius, parent, kind, key, seen_by, patience, velocity, heading, rank }
 }
 
 /// Returns how many searches were cut short.

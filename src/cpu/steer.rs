@@ -253,7 +253,7 @@ impl Crowd<'_> {
         let wider;
         if profile.traits & (IS_CONNECTED | IS_ALOOF) != 0 {
             let bond = &scene.bonds[mind.slot as usize];
-            preference.connect(bond, self.connections, &scene.corners);
+            preference.connect(bond, manners.giving, self.connections, &scene.corners);
             if profile.traits & IS_ALOOF != 0 {
                 wider = wider_obstacle(simd, me, profile, bond, &neighbours);
                 preference.spacing = Some((&wider, distance_weight(me, profile, bond)));

@@ -131,8 +131,8 @@ impl Shader {
             Self::Count => sources!["buckets", "count"],
             Self::Scatter => sources!["scatter"],
             Self::Grid => sources!["buckets", "cells", "order", "grid"],
-            Self::Proxies => sources!["proxies"],
-            Self::Shades => sources!["buckets", "cells", "order", "shades"],
+            Self::Proxies => sources!["claims", "proxies"],
+            Self::Shades => sources!["buckets", "cells", "order", "claims", "shades"],
             Self::Scan => sources!["scan"],
             Self::Subgroups => sources!["buckets", "cells", "subgroups"],
             Self::Connect => {

@@ -45,6 +45,8 @@ shared_constants! {
     IS_ALOOF: u32 = 512;
     /// Has a priority, a trail or tags, which decide what proxies it sees.
     IS_MARKED: u32 = 1024;
+    /// Has an aggression proxy.
+    IS_PUSHY: u32 = 2048;
 
     // `State::flags`. A slot with none is empty.
     /// Added, and not yet in the world.
@@ -216,6 +218,8 @@ shared_constants! {
     WAITING_PACE: f32 = 0.4;
     /// From this far ahead it goes on without it.
     LOST_LEAD: f32 = 25.0;
+    /// How much of another's wish to change its velocity a follower counts on, in metres per second.
+    ANTICIPATION: f32 = 0.15;
     /// The time constant with which a follower catches up, in seconds.
     CATCH_UP_TIME: f32 = 1.5;
     /// The share that a follower takes of the velocity of one who only follows too. It is less than
@@ -252,9 +256,11 @@ shared_constants! {
     /// How much it then steps out of a moving proxy's path, against stepping back.
     PROXY_ASIDE: f32 = 1.5;
     /// The rank of one who is getting out of a proxy: before all who stand, and after all who walk.
-    RANK_DEFERRING: f32 = 5e4;
+    RANK_DEFERRING: f32 = 9e4;
     /// The metres of route by which full urgency advances an agent's right of way.
     URGENT_RANK: f32 = 6.0;
+    /// The same for a priority proxy that has begun to grow.
+    PRIORITY_RANK: f32 = 200.0;
     /// The time constant of urgency by velocity, and the seconds in which that by progress fills.
     URGENCY_TIME: f32 = 1.0;
     TEMPER_TIME: f32 = 3.0;

@@ -297,6 +297,7 @@ records! {
         /// New whenever the proxy starts afresh.
         serial: u32,
         radius: f32,
+        /// For a trail: T, the seconds from one mark to the next.
         reach: f32,
         patience: f32,
         seen_by: u32,
@@ -345,7 +346,10 @@ records! {
         seen_by: u32,
         patience: f32,
         velocity: Vec2,
-        heading: Vec2,
+        /// Two `i16`.
+        heading: u32,
+        /// Its parent's rank, with what urgency takes off.
+        rank: f32,
     }
 
     /// One side of a mesh triangle. Triangle t has edges 3t to 3t + 2, anticlockwise.

@@ -1,9 +1,9 @@
 //! Runs a scenario on both back ends, and compares them.
 
 use super::{Run, Scenario};
-use crate::analysis::largest_overlap;
+use crate::analysis::{largest_overlap, mean_arrival};
 use crate::error::Result;
-use crate::{Backend, EventKind, Gpu, Simulation, StepComparison};
+use crate::{Backend, Gpu, Simulation, StepComparison};
 
 /// Single steps that are compared in the course of a run.
 const CHECKPOINTS: u64 = 10;
@@ -91,16 +91,10 @@ fn statistics(
         }
     }
     let summary = run.summary()?;
-    let time_sum: f64 = run
-        .events()
-        .iter()
-        .filter(|event| event.kind != EventKind::Entered)
-        .map(|event| event.time)
-        .sum();
     Ok(Statistics {
         agents: summary.agents,
         arrived: summary.arrived,
-        mean_arrival: time_sum / summary.arrived.max(1) as f64 + 0.0,
+        mean_arrival: mean_arrival(run.events()).unwrap_or(0.0),
         mean_speed: speed_sum / sightings.max(1) as f64,
         largest_overlap: deepest,
     })

@@ -26,7 +26,11 @@ impl Scenario {
             let mut document: DocumentMut =
                 self.text.parse().map_err(|cause| Error::Invalid(format!("{cause}")))?;
             let value = text.trim().parse().unwrap_or_else(|_| Value::from(text.as_str()));
-            set(document.as_table_mut(), &key.split('.').collect::<Vec<_>>(), &value)?;
+            let path: Vec<&str> = key.split('.').collect();
+            if let ["groups", name, ..] = path[..] {
+                self.declare_group(&mut document, name);
+            }
+            set(document.as_table_mut(), &path, &value)?;
             Self::read(self.name.clone(), document.to_string(), self.folder.clone())
         };
         let Self { text, file, .. } =
@@ -35,11 +39,36 @@ impl Scenario {
     }
 }
 
+impl Scenario {
+    /// Gives a group that is only named on its agents an entry in `groups`.
+    fn declare_group(&self, document: &mut DocumentMut, name: &str) {
+        let mut tables = self.file.agents.iter().chain(&self.file.crowds);
+        let named = tables.any(|it| it.get_ref().group.as_deref() == Some(name));
+        let declared = self.file.groups.iter().any(|it| it.get_ref().name == name);
+        if declared
+            || !(named
+                || (self.file.agents_file.is_some()
+                    && name != "*"
+                    && name.parse::<usize>().is_err()))
+        {
+            return;
+        }
+        let entry = InlineTable::from_iter([("name", name)]);
+        match document.entry("groups").or_insert(Item::ArrayOfTables(Default::default())) {
+            Item::ArrayOfTables(list) => list.push(entry.into_table()),
+            other => other.as_array_mut().into_iter().for_each(|list| list.push(entry.clone())),
+        }
+    }
+}
+
 fn set(table: &mut dyn TableLike, path: &[&str], value: &Value) -> Result<()> {
     let [key, rest @ ..] = path else { invalid!("the key ends at a table") };
     if rest.is_empty() {
         table.insert(key, Item::Value(value.clone()));
         return Ok(());
+    }
+    if rest.len() > 1 && !table.contains_key(key) {
+        invalid!("the scenario has no [[{key}]]");
     }
     let entries: Vec<&mut dyn TableLike> = match table
         .entry(key)

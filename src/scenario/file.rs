@@ -214,4 +214,5 @@ pub(super) enum MeasureKind {
     Abreast,
     GroupSpeed,
     Completion,
+    MeanArrival,
 }

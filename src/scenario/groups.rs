@@ -1,10 +1,11 @@
 //! The keys of groups and of relations.
 
+use super::Scenario;
 use super::file::{GroupTable, RelationTable};
 use super::labels::Labels;
 use super::values::{ShapeValue, Who};
 use crate::error::{Result, invalid};
-use crate::{AgentId, Group, Party, Relation, Shape};
+use crate::{AgentId, Formation, Group, Party, Relation, Role, Shape, Simulation};
 
 /// One single relation: from whom, to whom, and what.
 pub(super) type Single = (Party, AgentId, Relation);
@@ -40,6 +41,7 @@ impl Who {
     pub fn parties(&self, labels: &Labels) -> Result<Vec<Party>> {
         match self {
             Self::Id(id) => Ok(vec![labels.find_agent(*id)?.into()]),
+            Self::Ids(ids) if ids.is_empty() => invalid!("the list of ids is empty"),
             Self::Ids(ids) => ids.iter().map(|&id| Ok(labels.find_agent(id)?.into())).collect(),
             Self::Group(name) => Ok(vec![labels.find_group(name)?.into()]),
         }
@@ -60,4 +62,48 @@ fn relation(influence: Option<f64>, shape: &Option<ShapeValue>) -> Result<Relati
     };
     let relation = Relation::new(influence.unwrap_or(1.0)).shape(shape);
     relation.check().map(|()| relation)
+}
+
+impl Scenario {
+    /// What is likely a mistake about its groups, though it can run.
+    pub(super) fn group_warnings(&self, simulation: &Simulation, labels: &Labels) -> Vec<String> {
+        let changes = || self.file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
+        let mut warnings = Vec::new();
+        for table in &self.file.groups {
+            let GroupTable { name, formation, .. } = table.get_ref();
+            let members =
+                labels.find_group(name).map(|id| simulation.members(id)).unwrap_or_default();
+            let leads =
+                |&id: &AgentId| simulation.agent(id).is_ok_and(|it| it.role == Role::Leader);
+            let lack = if members.is_empty() {
+                "members"
+            } else if *formation == Some(Formation::Guide) && !members.iter().any(leads) {
+                "leader to keep behind"
+            } else {
+                continue;
+            };
+            if !changes().any(|set| set.group.as_ref() == Some(name) || set.role.is_some()) {
+                warnings.push(format!(
+                    "{}: the group {name:?} has no {lack}",
+                    self.place_of("[[groups]]", table)
+                ));
+            }
+        }
+        for (kind, tables) in [("[[agents]]", &self.file.agents), ("[[crowds]]", &self.file.crowds)]
+        {
+            for table in tables.iter().filter(|_| !changes().any(|set| set.group.is_some())) {
+                let keys = table.get_ref();
+                if keys.role == Some(Role::Leader)
+                    && keys.group.is_none()
+                    && keys.group_sizes.is_none()
+                {
+                    warnings.push(format!(
+                        "{}: a leader without a group leads nobody",
+                        self.place_of(kind, table)
+                    ));
+                }
+            }
+        }
+        warnings
+    }
 }

@@ -9,7 +9,7 @@ use super::plan::area_of;
 use super::summary::Measure;
 use crate::analysis::{
     AccelerationMeter, AreaMeter, FlowMeter, GroupMeter, largest_overlap, largest_wall_overlap,
-    time_to_leave,
+    mean_arrival, time_to_leave,
 };
 use crate::error::{Result, check_range, invalid};
 use crate::{Event, Frame, Simulation};
@@ -27,6 +27,7 @@ enum Meter {
     WallOverlap(f64),
     Acceleration(AccelerationMeter),
     TimeToLeave(f64),
+    MeanArrival,
     /// With its reading, and the unit of that.
     Group(Box<GroupMeter>, GroupReading, &'static str),
 }
@@ -76,7 +77,7 @@ impl Gauge {
                     && !matches!(table.kind, Kind::Clusters | Kind::Linkage),
             ),
             ("share", table.share.is_some() && table.kind != Kind::TimeToLeave),
-            ("from or until", timed && table.kind == Kind::TimeToLeave),
+            ("from or until", timed && matches!(table.kind, Kind::TimeToLeave | Kind::MeanArrival)),
         ];
         refuse_keys(&unused, "has no meaning for this kind of measure")?;
         let line = || match table.line {
@@ -117,6 +118,10 @@ impl Gauge {
             Kind::Abreast => of_groups("abreast", |meter, _| meter.abreast(), "")?,
             Kind::GroupSpeed => of_groups("group_speed", |meter, _| meter.speed(), "m/s")?,
             Kind::Completion => of_groups("completion", GroupMeter::completion, "")?,
+            Kind::MeanArrival if table.group.is_some() => {
+                of_groups("mean_arrival", GroupMeter::mean_arrival, "s")?
+            }
+            Kind::MeanArrival => ("mean_arrival", Meter::MeanArrival),
         };
         if table.group.is_some() && !matches!(meter, Meter::Group(..)) {
             invalid!("group has no meaning for this kind of measure");
@@ -125,7 +130,8 @@ impl Gauge {
     }
 
     pub fn wants_frame_at(&self, time: f64) -> bool {
-        self.window.contains(&time) && !matches!(self.meter, Meter::TimeToLeave(_))
+        self.window.contains(&time)
+            && !matches!(self.meter, Meter::TimeToLeave(_) | Meter::MeanArrival)
     }
 
     pub fn observe(&mut self, simulation: &Simulation, frame: &Frame) {
@@ -141,7 +147,7 @@ impl Gauge {
             }
             Meter::Acceleration(meter) => meter.observe(frame),
             Meter::Group(meter, ..) => meter.observe(frame),
-            Meter::TimeToLeave(_) => {}
+            Meter::TimeToLeave(_) | Meter::MeanArrival => {}
         }
     }
 
@@ -154,7 +160,11 @@ impl Gauge {
             Meter::Overlap(deepest) | Meter::WallOverlap(deepest) => (Some(*deepest), "m"),
             Meter::Acceleration(meter) => (meter.mean(), "m/s²"),
             Meter::TimeToLeave(share) => (time_to_leave(events, *share), "s"),
-            Meter::Group(meter, reading, unit) => (reading(meter, events), *unit),
+            Meter::MeanArrival => (mean_arrival(events), "s"),
+            Meter::Group(meter, reading, unit) => {
+                let in_time = events.partition_point(|event| event.time <= *self.window.end());
+                (reading(meter, &events[..in_time]), *unit)
+            }
         };
         Measure { name: self.name.clone(), value, unit }
     }

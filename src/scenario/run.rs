@@ -32,6 +32,7 @@ pub struct Run {
     random: ChaCha8Rng,
     free_proxies: FreeProxies,
     gauges: Vec<Gauge>,
+    warnings: Vec<String>,
     step_limit: u64,
     /// Whether it has no duration, and ends when nobody is under way.
     ends_by_arrivals: bool,
@@ -89,6 +90,7 @@ impl Run {
             last_event + AIMLESS_DURATION
         });
         let mut run = Self {
+            warnings: scenario.group_warnings(&simulation, &labels),
             simulation,
             labels,
             destinations,
@@ -121,6 +123,11 @@ impl Run {
     /// The user's ids and group names.
     pub fn labels(&self) -> &Labels {
         &self.labels
+    }
+
+    /// What is likely a mistake in the scenario, though it can run.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The name and the area of each destination.

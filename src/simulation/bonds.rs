@@ -10,6 +10,7 @@ use crate::model::ids::AgentId;
 use crate::model::layout::{Bond, Roster};
 use crate::model::limits::MAX_TOTAL_CONNECTIONS;
 use crate::model::pass::Pass;
+use crate::model::proxy::Purpose;
 use crate::model::table::Blocks;
 use crate::world::scene::Scene;
 
@@ -19,7 +20,7 @@ const IDLE_DESIRE: f32 = 0.1;
 /// The share of w_v with which a follower heeds its cue, which leaves shapes the last word.
 const FOLLOWER_DESIRE: f32 = 0.4;
 /// The traits that a bond brings.
-const BOND_TRAITS: u32 = IS_CONNECTED | IS_FOLLOWER | IS_PACED | IS_ALOOF | IS_MARKED;
+const BOND_TRAITS: u32 = IS_CONNECTED | IS_FOLLOWER | IS_PACED | IS_ALOOF | IS_MARKED | IS_PUSHY;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Bonds {
@@ -91,6 +92,7 @@ impl Host {
             | bit(follows, IS_FOLLOWER)
             | bit(paced && group.is_some(), IS_PACED)
             | bit(agent.preferred_distance > 0.0, IS_ALOOF)
+            | bit(self.proxies.first(id, Purpose::Aggression).is_some(), IS_PUSHY)
             | bit(priority | trail | agent.tags != 0, IS_MARKED);
         if profile.traits & BOND_TRAITS == 0 {
             return;

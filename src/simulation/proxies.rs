@@ -124,9 +124,14 @@ impl Proxies {
             .filter(move |(_, it)| it.parent == Some(parent))
     }
 
+    /// The first proxy of `parent` that has this purpose.
+    pub fn first(&self, parent: AgentId, purpose: Purpose) -> Option<ProxyId> {
+        self.of(parent).find(|(_, entry)| entry.proxy.purpose == purpose).map(|(id, _)| id)
+    }
+
     /// `Bond::priority` and `Bond::trail` of an agent.
     pub fn standing(&self, id: AgentId, agent: &Agent) -> (u32, u32) {
-        let has = |purpose: Purpose| self.of(id).any(|(_, entry)| entry.proxy.purpose == purpose);
+        let has = |purpose| self.first(id, purpose).is_some();
         let trail = agent.trail.or(has(Purpose::Trail).then_some(0));
         let priority = agent.priority.unwrap_or(has(Purpose::Priority).into());
         (priority, trail.map_or(0, |number| number.saturating_add(1)))
@@ -190,7 +195,7 @@ impl Host {
             let rule = ProxyRule {
                 parent: parent.map_or(NONE, |parent| parent.slot),
                 serial: proxies.last_serial,
-                delay: draft.rule.lifetime * mark as f32 / marks as f32,
+                delay: draft.rule.reach * mark as f32,
                 first_corner,
                 corner_count,
                 ..draft.rule
@@ -234,14 +239,15 @@ impl Host {
     pub(super) fn brief_proxies(&mut self, parent: AgentId) {
         let Ok(occupant) = self.slots.get(parent) else { return };
         let (agent, scene) = (&occupant.agent, &mut self.scene);
-        let ((priority, trail), mut has_leader) = (self.proxies.standing(parent, agent), false);
-        for (_, Entry { proxy, first_rule, .. }) in self.proxies.of(parent) {
+        let (priority, trail) = self.proxies.standing(parent, agent);
+        let first_of = |purpose| self.proxies.first(parent, purpose);
+        let leader = first_of(Purpose::Priority).or(first_of(Purpose::Aggression));
+        for (id, Entry { proxy, first_rule, .. }) in self.proxies.of(parent) {
             for index in (*first_rule..).take(proxy.mark_count()) {
                 let mut rule = scene.proxy_rules[index as usize];
+                rule.leads = u32::from(leader == Some(id));
                 match proxy.purpose {
-                    Purpose::Aggression => {
-                        rule.leads = u32::from(!std::mem::replace(&mut has_leader, true))
-                    }
+                    Purpose::Aggression => rule.key = trail,
                     Purpose::Priority => rule.key = priority,
                     Purpose::Trail => {
                         (rule.key, rule.radius) =
@@ -261,11 +267,12 @@ fn rule_of(proxy: &Proxy, mut place: Vec2) -> ProxyRule {
         Urgency::Constant(urgency) => (urgency, PROXY_AGGRESSION),
         Urgency::Blended(share) => (share, PROXY_TEMPER),
     };
+    let lifetime = proxy.lifetime.unwrap_or(2.5);
     let (kind, radius, reach) = match proxy.purpose {
         Purpose::Aggression => (aggression, 0.5, 0.5),
         Purpose::Priority if proxy.place.is_none() => (PROXY_DOOR_PRIORITY, 1.2, 5.0),
         Purpose::Priority => (PROXY_PRIORITY, 1.2, 5.0),
-        Purpose::Trail => (PROXY_TRAIL, 0.0, 0.0),
+        Purpose::Trail => (PROXY_TRAIL, 0.0, lifetime / proxy.mark_count() as f64),
         Purpose::Protection(_) => (PROXY_PROTECTION, 0.5, 4.0),
         Purpose::Guidance(_) => (PROXY_GUIDANCE, 1.0, 2.0),
         Purpose::Placed => (PROXY_PLACED, 0.5, 0.0),
@@ -287,7 +294,7 @@ fn rule_of(proxy: &Proxy, mut place: Vec2) -> ProxyRule {
             as f32,
         seen_by: proxy.seen_by,
         urgency: urgency as f32,
-        lifetime: proxy.lifetime.unwrap_or(2.5) as f32,
+        lifetime: lifetime as f32,
         ..ProxyRule::default()
     }
 }

@@ -10,6 +10,7 @@
 //! ```
 
 mod bodies;
+mod composites;
 mod crowding_cases;
 mod flows;
 mod group_cases;
@@ -54,6 +55,8 @@ pub enum Suite {
     Scenes,
     /// The parameter study of Ren et al.
     Study,
+    /// The scenes of Yeh et al.
+    Proxies,
     /// Replays of tracked walks, which [`Validation::replay`] makes from the caller's files.
     Walks,
 }
@@ -70,6 +73,7 @@ impl Suite {
         Self::Groups,
         Self::Scenes,
         Self::Study,
+        Self::Proxies,
     ];
 
     /// Its name in lower case.
@@ -84,6 +88,7 @@ impl Suite {
             Self::Groups => "groups",
             Self::Scenes => "scenes",
             Self::Study => "study",
+            Self::Proxies => "proxies",
             Self::Walks => "walks",
         }
     }
@@ -169,6 +174,7 @@ impl Validation {
             Suite::Groups => group_cases::run(&mut lab),
             Suite::Scenes => group_scenes::run(&mut lab),
             Suite::Study => study::run(&mut lab),
+            Suite::Proxies => composites::run(&mut lab),
             Suite::Walks => invalid!("walks are replayed from a folder"),
         }?;
         Ok(lab.finish())

@@ -52,6 +52,12 @@ pub(crate) fn ramp(value: f32, zero: f32, one: f32) -> f32 {
     ((value - zero) * (1.0 / (one - zero))).clamp(0.0, 1.0)
 }
 
+/// Undoes [`pack_direction`].
+#[inline(always)]
+pub(crate) fn unpack_direction(word: u32) -> Vec2 {
+    Vec2::new((word as i16).into(), ((word >> 16) as i16).into()) * (1.0 / 32767.0)
+}
+
 /// A vector no longer than 1 in one word, as WGSL's `pack2x16snorm` has it.
 #[inline(always)]
 pub(crate) fn pack_direction(direction: Vec2) -> u32 {

@@ -41,6 +41,7 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     let mut run = arguments.source.load()?.start(arguments.machine.builder()?)?;
     let mut outputs =
         arguments.out.iter().map(|path| OutputFile::create(path)).collect::<Result<Vec<_>, _>>()?;
+    run.warnings().iter().for_each(|warning| note(&format!("warning: {warning}")));
     let (backend, device) = (backend_name(run.simulation()), run.simulation().device_name());
     note(&format!("running {} agents on {device}", run.simulation().agent_count()));
 

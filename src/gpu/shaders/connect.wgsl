@@ -79,12 +79,18 @@ fn is_eligible(tie: Tie) -> bool {
     if extended && atomicLoad(&parents[tie.slot]) == atomicLoad(&parents[slot]) {
         return false;
     }
-    if tie.shape != SHAPE_QUEUE || tie.id != NONE {
+    if tie.id != NONE {
         return true;
     }
     let theirs = profiles(tie.slot);
-    let rank = states[tie.slot].rank;
-    return has(theirs.traits & ~profile.traits, IS_LEADER) || select(rank < state.rank, theirs.id < profile.id, rank == state.rank);
+    let echoes = (theirs.traits & (IS_FOLLOWER | IS_LEADER)) == IS_FOLLOWER && has(profile.traits, GOAL_KIND | IS_LEADER);
+    return !echoes && (tie.shape != SHAPE_QUEUE || is_behind(theirs, states[tie.slot]));
+}
+
+fn is_behind(theirs: Profile, other: State) -> bool {
+    let own_goals = has(profile.traits & theirs.traits, GOAL_KIND) && any(profile.goal != theirs.goal);
+    let lead = select(state.rank - other.rank, dot(other.position - state.position, other.desired + state.desired), own_goals);
+    return has(theirs.traits & ~profile.traits, IS_LEADER) || lead > 0.0 || (lead == 0.0 && theirs.id < profile.id);
 }
 
 fn offer(tie: Tie) -> bool {

@@ -12,9 +12,11 @@ struct Deference {
     way: vec2f,
 }
 
-fn sees(slot: u32, marks: Bond, shade: Shade) -> bool {
+fn sees(slot: u32, marks: Bond, own_claim: f32, shade: Shade) -> bool {
     let grows = (shade.kind == PROXY_PRIORITY) | (shade.kind == PROXY_DOOR_PRIORITY);
-    let hidden = (grows & (marks.priority >= shade.key))
+    let sweeps = (shade.kind == PROXY_AGGRESSION) | (shade.kind == PROXY_TEMPER);
+    let hidden = (sweeps & ((own_claim < shade.rank) | ((marks.trail != 0u) & (marks.trail == shade.key))))
+        | (grows & (marks.priority >= shade.key))
         | ((shade.kind == PROXY_TRAIL) & (marks.trail == shade.key))
         | ((shade.kind == PROXY_PROTECTION) & (slot == shade.key))
         | ((shade.kind == PROXY_GUIDANCE) & (slot != shade.key));
@@ -31,12 +33,13 @@ fn find_proxies(me: Body, slot: u32, profile: Profile) -> NearProxies {
     for (var k = 0u; k < PROXIES; k++) { // unrolled
         gaps[k] = PROXY_SIGHT;
     }
+    let own_claim = select(FAR, me.rank, has(profile.traits, IS_PUSHY));
     let first = body_count();
     var runs = runs_in(proxy_layer(), me.position, me.radius + globals.largest_proxy + PROXY_SIGHT);
     while next_run(&runs) {
         for (var index = runs.first - first; index < runs.end - first; index++) {
             let shade = shades(index);
-            let gap = select(FAR, distance(shade.position, me.position) - shade.radius - me.radius, sees(slot, marks, shade));
+            let gap = select(FAR, distance(shade.position, me.position) - shade.radius - me.radius, sees(slot, marks, own_claim, shade));
             var key = gap;
             var moving = index;
             for (var k = 0u; k < PROXIES; k++) { // unrolled
@@ -63,15 +66,16 @@ fn defer(me: Body, near: NearProxies, waited: f32) -> Deference {
         if k < near.count {
             let shade = shades(near.indices[k]);
             let offset = shade.position - me.position;
-            let normal = direction_or(offset, EAST);
             let gap = length(offset) - shade.radius - me.radius;
+            let heading = unpack2x16snorm(shade.heading);
+            let normal = direction_or(offset - heading * select(0.0, shade.radius, gap < 0.0), EAST);
             let heed = ramp(waited, shade.patience, 0.9 * shade.patience);
             preference.proxies[k] = proxy_obstacle(shade, normal, length(offset), gap);
             preference.proxy_weights[k] = PROXY_WEIGHT * heed;
 
             let urge = heed * ramp(gap, 0.0, -PROXY_DEPTH);
-            let side = select(PROXY_ASIDE, -PROXY_ASIDE, perp_dot(shade.heading, normal) > 0.0);
-            deference.way += (perp(shade.heading) * side - normal) * urge;
+            let side = select(PROXY_ASIDE, -PROXY_ASIDE, perp_dot(heading, normal) > 0.0);
+            deference.way += (perp(heading) * side - normal) * urge;
             deference.urge = max(deference.urge, urge);
         }
     }

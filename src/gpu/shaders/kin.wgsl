@@ -45,7 +45,11 @@ fn acquaintance(number: u32) -> Tie {
 }
 
 fn role_tie(leader: bool) -> Tie {
-    return ties(roster.first_tie + 2u * u32(has(profile.traits, IS_LEADER)) + u32(leader));
+    return tie_between(has(profile.traits, IS_LEADER), leader);
+}
+
+fn tie_between(from_leader: bool, to_leader: bool) -> Tie {
+    return ties(roster.first_tie + 2u * u32(from_leader) + u32(to_leader));
 }
 
 fn by_role(other: u32) -> Tie {

@@ -205,7 +205,8 @@ struct Shade {
     seen_by: u32,
     patience: f32,
     velocity: vec2f,
-    heading: vec2f,
+    heading: u32,
+    rank: f32,
 }
 
 struct Edge {

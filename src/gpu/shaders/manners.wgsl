@@ -25,6 +25,7 @@ struct Manners {
     lent_rank: f32,
     horizon: f32,
     flags: u32,
+    giving: f32,
 }
 
 struct Bearing {
@@ -130,7 +131,7 @@ fn conclude(seen: Impressions, me: Body, profile: Profile) -> Manners {
     var flags = 0u;
     if !seen.idle {
         var pace = min(seen.pace, pressed_pace(seen));
-        pace *= 1.0 + HURRY * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0);
+        pace *= 1.0 + select(HURRY, 0.0, has(profile.traits, IS_CONNECTED)) * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0);
         let turn = clamp(seen.turn - IMPATIENT_TURN * impatience_of(me) * seen.opposed, -MAX_TURN, MAX_TURN) + SHY * seen.shyness;
         walk = direction_or(seen.heading + perp(seen.heading) * turn, ZERO) * pace;
         intent = seen.heading;
@@ -146,9 +147,9 @@ fn conclude(seen: Impressions, me: Body, profile: Profile) -> Manners {
     let dense = ramp(seen.crowding, 0.0, DENSE_CROWDING);
     let horizon = profile.horizon + (min(DENSE_HORIZON, profile.horizon) - profile.horizon) * dense;
     let lent_rank = select(seen.lent_rank, -RANK_DRIFTING, seen.overlapped);
-    return Manners(desired, select(intent, way, seen.lent_rank < RANK_IDLE), lent_rank, horizon, flags);
+    return Manners(desired, select(intent, way, seen.lent_rank < RANK_IDLE), lent_rank, horizon, flags, seen.giving);
 }
 
 fn no_manners(desired: vec2f, profile: Profile) -> Manners {
-    return Manners(desired, direction_or(desired, ZERO), RANK_IDLE, profile.horizon, 0u);
+    return Manners(desired, direction_or(desired, ZERO), RANK_IDLE, profile.horizon, 0u, 0.0);
 }

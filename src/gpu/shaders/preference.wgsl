@@ -72,15 +72,16 @@ fn new_preference(profile: Profile, desired: vec2f) {
     preference.velocity_weight = profile.velocity_weight;
 }
 
-fn connect(bond: Bond) {
+fn connect(bond: Bond, giving: f32) {
     var count = 0u;
     while count < bond.connection_room && connections(bond.first_connection + count).weight >= 0.0 {
         count++;
     }
     preference.first_connection = bond.first_connection;
     preference.connection_count = count;
-    preference.group_weight = bond.group_weight;
-    preference.velocity_weight *= bond.desire_share;
+    let heed = ramp(giving, 0.5, 0.1);
+    preference.group_weight = bond.group_weight * heed;
+    preference.velocity_weight *= mix(1.0, bond.desire_share, heed);
 }
 
 fn shorten(candidates: Candidates) -> Candidates {

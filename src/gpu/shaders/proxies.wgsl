@@ -37,16 +37,12 @@ fn update_proxy(@builtin(global_invocation_id) thread: vec3u) {
     proxies[thread.x] = proxy;
     // One proxy of a parent does this, and none depends on what it writes.
     if rule.leads != 0u && proxy.radius > 0.0 {
-        states[rule.parent].lent_rank = min(parent.lent_rank, urgent_rank());
+        states[rule.parent].lent_rank = min(parent.lent_rank, claimed_rank(rule, proxy));
     }
 }
 
 fn is_there(slot: u32) -> bool {
     return slot == NONE || has(states[slot].flags, PRESENT);
-}
-
-fn urgent_rank() -> f32 {
-    return proxy.rank - URGENT_RANK * proxy.radius / max(rule.radius, TINY);
 }
 
 fn put(position: vec2f, velocity: vec2f) {
@@ -91,6 +87,7 @@ fn priority(radius_before: f32) {
     }
     proxy.radius = rule.radius * ramp(away, rule.reach, 0.3 * rule.reach);
     proxy.velocity = vec2f(saturate((proxy.radius - radius_before) / globals.time_step), 0.0);
+    proxy.rank = parent.rank;
 }
 
 // §4.3.
@@ -103,7 +100,9 @@ fn trail() {
         if proxy.age < 0.499 * time_step {
             proxy.position = parent.position;
         }
-        proxy.radius = rule.radius * ramp(proxy.age, rule.lifetime, 0.0);
+        let radius = rule.radius * ramp(proxy.age, rule.lifetime, 0.0);
+        let newest = rule.radius * ramp(rule.reach + 0.501 * time_step, rule.lifetime, 0.0);
+        proxy.radius = select(radius, 0.0, distance(proxy.position, parent.position) + radius < newest);
     }
     proxy.age += time_step;
 }

@@ -25,7 +25,7 @@ fn rally(@builtin(global_invocation_id) thread: vec3u) {
     let follows = has(profile.traits, IS_FOLLOWER);
     var guide = Guide(Tie(NONE, 0u, 0.0, 0u), true, FAR, NONE);
     var company = Company(profile.speed, 0.0);
-    let count = select(0u, acquaintance_count(), follows || roster.size <= COMPANY);
+    let count = select(0u, acquaintance_count(), has(profile.traits, IS_FOLLOWER | IS_LEADER) || roster.size <= COMPANY);
     for (var number = 0u; number < count; number++) {
         let tie = acquaintance(number);
         let other = states[tie.slot];
@@ -44,7 +44,7 @@ fn rally(@builtin(global_invocation_id) thread: vec3u) {
     if guide.tie.slot != NONE {
         cue = cue_from(guide.tie);
     }
-    cue.pace = company.pace * (1.0 - (1.0 - WAITING_PACE) * company.waiting * (1.0 - in_the_way(profile, state)));
+    cue.pace = company.pace * (1.0 - (1.0 - WAITING_PACE) * company.waiting);
     set_cues(slot, cue);
 }
 
@@ -68,34 +68,45 @@ fn consider_companion(company: ptr<function, Company>, theirs: Profile, other: S
     let kind = profile.traits & GOAL_KIND;
     var doubt = distance(profile.goal, theirs.goal);
     var same_errand = (theirs.traits & GOAL_KIND) == kind && kind != GOAL_VELOCITY && doubt < SAME_ERRAND;
-    if has(theirs.traits, IS_FOLLOWER) {
+    let follows = has(theirs.traits, IS_FOLLOWER);
+    if follows {
+        let shape = tie_between(false, has(profile.traits, IS_LEADER)).shape;
         same_errand = true;
-        doubt = max(bond.connection_distance * f32(roster.size) - 2.0, 0.0);
+        doubt = max(extent(shape, bond.connection_distance + state.radius, 0.0) - 1.0, 0.0);
     }
     let by_rank = other.rank - state.rank;
     let lead = select(-dot(offset, heading), by_rank - clamp(by_rank, -doubt, doubt), same_errand);
     if lead < LOST_LEAD && (same_errand || (alike && length(offset) < COMPANY_RANGE)) {
-        company.pace = min(company.pace, theirs.speed + max(-lead - 0.5, 0.0) / CATCH_UP_TIME);
-        company.waiting = max(company.waiting, ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD));
+        let free_to_wait = select(1.0 - in_the_way(profile, state), 1.0, follows);
+        let waiting = free_to_wait * ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD);
+        let pace = theirs.speed + max(-lead - 0.5, 0.0) / CATCH_UP_TIME;
+        let small = roster.size <= COMPANY;
+        company.pace = min(company.pace, select(FAR, pace, small));
+        company.waiting = max(company.waiting, select(0.0, waiting, small || follows));
     }
+}
+
+fn extent(shape: u32, reach: f32, ahead: f32) -> f32 {
+    if has(shape, SHAPE_CORNERS) {
+        return huddle(reach) + length(corners(shape / (SHAPE_CORNERS + 1u)));
+    }
+    let beside = abs(ahead) <= huddle(reach) && (shape == SHAPE_ABREAST || shape == SHAPE_FRIENDLY);
+    return select(huddle(reach), reach * f32(max(roster.size, 2u) - 1u), beside || shape == SHAPE_QUEUE);
 }
 
 fn cue_from(tie: Tie) -> Cue {
     let guide = states[tie.slot];
     let reach = bond.connection_distance + guide.radius;
+    let driven = has(profiles(tie.slot).traits, GOAL_KIND | IS_HOST_MOVED);
     var cue: Cue;
     cue.position = guide.position;
-    let driven = has(profiles(tie.slot).traits, GOAL_KIND | IS_HOST_MOVED);
-    cue.velocity = guide.velocity * select(select(ECHO, 1.0, driven), 0.0, has(guide.flags, SETTLED));
-    cue.rank = min(guide.rank, RANK_RESTING);
+    cue.velocity = select(select(ECHO * guide.desired, guide.velocity, driven), ZERO, has(guide.flags, SETTLED));
+    let ahead = dot(state.position - guide.position, guide.facing);
+    let level = f32(tie.shape == SHAPE_ABREAST) * ramp(length(cue.velocity), 0.1, 0.3);
+    cue.velocity -= guide.facing * level * clamp(ahead / CATCH_UP_TIME, -0.3, 0.3);
+    cue.rank = min(guide.rank, select(RANK_RESTING, 0.5 * RANK_RESTING, length(cue.velocity) > 0.1));
     cue.huddle = huddle(reach);
-    cue.extent = cue.huddle;
-    let beside = abs(dot(state.position - guide.position, guide.facing)) <= cue.huddle;
-    if has(tie.shape, SHAPE_CORNERS) {
-        cue.extent += length(corners(tie.shape / (SHAPE_CORNERS + 1u)));
-    } else if tie.shape == SHAPE_QUEUE || (beside && (tie.shape == SHAPE_ABREAST || tie.shape == SHAPE_FRIENDLY)) {
-        cue.extent = reach * f32(max(roster.size, 2u) - 1u);
-    }
+    cue.extent = extent(tie.shape, reach, ahead);
     if globals.edge_count > 0u {
         cue.triangle = locate(on_mesh(guide.position), guide.triangle, MAX_LOCATE_STEPS).triangle;
     }

@@ -14,10 +14,6 @@ fn band(reach: f32, touch: f32, near: f32, far: f32) -> vec2f {
     return vec2f(least, max(far * reach, least + SHAPE_GAP));
 }
 
-fn leads(one: u32, other: u32) -> bool {
-    return has(one, IS_LEADER) && has(other, IS_FOLLOWER);
-}
-
 fn connection(pick: Pick, share: f32) -> Connection {
     let other = states[pick.slot];
     let plain = has(profile.traits, IS_PLAIN);
@@ -25,23 +21,28 @@ fn connection(pick: Pick, share: f32) -> Connection {
     if weight == 0.0 || !in_sight(other.position) {
         return Connection();
     }
-    let theirs = profiles(pick.slot).traits;
+    let follows = has(profile.traits, IS_FOLLOWER);
+    let leads = has(profiles(pick.slot).traits, IS_LEADER);
     let reach = bond.connection_distance + other.radius;
     let wishes = length(other.desired) > 0.1 && !has(other.flags, SETTLED);
     let axis = select(other.facing, direction_or(other.desired, EAST), wishes);
-    let radius = select(reach, huddle(reach), leads(profile.traits, theirs) || leads(theirs, profile.traits));
-    var disc = Connection(axis, in_frame(other.position - state.position, axis), vec2f(radius), other.velocity, weight, SHAPE_DISC, ZERO);
+    let radius = select(reach, huddle(reach), follows && leads);
+    let velocity = other.velocity + limit_length(other.desired - other.velocity, select(0.0, ANTICIPATION, follows && !leads));
+    var disc = Connection(axis, in_frame(other.position - state.position, axis), vec2f(radius), velocity, weight, SHAPE_DISC, ZERO);
     if pick.shape == SHAPE_DISC {
         return disc;
     }
     let in_line = turn(pick, disc);
     var region = shaped(pick, other, disc, reach, in_line);
     disc.extent = vec2f(max(radius, in_line * reach));
-    let stands = !wishes && length(other.velocity) < 0.3 && !has(theirs, IS_LEADER);
-    let resting = stands || has(other.flags, ARRIVED);
+    let stands = (!wishes && length(other.velocity) < 0.3) || (follows && state.rank >= RANK_RESTING);
+    let resting = (stands && !leads) || has(other.flags, ARRIVED);
     var slack = f32(resting && region.connection.shape == SHAPE_BOX);
     if pick.shape == SHAPE_FRIENDLY {
-        slack = select(1.0, select(crowdedness(profile, state), 0.0, plain), wishes);
+        let dense = select(crowdedness(profile, state), 0.0, plain);
+        let veer = abs(perp_dot(direction_or(state.desired, axis), axis));
+        let crossing = select(ramp(veer, 0.07, 0.15), 0.0, follows);
+        slack = select(1.0, max(dense, crossing), wishes && slack == 0.0);
     }
     let beside = pick.shape != SHAPE_QUEUE && pick.shape != SHAPE_GUIDE;
     if slack == 1.0 || (beside && !plain && !has_room(region.place, disc)) {
@@ -138,7 +139,7 @@ fn in_sight(end: vec2f) -> bool {
 fn loyalty(other: State) -> f32 {
     if (profile.traits & GOAL_KIND) == GOAL_NONE {
         if length(state.desired) < 0.3 {
-            return 1.0;
+            return ramp(other.impatience, 0.5, 0.1);
         }
     } else if has(state.flags | other.flags, SETTLED) {
         return 0.0;

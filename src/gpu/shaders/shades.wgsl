@@ -2,7 +2,7 @@
 // Twin of `cpu/shades.rs`.
 
 fn shade_of(rule: ProxyRule, proxy: ProxyState) -> Shade {
-    return Shade(proxy.position, proxy.radius, rule.parent, rule.kind, rule.key, rule.seen_by, rule.patience, proxy.velocity, proxy.heading);
+    return Shade(proxy.position, proxy.radius, rule.parent, rule.kind, rule.key, rule.seen_by, rule.patience, proxy.velocity, pack2x16snorm(proxy.heading), claimed_rank(rule, proxy));
 }
 
 // Orders each bucket by serial, as `gather` does for the agents.

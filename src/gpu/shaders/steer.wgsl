@@ -58,7 +58,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
 
     new_preference(profile, manners.desired);
     if HAS_GROUPS && has(profile.traits, IS_CONNECTED) {
-        connect(bonds(mind.slot));
+        connect(bonds(mind.slot), manners.giving);
     }
     if HAS_ALOOF && has(profile.traits, IS_ALOOF) {
         let bond = bonds(mind.slot);

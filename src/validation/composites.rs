@@ -1,0 +1,216 @@
+//! The scenes of Yeh et al., each against itself without proxies.
+
+use std::collections::HashMap;
+
+use glam::DVec2;
+
+use super::flows::{Passage, door_plan};
+use super::lab::{Lab, NEVER, SPEEDS, clearing_time, highest, lowest, mean, rectangle, scene};
+use crate::error::Result;
+use crate::scenario::Scenario;
+use crate::{AgentState, Frame};
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    if !lab.is_quick() {
+        sooner(lab, "office", &Scenario::built_in("office")?)?;
+    }
+    door(lab)?;
+    subway(lab)?;
+    embassy(lab)?;
+    protection(lab)?;
+    guidance(lab)
+}
+
+/// The second crowd of `scenario` is aggressive, and has a measure of that name.
+fn sooner(lab: &mut Lab, name: &str, scenario: &Scenario) -> Result<()> {
+    let names = ["aggressive", "time_to_leave"];
+    let [with, all_with] = lab.means(scenario, names)?;
+    let [without, all_without] =
+        lab.means(&scenario.with_value("crowds.2.proxies", "[]")?, names)?;
+    lab.at_most(
+        &format!("{name}: the aggressive get out after, s, against {without:.1} without"),
+        with,
+        0.8 * without,
+    );
+    lab.between(
+        &format!("{name}: the time for all, against that without"),
+        all_with / all_without,
+        0.8..=1.3,
+    );
+    Ok(())
+}
+
+fn door(lab: &mut Lab) -> Result<()> {
+    let crowd = |count: u32| {
+        format!(
+            "[[crowds]]\ncount = {count}\narea = {}\ngoal = 'east'\n{SPEEDS}\n",
+            rectangle(-6.5, -5.0, -0.5, 5.0)
+        )
+    };
+    let tables = format!(
+        "{}{}{}group = 'few'\nconnection_count = 0\nproxies = ['aggression']\n\
+         [[measures]]\nkind = 'mean_arrival'\nname = 'aggressive'\ngroup = 'few'\n[[measures]]\nkind = 'time_to_leave'",
+        door_plan(1.2),
+        crowd(140),
+        crowd(10)
+    );
+    let scenario = scene(400.0, &tables)?;
+    sooner(lab, "10 of 150 at a 1.2 m door", &scenario)?;
+    let blended = scenario
+        .with_value("crowds.2.proxies", "[{ kind = 'aggression', urgency_blend = 0.5 }]")?;
+    sooner(lab, "the same with blended urgency", &blended)?;
+    let (calm, pushy) =
+        (Passage::through(lab, 1.2, "")?, Passage::through(lab, 1.2, "proxies = ['aggression']")?);
+    lab.between(
+        "all 150 aggressive: the flow, against that without",
+        pushy.flow / calm.flow,
+        0.5..=1.0,
+    );
+    lab.at_most(
+        "all 150 aggressive: longest time with nobody through, s",
+        pushy.longest_pause,
+        5.0,
+    );
+    Ok(())
+}
+
+fn subway(lab: &mut Lab) -> Result<()> {
+    // The mean time that those who alight spend on the train, and when all have arrived.
+    let mut times = |scenario: Scenario| -> Result<[f64; 2]> {
+        let (mut aboard, mut ends) = (Vec::new(), Vec::new());
+        for seed in lab.seeds() {
+            let mut last_aboard = [0.0; 100];
+            let summary = lab.watch(&scenario, seed, |frame| {
+                for agent in frame.agents().iter().filter(|it| it.position.y > 0.0) {
+                    last_aboard
+                        .get_mut(agent.id.number() as usize)
+                        .into_iter()
+                        .for_each(|it| *it = frame.time());
+                }
+            })?;
+            aboard.extend(last_aboard);
+            ends.push(clearing_time(&summary));
+        }
+        Ok([mean(&aboard), highest(ends)])
+    };
+    let scenario = Scenario::built_in("subway")?;
+    let [without, _] = times(scenario.with_value("crowds.1.proxies", "[]")?)?;
+    let [with, end] = times(scenario)?;
+    lab.at_most(
+        &format!("subway: off the train after, s, against {without:.1} without"),
+        with,
+        0.7 * without,
+    );
+    lab.at_most("subway: everyone has got off or on after, s", end, 60.0);
+    Ok(())
+}
+
+/// How far beyond a rank of police a point is, if the rank reaches that far along the road.
+fn beyond(rank: &[DVec2], at: DVec2) -> Option<f64> {
+    let next = rank.partition_point(|officer| officer.x < at.x);
+    let (west, east) = (rank.get(next.checked_sub(1)?)?, rank.get(next)?);
+    Some(at.y - west.lerp(*east, (at.x - west.x) / (east.x - west.x)).y)
+}
+
+fn embassy(lab: &mut Lab) -> Result<()> {
+    // The crossings once the ranks stand in the crowd, and those in the road when the car starts.
+    let mut figures = |scenario: Scenario| -> Result<[f64; 3]> {
+        let (mut crossings, mut in_road, mut driven) = (Vec::new(), Vec::new(), Vec::new());
+        for seed in lab.seeds() {
+            let (mut sides, mut count, mut blocking) = (HashMap::new(), 0.0, None);
+            let mut car_out = NEVER;
+            lab.watch(&scenario, seed, |frame| {
+                let (police, crowd) = frame.agents()[1..].split_at(40);
+                for (number, rank) in police.chunks(20).enumerate().filter(|_| frame.time() >= 36.0)
+                {
+                    let mut rank: Vec<DVec2> = rank.iter().map(|it| it.position).collect();
+                    rank.sort_by(|a, b| a.x.total_cmp(&b.x));
+                    for agent in crowd {
+                        // Only once it is clear of the line, so that jostling on it does not count.
+                        match beyond(&rank, agent.position) {
+                            None => drop(sides.remove(&(number, agent.id))),
+                            Some(by) if by.abs() < agent.radius => {}
+                            Some(by) => {
+                                count += f64::from(
+                                    sides.insert((number, agent.id), by > 0.0) == Some(by < 0.0),
+                                )
+                            }
+                        }
+                    }
+                }
+                if frame.time() >= 54.0 {
+                    blocking.get_or_insert(
+                        crowd.iter().filter(|it| it.position.y.abs() < 1.5).count() as f64,
+                    );
+                }
+                if frame.agents()[0].position.x < 0.0 {
+                    car_out = car_out.min(frame.time() - 54.0);
+                }
+            })?;
+            crossings.push(count);
+            in_road.extend(blocking);
+            driven.push(car_out);
+        }
+        Ok([mean(&crossings), mean(&in_road), highest(driven)])
+    };
+    let scenario = Scenario::built_in("embassy")?;
+    let bare = scenario
+        .with_value("events.1.set.proxies", "[]")?
+        .with_value("events.2.set.proxies", "[]")?;
+    let ([crossings, in_road, driven], without) = (figures(scenario)?, figures(bare)?);
+    lab.at_most(
+        &format!("embassy: crossings of the police lines, against {:.1} without", without[0]),
+        crossings,
+        0.2 * without[0],
+    );
+    lab.at_most(
+        &format!("embassy: people in the road, against {:.1} without", without[1]),
+        in_road,
+        0.2 * without[1],
+    );
+    lab.at_most("embassy: the car has driven 27 m after, s", driven, 20.0);
+    Ok(())
+}
+
+fn protection(lab: &mut Lab) -> Result<()> {
+    let scenario = Scenario::built_in("protection")?;
+    let mut closest = |scenario: &Scenario| -> Result<f64> {
+        let mut each = Vec::new();
+        for seed in lab.several_seeds() {
+            let mut nearest = NEVER;
+            lab.watch(scenario, seed, |frame| {
+                let (family, strangers) = frame.agents().split_at(2);
+                let away = |it: &AgentState| it.position.distance(family[1].position);
+                nearest = nearest.min(lowest(strangers.iter().map(away)));
+            })?;
+            each.push(nearest);
+        }
+        Ok(mean(&each))
+    };
+    let (with, without) =
+        (closest(&scenario)?, closest(&scenario.with_value("agents.1.proxies", "[]")?)?);
+    lab.at_least(&format!("protection: closest that a stranger comes to the child, m, against {without:.2} without"), with, 1.15 * without);
+    Ok(())
+}
+
+fn guidance(lab: &mut Lab) -> Result<()> {
+    let scenario = Scenario::built_in("guidance")?;
+    let mut strayed = |scenario: &Scenario| -> Result<[f64; 2]> {
+        let (mut farthest, mut shortest) = (0.0, NEVER);
+        for seed in lab.seeds() {
+            let mut last = Frame::default();
+            lab.watch(scenario, seed, |frame| {
+                farthest = highest([farthest, frame.agents()[1].position.y.abs()]);
+                last.clone_from(frame);
+            })?;
+            shortest = shortest.min(last.agents()[1].position.x);
+        }
+        Ok([farthest, shortest])
+    };
+    let ([with, along], [without, _]) =
+        (strayed(&scenario)?, strayed(&scenario.with_value("agents.1.proxies", "[]")?)?);
+    lab.at_most("guidance: the child's farthest from the middle of a path 4 m wide, m", with, 2.0);
+    lab.at_least("guidance: the same without", without, 5.0);
+    lab.at_least("guidance: how far along the path it gets, m", along, 25.0);
+    Ok(())
+}
