@@ -19,9 +19,6 @@ pub(super) fn run(context: Context, grid: &Grid, choices: &[Choice], states: &mu
             states.iter_mut().zip(&chosen).filter(|(state, _)| state.flags & PRESENT != 0)
         {
             advance(context.globals.time_step, choice, state);
-            if context.globals.proxy_count > 0 {
-                state.waited = waited(context.globals.time_step, choice, state);
-            }
         }
     });
 }
@@ -38,22 +35,13 @@ fn advance(time_step: f32, choice: &Choice, state: &mut State) {
     turn_to_face(time_step, state);
 }
 
-/// Counts the seconds for which an agent is blocked beside a proxy, and forgets them away from any.
-fn waited(time_step: f32, choice: &Choice, state: &State) -> f32 {
-    if choice.flags & NEAR_PROXY != 0 {
-        state.waited + time_step * blockage(state)
-    } else {
-        (state.waited - 3.0 * time_step).max(0.0)
-    }
-}
-
 /// The share of the way to its target that a smoothed value goes in one step.
 fn easing(time_constant: f32, time_step: f32) -> f32 {
     time_step / (time_constant + time_step)
 }
 
 /// 1 for an agent that makes no headway, and 0 for one that makes some or wants none.
-fn blockage(state: &State) -> f32 {
+pub(super) fn blockage(state: &State) -> f32 {
     let wanted = state.desired.length_squared();
     if wanted < 1e-4 { 0.0 } else { ramp(state.velocity.dot(state.desired) / wanted, 0.3, 0.05) }
 }

@@ -226,16 +226,6 @@ pub(super) fn notice_wall(seen: &mut Impressions, wall: &NearWall) {
         * seen.crowding.min(1.0);
 }
 
-/// Gets out of a proxy as it gives way to a person, and has those around make room for that.
-#[inline(always)]
-pub(super) fn notice_proxies(seen: &mut Impressions, urge: f32, way: Vec2) {
-    seen.way += way;
-    seen.giving = seen.giving.max(urge);
-    if urge > LENDING_ONSET {
-        seen.lent_rank = seen.lent_rank.min(RANK_DEFERRING);
-    }
-}
-
 /// The speed that the pressure allows. It yields where those ahead walk faster, as they do at a door.
 #[inline(always)]
 fn pressed_pace(seen: &Impressions) -> f32 {

@@ -3,7 +3,7 @@
 mod advance;
 mod cohesion;
 mod connect;
-mod deference;
+mod defer;
 mod edit;
 mod enter;
 mod funnel;
@@ -144,6 +144,10 @@ impl CpuEngine {
                         + shades::run(context, &self.grid, &self.states, &mut self.proxies);
                 self.counters.step += 1;
             }
+            Pass::Defer => {
+                self.counters.crowded_searches +=
+                    defer::run(context, step, &mut self.grid, &mut self.states);
+            }
             Pass::Subgroups => {
                 self.counters.crowded_searches += self.subgroups.run(context, &self.grid)
             }
@@ -153,12 +157,8 @@ impl CpuEngine {
                 self.counters.crowded_searches += connect::run(society, &mut self.connections);
             }
             Pass::Steer => {
-                let crowd = steer::Crowd {
-                    context,
-                    grid: &self.grid,
-                    connections: &self.connections,
-                    states: &self.states,
-                };
+                let crowd =
+                    steer::Crowd { context, grid: &self.grid, connections: &self.connections };
                 self.counters.crowded_searches += steer::run(crowd, &mut self.choices);
             }
             Pass::Advance => {
@@ -191,11 +191,6 @@ impl CpuEngine {
     #[cfg(feature = "gpu")]
     pub fn probe(&self, scene: &Scene) -> Vec<crate::model::pass::Probe> {
         let context = Context { scene, globals: &scene.globals() };
-        steer::probe(steer::Crowd {
-            context,
-            grid: &self.grid,
-            connections: &self.connections,
-            states: &self.states,
-        })
+        steer::probe(steer::Crowd { context, grid: &self.grid, connections: &self.connections })
     }
 }

@@ -88,34 +88,18 @@ pub(super) fn wall_obstacle<S: Simd>(
     obstacles.safe_speed[lane] = safe_speed_at_wall(wall, time_step);
 }
 
-/// One velocity obstacle, as a lane of [`Obstacles`] has it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Cone {
-    pub normal: Vec2,
-    pub sine: f32,
-    pub cosine: f32,
-    pub apex: Vec2,
-    pub cut: f32,
-}
-
-impl<S: Simd> Obstacles<S> {
-    #[inline(always)]
-    pub fn cone(&self, lane: usize) -> Cone {
-        Cone {
-            normal: Vec2::new(self.normal.x[lane], self.normal.y[lane]),
-            sine: self.sine[lane],
-            cosine: self.cosine[lane],
-            apex: Vec2::new(self.apex.x[lane], self.apex.y[lane]),
-            cut: self.cut[lane],
-        }
-    }
-}
-
-/// λ^VO: how far inside an obstacle each velocity is; negative outside (Ren et al., Eq. 10).
+/// λ^VO: how far inside obstacle `lane` each velocity is; negative outside (Ren et al., Eq. 10).
 #[inline(always)]
-pub(super) fn obstacle_depth<S: Simd>(cone: Cone, candidates: Candidates<S>) -> f32x8<S> {
-    let Candidates { x: along, y: across } = candidates.turned(cone.normal).less(cone.apex);
-    (along * cone.sine - across.abs() * cone.cosine).min(along - cone.cut)
+pub(super) fn obstacle_depth<S: Simd>(
+    obstacles: &Obstacles<S>,
+    lane: usize,
+    candidates: Candidates<S>,
+) -> f32x8<S> {
+    let Candidates { x: along, y: across } =
+        candidates.turned(Vec2::new(obstacles.normal.x[lane], obstacles.normal.y[lane]));
+    let (along, across) = (along - obstacles.apex.x[lane], (across - obstacles.apex.y[lane]).abs());
+    (along * obstacles.sine[lane] - across * obstacles.cosine[lane])
+        .min(along - obstacles.cut[lane])
 }
 
 /// Everything that an agent's preference depends on.
@@ -130,8 +114,6 @@ pub(super) struct Preference<'a, S: Simd> {
     corners: &'a [Vec2],
     /// The obstacles of bodies that are larger by its preferred distance, and w_i.
     pub spacing: Option<(&'a Obstacles<S>, f32)>,
-    /// The obstacles of proxies, and what each counts for.
-    pub proxies: &'a [(Cone, f32)],
     pub desired: Vec2,
     pub max_speed: f32,
     group_weight: f32,
@@ -150,7 +132,6 @@ impl<'a, S: Simd> Preference<'a, S> {
             connections: &[],
             corners: &[],
             spacing: None,
-            proxies: &[],
             desired,
             max_speed: profile.max_speed,
             group_weight: 0.0,
@@ -208,7 +189,7 @@ impl<'a, S: Simd> Preference<'a, S> {
     fn avoidance(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
         let mut deepest = f32x8::splat(simd, 0.0);
         for lane in lanes_in(self.reachable) {
-            deepest = deepest.max(obstacle_depth(self.obstacles.cone(lane), candidates));
+            deepest = deepest.max(obstacle_depth(self.obstacles, lane, candidates));
         }
         -deepest
     }
@@ -236,19 +217,9 @@ impl<'a, S: Simd> Preference<'a, S> {
         let mut deepest = f32x8::splat(simd, 0.0);
         let Some((obstacles, weight)) = self.spacing else { return deepest };
         for lane in 0..NEIGHBOURS as usize {
-            deepest = deepest.max(obstacle_depth(obstacles.cone(lane), candidates));
+            deepest = deepest.max(obstacle_depth(obstacles, lane, candidates));
         }
         deepest * -weight
-    }
-
-    /// m^VO for proxies. It is a term of its own, so that it never hides a body's.
-    #[inline(always)]
-    fn deference(&self, simd: S, candidates: Candidates<S>) -> f32x8<S> {
-        let mut deepest = f32x8::splat(simd, 0.0);
-        for &(cone, weight) in self.proxies {
-            deepest = deepest.max(obstacle_depth(cone, candidates) * weight);
-        }
-        -deepest
     }
 
     /// m(v) (Ren et al., Eq. 6 and 13).
@@ -258,7 +229,6 @@ impl<'a, S: Simd> Preference<'a, S> {
             + self.cohesion(simd, candidates) * self.group_weight
             + self.desire(candidates) * self.velocity_weight
             + self.spacing(simd, candidates)
-            + self.deference(simd, candidates)
     }
 }
 

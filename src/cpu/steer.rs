@@ -4,12 +4,9 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::deference::{defer, find_proxies};
 use super::grid::Grid;
 use super::lanes::{LANES, all, lanes_in};
-use super::manners::{
-    Manners, conclude, first_impressions, no_manners, notice, notice_proxies, notice_wall,
-};
+use super::manners::{Manners, conclude, first_impressions, no_manners, notice, notice_wall};
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
 use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle};
 use super::safety::{accelerate, clear_of_others, clear_of_walls, safe_speed};
@@ -17,7 +14,7 @@ use super::sampling::{OnRound, Scored, best_velocity};
 use super::walls::{NearWall, nearest_walls};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Body, Bond, Choice, Connection, Profile, State};
+use crate::model::layout::{Body, Bond, Choice, Connection, Profile};
 use crate::world::geometry::{direction_or, limit_length, pack_direction, ramp};
 
 #[derive(Clone, Copy)]
@@ -25,7 +22,6 @@ pub(super) struct Crowd<'a> {
     pub context: Context<'a>,
     pub grid: &'a Grid,
     pub connections: &'a [Connection],
-    pub states: &'a [State],
 }
 
 /// Fills `choices`, and returns how many searches were cut short.
@@ -217,19 +213,9 @@ impl Crowd<'_> {
             profile.max_speed * WALL_HORIZON.max(globals.time_step),
         );
         near_walls.iter().for_each(|wall| notice_wall(&mut seen, wall));
-        let (mut flags, mut deferring) = (0, None);
-        if globals.proxy_count > 0 {
-            let near = find_proxies(self.context, self.grid, me, mind.slot, profile);
-            flags |= if near.crowded { SEARCH_CUT_SHORT } else { 0 };
-            if near.count > 0 {
-                let deference = defer(self.grid, me, &near, self.states[mind.slot as usize].waited);
-                notice_proxies(&mut seen, deference.urge, deference.way);
-                (flags, deferring) = (flags | NEAR_PROXY, Some((deference.obstacles, near.count)));
-            }
-        }
         let manners =
             if plain { no_manners(mind.desired, profile) } else { conclude(&seen, me, profile) };
-        flags |= manners.flags;
+        let mut flags = manners.flags;
         let settled_ahead = lanes_in(is_settled_ahead(&neighbours, mind.desired)).next();
         if settled_ahead.is_some_and(|lane| {
             crowds_out(me, profile, self.profile(nearest.indices[lane] as usize))
@@ -247,13 +233,11 @@ impl Crowd<'_> {
         }
 
         let mut preference = Preference::new(profile, manners.desired, &obstacles);
-        if let Some((obstacles, count)) = &deferring {
-            preference.proxies = &obstacles[..*count];
-        }
         let wider;
         if profile.traits & (IS_CONNECTED | IS_ALOOF) != 0 {
             let bond = &scene.bonds[mind.slot as usize];
-            preference.connect(bond, manners.giving, self.connections, &scene.corners);
+            let giving = if me.flags & DEFERRING != 0 { 1.0 } else { manners.giving };
+            preference.connect(bond, giving, self.connections, &scene.corners);
             if profile.traits & IS_ALOOF != 0 {
                 wider = wider_obstacle(simd, me, profile, bond, &neighbours);
                 preference.spacing = Some((&wider, distance_weight(me, profile, bond)));

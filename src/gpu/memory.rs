@@ -32,7 +32,7 @@ enum Array {
 impl Array {
     fn new(gpu: &Gpu, store: Store, size: u64) -> Self {
         let label = format!("throng {}", store.name());
-        let indirect = if store == Store::PlanWorkgroups {
+        let indirect = if store == Store::ListWorkgroups {
             BufferUsages::INDIRECT
         } else {
             BufferUsages::empty()

@@ -24,8 +24,8 @@ use crate::world::scene::Scene;
 /// Steps that may be queued before `step` waits for the oldest, which bounds memory and latency.
 const MAX_QUEUED_STEPS: usize = 16;
 
-/// A shader, one of its entry points, and a number of workgroups. `plan` takes only as many as
-/// `enlist` has asked for.
+/// A shader, one of its entry points, and a number of workgroups. `plan` and `defer` take only
+/// as many as their list needs.
 type Dispatch = (Shader, &'static str, u32);
 
 #[derive(Debug)]
@@ -126,6 +126,11 @@ impl GpuEngine {
                 (Shader::Shades, "gather_proxies", proxies),
                 (Shader::Shades, "watch", proxies),
             ],
+            Pass::Defer => vec![
+                (Shader::Alert, "clear_list", 1),
+                (Shader::Alert, "alert", proxies),
+                (Shader::Defer, "defer", slots),
+            ],
             Pass::Subgroups => {
                 let groups = globals.group_count.div_ceil(WORKGROUP);
                 vec![
@@ -174,8 +179,8 @@ impl GpuEngine {
                 pass.set_pipeline(pipeline);
                 pass.set_bind_group(0, self.memory.bind_group(shader), &[]);
                 match shader {
-                    Shader::Plan => pass
-                        .dispatch_workgroups_indirect(self.memory.buffer(Store::PlanWorkgroups), 0),
+                    Shader::Plan | Shader::Defer => pass
+                        .dispatch_workgroups_indirect(self.memory.buffer(Store::ListWorkgroups), 0),
                     _ => pass.dispatch_workgroups(workgroups, 1, 1),
                 }
             }

@@ -23,19 +23,12 @@ pub(super) struct Features([bool; Self::NAMES.len()]);
 
 impl Features {
     /// What the shaders call each.
-    const NAMES: [&str; 5] =
-        ["HAS_GROUPS", "HAS_WALLS", "HAS_POLYGONS", "HAS_ALOOF", "HAS_PROXIES"];
+    const NAMES: [&str; 4] = ["HAS_GROUPS", "HAS_WALLS", "HAS_POLYGONS", "HAS_ALOOF"];
     pub const COUNT: usize = 1 << Self::NAMES.len();
 
     pub fn of(scene: &Scene) -> Self {
         let walls = !scene.terrain.mesh.is_empty();
-        Self([
-            scene.connection_count > 0,
-            walls,
-            !scene.corners.is_empty(),
-            scene.has_aloof,
-            !scene.proxy_rules.is_empty(),
-        ])
+        Self([scene.connection_count > 0, walls, !scene.corners.is_empty(), scene.has_aloof])
     }
 
     /// Which variant of `shader` these features need: a bit for each that its source names.
@@ -64,6 +57,8 @@ pub(super) enum Shader {
     Scatter,
     Grid,
     Shades,
+    Alert,
+    Defer,
     Scan,
     Subgroups,
     Connect,
@@ -75,7 +70,7 @@ pub(super) enum Shader {
 }
 
 impl Shader {
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 20] = [
         Self::Edit,
         Self::Rally,
         Self::Enlist,
@@ -86,6 +81,8 @@ impl Shader {
         Self::Scatter,
         Self::Grid,
         Self::Shades,
+        Self::Alert,
+        Self::Defer,
         Self::Scan,
         Self::Subgroups,
         Self::Connect,
@@ -106,6 +103,8 @@ impl Shader {
             Self::Count => &["count", "count_proxies"],
             Self::Scatter => &["scatter", "scatter_proxies"],
             Self::Proxies => &["update_proxy"],
+            Self::Alert => &["clear_list", "alert"],
+            Self::Defer => &["defer"],
             Self::Shades => &["gather_proxies", "watch"],
             Self::Grid => &["gather"],
             Self::Scan => &["reduce_blocks", "scan_blocks", "scan_buckets"],
@@ -123,15 +122,17 @@ impl Shader {
         match self {
             Self::Edit => sources!["edit"],
             Self::Rally => sources!["turns", "mesh", "kin", "rally"],
-            Self::Enlist => sources!["turns", "enlist"],
+            Self::Enlist => sources!["turns", "list", "enlist"],
             Self::Plan => {
                 sources!["turns", "notices", "mesh", "outlines", "funnel", "route", "plan"]
             }
             Self::Intent => sources!["turns", "intent"],
             Self::Count => sources!["buckets", "count"],
             Self::Scatter => sources!["scatter"],
-            Self::Grid => sources!["buckets", "cells", "order", "grid"],
+            Self::Grid => sources!["buckets", "cells", "order", "body", "grid"],
             Self::Proxies => sources!["claims", "proxies"],
+            Self::Alert => sources!["buckets", "cells", "claims", "list", "alert"],
+            Self::Defer => sources!["buckets", "cells", "claims", "body", "defer"],
             Self::Shades => sources!["buckets", "cells", "order", "claims", "shades"],
             Self::Scan => sources!["scan"],
             Self::Subgroups => sources!["buckets", "cells", "subgroups"],
@@ -146,12 +147,11 @@ impl Shader {
                 "manners",
                 "preference",
                 "cohesion",
-                "deference",
                 "sampling",
                 "safety",
                 "steer"
             ],
-            Self::Advance => sources!["buckets", "cells", "advance"],
+            Self::Advance => sources!["buckets", "cells", "body", "advance"],
             Self::Enter => sources!["notices", "buckets", "cells", "enter"],
             Self::Publish => sources!["publish"],
             Self::Probe => sources!["buckets", "cells", "neighbours", "probe"],
@@ -166,15 +166,22 @@ impl Shader {
             Self::Rally => {
                 (&[Profiles, Bonds, Rosters, Members, Ties, Corners, Edges, States], &[Cues])
             }
-            Self::Enlist => (&[Profiles, States], &[Status, Planners, PlanWorkgroups]),
+            Self::Enlist => (&[Profiles, States], &[Status, List, ListWorkgroups]),
             Self::Plan => {
-                (&[Profiles, Edges, Routes, RouteWords, Cues], &[States, Status, Planners, Queues])
+                (&[Profiles, Edges, Routes, RouteWords, Cues], &[States, Status, List, Queues])
             }
             Self::Intent => (&[Profiles, Cues], &[States, Status]),
             Self::Proxies => (&[Profiles, ProxyRules, Fences, Edges], &[States, Proxies]),
             Self::Shades => (
                 &[Profiles, ProxyRules, States, Starts, Order, Bodies, Minds],
                 &[Status, Proxies, Shades],
+            ),
+            Self::Alert => {
+                (&[Starts, Points, Minds, Shades], &[Status, List, ListWorkgroups, Alerted])
+            }
+            Self::Defer => (
+                &[Profiles, Bonds, Starts, Shades],
+                &[States, Status, List, Alerted, Bodies, Minds],
             ),
             Self::Count => (&[States, Proxies], &[Counts, Tickets]),
             Self::Scatter => (&[Profiles, ProxyRules, Starts, Tickets], &[Order]),
@@ -191,19 +198,7 @@ impl Shader {
                 &[Status, Parents, Picks, Connections],
             ),
             Self::Steer => (
-                &[
-                    Profiles,
-                    Bonds,
-                    Corners,
-                    Starts,
-                    Points,
-                    Bodies,
-                    Minds,
-                    Connections,
-                    WallWords,
-                    Shades,
-                    States,
-                ],
+                &[Profiles, Bonds, Corners, Starts, Points, Bodies, Minds, Connections, WallWords],
                 &[Choices],
             ),
             Self::Advance => (&[Starts, Bodies, Minds, Choices], &[States, Status, Queues]),

@@ -59,8 +59,8 @@ stores! {
     Queues: "queues", Buffer("array<atomic<u32>>");
     // Made anew in each step.
     Cues: "cues", Texture(Record(&Cue::LAYOUT));
-    Planners: "planners", Buffer("Planners");
-    PlanWorkgroups: "workgroups", Buffer("array<atomic<u32>, 3>");
+    List: "list", Buffer("List");
+    ListWorkgroups: "workgroups", Buffer("array<atomic<u32>, 3>");
     Counts: "counts", Buffer("array<atomic<u32>>");
     Tickets: "tickets", Texture(Pair);
     BlockSums: "block_sums", Buffer("array<u32>");
@@ -70,6 +70,7 @@ stores! {
     Bodies: "bodies", Texture(Record(&Body::LAYOUT));
     Minds: "minds", Texture(Record(&Mind::LAYOUT));
     Shades: "shades", Texture(Record(&Shade::LAYOUT));
+    Alerted: "alerted", Buffer("array<atomic<u32>>");
     Parents: "parents", Buffer("array<atomic<u32>>");
     Picks: "picks", Buffer("array<Pick>");
     Connections: "connections", Texture(Record(&Connection::LAYOUT));
@@ -99,7 +100,8 @@ impl Store {
             Self::States => slots * size_of::<State>(),
             Self::Status => size_of::<Counters>() + scene.notice_capacity() * size_of::<Notice>(),
             Self::Queues => 4 * edge_count as usize,
-            Self::Planners => 4 * (slots + 1),
+            Self::Alerted => usize::from(proxies > 0) * 4 * slots,
+            Self::List => 4 * (slots + 1),
             Self::Counts => 4 * buckets,
             Self::BlockSums => 4 * buckets / SCAN_BLOCK as usize,
             Self::Starts => 4 * (buckets + 1),
@@ -116,7 +118,7 @@ impl Store {
             Self::Picks => scene.connection_count as usize * size_of::<Pick>(),
             Self::Connections => scene.connection_count as usize * size_of::<Connection>(),
             Self::Choices => slots * size_of::<Choice>(),
-            Self::Edits | Self::PlanWorkgroups | Self::Instances | Self::Sightings => 0,
+            Self::Edits | Self::ListWorkgroups | Self::Instances | Self::Sightings => 0,
         };
         size as u64
     }

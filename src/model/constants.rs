@@ -78,10 +78,10 @@ shared_constants! {
     SEARCH_CUT_SHORT: u32 = 8192;
     /// Followed closely.
     TAILED: u32 = 16384;
-    /// In a `Choice` only: sees a proxy.
-    NEAR_PROXY: u32 = 32768;
+    /// In a `Body` only: a proxy has changed its desired velocity.
+    DEFERRING: u32 = 32768;
     /// The flags that `steer` decides anew in each step.
-    STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED | TAILED;
+    STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED | TAILED | DEFERRING;
 
     // `Edit::actions`.
     EDIT_ADD: u32 = 1;
@@ -226,7 +226,7 @@ shared_constants! {
     /// 1, so that a ring of followers comes to rest.
     ECHO: f32 = 0.9;
 
-    // `ProxyRule::kind`.
+    // `ProxyRule::kind`. Agents walk round those from `PROXY_PROTECTION` on, and wait at the others.
     PROXY_NONE: u32 = 0;
     PROXY_AGGRESSION: u32 = 1;
     /// Aggression with blended urgency.
@@ -242,12 +242,15 @@ shared_constants! {
 
     // Proxies.
     /// The side of a cell in their layer of the grid, in metres.
-    PROXY_CELL: f32 = 4.0;
+    PROXY_CELL: f32 = 2.0;
     /// How many of the nearest an agent heeds, and from which gap in metres.
     PROXIES: u32 = 3;
     PROXY_SIGHT: f32 = 1.2;
-    /// What their velocity obstacles count for: less than a body's, and more than w_g.
-    PROXY_WEIGHT: f32 = 0.7;
+    /// The same gap for a trail, and for aggression, whose parent is seen coming itself.
+    TRAIL_SIGHT: f32 = 0.5;
+    AGGRESSION_SIGHT: f32 = 0.1;
+    /// How many times as fast as time an agent forgets that proxies held it up.
+    FORGETTING: f32 = 3.0;
     /// How many seconds ahead they are avoided, and in how many one is left.
     PROXY_HORIZON: f32 = 1.0;
     PROXY_LEAVING_TIME: f32 = 0.5;

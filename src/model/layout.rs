@@ -86,8 +86,8 @@ records! {
         /// The buckets of the proxies' layer, which follow those of the agents, and their stride.
         proxy_buckets: u32,
         proxy_stride: u32,
-        /// No proxy has a larger radius.
-        largest_proxy: f32,
+        /// No proxy is seen from farther off its centre.
+        proxy_range: f32,
         padding: u32,
     }
 
@@ -168,9 +168,9 @@ records! {
         mesh_epoch: u32,
         /// A copy of the profile's, which spares the grid pass a scattered read.
         radius: f32,
-        /// The seconds for which proxies have held it up.
+        /// The seconds for which proxies had held it up, and the step in which that was last so.
         waited: f32,
-        padding: u32,
+        waited_until: u32,
     }
 
     /// A change by the host to the state of one slot.

@@ -16,6 +16,8 @@ pub enum Pass {
     Proxies,
     /// Sorts the agents and the proxies into the cells of the hashed grid.
     Grid,
+    /// Changes the desired velocity of those who are near a proxy.
+    Defer,
     /// Finds the parts into which groups have split.
     Subgroups,
     /// Chooses each group member's connection neighbours.
@@ -35,6 +37,7 @@ impl Pass {
         Self::Intent,
         Self::Proxies,
         Self::Grid,
+        Self::Defer,
         Self::Subgroups,
         Self::Connect,
         Self::Steer,
@@ -49,6 +52,7 @@ impl Pass {
             Self::Intent => "intent",
             Self::Proxies => "proxies",
             Self::Grid => "grid",
+            Self::Defer => "defer",
             Self::Subgroups => "subgroups",
             Self::Connect => "connect",
             Self::Steer => "steer",

@@ -3,9 +3,20 @@
 use glam::DVec2;
 
 use super::agent::check_velocity;
+use super::constants::*;
 use super::ids::AgentId;
 use super::limits::{MAX_PROXY_RADIUS, MAX_PROXY_REACH, MAX_TRAIL_MARKS};
 use crate::error::{Result, check_range, invalid};
+
+/// The gap from which agents see a proxy of this `kind`, in metres.
+#[inline]
+pub(crate) fn sight_of(kind: u32) -> f32 {
+    match kind {
+        PROXY_AGGRESSION | PROXY_TEMPER => AGGRESSION_SIGHT,
+        PROXY_TRAIL => TRAIL_SIGHT,
+        _ => PROXY_SIGHT,
+    }
+}
 
 /// Where a proxy is, and why.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,7 +43,7 @@ pub enum Urgency {
 
 /// A disc that others avoid, though it is not a body (Yeh et al., "Composite Agents").
 ///
-/// It is soft: it shapes choices, but pushes nobody into a body or a wall, and whoever it has held
+/// It is soft: it changes where an agent wants to go, but pushes nobody into a body or a wall, and whoever it has held
 /// up for its [`patience`](Self::patience) walks through. Its parent never sees it.
 ///
 /// ```

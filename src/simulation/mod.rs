@@ -170,7 +170,7 @@ impl Host {
     /// The passes that have something to do.
     fn passes(&self) -> Vec<Pass> {
         let needed = |pass: &Pass| match pass {
-            Pass::Proxies => !self.proxies.is_empty(),
+            Pass::Proxies | Pass::Defer => !self.proxies.is_empty(),
             Pass::Enter => self.slots.anyone_waits(),
             &other => self.bonds.need(other).unwrap_or(true),
         };

@@ -12,7 +12,7 @@ use crate::model::constants::*;
 use crate::model::ids::{AgentId, ProxyId};
 use crate::model::layout::ProxyRule;
 use crate::model::limits::{MAX_PROXIES, MAX_REGION_CORNERS};
-use crate::model::proxy::{Proxy, Purpose, Urgency};
+use crate::model::proxy::{Proxy, Purpose, Urgency, sight_of};
 use crate::model::relation::{anticlockwise, double_area};
 use crate::model::table::Blocks;
 use crate::world::terrain::localise;
@@ -202,7 +202,7 @@ impl Host {
             };
             scene.proxy_rules.set(first_rule + mark, rule);
         }
-        scene.largest_proxy = scene.largest_proxy.max(draft.rule.radius);
+        scene.proxy_range = scene.proxy_range.max(draft.rule.radius + sight_of(draft.rule.kind));
         for agent in parent.into_iter().chain(proxy.child()) {
             proxies.involving.entry(agent).or_default().insert(id);
         }
@@ -255,7 +255,7 @@ impl Host {
                     }
                     _ => {}
                 }
-                scene.largest_proxy = scene.largest_proxy.max(rule.radius);
+                scene.proxy_range = scene.proxy_range.max(rule.radius + sight_of(rule.kind));
                 scene.proxy_rules.set(index, rule);
             }
         }

@@ -37,7 +37,7 @@ pub(crate) struct Scene {
     pub proxy_rules: Table<ProxyRule>,
     /// The corners of the regions of guidance proxies.
     pub fences: Table<Vec2>,
-    pub largest_proxy: f32,
+    pub proxy_range: f32,
     pub terrain: Terrain,
     pub routes: Routes,
     pub mesh_epoch: u32,
@@ -78,7 +78,7 @@ impl Scene {
             proxy_count,
             proxy_buckets,
             proxy_stride: stride_of(proxy_buckets),
-            largest_proxy: self.largest_proxy,
+            proxy_range: self.proxy_range,
             padding: 0,
         }
     }

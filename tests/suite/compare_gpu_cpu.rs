@@ -75,6 +75,26 @@ fn formations_followers_polygons_merging_and_preferred_distances_agree_among_wal
 }
 
 #[test]
+fn every_kind_of_proxy_agrees() {
+    let crowds = [
+        "proxies = []",
+        "proxies = ['aggression', 'trail']\ntags = ['a']",
+        "proxies = [{ kind = 'aggression', urgency_blend = 0.4 }, { offset = [0.5, 1], seen_by = ['a'] }]",
+        "proxies = ['priority', { kind = 'priority', place = [15, 5] }]\npriority = 2",
+        "proxies = ['protection', 'guidance']\ngroup_sizes = [0, 1]",
+        "proxies = [{ kind = 'guidance', child = 1, region = 'POLYGON ((2 2, 9 3, 5 5, 4 12, 2 2))' }]\nmodel = 'plain'",
+    ];
+    let crowds =
+        crowds.map(|keys| format!("[[crowds]]\ncount = 50\n{SQUARE}\ngoal = [39, 5]\n{keys}\n"));
+    assert_steps_agree(&format!(
+        "world.walkable = 'POLYGON ((0 0, 40 0, 40 20, 0 20, 0 0))'\nworld.walls = [[[12, 0], [12, 8]], [[12, 10], [12, 20]]]\n\
+         proxies = [{{ place = [2, 10], velocity = [1, 0], radius = 3, patience = 1 }}]\n\
+         agents = [{{ position = [4, 4], heading = [1, 0] }}]\n{}",
+        crowds.concat()
+    ));
+}
+
+#[test]
 fn neighbours_are_right_in_a_full_cell_and_in_cells_that_share_a_bucket() {
     let mut simulation = on_cpu().build().unwrap();
     for place in 0..1000 {
@@ -128,7 +148,11 @@ fn every_built_in_scenario_runs_alike_on_both_back_ends() {
 #[test]
 fn a_fork_goes_on_as_the_original_does() {
     for builder in [on_cpu(), on_gpu()] {
-        let mut run = Scenario::built_in("crosswalk").unwrap().start(builder.clone()).unwrap();
+        let mut run = Scenario::built_in("crosswalk")
+            .and_then(|it| it.with_value("crowds.1.proxies", "['trail', 'protection']"))
+            .unwrap()
+            .start(builder.clone())
+            .unwrap();
         let original = run.simulation_mut();
         original.run(70).unwrap();
         let mut copy = original.fork(on_gpu()).unwrap().fork(builder).unwrap();

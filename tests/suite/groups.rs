@@ -75,6 +75,52 @@ on_both_back_ends! {
         assert!(with < 1.5 && without > 4.0, "{with} {without}");
     }
 
+    fn a_leader_walks_straight_at_its_speed_and_everyone_then_comes_to_rest(builder) {
+        for (formation, count) in ["", "guide", "queue", "abreast"].into_iter().flat_map(|it| [(it, 1), (it, 3), (it, 6)]) {
+            let formation = if formation.is_empty() { String::new() } else { format!("formation = '{formation}'") };
+            let tables = format!(
+                "[[groups]]\nname = 'g'\n{formation}\n[[agents]]\nposition = [0, 0]\ngoal = [30, 0]\ngroup = 'g'\nrole = 'leader'\n\
+                 [[crowds]]\ncount = {count}\narea = 'POLYGON ((-3 -1, -1 -1, -1 1, -3 1, -3 -1))'\ngroup = 'g'"
+            );
+            let frames = frames(start(&tables, builder.clone()).simulation_mut(), 45.0);
+            let (last, leader) = (frames.last().unwrap(), frames.iter().map(|it| it.agents()[0]));
+            assert!(leader.clone().all(|it| it.position.y.abs() < 0.6), "{formation} {count}");
+            assert!(leader.filter(|it| !it.arrived).count() < 280, "{formation} {count}");
+            assert!(last.agents().iter().all(|it| it.velocity.length() < 0.02 && it.position.x > 22.0), "{formation} {count}: {last:?}");
+        }
+    }
+
+    fn a_leader_who_turns_back_gets_past_its_followers_in_a_narrow_corridor(builder) {
+        for formation in [Formation::Guide, Formation::Queue] {
+            let mut simulation = builder.clone().world(room(30.0, 1.2)).build().unwrap();
+            let group = simulation.add_group(Group::new().formation(formation)).unwrap();
+            let leader = simulation.add_agent(Agent::at([1.0, 0.6]).goal([25.0, 0.6]).group(group).role(Role::Leader)).unwrap();
+            for place in 2..8 {
+                simulation.add_agent(Agent::at([f64::from(place), 0.6]).group(group)).unwrap();
+            }
+            simulation.run(500).unwrap();
+            assert!(position(&mut simulation, leader).x > 24.5, "{formation:?}");
+        }
+    }
+
+    fn members_without_any_goal_meet_and_stand(builder) {
+        let mut simulation = builder.build().unwrap();
+        let group = simulation.add_group(Group::new()).unwrap();
+        let ids = [0.0, 8.0].map(|x| simulation.add_agent(Agent::at([x, 0.0]).group(group)).unwrap());
+        simulation.run(300).unwrap();
+        let [one, other] = ids.map(|id| position(&mut simulation, id));
+        assert!(one.distance(other) < 1.3 && (0.0..8.0).contains(&one.x) && one.y.abs() < 0.5, "{one} {other}");
+    }
+
+    fn friends_whose_goals_are_in_the_other_order_change_sides_without_delay(builder) {
+        let mut simulation = builder.build().unwrap();
+        let group = simulation.add_group(Group::new()).unwrap();
+        for y in [-1.05, -0.35, 0.35, 1.05] {
+            simulation.add_agent(Agent::at([0.0, y]).goal([20.0, -4.0 * y]).group(group)).unwrap();
+        }
+        assert!(frames(&mut simulation, 60.0).last().unwrap().time() < 21.0);
+    }
+
     fn a_formation_changes_while_it_runs(builder) {
         let mut simulation = builder.build().unwrap();
         let group = simulation.add_group(Group::new()).unwrap();

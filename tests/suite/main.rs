@@ -10,6 +10,7 @@ mod embedding;
 mod events;
 mod groups;
 mod property;
+mod proxies;
 mod relations;
 mod repeatability;
 mod routes;

@@ -180,3 +180,26 @@ on_both_back_ends! {
         assert_eq!(summary.measure("time_to_leave"), summary.last_arrival);
     }
 }
+
+#[test]
+fn a_likely_mistake_about_a_group_is_a_warning_and_a_named_group_can_be_given_keys() {
+    let text = "version = 1\ngroups = [{ name = 'G' }]\nagents = [{ position = [0, 0], group = 'g' }, { position = [1, 0], role = 'leader' }]";
+    let scenario =
+        Scenario::parse(text).unwrap().with_value("groups.g.formation", "guide").unwrap();
+    let warnings = scenario.start(on_cpu()).unwrap().warnings().join("\n");
+    for says in ["\"G\" has no members", "\"g\" has no leader", "leads nobody"] {
+        assert!(warnings.contains(says), "{warnings}");
+    }
+    assert_says(scenario.with_value("crowds.1.count", 1), &["no [[crowds]]"]);
+}
+
+#[test]
+fn the_agents_file_gives_proxies() {
+    let mut run =
+        with_agents_file("x,y,goal_x,goal_y,proxies\n1,1,9,1,Aggression; trail\n1,3,9,3,\n")
+            .unwrap();
+    let frame = run.frame().unwrap();
+    let counts: Vec<usize> =
+        frame.agents().iter().map(|it| run.simulation().proxies_of(it.id).len()).collect();
+    assert_eq!(counts, [2, 0]);
+}

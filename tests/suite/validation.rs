@@ -42,6 +42,7 @@ suites! {
     groups: Suite::Groups,
     scenes: Suite::Scenes,
     study: Suite::Study,
+    proxies: Suite::Proxies,
 }
 
 /// A folder in which twelve pairs walk east, `stagger` behind and `apart` beside each other.

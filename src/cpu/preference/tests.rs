@@ -34,7 +34,7 @@ fn depth(me: Body, other: Body, share: f32, candidate: Vec2) -> f32 {
     dispatch!(Level::new(), simd => {
         let others = see(simd, 0, 0, &[me, other], &[1]);
         let obstacles = velocity_obstacle(me.velocity, &others, all(simd, share), all(simd, HORIZON), all(simd, FAR));
-        obstacle_depth(obstacles.cone(0), one(simd, candidate))[0]
+        obstacle_depth(&obstacles, 0, one(simd, candidate))[0]
     })
 }
 

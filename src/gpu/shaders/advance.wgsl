@@ -19,25 +19,13 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     states[slot].flags = (body.flags & 0xffffu & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
     states[slot].impatience = impatience + (blocked - impatience) * easing(PATIENCE_TIME);
     states[slot].facing = turn_to_face(states[slot].facing, choice.velocity, mind.desired);
-    if HAS_PROXIES {
-        states[slot].waited = waited(choice, states[slot].waited, blocked);
-    }
     if has(choice.flags, SEARCH_CUT_SHORT) {
         atomicAdd(&status.counters.crowded_searches, 1u);
     }
 }
 
-fn waited(choice: Choice, before: f32, blocked: f32) -> f32 {
-    return max(before + globals.time_step * select(-3.0, blocked, has(choice.flags, NEAR_PROXY)), 0.0);
-}
-
 fn easing(time_constant: f32) -> f32 {
     return globals.time_step / (time_constant + globals.time_step);
-}
-
-fn blockage(velocity: vec2f, desired: vec2f) -> f32 {
-    let wanted = dot(desired, desired);
-    return select(ramp(dot(velocity, desired) / max(wanted, 1e-4), 0.3, 0.05), 0.0, wanted < 1e-4);
 }
 
 fn turn_to_face(facing: vec2f, velocity: vec2f, desired: vec2f) -> vec2f {

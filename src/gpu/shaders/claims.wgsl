@@ -1,6 +1,11 @@
-// The right of way that a proxy gives its parent. Twin of the same function in `cpu/proxies.rs`.
+// What follows from a proxy's kind. Twins of the same functions in `cpu/proxies.rs` and
+// `model/proxy.rs`.
 
 fn claimed_rank(own_rule: ProxyRule, own: ProxyState) -> f32 {
     let grows = own_rule.kind == PROXY_PRIORITY || own_rule.kind == PROXY_DOOR_PRIORITY;
     return own.rank - select(URGENT_RANK * own.radius / max(own_rule.radius, TINY), PRIORITY_RANK, grows);
+}
+
+fn sight_of(kind: u32) -> f32 {
+    return select(select(PROXY_SIGHT, TRAIL_SIGHT, kind == PROXY_TRAIL), AGGRESSION_SIGHT, kind == PROXY_AGGRESSION || kind == PROXY_TEMPER);
 }

@@ -1,14 +1,6 @@
 // The grid pass: a counting sort of the agents by the bucket of their cell, and then by id.
 // Twin of `cpu/grid.rs`. `count`, `scan` and `scatter` run before this.
 
-fn body_of(state: State) -> Body {
-    return Body(
-        state.position, state.velocity, state.intent, state.radius,
-        select(min(state.rank, state.lent_rank), -FAR, has(state.flags, UNYIELDING)),
-        state.flags | (u32(state.impatience * 65535.0) << 16u),
-    );
-}
-
 @compute @workgroup_size(WORKGROUP)
 fn gather(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= body_count() {

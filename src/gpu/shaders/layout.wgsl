@@ -21,7 +21,7 @@ struct Globals {
     proxy_count: u32,
     proxy_buckets: u32,
     proxy_stride: u32,
-    largest_proxy: f32,
+    proxy_range: f32,
     padding: u32,
 }
 
@@ -80,7 +80,7 @@ struct State {
     mesh_epoch: u32,
     radius: f32,
     waited: f32,
-    padding: u32,
+    waited_until: u32,
 }
 
 struct Edit {
@@ -267,7 +267,7 @@ struct Status {
     notices: array<Notice>,
 }
 
-struct Planners {
+struct List {
     count: atomic<u32>,
-    slots: array<u32>,
+    entries: array<u32>,
 }

@@ -112,12 +112,6 @@ fn notice_wall(seen: ptr<function, Impressions>, wall: NearWall) {
     seen.shyness -= WALL_SHYNESS * perp_dot(seen.heading, wall.normal) * ramp(wall.gap, WALL_SHY_GAP, 0.0) * min(seen.crowding, 1.0);
 }
 
-fn notice_proxies(seen: ptr<function, Impressions>, urge: f32, way: vec2f) {
-    seen.way += way;
-    seen.giving = max(seen.giving, urge);
-    seen.lent_rank = min(seen.lent_rank, select(RANK_IDLE, RANK_DEFERRING, urge > LENDING_ONSET));
-}
-
 fn pressed_pace(seen: Impressions) -> f32 {
     let excess = seen.pressure - PRESSURE_ONSET;
     let share = 1.0 - (1.0 - SHUFFLE_SHARE) * ramp(excess, 0.0, PRESSURE_SPAN);

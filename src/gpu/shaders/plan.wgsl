@@ -6,10 +6,10 @@ var<private> state: State;
 
 @compute @workgroup_size(WORKGROUP)
 fn plan(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= atomicLoad(&planners.count) {
+    if thread.x >= atomicLoad(&list.count) {
         return;
     }
-    let slot = planners.slots[thread.x];
+    let slot = list.entries[thread.x];
     profile = profiles(slot);
     state = states[slot];
     let located = find_triangle();

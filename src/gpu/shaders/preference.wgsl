@@ -54,8 +54,6 @@ struct Preference {
     obstacles: array<Obstacle, OBSTACLES>,
     wider: array<Obstacle, NEIGHBOURS>,
     distance_weight: f32,
-    proxies: array<Obstacle, PROXIES>,
-    proxy_weights: array<f32, PROXIES>,
     first_connection: u32,
     connection_count: u32,
     desired: vec2f,
@@ -151,22 +149,10 @@ fn spacing(candidates: Candidates) -> vec4f {
     return deepest * -preference.distance_weight;
 }
 
-// m^VO for proxies.
-fn deference(candidates: Candidates) -> vec4f {
-    var deepest = vec4f(0.0);
-    if HAS_PROXIES {
-        for (var k = 0u; k < PROXIES; k++) { // unrolled
-            deepest = max(deepest, obstacle_depth(preference.proxies[k], candidates) * preference.proxy_weights[k]);
-        }
-    }
-    return -deepest;
-}
-
 // m(v) (Ren et al., Eq. 6 and 13).
 fn score(candidates: Candidates) -> vec4f {
     return avoidance(candidates)
         + cohesion(candidates) * preference.group_weight
         + desire(candidates) * preference.velocity_weight
-        + spacing(candidates)
-        + deference(candidates);
+        + spacing(candidates);
 }

@@ -35,30 +35,18 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         notice_wall(&seen, near[0]);
         notice_wall(&seen, near[1]);
     }
-    var flags = 0u;
-    if HAS_PROXIES {
-        let near_proxies = find_proxies(me, mind.slot, profile);
-        var waited = 0.0;
-        if near_proxies.count > 0u {
-            waited = states[mind.slot].waited;
-            flags = NEAR_PROXY;
-        }
-        let deferring = defer(me, near_proxies, waited);
-        notice_proxies(&seen, deferring.urge, deferring.way);
-        flags |= select(0u, SEARCH_CUT_SHORT, near_proxies.crowded);
-    }
     var manners = conclude(seen, me, profile);
     if plain {
         manners = no_manners(mind.desired, profile);
     }
-    flags |= manners.flags;
+    var flags = manners.flags;
     if settled_ahead != NONE && crowds_out(me, profile, settled_ahead) {
         flags |= CROWDED_OUT;
     }
 
     new_preference(profile, manners.desired);
     if HAS_GROUPS && has(profile.traits, IS_CONNECTED) {
-        connect(bonds(mind.slot), manners.giving);
+        connect(bonds(mind.slot), select(manners.giving, 1.0, has(me.flags, DEFERRING)));
     }
     if HAS_ALOOF && has(profile.traits, IS_ALOOF) {
         let bond = bonds(mind.slot);

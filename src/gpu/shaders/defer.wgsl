@@ -1,0 +1,158 @@
+// The defer pass: those who are near a proxy keep out of its way (Yeh et al., §3.2 and 5).
+// Twin of `cpu/defer.rs`.
+
+struct NearProxies {
+    gaps: array<f32, PROXIES>,
+    indices: array<u32, PROXIES>,
+    crowded: bool,
+}
+
+struct Cone {
+    normal: vec2f,
+    sine: f32,
+    cosine: f32,
+    apex: vec2f,
+    cut: f32,
+    skirted: bool,
+    heed: f32,
+}
+
+// Those that are not there have no heed.
+var<private> cones: array<Cone, PROXIES>;
+
+@compute @workgroup_size(WORKGROUP)
+fn defer(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= atomicLoad(&list.count) {
+        return;
+    }
+    let index = list.entries[thread.x];
+    // The body and the mind are written below, so they cannot be read from their textures.
+    let slot = atomicExchange(&alerted[index], 0u) - 1u;
+    let state = states[slot];
+    var me = body_of(state);
+    let near = find_proxies(me, slot, profiles(slot).traits);
+    let now = status.counters.step;
+    let away = f32(max(now - state.waited_until, 1u) - 1u) * globals.time_step;
+    let waited = max(state.waited - FORGETTING * away, 0.0);
+    var way = ZERO;
+    var urge = 0.0;
+    for (var k = 0u; k < PROXIES; k++) { // unrolled
+        if near.gaps[k] < FAR {
+            let shade = shades(near.indices[k]);
+            let heading = unpack2x16snorm(shade.heading);
+            cones[k] = proxy_obstacle(shade, shade.position - me.position, near.gaps[k], waited);
+            let inside = cones[k].heed * ramp(near.gaps[k], 0.0, -PROXY_DEPTH);
+            let side = select(PROXY_ASIDE, -PROXY_ASIDE, perp_dot(heading, cones[k].normal) > 0.0);
+            way += (perp(heading) * side - cones[k].normal) * inside;
+            urge = max(urge, inside);
+        }
+    }
+    let desired = mix(avoid(state.desired), direction_or(way, ZERO) * GIVE_WAY_SPEED, urge);
+    show(desired, urge, state.desired, &me);
+    set_bodies(index, me);
+    set_minds(index, Mind(desired, state.search_radius, slot));
+    let waiting = select(-FORGETTING, blockage(state.velocity, state.desired), near.gaps[0] < FAR);
+    states[slot].desired = desired;
+    states[slot].waited = max(waited + waiting * globals.time_step, 0.0);
+    states[slot].waited_until = now;
+    if near.crowded {
+        atomicAdd(&status.counters.crowded_searches, 1u);
+    }
+}
+
+fn show(desired: vec2f, urge: f32, wish: vec2f, body: ptr<function, Body>) {
+    body.flags |= select(0u, DEFERRING, distance(desired, wish) > 0.1);
+    if urge > LENDING_ONSET {
+        body.rank = min(body.rank, RANK_DEFERRING);
+        body.intent = pack2x16snorm(direction_or(desired, ZERO));
+    }
+}
+
+fn find_proxies(me: Body, slot: u32, traits: u32) -> NearProxies {
+    var marks: Bond;
+    if has(traits, IS_MARKED) {
+        marks = bonds(slot);
+    }
+    let own_claim = select(FAR, me.rank, has(traits, IS_PUSHY));
+    var near: NearProxies;
+    for (var k = 0u; k < PROXIES; k++) { // unrolled
+        near.gaps[k] = FAR;
+    }
+    let first = body_count();
+    var runs = runs_in(proxy_layer(), me.position, me.radius + globals.proxy_range);
+    while next_run(&runs) {
+        for (var index = runs.first - first; index < runs.end - first; index++) {
+            let shade = shades(index);
+            let apart = distance(shade.position, me.position) - shade.radius - me.radius;
+            let gap = select(FAR, apart, (apart < sight_of(shade.kind)) & sees(slot, marks, own_claim, shade));
+            var key = gap;
+            var moving = index;
+            for (var k = 0u; k < PROXIES; k++) { // unrolled
+                let held_key = near.gaps[k];
+                let held = near.indices[k];
+                near.gaps[k] = min(held_key, key);
+                near.indices[k] = select(held, moving, gap < held_key);
+                key = max(held_key, key);
+                moving = select(moving, held, gap < held_key);
+            }
+        }
+    }
+    near.crowded = runs.crowded;
+    return near;
+}
+
+fn sees(slot: u32, marks: Bond, own_claim: f32, shade: Shade) -> bool {
+    let sweeps = (shade.kind == PROXY_AGGRESSION) | (shade.kind == PROXY_TEMPER);
+    let grows = (shade.kind == PROXY_PRIORITY) | (shade.kind == PROXY_DOOR_PRIORITY);
+    let hidden = (sweeps & ((own_claim < shade.rank) | ((marks.trail != 0u) & (marks.trail == shade.key))))
+        | (grows & (marks.priority >= shade.key))
+        | ((shade.kind == PROXY_TRAIL) & (marks.trail == shade.key))
+        | ((shade.kind == PROXY_PROTECTION) & (slot == shade.key))
+        | ((shade.kind == PROXY_GUIDANCE) & (slot != shade.key));
+    return !hidden & (shade.parent != slot) & ((shade.seen_by == NONE) | has(shade.seen_by, marks.tags));
+}
+
+fn proxy_obstacle(shade: Shade, offset: vec2f, gap: f32, waited: f32) -> Cone {
+    let sweep = unpack2x16snorm(shade.heading) * select(0.0, shade.radius, gap < 0.0);
+    let normal = direction_or(offset - sweep, EAST);
+    let grows = (shade.kind == PROXY_PRIORITY) | (shade.kind == PROXY_DOOR_PRIORITY);
+    let sine = min(1.0 - gap / max(length(offset), TINY), 1.0);
+    return Cone(
+        normal, sine, sqrt(max(1.0 - sine * sine, 0.0)),
+        select(in_frame(shade.velocity, normal), -shade.velocity, grows),
+        gap / select(PROXY_HORIZON, PROXY_LEAVING_TIME, gap < 0.0),
+        shade.kind >= PROXY_PROTECTION && gap > 0.0,
+        ramp(waited, shade.patience, 0.9 * shade.patience),
+    );
+}
+
+fn depths(cone: Cone, relative: vec2f) -> vec2f {
+    return vec2f(relative.x * cone.sine - abs(relative.y) * cone.cosine, relative.x - cone.cut);
+}
+
+fn depth(velocity: vec2f) -> f32 {
+    var deepest = 0.0;
+    for (var k = 0u; k < PROXIES; k++) { // unrolled
+        let both = depths(cones[k], in_frame(velocity, cones[k].normal) - cones[k].apex);
+        deepest = max(deepest, cones[k].heed * min(both.x, both.y));
+    }
+    return deepest;
+}
+
+fn leave(cone: Cone, velocity: vec2f) -> vec2f {
+    let relative = in_frame(velocity, cone.normal) - cone.apex;
+    let both = depths(cone, relative);
+    let leg = vec2f(cone.cosine, select(-cone.sine, cone.sine, relative.y > 1e-3));
+    let along_leg = select(dot(relative, leg), max(dot(relative, leg), 0.6 * length(relative)), cone.skirted);
+    var change = select(vec2f(-both.y, 0.0), leg * along_leg - relative, cone.skirted || both.x < both.y);
+    change *= select(0.0, cone.heed, min(both.x, both.y) > 0.0);
+    return velocity + cone.normal * change.x + perp(cone.normal) * change.y;
+}
+
+fn avoid(wish: vec2f) -> vec2f {
+    var moved = wish;
+    for (var k = 0u; k < PROXIES; k++) { // unrolled
+        moved = leave(cones[PROXIES - 1u - k], moved);
+    }
+    return moved * ramp(depth(moved) - depth(ZERO), 0.1, 0.01);
+}
