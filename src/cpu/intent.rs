@@ -43,6 +43,7 @@ impl Intent<'_> {
             return;
         }
         (state.desired, state.rank) = (Vec2::ZERO, RANK_IDLE);
+        state.flags &= !FOLLOWING;
         match profile.traits & GOAL_KIND {
             _ if profile.traits & IS_HOST_MOVED != 0 => state.flags &= !STARTING,
             GOAL_NONE if profile.traits & IS_FOLLOWER != 0 => {
@@ -101,6 +102,7 @@ fn follow(profile: &Profile, cue: &Cue, state: &mut State) {
     if cue.triangle == NONE || state.beyond >= RANK_IDLE {
         return;
     }
+    state.flags |= FOLLOWING;
     let in_sight = state.flags & LAST_LEG != 0;
     let offset = if in_sight { cue.position } else { state.aim } - state.position;
     let (towards, distance) = (direction_or(offset, Vec2::ZERO), state.beyond + offset.length());

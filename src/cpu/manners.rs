@@ -166,7 +166,10 @@ fn choose_side<S: Simd>(seen: &mut Impressions, others: &Neighbours<S>, bearings
     // Someone exactly in line is passed on the left.
     let passing =
         (aside * 20.0 - 0.1).clamp(-1.0, 1.0) * ramps(aside.abs() - touch, OVERTAKE_ROOM, -0.2);
-    let bulk = bearings.near
+    // A follower alongside would only come along, and so push it on and on.
+    let comes_along =
+        (others.flags & FOLLOWING).simd_ne(0).select(bearings.follows, bearings.follows * 0.0);
+    let bulk = (bearings.near - bearings.near * comes_along)
         * (bearings.ahead + 0.1).max(0.0)
         * (bearings.follows * (1.0 - SPREAD_OPPOSED) + SPREAD_OPPOSED);
     seen.turn = -(front * (oncoming * KEEP_RIGHT + slower * passing * OVERTAKE)

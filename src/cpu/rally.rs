@@ -143,10 +143,21 @@ impl Rally<'_> {
         let guide = &self.states[tie.slot as usize];
         let driven = scene.profiles[tie.slot as usize].traits & (GOAL_KIND | IS_HOST_MOVED) != 0;
         // One who has settled moves only to make way, and one who follows may only be pushed.
-        let own = if driven { guide.velocity } else { ECHO * guide.desired };
+        let offset = self.state.position - guide.position;
+        // In its way, it walks on as the other would like to, or the two would slow each other.
+        let in_its_way = ramp(
+            direction_or(offset, Vec2::ZERO).dot(direction_or(guide.desired, Vec2::ZERO)),
+            0.2,
+            0.7,
+        );
+        let own = if driven {
+            guide.velocity.lerp(guide.desired, in_its_way)
+        } else {
+            ECHO * guide.desired
+        };
         let velocity = if guide.flags & SETTLED != 0 { Vec2::ZERO } else { own };
         let reach = self.kin.bond.connection_distance + guide.radius;
-        let ahead = (self.state.position - guide.position).dot(guide.facing);
+        let ahead = offset.dot(guide.facing);
         // In a line abreast it also draws level, while the other walks.
         let level = f32::from(tie.shape == SHAPE_ABREAST) * ramp(velocity.length(), 0.1, 0.3);
         let velocity = velocity - guide.facing * level * (ahead / CATCH_UP_TIME).clamp(-0.3, 0.3);

@@ -74,12 +74,14 @@ shared_constants! {
     OVERLAPPED: u32 = 2048;
     /// Takes its desired velocity at once.
     STARTING: u32 = 4096;
-    /// In a `Choice` only: a search met more than `MAX_VISITS` bodies.
-    SEARCH_CUT_SHORT: u32 = 8192;
+    /// Moves as someone else does.
+    FOLLOWING: u32 = 8192;
     /// Followed closely.
     TAILED: u32 = 16384;
     /// In a `Body` only: a proxy has changed its desired velocity.
     DEFERRING: u32 = 32768;
+    /// In a `Choice` only: a search met more than `MAX_VISITS` bodies.
+    SEARCH_CUT_SHORT: u32 = 65536;
     /// The flags that `steer` decides anew in each step.
     STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED | TAILED | DEFERRING;
 

@@ -236,7 +236,13 @@ impl Population<'_> {
     fn equip(&mut self, table: &AgentTable, agents: impl Iterator<Item = u64>) -> Result<()> {
         for id in agents {
             let Some(values) = &table.proxies else { continue };
-            proxies::equip(values, self.labels.find_agent(id)?, self.simulation, &self.labels)?;
+            let parent = self.labels.find_agent(id)?;
+            // Of a crowd in groups, some are alone, and have nobody to look after.
+            let alone =
+                table.group_sizes.is_some() && self.simulation.agent(parent)?.group.is_none();
+            let values: Vec<_> =
+                values.iter().filter(|it| !(alone && it.0.needs_a_group())).cloned().collect();
+            proxies::equip(&values, parent, self.simulation, &self.labels)?;
         }
         Ok(())
     }

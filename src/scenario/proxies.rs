@@ -105,6 +105,11 @@ impl ProxyTable {
         bare.into_iter().map(|proxy| self.applied_to(proxy, labels)).collect()
     }
 
+    /// Whether it is for the others of its parent's group.
+    pub fn needs_a_group(&self) -> bool {
+        matches!(self.kind.as_deref(), Some("protection" | "guidance")) && self.child.is_none()
+    }
+
     /// The `child`, or else the others of the parent's group.
     fn children(
         &self,

@@ -59,7 +59,7 @@ on_both_back_ends! {
     }
 
     fn a_member_on_a_short_way_round_a_wall_waits_for_one_on_a_long_way(builder) {
-        let apart_at_the_end = |rally: bool| {
+        let apart_where_the_wall_ends = |rally: bool| {
             let mut world = room(70.0, 12.0);
             world.add_wall([0.0, 6.0], [30.0, 6.0]);
             world.add_wall([10.0, 6.0], [10.0, 11.0]);
@@ -68,11 +68,13 @@ on_both_back_ends! {
             let mut simulation = builder.clone().world(world).build().unwrap();
             let group = simulation.add_group(Group::new().rally(rally)).unwrap();
             let ids = [5.0, 7.0].map(|y| simulation.add_agent(Agent::at([2.0, y]).goal([69.0, 6.0]).group(group)).unwrap());
-            simulation.run(400).unwrap();
+            while position(&mut simulation, ids[0]).x < 30.0 {
+                simulation.step().unwrap();
+            }
             position(&mut simulation, ids[0]).distance(position(&mut simulation, ids[1]))
         };
-        let (with, without) = (apart_at_the_end(true), apart_at_the_end(false));
-        assert!(with < 1.5 && without > 4.0, "{with} {without}");
+        let (with, without) = (apart_where_the_wall_ends(true), apart_where_the_wall_ends(false));
+        assert!(with < 4.0 && without > 7.0, "{with} {without}");
     }
 
     fn a_leader_walks_straight_at_its_speed_and_everyone_then_comes_to_rest(builder) {

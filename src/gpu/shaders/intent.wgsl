@@ -20,6 +20,7 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     }
     state.desired = ZERO;
     state.rank = RANK_IDLE;
+    state.flags &= ~FOLLOWING;
     let kind = profile.traits & GOAL_KIND;
     if has(profile.traits, IS_HOST_MOVED) {
         state.flags &= ~STARTING;
@@ -79,6 +80,7 @@ fn follow(cue: Cue) {
     if cue.triangle == NONE || state.beyond >= RANK_IDLE {
         return;
     }
+    state.flags |= FOLLOWING;
     let in_sight = has(state.flags, LAST_LEG);
     let offset = select(state.aim, cue.position, in_sight) - state.position;
     let towards = direction_or(offset, ZERO);

@@ -87,7 +87,8 @@ fn choose_side(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bear
     let oncoming = ramp(dot(unpack2x16snorm(other.body.intent), seen.heading), 0.0, -0.7) * ramp(abs(aside), KEEP_RIGHT_WIDTH, 0.0);
     let slower = max(seen.speed - bearing.speed, 0.0) * ramp(bearing.speed, 0.3, 0.7) * bearing.follows;
     let passing = clamp(aside * 20.0 - 0.1, -1.0, 1.0) * ramp(abs(aside) - touch, OVERTAKE_ROOM, -0.2);
-    let bulk = bearing.near * max(bearing.ahead + 0.1, 0.0) * (SPREAD_OPPOSED + (1.0 - SPREAD_OPPOSED) * bearing.follows);
+    let comes_along = select(0.0, bearing.follows, has(other.body.flags, FOLLOWING));
+    let bulk = (bearing.near - bearing.near * comes_along) * max(bearing.ahead + 0.1, 0.0) * (SPREAD_OPPOSED + (1.0 - SPREAD_OPPOSED) * bearing.follows);
     seen.turn -= front * (KEEP_RIGHT * oncoming + OVERTAKE * slower * passing) + SPREAD * bulk * bearing.left;
     seen.shyness -= bearing.left * ramp(other.gap, SHY_GAP, 0.0) * saturate(bearing.ahead + 0.75);
     seen.opposed = max(seen.opposed, front * (1.0 - bearing.follows));

@@ -98,10 +98,12 @@ fn cue_from(tie: Tie) -> Cue {
     let guide = states[tie.slot];
     let reach = bond.connection_distance + guide.radius;
     let driven = has(profiles(tie.slot).traits, GOAL_KIND | IS_HOST_MOVED);
+    let offset = state.position - guide.position;
+    let in_its_way = ramp(dot(direction_or(offset, ZERO), direction_or(guide.desired, ZERO)), 0.2, 0.7);
     var cue: Cue;
     cue.position = guide.position;
-    cue.velocity = select(select(ECHO * guide.desired, guide.velocity, driven), ZERO, has(guide.flags, SETTLED));
-    let ahead = dot(state.position - guide.position, guide.facing);
+    cue.velocity = select(select(ECHO * guide.desired, mix(guide.velocity, guide.desired, in_its_way), driven), ZERO, has(guide.flags, SETTLED));
+    let ahead = dot(offset, guide.facing);
     let level = f32(tie.shape == SHAPE_ABREAST) * ramp(length(cue.velocity), 0.1, 0.3);
     cue.velocity -= guide.facing * level * clamp(ahead / CATCH_UP_TIME, -0.3, 0.3);
     cue.rank = min(guide.rank, select(RANK_RESTING, 0.5 * RANK_RESTING, length(cue.velocity) > 0.1));
