@@ -111,6 +111,8 @@ struct Cone {
     cut: f32,
     /// Whether the agent walks round it, or else waits.
     skirted: bool,
+    /// The side on which it must be passed: 1 for the left, -1 for the right, or 0 for the nearer.
+    side: f32,
     /// From 1, down to 0 for one who has lost patience.
     heed: f32,
 }
@@ -141,12 +143,21 @@ impl Viewer<'_> {
         Deference { desired, urge, waited, crowded: near.crowded }
     }
 
+    /// Whether it is one with which a member of the agent's own group keeps others off.
+    fn is_a_friends(&self, shade: &Shade) -> bool {
+        let group_of = |slot: u32| self.context.scene.profiles[slot as usize].group;
+        self.traits & IS_CONNECTED != 0
+            && shade.kind <= PROXY_PROTECTION
+            && group_of(self.slot) != NONE
+            && group_of(self.slot) == group_of(shade.parent)
+    }
+
     fn find_proxies(&self) -> NearProxies {
         let (Context { scene, globals }, grid, me) = (self.context, self.grid, self.me);
         let traits = self.traits;
         let marks =
             if traits & IS_MARKED != 0 { scene.bonds[self.slot as usize] } else { Bond::default() };
-        let own_claim = if traits & IS_PUSHY != 0 { me.rank } else { FAR };
+        let own_claim = if traits & IS_PUSHY != 0 || marks.priority > 0 { me.rank } else { FAR };
         let mut near = NearProxies { gaps: [FAR; _], indices: [0; _], crowded: false };
         let radius = me.radius + globals.proxy_range;
         near.crowded =
@@ -154,7 +165,10 @@ impl Viewer<'_> {
                 for index in run.start - grid.bodies.len()..run.end - grid.bodies.len() {
                     let shade = &grid.shades[index];
                     let gap = shade.position.distance(me.position) - shade.radius - me.radius;
-                    if gap < sight_of(shade.kind) && sees(self.slot, &marks, own_claim, shade) {
+                    if gap < sight_of(shade.kind)
+                        && sees(self.slot, &marks, own_claim, shade)
+                        && !self.is_a_friends(shade)
+                    {
                         let mut moving = (gap, index as u32);
                         for (held_gap, held) in
                             near.gaps.iter_mut().zip(&mut near.indices).filter(|it| gap < *it.0)
@@ -172,7 +186,7 @@ impl Viewer<'_> {
 }
 
 /// The conditional neighbours of §5. Of two aggressive agents only one sees the other's proxy, or
-/// each would wait for the other; `own_claim` is the agent's rank if it is one.
+/// each would wait for the other; `own_claim` is the agent's rank if it is one, or has priority.
 fn sees(slot: u32, marks: &Bond, own_claim: f32, shade: &Shade) -> bool {
     let by_kind = match shade.kind {
         PROXY_AGGRESSION | PROXY_TEMPER => {
@@ -192,6 +206,7 @@ fn proxy_obstacle(shade: &Shade, offset: Vec2, gap: f32, waited: f32) -> Cone {
     let sweep = unpack_direction(shade.heading) * if gap < 0.0 { shade.radius } else { 0.0 };
     let normal = direction_or(offset - sweep, Vec2::X);
     let grows = matches!(shade.kind, PROXY_PRIORITY | PROXY_DOOR_PRIORITY);
+    let skirted = shade.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
     let sine = (1.0 - gap / offset.length().max(TINY)).min(1.0);
     Cone {
         normal,
@@ -200,7 +215,8 @@ fn proxy_obstacle(shade: &Shade, offset: Vec2, gap: f32, waited: f32) -> Cone {
         // §5: a priority proxy comes towards whoever asks, as fast as it grows.
         apex: if grows { -shade.velocity } else { in_frame(shade.velocity, normal) },
         cut: gap / if gap < 0.0 { PROXY_LEAVING_TIME } else { PROXY_HORIZON },
-        skirted: shade.kind >= PROXY_PROTECTION && gap > 0.0,
+        skirted,
+        side: if skirted && waited > TRY_RIGHT { 1_f32.copysign(waited - TRY_LEFT) } else { 0.0 },
         heed: ramp(waited, shade.patience, 0.9 * shade.patience),
     }
 }
@@ -222,7 +238,10 @@ fn leave(cone: &Cone, velocity: Vec2) -> Vec2 {
     let relative = in_frame(velocity, cone.normal) - cone.apex;
     let depths = depths(cone, relative);
     // Straight at it, it is passed on the right.
-    let leg = Vec2::new(cone.cosine, if relative.y > 1e-3 { cone.sine } else { -cone.sine });
+    let leg = Vec2::new(
+        cone.cosine,
+        if relative.y + FAR * cone.side > 1e-3 { cone.sine } else { -cone.sine },
+    );
     let change = match depths.min_element() {
         ..=0.0 => Vec2::ZERO,
         _ if cone.skirted => leg * relative.dot(leg).max(0.6 * relative.length()) - relative,
@@ -232,8 +251,8 @@ fn leave(cone: &Cone, velocity: Vec2) -> Vec2 {
     velocity + cone.normal.rotate(change) * cone.heed
 }
 
-/// `wish`, moved out of each cone in turn, the nearest last. Between two it may have to stand.
+/// `wish`, moved out of each cone in turn, twice over and the nearest last. Between two it may have to stand.
 fn avoid(cones: &[Cone], wish: Vec2) -> Vec2 {
-    let moved = cones.iter().rev().fold(wish, |velocity, cone| leave(cone, velocity));
+    let moved = cones.iter().chain(cones).rev().fold(wish, |velocity, cone| leave(cone, velocity));
     moved * ramp(depth(cones, moved) - depth(cones, Vec2::ZERO), 0.1, 0.01)
 }

@@ -35,6 +35,12 @@ pub(super) fn in_the_way(profile: &Profile, state: &State) -> f32 {
     if state.flags & TAILED != 0 { 1.0 } else { crowdedness(profile, state) }
 }
 
+/// In metres of walking. Some look round soon, and the others keep to their way through a long wait.
+fn bearable_wait(seed: u32, profile: &Profile) -> f32 {
+    let share = (random_bits(seed, profile.id, NONE) & 255) as f32 / 256.0;
+    if share < RESTLESS_SHARE { NEAR_AIM } else { LONG_WAIT }
+}
+
 impl Planner<'_> {
     /// Agents take turns, except near a turn of their route or its end.
     pub fn is_time_to_plan(&self, profile: &Profile, state: &State) -> bool {
@@ -157,9 +163,17 @@ impl Planner<'_> {
         let mut way = detoured
             .filter(|(plan, _)| plan.found)
             .unwrap_or_else(|| (wayfarer.plan_route(), NONE));
+        // The edge of a queue may be nearer to another door. It keeps to its own until it chooses.
+        let own_goal = profile.traits & GOAL_KIND != GOAL_NONE;
+        if own_goal
+            && old_detour == NONE
+            && wayfarer.leaves_a_queue(old_bottleneck, way.0.bottleneck)
+        {
+            (way.0.bottleneck, way.1) = (old_bottleneck, old_bottleneck << 3);
+        }
         if state.flags & QUEUEING != 0
             && self.has_turn(profile)
-            && way.0.wait * DETOUR_GAIN > NEAR_AIM
+            && way.0.wait * DETOUR_GAIN > bearable_wait(globals.seed, profile)
         {
             way = wayfarer
                 .seek_detour(&way.0, random_bits(globals.seed, profile.id, self.step))

@@ -105,7 +105,7 @@ impl Update<'_> {
         urgency.y + (urgency.x - urgency.y) * self.rule.urgency
     }
 
-    /// §4.2, and §5 for its speed.
+    /// §4.2, and §5 for its speed. One who has settled claims nothing.
     fn priority(&mut self, parent: &State, radius_before: f32) {
         let Context { scene, globals } = self.context;
         let (rule, proxy) = (self.rule, &mut *self.proxy);
@@ -121,7 +121,9 @@ impl Update<'_> {
                     (middle, 1.0, middle.distance(parent.position));
             }
         }
-        proxy.radius = rule.radius * ramp(distance, rule.reach, 0.3 * rule.reach);
+        proxy.radius = rule.radius
+            * ramp(distance, rule.reach, 0.3 * rule.reach)
+            * f32::from(parent.flags & SETTLED == 0);
         let growth = (proxy.radius - radius_before) / globals.time_step;
         (proxy.velocity, proxy.rank) = (Vec2::new(growth.clamp(0.0, 1.0), 0.0), parent.rank);
     }
@@ -170,6 +172,10 @@ impl Update<'_> {
             }
             let share = edge.depth / (edge.depth - ahead.depth);
             edge = self.edge_near(parent, child.position.lerp(foreseen, share));
+        }
+        let lost = self.rule.corner_count == 0 && edge.depth < -LOST_CHILD;
+        if lost || (edge.depth < 0.0 && child.desired.dot(edge.outwards) < -0.1) {
+            return;
         }
         // Behind a child who is outside, so that it turns back.
         let beyond = self.rule.radius + (-edge.depth - 0.5 * self.rule.radius).max(0.0);

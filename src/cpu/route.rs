@@ -234,6 +234,13 @@ impl Wayfarer<'_> {
         (NO_PLAN, NONE)
     }
 
+    /// Whether many wait for the bottleneck `old`, and `new` is at another place.
+    pub fn leaves_a_queue(&self, old: u32, new: u32) -> bool {
+        self.queues.get(old as usize).is_some_and(|&count| count > LEAST_QUEUE)
+            && new != NONE
+            && self.edge(old).start.distance(self.edge(new).start) > OTHER_DOOR
+    }
+
     /// Looks in one random direction for a way that is clearly quicker than `plan`'s queue.
     pub fn seek_detour(&self, plan: &Plan, bits: u32) -> Option<(Plan, u32)> {
         let reach = DETOUR_SIGHT * ((scramble(bits) & 255) + 1) as f32 / 256.0;

@@ -54,7 +54,7 @@ fn watch(
             let closest = offset_to_segment(Vec2::ZERO, offset, later).length();
             let threat = closest + 0.5 * offset.length();
             let watched = !known && body.flags & PRESENT != 0 && offset.length() < rule.reach;
-            if watched && closest < TOO_NEAR && threat < worst {
+            if watched && closest < TOO_NEAR.min(offset.length() - APPROACH) && threat < worst {
                 (worst, proxy.stranger, proxy.stranger_id) = (threat, mind.slot, theirs.id);
             }
         }

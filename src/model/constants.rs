@@ -147,6 +147,13 @@ shared_constants! {
     QUEUE_PACKING: f32 = 4.0;
     /// A detour must cost less than this share of the wait that it avoids.
     DETOUR_GAIN: f32 = 0.7;
+    /// The share of agents who look for a detour soon. The rest first bear a wait of `LONG_WAIT` metres.
+    RESTLESS_SHARE: f32 = 0.45;
+    LONG_WAIT: f32 = 400.0;
+    /// A bottleneck this far from the last, in metres, is another door.
+    OTHER_DOOR: f32 = 3.0;
+    /// An agent keeps to a door for which more than this many wait.
+    LEAST_QUEUE: u32 = 10;
     /// A settled agent pushed farther than this from its place takes its route again.
     SETTLED_RANGE: f32 = 2.0;
     /// An agent this near to one who has settled at its goal, in metres, has arrived too.
@@ -248,9 +255,14 @@ shared_constants! {
     /// How many of the nearest an agent heeds, and from which gap in metres.
     PROXIES: u32 = 3;
     PROXY_SIGHT: f32 = 1.2;
-    /// The same gap for a trail, and for aggression, whose parent is seen coming itself.
-    TRAIL_SIGHT: f32 = 0.5;
+    /// The same gap for aggression, whose parent is seen coming itself.
     AGGRESSION_SIGHT: f32 = 0.1;
+    /// One who is stuck at proxies tries round the right after this many seconds, and round the left
+    /// after the second.
+    TRY_RIGHT: f32 = 1.0;
+    TRY_LEFT: f32 = 7.0;
+    /// A child who is this far out of its parent's reach, in metres, must find its own way back.
+    LOST_CHILD: f32 = 1.0;
     /// How many times as fast as time an agent forgets that proxies held it up.
     FORGETTING: f32 = 3.0;
     /// How many seconds ahead they are avoided, and in how many one is left.
@@ -275,6 +287,8 @@ shared_constants! {
     FORESIGHT: f32 = 1.5;
     /// A stranger who would come nearer than this to a child, in metres, is kept off.
     TOO_NEAR: f32 = 1.5;
+    /// But only if that is this much nearer than now: one who queues beside the child is no threat.
+    APPROACH: f32 = 0.3;
 
     // Steering.
     /// How many seconds ahead an agent avoids walls.

@@ -11,11 +11,7 @@ use crate::error::{Result, check_range, invalid};
 /// The gap from which agents see a proxy of this `kind`, in metres.
 #[inline]
 pub(crate) fn sight_of(kind: u32) -> f32 {
-    match kind {
-        PROXY_AGGRESSION | PROXY_TEMPER => AGGRESSION_SIGHT,
-        PROXY_TRAIL => TRAIL_SIGHT,
-        _ => PROXY_SIGHT,
-    }
+    if matches!(kind, PROXY_AGGRESSION | PROXY_TEMPER) { AGGRESSION_SIGHT } else { PROXY_SIGHT }
 }
 
 /// Where a proxy is, and why.
@@ -171,7 +167,7 @@ impl Proxy {
         self
     }
 
-    /// How many marks a trail has. Default 5.
+    /// How many marks a trail has. Default 10.
     #[must_use]
     pub fn marks(mut self, count: usize) -> Self {
         self.marks = Some(count);
@@ -186,7 +182,7 @@ impl Proxy {
     }
 
     /// The seconds after which an agent that proxies hold up ignores this one. The default is 30,
-    /// and for guidance a day.
+    /// and a day for guidance in a region.
     #[must_use]
     pub fn patience(mut self, seconds: f64) -> Self {
         self.patience = Some(seconds);
@@ -203,7 +199,7 @@ impl Proxy {
 
     /// The records that it takes.
     pub(crate) fn mark_count(&self) -> usize {
-        if self.purpose == Purpose::Trail { self.marks.unwrap_or(5) } else { 1 }
+        if self.purpose == Purpose::Trail { self.marks.unwrap_or(10) } else { 1 }
     }
 
     pub(crate) fn child(&self) -> Option<AgentId> {

@@ -128,6 +128,11 @@ impl Scenario {
         }
         for table in &file.proxies {
             self.within("[[proxies]]", table, |it| {
+                if let Some(name) =
+                    it.name.as_ref().filter(|name| population.free_proxies.has(name))
+                {
+                    invalid!("there is already a proxy named {name:?}");
+                }
                 population.free_proxies.add(it, population.simulation, &population.labels)
             })?;
         }
@@ -234,14 +239,17 @@ impl Population<'_> {
 
     /// Gives the agents with these ids the proxies of `table`.
     fn equip(&mut self, table: &AgentTable, agents: impl Iterator<Item = u64>) -> Result<()> {
+        let mut led = HashSet::new();
         for id in agents {
             let Some(values) = &table.proxies else { continue };
             let parent = self.labels.find_agent(id)?;
-            // Of a crowd in groups, some are alone, and have nobody to look after.
-            let alone =
-                table.group_sizes.is_some() && self.simulation.agent(parent)?.group.is_none();
+            // In a crowd, only the first of each group looks after the others.
+            let group = self.simulation.agent(parent)?.group;
+            let is_crowd =
+                table.group_sizes.is_some() || (table.position.is_none() && group.is_some());
+            let spared = is_crowd && group.is_none_or(|group| !led.insert(group));
             let values: Vec<_> =
-                values.iter().filter(|it| !(alone && it.0.needs_a_group())).cloned().collect();
+                values.iter().filter(|it| !(spared && it.0.needs_a_group())).cloned().collect();
             proxies::equip(&values, parent, self.simulation, &self.labels)?;
         }
         Ok(())

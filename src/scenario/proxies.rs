@@ -96,7 +96,9 @@ impl ProxyTable {
             ("guidance", ..) => children.into_iter().map(Proxy::guidance).collect(),
             ("placed", Some(place), _) => vec![Proxy::at(place)],
             ("offset", _, Some(offset)) => vec![Proxy::offset(offset)],
-            ("placed" | "offset", ..) => invalid!("a proxy needs a kind, a place or an offset"),
+            ("placed", ..) if self.kind.is_some() => invalid!("a placed proxy needs a place"),
+            ("offset", ..) => invalid!("an offset proxy needs an offset"),
+            ("placed", ..) => invalid!("a proxy needs a kind, a place or an offset"),
             _ => invalid!(
                 "no proxy is of the kind {kind:?}; the kinds are aggression, priority, trail, protection, \
                  guidance, placed and offset"
@@ -144,6 +146,9 @@ impl ProxyTable {
         proxy = self.marks.into_iter().fold(proxy, Proxy::marks);
         proxy = self.patience.into_iter().fold(proxy, Proxy::patience);
         if let Some(names) = &self.seen_by {
+            if names.is_empty() {
+                invalid!("seen_by is empty, so nobody would see the proxy");
+            }
             let bits =
                 names.iter().map(|name| labels.tags.get(name)).collect::<Result<Vec<u32>>>()?;
             proxy = proxy.seen_by(bits.into_iter().fold(0, |mask, bit| mask | bit));
@@ -180,6 +185,10 @@ impl FreeProxies {
             }
         }
         Ok(())
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
     }
 
     pub fn remove(&mut self, name: &str, simulation: &mut Simulation) {

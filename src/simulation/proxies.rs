@@ -290,7 +290,7 @@ fn rule_of(proxy: &Proxy, mut place: Vec2) -> ProxyRule {
         key: child,
         radius: proxy.radius.unwrap_or(radius) as f32,
         reach: proxy.reach.unwrap_or(reach) as f32,
-        patience: proxy.patience.unwrap_or(if kind == PROXY_GUIDANCE { 86_400.0 } else { 30.0 })
+        patience: proxy.patience.unwrap_or(if proxy.region.is_some() { 86_400.0 } else { 30.0 })
             as f32,
         seen_by: proxy.seen_by,
         urgency: urgency as f32,

@@ -134,7 +134,7 @@ on_both_back_ends! {
         let mut simulation = builder.build().unwrap();
         let parent = simulation.add_agent(Agent::at([0.0, 0.0]).goal([4.0, 0.0]).on_arrival(throng::OnArrival::Leave)).unwrap();
         let child = simulation.add_agent(Agent::at([0.0, 1.5])).unwrap();
-        let mix = [Proxy::aggression(), Proxy::trail(), Proxy::offset([1.0, 0.0]), Proxy::guidance(child)];
+        let mix = [Proxy::aggression(), Proxy::trail().marks(5), Proxy::offset([1.0, 0.0]), Proxy::guidance(child)];
         let ids = mix.map(|proxy| simulation.add_proxy(parent, proxy).unwrap());
         simulation.step().unwrap();
         assert_eq!(discs(&mut simulation).len(), 4);
@@ -186,6 +186,22 @@ on_both_back_ends! {
             frames.iter().map(|it| it.agents()[0].position.distance(it.agents()[1].position)).fold(0.0, f64::max)
         };
         assert!(strays("'guidance'") < 2.2 && strays("") > 20.0, "{}", strays("'guidance'"));
+    }
+
+    fn proxies_that_could_lock_with_each_other_or_with_walls_cost_only_seconds(builder) {
+        let walker = |x: f64, y: f64, keys: &str| format!("[[agents]]\nposition = [{x}, {y}]\ngoal = [{}, {y}]\n{keys}\n", 20.0 - x);
+        let cases = [
+            walker(7.0, 3.0, "proxies = ['priority']") + &walker(13.0, 3.1, "proxies = ['aggression']"),
+            walker(4.0, 3.0, "group = 'a'\nproxies = ['priority']") + &walker(4.0, 3.7, "group = 'a'"),
+            walker(8.0, 3.0, "proxies = ['priority']") + &walker(2.0, 3.0, ""),
+            walker(4.0, 3.0, "group = 'a'\nproxies = ['guidance']") + &walker(3.0, 1.0, "group = 'a'\nstart = 6"),
+            walker(1.0, 3.0, "") + "[[proxies]]\nplace = [5, 2.6]\n[[proxies]]\nplace = [5, 3.4]",
+        ];
+        for case in cases {
+            let world = "world.walkable = 'POLYGON ((0 0, 20 0, 20 6, 0 6, 0 0))'\nworld.walls = [[[10, 0], [10, 2.5]], [[10, 3.5], [10, 6]]]";
+            let summary = start(&format!("simulation.duration = 24\n{world}\n{case}"), builder.clone()).finish().unwrap();
+            assert_eq!(summary.arrived, summary.agents, "{case}");
+        }
     }
 
     fn events_add_and_remove_proxies(builder) {

@@ -7,5 +7,5 @@ fn claimed_rank(own_rule: ProxyRule, own: ProxyState) -> f32 {
 }
 
 fn sight_of(kind: u32) -> f32 {
-    return select(select(PROXY_SIGHT, TRAIL_SIGHT, kind == PROXY_TRAIL), AGGRESSION_SIGHT, kind == PROXY_AGGRESSION || kind == PROXY_TEMPER);
+    return select(PROXY_SIGHT, AGGRESSION_SIGHT, kind == PROXY_AGGRESSION || kind == PROXY_TEMPER);
 }

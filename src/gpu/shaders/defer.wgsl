@@ -14,6 +14,7 @@ struct Cone {
     apex: vec2f,
     cut: f32,
     skirted: bool,
+    side: f32,
     heed: f32,
 }
 
@@ -30,7 +31,7 @@ fn defer(@builtin(global_invocation_id) thread: vec3u) {
     let slot = atomicExchange(&alerted[index], 0u) - 1u;
     let state = states[slot];
     var me = body_of(state);
-    let near = find_proxies(me, slot, profiles(slot).traits);
+    let near = find_proxies(me, slot, profiles(slot));
     let now = status.counters.step;
     let away = f32(max(now - state.waited_until, 1u) - 1u) * globals.time_step;
     let waited = max(state.waited - FORGETTING * away, 0.0);
@@ -68,12 +69,12 @@ fn show(desired: vec2f, urge: f32, wish: vec2f, body: ptr<function, Body>) {
     }
 }
 
-fn find_proxies(me: Body, slot: u32, traits: u32) -> NearProxies {
+fn find_proxies(me: Body, slot: u32, profile: Profile) -> NearProxies {
     var marks: Bond;
-    if has(traits, IS_MARKED) {
+    if has(profile.traits, IS_MARKED) {
         marks = bonds(slot);
     }
-    let own_claim = select(FAR, me.rank, has(traits, IS_PUSHY));
+    let own_claim = select(FAR, me.rank, has(profile.traits, IS_PUSHY) || marks.priority > 0u);
     var near: NearProxies;
     for (var k = 0u; k < PROXIES; k++) { // unrolled
         near.gaps[k] = FAR;
@@ -84,7 +85,7 @@ fn find_proxies(me: Body, slot: u32, traits: u32) -> NearProxies {
         for (var index = runs.first - first; index < runs.end - first; index++) {
             let shade = shades(index);
             let apart = distance(shade.position, me.position) - shade.radius - me.radius;
-            let gap = select(FAR, apart, (apart < sight_of(shade.kind)) & sees(slot, marks, own_claim, shade));
+            let gap = select(FAR, apart, (apart < sight_of(shade.kind)) & sees(slot, marks, own_claim, shade) & !is_a_friends(profile, shade));
             var key = gap;
             var moving = index;
             for (var k = 0u; k < PROXIES; k++) { // unrolled
@@ -99,6 +100,10 @@ fn find_proxies(me: Body, slot: u32, traits: u32) -> NearProxies {
     }
     near.crowded = runs.crowded;
     return near;
+}
+
+fn is_a_friends(profile: Profile, shade: Shade) -> bool {
+    return HAS_GROUPS && has(profile.traits, IS_CONNECTED) && shade.kind <= PROXY_PROTECTION && profile.group != NONE && profile.group == profiles(shade.parent).group;
 }
 
 fn sees(slot: u32, marks: Bond, own_claim: f32, shade: Shade) -> bool {
@@ -117,11 +122,13 @@ fn proxy_obstacle(shade: Shade, offset: vec2f, gap: f32, waited: f32) -> Cone {
     let normal = direction_or(offset - sweep, EAST);
     let grows = (shade.kind == PROXY_PRIORITY) | (shade.kind == PROXY_DOOR_PRIORITY);
     let sine = min(1.0 - gap / max(length(offset), TINY), 1.0);
+    let skirted = shade.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
     return Cone(
         normal, sine, sqrt(max(1.0 - sine * sine, 0.0)),
         select(in_frame(shade.velocity, normal), -shade.velocity, grows),
         gap / select(PROXY_HORIZON, PROXY_LEAVING_TIME, gap < 0.0),
-        shade.kind >= PROXY_PROTECTION && gap > 0.0,
+        skirted,
+        select(0.0, select(-1.0, 1.0, waited >= TRY_LEFT), skirted && waited > TRY_RIGHT),
         ramp(waited, shade.patience, 0.9 * shade.patience),
     );
 }
@@ -142,7 +149,7 @@ fn depth(velocity: vec2f) -> f32 {
 fn leave(cone: Cone, velocity: vec2f) -> vec2f {
     let relative = in_frame(velocity, cone.normal) - cone.apex;
     let both = depths(cone, relative);
-    let leg = vec2f(cone.cosine, select(-cone.sine, cone.sine, relative.y > 1e-3));
+    let leg = vec2f(cone.cosine, select(-cone.sine, cone.sine, relative.y + FAR * cone.side > 1e-3));
     let along_leg = select(dot(relative, leg), max(dot(relative, leg), 0.6 * length(relative)), cone.skirted);
     var change = select(vec2f(-both.y, 0.0), leg * along_leg - relative, cone.skirted || both.x < both.y);
     change *= select(0.0, cone.heed, min(both.x, both.y) > 0.0);
@@ -151,6 +158,9 @@ fn leave(cone: Cone, velocity: vec2f) -> vec2f {
 
 fn avoid(wish: vec2f) -> vec2f {
     var moved = wish;
+    for (var k = 0u; k < PROXIES; k++) { // unrolled
+        moved = leave(cones[PROXIES - 1u - k], moved);
+    }
     for (var k = 0u; k < PROXIES; k++) { // unrolled
         moved = leave(cones[PROXIES - 1u - k], moved);
     }

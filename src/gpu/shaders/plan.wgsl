@@ -94,7 +94,11 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     if !way.found {
         way = plan_route();
     }
-    if has(state.flags, QUEUEING) && has_turn(profile, now) && way.wait * DETOUR_GAIN > NEAR_AIM {
+    if has(profile.traits, GOAL_KIND) && old_detour == NONE && leaves_a_queue(old_bottleneck, way.bottleneck) {
+        way.bottleneck = old_bottleneck;
+        way.detour = old_bottleneck << 3u;
+    }
+    if has(state.flags, QUEUEING) && has_turn(profile, now) && way.wait * DETOUR_GAIN > bearable_wait() {
         way = seek_detour(way, random_bits(globals.seed, profile.id, now));
     }
     if way.found {
@@ -104,6 +108,11 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
         state.bottleneck = way.bottleneck;
         state.flags |= select(0u, LAST_LEG, way.last_leg);
     }
+}
+
+fn bearable_wait() -> f32 {
+    let share = f32(random_bits(globals.seed, profile.id, NONE) & 255u) / 256.0;
+    return select(LONG_WAIT, NEAR_AIM, share < RESTLESS_SHARE);
 }
 
 fn arrive(route: Route, slot: u32, now: u32) {

@@ -85,7 +85,7 @@ fn priority(radius_before: f32) {
             away = distance(middle, parent.position);
         }
     }
-    proxy.radius = rule.radius * ramp(away, rule.reach, 0.3 * rule.reach);
+    proxy.radius = rule.radius * ramp(away, rule.reach, 0.3 * rule.reach) * f32(!has(parent.flags, SETTLED));
     proxy.velocity = vec2f(saturate((proxy.radius - radius_before) / globals.time_step), 0.0);
     proxy.rank = parent.rank;
 }
@@ -123,6 +123,10 @@ fn guidance(child: State) {
             return;
         }
         edge = edge_near(mix(child.position, foreseen, edge.depth / (edge.depth - ahead.depth)));
+    }
+    let lost = rule.corner_count == 0u && edge.depth < -LOST_CHILD;
+    if lost || (edge.depth < 0.0 && dot(child.desired, edge.outwards) < -0.1) {
+        return;
     }
     let beyond = rule.radius + max(-edge.depth - 0.5 * rule.radius, 0.0);
     put(edge.point + edge.outwards * beyond, parent.velocity * f32(rule.corner_count == 0u));

@@ -200,6 +200,10 @@ fn plan_detour(first: u32, bottleneck: u32) -> Plan {
     return plan;
 }
 
+fn leaves_a_queue(old: u32, next: u32) -> bool {
+    return old != NONE && next != NONE && atomicLoad(&queues[old]) > LEAST_QUEUE && distance(edges(old).start, edges(next).start) > OTHER_DOOR;
+}
+
 fn seek_detour(plan: Plan, bits: u32) -> Plan {
     let reach = DETOUR_SIGHT * f32((scramble(bits) & 255u) + 1u) / 256.0;
     var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.goal);

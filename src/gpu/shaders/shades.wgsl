@@ -38,7 +38,7 @@ fn watch(@builtin(global_invocation_id) thread: vec3u) {
             let known = slot == rule.parent || slot == rule.child || (theirs.group != NONE && any(family == vec2u(theirs.group)));
             let closest = length(offset_to_segment(ZERO, offset, offset + (body.velocity - child.velocity) * FORESIGHT));
             let threat = closest + 0.5 * length(offset);
-            if !known && has(body.flags, PRESENT) && length(offset) < rule.reach && closest < TOO_NEAR && threat < worst {
+            if !known && has(body.flags, PRESENT) && length(offset) < rule.reach && closest < min(TOO_NEAR, length(offset) - APPROACH) && threat < worst {
                 worst = threat;
                 stranger = vec2u(slot, theirs.id);
             }
