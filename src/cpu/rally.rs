@@ -145,13 +145,14 @@ impl Rally<'_> {
         // One who has settled moves only to make way, and one who follows may only be pushed.
         let offset = self.state.position - guide.position;
         // In its way, it walks on as the other would like to, or the two would slow each other.
-        let in_its_way = ramp(
-            direction_or(offset, Vec2::ZERO).dot(direction_or(guide.desired, Vec2::ZERO)),
-            0.2,
-            0.7,
-        );
+        let heading = direction_or(guide.desired, Vec2::ZERO);
+        let in_its_way = ramp(direction_or(offset, Vec2::ZERO).dot(heading), 0.2, 0.7);
+        // And it steps out of that one's line, to be passed.
+        let left = heading.perp_dot(offset);
+        let in_line = ramp(left.abs() - guide.radius - self.state.radius, 0.3, 0.0);
+        let aside = heading.perp() * in_line * if left > 0.0 { STEP_ASIDE } else { -STEP_ASIDE };
         let own = if driven {
-            guide.velocity.lerp(guide.desired, in_its_way)
+            guide.velocity.lerp(guide.desired + aside, in_its_way)
         } else {
             ECHO * guide.desired
         };

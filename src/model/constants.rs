@@ -229,6 +229,8 @@ shared_constants! {
     LOST_LEAD: f32 = 25.0;
     /// How much of another's wish to change its velocity a follower counts on, in metres per second.
     ANTICIPATION: f32 = 0.15;
+    /// How fast a follower who is ahead of its leader leaves that one's line, in metres per second.
+    STEP_ASIDE: f32 = 0.8;
     /// The time constant with which a follower catches up, in seconds.
     CATCH_UP_TIME: f32 = 1.5;
     /// The share that a follower takes of the velocity of one who only follows too. It is less than

@@ -59,7 +59,7 @@ on_both_back_ends! {
     }
 
     fn a_member_on_a_short_way_round_a_wall_waits_for_one_on_a_long_way(builder) {
-        let apart_where_the_wall_ends = |rally: bool| {
+        let lag_where_the_wall_ends = |rally: bool| {
             let mut world = room(70.0, 12.0);
             world.add_wall([0.0, 6.0], [30.0, 6.0]);
             world.add_wall([10.0, 6.0], [10.0, 11.0]);
@@ -71,9 +71,9 @@ on_both_back_ends! {
             while position(&mut simulation, ids[0]).x < 30.0 {
                 simulation.step().unwrap();
             }
-            position(&mut simulation, ids[0]).distance(position(&mut simulation, ids[1]))
+            30.0 - position(&mut simulation, ids[1]).x
         };
-        let (with, without) = (apart_where_the_wall_ends(true), apart_where_the_wall_ends(false));
+        let (with, without) = (lag_where_the_wall_ends(true), lag_where_the_wall_ends(false));
         assert!(with < 4.0 && without > 7.0, "{with} {without}");
     }
 

@@ -81,7 +81,8 @@ on_both_back_ends! {
 
     fn priority_is_ignored_by_equal_and_higher_priority(builder) {
         let closest = |priority: u32| {
-            let parent = Agent::at([0.0, 3.0]).priority(2);
+            // One who has settled claims nothing, so this one only stands.
+            let parent = Agent::at([0.0, 3.0]).goal(east(0.0)).priority(2);
             closest_pass(&builder, parent, Proxy::priority().place([0.0, 0.0]).reach(10.0), |it| it.priority(priority))
         };
         assert!(closest(1) > 1.2 && closest(2) < 0.3 && closest(3) < 0.3);
@@ -194,7 +195,7 @@ on_both_back_ends! {
             walker(7.0, 3.0, "proxies = ['priority']") + &walker(13.0, 3.1, "proxies = ['aggression']"),
             walker(4.0, 3.0, "group = 'a'\nproxies = ['priority']") + &walker(4.0, 3.7, "group = 'a'"),
             walker(8.0, 3.0, "proxies = ['priority']") + &walker(2.0, 3.0, ""),
-            walker(4.0, 3.0, "group = 'a'\nproxies = ['guidance']") + &walker(3.0, 1.0, "group = 'a'\nstart = 6"),
+            walker(4.0, 3.0, "group = 'a'\nproxies = ['guidance']") + &walker(3.0, 2.0, "group = 'a'\nstart = 6"),
             walker(1.0, 3.0, "") + "[[proxies]]\nplace = [5, 2.6]\n[[proxies]]\nplace = [5, 3.4]",
         ];
         for case in cases {

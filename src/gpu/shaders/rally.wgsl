@@ -99,10 +99,14 @@ fn cue_from(tie: Tie) -> Cue {
     let reach = bond.connection_distance + guide.radius;
     let driven = has(profiles(tie.slot).traits, GOAL_KIND | IS_HOST_MOVED);
     let offset = state.position - guide.position;
-    let in_its_way = ramp(dot(direction_or(offset, ZERO), direction_or(guide.desired, ZERO)), 0.2, 0.7);
+    let heading = direction_or(guide.desired, ZERO);
+    let in_its_way = ramp(dot(direction_or(offset, ZERO), heading), 0.2, 0.7);
+    let left = perp_dot(heading, offset);
+    let in_line = ramp(abs(left) - guide.radius - state.radius, 0.3, 0.0);
+    let aside = perp(heading) * in_line * select(-STEP_ASIDE, STEP_ASIDE, left > 0.0);
     var cue: Cue;
     cue.position = guide.position;
-    cue.velocity = select(select(ECHO * guide.desired, mix(guide.velocity, guide.desired, in_its_way), driven), ZERO, has(guide.flags, SETTLED));
+    cue.velocity = select(select(ECHO * guide.desired, mix(guide.velocity, guide.desired + aside, in_its_way), driven), ZERO, has(guide.flags, SETTLED));
     let ahead = dot(offset, guide.facing);
     let level = f32(tie.shape == SHAPE_ABREAST) * ramp(length(cue.velocity), 0.1, 0.3);
     cue.velocity -= guide.facing * level * clamp(ahead / CATCH_UP_TIME, -0.3, 0.3);
