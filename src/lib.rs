@@ -29,8 +29,9 @@ pub use wgpu;
 pub use crate::error::{Error, Result};
 #[cfg(feature = "gpu")]
 pub use crate::gpu::Gpu;
-pub use crate::model::agent::{Agent, Goal, Model, OnArrival};
-pub use crate::model::group::{Formation, Group, Role};
+pub use crate::model::agent::{Agent, Avoidance, Goal, Model, OnArrival};
+pub use crate::model::formation::{Arrangement, Conversation, Formation};
+pub use crate::model::group::{Group, Role};
 pub use crate::model::ids::{AgentId, DestinationId, DoorId, GroupId, ProxyId};
 pub use crate::model::limits;
 pub use crate::model::pass::Pass;

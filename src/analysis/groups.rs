@@ -1,10 +1,11 @@
 //! How well groups keep together.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use glam::DVec2;
 
-use crate::{AgentId, Area, Event, EventKind, Frame, GroupId};
+use super::shapes::{SHUFFLING_SPEED, shape_of};
+use crate::{AgentId, Area, Arrangement, Event, EventKind, Frame, GroupId};
 
 /// Two who walk more slowly than this, in metres per second, have no heading to speak of.
 pub(crate) const WALKING_SPEED: f64 = 0.5;
@@ -79,6 +80,9 @@ pub struct GroupMeter {
     only: Option<GroupId>,
     link_distance: f64,
     goal_area: Option<Area>,
+    within: Option<Area>,
+    /// How often a group on the move had each shape, or none.
+    shapes: HashMap<Option<Arrangement>, u64>,
     clusters: Mean,
     linkage: Mean,
     speed: Mean,
@@ -95,6 +99,8 @@ impl Default for GroupMeter {
             only: None,
             link_distance: 1.8,
             goal_area: None,
+            within: None,
+            shapes: HashMap::new(),
             clusters: Mean::default(),
             linkage: Mean::default(),
             speed: Mean::default(),
@@ -133,6 +139,13 @@ impl GroupMeter {
         self
     }
 
+    /// Measures a group only while the mean of its members' positions is in `area`.
+    #[must_use]
+    pub fn within(mut self, area: Area) -> Self {
+        self.within = Some(area);
+        self
+    }
+
     /// Adds a frame to the measures.
     pub fn observe(&mut self, frame: &Frame) {
         let mut groups = BTreeMap::<GroupId, Vec<Walker>>::new();
@@ -153,7 +166,10 @@ impl GroupMeter {
 
     /// Adds one group at one instant.
     pub(crate) fn observe_group(&mut self, mut members: Vec<Walker>) {
-        if members.len() < 2 {
+        let mean =
+            |of: fn(&Walker) -> DVec2| members.iter().map(of).sum::<DVec2>() / members.len() as f64;
+        let (middle, velocity) = (mean(|it| it.position), mean(|it| it.velocity));
+        if members.len() < 2 || self.within.as_ref().is_some_and(|area| !area.contains(middle)) {
             return;
         }
         // Along the longer side of the group, only a few are near each member.
@@ -166,6 +182,10 @@ impl GroupMeter {
         let clusters = cluster_count(&members, axis, self.link_distance);
         self.clusters.add(clusters as f64);
         self.linkage.add(f64::from(clusters == 1));
+        if velocity.length() > SHUFFLING_SPEED {
+            let shape = (clusters == 1).then(|| shape_of(&members, velocity)).flatten();
+            *self.shapes.entry(shape).or_default() += 1;
+        }
         for (index, member) in members.iter().enumerate() {
             let mate = nearest_mate(&members, axis, index);
             let (line, heading) =
@@ -204,6 +224,17 @@ impl GroupMeter {
     pub fn abreast(&self) -> Option<f64> {
         let all = self.angles.count_from(0.0);
         (all > 0).then(|| self.angles.count_from(60.0 / 90.0) as f64 / all as f64)
+    }
+
+    /// The share of the time on the move for which a group is linked and is seen in `shape`: side
+    /// by side, a V or a river. It goes by where members are, not by what they aim for.
+    ///
+    /// A river is within 30° of the heading, and the other two are within 30° of abreast. A V bends
+    /// back by 12° to 60°.
+    pub fn share_in(&self, shape: Arrangement) -> Option<f64> {
+        let all: u64 = self.shapes.values().sum();
+        (all > 0)
+            .then(|| self.shapes.get(&Some(shape)).map_or(0.0, |&count| count as f64 / all as f64))
     }
 
     /// The mean speed of members, in metres per second.

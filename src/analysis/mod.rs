@@ -22,6 +22,7 @@ mod area;
 mod flow;
 pub(crate) mod groups;
 mod overlap;
+pub(crate) mod shapes;
 
 pub use self::acceleration::AccelerationMeter;
 pub use self::area::AreaMeter;

@@ -1,5 +1,6 @@
 //! The advance pass: moves each agent by the velocity that it chose.
 
+use glam::Vec2;
 use rayon::prelude::*;
 
 use super::grid::Grid;
@@ -32,11 +33,12 @@ fn advance(time_step: f32, choice: &Choice, state: &mut State) {
     state.flags = state.flags & !STEER_FLAGS | choice.flags & STEER_FLAGS;
     let blocked = blockage(state);
     state.impatience += (blocked - state.impatience) * easing(PATIENCE_TIME, time_step);
-    turn_to_face(time_step, state);
+    // When it shuffles, it faces the way that it wants to go.
+    state.facing = turn_to_face(time_step, state.facing, state.velocity + 0.3 * state.desired);
 }
 
 /// The share of the way to its target that a smoothed value goes in one step.
-fn easing(time_constant: f32, time_step: f32) -> f32 {
+pub(super) fn easing(time_constant: f32, time_step: f32) -> f32 {
     time_step / (time_constant + time_step)
 }
 
@@ -46,13 +48,12 @@ pub(super) fn blockage(state: &State) -> f32 {
     if wanted < 1e-4 { 0.0 } else { ramp(state.velocity.dot(state.desired) / wanted, 0.3, 0.05) }
 }
 
-/// Turns towards the way that the agent walks or, when it shuffles, the way that it wants to.
-fn turn_to_face(time_step: f32, state: &mut State) {
-    let heading = state.velocity + 0.3 * state.desired;
-    let wanted = direction_or(heading, state.facing);
-    let sine = state.facing.perp_dot(wanted);
+/// `facing`, turned towards `heading`; at the full rate if that is at least 0.5 long.
+pub(super) fn turn_to_face(time_step: f32, facing: Vec2, heading: Vec2) -> Vec2 {
+    let wanted = direction_or(heading, facing);
+    let sine = facing.perp_dot(wanted);
     // Beyond a right angle it turns at the full rate, to the right if it is exactly reversed.
-    let lag = if state.facing.dot(wanted) >= 0.0 {
+    let lag = if facing.dot(wanted) >= 0.0 {
         sine
     } else if sine > 1e-3 {
         1.0
@@ -60,9 +61,7 @@ fn turn_to_face(time_step: f32, state: &mut State) {
         -1.0
     };
     let turn = lag * ramp(heading.length(), 0.05, 0.5) * easing(FACING_TIME, time_step);
-    if turn != 0.0 {
-        state.facing = (state.facing + state.facing.perp() * turn).normalize();
-    }
+    if turn == 0.0 { facing } else { (facing + facing.perp() * turn).normalize() }
 }
 
 /// Counts for each edge those who are held up before it, or are on their way round to it.

@@ -5,7 +5,7 @@ use glam::Vec2;
 
 use super::preference::{Candidates, length};
 use crate::model::constants::*;
-use crate::model::layout::Connection;
+use crate::model::layout::{Connection, Cue};
 use crate::world::geometry::{direction_or, in_frame};
 
 /// A region that is reached at some time from τ_min to τ, is reached by the velocities in the hull
@@ -32,6 +32,14 @@ pub(super) fn connection_distance<S: Simd>(
             polygon_distance(simd, connection.centre, corners, relative)
         }
     }
+}
+
+/// How far each velocity is outside the two half-planes, at 45° to either side of the way to a
+/// slot, that bring a member nearer to it (Salehi and Sung, Eq. 3 to 6).
+#[inline(always)]
+pub(super) fn wedge_distance<S: Simd>(cue: &Cue, candidates: Candidates<S>) -> f32x8<S> {
+    let Candidates { x: along, y: across } = candidates.less(cue.velocity).turned(cue.wedge);
+    ((across.abs() - along) * std::f32::consts::FRAC_1_SQRT_2).max(0.0)
 }
 
 #[inline(always)]

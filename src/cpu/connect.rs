@@ -154,6 +154,11 @@ impl Connect<'_> {
         // Followers move as it does, so it would steer by its own echo. It slows for them instead.
         let echoes = theirs.traits & (IS_FOLLOWER | IS_LEADER) == IS_FOLLOWER
             && mine.traits & (GOAL_KIND | IS_LEADER) != 0;
+        // Acquaintances are strangers until they have met, and stand in their places once they talk.
+        let walks_along = |state: &State| state.flags & (SHARING | SETTLED) == SHARING;
+        if mine.traits & IS_SOCIAL != 0 && !(walks_along(self.state) && walks_along(other)) {
+            return false;
+        }
         // By role, everyone would queue behind everyone. So it is only behind those who are ahead.
         !echoes && (tie.shape != SHAPE_QUEUE || self.is_behind(theirs, other))
     }

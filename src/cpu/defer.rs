@@ -24,8 +24,15 @@ pub(super) fn run(context: Context, step: u32, grid: &mut Grid, states: &mut [St
             |slot: u32| (slot, states[slot as usize], context.scene.profiles[slot as usize].traits);
         let viewers: Vec<(u32, State, u32)> = slots.map(gather).collect();
         let each = listed.iter().zip(viewers).map(|(&index, (slot, state, traits))| {
-            Viewer { context, grid, me: &grid.bodies[index as usize], slot, traits }
-                .defer(&state, step)
+            Viewer {
+                context,
+                grid,
+                me: &grid.bodies[index as usize],
+                slot,
+                traits,
+                in_party: in_party(&state),
+            }
+            .defer(&state, step)
         });
         each.collect()
     };
@@ -92,6 +99,12 @@ struct Viewer<'a> {
     me: &'a Body,
     slot: u32,
     traits: u32,
+    in_party: bool,
+}
+
+/// Whether an agent passes group spaces with its party, and so need not by itself.
+fn in_party(state: &State) -> bool {
+    (SIDE_BY_SIDE..=CONVERSING).contains(&(state.flags & ARRANGEMENT))
 }
 
 /// The nearest proxies that an agent sees, nearest first.
@@ -143,10 +156,14 @@ impl Viewer<'_> {
         Deference { desired, urge, waited, crowded: near.crowded }
     }
 
-    /// Whether it is one with which a member of the agent's own group keeps others off.
+    /// Whether it is one with which a member of the agent's own group keeps others off, or a group
+    /// space that is not for it to heed.
     fn is_a_friends(&self, shade: &Shade) -> bool {
         let group_of = |slot: u32| self.context.scene.profiles[slot as usize].group;
-        self.traits & IS_CONNECTED != 0
+        if shade.kind == PROXY_SPACE {
+            return self.in_party || group_of(self.slot) == shade.key;
+        }
+        self.traits & (IS_CONNECTED | IS_MARCHER) != 0
             && shade.kind <= PROXY_PROTECTION
             && group_of(self.slot) != NONE
             && group_of(self.slot) == group_of(shade.parent)

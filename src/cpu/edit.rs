@@ -30,8 +30,12 @@ pub(super) fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
     if state.flags == 0 {
         return;
     }
-    if edit.actions & EDIT_GOAL != 0 {
-        state.flags &= !(ARRIVED | CROWDED_OUT);
+    let shared = if state.flags & SHARING != 0 { EDIT_SHARED_GOAL | EDIT_DISCHARGE } else { 0 };
+    if edit.actions & (EDIT_GOAL | shared) != 0 {
+        state.flags &= !(ARRIVED | CROWDED_OUT | HALTED);
+    }
+    if edit.actions & EDIT_DISCHARGE != 0 {
+        state.flags &= !(MUSTERED | SHARING | POSE_FLAGS);
     }
     // Any edit may have changed the goal, the place or the radius that the plan was made for.
     let unyielding = if profile.traits & IS_HOST_MOVED != 0 { UNYIELDING } else { 0 };

@@ -24,6 +24,8 @@ struct Tangent {
 pub(super) struct Funnel {
     pub origin: Vec2,
     pub radius: f32,
+    /// The room that it leaves at a corner, where there is so much.
+    margin: f32,
     goal: Vec2,
     left: Tangent,
     right: Tangent,
@@ -37,11 +39,12 @@ pub(super) struct Funnel {
     pub wait: f32,
 }
 
-pub(super) fn open_funnel(origin: Vec2, radius: f32, goal: Vec2) -> Funnel {
+pub(super) fn open_funnel(origin: Vec2, radius: f32, margin: f32, goal: Vec2) -> Funnel {
     let (left, right) = Default::default();
     Funnel {
         origin,
         radius,
+        margin,
         goal,
         left,
         right,
@@ -64,7 +67,7 @@ fn tangent_at(offset: Vec2, clearance: f32, side: f32, widest: f32) -> Tangent {
 
 fn tangent(funnel: &Funnel, vertex: Vec2, berth: f32, side: f32) -> Tangent {
     let to_goal = vertex.distance(funnel.goal);
-    let clearance = berth.min(funnel.radius + CORNER_MARGIN).min(to_goal).max(funnel.radius);
+    let clearance = berth.min(funnel.radius + funnel.margin).min(to_goal).max(funnel.radius);
     tangent_at(
         vertex - funnel.origin,
         clearance,

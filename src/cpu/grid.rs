@@ -86,7 +86,7 @@ fn body_of(state: &State) -> Body {
         intent: state.intent,
         radius: state.radius,
         rank: if state.flags & UNYIELDING != 0 { -FAR } else { state.rank.min(state.lent_rank) },
-        flags: state.flags | ((state.impatience * 65535.0) as u32) << 16,
+        flags: state.flags & BODY_FLAGS | ((state.impatience * 65535.0) as u32) << 16,
     }
 }
 

@@ -3,6 +3,7 @@
 use glam::Vec2;
 use rayon::prelude::*;
 
+use super::errand::on_errand;
 use super::plan::{Planner, is_due};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
@@ -17,15 +18,14 @@ pub(super) fn run(
 ) -> Vec<Notice> {
     let (planner, pass) = (Planner { context, step, queues, cues }, Intent { context, step, cues });
     let plans = context.scene.needs_plans();
-    let intend = |(slot, (state, profile)): (usize, (&mut State, &Profile))| {
+    let intend = |(slot, state): (usize, &mut State)| {
+        let profile = &on_errand(context.scene, slot, state.flags);
         let plans = plans && planner.is_time_to_plan(profile, state);
         let notice = if plans { planner.plan(slot as u32, profile, state) } else { None };
         pass.intent(slot, profile, state);
         notice
     };
-    let agents =
-        states.par_iter_mut().zip(&context.scene.profiles[..]).enumerate().with_min_len(CHUNK);
-    agents.filter_map(intend).collect()
+    states.par_iter_mut().enumerate().with_min_len(CHUNK).filter_map(intend).collect()
 }
 
 struct Intent<'a> {
@@ -62,7 +62,7 @@ impl Intent<'_> {
         if state.flags & SETTLED != 0 {
             state.desired = self.stopping_velocity(profile, state);
         }
-        if profile.traits & IS_PACED != 0 {
+        if profile.traits & (IS_PACED | IS_MARCHER) != 0 {
             state.desired = limit_length(state.desired, self.cues[slot].pace);
         }
         if state.flags & STARTING != 0 {
@@ -114,15 +114,18 @@ fn follow(profile: &Profile, cue: &Cue, state: &mut State) {
     } else {
         towards * speed
     };
-    let catching_up = towards * (distance - cue.extent).max(0.0) / CATCH_UP_TIME;
+    let time = if state.flags & MARCHING != 0 { SLOT_TIME } else { CATCH_UP_TIME };
+    let catching_up = towards * (distance - cue.extent).max(0.0) / time;
     let top_speed = profile.speed.max(1.25 * speed).min(profile.max_speed);
     state.desired = limit_length(along + catching_up, top_speed);
     state.rank = (cue.rank + distance).min(RANK_IDLE);
 }
 
-/// An agent with neither a goal nor a connection keeps the place where it stands.
+/// An agent with neither a goal nor anyone to keep near keeps the place where it stands.
 fn keep_place(profile: &Profile, state: &mut State) {
-    if profile.traits & IS_CONNECTED != 0 {
+    if state.flags & HALTED != 0 {
+        state.flags |= SETTLED;
+    } else if profile.traits & (IS_CONNECTED | IS_SOCIAL) == IS_CONNECTED {
         state.flags &= !SETTLED;
     } else if state.flags & (CROWDED_OUT | OVERLAPPED) != 0 || state.flags & SETTLED == 0 {
         state.aim = state.position;

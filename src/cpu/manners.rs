@@ -67,6 +67,10 @@ struct Bearings<S: Simd> {
     near: Lanes<S>,
     /// 1 if it has the right of way, and else 0. Of two agents exactly one has.
     first: Lanes<S>,
+    /// 0 if the two walk in step, and so need no manners, and else 1.
+    apart: Lanes<S>,
+    /// 1 if they are in step, in blocks that march through each other, and else 0.
+    files_past: Lanes<S>,
 }
 
 #[inline(always)]
@@ -101,12 +105,21 @@ pub(super) fn notice<S: Simd>(
     others: &Neighbours<S>,
 ) {
     let first = others.rank.simd_lt(me.rank) | (others.rank.simd_eq(me.rank) & others.earlier);
+    let follows = ramps(others.intent.along(seen.heading), -0.2, 0.3);
+    // The members of a party share a rank, and those of a block follow.
+    let fellows = others.rank.simd_eq(me.rank) | ((others.flags | me.flags) & FOLLOWING).simd_ne(0);
+    let in_step = (others.flags & (me.flags & IN_STEP)).simd_ne(0) & fellows;
+    let files_past =
+        in_step.select(ramps(others.intent.along(seen.heading), -0.7, -0.9), all(simd, 0.0));
+    let apart = in_step.select(-follows - files_past + 1.0, all(simd, 1.0));
     let bearings = Bearings {
         ahead: others.normal.along(seen.heading),
         left: others.normal.left_of(seen.heading),
         speed: others.velocity.along(seen.heading),
-        follows: ramps(others.intent.along(seen.heading), -0.2, 0.3),
-        near: ramps(others.distance, CROWDING_RANGE, 0.0),
+        follows,
+        near: ramps(others.distance, CROWDING_RANGE, 0.0) * apart,
+        apart,
+        files_past,
         first: first.select(all(simd, 1.0), all(simd, 0.0)),
     };
     keep_time_gap(seen, profile.time_gap, others, &bearings);
@@ -135,7 +148,7 @@ fn keep_time_gap<S: Simd>(
     let allowed =
         others.gap.max(0.0) * (1.0 / time_gap.max(TINY)) + bearings.speed.max(0.0) * LEAD_SHARE;
     seen.pace = seen.speed
-        + ((allowed - seen.speed) * in_lane * bearings.follows * bearings.first)
+        + ((allowed - seen.speed) * in_lane * bearings.follows * bearings.first * bearings.apart)
             .reduce_min()
             .min(0.0);
 }
@@ -157,7 +170,13 @@ fn feel_pressure<S: Simd>(seen: &mut Impressions, bearings: &Bearings<S>) {
 #[inline(always)]
 fn choose_side<S: Simd>(seen: &mut Impressions, others: &Neighbours<S>, bearings: &Bearings<S>) {
     let (aside, touch) = (bearings.left * others.distance, others.distance - others.gap);
-    let front = bearings.ahead.max(0.0) * ramps(others.gap, TURN_RANGE, 0.0);
+    let ahead = bearings.ahead.max(0.0) * ramps(others.gap, TURN_RANGE, 0.0);
+    let front = ahead * bearings.apart;
+    // Columns shift only until they are between those of the other block.
+    let in_file = ahead
+        * bearings.files_past
+        * (aside * 10.0 + 1.0).clamp(-1.0, 1.0)
+        * ramps(aside.abs() - touch, FILE_ROOM, 0.0);
     let oncoming = ramps(others.intent.along(seen.heading), 0.0, -0.7)
         * ramps(aside.abs(), KEEP_RIGHT_WIDTH, 0.0);
     let slower = (-bearings.speed + seen.speed).max(0.0)
@@ -173,10 +192,12 @@ fn choose_side<S: Simd>(seen: &mut Impressions, others: &Neighbours<S>, bearings
         * (bearings.ahead + 0.1).max(0.0)
         * (bearings.follows * (1.0 - SPREAD_OPPOSED) + SPREAD_OPPOSED);
     seen.turn = -(front * (oncoming * KEEP_RIGHT + slower * passing * OVERTAKE)
+        + in_file * FILE_TURN
         + bulk * bearings.left * SPREAD)
         .reduce_sum();
     seen.shyness = -(bearings.left
         * ramps(others.gap, SHY_GAP, 0.0)
+        * bearings.apart
         * (bearings.ahead + 0.75).clamp(0.0, 1.0))
     .reduce_sum();
     seen.opposed = (front - front * bearings.follows).reduce_max();
@@ -245,7 +266,7 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
         let pace = seen.pace.min(pressed_pace(seen));
         // Someone who is followed closely, and has room, walks a little faster; but in a group
         // that is a companion.
-        let hurry = if profile.traits & IS_CONNECTED != 0 { 0.0 } else { HURRY };
+        let hurry = if profile.traits & (IS_CONNECTED | IS_MARCHER) != 0 { 0.0 } else { HURRY };
         let pace = pace * (1.0 + hurry * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0));
         let turn = (seen.turn - IMPATIENT_TURN * me.impatience() * seen.opposed)
             .clamp(-MAX_TURN, MAX_TURN)

@@ -3,29 +3,40 @@
 mod advance;
 mod cohesion;
 mod connect;
+mod conversation;
 mod defer;
 mod edit;
 mod enter;
+mod errand;
+mod free_space;
 mod funnel;
 mod grid;
 mod intent;
 mod kin;
 mod lanes;
 mod manners;
+mod march;
 mod neighbours;
+mod orca;
 mod outlines;
+mod party;
 mod plan;
 mod preference;
 mod proxies;
 mod publish;
 mod rally;
+mod ranks;
 mod regions;
 mod route;
 mod safety;
 mod sampling;
 mod shades;
+mod sight;
+mod social;
 mod steer;
 mod subgroups;
+mod survey;
+mod track;
 mod walls;
 
 use std::sync::Arc;
@@ -35,10 +46,11 @@ use rayon::ThreadPool;
 
 use self::grid::Grid;
 use self::subgroups::Subgroups;
+use crate::model::constants::CRUMBS;
 use crate::model::layout::{
     Choice, Connection, Counters, Cue, Edit, Globals, Notice, ProxyState, State,
 };
-use crate::model::pass::{Memories, Pass, PassTimes, Readout};
+use crate::model::pass::{FormationMemories, Memories, Pass, PassTimes, Readout};
 use crate::world::scene::Scene;
 
 /// Agents in one piece of work for a thread. Smaller crowds stay on the calling thread.
@@ -57,6 +69,7 @@ pub(crate) struct CpuEngine {
     pool: Option<Arc<ThreadPool>>,
     states: Vec<State>,
     proxies: Vec<ProxyState>,
+    formations: FormationMemories,
     cues: Vec<Cue>,
     grid: Grid,
     subgroups: Subgroups,
@@ -87,9 +100,14 @@ impl CpuEngine {
         &self.proxies
     }
 
+    pub fn formation_memories(&self) -> &FormationMemories {
+        &self.formations
+    }
+
     /// Takes over a crowd that has made `step` steps.
     pub fn load(&mut self, scene: &Scene, memories: Memories, step: u32) {
         (self.states, self.proxies) = (memories.agents, memories.proxies);
+        self.formations = memories.formations;
         self.counters.step = step;
         self.queues = vec![0; scene.terrain.mesh.edges.len()];
         advance::count_queues(&self.states, scene.mesh_epoch, &mut self.queues);
@@ -100,6 +118,11 @@ impl CpuEngine {
         self.states.resize(scene.profiles.len(), State::default());
         self.proxies.resize(scene.proxy_rules.len(), ProxyState::default());
         self.connections.resize(scene.connection_count as usize, Connection::default());
+        let FormationMemories { stances, vans, crumbs } = &mut self.formations;
+        stances.resize(scene.duties.len(), Default::default());
+        vans.resize(scene.van_count as usize, Default::default());
+        crumbs.resize(vans.len() * CRUMBS as usize, Default::default());
+        self.cues.resize(if scene.has_cues { scene.bonds.len() } else { 0 }, Cue::default());
         for edit in edits {
             edit::apply_edit(
                 edit,
@@ -137,7 +160,17 @@ impl CpuEngine {
                     intent::run(context, step, (&self.queues, &self.cues), &mut self.states);
                 self.raise(context.scene, notices);
             }
-            Pass::Proxies => proxies::run(context, &mut self.states, &mut self.proxies),
+            Pass::March => {
+                march::run(context, step, &mut self.states, &mut self.formations, &mut self.cues)
+            }
+            Pass::Social => social::run(context, &mut self.states, &mut self.formations.stances),
+            Pass::Survey => {
+                self.counters.crowded_searches +=
+                    survey::run(context, &self.grid, &self.states, &mut self.formations);
+            }
+            Pass::Proxies => {
+                proxies::run(context, &self.formations.stances, &mut self.states, &mut self.proxies)
+            }
             Pass::Grid => {
                 self.counters.crowded_searches +=
                     self.grid.sort(context, &self.states, &self.proxies)
@@ -157,9 +190,9 @@ impl CpuEngine {
                 self.counters.crowded_searches += connect::run(society, &mut self.connections);
             }
             Pass::Steer => {
-                let crowd =
-                    steer::Crowd { context, grid: &self.grid, connections: &self.connections };
-                self.counters.crowded_searches += steer::run(crowd, &mut self.choices);
+                let mut choices = std::mem::take(&mut self.choices);
+                self.counters.crowded_searches += steer::run(self.crowd(context), &mut choices);
+                self.choices = choices;
             }
             Pass::Advance => {
                 advance::run(context, &self.grid, &self.choices, &mut self.states);
@@ -172,6 +205,11 @@ impl CpuEngine {
                 self.raise(context.scene, notices);
             }
         }
+    }
+
+    fn crowd<'a>(&'a self, context: Context<'a>) -> steer::Crowd<'a> {
+        let Self { grid, connections, states, cues, .. } = self;
+        steer::Crowd { context, grid, connections, states, cues }
     }
 
     fn raise(&mut self, scene: &Scene, notices: Vec<Notice>) {
@@ -191,6 +229,6 @@ impl CpuEngine {
     #[cfg(feature = "gpu")]
     pub fn probe(&self, scene: &Scene) -> Vec<crate::model::pass::Probe> {
         let context = Context { scene, globals: &scene.globals() };
-        steer::probe(steer::Crowd { context, grid: &self.grid, connections: &self.connections })
+        steer::probe(self.crowd(context))
     }
 }

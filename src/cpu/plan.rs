@@ -126,6 +126,14 @@ impl Planner<'_> {
         self.take_aim(profile, route, cue.position, located && field != NONE, state);
     }
 
+    /// The leader of a block leaves room for the columns on the inside.
+    fn corner_margin(&self, profile: &Profile) -> f32 {
+        let leads = profile.traits & (IS_MARCHER | IS_FOLLOWER) == IS_MARCHER;
+        let drill = self.context.scene.drills.get(profile.group as usize).filter(|_| leads);
+        let block = drill.filter(|drill| drill.leader_id == profile.id);
+        CORNER_MARGIN + block.map_or(0.0, |drill| drill.half_width + BLOCK_MARGIN)
+    }
+
     fn take_aim(
         &self,
         profile: &Profile,
@@ -155,6 +163,7 @@ impl Planner<'_> {
             position: self.on_mesh(state.position),
             triangle: state.triangle,
             radius: profile.radius,
+            margin: self.corner_margin(profile),
             lane: state.facing * crowdedness(profile, state),
             goal,
         };
@@ -197,7 +206,8 @@ impl Planner<'_> {
         if state.flags & PRESENT == 0 {
             return None;
         }
-        let crowded_out = state.flags & CROWDED_OUT != 0;
+        let (crowded_out, halted) =
+            (state.flags & (CROWDED_OUT | HALTED) != 0, state.flags & HALTED != 0);
         let to_aim = state.aim.distance(state.position);
         let mut destination = NONE;
         let (there, place) = if route.outlines == NONE {
@@ -206,14 +216,16 @@ impl Planner<'_> {
         } else {
             // An area may be too thin, along a wall, for a centre to get into it.
             let stopped = state.flags & (LAST_LEG | WALL_AHEAD) == LAST_LEG | WALL_AHEAD;
-            let margin =
-                if stopped && to_aim < 2.0 * profile.radius { profile.radius + 0.02 } else { 0.0 };
-            destination = destination_at(
-                &self.context.scene.routes.words,
-                route.outlines,
-                state.position,
-                margin,
-            );
+            let words = &self.context.scene.routes.words;
+            let margin = match stopped && to_aim < 2.0 * profile.radius {
+                _ if halted => {
+                    nearest_target(words, route.outlines, state.position).distance(state.position)
+                        + 0.02
+                }
+                true => profile.radius + 0.02,
+                false => 0.0,
+            };
+            destination = destination_at(words, route.outlines, state.position, margin);
             (destination != NONE, state.position)
         };
         if !there && !crowded_out {
@@ -224,7 +236,9 @@ impl Planner<'_> {
             return None;
         }
         let first_time = state.flags & ARRIVED == 0;
-        state.aim = if there { place } else { state.position };
+        if !halted {
+            state.aim = if there { place } else { state.position };
+        }
         (state.bottleneck, state.detour) = (NONE, NONE);
         let leaves = profile.traits & IS_LEAVER != 0;
         state.flags = if leaves { 0 } else { state.flags | ARRIVED | SETTLED };

@@ -3,13 +3,14 @@
 use fearless_simd::{f32x8, prelude::*};
 use glam::Vec2;
 
-use super::cohesion::connection_distance;
+use super::cohesion::{connection_distance, wedge_distance};
 use super::lanes::{LANES, Lanes, Vectors, lanes_in};
 use super::neighbours::Neighbours;
+use super::orca::{HalfPlanes, half_plane_depth};
 use super::safety::safe_speed_at_wall;
 use super::walls::NearWall;
 use crate::model::constants::*;
-use crate::model::layout::{Bond, Connection, Profile};
+use crate::model::layout::{Bond, Connection, Cue, Profile};
 use crate::world::geometry::ramp;
 
 /// Eight velocities.
@@ -40,11 +41,11 @@ pub(super) fn length<S: Simd>(x: f32x8<S>, y: f32x8<S>) -> f32x8<S> {
 /// Velocity obstacles whose near ends are cut by a tangent, each in the frame of its axis, with the
 /// speed at which the agent may safely move along that axis. The last two lanes are for walls.
 pub(super) struct Obstacles<S: Simd> {
-    normal: Vectors<S>,
+    pub normal: Vectors<S>,
     /// The sine and cosine of half the cone's angle.
-    sine: Lanes<S>,
-    cosine: Lanes<S>,
-    apex: Vectors<S>,
+    pub sine: Lanes<S>,
+    pub cosine: Lanes<S>,
+    pub apex: Vectors<S>,
     /// How far along the axis from the apex the obstacle begins.
     pub cut: Lanes<S>,
     safe_speed: Lanes<S>,
@@ -114,6 +115,10 @@ pub(super) struct Preference<'a, S: Simd> {
     corners: &'a [Vec2],
     /// The obstacles of bodies that are larger by its preferred distance, and w_i.
     pub spacing: Option<(&'a Obstacles<S>, f32)>,
+    /// What replaces the obstacles of the neighbours, if it avoids by ORCA.
+    pub planes: Option<&'a HalfPlanes<S>>,
+    /// The cue of a member of a block.
+    pub slot: Option<&'a Cue>,
     pub desired: Vec2,
     pub max_speed: f32,
     group_weight: f32,
@@ -132,6 +137,8 @@ impl<'a, S: Simd> Preference<'a, S> {
             connections: &[],
             corners: &[],
             spacing: None,
+            planes: None,
+            slot: None,
             desired,
             max_speed: profile.max_speed,
             group_weight: 0.0,
@@ -191,6 +198,11 @@ impl<'a, S: Simd> Preference<'a, S> {
         for lane in lanes_in(self.reachable) {
             deepest = deepest.max(obstacle_depth(self.obstacles, lane, candidates));
         }
+        if let Some(planes) = self.planes {
+            for lane in 0..NEIGHBOURS as usize {
+                deepest = deepest.max(half_plane_depth(planes, lane, candidates));
+            }
+        }
         -deepest
     }
 
@@ -201,6 +213,9 @@ impl<'a, S: Simd> Preference<'a, S> {
         for connection in self.connections {
             sum +=
                 connection_distance(simd, connection, self.corners, candidates) * connection.weight;
+        }
+        if let Some(cue) = self.slot {
+            sum += wedge_distance(cue, candidates);
         }
         -sum
     }

@@ -5,13 +5,20 @@ use rayon::prelude::*;
 
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{ProxyRule, ProxyState, State};
+use crate::model::layout::{ProxyRule, ProxyState, Stance, State};
 use crate::world::geometry::{direction_or, offset_to_segment, ramp};
 
-pub(super) fn run(context: Context, states: &mut [State], proxies: &mut [ProxyState]) {
+pub(super) fn run(
+    context: Context,
+    stances: &[Stance],
+    states: &mut [State],
+    proxies: &mut [ProxyState],
+) {
     let (rules, agents) = (&context.scene.proxy_rules[..], &*states);
     let each = proxies.par_iter_mut().zip(rules).with_min_len(4 * CHUNK);
-    each.for_each(|(proxy, rule)| Update { context, states: agents, rule, proxy }.update_proxy());
+    each.for_each(|(proxy, rule)| {
+        Update { context, states: agents, stances, rule, proxy }.update_proxy()
+    });
     for (proxy, rule) in
         proxies.iter().zip(rules).filter(|(it, rule)| rule.leads != 0 && it.radius > 0.0)
     {
@@ -30,6 +37,7 @@ pub(super) fn claimed_rank(rule: &ProxyRule, proxy: &ProxyState) -> f32 {
 struct Update<'a> {
     context: Context<'a>,
     states: &'a [State],
+    stances: &'a [Stance],
     rule: &'a ProxyRule,
     proxy: &'a mut ProxyState,
 }
@@ -63,6 +71,11 @@ impl Update<'_> {
             PROXY_TRAIL => self.trail(parent()),
             PROXY_PROTECTION => self.protection(parent(), child()),
             PROXY_GUIDANCE => self.guidance(parent(), child()),
+            PROXY_SPACE => {
+                let stance = &self.stances[rule.parent as usize];
+                self.put(stance.centre, stance.velocity);
+                self.proxy.radius = stance.space * f32::from(parent().flags & MUSTERED != 0);
+            }
             PROXY_OFFSET => {
                 let parent = parent();
                 self.put(parent.position + parent.facing.rotate(rule.place), parent.velocity);

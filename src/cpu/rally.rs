@@ -7,15 +7,14 @@ use rayon::prelude::*;
 
 use super::kin::{Kin, relation_distance};
 use super::plan::in_the_way;
+use super::sight::Viewpoint;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Cue, Profile, State, Tie};
 use crate::world::geometry::{direction_or, ramp};
-use crate::world::mesh::locate;
 
-pub(super) fn run(context: Context, states: &[State], cues: &mut Vec<Cue>) {
+pub(super) fn run(context: Context, states: &[State], cues: &mut [Cue]) {
     let scene = context.scene;
-    cues.resize(scene.bonds.len(), Cue::default());
     cues.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(slot, cue)| {
         let (traits, state) = (scene.profiles[slot].traits, &states[slot]);
         if traits & (IS_FOLLOWER | IS_PACED) != 0 && state.flags != 0 {
@@ -139,7 +138,7 @@ impl Rally<'_> {
     }
 
     fn cue_from(&self, tie: Tie, pace: f32) -> Cue {
-        let Context { scene, globals } = self.context;
+        let scene = self.context.scene;
         let guide = &self.states[tie.slot as usize];
         let driven = scene.profiles[tie.slot as usize].traits & (GOAL_KIND | IS_HOST_MOVED) != 0;
         // One who has settled moves only to make way, and one who follows may only be pushed.
@@ -162,8 +161,6 @@ impl Rally<'_> {
         // In a line abreast it also draws level, while the other walks.
         let level = f32::from(tie.shape == SHAPE_ABREAST) * ramp(velocity.length(), 0.1, 0.3);
         let velocity = velocity - guide.facing * level * (ahead / CATCH_UP_TIME).clamp(-0.3, 0.3);
-        let edges = &scene.terrain.mesh.edges;
-        let on_mesh = || guide.position.clamp(globals.mesh_min, globals.mesh_max);
         Cue {
             position: guide.position,
             velocity,
@@ -172,10 +169,7 @@ impl Rally<'_> {
             } else {
                 RANK_RESTING
             }),
-            triangle: match edges.len() {
-                0 => 0,
-                _ => locate(edges, on_mesh(), guide.triangle, MAX_LOCATE_STEPS).0,
-            },
+            triangle: Viewpoint::of(self.context, guide).triangle,
             huddle: self.kin.huddle(reach),
             extent: self.extent(tie.shape, reach, ahead),
             pace,

@@ -6,11 +6,11 @@ use super::Context;
 use super::connect::Society;
 use super::kin::Kin;
 use super::plan::{crowdedness, in_the_way};
+use super::sight::Viewpoint;
 use crate::model::constants::*;
 use crate::model::layout::{Connection, Globals, Pick, State};
 use crate::model::random::{random_bits, scramble};
 use crate::world::geometry::{direction_or, in_frame, limit_length, ramp};
-use crate::world::mesh::{exit_towards, locate};
 
 /// One agent and its picks.
 pub(super) struct Regions<'a> {
@@ -20,9 +20,7 @@ pub(super) struct Regions<'a> {
     kin: &'a Kin<'a>,
     state: &'a State,
     picks: &'a [Pick],
-    /// The agent's place on the mesh, and its triangle.
-    start: Vec2,
-    triangle: u32,
+    viewpoint: Viewpoint,
 }
 
 /// The least and the most of a distance.
@@ -34,14 +32,8 @@ fn band(reach: f32, touch: f32, near: f32, far: f32) -> Vec2 {
 impl<'a> Regions<'a> {
     pub fn of(society: Society<'a>, kin: &'a Kin, picks: &'a [Pick]) -> Self {
         let Society { context, step, states, .. } = society;
-        let (state, edges) = (&states[kin.slot as usize], &context.scene.terrain.mesh.edges);
-        let start = state.position.clamp(context.globals.mesh_min, context.globals.mesh_max);
-        let triangle = if edges.is_empty() {
-            0
-        } else {
-            locate(edges, start, state.triangle, MAX_SIGHT_EDGES).0
-        };
-        Self { context, step, states, kin, state, picks, start, triangle }
+        let state = &states[kin.slot as usize];
+        Self { context, step, states, kin, state, picks, viewpoint: Viewpoint::of(context, state) }
     }
 
     fn is_plain(&self) -> bool {
@@ -53,7 +45,7 @@ impl<'a> Regions<'a> {
         let other = &self.states[pick.slot as usize];
         let loyalty = if self.is_plain() { 1.0 } else { self.loyalty(other) };
         // A connection through a wall would pin the agent against it.
-        if loyalty == 0.0 || !self.in_sight(other.position) {
+        if loyalty == 0.0 || !self.viewpoint.sees(self.context, other.position) {
             return Connection::default();
         }
         let follows = self.kin.profile.traits & IS_FOLLOWER != 0;
@@ -179,27 +171,8 @@ impl<'a> Regions<'a> {
     /// Whether the agent could walk on from `place` beside the other, with no wall in its way.
     fn has_room(&self, place: Vec2, disc: &Connection) -> bool {
         let ahead = place + Vec2::new(SHAPE_FORESIGHT, self.state.radius.copysign(place.y));
-        self.in_sight(self.state.position + disc.axis.rotate(disc.centre + ahead))
-    }
-
-    /// Whether no wall is between the agent and `end`.
-    fn in_sight(&self, end: Vec2) -> bool {
-        let edges = &self.context.scene.terrain.mesh.edges;
-        if edges.is_empty() {
-            return true;
-        }
-        let mut triangle = self.triangle;
-        for _ in 0..MAX_SIGHT_EDGES {
-            let index = exit_towards(edges, triangle, self.start, end);
-            if index == NONE || edges[index as usize].twin == NONE {
-                return true;
-            }
-            if edges[index as usize].width <= 0.0 {
-                return false;
-            }
-            triangle = edges[index as usize].twin / 3;
-        }
-        false
+        self.viewpoint
+            .sees(self.context, self.state.position + disc.axis.rotate(disc.centre + ahead))
     }
 
     /// How much of a connection holds, from 0 to 1. An agent that is going somewhere lets go of one

@@ -44,6 +44,7 @@ pub(super) struct Wayfarer<'a> {
     pub position: Vec2,
     pub triangle: u32,
     pub radius: f32,
+    pub margin: f32,
     /// Its facing direction, times how crowded it is.
     pub lane: Vec2,
     /// The goal point, or the nearest point of a destination as the crow flies.
@@ -170,7 +171,7 @@ impl Wayfarer<'_> {
 
     /// The plan that goes straight to `first`, and follows the field from there.
     fn plan_by(&self, first: u32) -> Plan {
-        let mut funnel = open_funnel(self.position, self.radius, self.goal);
+        let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
         let mut end = self.waypoint_position(first);
         if !self.sight(&mut funnel, end, first >> 3).0 {
             return NO_PLAN;
@@ -197,7 +198,7 @@ impl Wayfarer<'_> {
 
     /// The shortest way.
     pub fn plan_route(&self) -> Plan {
-        let mut funnel = open_funnel(self.position, self.radius, self.goal);
+        let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
         if self.sight(&mut funnel, self.goal, NONE).0 {
             return self.finish(&funnel, self.goal, true, self.goal.distance(self.position));
         }
@@ -244,7 +245,7 @@ impl Wayfarer<'_> {
     /// Looks in one random direction for a way that is clearly quicker than `plan`'s queue.
     pub fn seek_detour(&self, plan: &Plan, bits: u32) -> Option<(Plan, u32)> {
         let reach = DETOUR_SIGHT * ((scramble(bits) & 255) + 1) as f32 / 256.0;
-        let mut funnel = open_funnel(self.position, self.radius, self.goal);
+        let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
         let index = self.sight(&mut funnel, self.position + random_direction(bits) * reach, NONE).1;
         if index == NONE {
             return None;

@@ -4,17 +4,19 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use glam::Vec2;
 use rayon::prelude::*;
 
+use super::errand::on_errand;
 use super::grid::Grid;
-use super::lanes::{LANES, all, lanes_in};
+use super::lanes::{LANES, Lanes, all, lanes_in};
 use super::manners::{Manners, conclude, first_impressions, no_manners, notice, notice_wall};
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
+use super::orca::half_planes;
 use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle};
 use super::safety::{accelerate, clear_of_others, clear_of_walls, safe_speed};
 use super::sampling::{OnRound, Scored, best_velocity};
 use super::walls::{NearWall, nearest_walls};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Body, Bond, Choice, Connection, Profile};
+use crate::model::layout::{Body, Bond, Choice, Connection, Cue, Profile, State};
 use crate::world::geometry::{direction_or, limit_length, pack_direction, ramp};
 
 #[derive(Clone, Copy)]
@@ -22,6 +24,8 @@ pub(super) struct Crowd<'a> {
     pub context: Context<'a>,
     pub grid: &'a Grid,
     pub connections: &'a [Connection],
+    pub states: &'a [State],
+    pub cues: &'a [Cue],
 }
 
 /// Fills `choices`, and returns how many searches were cut short.
@@ -84,6 +88,23 @@ pub(super) fn probe(crowd: Crowd) -> Vec<crate::model::pass::Probe> {
     probes
 }
 
+/// The share that an agent takes of avoiding each neighbour, and how far ahead it looks for that.
+#[inline(always)]
+fn responsibility<S: Simd>(
+    simd: S,
+    profile: &Profile,
+    manners: &Manners,
+    others: &Neighbours<S>,
+    time_step: f32,
+) -> (Lanes<S>, Lanes<S>) {
+    let unyielding = (others.flags & UNYIELDING).simd_ne(0);
+    let horizon = unyielding.select(all(simd, profile.horizon), all(simd, manners.horizon));
+    (
+        unyielding.select(all(simd, 1.0), all(simd, 0.5)),
+        others.gap.simd_lt(0.0).select(all(simd, PARTING_TIME.max(time_step)), horizon),
+    )
+}
+
 /// The obstacles that neighbours make. A person avoids only those in front, and once settled only
 /// bodies that do not yield; the plain model avoids all, and has no safe speed.
 #[inline(always)]
@@ -96,9 +117,7 @@ fn neighbour_obstacle<S: Simd>(
     time_step: f32,
 ) -> Obstacles<S> {
     let unyielding = (others.flags & UNYIELDING).simd_ne(0);
-    let share = unyielding.select(all(simd, 1.0), all(simd, 0.5));
-    let horizon = unyielding.select(all(simd, profile.horizon), all(simd, manners.horizon));
-    let horizon = others.gap.simd_lt(0.0).select(all(simd, PARTING_TIME.max(time_step)), horizon);
+    let (share, horizon) = responsibility(simd, profile, manners, others, time_step);
     if profile.traits & IS_PLAIN != 0 {
         return velocity_obstacle(me.velocity, others, share, horizon, all(simd, FAR));
     }
@@ -155,6 +174,11 @@ impl Crowd<'_> {
     #[inline(always)]
     fn profile(&self, index: usize) -> &Profile {
         &self.context.scene.profiles[self.grid.minds[index].slot as usize]
+    }
+
+    fn errand(&self, index: usize) -> Profile {
+        let slot = self.grid.minds[index].slot as usize;
+        on_errand(self.context.scene, slot, self.states[slot].flags)
     }
 
     #[inline(always)]
@@ -218,13 +242,25 @@ impl Crowd<'_> {
         let mut flags = manners.flags;
         let settled_ahead = lanes_in(is_settled_ahead(&neighbours, mind.desired)).next();
         if settled_ahead.is_some_and(|lane| {
-            crowds_out(me, profile, self.profile(nearest.indices[lane] as usize))
+            crowds_out(me, &self.errand(index), &self.errand(nearest.indices[lane] as usize))
         }) {
             flags |= CROWDED_OUT;
         }
 
         let mut obstacles =
             neighbour_obstacle(simd, me, profile, &manners, &neighbours, globals.time_step);
+        let mut planes = None;
+        if profile.traits & IS_ORCA != 0 {
+            let (share, horizon) =
+                responsibility(simd, profile, &manners, &neighbours, globals.time_step);
+            planes = Some(half_planes(
+                simd,
+                me.velocity,
+                &obstacles,
+                share * neighbours.distance / horizon,
+            ));
+            obstacles.cut = all(simd, FAR);
+        }
         for (lane, wall) in (LANES - 2..).zip(near_walls) {
             if wall.gap < FAR {
                 wall_obstacle(&mut obstacles, lane, &wall, globals.time_step);
@@ -233,11 +269,15 @@ impl Crowd<'_> {
         }
 
         let mut preference = Preference::new(profile, manners.desired, &obstacles);
+        preference.planes = planes.as_ref();
         let wider;
-        if profile.traits & (IS_CONNECTED | IS_ALOOF) != 0 {
+        if profile.traits & (IS_CONNECTED | IS_ALOOF | IS_MARCHER) != 0 {
             let bond = &scene.bonds[mind.slot as usize];
             let giving = if me.flags & DEFERRING != 0 { 1.0 } else { manners.giving };
             preference.connect(bond, giving, self.connections, &scene.corners);
+            if profile.traits & IS_MARCHER != 0 {
+                preference.slot = Some(&self.cues[mind.slot as usize]);
+            }
             if profile.traits & IS_ALOOF != 0 {
                 wider = wider_obstacle(simd, me, profile, bond, &neighbours);
                 preference.spacing = Some((&wider, distance_weight(me, profile, bond)));

@@ -77,6 +77,19 @@ pub enum Model {
     Plain,
 }
 
+/// The form of the term by which an agent avoids others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Avoidance {
+    /// Reciprocal velocity obstacles: it may pass each neighbour on either side.
+    #[default]
+    Cones,
+    /// The half-planes of optimal reciprocal collision avoidance (van den Berg et al.): it keeps to
+    /// the side on which it is already passing.
+    Orca,
+}
+
 /// An agent to add to a simulation: where it starts, where it goes, and how it walks.
 ///
 /// ```
@@ -91,6 +104,7 @@ pub struct Agent {
     pub(crate) goal: Goal,
     pub(crate) on_arrival: Option<OnArrival>,
     pub(crate) model: Model,
+    pub(crate) avoidance: Avoidance,
     pub(crate) host_moved: bool,
     pub(crate) radius: f64,
     pub(crate) speed: f64,
@@ -138,6 +152,7 @@ impl Agent {
             goal: Goal::None,
             on_arrival: None,
             model: Model::default(),
+            avoidance: Avoidance::default(),
             host_moved: false,
             radius: Self::DEFAULT_RADIUS,
             speed: Self::DEFAULT_SPEED,
@@ -178,6 +193,8 @@ impl Agent {
         start: f64;
         /// The rules by which it moves.
         model: Model;
+        /// The form of its avoidance, in either model.
+        avoidance: Avoidance;
         /// r^min, the radius of its body in metres.
         radius: f64;
         /// Its preferred speed, in metres per second.

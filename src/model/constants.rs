@@ -6,13 +6,22 @@ macro_rules! shared_constants {
     ($($(#[$doc:meta])* $name:ident: $kind:ident = $value:expr;)*) => {
         $($(#[$doc])* pub(crate) const $name: $kind = $value;)*
 
-        /// The constants as WGSL declarations.
         #[cfg(feature = "gpu")]
-        pub(crate) fn wgsl() -> String {
+        pub(in crate::model::constants) fn declarations() -> String {
             [$(format!("const {}: {} = {:?};\n", stringify!($name), stringify!($kind), $name)),*]
                 .concat()
         }
     };
+}
+
+mod formations;
+
+pub(crate) use self::formations::*;
+
+/// All the constants as WGSL declarations.
+#[cfg(feature = "gpu")]
+pub(crate) fn wgsl() -> String {
+    declarations() + &formations::declarations()
 }
 
 shared_constants! {
@@ -47,6 +56,11 @@ shared_constants! {
     IS_MARKED: u32 = 1024;
     /// Has an aggression proxy.
     IS_PUSHY: u32 = 2048;
+    /// Is of a social group, or of a block.
+    IS_SOCIAL: u32 = 4096;
+    IS_MARCHER: u32 = 8192;
+    /// Avoids others by ORCA half-planes.
+    IS_ORCA: u32 = 16384;
 
     // `State::flags`. A slot with none is empty.
     /// Added, and not yet in the world.
@@ -72,16 +86,20 @@ shared_constants! {
     QUEUEING: u32 = 1024;
     /// Overlaps another body or a wall.
     OVERLAPPED: u32 = 2048;
-    /// Takes its desired velocity at once.
-    STARTING: u32 = 4096;
+    /// Is at its place in a block, or in a party that has room.
+    IN_STEP: u32 = 4096;
     /// Moves as someone else does.
     FOLLOWING: u32 = 8192;
     /// Followed closely.
     TAILED: u32 = 16384;
     /// In a `Body` only: a proxy has changed its desired velocity.
     DEFERRING: u32 = 32768;
+    /// The flags that a `Body` has room for: all of the above.
+    BODY_FLAGS: u32 = 65535;
     /// In a `Choice` only: a search met more than `MAX_VISITS` bodies.
     SEARCH_CUT_SHORT: u32 = 65536;
+    /// Takes its desired velocity at once.
+    STARTING: u32 = 1 << 17;
     /// The flags that `steer` decides anew in each step.
     STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED | TAILED | DEFERRING;
 
@@ -94,6 +112,10 @@ shared_constants! {
     EDIT_REMOVE: u32 = 16;
     /// With `EDIT_ADD`: enters at its desired velocity.
     EDIT_WALKING: u32 = 32;
+    /// Has left its formation.
+    EDIT_DISCHARGE: u32 = 64;
+    /// `EDIT_GOAL`, if it shares its group's.
+    EDIT_SHARED_GOAL: u32 = 128;
 
     // `Notice::kind`.
     NOTICE_ENTERED: u32 = 0;
@@ -250,6 +272,8 @@ shared_constants! {
     PROXY_GUIDANCE: u32 = 7;
     PROXY_PLACED: u32 = 8;
     PROXY_OFFSET: u32 = 9;
+    /// The group space of the party that its parent is the first of.
+    PROXY_SPACE: u32 = 10;
 
     // Proxies.
     /// The side of a cell in their layer of the grid, in metres.

@@ -1,5 +1,6 @@
 //! Groups, and the roles of their members.
 
+use super::formation::{Formation, Style};
 use super::limits::{MAX_CONNECTION_DISTANCE, MAX_CONNECTIONS, MAX_EXTENDED_CONNECTIONS};
 use super::relation::{Relation, Shape};
 use crate::error::{Result, check_range};
@@ -21,21 +22,6 @@ pub enum Role {
     Member,
     /// Has influence 1 on everyone in its group, and is found by them at any distance.
     Leader,
-}
-
-/// How the members of a group arrange themselves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
-#[non_exhaustive]
-pub enum Formation {
-    /// Near each other, in no shape.
-    Free,
-    /// Side by side.
-    Abreast,
-    /// In single file, each behind the nearest who is ahead, and a leader first.
-    Queue,
-    /// Near each other, and behind their leader.
-    Guide,
 }
 
 /// The parameters that a group gives its members, and that each can set for itself.
@@ -95,7 +81,8 @@ impl Cohesion {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Group {
     cohesion: Cohesion,
-    formation: Option<Formation>,
+    pub(super) formation: Option<Formation>,
+    pub(crate) style: Style,
     /// In the order of [`ROLE_PAIRS`].
     relations: [Option<Relation>; 4],
     rally: Option<bool>,
@@ -134,7 +121,8 @@ impl Group {
         self
     }
 
-    /// n^c: how many others a member keeps near. Default 3, and 1 in a queue.
+    /// n^c: how many others a member keeps near. Default 3, but 1 in a queue and in a social
+    /// group, and 0 in a block.
     #[must_use]
     pub fn connection_count(mut self, count: usize) -> Self {
         self.cohesion.count = Some(count);
@@ -168,7 +156,8 @@ impl Group {
     /// Whether members look out for each other beyond their connections. Default `true`.
     ///
     /// Those without a goal then follow their leader by a route, however far it is, and up to eight
-    /// keep to the pace of the slowest. Agents of the plain model never do.
+    /// keep to the pace of the slowest. Agents of the plain model never do, and social groups and
+    /// blocks have rules of their own.
     #[must_use]
     pub fn rally(mut self, rally: bool) -> Self {
         self.rally = Some(rally);
@@ -176,13 +165,16 @@ impl Group {
     }
 
     pub(crate) fn rallies(&self) -> bool {
-        self.rally.unwrap_or(true)
+        self.rally.unwrap_or(true) && self.drill_kind() == 0
     }
 
     pub(crate) fn cohesion(&self) -> Cohesion {
-        let count = (self.relation_between(Role::Member, Role::Member, false).shape
-            == Shape::Queue)
-            .then_some(1);
+        let queues = self.relation_between(Role::Member, Role::Member, false).shape == Shape::Queue;
+        let count = match self.formation {
+            Some(Formation::Columns) => Some(0),
+            Some(Formation::Social) => Some(1),
+            _ => queues.then_some(1),
+        };
         self.cohesion.or(Cohesion { count, ..Cohesion::default() })
     }
 
@@ -194,7 +186,10 @@ impl Group {
     pub(crate) fn relation_between(&self, from: Role, to: Role, has_leader: bool) -> Relation {
         // In a line each keeps to the next, which a leader of more influence would overshadow.
         let in_line = from == Role::Member
-            && matches!(self.formation, Some(Formation::Abreast | Formation::Queue));
+            && matches!(
+                self.formation,
+                Some(Formation::Abreast | Formation::Queue | Formation::Social)
+            );
         let led = has_leader && to == Role::Member && !in_line;
         let influence = if led { LED_MEMBER_INFLUENCE } else { 1.0 };
         let shape = match (self.formation, from, to) {
@@ -208,6 +203,7 @@ impl Group {
 
     pub(crate) fn check(&self) -> Result<()> {
         self.relations.iter().flatten().try_for_each(Relation::check)?;
+        self.style.check()?;
         self.cohesion.check()
     }
 }

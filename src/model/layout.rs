@@ -47,8 +47,19 @@ macro_rules! records {
         )*
 
         #[cfg(all(test, feature = "gpu"))]
-        pub(crate) const LAYOUTS: &[Layout] = &[$($name::LAYOUT),*];
+        pub(in crate::model::layout) const LAYOUTS: &[Layout] = &[$($name::LAYOUT),*];
     };
+}
+
+mod formations;
+mod proxies;
+
+pub(crate) use self::formations::{Drill, Duty, Post, Stance, Van};
+pub(crate) use self::proxies::{ProxyRule, ProxyState, Shade};
+
+#[cfg(all(test, feature = "gpu"))]
+pub(crate) fn layouts() -> impl Iterator<Item = &'static Layout> {
+    LAYOUTS.iter().chain(formations::LAYOUTS).chain(proxies::LAYOUTS)
 }
 
 records! {
@@ -88,7 +99,8 @@ records! {
         proxy_stride: u32,
         /// No proxy is seen from farther off its centre.
         proxy_range: f32,
-        padding: u32,
+        /// Groups, as far as the last that has a `Drill`.
+        drill_count: u32,
     }
 
     /// What the host says of an agent. No pass writes it.
@@ -256,7 +268,8 @@ records! {
         /// The highest speed that its companions allow.
         pace: f32,
         padding: u32,
-        more_padding: Vec2,
+        /// Towards its slot, and as long as the two half-planes count, from 0 to 1.
+        wedge: Vec2,
     }
 
     /// One who is in the running to be a connection neighbour.
@@ -282,74 +295,6 @@ records! {
         /// `SHAPE_DISC`, `SHAPE_BOX`, or a polygon.
         shape: u32,
         padding: Vec2,
-    }
-
-    /// What the host says of a proxy, or of one mark of a trail.
-    struct ProxyRule {
-        /// Its place, or its offset.
-        place: Vec2,
-        velocity: Vec2,
-        /// One of the `PROXY_` kinds.
-        kind: u32,
-        /// Slots, or `NONE`.
-        parent: u32,
-        child: u32,
-        /// New whenever the proxy starts afresh.
-        serial: u32,
-        radius: f32,
-        /// For a trail: T, the seconds from one mark to the next.
-        reach: f32,
-        patience: f32,
-        seen_by: u32,
-        /// The urgency, or the share of it that is by velocity.
-        urgency: f32,
-        /// Whether it is the one that gives its parent the right of way.
-        leads: u32,
-        lifetime: f32,
-        /// How long a mark waits before its first cycle.
-        delay: f32,
-        /// The corners of a region, anticlockwise.
-        first_corner: u32,
-        corner_count: u32,
-        /// Its parent's `Bond::priority` or `Bond::trail`, or its child.
-        key: u32,
-        padding: u32,
-    }
-
-    /// What the passes know of a proxy from one step to the next.
-    struct ProxyState {
-        position: Vec2,
-        /// For priority, x is the speed at which it grows.
-        velocity: Vec2,
-        /// Zero while it is not there.
-        radius: f32,
-        serial: u32,
-        age: f32,
-        /// Its parent's rank, in the step before.
-        rank: f32,
-        /// The urgency by velocity, and by progress.
-        urgency: Vec2,
-        /// The slot and the id of the stranger whom it keeps off.
-        stranger: u32,
-        stranger_id: u32,
-        /// The way that it sweeps, if any.
-        heading: Vec2,
-    }
-
-    /// What agents see of a proxy, in cell order.
-    struct Shade {
-        position: Vec2,
-        radius: f32,
-        parent: u32,
-        kind: u32,
-        key: u32,
-        seen_by: u32,
-        patience: f32,
-        velocity: Vec2,
-        /// Two `i16`.
-        heading: u32,
-        /// Its parent's rank, with what urgency takes off.
-        rank: f32,
     }
 
     /// One side of a mesh triangle. Triangle t has edges 3t to 3t + 2, anticlockwise.

@@ -34,6 +34,15 @@ pub const MAX_TOTAL_RELATIONS: usize = 2 << 20;
 /// The corners of the shape of a relation.
 pub const MAX_SHAPE_CORNERS: usize = 32;
 
+/// The members of a social group.
+pub const MAX_SOCIAL_MEMBERS: usize = 8;
+
+/// The columns of a block, or the slots that are drawn for it.
+pub const MAX_SLOTS: usize = 100_000;
+
+/// The farthest that a drawn slot can be from its leader, in metres.
+pub const MAX_SLOT_DISTANCE: f64 = 1_000.0;
+
 /// Proxies in a simulation at once. Each mark of a trail counts as one.
 pub const MAX_PROXIES: usize = 1_000_000;
 

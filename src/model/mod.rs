@@ -2,6 +2,7 @@
 
 pub(crate) mod agent;
 pub(crate) mod constants;
+pub(crate) mod formation;
 pub(crate) mod group;
 pub(crate) mod ids;
 pub(crate) mod layout;

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use super::layout::{Counters, Instance, Notice, ProxyState, State};
+use glam::Vec2;
+
+use super::layout::{Counters, Instance, Notice, ProxyState, Stance, State, Van};
 
 /// One stage of a step. Each has a shader and a CPU twin of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -10,12 +12,18 @@ use super::layout::{Counters, Instance, Notice, ProxyState, State};
 pub enum Pass {
     /// Finds whom each follower follows, and the pace of small groups.
     Rally,
+    /// Gives each member of a block its slot, or a place behind its subleader.
+    March,
     /// Follows routes to a desired velocity, and notices arrivals.
     Intent,
+    /// Joins acquaintances into parties, and arranges those.
+    Social,
     /// Moves and sizes the proxies.
     Proxies,
     /// Sorts the agents and the proxies into the cells of the hashed grid.
     Grid,
+    /// Finds the free space and the density around each party, and subleaders in blocks.
+    Survey,
     /// Changes the desired velocity of those who are near a proxy.
     Defer,
     /// Finds the parts into which groups have split.
@@ -34,9 +42,12 @@ impl Pass {
     /// Every pass, in the order of a step.
     pub const ALL: &[Self] = &[
         Self::Rally,
+        Self::March,
         Self::Intent,
+        Self::Social,
         Self::Proxies,
         Self::Grid,
+        Self::Survey,
         Self::Defer,
         Self::Subgroups,
         Self::Connect,
@@ -49,9 +60,12 @@ impl Pass {
     pub fn name(self) -> &'static str {
         match self {
             Self::Rally => "rally",
+            Self::March => "march",
             Self::Intent => "intent",
+            Self::Social => "social",
             Self::Proxies => "proxies",
             Self::Grid => "grid",
+            Self::Survey => "survey",
             Self::Defer => "defer",
             Self::Subgroups => "subgroups",
             Self::Connect => "connect",
@@ -67,6 +81,16 @@ impl Pass {
 pub(crate) struct Memories {
     pub agents: Vec<State>,
     pub proxies: Vec<ProxyState>,
+    pub formations: FormationMemories,
+}
+
+/// The part of that which is of social groups and of blocks.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FormationMemories {
+    pub stances: Vec<Stance>,
+    pub vans: Vec<Van>,
+    /// `CRUMBS` for each van, the newest first.
+    pub crumbs: Vec<Vec2>,
 }
 
 /// How long each pass that ran took.

@@ -8,6 +8,9 @@ use super::ids::AgentId;
 use super::limits::{MAX_PROXY_RADIUS, MAX_PROXY_REACH, MAX_TRAIL_MARKS};
 use crate::error::{Result, check_range, invalid};
 
+/// The seconds after which one whom a group space holds up walks through it.
+const SPACE_PATIENCE: f64 = 2.0;
+
 /// The gap from which agents see a proxy of this `kind`, in metres.
 #[inline]
 pub(crate) fn sight_of(kind: u32) -> f32 {
@@ -24,6 +27,8 @@ pub(crate) enum Purpose {
     Guidance(AgentId),
     Placed,
     Offset(DVec2),
+    /// That of a member of a social group, which the simulation adds itself.
+    GroupSpace,
 }
 
 /// How urgent an aggressive agent is (Yeh et al., §4.1).
@@ -120,6 +125,10 @@ impl Proxy {
     /// Keeps this far ahead of its parent (x) and to its left (y), as the parent faces.
     pub fn offset(offset: impl Into<DVec2>) -> Self {
         Self::new(Purpose::Offset(offset.into()))
+    }
+
+    pub(crate) fn group_space() -> Self {
+        Self::new(Purpose::GroupSpace).patience(SPACE_PATIENCE)
     }
 
     /// Its radius at its largest, in metres. The default is 1.2 for priority, 1 for guidance, the

@@ -22,7 +22,8 @@ const FREE_TRIES: usize = 30;
 /// A crowd whose agents have their places, and have yet to be added.
 pub(super) struct Placed {
     agents: Vec<Agent>,
-    ground: Ground,
+    /// Where they may shift to make room. Those who stand in slots do not.
+    ground: Option<Ground>,
     /// The first of its bodies on the floor.
     first: usize,
 }
@@ -47,6 +48,9 @@ impl Population<'_> {
             invalid!(
                 "formation is for the groups of group_sizes; a named group has it in [[groups]]"
             );
+        }
+        if table.in_slots {
+            return self.place_in_slots(table, earlier);
         }
         let area = match (&table.area, self.simulation.world().walkable()) {
             (Some(text), _) => area_of("area", text)?,
@@ -84,14 +88,39 @@ impl Population<'_> {
         }
         let allows = |body: usize, point, radius| {
             let owner = earlier.partition_point(|crowd| crowd.first <= body).saturating_sub(1);
-            let ground = if body >= first { &ground } else { &earlier[owner].ground };
-            ground.contains(point) && self.simulation.is_clear(point, radius)
+            let ground = if body >= first { Some(&ground) } else { earlier[owner].ground.as_ref() };
+            ground.is_some_and(|it| it.contains(point)) && self.simulation.is_clear(point, radius)
         };
         if !self.floor.push_apart(earlier.first().map_or(first, |crowd| crowd.first), first, allows)
         {
             return Err(does_not_fit(count, &area));
         }
-        Ok(Placed { agents: parties.into_iter().flatten().collect(), ground, first })
+        Ok(Placed { agents: parties.into_iter().flatten().collect(), ground: Some(ground), first })
+    }
+
+    /// Puts a crowd in the next free slots of its block, which faces its leader's goal.
+    fn place_in_slots(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {
+        let others = [
+            ("area", table.area.is_some()),
+            ("density", table.density.is_some()),
+            ("goal_area", table.goal_area.is_some()),
+        ];
+        refuse_keys(&others, "has no meaning for a crowd that starts in_slots")?;
+        let Some((count, group)) = table.count.zip(self.named(table)?.group.flatten()) else {
+            invalid!("a crowd that starts in_slots needs a count, and a group")
+        };
+        let earlier = earlier.iter().flat_map(|crowd| &crowd.agents);
+        self.check_count(count, earlier.clone().count())?;
+        let taken = earlier.filter(|agent| agent.group == Some(group)).count();
+        let (first, mut agents) = (self.floor.len(), Vec::new());
+        for position in self.simulation.next_slots(group, taken + count)?.into_iter().skip(taken) {
+            let agent = Agent { position, ..self.describe(table)? };
+            if agent.start == 0.0 {
+                self.floor.add(position, agent.radius);
+            }
+            agents.push(agent);
+        }
+        Ok(Placed { agents, ground: None, first })
     }
 
     pub(super) fn add_crowd(&mut self, crowd: Placed) -> Result<()> {
@@ -114,12 +143,16 @@ impl Population<'_> {
             }
             _ => invalid!("a crowd needs either a count or a density"),
         };
+        self.check_count(count, placed).map(|()| count)
+    }
+
+    fn check_count(&self, count: usize, placed: usize) -> Result<()> {
         if count > MAX_AGENTS - self.simulation.agent_count() - placed {
             return Err(Error::Limit(format!(
                 "the crowd has {count} agents, and a simulation holds at most {MAX_AGENTS}"
             )));
         }
-        Ok(count)
+        Ok(())
     }
 
     /// The sizes of the parties that make up `count` agents, in random order.

@@ -5,7 +5,7 @@ use toml::Spanned;
 
 use super::proxies::{ProxyTable, ProxyValue};
 use super::values::{GoalValue, Quantity, ShapeValue, Who};
-use crate::{Formation, Model, OnArrival, Role};
+use crate::{Avoidance, Conversation, Formation, Model, OnArrival, Role};
 
 pub(super) type Point = [f64; 2];
 
@@ -40,6 +40,7 @@ pub(super) struct SimulationTable {
     pub duration: Option<f64>,
     pub seed: u64,
     pub model: Model,
+    pub avoidance: Avoidance,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -77,6 +78,16 @@ pub(super) struct GroupTable {
     pub connection_count: Option<usize>,
     pub extended_count: Option<usize>,
     pub rally: Option<bool>,
+    pub spacing: Option<f64>,
+    pub social_distance: Option<f64>,
+    pub link_distance: Option<f64>,
+    pub group_space: Option<bool>,
+    pub conversation: Option<Conversation>,
+    pub columns: Option<usize>,
+    pub slots: Option<Vec<Point>>,
+    pub look_ahead: Option<f64>,
+    pub row_weight: Option<f64>,
+    pub subleader_ratio: Option<f64>,
     #[serde(default)]
     pub relations: Vec<RoleRelationTable>,
 }
@@ -121,6 +132,7 @@ pub(super) struct AgentTable {
     pub area: Option<String>,
     pub goal_area: Option<String>,
     pub group_sizes: Option<Vec<f64>>,
+    pub in_slots: bool,
     pub formation: Option<Formation>,
 
     pub goal: Option<GoalValue>,
@@ -128,6 +140,7 @@ pub(super) struct AgentTable {
     pub velocity: Option<Point>,
     pub on_arrival: Option<OnArrival>,
     pub model: Option<Model>,
+    pub avoidance: Option<Avoidance>,
     pub group: Option<String>,
     pub role: Option<Role>,
     pub proxies: Option<Vec<ProxyValue>>,
@@ -212,6 +225,9 @@ pub(super) enum MeasureKind {
     Spacing,
     Angle,
     Abreast,
+    SideBySide,
+    VLike,
+    River,
     GroupSpeed,
     Completion,
     MeanArrival,

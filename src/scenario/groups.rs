@@ -5,6 +5,7 @@ use super::file::{GroupTable, RelationTable};
 use super::labels::Labels;
 use super::values::{ShapeValue, Who};
 use crate::error::{Result, invalid};
+use crate::model::constants::{DRILL_BLOCK, DRILL_SOCIAL};
 use crate::{AgentId, Formation, Group, Party, Relation, Role, Shape, Simulation};
 
 /// One single relation: from whom, to whom, and what.
@@ -13,7 +14,19 @@ pub(super) type Single = (Party, AgentId, Relation);
 impl GroupTable {
     /// `group`, with the keys that this table has.
     pub fn applied_to(&self, mut group: Group) -> Result<Group> {
+        group = self.columns.into_iter().fold(group, Group::columns);
+        group = self.slots.clone().into_iter().fold(group, Group::slots);
+        // Beside slots, the columns are for further members.
+        group.style.columns = self.columns.unwrap_or(group.style.columns);
         group = self.formation.into_iter().fold(group, Group::formation);
+        group = self.spacing.into_iter().fold(group, Group::spacing);
+        group = self.social_distance.into_iter().fold(group, Group::social_distance);
+        group = self.link_distance.into_iter().fold(group, Group::link_distance);
+        group = self.group_space.into_iter().fold(group, Group::group_space);
+        group = self.conversation.into_iter().fold(group, Group::conversation);
+        group = self.look_ahead.into_iter().fold(group, Group::look_ahead);
+        group = self.row_weight.into_iter().fold(group, Group::row_weight);
+        group = self.subleader_ratio.into_iter().fold(group, Group::subleader_ratio);
         group = self.group_weight.into_iter().fold(group, Group::group_weight);
         group = self.connection_distance.into_iter().fold(group, Group::connection_distance);
         group = self.connection_count.into_iter().fold(group, Group::connection_count);
@@ -23,6 +36,25 @@ impl GroupTable {
             group = group.relation(table.from, table.to, relation(table.influence, &table.shape)?);
         }
         group.check().map(|()| group)
+    }
+
+    /// The first of its keys that the formation of `group` has no use for, and what would.
+    fn idle_key(&self, group: &Group) -> Option<(&'static str, &'static str)> {
+        let (social, block) =
+            (group.drill_kind() == DRILL_SOCIAL, group.drill_kind() == DRILL_BLOCK);
+        let keys = [
+            ("spacing", self.spacing.is_some() && !social && !block, "\"social\" and \"columns\""),
+            ("social_distance", self.social_distance.is_some() && !social, "\"social\""),
+            ("link_distance", self.link_distance.is_some() && !social, "\"social\""),
+            ("group_space", self.group_space.is_some() && !social, "\"social\""),
+            ("conversation", self.conversation.is_some() && !social, "\"social\""),
+            ("columns", self.columns.is_some() && !block, "\"columns\""),
+            ("slots", self.slots.is_some() && !block, "\"columns\""),
+            ("look_ahead", self.look_ahead.is_some() && !block, "\"columns\""),
+            ("row_weight", self.row_weight.is_some() && !block, "\"columns\""),
+            ("subleader_ratio", self.subleader_ratio.is_some() && !block, "\"columns\""),
+        ];
+        keys.into_iter().find(|&(_, idle, _)| idle).map(|(key, _, formation)| (key, formation))
     }
 }
 
@@ -71,6 +103,16 @@ impl Scenario {
         let mut warnings = Vec::new();
         for table in &self.file.groups {
             let GroupTable { name, formation, .. } = table.get_ref();
+            let mut events =
+                self.file.events.iter().filter_map(|event| event.get_ref().group.as_ref());
+            let group = labels.find_group(name).and_then(|id| simulation.group(id));
+            let idle = group.ok().and_then(|group| table.get_ref().idle_key(group));
+            if let Some((key, user)) = idle.filter(|_| !events.any(|it| it.name == *name)) {
+                let place = self.place_of("[[groups]]", table);
+                warnings.push(format!(
+                    "{place}: {key} does nothing here; it is for the formation {user}"
+                ));
+            }
             let members =
                 labels.find_group(name).map(|id| simulation.members(id)).unwrap_or_default();
             let leads =

@@ -39,13 +39,14 @@ impl AgentTable {
     }
 
     /// The keys that only a crowd has, and whether each is there.
-    pub fn crowd_keys(&self) -> [(&'static str, bool); 6] {
+    pub fn crowd_keys(&self) -> [(&'static str, bool); 7] {
         [
             ("count", self.count.is_some()),
             ("density", self.density.is_some()),
             ("area", self.area.is_some()),
             ("goal_area", self.goal_area.is_some()),
             ("group_sizes", self.group_sizes.is_some()),
+            ("in_slots", self.in_slots),
             ("formation", self.formation.is_some()),
         ]
     }
@@ -83,6 +84,7 @@ impl AgentTable {
         agent = self.velocity.into_iter().fold(agent, Agent::velocity);
         agent = self.on_arrival.into_iter().fold(agent, Agent::on_arrival);
         agent = self.model.into_iter().fold(agent, Agent::model);
+        agent = self.avoidance.into_iter().fold(agent, Agent::avoidance);
         agent = self.role.into_iter().fold(agent, Agent::role);
         agent = self.priority.into_iter().fold(agent, Agent::priority);
         agent = self.trail.into_iter().fold(agent, Agent::trail);

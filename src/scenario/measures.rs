@@ -12,7 +12,7 @@ use crate::analysis::{
     mean_arrival, time_to_leave,
 };
 use crate::error::{Result, check_range, invalid};
-use crate::{Event, Frame, Simulation};
+use crate::{Arrangement, Event, Frame, Simulation};
 
 /// Seconds between the positions from which acceleration is taken, as in tracked walks.
 const ACCELERATION_INTERVAL: f64 = 0.4;
@@ -44,7 +44,12 @@ fn group_meter(table: &MeasureTable, labels: &Labels) -> Result<GroupMeter> {
         meter = meter.link_distance(metres);
     }
     if let Some(text) = &table.area {
-        meter = meter.goal_area(area_of("area", text)?);
+        let limit = if table.kind == MeasureKind::Completion {
+            GroupMeter::goal_area
+        } else {
+            GroupMeter::within
+        };
+        meter = limit(meter, area_of("area", text)?);
     }
     Ok(meter)
 }
@@ -61,6 +66,10 @@ impl Gauge {
     pub fn new(table: &MeasureTable, labels: &Labels) -> Result<Self> {
         use MeasureKind as Kind;
         let timed = table.from.is_some() || table.until.is_some();
+        let of_shapes = matches!(table.kind, Kind::SideBySide | Kind::VLike | Kind::River);
+        let of_links = of_shapes || matches!(table.kind, Kind::Clusters | Kind::Linkage);
+        let of_members =
+            matches!(table.kind, Kind::Spacing | Kind::Angle | Kind::Abreast | Kind::GroupSpeed);
         let unused = [
             (
                 "line",
@@ -69,13 +78,10 @@ impl Gauge {
             (
                 "area",
                 table.area.is_some()
+                    && !(of_links || of_members)
                     && !matches!(table.kind, Kind::Density | Kind::Speed | Kind::Completion),
             ),
-            (
-                "link_distance",
-                table.link_distance.is_some()
-                    && !matches!(table.kind, Kind::Clusters | Kind::Linkage),
-            ),
+            ("link_distance", table.link_distance.is_some() && !of_links),
             ("share", table.share.is_some() && table.kind != Kind::TimeToLeave),
             ("from or until", timed && matches!(table.kind, Kind::TimeToLeave | Kind::MeanArrival)),
         ];
@@ -116,6 +122,11 @@ impl Gauge {
             Kind::Spacing => of_groups("spacing", |meter, _| meter.spacing(), "m")?,
             Kind::Angle => of_groups("angle", |meter, _| meter.angle(), "degrees")?,
             Kind::Abreast => of_groups("abreast", |meter, _| meter.abreast(), "")?,
+            Kind::SideBySide => {
+                of_groups("side_by_side", |meter, _| meter.share_in(Arrangement::SideBySide), "")?
+            }
+            Kind::VLike => of_groups("v_like", |meter, _| meter.share_in(Arrangement::V), "")?,
+            Kind::River => of_groups("river", |meter, _| meter.share_in(Arrangement::River), "")?,
             Kind::GroupSpeed => of_groups("group_speed", |meter, _| meter.speed(), "m/s")?,
             Kind::Completion => of_groups("completion", GroupMeter::completion, "")?,
             Kind::MeanArrival if table.group.is_some() => {

@@ -130,7 +130,7 @@ impl Scenario {
             seed: self.seed.unwrap_or(own.seed),
             time_step: self.time_step.or(own.time_step),
             model: self.model.unwrap_or(own.model),
-            duration: own.duration,
+            ..own.clone()
         }
     }
 

@@ -15,7 +15,7 @@ use super::plan::area_of;
 use super::proxies::{self, FreeProxies};
 use super::{Scenario, agents_file};
 use crate::error::{Error, Result, invalid};
-use crate::{Agent, AgentId, Area, DestinationId, Group, GroupId, Model, Simulation};
+use crate::{Agent, AgentId, Area, Avoidance, DestinationId, Group, GroupId, Model, Simulation};
 
 /// A simulation that is being filled.
 pub(super) struct Population<'a> {
@@ -30,6 +30,7 @@ pub(super) struct Population<'a> {
     pub last_start: f64,
     pub free_proxies: FreeProxies,
     model: Model,
+    avoidance: Avoidance,
     destination_ids: Names<DestinationId>,
     /// The ids that the user gave.
     reserved_ids: HashSet<u64>,
@@ -75,6 +76,7 @@ impl Scenario {
             last_start: 0.0,
             free_proxies: FreeProxies::default(),
             model: self.settings().model,
+            avoidance: self.settings().avoidance,
             destination_ids: Names::new("destination"),
             reserved_ids: singles.filter_map(|agent| agent.id).collect(),
             next_id: 0,
@@ -207,7 +209,11 @@ impl Population<'_> {
     pub fn describe(&mut self, table: &AgentTable) -> Result<Agent> {
         let agent =
             if table.moved_by_host { Agent::body_at(DVec2::ZERO) } else { Agent::at(DVec2::ZERO) };
-        table.applied_to(agent.model(self.model), &self.named(table)?, &mut self.random)
+        table.applied_to(
+            agent.model(self.model).avoidance(self.avoidance),
+            &self.named(table)?,
+            &mut self.random,
+        )
     }
 
     /// Looks up the names in `table`. Naming a group makes it, and the empty name means none.

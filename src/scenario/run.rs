@@ -12,7 +12,7 @@ use super::populate::Population;
 use super::proxies::FreeProxies;
 use super::summary::Summary;
 use crate::error::{Result, check_range};
-use crate::{AgentId, Area, Event, EventKind, Frame, Goal, Simulation, SimulationBuilder};
+use crate::{AgentId, Area, Event, EventKind, Frame, Goal, GroupId, Simulation, SimulationBuilder};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
 const SYNC_INTERVAL: u64 = 16;
@@ -38,6 +38,8 @@ pub struct Run {
     ends_by_arrivals: bool,
     /// Those who have yet to reach the goal that the scenario last gave them.
     under_way: HashSet<AgentId>,
+    /// The groups of those, whose other members may be going along.
+    travelling_groups: HashSet<GroupId>,
     events: Vec<Event>,
     arrived: HashSet<AgentId>,
     /// The frame of the present step, if it has been read.
@@ -100,11 +102,13 @@ impl Run {
             gauges,
             step_limit: scenario.steps.unwrap_or(steps_in(duration, time_step)),
             ends_by_arrivals: open_ended && has_an_end,
-            under_way: travellers,
+            under_way: HashSet::new(),
+            travelling_groups: HashSet::new(),
             events: Vec::new(),
             arrived: HashSet::new(),
             frame: None,
         };
+        travellers.into_iter().for_each(|id| run.send(id));
         run.observe()?;
         Ok(run)
     }
@@ -200,14 +204,15 @@ impl Run {
                 (&self.labels, &mut self.free_proxies),
             );
             let changed = changed.map_err(|error| error.at(&event.place))?;
+            let (travels, repeats) = (event.goal().is_some_and(Goal::has_an_end), event.repeats());
             for id in changed {
-                if event.goal().is_some_and(Goal::has_an_end) {
-                    self.under_way.insert(id);
+                if travels {
+                    self.send(id);
                 } else {
                     self.under_way.remove(&id);
                 }
             }
-            if event.repeats() {
+            if repeats {
                 index += 1;
             } else {
                 self.pending.remove(index);
@@ -229,7 +234,29 @@ impl Run {
             self.simulation.sync()?;
         }
         self.take_events();
+        self.wait_for_companions()
+    }
+
+    /// Once all with a goal have arrived, counts those who go along with them as under way.
+    fn wait_for_companions(&mut self) -> Result<()> {
+        let due = self.simulation.step_count().is_multiple_of(SYNC_INTERVAL);
+        if due && self.under_way.is_empty() && !self.travelling_groups.is_empty() {
+            let (frame, groups) = (self.frame()?, std::mem::take(&mut self.travelling_groups));
+            let companions = frame.agents().iter().filter(|agent| {
+                agent.goes_along
+                    && !agent.arrived
+                    && agent.group.is_some_and(|it| groups.contains(&it))
+            });
+            self.under_way.extend(companions.map(|agent| agent.id));
+        }
         Ok(())
+    }
+
+    /// Counts an agent as having yet to reach its goal.
+    fn send(&mut self, id: AgentId) {
+        let group = self.simulation.agent(id).ok().and_then(|agent| agent.group);
+        self.travelling_groups.extend(group);
+        self.under_way.insert(id);
     }
 
     fn take_events(&mut self) {

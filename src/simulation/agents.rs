@@ -2,9 +2,10 @@
 
 use glam::{DVec2, Vec2};
 
+use super::musters::check_size;
 use super::{Host, Simulation};
 use crate::error::{Result, invalid};
-use crate::model::agent::{Agent, Goal, Model, check_velocity};
+use crate::model::agent::{Agent, Avoidance, Goal, Model, check_velocity};
 use crate::model::constants::*;
 use crate::model::group::Role;
 use crate::model::ids::AgentId;
@@ -33,6 +34,7 @@ impl Simulation {
         host.slots.edit(Edit { position, velocity, slot: id.slot, actions });
         host.slots.insert(agent, position, waits);
         host.install(id, profile);
+        host.enrol(id, None);
         Ok(id)
     }
 
@@ -109,6 +111,7 @@ impl Simulation {
 
     /// Removes an agent. Its id is refused from now on.
     pub fn remove_agent(&mut self, id: AgentId) -> Result<()> {
+        self.host.discharge(id);
         self.host.forget(id)?;
         let profile = self.host.scene.profiles[id.slot as usize];
         self.host.resize_group(&profile, -1);
@@ -145,28 +148,29 @@ impl Host {
     ) -> Result<Profile> {
         let cohesion = self.cohesion(agent, tied)?;
         self.bonds.check_room(&self.scene, cohesion.map(|cohesion| (id.slot, cohesion)))?;
+        let stays = self.slots.get(id).is_ok_and(|occupant| occupant.agent.group == agent.group);
+        if let Some(group) = agent.group.filter(|_| !stays) {
+            check_size(
+                self.groups.get(group)?,
+                self.scene.rosters[group.number()].count as usize + 1,
+            )?;
+        }
         let target = self.target(agent, position, origin)?;
-        let (kind, goal) = match (&target, &agent.goal) {
-            (Some(Target::Point(bits)), _) => (GOAL_POINT, bits.map(f32::from_bits).into()),
-            (Some(Target::Areas(numbers)), _) => (GOAL_AREA, self.scene.routes.middle_of(numbers)),
-            (None, Goal::Velocity(velocity)) => (GOAL_VELOCITY, velocity.as_vec2()),
-            _ => (GOAL_NONE, position),
-        };
+        let (kind, goal) = self.goal_record(&target, agent, position);
         let may_follow = kind == GOAL_NONE && cohesion.is_some() && agent.model != Model::Plain;
         let target = target.or(may_follow.then_some(Target::Anywhere));
         let radius = agent.radius as f32;
         self.scene.terrain.extend_reach(
             radius + agent.top_speed() as f32 * WALL_HORIZON.max(self.scene.time_step),
         )?;
-        let route = target.map_or(Ok(NONE), |target| {
-            self.scene.routes.acquire(&self.scene.terrain, target, radius)
-        })?;
+        let route = self.acquire_route(target, radius)?;
         Ok(Profile {
             goal,
             id: id.serial,
             traits: kind
                 | bit(agent.leaves(), IS_LEAVER)
                 | bit(agent.model == Model::Plain, IS_PLAIN)
+                | bit(agent.avoidance == Avoidance::Orca, IS_ORCA)
                 | bit(agent.role == Role::Leader, IS_LEADER)
                 | bit(agent.host_moved, IS_HOST_MOVED),
             radius,
@@ -184,17 +188,43 @@ impl Host {
         })
     }
 
+    /// The kind of goal and the `Profile::goal` of `agent` at `position`, who has `target`.
+    pub(super) fn goal_record(
+        &self,
+        target: &Option<Target>,
+        agent: &Agent,
+        position: Vec2,
+    ) -> (u32, Vec2) {
+        match (target, &agent.goal) {
+            (Some(Target::Point(bits)), _) => (GOAL_POINT, bits.map(f32::from_bits).into()),
+            (Some(Target::Areas(numbers)), _) => (GOAL_AREA, self.scene.routes.middle_of(numbers)),
+            (None, Goal::Velocity(velocity)) => (GOAL_VELOCITY, velocity.as_vec2()),
+            _ => (GOAL_NONE, position),
+        }
+    }
+
+    /// The route to `target`, or `NONE`.
+    pub(super) fn acquire_route(&mut self, target: Option<Target>, radius: f32) -> Result<u32> {
+        target.map_or(Ok(NONE), |it| self.scene.routes.acquire(&self.scene.terrain, it, radius))
+    }
+
     /// Replaces the description of an agent, and whether it has single relations.
     pub(super) fn reinstall(&mut self, id: AgentId, agent: Agent, tied: bool) -> Result<()> {
         let (position, origin) = (self.slots.get(id)?.position, self.origin.unwrap_or_default());
         let profile = self.profile(id, &agent, tied, position, origin)?;
+        let stays = self.slots.get(id)?.agent.group == agent.group;
+        if !stays {
+            self.discharge(id);
+        }
         let old = self.uninstall(id.slot);
         self.resize_group(&old, -1);
         let occupant = self.slots.get_mut(id)?;
         let actions = bit(agent.goal != occupant.agent.goal, EDIT_GOAL);
-        (occupant.agent, occupant.tied) = (agent, tied);
+        let before = std::mem::replace(&mut occupant.agent, agent);
+        occupant.tied = tied;
         self.slots.edit(Edit { slot: id.slot, actions, ..Edit::default() });
         self.install(id, profile);
+        self.enrol(id, stays.then_some(&before));
         Ok(())
     }
 
@@ -204,6 +234,7 @@ impl Host {
         self.note_speed(profile.max_speed);
         let scene = &mut self.scene;
         scene.largest_radius = scene.largest_radius.max(profile.radius);
+        scene.has_orca |= profile.traits & IS_ORCA != 0;
         scene.profiles.set(id.slot, profile);
         self.bind(id);
     }
@@ -225,6 +256,7 @@ impl Host {
         self.slots.get(id)?;
         self.forget_ties(id);
         self.forget_proxies(id);
+        self.forget_duty(id);
         self.uninstall(id.slot);
         self.slots.remove(id);
         Ok(())

@@ -20,7 +20,14 @@ const IDLE_DESIRE: f32 = 0.1;
 /// The share of w_v with which a follower heeds its cue, which leaves shapes the last word.
 const FOLLOWER_DESIRE: f32 = 0.4;
 /// The traits that a bond brings.
-const BOND_TRAITS: u32 = IS_CONNECTED | IS_FOLLOWER | IS_PACED | IS_ALOOF | IS_MARKED | IS_PUSHY;
+const BOND_TRAITS: u32 = IS_CONNECTED
+    | IS_FOLLOWER
+    | IS_PACED
+    | IS_ALOOF
+    | IS_MARKED
+    | IS_PUSHY
+    | IS_SOCIAL
+    | IS_MARCHER;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Bonds {
@@ -83,7 +90,8 @@ impl Host {
         let group = agent.group.and_then(|id| self.groups.get(id).ok());
         let rallies =
             room > 0 && agent.model != Model::Plain && group.is_none_or(|it| it.rallies());
-        let aimless = profile.traits & GOAL_KIND == GOAL_NONE;
+        let drill = group.filter(|_| !agent.host_moved).map_or(0, |it| it.drill_kind());
+        let aimless = profile.traits & GOAL_KIND == GOAL_NONE && drill == 0;
         let follows = rallies && aimless && cohesion.weight() > 0.0;
         // It slows for others only if they count for more than its own wish.
         let paced = rallies && !aimless && cohesion.weight() > agent.velocity_weight;
@@ -91,6 +99,8 @@ impl Host {
         profile.traits |= bit(room > 0, IS_CONNECTED)
             | bit(follows, IS_FOLLOWER)
             | bit(paced && group.is_some(), IS_PACED)
+            | bit(drill == DRILL_SOCIAL, IS_SOCIAL)
+            | bit(drill == DRILL_BLOCK, IS_MARCHER)
             | bit(agent.preferred_distance > 0.0, IS_ALOOF)
             | bit(self.proxies.first(id, Purpose::Aggression).is_some(), IS_PUSHY)
             | bit(priority | trail | agent.tags != 0, IS_MARKED);
@@ -122,7 +132,7 @@ impl Host {
         self.bonds.counts.iter_mut().zip(kinds).for_each(|(count, is)| *count += usize::from(is));
         scene.connection_count = self.bonds.blocks.end();
         scene.has_aloof |= profile.traits & IS_ALOOF != 0;
-        scene.has_cues |= cued;
+        scene.has_cues |= cued || drill == DRILL_BLOCK;
         scene.has_subgroups |= merges;
         if let Some(&roster) = scene.rosters.get(profile.group as usize).filter(|_| merges) {
             scene.rosters.set(profile.group, Roster { merges: 1, ..roster });

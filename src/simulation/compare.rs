@@ -118,7 +118,7 @@ impl Simulation {
     /// Runs a step as far as `steer`, and returns the states and what each slot saw and chose.
     fn probe_step(mut self) -> Result<(Vec<State>, Vec<Probe>)> {
         let passes: Vec<Pass> =
-            self.host.passes().into_iter().take_while(|&pass| pass != Pass::Advance).collect();
+            self.begin_step()?.into_iter().take_while(|&pass| pass != Pass::Advance).collect();
         self.engine.step(&mut self.host, &passes)?;
         let probes = match &mut self.engine {
             Engine::Cpu(cpu) => cpu.probe(&self.host.scene),

@@ -6,7 +6,7 @@ use crate::error::Result;
 #[cfg(feature = "gpu")]
 use crate::gpu::GpuEngine;
 use crate::model::layout::{ProxyState, State};
-use crate::model::pass::{Memories, Pass, PassTimes, Readout};
+use crate::model::pass::{FormationMemories, Memories, Pass, PassTimes, Readout};
 
 #[derive(Debug)]
 pub(super) enum Engine {
@@ -125,6 +125,15 @@ impl Engine {
             Self::Cpu(cpu) => Ok(cpu.proxy_states().to_vec()),
             #[cfg(feature = "gpu")]
             Self::Gpu(gpu) => gpu.proxy_states(),
+        }
+    }
+
+    pub fn formation_memories(&mut self, host: &mut Host) -> Result<FormationMemories> {
+        self.catch_up(host)?;
+        match self {
+            Self::Cpu(cpu) => Ok(cpu.formation_memories().clone()),
+            #[cfg(feature = "gpu")]
+            Self::Gpu(gpu) => gpu.formation_memories(&host.scene),
         }
     }
 

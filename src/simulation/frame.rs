@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use crate::model::formation::Arrangement;
 use crate::model::ids::{AgentId, DestinationId, GroupId, ProxyId};
 
 /// The agents who are in the world at one step.
@@ -55,6 +56,10 @@ pub struct AgentState {
     pub group: Option<GroupId>,
     /// Whether it has reached its goal, and stays.
     pub arrived: bool,
+    /// What it is doing about its formation, in a social group or a block.
+    pub arrangement: Option<Arrangement>,
+    /// Whether it goes where its social group or its block does.
+    pub(crate) goes_along: bool,
 }
 
 /// A proxy, or one mark of a trail, at one step.

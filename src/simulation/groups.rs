@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::musters::check_size;
 use super::ties::RoleRelation;
 use super::{Host, Simulation};
 use crate::error::{Result, invalid};
@@ -27,6 +28,7 @@ impl Simulation {
         group.check()?;
         let host = &mut self.host;
         let id = GroupId(host.groups.groups.len() as u32);
+        host.restyle(id, group.drill_kind(), &[]);
         host.groups.groups.push((group, 0));
         host.scene.rosters.set(id.0, Roster::default());
         host.write_ties(id.into());
@@ -49,6 +51,8 @@ impl Simulation {
         let agents = members.iter().filter_map(|&member| host.slots.get(member).ok());
         let wanted = agents.map(|it| it.agent.cohesion.or(group.cohesion()));
         host.bonds.check_room(&host.scene, members.iter().map(|it| it.slot).zip(wanted))?;
+        check_size(&group, members.len())?;
+        host.restyle(id, group.drill_kind(), &members);
         host.groups.groups[id.number()].0 = group;
         host.write_ties(id.into());
         for member in members {

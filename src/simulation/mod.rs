@@ -2,13 +2,16 @@
 
 mod agents;
 mod bonds;
+mod briefing;
 mod builder;
 #[cfg(feature = "gpu")]
 mod compare;
 mod engine;
 mod frame;
 mod groups;
+mod musters;
 mod places;
+mod posts;
 mod proxies;
 mod reading;
 mod slots;
@@ -25,6 +28,7 @@ pub use self::compare::StepComparison;
 use self::engine::Engine;
 pub use self::frame::{AgentState, Event, EventKind, Frame, Overflows, ProxyDisc};
 use self::groups::Groups;
+use self::musters::Musters;
 use self::proxies::Proxies;
 use self::slots::Slots;
 use self::ties::Ties;
@@ -64,6 +68,7 @@ struct Host {
     groups: Groups,
     ties: Ties,
     bonds: Bonds,
+    musters: Musters,
     proxies: Proxies,
     events: Vec<Event>,
     overflows: Overflows,
@@ -111,10 +116,11 @@ impl Simulation {
         self.end_step().map(|()| times)
     }
 
-    fn begin_step(&self) -> Result<Vec<Pass>> {
+    fn begin_step(&mut self) -> Result<Vec<Pass>> {
         if self.host.step_count == u32::MAX - 1 {
             return Err(Error::Limit(format!("a simulation can make {} steps", u32::MAX - 1)));
         }
+        self.host.brief()?;
         Ok(self.host.passes())
     }
 
@@ -160,8 +166,9 @@ impl Simulation {
         self.sync()?;
         let (agents, proxies) =
             (self.engine.states(&mut self.host)?, self.engine.proxy_states(&mut self.host)?);
+        let formations = self.engine.formation_memories(&mut self.host)?;
         let (mut host, mut engine) = (self.host.clone(), target.engine()?);
-        engine.load(&mut host, Memories { agents, proxies })?;
+        engine.load(&mut host, Memories { agents, proxies, formations })?;
         Ok(Self { host, engine })
     }
 }
@@ -172,7 +179,7 @@ impl Host {
         let needed = |pass: &Pass| match pass {
             Pass::Proxies | Pass::Defer => !self.proxies.is_empty(),
             Pass::Enter => self.slots.anyone_waits(),
-            &other => self.bonds.need(other).unwrap_or(true),
+            &other => self.bonds.need(other).or(self.musters.need(other)).unwrap_or(true),
         };
         Pass::ALL.iter().copied().filter(needed).collect()
     }

@@ -44,12 +44,7 @@ impl Simulation {
         parent: impl Into<Option<AgentId>>,
         proxy: Proxy,
     ) -> Result<ProxyId> {
-        let (host, parent) = (&mut self.host, parent.into());
-        let draft = host.draft(parent, &proxy)?;
-        let id = ProxyId(host.proxies.next_id);
-        host.proxies.next_id += 1;
-        host.insert_proxy(id, parent, proxy, draft);
-        Ok(id)
+        self.host.add_proxy(parent.into(), proxy)
     }
 
     /// Changes a proxy, which then starts afresh. This is how the host moves its own.
@@ -80,11 +75,14 @@ impl Simulation {
 
     /// The proxies that `parent` has, in the order in which they were added.
     pub fn proxies_of(&self, parent: AgentId) -> Vec<ProxyId> {
-        self.host.proxies.of(parent).map(|(id, _)| id).collect()
+        let own =
+            self.host.proxies.of(parent).filter(|(_, it)| it.proxy.purpose != Purpose::GroupSpace);
+        own.map(|(id, _)| id).collect()
     }
 
     /// Waits for every step so far, and returns the proxies as the agents saw them in the last.
-    /// A trail is several discs, and a proxy that has shrunk to nothing is none.
+    /// A trail is several discs, and a proxy that has shrunk to nothing is none. The space of a
+    /// social group is a disc too, though it cannot be changed as a proxy.
     pub fn read_proxies(&mut self) -> Result<Vec<ProxyDisc>> {
         self.sync()?;
         let (states, origin) = (self.engine.proxy_states(&mut self.host)?, self.origin());
@@ -110,6 +108,9 @@ impl Proxies {
 
     fn get(&self, id: ProxyId) -> Result<&Entry> {
         match self.entries.get(&id) {
+            Some(entry) if entry.proxy.purpose == Purpose::GroupSpace => {
+                invalid!("{id} is the space of a social group; see Group::group_space")
+            }
             Some(entry) => Ok(entry),
             None => {
                 invalid!("{id} is not in this simulation: it was removed, or went with its agent")
@@ -146,6 +147,24 @@ struct Draft {
 }
 
 impl Host {
+    fn add_proxy(&mut self, parent: Option<AgentId>, proxy: Proxy) -> Result<ProxyId> {
+        let draft = self.draft(parent, &proxy)?;
+        let id = ProxyId(self.proxies.next_id);
+        self.proxies.next_id += 1;
+        self.insert_proxy(id, parent, proxy, draft);
+        Ok(id)
+    }
+
+    /// Gives a member the proxy that is its party's space while it is the first there, or takes it away.
+    pub(super) fn set_group_space(&mut self, member: AgentId, wanted: bool) -> Result<()> {
+        match (self.proxies.first(member, Purpose::GroupSpace), wanted) {
+            (None, true) => self.add_proxy(Some(member), Proxy::group_space()).map(drop)?,
+            (Some(id), false) => self.forget_proxy(id),
+            _ => {}
+        }
+        Ok(())
+    }
+
     fn draft(&self, parent: Option<AgentId>, proxy: &Proxy) -> Result<Draft> {
         proxy.check()?;
         for id in parent.into_iter().chain(proxy.child()) {
@@ -249,6 +268,7 @@ impl Host {
                 match proxy.purpose {
                     Purpose::Aggression => rule.key = trail,
                     Purpose::Priority => rule.key = priority,
+                    Purpose::GroupSpace => rule.key = agent.group.map_or(NONE, |group| group.0),
                     Purpose::Trail => {
                         (rule.key, rule.radius) =
                             (trail, proxy.radius.unwrap_or(agent.radius) as f32);
@@ -275,6 +295,7 @@ fn rule_of(proxy: &Proxy, mut place: Vec2) -> ProxyRule {
         Purpose::Trail => (PROXY_TRAIL, 0.0, lifetime / proxy.mark_count() as f64),
         Purpose::Protection(_) => (PROXY_PROTECTION, 0.5, 4.0),
         Purpose::Guidance(_) => (PROXY_GUIDANCE, 1.0, 2.0),
+        Purpose::GroupSpace => (PROXY_SPACE, SPACE_RADIUS.into(), 0.0),
         Purpose::Placed => (PROXY_PLACED, 0.5, 0.0),
         Purpose::Offset(offset) => {
             place = offset.as_vec2();

@@ -4,6 +4,7 @@ use super::frame::{AgentState, Event, EventKind, Frame, Overflows};
 use super::{Host, Simulation};
 use crate::error::Result;
 use crate::model::constants::*;
+use crate::model::formation::Arrangement;
 use crate::model::ids::{AgentId, DestinationId, GroupId};
 use crate::model::layout::{Instance, Notice};
 use crate::model::limits::MAX_KEPT_EVENTS;
@@ -132,6 +133,8 @@ impl Host {
                 radius: instance.radius.into(),
                 group: (instance.group != NONE).then_some(GroupId(instance.group)),
                 arrived: instance.flags & ARRIVED != 0,
+                arrangement: Arrangement::of(instance.flags),
+                goes_along: instance.flags & (SHARING | MARCHING) != 0,
             });
         }
         agents.sort_by_key(|agent| agent.id);

@@ -33,6 +33,14 @@ fn doors(lab: &mut Lab) -> Result<()> {
         let name = format!("70% in groups: flow through a door of {width} m, /m/s");
         lab.within(&name, passage.flow, passage.expected, 0.2 * passage.expected);
         longest_pause = highest([longest_pause, passage.longest_pause]);
+        let passage = Passage::through(lab, *width, &format!("{IN_GROUPS}\nformation = 'social'"))?;
+        lab.within(
+            "the same in social groups",
+            passage.flow,
+            passage.expected,
+            0.2 * passage.expected,
+        );
+        longest_pause = highest([longest_pause, passage.longest_pause]);
     }
     lab.at_most("70% in groups: longest time with nobody through a door, s", longest_pause, 5.0);
     Ok(())

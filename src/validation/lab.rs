@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::plot::Point;
+use super::plot::{Point, Shares};
 use super::{Check, Suite, Validation};
 use crate::analysis::{largest_overlap, largest_wall_overlap};
 use crate::error::Result;
@@ -162,6 +162,7 @@ impl<'a> Lab<'a> {
             expected,
             passed,
             point: None,
+            shares: None,
         });
     }
 
@@ -198,6 +199,12 @@ impl<'a> Lab<'a> {
     pub fn near(&mut self, name: &str, measured: f64, point: Point) {
         self.within(name, measured, point.expected, point.tolerance);
         self.checks.last_mut().into_iter().for_each(|check| check.point = Some(point));
+    }
+
+    /// A linkage that is held to a bound, and is plotted with the shares of the shapes.
+    pub fn linked(&mut self, name: &str, least: f64, shares: Shares) {
+        self.at_least(name, shares.linked, least);
+        self.checks.last_mut().into_iter().for_each(|check| check.shares = Some(shares));
     }
 
     pub fn finish(mut self) -> Vec<Check> {

@@ -9,6 +9,7 @@
 //! # Ok::<(), throng::Error>(())
 //! ```
 
+mod blocks;
 mod bodies;
 mod composites;
 mod crowding_cases;
@@ -18,6 +19,8 @@ mod group_scenes;
 mod lab;
 mod motion;
 mod plot;
+mod social_flows;
+mod social_scenes;
 mod standards;
 mod study;
 mod walks;
@@ -57,6 +60,10 @@ pub enum Suite {
     Study,
     /// The scenes of Yeh et al.
     Proxies,
+    /// The scenes and the flows of Hocevar.
+    Social,
+    /// The blocks of Salehi and Sung.
+    Blocks,
     /// Replays of tracked walks, which [`Validation::replay`] makes from the caller's files.
     Walks,
 }
@@ -74,6 +81,8 @@ impl Suite {
         Self::Scenes,
         Self::Study,
         Self::Proxies,
+        Self::Social,
+        Self::Blocks,
     ];
 
     /// Its name in lower case.
@@ -89,6 +98,8 @@ impl Suite {
             Self::Scenes => "scenes",
             Self::Study => "study",
             Self::Proxies => "proxies",
+            Self::Social => "social",
+            Self::Blocks => "blocks",
             Self::Walks => "walks",
         }
     }
@@ -110,6 +121,8 @@ pub struct Check {
     pub passed: bool,
     #[serde(skip)]
     point: Option<plot::Point>,
+    #[serde(skip)]
+    shares: Option<plot::Shares>,
 }
 
 /// How to run the checks. The default is three seeds, steps of 0.1 s, and the default model.
@@ -175,6 +188,10 @@ impl Validation {
             Suite::Scenes => group_scenes::run(&mut lab),
             Suite::Study => study::run(&mut lab),
             Suite::Proxies => composites::run(&mut lab),
+            Suite::Social => {
+                social_scenes::run(&mut lab).and_then(|()| social_flows::run(&mut lab))
+            }
+            Suite::Blocks => blocks::run(&mut lab),
             Suite::Walks => invalid!("walks are replayed from a folder"),
         }?;
         Ok(lab.finish())

@@ -37,15 +37,53 @@ pub(super) struct Point {
     pub tolerance: f64,
 }
 
+/// What comes of social groups in one flow, at one density or speed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Shares {
+    /// The name of the flow, and what `x` is.
+    pub titles: [&'static str; 2],
+    pub x: f64,
+    pub linked: f64,
+    /// Side by side, in a V, and in a river.
+    pub shapes: [f64; 3],
+}
+
 /// Flow against width and speed against density, for those of `checks` that have a laboratory
-/// figure, as the text of an SVG file. `None` if none has.
+/// figure, and the linkage and the shapes of social groups, as the text of an SVG file. `None` if
+/// they have none of these.
 pub fn plot_svg(checks: &[Check]) -> Option<String> {
-    let panels: Vec<Panel> = [Curve::Door, Curve::OneWay, Curve::TwoWays]
+    let mut panels: Vec<Panel> = [Curve::Door, Curve::OneWay, Curve::TwoWays]
         .into_iter()
         .filter_map(|curve| panel(curve, checks))
         .collect();
-    let legend = ["throng", "laboratory, with the accepted band"].map(String::from);
+    let mut legend = if panels.is_empty() {
+        vec![]
+    } else {
+        vec!["throng", "laboratory, with the accepted band"]
+    };
+    let shares: Vec<Shares> = checks.iter().filter_map(|check| check.shares).collect();
+    panels.extend(
+        shares.chunk_by(|a, b| a.titles == b.titles).map(|flow| shares_panel(flow, legend.len())),
+    );
+    if !shares.is_empty() {
+        legend.extend(["linked", "side by side", "V", "river", "no formation"]);
+    }
+    let legend: Vec<String> = legend.into_iter().map(String::from).collect();
     (!panels.is_empty()).then(|| chart::svg(&panels, &legend))
+}
+
+/// Its series come after `others` in the legend.
+fn shares_panel(flow: &[Shares], others: usize) -> Panel {
+    let line = |series: usize| {
+        let marks = flow.iter().map(|&Shares { x, linked, shapes: [side, v, river], .. }| {
+            let y = [linked, side, v, river, 1.0 - side - v - river][series];
+            Mark { x, y, band: [y; 2] }
+        });
+        marks.collect()
+    };
+    let [title, x_title] = flow[0].titles.map(String::from);
+    let series = std::iter::repeat_n(Vec::new(), others).chain((0..5).map(line)).collect();
+    Panel { title, x_title, y_title: "share of groups".into(), categories: Vec::new(), series }
 }
 
 fn panel(curve: Curve, checks: &[Check]) -> Option<Panel> {

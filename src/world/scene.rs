@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::routes::Routes;
 use super::terrain::Terrain;
-use crate::model::layout::{Bond, Globals, Profile, ProxyRule, Roster, Tie};
+use crate::model::layout::{Bond, Drill, Duty, Globals, Post, Profile, ProxyRule, Roster, Tie};
 use crate::model::table::Table;
 
 /// The fewest buckets of the grid. No search spans as many cells as a row of these has.
@@ -33,6 +33,14 @@ pub(crate) struct Scene {
     pub has_aloof: bool,
     pub has_cues: bool,
     pub has_subgroups: bool,
+    /// Whether any agent has avoided by half-planes.
+    pub has_orca: bool,
+    /// By group, as far as the last that is social or a block.
+    pub drills: Table<Drill>,
+    /// By slot, as far as the last member of such a group.
+    pub duties: Table<Duty>,
+    pub posts: Table<Post>,
+    pub van_count: u32,
     /// Empty while there are no proxies.
     pub proxy_rules: Table<ProxyRule>,
     /// The corners of the regions of guidance proxies.
@@ -79,7 +87,7 @@ impl Scene {
             proxy_buckets,
             proxy_stride: stride_of(proxy_buckets),
             proxy_range: self.proxy_range,
-            padding: 0,
+            drill_count: self.drills.len() as u32,
         }
     }
 
@@ -101,6 +109,9 @@ impl Scene {
             || self.corners.has_changes()
             || self.proxy_rules.has_changes()
             || self.fences.has_changes()
+            || self.drills.has_changes()
+            || self.duties.has_changes()
+            || self.posts.has_changes()
             || self.rosters.has_changes()
             || self.members.has_changes()
             || self.terrain.mesh.edges.has_changes()
@@ -117,6 +128,9 @@ impl Scene {
         self.corners.forget_changes();
         self.proxy_rules.forget_changes();
         self.fences.forget_changes();
+        self.drills.forget_changes();
+        self.duties.forget_changes();
+        self.posts.forget_changes();
         self.rosters.forget_changes();
         self.members.forget_changes();
         self.terrain.mesh.edges.forget_changes();

@@ -4,7 +4,7 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use super::*;
-use crate::model::layout::{Globals, LAYOUTS, Layout};
+use crate::model::layout::{Globals, Layout, layouts};
 
 const EVERYTHING: Features = Features([true; Features::NAMES.len()]);
 
@@ -52,7 +52,7 @@ fn every_shader_keeps_to_the_default_limits() {
             assert!(entry.workgroup_size[0] <= limits.max_compute_invocations_per_workgroup);
         }
     }
-    let largest_record = LAYOUTS.iter().map(|layout| layout.size).max().unwrap();
+    let largest_record = layouts().map(|layout| layout.size).max().unwrap();
     assert!(
         (largest_record * crate::limits::MAX_AGENTS) as u64
             <= limits.max_storage_buffer_binding_size
@@ -62,7 +62,7 @@ fn every_shader_keeps_to_the_default_limits() {
 #[test]
 fn every_record_has_the_same_layout_in_wgsl_and_in_rust() {
     let (module, _) = validated(Shader::Edit);
-    for &Layout { name, size, fields } in LAYOUTS {
+    for &Layout { name, size, fields } in layouts() {
         let fields: Vec<_> = fields.iter().map(|field| (field.name, field.offset)).collect();
         let declared = module.types.iter().find(|(_, kind)| kind.name.as_deref() == Some(name));
         let Some(naga::TypeInner::Struct { members, span }) = declared.map(|(_, kind)| &kind.inner)

@@ -1,0 +1,142 @@
+//! A party that has arrived stands in an F-formation (Hocevar, §3.3.4).
+
+use std::f32::consts::PI;
+
+use glam::Vec2;
+
+use super::advance::{easing, turn_to_face};
+use super::outlines::{destination_at, nearest_target};
+use super::party::{Company, Member, Places, Set, each_of};
+use crate::model::constants::*;
+use crate::model::layout::Stance;
+use crate::model::random::random_bits;
+use crate::world::geometry::{direction_or, limit_length, ramp};
+
+impl Company<'_> {
+    /// Whether a party has nowhere to go, or is where it stays.
+    pub fn has_arrived(&self, party: Set) -> bool {
+        let first = &self.members[party.trailing_zeros() as usize];
+        let duty = &self.context.scene.duties[first.slot as usize];
+        let any =
+            |flag: u32| each_of(party).any(|member| self.members[member].state.flags & flag != 0);
+        match duty.traits {
+            GOAL_NONE => true,
+            GOAL_POINT => {
+                any(ARRIVED) || (any(LAST_LEG) && self.centroid(party).distance(duty.goal) < 1.0)
+            }
+            GOAL_AREA => any(ARRIVED),
+            _ => false,
+        }
+    }
+
+    /// Where a circle of `radius` begins: round a goal point, or just inside an area.
+    fn meeting_place(&self, party: Set, radius: f32, heading: Vec2) -> Vec2 {
+        let arrived =
+            each_of(party).find(|&member| self.members[member].state.flags & ARRIVED != 0);
+        let Member { slot, state, viewpoint, .. } =
+            &self.members[arrived.unwrap_or(party.trailing_zeros() as usize)];
+        let (duty, centroid) = (&self.context.scene.duties[*slot as usize], self.centroid(party));
+        let place = match duty.traits {
+            GOAL_POINT if state.position.distance(duty.goal) < radius + 1.5 => duty.goal,
+            GOAL_AREA => state.position + heading * (radius + 0.3),
+            _ => centroid,
+        };
+        if viewpoint.sees(self.context, place) { place } else { state.position }
+    }
+
+    pub fn converse(&mut self, party: Set) -> Stance {
+        let (count, body) = (party.count_ones(), self.largest_radius(party));
+        let radius = 0.5 * self.distance(TALK_SPACING, body) / (PI / count as f32).sin();
+        let first = party.trailing_zeros() as usize;
+        let talking =
+            each_of(party).find(|&member| self.members[member].stance.shape == CONVERSING);
+        let mut stance = self.members[talking.unwrap_or(first)].stance;
+        if talking.is_none() {
+            stance.heading = direction_or(stance.heading, self.members[first].state.facing);
+            (stance.centre, stance.lane) =
+                (self.meeting_place(party, radius, stance.heading), Vec2::ZERO);
+        }
+        // In steps that cannot cross a wall, which pushes back from the other side.
+        stance.centre += limit_length(stance.lane + self.way_into_area(party), radius)
+            * easing(2.0 * PLACE_TIME, self.context.globals.time_step);
+        // The gap in the circle is ahead, which gives three members the thesis's 150° and 30°.
+        let places: Places = std::array::from_fn(|place| {
+            Vec2::from_angle((2 * place + 1) as f32 * PI / count as f32) * radius
+        });
+        let places = self.deal(party, &places, stance.centre, stance.heading);
+        let focus = stance.centre
+            + stance.heading * radius * f32::from(count == 2 && self.is_l_shaped(first));
+        let mut gathered = true;
+        for member in each_of(party) {
+            gathered &= self.stand(member, places[member], focus);
+        }
+        let spacious = gathered && stance.density < TALK_DENSITY;
+        Stance {
+            velocity: Vec2::ZERO,
+            span: Vec2::splat(radius + body),
+            half_width: radius + body,
+            // Hocevar, Eq. 3.2.
+            space: if spacious { (radius + body).min(SPACE_RADIUS) } else { 0.0 },
+            pace: 0.0,
+            shape: CONVERSING,
+            ..stance
+        }
+    }
+
+    /// How a circle must move to bring those who stand outside its destination in.
+    fn way_into_area(&self, party: Set) -> Vec2 {
+        let routes = &self.context.scene.routes;
+        let ways = each_of(party).map(|member| {
+            let Member { slot, state, .. } = &self.members[member];
+            let route =
+                routes.records.get(self.context.scene.duties[*slot as usize].route as usize);
+            match route.map_or(NONE, |route| route.outlines) {
+                NONE => Vec2::ZERO,
+                outlines
+                    if destination_at(&routes.words, outlines, state.position, 0.0) != NONE =>
+                {
+                    Vec2::ZERO
+                }
+                outlines => {
+                    nearest_target(&routes.words, outlines, state.position) - state.position
+                }
+            }
+        });
+        limit_length(ways.sum::<Vec2>(), 1.5 * TALK_ROOM)
+    }
+
+    fn is_l_shaped(&self, first: usize) -> bool {
+        match self.drill.conversation {
+            TALK_EITHER => {
+                random_bits(self.context.globals.seed, self.members[first].id, TALK_L_SHAPED) & 1
+                    != 0
+            }
+            chosen => chosen == TALK_L_SHAPED,
+        }
+    }
+
+    /// Sends a member to its place, and there turns it to `focus`. Says whether it has arrived.
+    fn stand(&mut self, member: usize, place: Vec2, focus: Vec2) -> bool {
+        let Member { slot, state, viewpoint, .. } = &mut self.members[member];
+        let away = place.distance(state.position);
+        let arrived = state.flags & ARRIVED != 0 || away < HALTING_RANGE || state.impatience > 0.5;
+        if viewpoint.sees(self.context, place) {
+            state.aim = place;
+            let speed = self.context.scene.duties[*slot as usize].speed;
+            state.desired = if arrived {
+                state.desired
+            } else {
+                limit_length((place - state.position) / PLACE_TIME, speed)
+            };
+        } else if viewpoint.sees(self.context, focus) && away < 2.0 * HALTING_RANGE {
+            state.aim = state.position;
+        } else {
+            return false;
+        }
+        state.flags |= CONVERSING | if arrived { HALTED | SETTLED } else { 0 };
+        let look = direction_or(focus - state.position, state.facing)
+            * ramp(away, 2.0 * HALTING_RANGE, 0.0);
+        state.facing = turn_to_face(self.context.globals.time_step, state.facing, look);
+        arrived
+    }
+}

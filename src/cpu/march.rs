@@ -1,0 +1,234 @@
+//! The march pass: each member of a block makes for its slot or, where it meets a wall, follows a
+//! subleader (Salehi and Sung, §3.2 to 3.5).
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::advance::turn_to_face;
+use super::errand::replanning;
+use super::free_space::wall_in_ellipse;
+use super::ranks::{claim, swap};
+use super::sight::Viewpoint;
+use super::track::{Track, lead};
+use super::{CHUNK, Context};
+use crate::model::constants::*;
+use crate::model::layout::{Cue, Drill, Stance, State, Van};
+use crate::model::pass::FormationMemories;
+use crate::world::geometry::{direction_or, ramp};
+
+pub(super) fn run(
+    context: Context,
+    step: u32,
+    states: &mut [State],
+    memories: &mut FormationMemories,
+    cues: &mut [Cue],
+) {
+    let scene = context.scene;
+    let FormationMemories { stances, vans, crumbs } = memories;
+    let blocks = scene.drills.iter().zip(&scene.rosters[..]).filter(|it| it.0.kind == DRILL_BLOCK);
+    for (drill, roster) in blocks {
+        let members =
+            (roster.first..roster.first + roster.count).map(|it| scene.members[it as usize]);
+        let members: Vec<u32> = members
+            .filter(|&slot| {
+                scene.profiles[slot as usize].traits & IS_MARCHER != 0
+                    && states[slot as usize].flags != 0
+            })
+            .collect();
+        let van = &mut vans[drill.van as usize];
+        let crumbs = &mut crumbs[(drill.van * CRUMBS) as usize..][..CRUMBS as usize];
+        let holders = seat(context, drill, &members, van, states, stances);
+        let there =
+            drill.leader != NONE && scene.profiles[drill.leader as usize].id == drill.leader_id;
+        van.flags = if there { states[drill.leader as usize].flags } else { 0 };
+        let track = if van.flags & PRESENT != 0 {
+            lead(context, drill, &states[drill.leader as usize], van, crumbs);
+            let track = Track { van, crumbs };
+            swap(
+                (drill, &scene.posts[drill.first_post as usize..], &track),
+                step,
+                &holders,
+                states,
+                stances,
+            );
+            track
+        } else {
+            Track { van, crumbs }
+        };
+        let vacancy =
+            holders.iter().position(|&slot| slot == NONE).map_or(NONE, |place| place as u32);
+        let march = |&slot: &u32| {
+            let (state, stance) = (states[slot as usize], stances[slot as usize]);
+            let mut marcher =
+                Marcher { context, drill, track: &track, states, slot, state, stance };
+            let cue = marcher.march(vacancy);
+            (marcher.state, marcher.stance, cue)
+        };
+        let marched: Vec<_> = members.par_iter().with_min_len(CHUNK).map(march).collect();
+        for (slot, marched) in members.into_iter().map(|slot| slot as usize).zip(marched) {
+            (states[slot], stances[slot], cues[slot]) = marched;
+        }
+    }
+}
+
+/// The slot of who holds each place, as far as the last that is taken. It also sets the leader's pace.
+fn seat(
+    context: Context,
+    drill: &Drill,
+    members: &[u32],
+    van: &mut Van,
+    states: &mut [State],
+    stances: &mut [Stance],
+) -> Vec<u32> {
+    let scene = context.scene;
+    let mut claims: Vec<(u32, u32, u32)> = Vec::with_capacity(members.len());
+    for &slot in members {
+        let (state, stance) = (&mut states[slot as usize], &mut stances[slot as usize]);
+        let id = scene.profiles[slot as usize].id;
+        if state.flags & MUSTERED == 0 || id == drill.leader_id {
+            *stance = Stance { place: NONE, subleader: NONE, ..Stance::default() };
+            state.flags |= MUSTERED;
+        }
+        let place = claim(stance, scene.duties[slot as usize].place, van.end);
+        if id != drill.leader_id && state.flags & PRESENT != 0 {
+            claims.push((place.min(drill.post_count - 1), id, slot));
+        }
+    }
+    let end = claims.iter().map(|claim| claim.0 + 1).max().unwrap_or(0);
+    let mut firsts = vec![NONE; end as usize];
+    claims
+        .iter()
+        .for_each(|&(place, id, _)| firsts[place as usize] = firsts[place as usize].min(id));
+    let (mut holders, mut lag, mut top_speed) = (vec![NONE; end as usize], 0, FAR);
+    for &(place, id, slot) in &claims {
+        let stance = &mut stances[slot as usize];
+        stance.place = if firsts[place as usize] == id { place } else { NONE };
+        if stance.place != NONE {
+            holders[place as usize] = slot;
+        }
+        // In whole centimetres, so that the order of the sum does not matter.
+        lag += (100.0 * stance.lag) as u32;
+        top_speed = top_speed.min(scene.profiles[slot as usize].max_speed);
+    }
+    let waiting = ramp(0.01 * lag as f32 / (claims.len().max(1) as f32).sqrt(), 0.0, FULL_LAG);
+    let own = scene.duties.get(drill.leader as usize).map_or(FAR, |leader| leader.speed);
+    // The slowest must be able to catch up.
+    van.pace = own.min(top_speed / 1.1) * (1.0 - (1.0 - WAITING_PACE) * waiting);
+    van.end = end;
+    holders
+}
+
+struct Marcher<'a> {
+    context: Context<'a>,
+    drill: &'a Drill,
+    track: &'a Track<'a>,
+    states: &'a [State],
+    slot: u32,
+    state: State,
+    stance: Stance,
+}
+
+impl Marcher<'_> {
+    fn march(&mut self, vacancy: u32) -> Cue {
+        let (van, before) = (self.track.van, self.state.flags);
+        let duty = &self.context.scene.duties[self.slot as usize];
+        let mut cue = Cue { triangle: NONE, pace: FAR, ..Cue::default() };
+        let released = van.flags == 0
+            || (van.flags & SETTLED != 0
+                && (duty.own_goal >= OWN_GOAL_OTHER || duty.traits & IS_LEAVER != 0));
+        let pose = if self.context.scene.profiles[self.slot as usize].id == self.drill.leader_id {
+            cue.pace = van.pace;
+            TO_SLOT | IN_STEP
+        } else if released {
+            0
+        } else if van.flags & PRESENT == 0 {
+            MARCHING
+        } else {
+            if self.stance.place.wrapping_add(1) == van.end && vacancy != NONE {
+                self.stance.place = vacancy;
+            }
+            let place = claim(&self.stance, duty.place, van.end).min(self.drill.post_count - 1);
+            self.keep_slot(place, &mut cue)
+        };
+        let flags = before & !POSE_FLAGS | pose | SHARING;
+        let new_errand = (flags ^ before) & (MARCHING | SHARING) != 0;
+        self.state.flags = if new_errand { replanning(flags) } else { flags };
+        self.state.flags |= if pose & HALTED != 0 { SETTLED } else { 0 };
+        cue
+    }
+
+    /// Returns the flags of its pose.
+    fn keep_slot(&mut self, place: u32, cue: &mut Cue) -> u32 {
+        let (context, drill, van) = (self.context, self.drill, self.track.van);
+        let post = &context.scene.posts[(drill.first_post + place) as usize];
+        let (target, heading) = self.track.slot(drill, post);
+        let (position, viewpoint) = (self.state.position, Viewpoint::of(context, &self.state));
+        let (offset, halts) = (target - position, van.flags & SETTLED != 0);
+        self.stance.lag = if offset.length() < LOST_LEAD {
+            (offset.length() - LEAST_LAG).clamp(0.0, MOST_LAG)
+        } else {
+            0.0
+        };
+        // The ellipse ends where the march does. It is on the slot's own line too, or a member who
+        // has stepped aside would think its way clear.
+        let length = if halts { 0.0 } else { drill.look_ahead.min(van.rank) };
+        let in_line =
+            target - heading * offset.dot(heading).clamp(-drill.look_ahead, drill.look_ahead);
+        let meets_wall =
+            |from: Vec2| wall_in_ellipse(context, from, heading, length, self.state.radius + 0.05);
+        let blocked = !viewpoint.sees(context, target)
+            || meets_wall(in_line)
+            || (!halts && meets_wall(position));
+        let mut pose = if blocked {
+            self.follow_subleader(cue);
+            TO_SUBLEADER
+        } else {
+            self.stance.subleader = NONE;
+            (cue.position, cue.velocity) = (target, heading * van.velocity.length());
+            cue.rank = van.rank.min(0.5 * RANK_RESTING) + (-post.offset.x).max(0.0);
+            cue.triangle = Viewpoint::at(context, target, viewpoint.triangle).triangle;
+            TO_SLOT | if offset.length() < 0.6 * drill.spacing { IN_STEP } else { 0 }
+        };
+        let way = cue.position - position;
+        cue.huddle = 3.0 * drill.spacing;
+        let in_sight = !blocked || self.state.flags & LAST_LEG != 0;
+        cue.wedge = direction_or(way, Vec2::ZERO)
+            * ramp(way.length(), SLOT_TOLERANCE, 2.0 * SLOT_TOLERANCE)
+            * f32::from(in_sight);
+        let near = way.length() < HALTING_RANGE || self.state.impatience > 0.5;
+        if halts
+            && (near || self.state.flags & HALTED != 0)
+            && (!blocked || way.length() < 2.0 * drill.spacing)
+        {
+            self.state.aim = if blocked { position } else { target };
+            self.state.facing = turn_to_face(
+                context.globals.time_step,
+                self.state.facing,
+                heading * ramp(way.length(), HALTING_RANGE, 0.0),
+            );
+            (cue.wedge, pose) = (Vec2::ZERO, pose | HALTED);
+        }
+        pose | if pose & HALTED == 0 { MARCHING } else { 0 }
+    }
+
+    /// Makes for the place behind its subleader, or behind the leader (Salehi and Sung, Fig. 5).
+    fn follow_subleader(&self, cue: &mut Cue) {
+        let (context, chosen) = (self.context, self.stance.subleader);
+        let there = chosen != NONE
+            && context.scene.profiles[chosen as usize].id == self.stance.subleader_id
+            && self.states[chosen as usize].flags & PRESENT != 0;
+        let other = &self.states[if there { chosen } else { self.drill.leader } as usize];
+        let heading = direction_or(
+            other.desired + other.velocity,
+            direction_or(other.position - self.state.position, Vec2::X),
+        );
+        let behind = other.position - heading * (other.radius + self.state.radius + SUBLEADER_GAP);
+        let viewpoint = Viewpoint::of(context, other);
+        let clear = viewpoint.sees(context, behind - heading * self.state.radius);
+        (cue.position, cue.velocity) =
+            (if clear { behind } else { other.position }, other.velocity);
+        cue.extent = if clear { 0.0 } else { other.radius + self.state.radius + SUBLEADER_GAP };
+        cue.rank = other.rank.min(0.5 * RANK_RESTING) + SUBLEADER_GAP;
+        cue.triangle = Viewpoint::at(context, cue.position, viewpoint.triangle).triangle;
+    }
+}

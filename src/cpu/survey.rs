@@ -1,0 +1,166 @@
+//! The survey pass: what is around each party, and the subleaders in blocks. Formations act on it
+//! in the next step.
+
+use std::f32::consts::PI;
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::advance::easing;
+use super::free_space::{free_lane, room_for_circle};
+use super::grid::{Grid, Layer};
+use super::party::wariness;
+use super::{CHUNK, Context};
+use crate::model::constants::*;
+use crate::model::layout::{Body, Profile, Shade, Stance, State, Van};
+use crate::model::pass::FormationMemories;
+use crate::world::geometry::{direction_or, in_frame, limit_length};
+
+/// Returns how many searches were cut short.
+pub(super) fn run(
+    context: Context,
+    grid: &Grid,
+    states: &[State],
+    memories: &mut FormationMemories,
+) -> u32 {
+    let (scene, vans) = (context.scene, &memories.vans);
+    let each =
+        memories.stances.par_iter_mut().zip(states).zip(&scene.profiles[..]).with_min_len(CHUNK);
+    let survey = |((stance, state), profile): ((&mut Stance, &State), &Profile)| {
+        let survey = Survey { context, grid, group: profile.group };
+        u32::from(match state.flags & (PRESENT | MUSTERED) == PRESENT | MUSTERED {
+            true if profile.traits & IS_SOCIAL != 0 => {
+                stance.span.y > 0.0 && survey.party(state, stance)
+            }
+            true if state.flags & ARRANGEMENT == TO_SUBLEADER => {
+                survey.find_subleader(vans, state, stance)
+            }
+            _ => false,
+        })
+    };
+    each.map(survey).sum()
+}
+
+struct Survey<'a> {
+    context: Context<'a>,
+    grid: &'a Grid,
+    group: u32,
+}
+
+impl Survey<'_> {
+    /// Says whether a search was cut short.
+    fn party(&self, first: &State, stance: &mut Stance) -> bool {
+        let Context { scene, globals } = self.context;
+        let (grid, talks) = (self.grid, stance.shape == CONVERSING);
+        let (mut strangers, mut room) = (0, Vec2::ZERO);
+        let mut crowded = grid.for_each_run(globals, stance.centre, DENSITY_RANGE, |run| {
+            for index in run {
+                let near = Vec2::new(grid.xs[index], grid.ys[index]).distance(stance.centre)
+                    < DENSITY_RANGE;
+                if near && scene.profiles[grid.minds[index].slot as usize].group != self.group {
+                    strangers += 1;
+                    room += make_room(stance, &grid.bodies[index]);
+                }
+            }
+        });
+        let density = strangers as f32 / (PI * DENSITY_RANGE * DENSITY_RANGE);
+        let share =
+            if stance.density < 0.0 { 1.0 } else { easing(DENSITY_TIME, globals.time_step) };
+        stance.density += (density - stance.density) * share;
+        if talks {
+            let walls =
+                room_for_circle(self.context, stance.centre, stance.half_width + LANE_CLEARANCE);
+            stance.lane = limit_length(room, TALK_ROOM) + 2.0 * walls;
+            return crowded;
+        }
+        stance.lane = free_lane(
+            self.context,
+            stance.centre,
+            stance.heading,
+            stance.span,
+            2.0 * stance.half_width + 0.5,
+        );
+        if globals.proxy_count > 0 {
+            crowded |= grid.for_each_run_in(
+                Layer::of_proxies(globals),
+                stance.centre,
+                PARTY_SIGHT,
+                |run| {
+                    for shade in
+                        &grid.shades[run.start - grid.bodies.len()..run.end - grid.bodies.len()]
+                    {
+                        let near = shade.position.distance(stance.centre) < PARTY_SIGHT;
+                        if near && shade.kind == PROXY_SPACE && shade.key != self.group {
+                            stance.lane = pass_by(first, stance, shade);
+                        }
+                    }
+                },
+            );
+        }
+        crowded
+    }
+
+    /// The nearest member who is nearer to the leader (Salehi and Sung, Algorithm 1). Says whether
+    /// the search was cut short.
+    fn find_subleader(&self, vans: &[Van], state: &State, stance: &mut Stance) -> bool {
+        let (Context { scene, globals }, grid) = (self.context, self.grid);
+        let drill = &scene.drills[self.group as usize];
+        let leader = vans[drill.van as usize].position;
+        let range = (SUBLEADER_RANGE * drill.spacing).min(GROUP_SEARCH_RANGE);
+        let (own, mut nearest) = (state.position.distance_squared(leader), range);
+        stance.subleader = NONE;
+        grid.for_each_run(globals, state.position, range, |run| {
+            for index in run {
+                let (position, slot) =
+                    (Vec2::new(grid.xs[index], grid.ys[index]), grid.minds[index].slot);
+                let (away, theirs) =
+                    (position.distance(state.position), &scene.profiles[slot as usize]);
+                let leads = drill.subleader_ratio * position.distance_squared(leader) < 0.999 * own;
+                if leads && away < nearest - 1e-3 && theirs.group == self.group {
+                    (nearest, stance.subleader, stance.subleader_id) = (away, slot, theirs.id);
+                }
+            }
+        })
+    }
+}
+
+/// How a conversation must move to leave room for a stranger who stays there too.
+fn make_room(stance: &Stance, other: &Body) -> Vec2 {
+    let offset = stance.centre - other.position;
+    let overlap = (stance.half_width + other.radius + TALK_ROOM - offset.length()).max(0.0);
+    direction_or(offset, Vec2::X) * overlap * f32::from(other.flags & SETTLED != 0)
+}
+
+/// A party's lane, less what it must leave to another that it is about to meet or to overtake. The
+/// whole party takes one side, so the two never lock (Hocevar, §3.3.3).
+fn pass_by(first: &State, stance: &Stance, space: &Shade) -> Vec2 {
+    let (offset, velocity) = (
+        in_frame(space.position - stance.centre, stance.heading),
+        in_frame(space.velocity, stance.heading),
+    );
+    let (closing, lane) = (stance.pace - velocity.x, stance.lane);
+    let time = (offset.x - space.radius) / closing.max(TINY);
+    if closing < 0.15
+        || time > MEETING_TIME + wariness(stance)
+        || offset.x < -stance.span.x - 0.5 * space.radius
+    {
+        return lane;
+    }
+    let oncoming = velocity.x < -0.3;
+    // Of two who meet, each keeps to its side of the middle between them.
+    let (middle, half) = match oncoming {
+        true if offset.y.abs() < space.radius + stance.half_width => (0.5 * offset.y, 0.0),
+        _ => (offset.y + velocity.y * time.clamp(0.0, 1.0), space.radius),
+    };
+    let (right, left) = (
+        Vec2::new(lane.x, lane.y.min(middle - half)),
+        Vec2::new(lane.x.max(middle + half), lane.y),
+    );
+    // They meet on the right and overtake on the left, unless they are clearly on the other side.
+    let by_right = middle > if oncoming { -0.15 } else { 0.15 };
+    let (near, far) = if by_right { (right, left) } else { (left, right) };
+    let width = |lane: Vec2| lane.y - lane.x;
+    let cramped = width(near) < 2.0 * stance.half_width && width(far) > width(near) + 0.3;
+    let chosen = if cramped && !oncoming && time > 0.5 { far } else { near };
+    if width(chosen) > 2.0 * first.radius + LANE_CLEARANCE { chosen } else { lane }
+}

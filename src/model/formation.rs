@@ -1,0 +1,216 @@
+//! How groups arrange themselves, and the parameters of social groups and of blocks.
+
+use glam::DVec2;
+
+use super::constants::*;
+use super::group::Group;
+use super::limits::{MAX_SLOT_DISTANCE, MAX_SLOTS};
+use crate::error::{Result, check_range, invalid};
+
+/// How the members of a group arrange themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Formation {
+    /// Near each other, in no shape.
+    Free,
+    /// Side by side.
+    Abreast,
+    /// In single file, each behind the nearest who is ahead, and a leader first.
+    Queue,
+    /// Near each other, and behind their leader.
+    Guide,
+    /// Up to eight acquaintances who join up when they meet, and then share a goal and a speed.
+    /// They walk side by side, in a V or in a river as there is room, and talk where they stay.
+    ///
+    /// The goal is that of the leader, or else of the first member who has one. A goal that any
+    /// member is given later becomes the group's.
+    Social,
+    /// A block that marches behind its leader, in [`Group::columns`] or in [`Group::slots`].
+    ///
+    /// Without a leader, the first member who has a goal leads. Once the leader has left, members
+    /// go on to their own goals or, if they have none, to the leader's.
+    Columns,
+}
+
+/// How two members of a social group stand when they talk. More stand in a circle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Conversation {
+    /// One of the others, by chance.
+    #[default]
+    Either,
+    /// Looking at each other.
+    FaceToFace,
+    /// At a right angle, looking at a place before them both.
+    LShaped,
+}
+
+/// What a member of a social group or of a block is doing about its formation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Arrangement {
+    /// Its party is linked, and aims to walk side by side.
+    SideBySide,
+    /// The same, in a V that opens forwards.
+    V,
+    /// The same, one behind the other.
+    River,
+    /// Its party has arrived, and stands in conversation.
+    Conversation,
+    /// It leads its block, keeps its slot, or is on its way there.
+    Slot,
+    /// It has left its slot for an obstacle, and follows a subleader.
+    Subleader,
+}
+
+impl Arrangement {
+    pub(crate) fn of(flags: u32) -> Option<Self> {
+        match flags & ARRANGEMENT {
+            SIDE_BY_SIDE => Some(Self::SideBySide),
+            V_LIKE => Some(Self::V),
+            RIVER => Some(Self::River),
+            CONVERSING => Some(Self::Conversation),
+            TO_SLOT => Some(Self::Slot),
+            TO_SUBLEADER => Some(Self::Subleader),
+            _ => None,
+        }
+    }
+}
+
+/// The parameters of [`Formation::Social`] and of [`Formation::Columns`].
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Style {
+    pub spacing: Option<f64>,
+    pub social_distance: f64,
+    pub link_distance: f64,
+    pub group_space: bool,
+    pub conversation: Conversation,
+    pub columns: usize,
+    pub slots: Option<Vec<DVec2>>,
+    pub look_ahead: f64,
+    pub row_weight: f64,
+    pub subleader_ratio: f64,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self {
+            spacing: None,
+            social_distance: 3.7,
+            link_distance: 1.8,
+            group_space: true,
+            conversation: Conversation::default(),
+            columns: 3,
+            slots: None,
+            look_ahead: 2.0,
+            row_weight: 0.75,
+            subleader_ratio: 1.0,
+        }
+    }
+}
+
+impl Style {
+    pub fn check(&self) -> Result<()> {
+        check_range("spacing", self.spacing.unwrap_or(1.0), 0.05..=20.0)?;
+        check_range("social_distance", self.social_distance, 0.1..=20.0)?;
+        check_range("link_distance", self.link_distance, 0.1..=20.0)?;
+        check_range("columns", self.columns, 1..=MAX_SLOTS)?;
+        check_range("look_ahead", self.look_ahead, 0.0..=20.0)?;
+        check_range("row_weight", self.row_weight, 0.0..=1.0)?;
+        check_range("subleader_ratio", self.subleader_ratio, 1.0..=100.0)?;
+        let Some(slots) = &self.slots else { return Ok(()) };
+        check_range("the number of slots", slots.len(), 1..=MAX_SLOTS)?;
+        for slot in slots {
+            check_range(
+                "a slot's distance from the leader",
+                slot.length(),
+                0.01..=MAX_SLOT_DISTANCE,
+            )?;
+        }
+        let mut sorted: Vec<[f64; 2]> = slots.iter().map(|slot| (*slot + 0.0).into()).collect();
+        sorted.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        match sorted.windows(2).find(|pair| pair[0] == pair[1]) {
+            Some(pair) => invalid!("the slot {:?} is there twice", pair[0]),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Defines builder methods that each set one field of a group's style.
+macro_rules! setters {
+    ($($(#[$doc:meta])* $field:ident: $kind:ty;)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $field(mut self, $field: $kind) -> Self {
+            self.style.$field = $field.into();
+            self
+        }
+    )*};
+}
+
+/// The parameters of social groups (Hocevar) and of blocks (Salehi and Sung).
+///
+/// ```
+/// use throng::{Formation, Group};
+///
+/// let friends = Group::new().formation(Formation::Social).social_distance(5.0);
+/// let platoon = Group::new().columns(4).spacing(0.9);
+/// let wedge = Group::new().slots([[-1.0, 1.0], [-1.0, -1.0], [-2.0, 2.0], [-2.0, -2.0]]);
+/// # let _ = (friends, platoon, wedge);
+/// ```
+impl Group {
+    setters! {
+        /// The metres between the centres of neighbours: those who walk side by side in a social
+        /// group (default 0.75), and the rows and the columns of a block (default 1).
+        spacing: f64;
+        /// Members of a social group join up when they see each other nearer than this, in metres.
+        /// Default 3.7.
+        social_distance: f64;
+        /// T_Lk: a social group has its shape and its space while its members are linked, through
+        /// each other, by less than this, in metres. Default 1.8.
+        link_distance: f64;
+        /// Whether strangers and other groups walk round a social group. Default `true`.
+        group_space: bool;
+        /// How a social pair stands when it has arrived.
+        conversation: Conversation;
+        /// The length of the ellipse in which a member of a block notices walls, in metres. Default 2.
+        look_ahead: f64;
+        /// W₁, from 0 to 1: how much a slot follows the heading of the row ahead, against that of
+        /// the leader. Default 0.75.
+        row_weight: f64;
+        /// d_max: a subleader's squared distance from the leader is less than a member's own by at
+        /// least this factor. Default 1.
+        subleader_ratio: f64;
+    }
+
+    /// Makes it a block with this many columns behind its leader. [`Formation::Columns`] alone has 3.
+    #[must_use]
+    pub fn columns(mut self, count: usize) -> Self {
+        (self.style.columns, self.style.slots) = (count, None);
+        self.formation(Formation::Columns)
+    }
+
+    /// Makes it a block with these slots, in metres ahead of its leader (x) and to its left (y).
+    ///
+    /// They are filled from the front. Further members march in columns behind them.
+    #[must_use]
+    pub fn slots(mut self, slots: impl IntoIterator<Item = impl Into<DVec2>>) -> Self {
+        self.style.slots = Some(slots.into_iter().map(Into::into).collect());
+        self.formation(Formation::Columns)
+    }
+
+    /// One of the `DRILL_` kinds, or 0.
+    pub(crate) fn drill_kind(&self) -> u32 {
+        match self.formation {
+            Some(Formation::Social) => DRILL_SOCIAL,
+            Some(Formation::Columns) => DRILL_BLOCK,
+            _ => 0,
+        }
+    }
+
+    pub(crate) fn spacing_or_default(&self) -> f64 {
+        self.style.spacing.unwrap_or(if self.drill_kind() == DRILL_SOCIAL { 0.75 } else { 1.0 })
+    }
+}

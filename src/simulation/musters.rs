@@ -1,0 +1,179 @@
+//! Who is in each social group and each block, who leads it, and what goal it shares.
+//!
+//! Changes are only noted here. `briefing.rs` writes their tables before the next step, so that
+//! adding a whole army costs no more than sorting it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Host;
+use crate::error::{Error, Result};
+use crate::model::agent::{Agent, Goal};
+use crate::model::constants::*;
+use crate::model::group::{Group, Role};
+use crate::model::ids::{AgentId, GroupId};
+use crate::model::layout::{Drill, Edit};
+use crate::model::limits::MAX_SOCIAL_MEMBERS;
+use crate::model::pass::Pass;
+use crate::model::table::Blocks;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Musters {
+    pub groups: BTreeMap<GroupId, Muster>,
+    /// Those whose tables are out of date.
+    pub changed: BTreeSet<GroupId>,
+    pub post_blocks: Blocks,
+    pub van_blocks: Blocks,
+    pub last_serial: u32,
+    /// How many members social groups have, and how many blocks.
+    counts: [usize; 2],
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Muster {
+    pub kind: u32,
+    /// With the routes that each holds. Those who left by arriving stay: the host hears of them
+    /// late, so that must decide nothing.
+    pub members: BTreeMap<AgentId, [u32; 2]>,
+    /// The members in the order in which they would lead.
+    pub succession: BTreeSet<(Claim, AgentId)>,
+    /// The one whose goal `errand` is.
+    pub head: Option<AgentId>,
+    /// The group's goal, and whether members leave there.
+    pub errand: (Goal, bool),
+    /// Those who are new, and those who have changed.
+    pub recruits: BTreeSet<AgentId>,
+    pub unbriefed: BTreeSet<AgentId>,
+    /// Whether the errand has changed, and whether the group's parameters have.
+    pub redirected: bool,
+    pub restyled: bool,
+}
+
+/// How good a member's claim to lead is; the least is the best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Claim {
+    /// By the complement of its id, so that a new leader takes over from one who has left.
+    Leader(u32),
+    Goal,
+    None,
+}
+
+impl Claim {
+    fn of(kind: u32, id: AgentId, agent: &Agent) -> Self {
+        let has_goal = agent.goal != Goal::None;
+        match agent.role {
+            Role::Leader if has_goal || kind == DRILL_BLOCK => Self::Leader(!id.serial),
+            _ if has_goal => Self::Goal,
+            _ => Self::None,
+        }
+    }
+}
+
+impl Muster {
+    pub fn redirect(&mut self, agent: &Agent) {
+        let errand = (agent.goal.clone(), agent.leaves());
+        self.redirected |= errand != self.errand;
+        self.errand = errand;
+    }
+}
+
+impl Musters {
+    /// Whether `pass` has something to do, if it is one of those for formations.
+    pub fn need(&self, pass: Pass) -> Option<bool> {
+        let [social, march] = self.counts.map(|count| count > 0);
+        match pass {
+            Pass::Social => Some(social),
+            Pass::March => Some(march),
+            Pass::Survey => Some(social || march),
+            _ => None,
+        }
+    }
+
+    /// The muster of a group, which is then out of date, and the count of the members of its kind.
+    fn change(&mut self, group: Option<GroupId>) -> Option<(&mut Muster, &mut usize)> {
+        let muster = self.groups.get_mut(&group?)?;
+        self.changed.extend(group);
+        let count = &mut self.counts[usize::from(muster.kind == DRILL_BLOCK)];
+        Some((muster, count))
+    }
+}
+
+/// Refuses `count` members for a group that cannot have so many.
+pub(super) fn check_size(group: &Group, count: usize) -> Result<()> {
+    if group.drill_kind() == DRILL_SOCIAL && count > MAX_SOCIAL_MEMBERS {
+        return Err(Error::Limit(format!(
+            "a social group has at most {MAX_SOCIAL_MEMBERS} members, and this one would have {count}"
+        )));
+    }
+    Ok(())
+}
+
+impl Host {
+    /// Notes that a group is new or has changed. Its members must be bound anew after this.
+    pub(super) fn restyle(&mut self, id: GroupId, kind: u32, members: &[AgentId]) {
+        if self.musters.groups.get(&id).map_or(0, |muster| muster.kind) != kind {
+            members.iter().for_each(|&member| self.discharge(member));
+            if let Some(&drill) = self.scene.drills.get(id.number()) {
+                self.musters.post_blocks.give_back(drill.first_post, drill.post_count);
+                self.musters.van_blocks.give_back(drill.van, u32::from(drill.kind == DRILL_BLOCK));
+                self.scene.drills.set(id.0, Drill::default());
+            }
+            self.musters.groups.remove(&id);
+            self.musters.changed.remove(&id);
+            self.musters
+                .groups
+                .extend((kind != 0).then(|| (id, Muster { kind, ..Muster::default() })));
+            members.iter().for_each(|&member| self.enrol(member, None));
+        }
+        if let Some((muster, _)) = self.musters.change(Some(id)) {
+            muster.restyled = true;
+        }
+    }
+
+    /// Notes that an agent is new to its group or, with what it was `before`, that it has changed.
+    pub(super) fn enrol(&mut self, id: AgentId, before: Option<&Agent>) {
+        let Ok(occupant) = self.slots.get(id) else { return };
+        let agent = &occupant.agent;
+        let Some((muster, count)) = self.musters.change(agent.group) else { return };
+        if let Some(before) = before {
+            muster.succession.remove(&(Claim::of(muster.kind, id, before), id));
+            let decides = muster.kind == DRILL_SOCIAL || muster.head == Some(id);
+            if decides && (&before.goal, before.leaves()) != (&agent.goal, agent.leaves()) {
+                muster.redirect(agent);
+            }
+        } else {
+            muster.members.insert(id, [NONE; 2]);
+            muster.recruits.insert(id);
+            *count += 1;
+        }
+        muster.succession.insert((Claim::of(muster.kind, id, agent), id));
+        muster.unbriefed.insert(id);
+    }
+
+    /// Takes an agent out of its group's formation.
+    pub(super) fn discharge(&mut self, id: AgentId) {
+        let Ok(occupant) = self.slots.get(id) else { return };
+        let agent = &occupant.agent;
+        let Some((muster, count)) = self.musters.change(agent.group) else { return };
+        muster.succession.remove(&(Claim::of(muster.kind, id, agent), id));
+        muster.recruits.remove(&id);
+        let routes = muster.members.remove(&id);
+        *count -= usize::from(routes.is_some());
+        routes.into_iter().flatten().for_each(|route| self.scene.routes.release(route));
+        self.slots.edit(Edit { slot: id.slot, actions: EDIT_DISCHARGE, ..Edit::default() });
+        self.set_group_space(id, false).ok();
+    }
+
+    /// Frees what is held for a member who has left by arriving.
+    pub(super) fn forget_duty(&mut self, id: AgentId) {
+        let group = self.slots.get(id).ok().and_then(|occupant| occupant.agent.group);
+        let Some(muster) = group.and_then(|group| self.musters.groups.get_mut(&group)) else {
+            return;
+        };
+        if let Some(routes) = muster.members.get_mut(&id) {
+            self.musters.counts[usize::from(muster.kind == DRILL_BLOCK)] -= 1;
+            std::mem::replace(routes, [NONE; 2])
+                .into_iter()
+                .for_each(|it| self.scene.routes.release(it));
+        }
+    }
+}

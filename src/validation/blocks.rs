@@ -1,0 +1,137 @@
+//! Marching blocks at a door, at a corner and against each other (Salehi and Sung, §4).
+
+use glam::DVec2;
+
+use super::lab::{Lab, NEVER, clearing_time, highest, rectangle};
+use crate::error::Result;
+use crate::scenario::Scenario;
+use crate::{AgentState, Frame};
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    door(lab)?;
+    corner(lab)?;
+    meeting(lab, "blocks")?;
+    if lab.is_quick() { Ok(()) } else { meeting(lab, "armies") }
+}
+
+/// How far a block is from standing in `columns` 1 m apart behind its leader, who is the first and
+/// goes along `heading`: the farthest that any slot is from a member.
+fn disorder(block: &[AgentState], columns: usize, heading: DVec2) -> f64 {
+    highest((0..block.len() - 1).map(|place| {
+        let offset = DVec2::new(
+            -1.0 - (place / columns) as f64,
+            (place % columns) as f64 - 0.5 * (columns - 1) as f64,
+        );
+        let slot = block[0].position + heading.rotate(offset);
+        block[1..].iter().map(|it| it.position.distance(slot)).fold(NEVER, f64::min)
+    }))
+}
+
+fn door(lab: &mut Lab) -> Result<()> {
+    const DOOR: [f64; 2] = [20.0, 22.0];
+    let built_in = Scenario::built_in("block-door")?;
+    let anyhow = built_in
+        .with_value("crowds.1.in_slots", false)?
+        .with_value("crowds.1.area", rectangle(2.0, 2.0, 9.0, 8.0))?;
+    let variants = [
+        ("", built_in.clone()),
+        (" by ORCA", built_in.with_value("simulation.avoidance", "orca")?),
+        (" from no order", anyhow),
+    ];
+    for (number, (name, scenario)) in variants.into_iter().enumerate() {
+        let (mut out_of_line, mut after, mut slowest) = (0.0, 0.0, 0.0);
+        for seed in lab.seeds().take(if number < 2 { 1 } else { usize::MAX }) {
+            let mut reformed = None;
+            let summary = lab.watch(&scenario, seed, |frame| {
+                let block = frame.agents();
+                let behind = block[1..].iter().filter(|it| it.position.x < DOOR[0] - 3.0);
+                out_of_line = highest(
+                    behind
+                        .map(|it| (it.position.y - it.position.y.round()).abs())
+                        .chain([out_of_line]),
+                );
+                if block[0].position.x > DOOR[1] + 25.0 {
+                    reformed.get_or_insert_with(|| disorder(block, 3, block[0].facing));
+                }
+            })?;
+            after = highest([after, reformed.unwrap_or(NEVER)]);
+            slowest = highest([slowest, clearing_time(&summary)]);
+        }
+        if number < 2 {
+            lab.at_most(
+                &format!("door{name}: out of their columns 3 m or more before it, m"),
+                out_of_line,
+                0.2,
+            );
+        }
+        lab.at_most(
+            &format!("door{name}: farthest from a slot with the leader 25 m on, m"),
+            after,
+            0.25,
+        );
+        lab.at_most(&format!("door{name}: all have come 52 m after, s"), slowest, 60.0);
+    }
+    Ok(())
+}
+
+fn corner(lab: &mut Lab) -> Result<()> {
+    let (mut after, mut loosest) = (None, 0.0);
+    lab.watch(&Scenario::built_in("block-corner")?, 1, |frame| {
+        let block = frame.agents();
+        let to_next = |agent: &AgentState| {
+            block
+                .iter()
+                .filter(|it| it.id != agent.id)
+                .map(|it| it.position.distance(agent.position))
+                .fold(NEVER, f64::min)
+        };
+        loosest = highest(block.iter().map(to_next).chain([loosest]));
+        if block[0].position.y > 21.0 {
+            after.get_or_insert_with(|| disorder(block, 3, block[0].facing));
+        }
+    })?;
+    lab.at_most("corner: farthest from the nearest comrade, m", loosest, 1.6);
+    lab.at_most(
+        "corner: farthest from a slot with the leader 15 m on, m",
+        after.unwrap_or(NEVER),
+        0.25,
+    );
+    Ok(())
+}
+
+/// Two blocks of one size start in their slots, and march along x through each other.
+fn meeting(lab: &mut Lab, name: &str) -> Result<()> {
+    let (mut start, mut untouched, mut touched) = (Frame::default(), 0.0, 0.0);
+    let mut last = Frame::default();
+    let summary = lab.watch(&Scenario::built_in(name)?, 1, |frame| {
+        if frame.step() == 0 {
+            start.clone_from(frame);
+        }
+        last.clone_from(frame);
+        for (agent, first) in frame.agents().iter().zip(start.agents()).skip(2) {
+            let [own, other] = if agent.group == frame.agents()[0].group { [0, 1] } else { [1, 0] };
+            let ahead = -start.agents()[own].position.x.signum();
+            // The ranks that have yet to come within 2 m of the other block's leader, or of where the two met.
+            let front = (frame.agents()[other].position.x * ahead).min(0.0);
+            let astray = (agent.position.y - first.position.y).abs();
+            if agent.position.x * ahead < front - 2.0 {
+                untouched = highest([untouched, astray]);
+            }
+            touched = highest([touched, astray]);
+        }
+    })?;
+    let (leader, goal) = (&start.agents()[0], last.agents()[0].position);
+    let unhindered = leader.position.distance(goal) / crate::Agent::DEFAULT_SPEED;
+    lab.at_most(
+        &format!("{name}: ranks not yet in contact, out of their columns, m"),
+        untouched,
+        0.1,
+    );
+    lab.at_most(&format!("{name}: ranks in contact, the same"), touched, 1.5);
+    lab.at_most(
+        &format!("{name}: time for all to arrive, over that of a free march"),
+        clearing_time(&summary) / unhindered,
+        1.2,
+    );
+    Ok(())
+}

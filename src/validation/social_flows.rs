@@ -1,0 +1,185 @@
+//! Social groups in the three flows of Hocevar, §4.4, and default groups in a corridor.
+
+use std::collections::HashMap;
+use std::f64::consts::TAU;
+
+use glam::DVec2;
+
+use super::lab::{Lab, SPEEDS, clearing_time, highest, mean, rectangle, scene};
+use super::plot::Shares;
+use crate::analysis::GroupMeter;
+use crate::error::Result;
+use crate::scenario::Scenario;
+use crate::{AgentId, Arrangement, Frame, Goal};
+
+const SHAPES: [Arrangement; 3] = [Arrangement::SideBySide, Arrangement::V, Arrangement::River];
+/// The thesis's shares of singles, pairs and triples.
+const SIZES: &str = "group_sizes = [0.3, 0.4, 0.3]";
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    street(lab, "same flow", 0.9)?;
+    street(lab, "cross flow", 0.8)?;
+    circular(lab)?;
+    default_groups(lab)
+}
+
+/// Counts how often members change the shape that they aim for, and how often they soon change back.
+#[derive(Default)]
+struct Changes {
+    /// Each member's shape before its present one, that one, and since when it has it.
+    last: HashMap<AgentId, (Arrangement, Arrangement, f64)>,
+    all: f64,
+    flickers: f64,
+}
+
+impl Changes {
+    fn observe(&mut self, frame: &Frame) {
+        for (id, shape) in frame.agents().iter().filter_map(|it| Some((it.id, it.arrangement?))) {
+            let (before, present, since) = *self.last.entry(id).or_insert((shape, shape, 0.0));
+            if shape != present {
+                self.all += 1.0;
+                self.flickers += f64::from(shape == before && frame.time() - since < 1.0);
+                self.last.insert(id, (present, shape, frame.time()));
+            }
+        }
+    }
+}
+
+fn street(lab: &mut Lab, flow: &'static str, least_linkage: f64) -> Result<()> {
+    let densities: &[f64] =
+        if lab.is_quick() { &[0.1, 0.6, 2.0] } else { &[0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 3.0, 4.0] };
+    let ways = if flow == "same flow" { 1.0 } else { 2.0 };
+    let (mut found, mut changes) = (Vec::new(), Changes::default());
+    for density in densities {
+        let scenario = Scenario::built_in(&flow.replace(' ', "-"))?
+            .with_value("crowds.*.density", density / ways)?;
+        let mut runs = Vec::new();
+        for seed in if *density < 1.0 { lab.several_seeds() } else { lab.seeds() } {
+            changes.last.clear();
+            runs.push(lab.watch(&scenario, seed, |frame| changes.observe(frame))?);
+        }
+        let [x, linked, side, v, river] = ["density", "linkage", "side_by_side", "v_like", "river"]
+            .map(|name| mean(&runs.iter().filter_map(|run| run.measure(name)).collect::<Vec<_>>()));
+        let shares =
+            Shares { titles: [flow, "density, persons/m²"], x, linked, shapes: [side, v, river] };
+        lab.linked(&format!("{flow} at {x:.2} /m²: linked, share"), least_linkage, shares);
+        found.push(shares);
+    }
+    let peak = |shape: usize| {
+        found
+            .iter()
+            .max_by(|a, b| a.shapes[shape].total_cmp(&b.shapes[shape]))
+            .map_or(0.0, |it| it.x)
+    };
+    let (sparse, dense) = (found[0].shapes, found[found.len() - 1].shapes);
+    lab.at_least(&format!("{flow}: side by side when sparse, share"), sparse[0], 0.6);
+    lab.between(&format!("{flow}: the density with the most Vs, /m²"), peak(1), 0.2..=1.2);
+    lab.at_least(
+        &format!("{flow}: in a river when dense, share"),
+        dense[2],
+        2.0 * dense[0].max(dense[1]),
+    );
+    lab.at_most(
+        &format!("{flow}: changes of shape that are undone within 1 s, share"),
+        changes.flickers / changes.all.max(1.0),
+        0.005,
+    );
+    Ok(())
+}
+
+/// A hundred people at 0.58 /m² go from goal to goal round a ring, clockwise.
+fn circular(lab: &mut Lab) -> Result<()> {
+    const RADII: [f64; 2] = [9.2, 5.45];
+    const GOALS: f64 = 16.0;
+    let ring = |radius: f64| {
+        let corners =
+            (0..=48).map(|it| DVec2::from_angle(f64::from(it % 48) * TAU / 48.0) * radius);
+        corners.map(|it| format!("{:.3} {:.3}", it.x, it.y)).collect::<Vec<_>>().join(", ")
+    };
+    let speeds: &[f64] = if lab.is_quick() { &[4.0] } else { &[1.0, 2.0, 3.0, 4.0] };
+    for &speed in speeds {
+        let tables = format!(
+            "world.walkable = 'POLYGON (({}), ({}))'\n[[crowds]]\ncount = 100\n{SIZES}\nformation = 'social'\n\
+             speed = {{ mean = {speed:?}, sd = {:?} }}\nheading = [1, 0]\nvelocity = [0, 0]\non_arrival = 'leave'",
+            ring(RADII[0]),
+            ring(RADII[1]),
+            0.15 * speed
+        );
+        let mut meter = GroupMeter::new();
+        for seed in lab.seeds() {
+            let mut run = lab.start(&scene(40.0, &tables)?, seed)?;
+            // Each group, and each who is alone, keeps to the circle on which it starts.
+            let (mut lanes, mut goals) = (HashMap::new(), HashMap::new());
+            while !run.is_finished() {
+                let frame = run.frame()?;
+                lab.inspect(run.simulation(), &frame);
+                for agent in frame.agents() {
+                    let party = agent.group.ok_or(agent.id);
+                    let (first, lane) = *lanes
+                        .entry(party)
+                        .or_insert((agent.id, agent.position.length().clamp(6.0, 8.6)));
+                    let next = (agent.position.to_angle() / TAU * GOALS - 1.5).floor();
+                    if first == agent.id && goals.insert(party, next) != Some(next) {
+                        run.simulation_mut().set_goal(
+                            first,
+                            Goal::Point(DVec2::from_angle(next * TAU / GOALS) * lane),
+                        )?;
+                    }
+                }
+                if frame.time() > 10.0 {
+                    meter.observe(&frame);
+                }
+                run.step()?;
+            }
+        }
+        let (linked, shapes) =
+            (meter.linkage().unwrap_or(0.0), SHAPES.map(|it| meter.share_in(it).unwrap_or(0.0)));
+        let shares =
+            Shares { titles: ["circular flow", "desired speed, m/s"], x: speed, linked, shapes };
+        let walked = meter.speed().unwrap_or(0.0);
+        lab.linked(
+            &format!("circular flow at {speed} m/s desired, {walked:.1} walked: linked, share"),
+            0.7,
+            shares,
+        );
+    }
+    Ok(())
+}
+
+fn default_groups(lab: &mut Lab) -> Result<()> {
+    let crowd = |goal: &str| {
+        let area = rectangle(-15.0, 0.0, 15.0, 4.0);
+        format!("[[crowds]]\ndensity = 0.75\narea = {area}\ngoal = '{goal}'\n{SPEEDS}\n{SIZES}\n")
+    };
+    let tables = format!(
+        "world.walkable = {}\ndestinations = [{{ name = 'east', area = {} }}, {{ name = 'west', area = {} }}]\n\
+         measures = [{{ kind = 'linkage' }}]\n{}{}",
+        rectangle(-20.0, 0.0, 20.0, 4.0),
+        rectangle(19.0, 0.0, 20.0, 4.0),
+        rectangle(-20.0, 0.0, -19.0, 4.0),
+        crowd("east"),
+        crowd("west")
+    );
+    let plain = scene(200.0, &tables)?;
+    for (name, scenario) in
+        [("social", plain.with_value("crowds.*.formation", "social")?), ("default", plain)]
+    {
+        let runs: Vec<_> = lab
+            .several_seeds()
+            .map(|seed| lab.watch(&scenario, seed, |_| {}))
+            .collect::<Result<_>>()?;
+        let linked =
+            mean(&runs.iter().filter_map(|run| run.measure("linkage")).collect::<Vec<_>>());
+        lab.at_least(
+            &format!("{name} pairs and triples, two ways at 1.5 /m²: linked, share"),
+            linked,
+            0.9,
+        );
+        lab.at_most(
+            "the same: all arrived after, s",
+            highest(runs.iter().map(clearing_time)),
+            90.0,
+        );
+    }
+    Ok(())
+}
