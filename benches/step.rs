@@ -6,19 +6,27 @@ use criterion::{
     BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main,
 };
 use throng::scenario::Scenario;
-use throng::{Agent, Backend, Gpu, Pass, Proxy, Result, Simulation, SimulationBuilder};
+use throng::{Agent, Backend, Gpu, Group, Pass, Proxy, Result, Simulation, SimulationBuilder};
 
 const AGENTS: usize = 50_000;
 /// A crowd sorts itself into lanes as it walks, so it starts again after this many steps.
 const STEPS_FROM_ONE_START: u64 = 20;
 
-/// The benchmark crowd after 20 steps. With `everything` half of it is in pairs that merge, a
-/// twentieth is aggressive and somebody waits to enter, so that every pass runs.
+/// The benchmark crowd after 20 steps. With `everything` half of it is in pairs that merge, half of
+/// those are social, a twentieth is aggressive, a block marches beside it and somebody waits to
+/// enter, so that every pass runs.
 fn crowd(everything: bool) -> Result<Simulation> {
     let cpu = || Simulation::builder().backend(Backend::Cpu);
     let scenario = Scenario::benchmark(AGENTS, 1.0, if everything { 0.5 } else { 0.0 })?;
-    let mut run = scenario.with_value("crowds.*.extended_count", 1)?.start(cpu())?;
+    let scenario = scenario.with_value("crowds.*.extended_count", 1)?;
+    let mut run = scenario.with_value("crowds.1.formation", "social")?.start(cpu())?;
     if everything {
+        let simulation = run.simulation_mut();
+        let block = simulation.add_group(Group::new().columns(50))?;
+        simulation.add_agent(Agent::at([0.0, -50.0]).goal([500.0, -50.0]).group(block))?;
+        for slot in simulation.next_slots(block, AGENTS / 10)? {
+            simulation.add_agent(Agent::at(slot).group(block))?;
+        }
         run.simulation_mut().add_agent(Agent::at([0.0, 0.0]).start(1e6))?;
         for agent in run.frame()?.agents().iter().step_by(20) {
             run.simulation_mut().add_proxy(agent.id, Proxy::aggression())?;

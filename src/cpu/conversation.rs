@@ -46,7 +46,7 @@ impl Company<'_> {
 
     pub fn converse(&mut self, party: Set) -> Stance {
         let (count, body) = (party.count_ones(), self.largest_radius(party));
-        let radius = 0.5 * self.distance(TALK_SPACING, body) / (PI / count as f32).sin();
+        let radius = 0.5 * self.spaced(TALK_SPACING, body) / (PI / count as f32).sin();
         let first = party.trailing_zeros() as usize;
         let talking =
             each_of(party).find(|&member| self.members[member].stance.shape == CONVERSING);
@@ -70,7 +70,7 @@ impl Company<'_> {
         for member in each_of(party) {
             gathered &= self.stand(member, places[member], focus);
         }
-        let spacious = gathered && stance.density < TALK_DENSITY;
+        let spacious = gathered && stance.density < PACKED_DENSITY;
         Stance {
             velocity: Vec2::ZERO,
             span: Vec2::splat(radius + body),

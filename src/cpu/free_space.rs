@@ -6,6 +6,11 @@ use super::Context;
 use crate::model::constants::*;
 use crate::world::geometry::{in_frame, offset_to_segment};
 
+/// The seconds that a party with `shape` looks farther ahead.
+pub(super) fn wariness(shape: u32) -> f32 {
+    if shape > SIDE_BY_SIDE { WARINESS } else { 0.0 }
+}
+
 /// Shows `visit` every wall that reaches into the box from `low` to `high`, some more than once,
 /// and others too. All is in the frame of `heading` at `centre`.
 fn for_each_wall(

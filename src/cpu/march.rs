@@ -7,12 +7,12 @@ use rayon::prelude::*;
 use super::advance::turn_to_face;
 use super::errand::replanning;
 use super::free_space::wall_in_ellipse;
-use super::ranks::{claim, swap};
+use super::ranks::{claim, seat, swap};
 use super::sight::Viewpoint;
 use super::track::{Track, lead};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Cue, Drill, Stance, State, Van};
+use crate::model::layout::{Cue, Drill, Stance, State};
 use crate::model::pass::FormationMemories;
 use crate::world::geometry::{direction_or, ramp};
 
@@ -71,53 +71,6 @@ pub(super) fn run(
     }
 }
 
-/// The slot of who holds each place, as far as the last that is taken. It also sets the leader's pace.
-fn seat(
-    context: Context,
-    drill: &Drill,
-    members: &[u32],
-    van: &mut Van,
-    states: &mut [State],
-    stances: &mut [Stance],
-) -> Vec<u32> {
-    let scene = context.scene;
-    let mut claims: Vec<(u32, u32, u32)> = Vec::with_capacity(members.len());
-    for &slot in members {
-        let (state, stance) = (&mut states[slot as usize], &mut stances[slot as usize]);
-        let id = scene.profiles[slot as usize].id;
-        if state.flags & MUSTERED == 0 || id == drill.leader_id {
-            *stance = Stance { place: NONE, subleader: NONE, ..Stance::default() };
-            state.flags |= MUSTERED;
-        }
-        let place = claim(stance, scene.duties[slot as usize].place, van.end);
-        if id != drill.leader_id && state.flags & PRESENT != 0 {
-            claims.push((place.min(drill.post_count - 1), id, slot));
-        }
-    }
-    let end = claims.iter().map(|claim| claim.0 + 1).max().unwrap_or(0);
-    let mut firsts = vec![NONE; end as usize];
-    claims
-        .iter()
-        .for_each(|&(place, id, _)| firsts[place as usize] = firsts[place as usize].min(id));
-    let (mut holders, mut lag, mut top_speed) = (vec![NONE; end as usize], 0, FAR);
-    for &(place, id, slot) in &claims {
-        let stance = &mut stances[slot as usize];
-        stance.place = if firsts[place as usize] == id { place } else { NONE };
-        if stance.place != NONE {
-            holders[place as usize] = slot;
-        }
-        // In whole centimetres, so that the order of the sum does not matter.
-        lag += (100.0 * stance.lag) as u32;
-        top_speed = top_speed.min(scene.profiles[slot as usize].max_speed);
-    }
-    let waiting = ramp(0.01 * lag as f32 / (claims.len().max(1) as f32).sqrt(), 0.0, FULL_LAG);
-    let own = scene.duties.get(drill.leader as usize).map_or(FAR, |leader| leader.speed);
-    // The slowest must be able to catch up.
-    van.pace = own.min(top_speed / 1.1) * (1.0 - (1.0 - WAITING_PACE) * waiting);
-    van.end = end;
-    holders
-}
-
 struct Marcher<'a> {
     context: Context<'a>,
     drill: &'a Drill,
@@ -147,7 +100,7 @@ impl Marcher<'_> {
             if self.stance.place.wrapping_add(1) == van.end && vacancy != NONE {
                 self.stance.place = vacancy;
             }
-            let place = claim(&self.stance, duty.place, van.end).min(self.drill.post_count - 1);
+            let place = claim(self.drill, van, &self.stance, duty);
             self.keep_slot(place, &mut cue)
         };
         let flags = before & !POSE_FLAGS | pose | SHARING;
@@ -161,7 +114,7 @@ impl Marcher<'_> {
     fn keep_slot(&mut self, place: u32, cue: &mut Cue) -> u32 {
         let (context, drill, van) = (self.context, self.drill, self.track.van);
         let post = &context.scene.posts[(drill.first_post + place) as usize];
-        let (target, heading) = self.track.slot(drill, post);
+        let (target, heading) = self.track.slot_at(drill, post);
         let (position, viewpoint) = (self.state.position, Viewpoint::of(context, &self.state));
         let (offset, halts) = (target - position, van.flags & SETTLED != 0);
         self.stance.lag = if offset.length() < LOST_LEAD {

@@ -26,7 +26,7 @@ pub(super) fn half_planes<S: Simd>(
 ) -> HalfPlanes<S> {
     let &Obstacles { normal: axis, sine, cosine, apex, cut, .. } = obstacles;
     // From the velocity to that middle, in the frame of the axis. Straight at it, it is passed on the right.
-    let (x, y) = (apex.x + centre - axis.along(velocity), apex.y + axis.left_of(velocity) + 1e-4);
+    let (x, y) = (apex.x + centre - axis.along(velocity), apex.y + 1e-4 + axis.left_of(velocity));
     let distance = (x * x + y * y).sqrt().max(TINY);
     let on_disc = x.simd_gt(sine * distance) | cut.simd_lt(0.0);
     let inwards = Vectors {

@@ -33,11 +33,6 @@ pub(super) fn each_of(set: Set) -> impl Iterator<Item = usize> + Clone {
     (0..PARTY as usize).filter(move |member| set >> member & 1 != 0)
 }
 
-/// The seconds that a party looks farther ahead.
-pub(super) fn wariness(stance: &Stance) -> f32 {
-    if stance.shape > SIDE_BY_SIDE { WARINESS } else { 0.0 }
-}
-
 impl Company<'_> {
     /// Member `first`, and all who are less than `distance` from it or from another of those.
     /// Two who have yet to join must see each other too.
@@ -73,7 +68,7 @@ impl Company<'_> {
     }
 
     /// `spacings` of the group's, but enough for two bodies of `radius`.
-    pub fn distance(&self, spacings: f32, radius: f32) -> f32 {
+    pub fn spaced(&self, spacings: f32, radius: f32) -> f32 {
         (spacings * self.drill.spacing).max(2.0 * radius + SHAPE_GAP)
     }
 
@@ -117,9 +112,9 @@ impl Company<'_> {
                     _ => cosines.y,
                 };
                 let direction = Vec2::new(cosine, -(1.0 - cosine * cosine).sqrt());
-                row[link] = row[link - 1] + direction * self.distance(spacings, radius);
+                row[link] = row[link - 1] + direction * self.spaced(spacings, radius);
             }
-            let behind = if first > 0 { self.distance(ROW_GAP, radius) } else { 0.0 };
+            let behind = if first > 0 { self.spaced(ROW_GAP, radius) } else { 0.0 };
             let shift = Vec2::new(behind, 0.5 * row.last().map_or(0.0, |last| last.y));
             row.iter_mut().for_each(|place| *place -= shift);
             sum += row.iter().sum::<Vec2>();

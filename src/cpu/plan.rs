@@ -128,8 +128,8 @@ impl Planner<'_> {
 
     /// The leader of a block leaves room for the columns on the inside.
     fn corner_margin(&self, profile: &Profile) -> f32 {
-        let leads = profile.traits & (IS_MARCHER | IS_FOLLOWER) == IS_MARCHER;
-        let drill = self.context.scene.drills.get(profile.group as usize).filter(|_| leads);
+        let marches = profile.traits & IS_MARCHER != 0;
+        let drill = self.context.scene.drills.get(profile.group as usize).filter(|_| marches);
         let block = drill.filter(|drill| drill.leader_id == profile.id);
         CORNER_MARGIN + block.map_or(0.0, |drill| drill.half_width + BLOCK_MARGIN)
     }

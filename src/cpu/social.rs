@@ -9,7 +9,8 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::errand::replanning;
-use super::party::{Company, Member, Set, each_of, wariness};
+use super::free_space::wariness;
+use super::party::{Company, Member, Set, each_of};
 use super::plan::in_the_way;
 use super::sight::Viewpoint;
 use super::{CHUNK, Context};
@@ -70,8 +71,7 @@ impl Company<'_> {
             left &= !party;
             let stance = if party.count_ones() == 1 {
                 let desired = self.members[first].state.desired;
-                let pace = desired.length().min(self.pace(party));
-                self.members[first].state.desired = limit_length(desired, pace);
+                self.members[first].state.desired = limit_length(desired, self.party_pace(party));
                 alone()
             } else if self.join(party) {
                 self.members[first].stance
@@ -102,7 +102,7 @@ impl Company<'_> {
     }
 
     /// The speed of the slowest, and less while one who had joined is behind.
-    fn pace(&self, party: Set) -> f32 {
+    fn party_pace(&self, party: Set) -> f32 {
         let scene = self.context.scene;
         let first = &self.members[party.trailing_zeros() as usize];
         if first.state.flags & SHARING == 0 {
@@ -125,7 +125,7 @@ impl Company<'_> {
     /// (Hocevar, Algorithm 3.2). It widens only when that has long been so, and then keeps the
     /// shape for as long as it has looked ahead. Else it narrows at once.
     fn adapt(&self, stance: &mut Stance, count: u32, radius: f32) {
-        let present = if stance.shape == 0 { SIDE_BY_SIDE } else { stance.shape };
+        let present = stance.shape.max(SIDE_BY_SIDE);
         let fits = |shape: u32, density: f32| {
             let (room, share) =
                 if shape < present { (WIDENING_ROOM, WIDENING_DENSITY) } else { (0.0, 1.0) };
@@ -151,7 +151,7 @@ impl Company<'_> {
     fn walk(&mut self, party: Set) -> Stance {
         let (first, count) = (party.trailing_zeros() as usize, party.count_ones());
         let (centre, radius, pace) =
-            (self.centroid(party), self.largest_radius(party), self.pace(party));
+            (self.centroid(party), self.largest_radius(party), self.party_pace(party));
         let mut stance = self.members[first].stance;
         if stance.shape == CONVERSING {
             stance = alone();
@@ -201,7 +201,7 @@ impl Company<'_> {
             velocity,
             span: Vec2::new(
                 extent.x,
-                to_turn.clamp(0.1, 1.0 + (REGION_TIME + wariness(&stance)) * pace),
+                to_turn.clamp(0.1, 1.0 + (REGION_TIME + wariness(stance.shape)) * pace),
             ),
             half_width: self.half_width(SIDE_BY_SIDE, count, radius),
             // Hocevar, Eq. 3.2, across the way: a river is as narrow to pass as one person.
@@ -214,13 +214,14 @@ impl Company<'_> {
     /// A member speeds up or slows to its place (Hocevar, Algorithm 3.1). It steps aside to it too,
     /// unless a wall, a turn of its route or the end of that is near; it returns how far, from 0 to 1.
     fn take_place(&mut self, member: usize, place: Vec2, heading: Vec2, pace: f32) -> f32 {
-        let Member { slot, state, viewpoint, .. } = &mut self.members[member];
+        let Member { slot, state, stance, viewpoint, .. } = &mut self.members[member];
         let profile = &self.context.scene.profiles[*slot as usize];
         let queues = is_in_a_queue(self.context, profile, state);
         let (own, error) =
             (direction_or(state.desired, Vec2::ZERO), in_frame(place - state.position, heading));
-        // It holds nobody up to wait in a queue, and else only to keep the party linked.
-        let slack = if queues { FAR } else { PLACE_SLACK * f32::from(state.flags & TAILED != 0) };
+        // It holds nobody up to wait in a queue, and in a light crowd only to keep the party linked.
+        let hurried = state.flags & TAILED != 0 && stance.density < PACKED_DENSITY;
+        let slack = if queues { FAR } else { PLACE_SLACK * f32::from(hurried) };
         let ahead = error.x.max((error.x + slack).min(0.0));
         let speed = (pace + ahead / PLACE_TIME).max(WAITING_PACE * pace).min(profile.max_speed);
         let aside = (error.y / PLACE_TIME).clamp(-PLACE_SPEED, PLACE_SPEED);

@@ -7,9 +7,8 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::advance::easing;
-use super::free_space::{free_lane, room_for_circle};
+use super::free_space::{free_lane, room_for_circle, wariness};
 use super::grid::{Grid, Layer};
-use super::party::wariness;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Body, Profile, Shade, Stance, State, Van};
@@ -30,7 +29,7 @@ pub(super) fn run(
         let survey = Survey { context, grid, group: profile.group };
         u32::from(match state.flags & (PRESENT | MUSTERED) == PRESENT | MUSTERED {
             true if profile.traits & IS_SOCIAL != 0 => {
-                stance.span.y > 0.0 && survey.party(state, stance)
+                stance.span.y > 0.0 && survey.survey_party(state, stance)
             }
             true if state.flags & ARRANGEMENT == TO_SUBLEADER => {
                 survey.find_subleader(vans, state, stance)
@@ -49,7 +48,7 @@ struct Survey<'a> {
 
 impl Survey<'_> {
     /// Says whether a search was cut short.
-    fn party(&self, first: &State, stance: &mut Stance) -> bool {
+    fn survey_party(&self, first: &State, stance: &mut Stance) -> bool {
         let Context { scene, globals } = self.context;
         let (grid, talks) = (self.grid, stance.shape == CONVERSING);
         let (mut strangers, mut room) = (0, Vec2::ZERO);
@@ -141,7 +140,7 @@ fn pass_by(first: &State, stance: &Stance, space: &Shade) -> Vec2 {
     let (closing, lane) = (stance.pace - velocity.x, stance.lane);
     let time = (offset.x - space.radius) / closing.max(TINY);
     if closing < 0.15
-        || time > MEETING_TIME + wariness(stance)
+        || time > MEETING_TIME + wariness(stance.shape)
         || offset.x < -stance.span.x - 0.5 * space.radius
     {
         return lane;

@@ -16,7 +16,7 @@ pub(super) struct Track<'a> {
 
 impl Track<'_> {
     /// The point that is `depth` behind the tip. Beyond either end the track goes on straight.
-    fn at(&self, depth: f32) -> Vec2 {
+    fn track_at(&self, depth: f32) -> Vec2 {
         let (van, crumbs) = (self.van, self.crumbs);
         let slack = (van.tip - crumbs[0]).dot(van.heading).max(0.0);
         if depth <= 0.0 {
@@ -31,14 +31,16 @@ impl Track<'_> {
     }
 
     /// Where a slot is, and the way that it moves: U_pos of Salehi and Sung, Eq. 1, reversed.
-    pub fn slot(&self, drill: &Drill, post: &Post) -> (Vec2, Vec2) {
+    pub fn slot_at(&self, drill: &Drill, post: &Post) -> (Vec2, Vec2) {
         let (van, depth) = (self.van, -post.offset.x - post.link);
         // A wide row wheels over as long a way, or its ends would have to leap.
         let stretch = drill.half_width.max(1.0);
-        let row_ahead =
-            direction_or(self.at(depth - stretch) - self.at(depth + stretch), van.heading);
+        let row_ahead = direction_or(
+            self.track_at(depth - stretch) - self.track_at(depth + stretch),
+            van.heading,
+        );
         let heading = direction_or(van.heading.lerp(row_ahead, drill.row_weight), row_ahead);
-        (self.at(depth) + row_ahead.perp() * post.offset.y - heading * post.link, heading)
+        (self.track_at(depth) + row_ahead.perp() * post.offset.y - heading * post.link, heading)
     }
 }
 
@@ -69,7 +71,7 @@ pub(super) fn lead(
     } else if van.crumb_gap != drill.crumb_gap {
         let track = Track { van, crumbs };
         let anew: [Vec2; CRUMBS as usize] =
-            std::array::from_fn(|it| track.at(it as f32 * drill.crumb_gap));
+            std::array::from_fn(|it| track.track_at(it as f32 * drill.crumb_gap));
         crumbs.copy_from_slice(&anew);
         van.crumb_gap = drill.crumb_gap;
     }

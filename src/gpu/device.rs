@@ -85,7 +85,7 @@ impl Gpu {
         Ok(Self(Arc::new(Shared {
             device,
             queue,
-            programs: Default::default(),
+            programs: std::array::from_fn(|_| std::array::from_fn(|_| OnceLock::new())),
             failure: Arc::default(),
         })))
     }

@@ -143,6 +143,9 @@ impl Memory {
         self.mirror_table(Store::Corners, &scene.corners, encoder);
         self.mirror_table(Store::ProxyRules, &scene.proxy_rules, encoder);
         self.mirror_table(Store::Fences, &scene.fences, encoder);
+        self.mirror_table(Store::Drills, &scene.drills, encoder);
+        self.mirror_table(Store::Duties, &scene.duties, encoder);
+        self.mirror_table(Store::Posts, &scene.posts, encoder);
         self.mirror_table(Store::Rosters, &scene.rosters, encoder);
         self.mirror_table(Store::Members, &scene.members, encoder);
         self.mirror_table(Store::Edges, &scene.terrain.mesh.edges, encoder);

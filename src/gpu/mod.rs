@@ -17,8 +17,9 @@ use self::readouts::Readouts;
 use self::shader::{SCAN_BLOCK, Shader, WORKGROUP};
 use self::store::Store;
 use crate::error::Result;
+use crate::model::constants::CRUMBS;
 use crate::model::layout::{Edit, ProxyState, State};
-use crate::model::pass::{Memories, Pass};
+use crate::model::pass::{FormationMemories, Memories, Pass};
 use crate::world::scene::Scene;
 
 /// Steps that may be queued before `step` waits for the oldest, which bounds memory and latency.
@@ -104,8 +105,24 @@ impl GpuEngine {
         let globals = &self.memory.globals;
         let (slots, proxies) = (self.each_slot(), globals.proxy_count.div_ceil(WORKGROUP));
         let blocks = (globals.bucket_count + globals.proxy_buckets) / SCAN_BLOCK;
+        let drills = globals.drill_count.div_ceil(WORKGROUP);
         match pass {
             Pass::Rally => vec![(Shader::Rally, "rally", slots)],
+            Pass::March => {
+                let words = |store| (self.memory.buffer(store).size() / 4) as u32;
+                let clears =
+                    (words(Store::Holders) / 2).max(words(Store::Tallies)).div_ceil(WORKGROUP);
+                vec![
+                    (Shader::March, "clear_ranks", clears),
+                    (Shader::March, "claim_place", slots),
+                    (Shader::March, "seat", slots),
+                    (Shader::March, "lead_block", drills),
+                    (Shader::March, "swap", slots),
+                    (Shader::March, "march", slots),
+                ]
+            }
+            Pass::Social => vec![(Shader::Social, "socialise", drills)],
+            Pass::Survey => vec![(Shader::Survey, "survey", slots)],
             Pass::Intent if self.memory.needs_plans => vec![
                 (Shader::Enlist, "clear_list", 1),
                 (Shader::Enlist, "enlist", slots),
@@ -202,11 +219,24 @@ impl GpuEngine {
         download::read_now(&self.gpu, self.memory.buffer(Store::Proxies), count)
     }
 
+    /// Waits for what the formations of `scene` remember.
+    pub fn formation_memories(&mut self, scene: &Scene) -> Result<FormationMemories> {
+        let (gpu, memory, vans) = (&self.gpu, &self.memory, scene.van_count as usize);
+        Ok(FormationMemories {
+            stances: download::read_now(gpu, memory.buffer(Store::Stances), scene.duties.len())?,
+            vans: download::read_now(gpu, memory.buffer(Store::Vans), vans)?,
+            crumbs: download::read_now(gpu, memory.buffer(Store::Crumbs), vans * CRUMBS as usize)?,
+        })
+    }
+
     /// Takes over a crowd that has made `step` steps.
     pub fn load(&mut self, memories: &Memories, step: u32) {
         let mut encoder = self.gpu.encoder();
         self.memory.upload_all(Store::States, &memories.agents, &mut encoder);
         self.memory.upload_all(Store::Proxies, &memories.proxies, &mut encoder);
+        self.memory.upload_all(Store::Stances, &memories.formations.stances, &mut encoder);
+        self.memory.upload_all(Store::Vans, &memories.formations.vans, &mut encoder);
+        self.memory.upload_all(Store::Crumbs, &memories.formations.crumbs, &mut encoder);
         self.memory.upload_all(Store::Status, &[step], &mut encoder);
         self.record(&self.queue_dispatches(), &mut encoder, None);
         self.gpu.submit(encoder);

@@ -23,12 +23,20 @@ pub(super) struct Features([bool; Self::NAMES.len()]);
 
 impl Features {
     /// What the shaders call each.
-    const NAMES: [&str; 4] = ["HAS_GROUPS", "HAS_WALLS", "HAS_POLYGONS", "HAS_ALOOF"];
+    const NAMES: [&str; 6] =
+        ["HAS_GROUPS", "HAS_WALLS", "HAS_POLYGONS", "HAS_ALOOF", "HAS_FORMATIONS", "HAS_ORCA"];
     pub const COUNT: usize = 1 << Self::NAMES.len();
 
     pub fn of(scene: &Scene) -> Self {
         let walls = !scene.terrain.mesh.is_empty();
-        Self([scene.connection_count > 0, walls, !scene.corners.is_empty(), scene.has_aloof])
+        Self([
+            scene.connection_count > 0,
+            walls,
+            !scene.corners.is_empty(),
+            scene.has_aloof,
+            !scene.duties.is_empty(),
+            scene.has_orca,
+        ])
     }
 
     /// Which variant of `shader` these features need: a bit for each that its source names.
@@ -49,6 +57,9 @@ impl Features {
 pub(super) enum Shader {
     Edit,
     Rally,
+    March,
+    Social,
+    Survey,
     Enlist,
     Plan,
     Intent,
@@ -70,9 +81,12 @@ pub(super) enum Shader {
 }
 
 impl Shader {
-    pub const ALL: [Self; 20] = [
+    pub const ALL: [Self; 23] = [
         Self::Edit,
         Self::Rally,
+        Self::March,
+        Self::Social,
+        Self::Survey,
         Self::Enlist,
         Self::Plan,
         Self::Intent,
@@ -97,6 +111,9 @@ impl Shader {
         match self {
             Self::Edit => &["apply_edit"],
             Self::Rally => &["rally"],
+            Self::March => &["clear_ranks", "claim_place", "seat", "lead_block", "swap", "march"],
+            Self::Social => &["socialise"],
+            Self::Survey => &["survey"],
             Self::Enlist => &["clear_list", "enlist"],
             Self::Plan => &["plan"],
             Self::Intent => &["intent"],
@@ -121,12 +138,39 @@ impl Shader {
     fn sources(self) -> &'static [&'static str] {
         match self {
             Self::Edit => sources!["edit"],
-            Self::Rally => sources!["turns", "mesh", "kin", "rally"],
-            Self::Enlist => sources!["turns", "list", "enlist"],
+            Self::Rally => sources!["turns", "mesh", "sight", "kin", "rally"],
+            Self::March => sources![
+                "errand",
+                "easing",
+                "mesh",
+                "sight",
+                "walls",
+                "free_space",
+                "track",
+                "ranks",
+                "march"
+            ],
+            Self::Social => sources![
+                "turns",
+                "errand",
+                "easing",
+                "mesh",
+                "sight",
+                "outlines",
+                "walls",
+                "free_space",
+                "party",
+                "conversation",
+                "social"
+            ],
+            Self::Survey => sources!["buckets", "cells", "easing", "walls", "free_space", "survey"],
+            Self::Enlist => sources!["turns", "errand", "list", "enlist"],
             Self::Plan => {
-                sources!["turns", "notices", "mesh", "outlines", "funnel", "route", "plan"]
+                sources![
+                    "turns", "errand", "notices", "mesh", "outlines", "funnel", "route", "plan"
+                ]
             }
-            Self::Intent => sources!["turns", "intent"],
+            Self::Intent => sources!["turns", "errand", "intent"],
             Self::Count => sources!["buckets", "count"],
             Self::Scatter => sources!["scatter"],
             Self::Grid => sources!["buckets", "cells", "order", "body", "grid"],
@@ -137,7 +181,7 @@ impl Shader {
             Self::Scan => sources!["scan"],
             Self::Subgroups => sources!["buckets", "cells", "subgroups"],
             Self::Connect => {
-                sources!["buckets", "cells", "turns", "mesh", "kin", "regions", "connect"]
+                sources!["buckets", "cells", "turns", "mesh", "sight", "kin", "regions", "connect"]
             }
             Self::Steer => sources![
                 "buckets",
@@ -145,13 +189,15 @@ impl Shader {
                 "neighbours",
                 "walls",
                 "manners",
+                "errand",
+                "orca",
                 "preference",
                 "cohesion",
                 "sampling",
                 "safety",
                 "steer"
             ],
-            Self::Advance => sources!["buckets", "cells", "body", "advance"],
+            Self::Advance => sources!["buckets", "cells", "body", "easing", "advance"],
             Self::Enter => sources!["notices", "buckets", "cells", "enter"],
             Self::Publish => sources!["publish"],
             Self::Probe => sources!["buckets", "cells", "neighbours", "probe"],
@@ -166,12 +212,25 @@ impl Shader {
             Self::Rally => {
                 (&[Profiles, Bonds, Rosters, Members, Ties, Corners, Edges, States], &[Cues])
             }
-            Self::Enlist => (&[Profiles, States], &[Status, List, ListWorkgroups]),
-            Self::Plan => {
-                (&[Profiles, Edges, Routes, RouteWords, Cues], &[States, Status, List, Queues])
-            }
-            Self::Intent => (&[Profiles, Cues], &[States, Status]),
-            Self::Proxies => (&[Profiles, ProxyRules, Fences, Edges], &[States, Proxies]),
+            Self::March => (
+                &[Profiles, Drills, Duties, Posts, Edges, WallWords],
+                &[States, Status, Stances, Vans, Crumbs, Holders, Tallies, Cues],
+            ),
+            Self::Social => (
+                &[Profiles, Drills, Duties, Rosters, Members, Edges, Routes, RouteWords, WallWords],
+                &[States, Stances],
+            ),
+            Self::Survey => (
+                &[Profiles, Drills, States, Vans, Starts, Points, Bodies, Minds, Shades, WallWords],
+                &[Status, Stances],
+            ),
+            Self::Enlist => (&[Profiles, Duties, States], &[Status, List, ListWorkgroups]),
+            Self::Plan => (
+                &[Profiles, Drills, Duties, Edges, Routes, RouteWords, Cues],
+                &[States, Status, List, Queues],
+            ),
+            Self::Intent => (&[Profiles, Duties, Cues], &[States, Status]),
+            Self::Proxies => (&[Profiles, ProxyRules, Fences, Edges, Stances], &[States, Proxies]),
             Self::Shades => (
                 &[Profiles, ProxyRules, States, Starts, Order, Bodies, Minds],
                 &[Status, Proxies, Shades],
@@ -198,7 +257,20 @@ impl Shader {
                 &[Status, Parents, Picks, Connections],
             ),
             Self::Steer => (
-                &[Profiles, Bonds, Corners, Starts, Points, Bodies, Minds, Connections, WallWords],
+                &[
+                    Profiles,
+                    Bonds,
+                    Corners,
+                    Starts,
+                    Points,
+                    Bodies,
+                    Minds,
+                    Connections,
+                    WallWords,
+                    Duties,
+                    Cues,
+                    States,
+                ],
                 &[Choices],
             ),
             Self::Advance => (&[Starts, Bodies, Minds, Choices], &[States, Status, Queues]),

@@ -2,6 +2,7 @@
 
 use super::shader::SCAN_BLOCK;
 use super::texels::Element;
+use crate::model::constants::{CRUMBS, TALLIES};
 use crate::model::layout::*;
 use crate::world::scene::Scene;
 
@@ -45,6 +46,9 @@ stores! {
     Members: "members", Texture(Word);
     Ties: "ties", Texture(Record(&Tie::LAYOUT));
     Corners: "corners", Texture(Point);
+    Drills: "drills", Texture(Record(&Drill::LAYOUT));
+    Duties: "duties", Texture(Record(&Duty::LAYOUT));
+    Posts: "posts", Texture(Record(&Post::LAYOUT));
     ProxyRules: "proxy_rules", Texture(Record(&ProxyRule::LAYOUT));
     Fences: "fences", Texture(Point);
     Edges: "edges", Texture(Record(&Edge::LAYOUT));
@@ -55,10 +59,15 @@ stores! {
     // Kept from step to step.
     States: "states", Buffer("array<State>");
     Proxies: "proxies", Buffer("array<ProxyState>");
+    Stances: "stances", Buffer("array<Stance>");
+    Vans: "vans", Buffer("array<Van>");
+    Crumbs: "crumbs", Buffer("array<vec2f>");
     Status: "status", Buffer("Status");
     Queues: "queues", Buffer("array<atomic<u32>>");
     // Made anew in each step.
     Cues: "cues", Texture(Record(&Cue::LAYOUT));
+    Holders: "holders", Buffer("array<atomic<u32>>");
+    Tallies: "tallies", Buffer("array<atomic<u32>>");
     List: "list", Buffer("List");
     ListWorkgroups: "workgroups", Buffer("array<atomic<u32>, 3>");
     Counts: "counts", Buffer("array<atomic<u32>>");
@@ -85,12 +94,20 @@ impl Store {
     pub fn size(self, scene: &Scene) -> u64 {
         let Globals { slot_count, bucket_count, edge_count, proxy_buckets, .. } = scene.globals();
         let (slots, buckets) = (slot_count as usize, (bucket_count + proxy_buckets) as usize);
-        let proxies = scene.proxy_rules.len();
+        let (proxies, vans) = (scene.proxy_rules.len(), scene.van_count as usize);
         let size = match self {
             Self::Profiles => size_of_val(&*scene.profiles),
             Self::Bonds => size_of_val(&*scene.bonds),
             Self::Ties => size_of_val(&*scene.ties),
             Self::Corners => size_of_val(&*scene.corners),
+            Self::Drills => size_of_val(&*scene.drills),
+            Self::Duties => size_of_val(&*scene.duties),
+            Self::Posts => size_of_val(&*scene.posts),
+            Self::Stances => scene.duties.len() * size_of::<Stance>(),
+            Self::Vans => vans * size_of::<Van>(),
+            Self::Crumbs => vans * 8 * CRUMBS as usize,
+            Self::Holders => 8 * scene.posts.len(),
+            Self::Tallies => vans * 4 * TALLIES as usize,
             Self::Rosters => size_of_val(&*scene.rosters),
             Self::Members => size_of_val(&*scene.members),
             Self::Edges => size_of_val(&*scene.terrain.mesh.edges),

@@ -94,6 +94,67 @@ fn every_kind_of_proxy_agrees() {
     ));
 }
 
+/// Social groups of every size who walk and talk, and blocks that form, among walls.
+fn formations() -> String {
+    let social = |goal: &str| {
+        format!(
+            "[[crowds]]\ncount = 90\n{SQUARE}\n{goal}\nformation = 'social'\ngroup_sizes = [0.1, 0.2, 0.2, 0.1, 0.1, 0.1, 0.1, 0.1]\n"
+        )
+    };
+    let block = |name: &str, shape: &str, y: f64| {
+        format!(
+            "[[groups]]\nname = '{name}'\n{shape}\n[[agents]]\nposition = [21, {y:?}]\ngoal = [39, 5]\ngroup = '{name}'\nrole = 'leader'\n\
+             [[crowds]]\ncount = 30\n{SQUARE}\ngroup = '{name}'\n[[crowds]]\ncount = 5\n{SQUARE}\ngroup = '{name}'\nstart = 2\n"
+        )
+    };
+    format!(
+        "world.walkable = 'POLYGON ((0 0, 40 0, 40 20, 0 20, 0 0))'\nworld.walls = [[[12, 0], [12, 8]], [[12, 10], [12, 17]], [[24, 3], [24, 12]]]\n\
+         destinations = [{{ name = 'bar', area = 'POLYGON ((0 0, 8 0, 8 8, 0 8, 0 0))' }}]\n{}{}{}{}{}",
+        social("goal = [39, 15]"),
+        social("goal = 'bar'\non_arrival = 'stay'"),
+        social("heading = [-1, 0]\navoidance = 'orca'"),
+        block("a", "columns = 4", 9.0),
+        block("b", "slots = [[1, 0], [-1, 1], [-1, -1], [-2.5, 0.3]]", 16.0)
+    )
+}
+
+#[test]
+fn social_groups_blocks_and_half_planes_agree() {
+    assert_steps_agree(&formations());
+    assert_steps_agree(&format!(
+        "simulation = {{ model = 'plain', avoidance = 'orca' }}\n[[crowds]]\ncount = 300\n{SQUARE}\ngoal_area = 'POLYGON ((0 0, 20 0, 0 20, 0 0))'"
+    ));
+}
+
+/// What a formation remembers acts only in later steps, so these are compared along whole paths.
+#[test]
+fn formations_walk_the_same_paths_on_both_back_ends() {
+    for (name, steps) in [
+        ("doorway", 200),
+        ("overtake", 200),
+        ("narrow-corridor", 260),
+        ("block-corner", 100),
+        ("block-door", 75),
+        ("blocks", 50),
+    ] {
+        let [cpu, gpu] = [on_cpu(), on_gpu()].map(|builder| {
+            Scenario::built_in(name)
+                .unwrap()
+                .with_steps(steps)
+                .start(builder)
+                .and_then(|mut run| run.finish().and_then(|_| run.frame()))
+                .unwrap()
+        });
+        for (one, other) in cpu.agents().iter().zip(gpu.agents()) {
+            assert!(
+                one.position.distance(other.position) < 0.05
+                    && one.arrangement == other.arrangement,
+                "{name}: {one:?} {other:?}"
+            );
+        }
+    }
+}
+
 #[test]
 fn neighbours_are_right_in_a_full_cell_and_in_cells_that_share_a_bucket() {
     let mut simulation = on_cpu().build().unwrap();
@@ -148,11 +209,14 @@ fn every_built_in_scenario_runs_alike_on_both_back_ends() {
 #[test]
 fn a_fork_goes_on_as_the_original_does() {
     for builder in [on_cpu(), on_gpu()] {
-        let mut run = Scenario::built_in("crosswalk")
-            .and_then(|it| it.with_value("crowds.1.proxies", "['trail', 'protection']"))
-            .unwrap()
-            .start(builder.clone())
-            .unwrap();
+        let mut run = start(
+            &formations().replacen(
+                "count = 90",
+                "count = 90\nproxies = ['trail', 'protection']",
+                1,
+            ),
+            builder.clone(),
+        );
         let original = run.simulation_mut();
         original.run(70).unwrap();
         let mut copy = original.fork(on_gpu()).unwrap().fork(builder).unwrap();

@@ -3,6 +3,7 @@
 
 mod agents;
 mod analysis;
+mod blocks;
 mod cli;
 mod common;
 mod compare_gpu_cpu;
@@ -15,5 +16,6 @@ mod relations;
 mod repeatability;
 mod routes;
 mod scenarios;
+mod social;
 mod validation;
 mod worlds;

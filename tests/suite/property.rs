@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use throng::analysis::{largest_overlap, largest_wall_overlap};
 use throng::glam::DVec2;
-use throng::{Agent, Area, Formation, Group, OnArrival, Role, SimulationBuilder};
+use throng::{Agent, Area, Avoidance, Error, Formation, Group, OnArrival, Role, SimulationBuilder};
 
 use crate::common::*;
 
@@ -16,7 +16,7 @@ fn point() -> impl Strategy<Value = DVec2> {
 fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
     let obstacles = prop::collection::vec((point(), 0.0..3.0, 0.2..4.0_f64, 0.1..2.0_f64), 0..14);
     let walls = prop::collection::vec((point(), point()), 0..4);
-    let agents = prop::collection::vec((point(), point(), 0.12..0.3, 0.8..2.0, 0..7_usize), 1..25);
+    let agents = prop::collection::vec((point(), point(), 0.12..0.3, 0.8..2.0, 0..10_usize), 1..25);
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
@@ -40,7 +40,9 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
             let formations =
                 [Formation::Free, Formation::Abreast, Formation::Queue, Formation::Guide];
             let kinds = formations.map(|it| Group::new().formation(it).extended_count(1));
-            let groups = kinds.into_iter().chain([Group::new()]).map(|it| simulation.add_group(it));
+            let others =
+                [Group::new(), Group::new().formation(Formation::Social), Group::new().columns(2)];
+            let groups = kinds.into_iter().chain(others).map(|it| simulation.add_group(it));
             let groups = groups.collect::<throng::Result<Vec<_>>>()?;
             let common_goal = agents[0].1;
             for (start, goal, radius, speed, kind) in agents {
@@ -49,13 +51,14 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
                         .goal(if goal.x < 10.0 && kind < groups.len() { common_goal } else { goal })
                         .group(groups.get(kind).copied())
                         .role(if goal.y < 4.0 { Role::Leader } else { Role::Member })
+                        .avoidance(if start.x < 5.0 { Avoidance::Orca } else { Avoidance::Cones })
                         .radius(radius)
                         .speed(speed)
                         .start(0.1)
                         .on_arrival(OnArrival::Leave);
                     let outcome = simulation.add_agent(agent);
                     prop_assert!(
-                        matches!(outcome, Ok(_) | Err(throng::Error::Unreachable(_))),
+                        matches!(outcome, Ok(_) | Err(Error::Unreachable(_) | Error::Limit(_))),
                         "{outcome:?}"
                     );
                 }

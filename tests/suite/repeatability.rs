@@ -11,6 +11,9 @@ fn outcome(builder: SimulationBuilder, seed: u64, read_every_step: bool) -> (Fra
                 world.walls = [[[22, 0], [22, 3]], [[22, 4], [22, 15]], [[22, 16], [22, 20]]]\n\
                 destinations = [{ name = 'out', area = 'POLYGON ((24 0, 30 0, 30 20, 24 20, 24 0))' }]\n\
                 [[crowds]]\ncount = 900\narea = 'POLYGON ((0 0, 22 0, 22 12, 0 12, 0 0))'\ngoal = 'out'\ngroup_sizes = [0.3, 0.7]\n\
+                [[crowds]]\ncount = 60\narea = 'POLYGON ((20 12, 24 12, 24 20, 20 20, 20 12))'\ngoal = 'out'\ngroup_sizes = [0, 0.4, 0.6]\nformation = 'social'\n\
+                [[groups]]\nname = 'block'\ncolumns = 3\n\
+                [[crowds]]\ncount = 20\narea = 'POLYGON ((22 5, 24 5, 24 11, 22 11, 22 5))'\ngoal = 'out'\ngroup = 'block'\nstart = { min = 0, max = 4 }\n\
                 [[crowds]]\ncount = 100\narea = 'POLYGON ((0 15, 3 15, 3 20, 0 20, 0 15))'\ngoal = 'out'\nstart = { min = 1, max = 3 }\nproxies = ['aggression', 'trail', 'priority']\n\
                 [[groups]]\nname = 'led'\nextended_count = 1\n\
                 [[agents]]\nposition = [21, 15.5]\ngoal = 'out'\ngroup = 'led'\nrole = 'leader'\n\

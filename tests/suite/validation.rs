@@ -43,6 +43,8 @@ suites! {
     scenes: Suite::Scenes,
     study: Suite::Study,
     proxies: Suite::Proxies,
+    social: Suite::Social,
+    blocks: Suite::Blocks,
 }
 
 /// A folder in which twelve pairs walk east, `stagger` behind and `apart` beside each other.

@@ -184,3 +184,46 @@ fn a_shaped_connection_holds_the_velocities_that_come_into_its_region_or_stay_th
     }
     assert!(connected > 200, "{connected}");
 }
+
+#[test]
+fn two_who_keep_to_their_half_planes_never_collide_and_no_half_plane_is_needlessly_wide() {
+    use crate::cpu::orca::{half_plane_depth, half_planes};
+    let depth = |me: Body, other: Body, candidate: Vec2| {
+        dispatch!(Level::new(), simd => {
+            let others = see(simd, 0, 0, &[me, other], &[1]);
+            let obstacles = velocity_obstacle(me.velocity, &others, all(simd, 0.5), all(simd, HORIZON), all(simd, FAR));
+            let planes = half_planes(simd, me.velocity, &obstacles, others.distance * (0.5 / HORIZON));
+            half_plane_depth(&planes, 0, one(simd, candidate))[0]
+        })
+    };
+    let mut allowed = 0;
+    for case in 0..3000 {
+        let me = Body { velocity: random_vector(case, 0, 1.5), radius: 0.3, ..Body::default() };
+        let other = Body {
+            position: random_vector(case, 1, 3.0),
+            velocity: random_vector(case, 2, 1.5),
+            radius: 0.4,
+            ..me
+        };
+        if other.position.length() < 0.71 {
+            continue;
+        }
+        let closest_with =
+            |relative: Vec2| closest(other.position, relative.as_dvec2(), 0.0, HORIZON);
+        let [mine, theirs] = [3, 4].map(|key| random_vector(case, key, 2.0));
+        if depth(me, other, mine) < 0.0 && depth(other, me, theirs) < 0.0 {
+            assert!(closest_with(mine - theirs) > 0.699, "case {case}");
+            allowed += 1;
+        }
+        // Each takes half of the least change that just avoids the other.
+        let slope = |way: Vec2| depth(me, other, me.velocity + way) - depth(me, other, me.velocity);
+        let change =
+            -2.0 * depth(me, other, me.velocity) * Vec2::new(slope(Vec2::X), slope(Vec2::Y));
+        let relative = me.velocity - other.velocity;
+        assert!((closest_with(relative + change) - 0.7).abs() < 2e-3, "case {case}");
+        let collides = |velocity: Vec2| closest_with(velocity) < 0.7;
+        let shorter = relative + random_direction(random_bits(3, case, 0)) * 0.98 * change.length();
+        assert!(change.length() < 0.05 || collides(shorter) == collides(relative), "case {case}");
+    }
+    assert!(allowed > 500);
+}

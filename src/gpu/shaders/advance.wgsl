@@ -10,31 +10,23 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     let slot = mind.slot;
     let choice = choices(thread.x);
     let impatience = states[slot].impatience;
+    // Only formations keep flags that a body has no room for.
+    var flags = body.flags & BODY_FLAGS;
+    if HAS_FORMATIONS {
+        flags = states[slot].flags;
+    }
     let blocked = blockage(choice.velocity, mind.desired);
     states[slot].position = body.position + choice.velocity * globals.time_step;
     states[slot].velocity = choice.velocity;
     states[slot].intent = choice.intent;
     states[slot].lent_rank = choice.lent_rank;
     states[slot].search_radius = choice.search_radius;
-    states[slot].flags = (body.flags & 0xffffu & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
+    states[slot].flags = (flags & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
     states[slot].impatience = impatience + (blocked - impatience) * easing(PATIENCE_TIME);
-    states[slot].facing = turn_to_face(states[slot].facing, choice.velocity, mind.desired);
+    states[slot].facing = turn_to_face(states[slot].facing, choice.velocity + 0.3 * mind.desired, globals.time_step);
     if has(choice.flags, SEARCH_CUT_SHORT) {
         atomicAdd(&status.counters.crowded_searches, 1u);
     }
-}
-
-fn easing(time_constant: f32) -> f32 {
-    return globals.time_step / (time_constant + globals.time_step);
-}
-
-fn turn_to_face(facing: vec2f, velocity: vec2f, desired: vec2f) -> vec2f {
-    let heading = velocity + 0.3 * desired;
-    let wanted = direction_or(heading, facing);
-    let sine = perp_dot(facing, wanted);
-    let lag = select(select(-1.0, 1.0, sine > 1e-3), sine, dot(facing, wanted) >= 0.0);
-    let turn = lag * ramp(length(heading), 0.05, 0.5) * easing(FACING_TIME);
-    return select(normalize(facing + perp(facing) * turn), facing, turn == 0.0);
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -4,7 +4,7 @@ fn body_of(state: State) -> Body {
     return Body(
         state.position, state.velocity, state.intent, state.radius,
         select(min(state.rank, state.lent_rank), -FAR, has(state.flags, UNYIELDING)),
-        state.flags | (u32(state.impatience * 65535.0) << 16u),
+        (state.flags & BODY_FLAGS) | (u32(state.impatience * 65535.0) << 16u),
     );
 }
 

@@ -15,6 +15,12 @@ fn connection_distance(connection: Connection, candidates: Candidates) -> vec4f 
     return disc_distance(connection.centre, connection.extent.x, relative);
 }
 
+// Salehi and Sung, Eq. 3 to 6.
+fn wedge_distance(wedge: vec2f, velocity: vec2f, candidates: Candidates) -> vec4f {
+    let relative = turned(less(candidates, velocity), wedge);
+    return max((abs(relative.y) - relative.x) * sqrt(0.5), vec4f(0.0));
+}
+
 fn disc_distance(centre: vec2f, reach: f32, relative: Candidates) -> vec4f {
     let away = length(centre);
     if away <= reach {

@@ -15,7 +15,7 @@ fn connect(@builtin(global_invocation_id) thread: vec3u) {
     }
     kin_of(thread.x);
     state = states[slot];
-    locate_self();
+    viewpoint = viewpoint_at(state.position, state.triangle);
     var written = 0u;
     let parts = 1u + u32(bond.connection_room > bond.connection_count);
     for (var part = u32(bond.connection_count == 0u); part < parts; part++) {
@@ -82,9 +82,16 @@ fn is_eligible(tie: Tie) -> bool {
     if tie.id != NONE {
         return true;
     }
+    if has(profile.traits, IS_SOCIAL) && !(walks_along(state.flags) && walks_along(states[tie.slot].flags)) {
+        return false;
+    }
     let theirs = profiles(tie.slot);
     let echoes = (theirs.traits & (IS_FOLLOWER | IS_LEADER)) == IS_FOLLOWER && has(profile.traits, GOAL_KIND | IS_LEADER);
     return !echoes && (tie.shape != SHAPE_QUEUE || is_behind(theirs, states[tie.slot]));
+}
+
+fn walks_along(flags: u32) -> bool {
+    return (flags & (SHARING | SETTLED)) == SHARING;
 }
 
 fn is_behind(theirs: Profile, other: State) -> bool {

@@ -31,7 +31,7 @@ fn defer(@builtin(global_invocation_id) thread: vec3u) {
     let slot = atomicExchange(&alerted[index], 0u) - 1u;
     let state = states[slot];
     var me = body_of(state);
-    let near = find_proxies(me, slot, profiles(slot));
+    let near = find_proxies(me, slot, profiles(slot), in_party(state));
     let now = status.counters.step;
     let away = f32(max(now - state.waited_until, 1u) - 1u) * globals.time_step;
     let waited = max(state.waited - FORGETTING * away, 0.0);
@@ -69,7 +69,7 @@ fn show(desired: vec2f, urge: f32, wish: vec2f, body: ptr<function, Body>) {
     }
 }
 
-fn find_proxies(me: Body, slot: u32, profile: Profile) -> NearProxies {
+fn find_proxies(me: Body, slot: u32, profile: Profile, with_party: bool) -> NearProxies {
     var marks: Bond;
     if has(profile.traits, IS_MARKED) {
         marks = bonds(slot);
@@ -85,7 +85,7 @@ fn find_proxies(me: Body, slot: u32, profile: Profile) -> NearProxies {
         for (var index = runs.first - first; index < runs.end - first; index++) {
             let shade = shades(index);
             let apart = distance(shade.position, me.position) - shade.radius - me.radius;
-            let gap = select(FAR, apart, (apart < sight_of(shade.kind)) & sees(slot, marks, own_claim, shade) & !is_a_friends(profile, shade));
+            let gap = select(FAR, apart, (apart < sight_of(shade.kind)) & sees(slot, marks, own_claim, shade) & !is_a_friends(profile, with_party, shade));
             var key = gap;
             var moving = index;
             for (var k = 0u; k < PROXIES; k++) { // unrolled
@@ -102,8 +102,16 @@ fn find_proxies(me: Body, slot: u32, profile: Profile) -> NearProxies {
     return near;
 }
 
-fn is_a_friends(profile: Profile, shade: Shade) -> bool {
-    return HAS_GROUPS && has(profile.traits, IS_CONNECTED) && shade.kind <= PROXY_PROTECTION && profile.group != NONE && profile.group == profiles(shade.parent).group;
+fn in_party(state: State) -> bool {
+    return has(state.flags, ARRANGEMENT) && (state.flags & ARRANGEMENT) <= CONVERSING;
+}
+
+fn is_a_friends(profile: Profile, with_party: bool, shade: Shade) -> bool {
+    if HAS_FORMATIONS && shade.kind == PROXY_SPACE {
+        return with_party || profile.group == shade.key;
+    }
+    let belongs = (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_CONNECTED | IS_MARCHER);
+    return belongs && shade.kind <= PROXY_PROTECTION && profile.group != NONE && profile.group == profiles(shade.parent).group;
 }
 
 fn sees(slot: u32, marks: Bond, own_claim: f32, shade: Shade) -> bool {
@@ -153,7 +161,7 @@ fn leave(cone: Cone, velocity: vec2f) -> vec2f {
     let along_leg = select(dot(relative, leg), max(dot(relative, leg), 0.6 * length(relative)), cone.skirted);
     var change = select(vec2f(-both.y, 0.0), leg * along_leg - relative, cone.skirted || both.x < both.y);
     change *= select(0.0, cone.heed, min(both.x, both.y) > 0.0);
-    return velocity + cone.normal * change.x + perp(cone.normal) * change.y;
+    return velocity + rotate(cone.normal, change);
 }
 
 fn avoid(wish: vec2f) -> vec2f {

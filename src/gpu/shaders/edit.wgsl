@@ -27,8 +27,11 @@ fn apply_edit(@builtin(global_invocation_id) thread: vec3u) {
     if state.flags == 0u {
         return;
     }
-    if has(edit.actions, EDIT_GOAL) {
-        state.flags &= ~(ARRIVED | CROWDED_OUT);
+    if has(edit.actions, EDIT_GOAL | select(0u, EDIT_SHARED_GOAL | EDIT_DISCHARGE, has(state.flags, SHARING))) {
+        state.flags &= ~(ARRIVED | CROWDED_OUT | HALTED);
+    }
+    if has(edit.actions, EDIT_DISCHARGE) {
+        state.flags &= ~(MUSTERED | SHARING | POSE_FLAGS);
     }
     let profile = profiles(edit.slot);
     let unyielding = select(0u, UNYIELDING, has(profile.traits, IS_HOST_MOVED));

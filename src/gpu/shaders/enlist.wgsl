@@ -2,7 +2,11 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn enlist(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x < globals.slot_count && is_time_to_plan(profiles(thread.x), states[thread.x], status.counters.step) {
+    if thread.x >= globals.slot_count {
+        return;
+    }
+    let state = states[thread.x];
+    if is_time_to_plan(on_errand(thread.x, state.flags), state, status.counters.step) {
         add_to_list(thread.x);
     }
 }

@@ -13,6 +13,7 @@ struct Tangent {
 struct Funnel {
     origin: vec2f,
     radius: f32,
+    margin: f32,
     goal: vec2f,
     left: Tangent,
     right: Tangent,
@@ -23,8 +24,8 @@ struct Funnel {
     wait: f32,
 }
 
-fn open_funnel(origin: vec2f, radius: f32, goal: vec2f) -> Funnel {
-    return Funnel(origin, radius, goal, Tangent(), Tangent(), 0u, false, NONE, FAR, 0.0);
+fn open_funnel(origin: vec2f, radius: f32, margin: f32, goal: vec2f) -> Funnel {
+    return Funnel(origin, radius, margin, goal, Tangent(), Tangent(), 0u, false, NONE, FAR, 0.0);
 }
 
 fn tangent_at(offset: vec2f, clearance: f32, side: f32, widest: f32) -> Tangent {
@@ -36,7 +37,7 @@ fn tangent_at(offset: vec2f, clearance: f32, side: f32, widest: f32) -> Tangent 
 
 fn tangent(funnel: Funnel, vertex: vec2f, berth: f32, side: f32) -> Tangent {
     let to_goal = distance(vertex, funnel.goal);
-    let clearance = max(min(min(berth, funnel.radius + CORNER_MARGIN), to_goal), funnel.radius);
+    let clearance = max(min(min(berth, funnel.radius + funnel.margin), to_goal), funnel.radius);
     return tangent_at(vertex - funnel.origin, clearance, side, max(min(WIDEST_BERTH * berth - LANE_MARGIN, to_goal), TINY));
 }
 

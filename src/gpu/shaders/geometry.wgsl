@@ -2,6 +2,7 @@
 
 const ZERO = vec2f(0.0);
 const EAST = vec2f(1.0, 0.0);
+const PI = 3.1415927;
 
 fn perp(vector: vec2f) -> vec2f {
     return vec2f(-vector.y, vector.x);
@@ -31,6 +32,11 @@ fn direction_or(vector: vec2f, fallback: vec2f) -> vec2f {
 
 fn in_frame(vector: vec2f, axis: vec2f) -> vec2f {
     return vec2f(dot(vector, axis), perp_dot(axis, vector));
+}
+
+// Undoes `in_frame`.
+fn rotate(axis: vec2f, vector: vec2f) -> vec2f {
+    return axis * vector.x + perp(axis) * vector.y;
 }
 
 fn limit_length(vector: vec2f, limit: f32) -> vec2f {

@@ -9,8 +9,8 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     if slot >= globals.slot_count {
         return;
     }
-    profile = profiles(slot);
     state = states[slot];
+    profile = on_errand(slot, state.flags);
     let now = status.counters.step;
     if is_due(profile, state, now) {
         state.flags |= DUE;
@@ -24,7 +24,7 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     let kind = profile.traits & GOAL_KIND;
     if has(profile.traits, IS_HOST_MOVED) {
         state.flags &= ~STARTING;
-    } else if HAS_GROUPS && has(profile.traits, IS_FOLLOWER) {
+    } else if (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_FOLLOWER) {
         follow(cues(slot));
     } else if kind == GOAL_NONE {
         keep_place();
@@ -38,7 +38,7 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     if has(state.flags, SETTLED) {
         state.desired = stopping_velocity();
     }
-    if HAS_GROUPS && has(profile.traits, IS_PACED) {
+    if (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_PACED | IS_MARCHER) {
         state.desired = limit_length(state.desired, cues(slot).pace);
     }
     if has(state.flags, STARTING) {
@@ -88,13 +88,15 @@ fn follow(cue: Cue) {
     let speed = length(cue.velocity);
     let after = towards * max(dot(cue.velocity, towards), 0.0);
     let along = select(towards * speed, mix(cue.velocity, after, ramp(away, cue.huddle, 2.0 * cue.huddle)), in_sight);
-    let catching_up = towards * max(away - cue.extent, 0.0) / CATCH_UP_TIME;
+    let catching_up = towards * max(away - cue.extent, 0.0) / select(CATCH_UP_TIME, SLOT_TIME, has(state.flags, MARCHING));
     state.desired = limit_length(along + catching_up, min(max(profile.speed, 1.25 * speed), profile.max_speed));
     state.rank = min(cue.rank + away, RANK_IDLE);
 }
 
 fn keep_place() {
-    if has(profile.traits, IS_CONNECTED) {
+    if has(state.flags, HALTED) {
+        state.flags |= SETTLED;
+    } else if (profile.traits & (IS_CONNECTED | IS_SOCIAL)) == IS_CONNECTED {
         state.flags &= ~SETTLED;
     } else if has(state.flags, CROWDED_OUT | OVERLAPPED) || !has(state.flags, SETTLED) {
         state.aim = state.position;

@@ -22,7 +22,7 @@ struct Globals {
     proxy_buckets: u32,
     proxy_stride: u32,
     proxy_range: f32,
-    padding: u32,
+    drill_count: u32,
 }
 
 struct Profile {
@@ -142,7 +142,7 @@ struct Cue {
     extent: f32,
     pace: f32,
     padding: u32,
-    more_padding: vec2f,
+    wedge: vec2f,
 }
 
 struct Pick {
@@ -207,6 +207,75 @@ struct Shade {
     velocity: vec2f,
     heading: u32,
     rank: f32,
+}
+
+struct Drill {
+    kind: u32,
+    conversation: u32,
+    spacing: f32,
+    social_distance: f32,
+    link_distance: f32,
+    look_ahead: f32,
+    row_weight: f32,
+    subleader_ratio: f32,
+    leader: u32,
+    leader_id: u32,
+    heading: vec2f,
+    van: u32,
+    serial: u32,
+    first_post: u32,
+    post_count: u32,
+    columns: u32,
+    half_width: f32,
+    crumb_gap: f32,
+    padding: u32,
+}
+
+struct Duty {
+    goal: vec2f,
+    traits: u32,
+    route: u32,
+    anywhere: u32,
+    place: u32,
+    own_goal: u32,
+    speed: f32,
+}
+
+struct Post {
+    offset: vec2f,
+    link: f32,
+    padding: u32,
+}
+
+struct Stance {
+    centre: vec2f,
+    heading: vec2f,
+    velocity: vec2f,
+    lane: vec2f,
+    span: vec2f,
+    half_width: f32,
+    space: f32,
+    pace: f32,
+    shape: u32,
+    held: f32,
+    density: f32,
+    place: u32,
+    lag: f32,
+    subleader: u32,
+    subleader_id: u32,
+}
+
+struct Van {
+    tip: vec2f,
+    heading: vec2f,
+    velocity: vec2f,
+    position: vec2f,
+    rank: f32,
+    flags: u32,
+    serial: u32,
+    crumb_gap: f32,
+    pace: f32,
+    end: u32,
 }
 
 struct Edge {

@@ -34,6 +34,8 @@ struct Bearing {
     speed: f32,
     follows: f32,
     near: f32,
+    apart: f32,
+    files_past: f32,
 }
 
 fn first_impressions(me: Body, desired: vec2f) -> Impressions {
@@ -47,12 +49,24 @@ fn first_impressions(me: Body, desired: vec2f) -> Impressions {
 }
 
 fn notice(seen: ptr<function, Impressions>, me: Body, profile: Profile, other: Neighbour) {
+    let alike = dot(unpack2x16snorm(other.body.intent), seen.heading);
+    let follows = ramp(alike, -0.2, 0.3);
+    var files_past = 0.0;
+    var apart = 1.0;
+    if HAS_FORMATIONS {
+        let fellows = (other.body.rank == me.rank) | has(other.body.flags | me.flags, FOLLOWING);
+        let in_step = has(other.body.flags & me.flags, IN_STEP) & fellows;
+        files_past = select(0.0, ramp(alike, -0.7, -0.9), in_step);
+        apart = select(1.0, 1.0 - follows - files_past, in_step);
+    }
     let bearing = Bearing(
         dot(other.normal, seen.heading),
         perp_dot(seen.heading, other.normal),
         dot(other.body.velocity, seen.heading),
-        ramp(dot(unpack2x16snorm(other.body.intent), seen.heading), -0.2, 0.3),
-        ramp(other.distance, CROWDING_RANGE, 0.0),
+        follows,
+        ramp(other.distance, CROWDING_RANGE, 0.0) * apart,
+        apart,
+        files_past,
     );
     feel_pressure(seen, bearing);
     choose_side(seen, other, bearing);
@@ -69,7 +83,7 @@ fn keep_time_gap(seen: ptr<function, Impressions>, time_gap: f32, other: Neighbo
     let lane = LANE_WIDTH * (other.distance - other.gap);
     let in_lane = ramp(abs(bearing.left) * other.distance - lane, LANE_EDGE, 0.0) * ramp(bearing.ahead, 0.0, 0.36);
     let allowed = max(other.gap, 0.0) * (1.0 / max(time_gap, TINY)) + LEAD_SHARE * max(bearing.speed, 0.0);
-    seen.pace = min(seen.pace, seen.speed + (allowed - seen.speed) * in_lane * bearing.follows);
+    seen.pace = min(seen.pace, seen.speed + (allowed - seen.speed) * in_lane * bearing.follows * bearing.apart);
 }
 
 fn feel_pressure(seen: ptr<function, Impressions>, bearing: Bearing) {
@@ -83,14 +97,19 @@ fn feel_pressure(seen: ptr<function, Impressions>, bearing: Bearing) {
 fn choose_side(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bearing) {
     let aside = bearing.left * other.distance;
     let touch = other.distance - other.gap;
-    let front = max(bearing.ahead, 0.0) * ramp(other.gap, TURN_RANGE, 0.0);
+    let ahead = max(bearing.ahead, 0.0) * ramp(other.gap, TURN_RANGE, 0.0);
+    let front = ahead * bearing.apart;
     let oncoming = ramp(dot(unpack2x16snorm(other.body.intent), seen.heading), 0.0, -0.7) * ramp(abs(aside), KEEP_RIGHT_WIDTH, 0.0);
     let slower = max(seen.speed - bearing.speed, 0.0) * ramp(bearing.speed, 0.3, 0.7) * bearing.follows;
     let passing = clamp(aside * 20.0 - 0.1, -1.0, 1.0) * ramp(abs(aside) - touch, OVERTAKE_ROOM, -0.2);
     let comes_along = select(0.0, bearing.follows, has(other.body.flags, FOLLOWING));
     let bulk = (bearing.near - bearing.near * comes_along) * max(bearing.ahead + 0.1, 0.0) * (SPREAD_OPPOSED + (1.0 - SPREAD_OPPOSED) * bearing.follows);
     seen.turn -= front * (KEEP_RIGHT * oncoming + OVERTAKE * slower * passing) + SPREAD * bulk * bearing.left;
-    seen.shyness -= bearing.left * ramp(other.gap, SHY_GAP, 0.0) * saturate(bearing.ahead + 0.75);
+    if HAS_FORMATIONS {
+        let in_file = ahead * bearing.files_past * clamp(aside * 10.0 + 1.0, -1.0, 1.0) * ramp(abs(aside) - touch, FILE_ROOM, 0.0);
+        seen.turn -= in_file * FILE_TURN;
+    }
+    seen.shyness -= bearing.left * ramp(other.gap, SHY_GAP, 0.0) * bearing.apart * saturate(bearing.ahead + 0.75);
     seen.opposed = max(seen.opposed, front * (1.0 - bearing.follows));
 }
 
@@ -126,7 +145,7 @@ fn conclude(seen: Impressions, me: Body, profile: Profile) -> Manners {
     var flags = 0u;
     if !seen.idle {
         var pace = min(seen.pace, pressed_pace(seen));
-        pace *= 1.0 + select(HURRY, 0.0, has(profile.traits, IS_CONNECTED)) * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0);
+        pace *= 1.0 + select(HURRY, 0.0, has(profile.traits, IS_CONNECTED | IS_MARCHER)) * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0);
         let turn = clamp(seen.turn - IMPATIENT_TURN * impatience_of(me) * seen.opposed, -MAX_TURN, MAX_TURN) + SHY * seen.shyness;
         walk = direction_or(seen.heading + perp(seen.heading) * turn, ZERO) * pace;
         intent = seen.heading;

@@ -10,8 +10,8 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let slot = list.entries[thread.x];
-    profile = profiles(slot);
     state = states[slot];
+    profile = on_errand(slot, state.flags);
     let located = find_triangle();
     if state.mesh_epoch != globals.mesh_epoch {
         state.detour = NONE;
@@ -86,7 +86,7 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     if !located {
         return;
     }
-    wayfarer = Wayfarer(route, on_mesh(state.position), state.triangle, profile.radius, state.facing * crowdedness(profile, state), goal);
+    wayfarer = Wayfarer(route, on_mesh(state.position), state.triangle, profile.radius, corner_margin(), state.facing * crowdedness(profile, state), goal);
     var way = NO_PLAN;
     if old_detour != NONE {
         way = plan_detour(old_detour, old_bottleneck);
@@ -110,6 +110,13 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     }
 }
 
+fn corner_margin() -> f32 {
+    if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) && drills(profile.group).leader_id == profile.id {
+        return CORNER_MARGIN + (drills(profile.group).half_width + BLOCK_MARGIN);
+    }
+    return CORNER_MARGIN;
+}
+
 fn bearable_wait() -> f32 {
     let share = f32(random_bits(globals.seed, profile.id, NONE) & 255u) / 256.0;
     return select(LONG_WAIT, NEAR_AIM, share < RESTLESS_SHARE);
@@ -120,17 +127,21 @@ fn arrive(route: Route, slot: u32, now: u32) {
         return;
     }
     let to_aim = distance(state.aim, state.position);
+    let halted = HAS_FORMATIONS && has(state.flags, HALTED);
     var destination = NONE;
     var there = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG && to_aim < profile.radius;
     var place = profile.goal;
     if route.outlines != NONE {
         let stopped = (state.flags & (LAST_LEG | WALL_AHEAD)) == (LAST_LEG | WALL_AHEAD);
-        let margin = select(0.0, profile.radius + 0.02, stopped && to_aim < 2.0 * profile.radius);
+        var margin = select(0.0, profile.radius + 0.02, stopped && to_aim < 2.0 * profile.radius);
+        if halted {
+            margin = distance(nearest_target(route.outlines, state.position), state.position) + 0.02;
+        }
         destination = destination_at(route.outlines, state.position, margin);
         there = destination != NONE;
         place = state.position;
     }
-    if !there && !has(state.flags, CROWDED_OUT) {
+    if !there && !has(state.flags, CROWDED_OUT | HALTED) {
         if has(state.flags, SETTLED) && to_aim > SETTLED_RANGE {
             state.flags = (state.flags & ~(SETTLED | LAST_LEG)) | STALE_PLAN;
             state.aim = state.position;
@@ -142,7 +153,7 @@ fn arrive(route: Route, slot: u32, now: u32) {
     if leaves || !has(state.flags, ARRIVED) {
         raise(Notice(now, profile.id, slot, select(NOTICE_ARRIVED, NOTICE_LEFT, leaves), destination));
     }
-    state.aim = select(state.position, place, there);
+    state.aim = select(select(state.position, place, there), state.aim, halted);
     state.bottleneck = NONE;
     state.detour = NONE;
     state.flags = select(state.flags | ARRIVED | SETTLED, 0u, leaves);

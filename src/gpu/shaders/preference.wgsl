@@ -53,6 +53,10 @@ fn obstacle_depth(obstacle: Obstacle, candidates: Candidates) -> vec4f {
 struct Preference {
     obstacles: array<Obstacle, OBSTACLES>,
     wider: array<Obstacle, NEIGHBOURS>,
+    planes: array<HalfPlane, NEIGHBOURS>,
+    // Those of the cue of a member of a block.
+    wedge: vec2f,
+    slot_velocity: vec2f,
     distance_weight: f32,
     first_connection: u32,
     connection_count: u32,
@@ -117,16 +121,21 @@ fn avoidance(candidates: Candidates) -> vec4f {
     for (var k = 0u; k < OBSTACLES; k++) { // unrolled
         deepest = max(deepest, obstacle_depth(preference.obstacles[k], candidates));
     }
+    if HAS_ORCA {
+        for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+            deepest = max(deepest, half_plane_depth(preference.planes[k], candidates));
+        }
+    }
     return -deepest;
 }
 
 // m^VC (Ren et al., Eq. 8).
 fn cohesion(candidates: Candidates) -> vec4f {
     var sum = vec4f(0.0);
-    if !HAS_GROUPS {
-        return sum;
+    if HAS_FORMATIONS {
+        sum = wedge_distance(preference.wedge, preference.slot_velocity, candidates);
     }
-    for (var index = 0u; index < preference.connection_count; index++) {
+    for (var index = 0u; HAS_GROUPS && index < preference.connection_count; index++) {
         let connection = connections(preference.first_connection + index);
         sum += connection_distance(connection, candidates) * connection.weight;
     }

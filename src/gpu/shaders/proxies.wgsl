@@ -25,8 +25,13 @@ fn update_proxy(@builtin(global_invocation_id) thread: vec3u) {
             case PROXY_TRAIL: { trail(); }
             case PROXY_PROTECTION: { protection(states[rule.child]); }
             case PROXY_GUIDANCE: { guidance(states[rule.child]); }
+            case PROXY_SPACE: {
+                let stance = stances[rule.parent];
+                put(stance.centre, stance.velocity);
+                proxy.radius = stance.space * f32(has(parent.flags, MUSTERED));
+            }
             case PROXY_OFFSET: {
-                put(parent.position + parent.facing * rule.place.x + perp(parent.facing) * rule.place.y, parent.velocity);
+                put(parent.position + rotate(parent.facing, rule.place), parent.velocity);
             }
             default: {
                 put(rule.place + rule.velocity * proxy.age, rule.velocity);

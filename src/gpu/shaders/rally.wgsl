@@ -113,8 +113,6 @@ fn cue_from(tie: Tie) -> Cue {
     cue.rank = min(guide.rank, select(RANK_RESTING, 0.5 * RANK_RESTING, length(cue.velocity) > 0.1));
     cue.huddle = huddle(reach);
     cue.extent = extent(tie.shape, reach, ahead);
-    if globals.edge_count > 0u {
-        cue.triangle = locate(on_mesh(guide.position), guide.triangle, MAX_LOCATE_STEPS).triangle;
-    }
+    cue.triangle = viewpoint_at(guide.position, guide.triangle).triangle;
     return cue;
 }

@@ -1,13 +1,7 @@
 // Turns a connection neighbour into the region in which the agent wants to be (Ren et al., §3.4).
 // Twin of `cpu/regions.rs`.
 
-var<private> own_triangle: u32;
-
-fn locate_self() {
-    if HAS_WALLS {
-        own_triangle = locate(on_mesh(state.position), state.triangle, MAX_SIGHT_EDGES).triangle;
-    }
-}
+var<private> viewpoint: Viewpoint;
 
 fn band(reach: f32, touch: f32, near: f32, far: f32) -> vec2f {
     let least = max(near * reach, touch + SHAPE_GAP);
@@ -18,7 +12,7 @@ fn connection(pick: Pick, share: f32) -> Connection {
     let other = states[pick.slot];
     let plain = has(profile.traits, IS_PLAIN);
     let weight = pick.influence * share * select(loyalty(other), 1.0, plain);
-    if weight == 0.0 || !in_sight(other.position) {
+    if weight == 0.0 || !sees(viewpoint, other.position) {
         return Connection();
     }
     let follows = has(profile.traits, IS_FOLLOWER);
@@ -115,25 +109,7 @@ fn side(pick: Pick, other: State) -> f32 {
 
 fn has_room(place: vec2f, disc: Connection) -> bool {
     let ahead = disc.centre + place + vec2f(SHAPE_FORESIGHT, select(state.radius, -state.radius, place.y < 0.0));
-    return in_sight(state.position + disc.axis * ahead.x + perp(disc.axis) * ahead.y);
-}
-
-fn in_sight(end: vec2f) -> bool {
-    if !HAS_WALLS {
-        return true;
-    }
-    var triangle = own_triangle;
-    for (var hop = 0u; hop < MAX_SIGHT_EDGES; hop++) {
-        let index = exit_towards(triangle, on_mesh(state.position), end);
-        if index == NONE || edges(index).twin == NONE {
-            return true;
-        }
-        if edges(index).width <= 0.0 {
-            return false;
-        }
-        triangle = edges(index).twin / 3u;
-    }
-    return false;
+    return sees(viewpoint, state.position + rotate(disc.axis, ahead));
 }
 
 fn loyalty(other: State) -> f32 {

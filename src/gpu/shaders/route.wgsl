@@ -17,6 +17,7 @@ struct Wayfarer {
     position: vec2f,
     triangle: u32,
     radius: f32,
+    margin: f32,
     lane: vec2f,
     goal: vec2f,
 }
@@ -141,7 +142,7 @@ fn finish(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
 }
 
 fn plan_by(first: u32) -> Plan {
-    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.goal);
+    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.margin, wayfarer.goal);
     var end = waypoint_position(first);
     if !sight(&funnel, end, first >> 3u).free {
         return NO_PLAN;
@@ -169,7 +170,7 @@ fn plan_by(first: u32) -> Plan {
 }
 
 fn plan_route() -> Plan {
-    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.goal);
+    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.margin, wayfarer.goal);
     if sight(&funnel, wayfarer.goal, NONE).free {
         return finish(funnel, wayfarer.goal, true, distance(wayfarer.goal, wayfarer.position));
     }
@@ -206,7 +207,7 @@ fn leaves_a_queue(old: u32, next: u32) -> bool {
 
 fn seek_detour(plan: Plan, bits: u32) -> Plan {
     let reach = DETOUR_SIGHT * f32((scramble(bits) & 255u) + 1u) / 256.0;
-    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.goal);
+    var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.margin, wayfarer.goal);
     let index = sight(&funnel, wayfarer.position + random_direction(bits) * reach, NONE).last;
     if index == NONE {
         return plan;

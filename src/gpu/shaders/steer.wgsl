@@ -40,13 +40,17 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         manners = no_manners(mind.desired, profile);
     }
     var flags = manners.flags;
-    if settled_ahead != NONE && crowds_out(me, profile, settled_ahead) {
+    if settled_ahead != NONE && crowds_out(me, errand(index), errand(settled_ahead)) {
         flags |= CROWDED_OUT;
     }
 
     new_preference(profile, manners.desired);
-    if HAS_GROUPS && has(profile.traits, IS_CONNECTED) {
+    if (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_CONNECTED | IS_MARCHER) {
         connect(bonds(mind.slot), select(manners.giving, 1.0, has(me.flags, DEFERRING)));
+    }
+    if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) {
+        preference.wedge = cues(mind.slot).wedge;
+        preference.slot_velocity = cues(mind.slot).velocity;
     }
     if HAS_ALOOF && has(profile.traits, IS_ALOOF) {
         let bond = bonds(mind.slot);
@@ -57,6 +61,13 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     }
     for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
         preference.obstacles[k] = neighbour_obstacle(me, profile, manners, neighbours[k], k < nearest.count);
+    }
+    if HAS_ORCA && has(profile.traits, IS_ORCA) {
+        for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+            let own = responsibility(profile, manners, neighbours[k]);
+            preference.planes[k] = half_plane(me.velocity, preference.obstacles[k], own.x * neighbours[k].distance / own.y);
+            preference.obstacles[k].cut = FAR;
+        }
     }
     preference.obstacles[NEIGHBOURS] = wall_obstacle(near[0]);
     preference.obstacles[NEIGHBOURS + 1u] = wall_obstacle(near[1]);
@@ -77,16 +88,21 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     set_choices(index, Choice(velocity, pack2x16snorm(manners.intent), manners.lent_rank, nearest.radius, flags, best.score, 0u));
 }
 
+// The share, and the horizon.
+fn responsibility(profile: Profile, manners: Manners, other: Neighbour) -> vec2f {
+    let unyielding = has(other.body.flags, UNYIELDING);
+    let horizon = select(manners.horizon, profile.horizon, unyielding);
+    return vec2f(select(0.5, 1.0, unyielding), select(horizon, max(PARTING_TIME, globals.time_step), other.gap < 0.0));
+}
+
 // An obstacle that is cut `FAR` away has only its safe speed.
 fn neighbour_obstacle(me: Body, profile: Profile, manners: Manners, other: Neighbour, exists: bool) -> Obstacle {
     let plain = has(profile.traits, IS_PLAIN);
     let unyielding = has(other.body.flags, UNYIELDING);
     let in_front = dot(other.normal, select(me.velocity, manners.desired, me.rank < RANK_RESTING)) > 0.0;
     let heeded = in_front & !has(me.flags, SETTLED) & (other.gap >= -DEEP_OVERLAP);
-    let share = select(0.5, 1.0, unyielding);
-    var horizon = select(manners.horizon, profile.horizon, unyielding);
-    horizon = select(horizon, max(PARTING_TIME, globals.time_step), other.gap < 0.0);
-    var obstacle = velocity_obstacle(me.velocity, other, share, horizon, select(safe_speed(me, other), FAR, plain | !exists));
+    let own = responsibility(profile, manners, other);
+    var obstacle = velocity_obstacle(me.velocity, other, own.x, own.y, select(safe_speed(me, other), FAR, plain | !exists));
     obstacle.cut = select(FAR, obstacle.cut, exists & (plain | unyielding | heeded));
     return obstacle;
 }
@@ -112,8 +128,12 @@ fn is_settled_ahead(other: Neighbour, desired: vec2f) -> bool {
     return has(other.body.flags, SETTLED) & (other.gap < SETTLING_GAP) & (dot(other.normal, desired) > 0.0);
 }
 
-fn crowds_out(me: Body, profile: Profile, other: u32) -> bool {
-    let theirs = profiles(minds(other).slot);
+fn errand(index: u32) -> Profile {
+    let slot = minds(index).slot;
+    return on_errand(slot, states[slot].flags);
+}
+
+fn crowds_out(me: Body, profile: Profile, theirs: Profile) -> bool {
     let kind = profile.traits & GOAL_KIND;
     let same_area = theirs.route == profile.route && impatience_of(me) > 0.5;
     let same_point = distance(theirs.goal, profile.goal) < me.radius + theirs.radius;

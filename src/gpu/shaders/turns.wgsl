@@ -20,7 +20,7 @@ fn is_time_to_plan(profile: Profile, state: State, now: u32) -> bool {
 
 fn crowdedness(profile: Profile, state: State) -> f32 {
     let radius = max(state.search_radius, 0.1);
-    let density = f32(profile.neighbour_count) / (3.1415927 * radius * radius);
+    let density = f32(profile.neighbour_count) / (PI * radius * radius);
     return select(0.0, ramp(density, 0.4, 1.0), state.search_radius < profile.neighbour_range);
 }
 

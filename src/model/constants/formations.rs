@@ -58,8 +58,9 @@ shared_constants! {
     /// The strangers to the square metre from which a party walks in a V, and in a river.
     V_DENSITY: f32 = 0.45;
     RIVER_DENSITY: f32 = 0.9;
-    /// The same for the end of a conversation's group space. On the move it ends at `RIVER_DENSITY`.
-    TALK_DENSITY: f32 = 2.0;
+    /// The same for a packed crowd, in which even a conversation has no group space. On the move
+    /// that ends at `RIVER_DENSITY`.
+    PACKED_DENSITY: f32 = 2.0;
     /// How far from its centre a party counts strangers, in metres, and with which time constant.
     DENSITY_RANGE: f32 = 2.5;
     DENSITY_TIME: f32 = 1.5;
@@ -82,7 +83,7 @@ shared_constants! {
     PLACE_TIME: f32 = 0.8;
     PLACE_SPEED: f32 = 0.7;
     /// How far ahead of its place it stays, in metres, with someone close behind.
-    PLACE_SLACK: f32 = 0.45;
+    PLACE_SLACK: f32 = 0.6;
     /// In a crowd before a place that is narrower than this, in metres, each takes its own turn.
     QUEUE_WIDTH: f32 = 3.2;
     /// This near to its place, in metres, a member has arrived.
@@ -95,6 +96,11 @@ shared_constants! {
     // Blocks.
     /// The points of its track that a block remembers.
     CRUMBS: u32 = 32;
+    /// The words of a block's tally.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+    TALLIES: u32 = 5;
+    /// The slowest member's highest speed is at least this many times the leader's pace.
+    CATCHING_UP: f32 = 1.1;
     /// The time constant with which the tip of a block follows its leader's dodges, in seconds.
     TIP_TIME: f32 = 2.0;
     /// What a leader adds to the half width of its block at a corner, in metres: the block cuts in.
