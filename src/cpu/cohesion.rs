@@ -35,10 +35,11 @@ pub(super) fn connection_distance<S: Simd>(
 }
 
 /// How far each velocity is outside the two half-planes, at 45° to either side of the way to a
-/// slot, that bring a member nearer to it (Salehi and Sung, Eq. 3 to 6).
+/// slot or a subleader, that bring a member nearer to it (Salehi and Sung, Eq. 3 to 6).
 #[inline(always)]
 pub(super) fn wedge_distance<S: Simd>(cue: &Cue, candidates: Candidates<S>) -> f32x8<S> {
-    let Candidates { x: along, y: across } = candidates.less(cue.velocity).turned(cue.wedge);
+    let Candidates { x: along, y: across } =
+        candidates.less(cue.velocity * cue.apex_share).turned(cue.wedge);
     ((across.abs() - along) * std::f32::consts::FRAC_1_SQRT_2).max(0.0)
 }
 

@@ -53,12 +53,14 @@ impl Company<'_> {
         let mut stance = self.members[talking.unwrap_or(first)].stance;
         if talking.is_none() {
             stance.heading = direction_or(stance.heading, self.members[first].state.facing);
-            (stance.centre, stance.lane) =
-                (self.meeting_place(party, radius, stance.heading), Vec2::ZERO);
+            stance.centre = self.meeting_place(party, radius, stance.heading);
+            (stance.lane, stance.held) = (Vec2::ZERO, 0.0);
         }
+        stance.held = (stance.held + self.context.globals.time_step).min(SETTLING_TIME);
         // In steps that cannot cross a wall, which pushes back from the other side.
         stance.centre += limit_length(stance.lane + self.way_into_area(party), radius)
-            * easing(2.0 * PLACE_TIME, self.context.globals.time_step);
+            * easing(2.0 * PLACE_TIME, self.context.globals.time_step)
+            * ramp(stance.held, SETTLING_TIME, 0.75 * SETTLING_TIME);
         // The gap in the circle is ahead, which gives three members the thesis's 150° and 30°.
         let places: Places = std::array::from_fn(|place| {
             Vec2::from_angle((2 * place + 1) as f32 * PI / count as f32) * radius

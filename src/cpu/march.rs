@@ -9,12 +9,12 @@ use super::errand::replanning;
 use super::free_space::wall_in_ellipse;
 use super::ranks::{claim, seat, swap};
 use super::sight::Viewpoint;
-use super::track::{Track, lead};
+use super::track::{Slot, Track, lead};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Cue, Drill, Stance, State};
 use crate::model::pass::FormationMemories;
-use crate::world::geometry::{direction_or, ramp};
+use crate::world::geometry::{direction_or, limit_length, ramp};
 
 pub(super) fn run(
     context: Context,
@@ -106,6 +106,8 @@ impl Marcher<'_> {
         let flags = before & !POSE_FLAGS | pose | SHARING;
         let new_errand = (flags ^ before) & (MARCHING | SHARING) != 0;
         self.state.flags = if new_errand { replanning(flags) } else { flags };
+        let new_target = pose & MARCHING != 0 && (flags ^ before) & ARRANGEMENT != 0;
+        self.state.flags |= if new_target { STALE_PLAN } else { 0 };
         self.state.flags |= if pose & HALTED != 0 { SETTLED } else { 0 };
         cue
     }
@@ -114,14 +116,11 @@ impl Marcher<'_> {
     fn keep_slot(&mut self, place: u32, cue: &mut Cue) -> u32 {
         let (context, drill, van) = (self.context, self.drill, self.track.van);
         let post = &context.scene.posts[(drill.first_post + place) as usize];
-        let (target, heading) = self.track.slot_at(drill, post);
+        let Slot { position: target, heading, anchor } = self.track.slot_at(drill, post);
         let (position, viewpoint) = (self.state.position, Viewpoint::of(context, &self.state));
         let (offset, halts) = (target - position, van.flags & SETTLED != 0);
-        self.stance.lag = if offset.length() < LOST_LEAD {
-            (offset.length() - LEAST_LAG).clamp(0.0, MOST_LAG)
-        } else {
-            0.0
-        };
+        let lag = (offset.length() - LEAST_LAG).clamp(0.0, MOST_LAG);
+        self.stance.lag = if offset.length() < LOST_LEAD { lag } else { 0.0 };
         // The ellipse ends where the march does. It is on the slot's own line too, or a member who
         // has stepped aside would think its way clear.
         let length = if halts { 0.0 } else { drill.look_ahead.min(van.rank) };
@@ -129,59 +128,61 @@ impl Marcher<'_> {
             target - heading * offset.dot(heading).clamp(-drill.look_ahead, drill.look_ahead);
         let meets_wall =
             |from: Vec2| wall_in_ellipse(context, from, heading, length, self.state.radius + 0.05);
+        let at_slot = Viewpoint::at(context, target, viewpoint.triangle);
         let blocked = !viewpoint.sees(context, target)
+            || !at_slot.sees(context, anchor)
             || meets_wall(in_line)
             || (!halts && meets_wall(position));
-        let mut pose = if blocked {
-            self.follow_subleader(cue);
-            TO_SUBLEADER
+        cue.huddle = 3.0 * drill.spacing;
+        cue.rank = van.rank.min(RANK_MARCHING);
+        let (pose, away) = if blocked {
+            (TO_SUBLEADER, self.follow_subleader(viewpoint, cue))
         } else {
             self.stance.subleader = NONE;
-            (cue.position, cue.velocity) = (target, heading * van.velocity.length());
-            cue.rank = van.rank.min(0.5 * RANK_RESTING) + (-post.offset.x).max(0.0);
-            cue.triangle = Viewpoint::at(context, target, viewpoint.triangle).triangle;
-            TO_SLOT | if offset.length() < 0.6 * drill.spacing { IN_STEP } else { 0 }
+            (cue.position, cue.triangle) = (target, at_slot.triangle);
+            (cue.velocity, cue.apex_share) = (heading * van.velocity.length(), 1.0);
+            cue.rank += (-post.offset.x).max(0.0);
+            cue.wedge = direction_or(offset, Vec2::ZERO)
+                * ramp(offset.length(), SLOT_TOLERANCE, 2.0 * SLOT_TOLERANCE);
+            (
+                TO_SLOT | if offset.length() < 0.6 * drill.spacing { IN_STEP } else { 0 },
+                offset.length(),
+            )
         };
-        let way = cue.position - position;
-        cue.huddle = 3.0 * drill.spacing;
-        let in_sight = !blocked || self.state.flags & LAST_LEG != 0;
-        cue.wedge = direction_or(way, Vec2::ZERO)
-            * ramp(way.length(), SLOT_TOLERANCE, 2.0 * SLOT_TOLERANCE)
-            * f32::from(in_sight);
-        let near = way.length() < HALTING_RANGE || self.state.impatience > 0.5;
-        if halts
-            && (near || self.state.flags & HALTED != 0)
-            && (!blocked || way.length() < 2.0 * drill.spacing)
-        {
-            self.state.aim = if blocked { position } else { target };
-            self.state.facing = turn_to_face(
-                context.globals.time_step,
-                self.state.facing,
-                heading * ramp(way.length(), HALTING_RANGE, 0.0),
-            );
-            (cue.wedge, pose) = (Vec2::ZERO, pose | HALTED);
+        let near =
+            away < HALTING_RANGE || (self.state.impatience > 0.5 && away < 2.0 * drill.spacing);
+        if !(halts && (near || self.state.flags & HALTED != 0)) {
+            return pose | MARCHING;
         }
-        pose | if pose & HALTED == 0 { MARCHING } else { 0 }
+        self.state.aim = if blocked { position } else { target };
+        let look = heading * ramp(offset.length(), HALTING_RANGE, 0.0);
+        self.state.facing = turn_to_face(context.globals.time_step, self.state.facing, look);
+        cue.wedge = Vec2::ZERO;
+        pose | HALTED
     }
 
-    /// Makes for the place behind its subleader, or behind the leader (Salehi and Sung, Fig. 5).
-    fn follow_subleader(&self, cue: &mut Cue) {
-        let (context, chosen) = (self.context, self.stance.subleader);
+    /// Takes the route to the leader, within the half-planes towards the place behind its subleader
+    /// (Salehi and Sung, Fig. 5). Returns how far that place is, if it may halt there.
+    fn follow_subleader(&self, viewpoint: Viewpoint, cue: &mut Cue) -> f32 {
+        let (context, position) = (self.context, self.state.position);
+        let (leader, chosen) = (&self.states[self.drill.leader as usize], self.stance.subleader);
+        (cue.position, cue.triangle) = (leader.position, Viewpoint::of(context, leader).triangle);
+        cue.velocity =
+            direction_or(leader.position - position, Vec2::ZERO) * self.track.van.velocity.length();
+        cue.extent = leader.radius + self.state.radius + SUBLEADER_GAP;
         let there = chosen != NONE
             && context.scene.profiles[chosen as usize].id == self.stance.subleader_id
             && self.states[chosen as usize].flags & PRESENT != 0;
-        let other = &self.states[if there { chosen } else { self.drill.leader } as usize];
-        let heading = direction_or(
-            other.desired + other.velocity,
-            direction_or(other.position - self.state.position, Vec2::X),
-        );
-        let behind = other.position - heading * (other.radius + self.state.radius + SUBLEADER_GAP);
-        let viewpoint = Viewpoint::of(context, other);
-        let clear = viewpoint.sees(context, behind - heading * self.state.radius);
-        (cue.position, cue.velocity) =
-            (if clear { behind } else { other.position }, other.velocity);
-        cue.extent = if clear { 0.0 } else { other.radius + self.state.radius + SUBLEADER_GAP };
-        cue.rank = other.rank.min(0.5 * RANK_RESTING) + SUBLEADER_GAP;
-        cue.triangle = Viewpoint::at(context, cue.position, viewpoint.triangle).triangle;
+        let other = if there { &self.states[chosen as usize] } else { leader };
+        let (offset, gap) =
+            (other.position - position, other.radius + self.state.radius + SUBLEADER_GAP);
+        if !viewpoint.sees(context, other.position) {
+            return FAR;
+        }
+        // It never steps back for that place.
+        let behind =
+            limit_length(direction_or(other.velocity, Vec2::ZERO) * gap, 0.5 * offset.length());
+        cue.wedge = direction_or(offset - behind, Vec2::ZERO);
+        if !there || self.stance.shape == HALTED { offset.length() - gap } else { FAR }
     }
 }

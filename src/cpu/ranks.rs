@@ -12,7 +12,8 @@ use crate::world::geometry::ramp;
 
 /// The place that a member claims. A newcomer has none for sure, and tries one that is free.
 pub(super) fn claim(drill: &Drill, van: &Van, stance: &Stance, duty: &Duty) -> u32 {
-    let place = if stance.place == NONE { duty.place.max(van.end) } else { stance.place };
+    let taken = if drill.veterans > 0 || van.serial == drill.serial { van.end } else { 0 };
+    let place = if stance.place == NONE { duty.place.max(taken) } else { stance.place };
     place.min(drill.post_count - 1)
 }
 
@@ -45,6 +46,8 @@ pub(super) fn seat(
         .iter()
         .for_each(|&(place, id, _)| firsts[place as usize] = firsts[place as usize].min(id));
     let (mut holders, mut lag, mut top_speed) = (vec![NONE; end as usize], 0, FAR);
+    // While its front row has no room, a block would wait in vain.
+    let mut squeezed = false;
     for &(place, id, slot) in &claims {
         let stance = &mut stances[slot as usize];
         stance.place = if firsts[place as usize] == id { place } else { NONE };
@@ -53,11 +56,14 @@ pub(super) fn seat(
         }
         // In whole centimetres, so that the order of the sum does not matter.
         lag += (100.0 * stance.lag) as u32;
+        squeezed |=
+            place < drill.columns && states[slot as usize].flags & ARRANGEMENT == TO_SUBLEADER;
         top_speed = top_speed.min(scene.profiles[slot as usize].max_speed);
     }
     let waiting = ramp(0.01 * lag as f32 / (claims.len().max(1) as f32).sqrt(), 0.0, FULL_LAG);
     let own = scene.duties.get(drill.leader as usize).map_or(FAR, |leader| leader.speed);
-    van.pace = own.min(top_speed / CATCHING_UP) * (1.0 - (1.0 - WAITING_PACE) * waiting);
+    van.pace = own.min(top_speed / CATCHING_UP)
+        * (1.0 - (1.0 - WAITING_PACE) * waiting * f32::from(!squeezed));
     van.end = end;
     holders
 }
@@ -93,7 +99,7 @@ pub(super) fn swap(
         if one == NONE as usize || other == NONE as usize {
             continue;
         }
-        let [here, there] = places.map(|it| track.slot_at(drill, &posts[it as usize]).0);
+        let [here, there] = places.map(|it| track.slot_at(drill, &posts[it as usize]).position);
         let gain = 2.0 * (states[one].position - states[other].position).dot(there - here);
         if gain > SWAP_GAIN * drill.spacing * drill.spacing {
             (stances[one].place, stances[other].place) = (places[1], places[0]);

@@ -9,9 +9,10 @@ use rayon::prelude::*;
 use super::advance::easing;
 use super::free_space::{free_lane, room_for_circle, wariness};
 use super::grid::{Grid, Layer};
+use super::sight::Viewpoint;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
-use crate::model::layout::{Body, Profile, Shade, Stance, State, Van};
+use crate::model::layout::{Shade, Stance, State, Van};
 use crate::model::pass::FormationMemories;
 use crate::world::geometry::{direction_or, in_frame, limit_length};
 
@@ -22,27 +23,33 @@ pub(super) fn run(
     states: &[State],
     memories: &mut FormationMemories,
 ) -> u32 {
-    let (scene, vans) = (context.scene, &memories.vans);
-    let each =
-        memories.stances.par_iter_mut().zip(states).zip(&scene.profiles[..]).with_min_len(CHUNK);
-    let survey = |((stance, state), profile): ((&mut Stance, &State), &Profile)| {
-        let survey = Survey { context, grid, group: profile.group };
-        u32::from(match state.flags & (PRESENT | MUSTERED) == PRESENT | MUSTERED {
-            true if profile.traits & IS_SOCIAL != 0 => {
-                stance.span.y > 0.0 && survey.survey_party(state, stance)
+    let FormationMemories { stances, vans, .. } = memories;
+    let survey = |slot: usize| {
+        let (profile, state, mut stance) =
+            (&context.scene.profiles[slot], &states[slot], stances[slot]);
+        let survey = Survey { context, grid, states, stances, group: profile.group };
+        let crowded = match state.flags & (PRESENT | MUSTERED) == PRESENT | MUSTERED {
+            true if profile.traits & IS_SOCIAL != 0 && stance.span.y > 0.0 => {
+                survey.survey_party(state, &mut stance)
             }
             true if state.flags & ARRANGEMENT == TO_SUBLEADER => {
-                survey.find_subleader(vans, state, stance)
+                survey.find_subleader(vans, state, &mut stance)
             }
-            _ => false,
-        })
+            _ => return None,
+        };
+        Some((slot, stance, crowded))
     };
-    each.map(survey).sum()
+    let surveyed: Vec<_> =
+        (0..stances.len()).into_par_iter().with_min_len(CHUNK).filter_map(survey).collect();
+    surveyed.iter().for_each(|&(slot, stance, _)| stances[slot] = stance);
+    surveyed.iter().filter(|&&(.., crowded)| crowded).count() as u32
 }
 
 struct Survey<'a> {
     context: Context<'a>,
     grid: &'a Grid,
+    states: &'a [State],
+    stances: &'a [Stance],
     group: u32,
 }
 
@@ -51,14 +58,20 @@ impl Survey<'_> {
     fn survey_party(&self, first: &State, stance: &mut Stance) -> bool {
         let Context { scene, globals } = self.context;
         let (grid, talks) = (self.grid, stance.shape == CONVERSING);
+        let viewpoint = Viewpoint::of(self.context, first);
         let (mut strangers, mut room) = (0, Vec2::ZERO);
         let mut crowded = grid.for_each_run(globals, stance.centre, DENSITY_RANGE, |run| {
             for index in run {
                 let near = Vec2::new(grid.xs[index], grid.ys[index]).distance(stance.centre)
                     < DENSITY_RANGE;
-                if near && scene.profiles[grid.minds[index].slot as usize].group != self.group {
+                if near
+                    && scene.profiles[grid.minds[index].slot as usize].group != self.group
+                    && viewpoint.sees(self.context, grid.bodies[index].position)
+                {
                     strangers += 1;
-                    room += make_room(stance, &grid.bodies[index]);
+                    if talks {
+                        room += self.make_room(stance, grid.minds[index].slot as usize);
+                    }
                 }
             }
         });
@@ -99,35 +112,50 @@ impl Survey<'_> {
         crowded
     }
 
-    /// The nearest member who is nearer to the leader (Salehi and Sung, Algorithm 1). Says whether
-    /// the search was cut short.
+    /// How a conversation must move to leave room for a stranger who stays there too, or for its circle.
+    fn make_room(&self, stance: &Stance, slot: usize) -> Vec2 {
+        let other = &self.states[slot];
+        let (centre, radius) = match other.flags & ARRANGEMENT {
+            CONVERSING => (self.stances[slot].centre, self.stances[slot].half_width),
+            _ => (other.position, other.radius),
+        };
+        // Two circles that begin on one point part in opposite ways.
+        let lower = self.group < self.context.scene.profiles[slot].group;
+        let offset = stance.centre - centre + Vec2::X * if lower { 0.01 } else { -0.01 };
+        let overlap = (stance.half_width + radius + TALK_ROOM - offset.length()).max(0.0);
+        direction_or(offset, Vec2::X) * overlap * f32::from(other.flags & SETTLED != 0)
+    }
+
+    /// The nearest member in sight ahead who is nearer to the leader (Salehi and Sung, Algorithm 1). That
+    /// goes by ranks, which count the way round walls. Says whether the search was cut short.
     fn find_subleader(&self, vans: &[Van], state: &State, stance: &mut Stance) -> bool {
         let (Context { scene, globals }, grid) = (self.context, self.grid);
         let drill = &scene.drills[self.group as usize];
-        let leader = vans[drill.van as usize].position;
-        let range = (SUBLEADER_RANGE * drill.spacing).min(GROUP_SEARCH_RANGE);
-        let (own, mut nearest) = (state.position.distance_squared(leader), range);
-        stance.subleader = NONE;
-        grid.for_each_run(globals, state.position, range, |run| {
+        let way =
+            |it: &State| (it.rank - vans[drill.van as usize].rank.min(RANK_MARCHING)).max(0.0);
+        let (viewpoint, own) = (Viewpoint::of(self.context, state), way(state));
+        let heading = direction_or(state.desired, Vec2::ZERO);
+        let mut nearest = (SUBLEADER_RANGE * drill.spacing).min(GROUP_SEARCH_RANGE);
+        (stance.subleader, stance.shape) = (NONE, 0);
+        grid.for_each_run(globals, state.position, nearest, |run| {
             for index in run {
-                let (position, slot) =
-                    (Vec2::new(grid.xs[index], grid.ys[index]), grid.minds[index].slot);
-                let (away, theirs) =
-                    (position.distance(state.position), &scene.profiles[slot as usize]);
-                let leads = drill.subleader_ratio * position.distance_squared(leader) < 0.999 * own;
-                if leads && away < nearest - 1e-3 && theirs.group == self.group {
-                    (nearest, stance.subleader, stance.subleader_id) = (away, slot, theirs.id);
+                let away = Vec2::new(grid.xs[index], grid.ys[index]).distance(state.position);
+                let slot = grid.minds[index].slot;
+                let (theirs, other) = (&scene.profiles[slot as usize], &self.states[slot as usize]);
+                let halted = other.flags & HALTED;
+                let leads = halted != 0 || drill.subleader_ratio.sqrt() * way(other) < own - 0.05;
+                if away < nearest - 1e-3
+                    && (other.position - state.position).dot(heading) > 0.5 * away
+                    && theirs.group == self.group
+                    && leads
+                    && viewpoint.sees(self.context, other.position)
+                {
+                    (nearest, stance.subleader, stance.subleader_id, stance.shape) =
+                        (away, slot, theirs.id, halted);
                 }
             }
         })
     }
-}
-
-/// How a conversation must move to leave room for a stranger who stays there too.
-fn make_room(stance: &Stance, other: &Body) -> Vec2 {
-    let offset = stance.centre - other.position;
-    let overlap = (stance.half_width + other.radius + TALK_ROOM - offset.length()).max(0.0);
-    direction_or(offset, Vec2::X) * overlap * f32::from(other.flags & SETTLED != 0)
 }
 
 /// A party's lane, less what it must leave to another that it is about to meet or to overtake. The

@@ -14,6 +14,13 @@ pub(super) struct Track<'a> {
     pub crumbs: &'a [Vec2],
 }
 
+pub(super) struct Slot {
+    pub position: Vec2,
+    pub heading: Vec2,
+    /// The middle of the row ahead, on the track.
+    pub anchor: Vec2,
+}
+
 impl Track<'_> {
     /// The point that is `depth` behind the tip. Beyond either end the track goes on straight.
     fn track_at(&self, depth: f32) -> Vec2 {
@@ -31,7 +38,7 @@ impl Track<'_> {
     }
 
     /// Where a slot is, and the way that it moves: U_pos of Salehi and Sung, Eq. 1, reversed.
-    pub fn slot_at(&self, drill: &Drill, post: &Post) -> (Vec2, Vec2) {
+    pub fn slot_at(&self, drill: &Drill, post: &Post) -> Slot {
         let (van, depth) = (self.van, -post.offset.x - post.link);
         // A wide row wheels over as long a way, or its ends would have to leap.
         let stretch = drill.half_width.max(1.0);
@@ -40,7 +47,12 @@ impl Track<'_> {
             van.heading,
         );
         let heading = direction_or(van.heading.lerp(row_ahead, drill.row_weight), row_ahead);
-        (self.track_at(depth) + row_ahead.perp() * post.offset.y - heading * post.link, heading)
+        let anchor = self.track_at(depth);
+        Slot {
+            position: anchor + row_ahead.perp() * post.offset.y - heading * post.link,
+            heading,
+            anchor,
+        }
     }
 }
 

@@ -163,7 +163,16 @@ impl Shader {
                 "conversation",
                 "social"
             ],
-            Self::Survey => sources!["buckets", "cells", "easing", "walls", "free_space", "survey"],
+            Self::Survey => sources![
+                "buckets",
+                "cells",
+                "easing",
+                "mesh",
+                "sight",
+                "walls",
+                "free_space",
+                "survey"
+            ],
             Self::Enlist => sources!["turns", "errand", "list", "enlist"],
             Self::Plan => {
                 sources![
@@ -221,7 +230,7 @@ impl Shader {
                 &[States, Stances],
             ),
             Self::Survey => (
-                &[Profiles, Drills, States, Vans, Starts, Points, Bodies, Minds, Shades, WallWords],
+                &[Profiles, Drills, States, Vans, Edges, Starts, Points, Minds, Shades, WallWords],
                 &[Status, Stances],
             ),
             Self::Enlist => (&[Profiles, Duties, States], &[Status, List, ListWorkgroups]),

@@ -267,8 +267,9 @@ records! {
         extent: f32,
         /// The highest speed that its companions allow.
         pace: f32,
-        padding: u32,
-        /// Towards its slot, and as long as the two half-planes count, from 0 to 1.
+        /// The share of `velocity` at which the two half-planes of a member of a block meet.
+        apex_share: f32,
+        /// The way between them, and as long as they count, from 0 to 1.
         wedge: Vec2,
     }
 

@@ -191,7 +191,9 @@ impl Pending {
         for id in agents {
             let agent = table.applied_to(simulation.agent(id)?.clone(), named, random)?;
             redirected.extend((agent.goal != simulation.agent(id)?.goal).then_some(id));
+            let goal = named.goal.as_ref().map(|_| agent.goal.clone());
             simulation.update_agent(id, |_| agent)?;
+            goal.into_iter().try_for_each(|goal| simulation.set_goal(id, goal))?;
             table.proxies.iter().try_for_each(|it| proxies::equip(it, id, simulation, labels))?;
         }
         Ok(redirected)

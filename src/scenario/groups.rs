@@ -115,6 +115,18 @@ impl Scenario {
             }
             let members =
                 labels.find_group(name).map(|id| simulation.members(id)).unwrap_or_default();
+            let radii =
+                members.iter().filter_map(|&id| simulation.agent(id).ok()).map(|it| it.radius);
+            let width = 2.0 * radii.fold(0.0, f64::max);
+            let block = labels.find_group(name).and_then(|id| simulation.group(id)).ok();
+            if block.is_some_and(|it| {
+                it.drill_kind() == DRILL_BLOCK && it.spacing_or_default() <= width
+            }) {
+                let place = self.place_of("[[groups]]", table);
+                warnings.push(format!(
+                    "{place}: the spacing leaves no room between bodies {width:.2} m wide"
+                ));
+            }
             let leads =
                 |&id: &AgentId| simulation.agent(id).is_ok_and(|it| it.role == Role::Leader);
             let lack = if members.is_empty() {

@@ -77,7 +77,7 @@ impl Simulation {
 
     /// Gives an agent a new goal.
     pub fn set_goal(&mut self, id: AgentId, goal: impl Into<Goal>) -> Result<()> {
-        self.update_agent(id, |agent| agent.goal(goal))
+        self.update_agent(id, |agent| agent.goal(goal)).map(|()| self.host.insist(id))
     }
 
     /// Steers an agent from the host: it wants this velocity until it gets another goal, and still
@@ -256,7 +256,7 @@ impl Host {
         self.slots.get(id)?;
         self.forget_ties(id);
         self.forget_proxies(id);
-        self.forget_duty(id);
+        self.strike_off(id);
         self.uninstall(id.slot);
         self.slots.remove(id);
         Ok(())

@@ -37,7 +37,7 @@ impl Host {
         }
         let space = muster.kind == DRILL_SOCIAL && group.style.group_space;
         for member in muster.unbriefed.clone() {
-            if self.slots.get(member).is_ok() && muster.members.contains_key(&member) {
+            if muster.members.contains_key(&member) {
                 self.write_duty(member, muster)?;
                 self.set_group_space(member, space)?;
             }
@@ -74,7 +74,7 @@ impl Host {
         let stands_in = claim == Claim::None || muster.head == Some(head);
         let agent = self.slots.get(head).ok().map(|occupant| &occupant.agent);
         // In a social group, only a new member brings its goal along, and only to lead.
-        let leads = matches!(claim, Claim::Leader(_)) && muster.recruits.contains(&head);
+        let leads = claim == Claim::Leader && muster.recruits.contains(&head);
         let decides = muster.kind == DRILL_BLOCK || leads || muster.errand.0 == Goal::None;
         if let Some(agent) = agent.filter(|it| !stands_in && decides && it.goal != Goal::None) {
             muster.redirect(agent);
@@ -127,7 +127,7 @@ impl Host {
             ..before
         };
         self.scene.duties.set(id.slot, duty);
-        let apart = own_goal == OWN_GOAL_ONLY && muster.kind == DRILL_SOCIAL;
+        let apart = own.host_moved || (own_goal == OWN_GOAL_ONLY && muster.kind == DRILL_SOCIAL);
         let actions =
             bit(muster.redirected && !keeps_own, EDIT_SHARED_GOAL) | bit(apart, EDIT_DISCHARGE);
         if actions != 0 {
@@ -145,7 +145,12 @@ impl Host {
         }
         let head = muster.head.filter(|head| muster.members.contains_key(head));
         let leader = head.map_or((NONE, NONE), |head| (head.slot, head.serial));
-        if drill.post_count == 0 || leader != (drill.leader, drill.leader_id) {
+        let followers = |ids: usize, with_head: bool| ids - usize::from(with_head);
+        let recruits =
+            followers(muster.recruits.len(), head.is_some_and(|it| muster.recruits.contains(&it)));
+        drill.veterans = (followers(muster.members.len(), head.is_some()) - recruits) as u32;
+        let is_new = drill.post_count == 0 || (drill.veterans == 0 && recruits > 0);
+        if is_new || leader != (drill.leader, drill.leader_id) {
             musters.last_serial = musters.last_serial.checked_add(1).unwrap_or(1);
             ((drill.leader, drill.leader_id), drill.serial) = (leader, musters.last_serial);
         }
@@ -191,7 +196,7 @@ impl Host {
         let followers = muster.recruits.iter().copied().filter(|&id| Some(id) != muster.head);
         let (slots, starts): (Vec<u32>, Vec<_>) =
             followers.filter_map(|id| Some((id.slot, agent_of(id)?.position))).unzip();
-        let veterans = muster.members.len().saturating_sub(slots.len() + 1) as u32;
+        let veterans = drill.veterans;
         let leader = muster.head.filter(|_| veterans == 0).and_then(agent_of);
         let places = match leader {
             Some(leader) => {

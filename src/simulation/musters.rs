@@ -31,8 +31,7 @@ pub(super) struct Musters {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Muster {
     pub kind: u32,
-    /// With the routes that each holds. Those who left by arriving stay: the host hears of them
-    /// late, so that must decide nothing.
+    /// With the routes that each holds.
     pub members: BTreeMap<AgentId, [u32; 2]>,
     /// The members in the order in which they would lead.
     pub succession: BTreeSet<(Claim, AgentId)>,
@@ -51,17 +50,16 @@ pub(super) struct Muster {
 /// How good a member's claim to lead is; the least is the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Claim {
-    /// By the complement of its id, so that a new leader takes over from one who has left.
-    Leader(u32),
+    Leader,
     Goal,
     None,
 }
 
 impl Claim {
-    fn of(kind: u32, id: AgentId, agent: &Agent) -> Self {
+    fn of(kind: u32, agent: &Agent) -> Self {
         let has_goal = agent.goal != Goal::None;
         match agent.role {
-            Role::Leader if has_goal || kind == DRILL_BLOCK => Self::Leader(!id.serial),
+            Role::Leader if has_goal || kind == DRILL_BLOCK => Self::Leader,
             _ if has_goal => Self::Goal,
             _ => Self::None,
         }
@@ -135,45 +133,53 @@ impl Host {
         let agent = &occupant.agent;
         let Some((muster, count)) = self.musters.change(agent.group) else { return };
         if let Some(before) = before {
-            muster.succession.remove(&(Claim::of(muster.kind, id, before), id));
+            muster.succession.remove(&(Claim::of(muster.kind, before), id));
             let decides = muster.kind == DRILL_SOCIAL || muster.head == Some(id);
             if decides && (&before.goal, before.leaves()) != (&agent.goal, agent.leaves()) {
                 muster.redirect(agent);
             }
         } else {
+            if muster.members.is_empty() {
+                (muster.head, muster.errand) = Default::default();
+            }
             muster.members.insert(id, [NONE; 2]);
             muster.recruits.insert(id);
             *count += 1;
         }
-        muster.succession.insert((Claim::of(muster.kind, id, agent), id));
+        muster.succession.insert((Claim::of(muster.kind, agent), id));
         muster.unbriefed.insert(id);
+    }
+
+    /// Makes the goal of a member of a social group the group's, though it had that goal before.
+    pub(super) fn insist(&mut self, id: AgentId) {
+        let Ok(occupant) = self.slots.get(id) else { return };
+        let muster = self.musters.change(occupant.agent.group).map(|(muster, _)| muster);
+        muster
+            .into_iter()
+            .filter(|it| it.kind == DRILL_SOCIAL)
+            .for_each(|it| it.redirect(&occupant.agent));
     }
 
     /// Takes an agent out of its group's formation.
     pub(super) fn discharge(&mut self, id: AgentId) {
-        let Ok(occupant) = self.slots.get(id) else { return };
-        let agent = &occupant.agent;
-        let Some((muster, count)) = self.musters.change(agent.group) else { return };
-        muster.succession.remove(&(Claim::of(muster.kind, id, agent), id));
-        muster.recruits.remove(&id);
-        let routes = muster.members.remove(&id);
-        *count -= usize::from(routes.is_some());
-        routes.into_iter().flatten().for_each(|route| self.scene.routes.release(route));
-        self.slots.edit(Edit { slot: id.slot, actions: EDIT_DISCHARGE, ..Edit::default() });
-        self.set_group_space(id, false).ok();
+        let group = self.slots.get(id).ok().and_then(|occupant| occupant.agent.group);
+        if self.musters.change(group).is_some() {
+            self.strike_off(id);
+            self.slots.edit(Edit { slot: id.slot, actions: EDIT_DISCHARGE, ..Edit::default() });
+            self.set_group_space(id, false).ok();
+        }
     }
 
-    /// Frees what is held for a member who has left by arriving.
-    pub(super) fn forget_duty(&mut self, id: AgentId) {
-        let group = self.slots.get(id).ok().and_then(|occupant| occupant.agent.group);
-        let Some(muster) = group.and_then(|group| self.musters.groups.get_mut(&group)) else {
-            return;
-        };
-        if let Some(routes) = muster.members.get_mut(&id) {
-            self.musters.counts[usize::from(muster.kind == DRILL_BLOCK)] -= 1;
-            std::mem::replace(routes, [NONE; 2])
-                .into_iter()
-                .for_each(|it| self.scene.routes.release(it));
-        }
+    /// Frees what is held for a member. It leaves the tables as they are: the host hears late of
+    /// one who has left by arriving, so that alone must change nothing.
+    pub(super) fn strike_off(&mut self, id: AgentId) {
+        let Ok(occupant) = self.slots.get(id) else { return };
+        let muster = occupant.agent.group.and_then(|group| self.musters.groups.get_mut(&group));
+        let Some(muster) = muster else { return };
+        let Some(routes) = muster.members.remove(&id) else { return };
+        muster.succession.remove(&(Claim::of(muster.kind, &occupant.agent), id));
+        muster.recruits.remove(&id);
+        self.musters.counts[usize::from(muster.kind == DRILL_BLOCK)] -= 1;
+        routes.into_iter().for_each(|route| self.scene.routes.release(route));
     }
 }

@@ -10,6 +10,7 @@ use crate::{AgentState, Frame};
 pub(super) fn run(lab: &mut Lab) -> Result<()> {
     door(lab)?;
     corner(lab)?;
+    awkward_ways(lab)?;
     meeting(lab, "blocks")?;
     if lab.is_quick() { Ok(()) } else { meeting(lab, "armies") }
 }
@@ -96,6 +97,36 @@ fn corner(lab: &mut Lab) -> Result<()> {
         after.unwrap_or(NEVER),
         0.25,
     );
+    Ok(())
+}
+
+/// Ways on which the leader is soon nearer through a wall than round it, or the block cannot form.
+fn awkward_ways(lab: &mut Lab) -> Result<()> {
+    let turning = Scenario::built_in("block-door")?.with_value("agents.1.goal", "[24, -14]")?;
+    let turning = turning
+        .with_value("agents.1.velocity", "[1, 0]")?
+        .with_value("world.walkable", rectangle(0.0, -16.0, 30.0, 10.0))?;
+    let walls =
+        format!("[{}, {}]", rectangle(20.0, -16.0, 22.0, 4.4), rectangle(20.0, 5.6, 22.0, 10.0));
+    let narrow =
+        format!("[{}, {}]", rectangle(12.0, 0.0, 66.0, 3.9), rectangle(12.0, 6.1, 66.0, 10.0));
+    for (name, scenario, most) in [
+        ("a sharp turn after the door", turning.with_value("world.obstacles", walls)?, 45.0),
+        (
+            "52 m, in a corridor of 2.2 m",
+            Scenario::built_in("block-door")?.with_value("world.obstacles", narrow)?,
+            50.0,
+        ),
+    ] {
+        let mut farthest = 0.0;
+        let summary = lab.watch(&scenario, 1, |frame| {
+            farthest = highest(
+                frame.agents().iter().map(|it| it.position.distance(frame.agents()[0].position)),
+            );
+        })?;
+        lab.at_most(&format!("{name}: all arrived after, s"), clearing_time(&summary), most);
+        lab.at_most(&format!("{name}: farthest from the leader then, m"), farthest, 16.0);
+    }
     Ok(())
 }
 

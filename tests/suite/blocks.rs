@@ -142,6 +142,32 @@ on_both_back_ends! {
         }
     }
 
+    fn those_who_are_shut_out_do_not_count_as_arrived(builder) {
+        let mut run = start(
+            "simulation.duration = 50\nworld = { walkable = 'POLYGON ((-9 -5, 30 -5, 30 5, -9 5, -9 -5))', walls = [[[5, -5], [5, -0.6]], [[5, 0.6], [5, 5]]] }\n\
+             doors = [{ name = 'd', line = [[5, -0.6], [5, 0.6]] }]\nevents = [{ time = 8, shut = 'd' }]\ngroups = [{ name = 'b', columns = 3 }]\n\
+             agents = [{ position = [0, 0], goal = [14, 0], group = 'b' }]\ncrowds = [{ count = 24, in_slots = true, group = 'b' }]",
+            builder,
+        );
+        assert!((4..20).contains(&run.finish().unwrap().arrived));
+        assert!(run.frame().unwrap().agents().iter().all(|it| it.arrived == (it.position.x > 5.0)));
+    }
+
+    fn a_block_that_has_left_can_be_filled_again(builder) {
+        let mut simulation = builder.build().unwrap();
+        let (group, out) = (simulation.add_group(Group::new().columns(3)).unwrap(), simulation.add_destination(&rectangle(8.0, -9.0, 9.0, 9.0)).unwrap());
+        for _ in 0..2 {
+            simulation.add_agent(Agent::at([0.0, 0.0]).goal(out).group(group)).unwrap();
+            for slot in simulation.next_slots(group, 12).unwrap() {
+                simulation.add_agent(Agent::at(slot).group(group)).unwrap();
+            }
+            simulation.run(40).unwrap();
+            assert_eq!(ranks(&mut simulation), columns(&[-10, 0, 10], 4));
+            simulation.run(120).unwrap();
+            assert!(simulation.read().unwrap().agents().is_empty());
+        }
+    }
+
     fn a_block_follows_a_body_that_the_host_moves(builder) {
         let mut simulation = builder.build().unwrap();
         let group = simulation.add_group(Group::new().columns(1).spacing(2.0)).unwrap();

@@ -61,7 +61,7 @@ on_both_back_ends! {
     fn the_goal_is_the_leaders_until_any_member_is_given_another(builder) {
         let mut simulation = builder.build().unwrap();
         let group = simulation.add_group(social()).unwrap();
-        let [first, ..] = add(&mut simulation, group, [
+        let [first, leader, _] = add(&mut simulation, group, [
             Agent::at([0.0, 0.0]).goal([-20.0, 0.0]),
             Agent::at([0.0, 1.0]).goal([10.0, 0.0]).role(Role::Leader),
             Agent::at([0.0, 2.0]),
@@ -73,9 +73,11 @@ on_both_back_ends! {
         simulation.set_goal(first, [10.0, 12.0]).unwrap();
         assert!(talk_at(after(&mut simulation, 150), [10.0, 12.0]));
         assert_eq!(simulation.take_events().len(), 6, "each arrives once at each goal");
-        simulation.update_agent(first, |agent| agent.goal([0.0, 12.0]).group(None)).unwrap();
+        simulation.set_goal(leader, [10.0, 0.0]).unwrap();
+        assert!(talk_at(after(&mut simulation, 150), [10.0, 0.0]), "also a goal that it had before");
+        simulation.update_agent(first, |agent| agent.goal([0.0, 0.0]).group(None)).unwrap();
         let agents = after(&mut simulation, 150);
-        assert!(agents[0].position.x < 0.1 && agents[0].arrangement.is_none() && talk_at(agents[1..].to_vec(), [10.0, 12.0]));
+        assert!(agents[0].position.x < 0.1 && agents[0].arrangement.is_none() && talk_at(agents[1..].to_vec(), [10.0, 0.0]));
     }
 
     fn one_who_is_too_broad_for_the_way_keeps_its_own_goal(builder) {
@@ -125,6 +127,17 @@ on_both_back_ends! {
         assert_eq!(spaces(social().group_space(false), 0), (Some(Arrangement::SideBySide), vec![]));
         assert_eq!(spaces(social().link_distance(0.5), 0), (None, vec![]));
         assert_eq!(spaces(social(), 100), (Some(Arrangement::River), vec![]));
+    }
+
+    fn a_pair_and_eight_with_one_goal_stand_apart_beside_it(builder) {
+        let mut simulation = builder.build().unwrap();
+        let [pair, eight] = [0; 2].map(|_| simulation.add_group(social()).unwrap());
+        add(&mut simulation, pair, [0.0, 0.7].map(|y| Agent::at([5.0, y]).goal([15.0, 0.0])));
+        add(&mut simulation, eight, [0, 1, 2, 3, 4, 5, 6, 7].map(|it| Agent::at([f64::from(it / 4), 0.7 * f64::from(it % 4)]).goal([15.0, 0.0])));
+        let agents = after(&mut simulation, 400);
+        let middle = agents[2..].iter().map(|it| it.position).sum::<DVec2>() / 8.0;
+        assert!(agents.iter().all(|it| it.position.distance(DVec2::X * 15.0) < 3.5 && it.velocity.length() < 0.02));
+        assert!(agents[..2].iter().all(|it| it.position.distance(middle) > 1.6));
     }
 
     fn conversations_at_one_place_make_room_for_each_other_and_come_to_rest(builder) {

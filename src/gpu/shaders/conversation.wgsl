@@ -46,8 +46,10 @@ fn converse(party: u32) -> Stance {
         stance.heading = direction_or(stance.heading, states[first.slot].facing);
         stance.centre = meeting_place(party, radius, stance.heading);
         stance.lane = ZERO;
+        stance.held = 0.0;
     }
-    stance.centre += limit_length(stance.lane + way_into_area(party), radius) * easing(2.0 * PLACE_TIME);
+    stance.held = min(stance.held + globals.time_step, SETTLING_TIME);
+    stance.centre += limit_length(stance.lane + way_into_area(party), radius) * easing(2.0 * PLACE_TIME) * ramp(stance.held, SETTLING_TIME, 0.75 * SETTLING_TIME);
     for (var place = 0u; place < count; place++) {
         // From the other side, so that the angle is within the range in which it is precise.
         let angle = f32(2u * place + 1u) * PI / f32(count) - PI;

@@ -141,7 +141,7 @@ struct Cue {
     huddle: f32,
     extent: f32,
     pace: f32,
-    padding: u32,
+    apex_share: f32,
     wedge: vec2f,
 }
 
@@ -228,7 +228,7 @@ struct Drill {
     columns: u32,
     half_width: f32,
     crumb_gap: f32,
-    padding: u32,
+    veterans: u32,
 }
 
 struct Duty {

@@ -33,7 +33,8 @@ fn march(@builtin(global_invocation_id) thread: vec3u) {
     }
     let flags = (state.flags & ~POSE_FLAGS) | pose | SHARING;
     let new_errand = has(flags ^ state.flags, MARCHING | SHARING);
-    states[slot].flags = select(flags, replanning(flags), new_errand) | select(0u, SETTLED, has(pose, HALTED));
+    let new_target = has(pose, MARCHING) && has(flags ^ state.flags, ARRANGEMENT);
+    states[slot].flags = select(flags, replanning(flags), new_errand) | select(0u, STALE_PLAN, new_target) | select(0u, SETTLED, has(pose, HALTED));
     set_cues(slot, cue);
 }
 
@@ -46,46 +47,53 @@ fn keep_slot(slot: u32, place: u32) -> u32 {
     let ahead = select(min(drill.look_ahead, van.rank), 0.0, halts);
     let in_line = own.position - own.heading * clamp(dot(offset, own.heading), -drill.look_ahead, drill.look_ahead);
     let aside = state.radius + 0.05;
+    let at_slot = viewpoint_at(own.position, viewpoint.triangle);
     let blocked = !sees(viewpoint, own.position)
+        || !sees(at_slot, own.anchor)
         || wall_in_ellipse(in_line, own.heading, ahead, aside)
         || (!halts && wall_in_ellipse(state.position, own.heading, ahead, aside));
+    cue.huddle = 3.0 * drill.spacing;
+    cue.rank = min(van.rank, RANK_MARCHING);
     var pose = TO_SUBLEADER;
+    var away = length(offset);
     if blocked {
-        follow_subleader(stances[slot].subleader, stances[slot].subleader_id);
+        away = follow_subleader(viewpoint, stances[slot]);
     } else {
         stances[slot].subleader = NONE;
         cue.position = own.position;
+        cue.triangle = at_slot.triangle;
         cue.velocity = own.heading * length(van.velocity);
-        cue.rank = min(van.rank, 0.5 * RANK_RESTING) + max(-posts(drill.first_post + place).offset.x, 0.0);
-        cue.triangle = viewpoint_at(own.position, viewpoint.triangle).triangle;
-        pose = TO_SLOT | select(0u, IN_STEP, length(offset) < 0.6 * drill.spacing);
+        cue.apex_share = 1.0;
+        cue.rank += max(-posts(drill.first_post + place).offset.x, 0.0);
+        cue.wedge = direction_or(offset, ZERO) * ramp(away, SLOT_TOLERANCE, 2.0 * SLOT_TOLERANCE);
+        pose = TO_SLOT | select(0u, IN_STEP, away < 0.6 * drill.spacing);
     }
-    let way = cue.position - state.position;
-    cue.huddle = 3.0 * drill.spacing;
-    let in_sight = !blocked || has(state.flags, LAST_LEG);
-    cue.wedge = direction_or(way, ZERO) * ramp(length(way), SLOT_TOLERANCE, 2.0 * SLOT_TOLERANCE) * f32(in_sight);
-    let near = length(way) < HALTING_RANGE || state.impatience > 0.5;
-    if halts && (near || has(state.flags, HALTED)) && (!blocked || length(way) < 2.0 * drill.spacing) {
-        states[slot].aim = select(own.position, state.position, blocked);
-        states[slot].facing = turn_to_face(state.facing, own.heading * ramp(length(way), HALTING_RANGE, 0.0), globals.time_step);
-        cue.wedge = ZERO;
-        return pose | HALTED;
+    let near = away < HALTING_RANGE || (state.impatience > 0.5 && away < 2.0 * drill.spacing);
+    if !(halts && (near || has(state.flags, HALTED))) {
+        return pose | MARCHING;
     }
-    return pose | MARCHING;
+    states[slot].aim = select(own.position, state.position, blocked);
+    states[slot].facing = turn_to_face(state.facing, own.heading * ramp(length(offset), HALTING_RANGE, 0.0), globals.time_step);
+    cue.wedge = ZERO;
+    return pose | HALTED;
 }
 
-// Salehi and Sung, Fig. 5. It reads nothing of the other that this pass changes.
-fn follow_subleader(chosen: u32, id: u32) {
-    let there = chosen != NONE && profiles(chosen).id == id && has(states[chosen].flags, PRESENT);
+// Salehi and Sung, Fig. 5. It uses nothing of the others that this pass changes.
+fn follow_subleader(viewpoint: Viewpoint, stance: Stance) -> f32 {
+    let leader = states[drill.leader];
+    cue.position = leader.position;
+    cue.triangle = viewpoint_at(leader.position, leader.triangle).triangle;
+    cue.velocity = direction_or(leader.position - state.position, ZERO) * length(van.velocity);
+    cue.extent = leader.radius + state.radius + SUBLEADER_GAP;
+    let chosen = stance.subleader;
+    let there = chosen != NONE && profiles(chosen).id == stance.subleader_id && has(states[chosen].flags, PRESENT);
     let other = states[select(drill.leader, chosen, there)];
-    let heading = direction_or(other.desired + other.velocity, direction_or(other.position - state.position, EAST));
+    let offset = other.position - state.position;
     let gap = other.radius + state.radius + SUBLEADER_GAP;
-    let behind = other.position - heading * gap;
-    let viewpoint = viewpoint_at(other.position, other.triangle);
-    let clear = sees(viewpoint, behind - heading * state.radius);
-    cue.position = select(other.position, behind, clear);
-    cue.velocity = other.velocity;
-    cue.extent = select(gap, 0.0, clear);
-    cue.rank = min(other.rank, 0.5 * RANK_RESTING) + SUBLEADER_GAP;
-    cue.triangle = viewpoint_at(cue.position, viewpoint.triangle).triangle;
+    if !sees(viewpoint, other.position) {
+        return FAR;
+    }
+    let behind = limit_length(direction_or(other.velocity, ZERO) * gap, 0.5 * length(offset));
+    cue.wedge = direction_or(offset - behind, ZERO);
+    return select(FAR, length(offset) - gap, !there || stance.shape == HALTED);
 }

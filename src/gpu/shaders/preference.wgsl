@@ -56,7 +56,7 @@ struct Preference {
     planes: array<HalfPlane, NEIGHBOURS>,
     // Those of the cue of a member of a block.
     wedge: vec2f,
-    slot_velocity: vec2f,
+    wedge_apex: vec2f,
     distance_weight: f32,
     first_connection: u32,
     connection_count: u32,
@@ -133,7 +133,7 @@ fn avoidance(candidates: Candidates) -> vec4f {
 fn cohesion(candidates: Candidates) -> vec4f {
     var sum = vec4f(0.0);
     if HAS_FORMATIONS {
-        sum = wedge_distance(preference.wedge, preference.slot_velocity, candidates);
+        sum = wedge_distance(preference.wedge, preference.wedge_apex, candidates);
     }
     for (var index = 0u; HAS_GROUPS && index < preference.connection_count; index++) {
         let connection = connections(preference.first_connection + index);

@@ -6,8 +6,9 @@
 const TALLY_COUNT = 0u;
 const TALLY_LAG = 1u;
 const TALLY_END = 2u;
-const TALLY_VACANCY = 3u;
-const TALLY_SPEED = 4u;
+const TALLY_SQUEEZED = 3u;
+const TALLY_VACANCY = 4u;
+const TALLY_SPEED = 5u;
 
 fn tally(word: u32) -> u32 {
     return drill.van * TALLIES + word;
@@ -32,7 +33,8 @@ fn is_in_ranks(slot: u32) -> bool {
 }
 
 fn claim(slot: u32, place: u32) -> u32 {
-    return min(select(place, max(duties(slot).place, van.end), place == NONE), drill.post_count - 1u);
+    let taken = select(0u, van.end, drill.veterans > 0u || van.serial == drill.serial);
+    return min(select(place, max(duties(slot).place, taken), place == NONE), drill.post_count - 1u);
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -79,6 +81,9 @@ fn seat(@builtin(global_invocation_id) thread: vec3u) {
     atomicAdd(&tallies[tally(TALLY_COUNT)], 1u);
     atomicAdd(&tallies[tally(TALLY_LAG)], u32(100.0 * stances[slot].lag));
     atomicMax(&tallies[tally(TALLY_END)], place + 1u);
+    if place < drill.columns && (states[slot].flags & ARRANGEMENT) == TO_SUBLEADER {
+        atomicStore(&tallies[tally(TALLY_SQUEEZED)], 1u);
+    }
     atomicMax(&tallies[tally(TALLY_SPEED)], ~bitcast<u32>(profiles(slot).max_speed));
 }
 
@@ -95,7 +100,7 @@ fn lead_block(@builtin(global_invocation_id) thread: vec3u) {
     van.end = atomicLoad(&tallies[tally(TALLY_END)]);
     van.flags = 0u;
     if drill.leader != NONE && profiles(drill.leader).id == drill.leader_id {
-        let waiting = ramp(0.01 * lag / sqrt(f32(max(count, 1u))), 0.0, FULL_LAG);
+        let waiting = ramp(0.01 * lag / sqrt(f32(max(count, 1u))), 0.0, FULL_LAG) * f32(1u - atomicLoad(&tallies[tally(TALLY_SQUEEZED)]));
         van.pace = min(duties(drill.leader).speed, top_speed / CATCHING_UP) * (1.0 - (1.0 - WAITING_PACE) * waiting);
         van.flags = states[drill.leader].flags;
     }

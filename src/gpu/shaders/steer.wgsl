@@ -50,7 +50,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     }
     if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) {
         preference.wedge = cues(mind.slot).wedge;
-        preference.slot_velocity = cues(mind.slot).velocity;
+        preference.wedge_apex = cues(mind.slot).velocity * cues(mind.slot).apex_share;
     }
     if HAS_ALOOF && has(profile.traits, IS_ALOOF) {
         let bond = bonds(mind.slot);

@@ -13,25 +13,28 @@ fn survey(@builtin(global_invocation_id) thread: vec3u) {
     }
     var crowded = false;
     if has(profile.traits, IS_SOCIAL) {
-        crowded = stances[slot].span.y > 0.0 && survey_party(slot, profile.group, state.radius);
+        crowded = stances[slot].span.y > 0.0 && survey_party(slot, profile.group, state);
     } else if (state.flags & ARRANGEMENT) == TO_SUBLEADER {
-        crowded = find_subleader(slot, profile.group, state.position);
+        crowded = find_subleader(slot, profile.group, state);
     }
     if crowded {
         atomicAdd(&status.counters.crowded_searches, 1u);
     }
 }
 
-fn survey_party(slot: u32, group: u32, radius: f32) -> bool {
+fn survey_party(slot: u32, group: u32, first: State) -> bool {
+    let viewpoint = viewpoint_at(first.position, first.triangle);
     var stance = stances[slot];
     var strangers = 0.0;
     var room = ZERO;
     var runs = runs_around(stance.centre, DENSITY_RANGE);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
-            if distance(points(index), stance.centre) < DENSITY_RANGE && profiles(minds(index).slot).group != group {
+            if distance(points(index), stance.centre) < DENSITY_RANGE && profiles(minds(index).slot).group != group && sees(viewpoint, points(index)) {
                 strangers += 1.0;
-                room += make_room(stance, bodies(index));
+                if stance.shape == CONVERSING {
+                    room += make_room(stance, group, minds(index).slot);
+                }
             }
         }
     }
@@ -47,7 +50,7 @@ fn survey_party(slot: u32, group: u32, radius: f32) -> bool {
         for (var index = spaces.first; index < spaces.end; index++) {
             let shade = shades(index - body_count());
             if distance(shade.position, stance.centre) < PARTY_SIGHT && shade.kind == PROXY_SPACE && shade.key != group {
-                stance.lane = pass_by(radius, stance, shade);
+                stance.lane = pass_by(first.radius, stance, shade);
             }
         }
     }
@@ -56,32 +59,45 @@ fn survey_party(slot: u32, group: u32, radius: f32) -> bool {
 }
 
 // Salehi and Sung, Algorithm 1.
-fn find_subleader(slot: u32, group: u32, position: vec2f) -> bool {
+fn find_subleader(slot: u32, group: u32, state: State) -> bool {
     let drill = drills(group);
-    let leader = vans[drill.van].position;
-    let own = dot(position - leader, position - leader);
+    let leader = min(vans[drill.van].rank, RANK_MARCHING);
+    let own = max(state.rank - leader, 0.0);
+    let viewpoint = viewpoint_at(state.position, state.triangle);
+    let heading = direction_or(state.desired, ZERO);
     var nearest = min(SUBLEADER_RANGE * drill.spacing, GROUP_SEARCH_RANGE);
-    var chosen = vec2u(NONE);
-    var runs = runs_around(position, nearest);
+    var chosen = vec3u(NONE, NONE, 0u);
+    var runs = runs_around(state.position, nearest);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
-            let other = points(index);
-            let away = distance(other, position);
-            let leads = drill.subleader_ratio * dot(other - leader, other - leader) < 0.999 * own;
-            if leads && away < nearest - 1e-3 && profiles(minds(index).slot).group == group {
+            let away = distance(points(index), state.position);
+            let other = minds(index).slot;
+            if away >= nearest - 1e-3 || dot(points(index) - state.position, heading) <= 0.5 * away || profiles(other).group != group {
+                continue;
+            }
+            let way = max(states[other].rank - leader, 0.0);
+            let halted = states[other].flags & HALTED;
+            if (halted != 0u || sqrt(drill.subleader_ratio) * way < own - 0.05) && sees(viewpoint, points(index)) {
                 nearest = away;
-                chosen = vec2u(minds(index).slot, profiles(minds(index).slot).id);
+                chosen = vec3u(other, profiles(other).id, halted);
             }
         }
     }
     stances[slot].subleader = chosen.x;
     stances[slot].subleader_id = chosen.y;
+    stances[slot].shape = chosen.z;
     return runs.crowded;
 }
 
-fn make_room(stance: Stance, other: Body) -> vec2f {
-    let offset = stance.centre - other.position;
-    let overlap = max(stance.half_width + other.radius + TALK_ROOM - length(offset), 0.0);
+// It reads nothing of the other's stance that this pass changes.
+fn make_room(stance: Stance, group: u32, slot: u32) -> vec2f {
+    let other = states[slot];
+    var circle = vec3f(other.position, other.radius);
+    if (other.flags & ARRANGEMENT) == CONVERSING {
+        circle = vec3f(stances[slot].centre, stances[slot].half_width);
+    }
+    let offset = stance.centre - circle.xy + EAST * select(-0.01, 0.01, group < profiles(slot).group);
+    let overlap = max(stance.half_width + circle.z + TALK_ROOM - length(offset), 0.0);
     return direction_or(offset, EAST) * overlap * f32(has(other.flags, SETTLED));
 }
 

@@ -23,6 +23,7 @@ fn track_at(depth: f32) -> vec2f {
 struct Slot {
     position: vec2f,
     heading: vec2f,
+    anchor: vec2f,
 }
 
 // Salehi and Sung, Eq. 1.
@@ -32,7 +33,8 @@ fn slot_at(place: u32) -> Slot {
     let stretch = max(drill.half_width, 1.0);
     let row_ahead = direction_or(track_at(depth - stretch) - track_at(depth + stretch), van.heading);
     let heading = direction_or(mix(van.heading, row_ahead, drill.row_weight), row_ahead);
-    return Slot(track_at(depth) + perp(row_ahead) * post.offset.y - heading * post.link, heading);
+    let anchor = track_at(depth);
+    return Slot(anchor + perp(row_ahead) * post.offset.y - heading * post.link, heading, anchor);
 }
 
 fn lead(leader: State) {

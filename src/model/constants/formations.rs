@@ -90,15 +90,19 @@ shared_constants! {
     HALTING_RANGE: f32 = 0.6;
     /// The room that a conversation leaves to others who stand, in metres.
     TALK_ROOM: f32 = 0.4;
+    /// The seconds after which it no longer shifts for that.
+    SETTLING_TIME: f32 = 40.0;
     /// The largest radius of a group space, in metres.
     SPACE_RADIUS: f32 = 2.0;
 
     // Blocks.
     /// The points of its track that a block remembers.
     CRUMBS: u32 = 32;
+    /// The highest rank from which a block's members count theirs.
+    RANK_MARCHING: f32 = 0.5 * super::RANK_RESTING;
     /// The words of a block's tally.
     #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
-    TALLIES: u32 = 5;
+    TALLIES: u32 = 6;
     /// The slowest member's highest speed is at least this many times the leader's pace.
     CATCHING_UP: f32 = 1.1;
     /// The time constant with which the tip of a block follows its leader's dodges, in seconds.

@@ -35,7 +35,8 @@ records! {
         half_width: f32,
         /// The metres between the points of its track.
         crumb_gap: f32,
-        padding: u32,
+        /// How many followers it had before its latest change.
+        veterans: u32,
     }
 
     /// What the host says of a member of a formation, by slot.
@@ -77,9 +78,10 @@ records! {
         half_width: f32,
         space: f32,
         pace: f32,
-        /// The shape that it aims for: a value of `ARRANGEMENT`.
+        /// The shape that a party aims for, from `ARRANGEMENT`. In a block, `HALTED` if its subleader is.
         shape: u32,
-        /// The seconds for which a wider shape would have fitted; negative just after widening.
+        /// The seconds for which a wider shape would have fitted; negative just after widening. In
+        /// conversation, how long that has lasted.
         held: f32,
         /// Strangers to the square metre; negative before the first survey.
         density: f32,
