@@ -94,6 +94,10 @@ pub(super) fn lead(
     let forward = van.heading * leader.velocity.dot(van.heading).max(0.0);
     van.tip += forward * time_step;
     van.velocity += (forward - van.velocity) * easing(RELAXATION_TIME, time_step);
+    // A leader who enters walking has no velocity yet, and its block is to set off with it.
+    if starts && context.scene.duties[drill.leader as usize].traits & GOAL_KIND != GOAL_NONE {
+        van.velocity = van.heading * van.pace;
+    }
     let behind = leader.position - van.tip;
     van.tip += behind - limit_length(behind * (1.0 - easing(TIP_TIME, time_step)), 1.0);
     let ahead = van.tip - crumbs[0];

@@ -64,6 +64,9 @@ fn lead(leader: State) {
     let forward = van.heading * max(dot(leader.velocity, van.heading), 0.0);
     van.tip += forward * globals.time_step;
     van.velocity += (forward - van.velocity) * easing(RELAXATION_TIME);
+    if has(leader.flags, STARTING) && has(duties(drill.leader).traits, GOAL_KIND) {
+        van.velocity = van.heading * van.pace;
+    }
     let behind = leader.position - van.tip;
     van.tip += behind - limit_length(behind * (1.0 - easing(TIP_TIME)), 1.0);
     let ahead = van.tip - crumb(0u);
