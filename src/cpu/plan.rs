@@ -188,6 +188,12 @@ impl Planner<'_> {
                 .seek_detour(&way.0, random_bits(globals.seed, profile.id, self.step))
                 .unwrap_or(way);
         }
+        // Stuck at the mouth of its shortest way, it takes that: two who have each chosen the gate
+        // at which the other stands would lock.
+        if way.1 != NONE && state.impatience > STUCK {
+            let shortest = wayfarer.plan_route();
+            way = if wayfarer.is_at(shortest.bottleneck) { (shortest, NONE) } else { way };
+        }
         let (plan, detour) = way;
         if plan.found {
             state.aim = plan.aim;

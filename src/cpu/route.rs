@@ -11,6 +11,7 @@ use super::outlines::nearest_on_list;
 use crate::model::constants::*;
 use crate::model::layout::{Edge, Route};
 use crate::model::random::{random_direction, scramble};
+use crate::world::geometry::offset_to_segment;
 use crate::world::mesh::exit_towards;
 use crate::world::routes::entry_length;
 
@@ -233,6 +234,14 @@ impl Wayfarer<'_> {
             detour = Self::linked_waypoint(edge.twin / 3, entry);
         }
         (NO_PLAN, NONE)
+    }
+
+    /// Whether the agent stands right before edge `index`.
+    pub fn is_at(&self, index: u32) -> bool {
+        index != NONE
+            && offset_to_segment(self.position, self.edge(index).start, self.edge(index).end)
+                .length()
+                < NEAR_AIM
     }
 
     /// Whether many wait for the bottleneck `old`, and `new` is at another place.

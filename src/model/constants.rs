@@ -176,6 +176,8 @@ shared_constants! {
     OTHER_DOOR: f32 = 3.0;
     /// An agent keeps to a door for which more than this many wait.
     LEAST_QUEUE: u32 = 10;
+    /// The impatience of one who has not moved for some seconds.
+    STUCK: f32 = 0.8;
     /// A settled agent pushed farther than this from its place takes its route again.
     SETTLED_RANGE: f32 = 2.0;
     /// An agent this near to one who has settled at its goal, in metres, has arrived too.

@@ -147,3 +147,42 @@ fn fifty_thousand_own_goals_fit_the_route_tables() {
     let frame = run.frame().unwrap();
     assert!(frame.agents().iter().filter(|agent| agent.velocity.length() > 0.0).count() > 49_500);
 }
+
+#[test]
+fn two_who_each_chose_the_gate_of_the_other_do_not_lock_it() {
+    let posts = [
+        (0.45, 0.67),
+        (1.17, 1.87),
+        (2.37, 2.59),
+        (3.09, 3.79),
+        (4.29, 4.51),
+        (5.01, 5.71),
+        (6.21, 6.43),
+    ];
+    let post = |(low, high): (f64, f64), top: f64| {
+        let bevel = low + 0.06;
+        format!(
+            "'POLYGON ((0 {bevel:.2}, 0.1 {low}, 1.2 {low}, 1.2 {high}, 0.1 {high}, 0 {top:.2}, 0 {bevel:.2}))', "
+        )
+    };
+    let row: String =
+        posts.map(|ends| post(ends, ends.1 - 0.06)).concat() + &post((6.93, 7.63), 7.57);
+    let mut run = start(
+        &format!(
+            "simulation = {{ duration = 150, seed = 69 }}
+            world = {{ walkable = '{}', obstacles = [{row}] }}
+            destinations = [{{ name = 'out', area = 'POLYGON ((5 0, 6 0, 6 1, 5 1, 5 0))' }}]
+            [[crowds]]
+            count = 150
+            goal = 'out'
+            area = 'POLYGON ((-20 0, -1 0, -1 3, -20 3, -20 0))'
+            speed = {{ mean = 1.34, sd = 0.2 }}",
+            "POLYGON ((-20 0, 6 0, 6 7.63, -20 7.63, -20 0))"
+        ),
+        on_cpu(),
+    );
+    while !run.is_finished() {
+        run.step().unwrap();
+    }
+    assert_eq!(run.frame().unwrap().agents().len(), 0);
+}

@@ -101,6 +101,12 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     if has(state.flags, QUEUEING) && has_turn(profile, now) && way.wait * DETOUR_GAIN > bearable_wait() {
         way = seek_detour(way, random_bits(globals.seed, profile.id, now));
     }
+    if way.detour != NONE && state.impatience > STUCK {
+        let shortest = plan_route();
+        if is_at(shortest.bottleneck) {
+            way = shortest;
+        }
+    }
     if way.found {
         state.aim = way.aim;
         state.beyond = select(max(way.length - distance(way.aim, wayfarer.position), 0.0), 0.0, way.last_leg);

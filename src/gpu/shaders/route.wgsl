@@ -201,6 +201,10 @@ fn plan_detour(first: u32, bottleneck: u32) -> Plan {
     return plan;
 }
 
+fn is_at(index: u32) -> bool {
+    return index != NONE && length(offset_to_segment(wayfarer.position, edges(index).start, edges(index).end)) < NEAR_AIM;
+}
+
 fn leaves_a_queue(old: u32, next: u32) -> bool {
     return old != NONE && next != NONE && atomicLoad(&queues[old]) > LEAST_QUEUE && distance(edges(old).start, edges(next).start) > OTHER_DOOR;
 }
