@@ -30,18 +30,26 @@ pub use crate::error::{Error, Result};
 #[cfg(feature = "gpu")]
 pub use crate::gpu::Gpu;
 pub use crate::model::agent::{Agent, Avoidance, Goal, Model, OnArrival};
+pub use crate::model::aura::{ForceArea, Resistance};
+pub use crate::model::behaviour::{Behaviour, State};
 pub use crate::model::formation::{Arrangement, Conversation, Formation};
 pub use crate::model::group::{Group, Role};
-pub use crate::model::ids::{AgentId, DestinationId, DoorId, GroupId, ProxyId};
+pub use crate::model::ids::{
+    AgentId, BehaviourId, DestinationId, DoorId, GroupId, ProxyId, SourceId,
+};
+pub use crate::model::itinerary::Stop;
 pub use crate::model::limits;
+pub use crate::model::order::Order;
 pub use crate::model::pass::Pass;
 pub use crate::model::proxy::{Proxy, Urgency};
 pub use crate::model::relation::{Party, Relation, Shape};
+pub use crate::model::transition::Transition;
 #[cfg(feature = "gpu")]
 pub use crate::simulation::StepComparison;
 pub use crate::simulation::{
-    AgentState, Backend, Event, EventKind, Frame, Overflows, ProxyDisc, Simulation,
-    SimulationBuilder,
+    AgentState, Backend, Event, EventKind, Frame, Overflows, Population, ProxyDisc, Simulation,
+    SimulationBuilder, Source,
 };
 pub use crate::world::area::Area;
+pub use crate::world::place::Place;
 pub use crate::world::plan::World;

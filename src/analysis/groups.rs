@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use glam::DVec2;
 
 use super::shapes::{SHUFFLING_SPEED, shape_of};
-use crate::{AgentId, Area, Arrangement, Event, EventKind, Frame, GroupId};
+use crate::{AgentId, Area, Arrangement, Event, Frame, GroupId};
 
 /// Two who walk more slowly than this, in metres per second, have no heading to speak of.
 pub(crate) const WALKING_SPEED: f64 = 0.5;
@@ -249,7 +249,7 @@ impl GroupMeter {
 
     /// The share of the members seen who have arrived by `events`, or have been in the goal area.
     pub fn completion(&self, events: &[Event]) -> Option<f64> {
-        let arrivals = events.iter().filter(|event| event.kind != EventKind::Entered);
+        let arrivals = events.iter().filter(|event| event.kind.is_arrival());
         let arrived: BTreeSet<AgentId> = arrivals.map(|event| event.agent).collect();
         let done = if self.goal_area.is_some() { &self.seen_in_area } else { &arrived };
         (!self.seen.is_empty())

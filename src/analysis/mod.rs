@@ -47,7 +47,7 @@ pub fn time_to_leave(events: &[Event], share: f64) -> Option<f64> {
 
 /// The mean time of the arrivals among `events`, in seconds. `None` if there are none.
 pub fn mean_arrival<'a>(events: impl IntoIterator<Item = &'a Event>) -> Option<f64> {
-    let arrivals = events.into_iter().filter(|event| event.kind != EventKind::Entered);
+    let arrivals = events.into_iter().filter(|event| event.kind.is_arrival());
     let (sum, count) = arrivals.fold((0.0, 0), |(sum, count), event| (sum + event.time, count + 1));
     (count > 0).then(|| sum / f64::from(count))
 }

@@ -40,8 +40,14 @@ pub(super) fn run(society: Society, connections: &mut [Connection]) -> u32 {
     }
     let connect = |picks: &mut Vec<Pick>, (slot, block): (u32, &mut [Connection])| {
         let state = &society.states[slot as usize];
-        let mut pass =
-            Connect { society, kin: Kin::of(scene, slot), state, picks, room: 0, extended: false };
+        let mut pass = Connect {
+            society,
+            kin: Kin::of(society.context, slot),
+            state,
+            picks,
+            room: 0,
+            extended: false,
+        };
         u32::from(pass.connect(block))
     };
     blocks.into_par_iter().with_min_len(CHUNK).map_init(Vec::new, connect).sum()
@@ -118,7 +124,7 @@ impl Connect<'_> {
     /// Offers the unlisted members within `radius`. Returns how many were eligible, and whether the
     /// search was cut short.
     fn offer_nearby(&mut self, radius: f32) -> (usize, bool) {
-        let Society { context: Context { scene, globals }, grid, .. } = self.society;
+        let Society { context: Context { scene, globals, .. }, grid, .. } = self.society;
         let (position, mut found) = (self.state.position, 0);
         let crowded = grid.for_each_run(globals, position, radius, |run| {
             for (body, mind) in grid.bodies[run.clone()].iter().zip(&grid.minds[run]) {
@@ -142,6 +148,7 @@ impl Connect<'_> {
         let parents = &self.society.subgroups.parents;
         if tie.influence <= 0.0
             || other.flags & PRESENT == 0
+            || (other.flags | self.state.flags) & APART != 0
             || (self.extended && parents[tie.slot as usize] == parents[self.kin.slot as usize])
         {
             return false;
@@ -150,7 +157,7 @@ impl Connect<'_> {
             return true;
         }
         let (mine, theirs) =
-            (self.kin.profile, &self.society.context.scene.profiles[tie.slot as usize]);
+            (&self.kin.profile, &self.society.context.scene.profiles[tie.slot as usize]);
         // Followers move as it does, so it would steer by its own echo. It slows for them instead.
         let echoes = theirs.traits & (IS_FOLLOWER | IS_LEADER) == IS_FOLLOWER
             && mine.traits & (GOAL_KIND | IS_LEADER) != 0;
@@ -165,7 +172,7 @@ impl Connect<'_> {
 
     /// Of two agents, exactly one is.
     fn is_behind(&self, theirs: &Profile, other: &State) -> bool {
-        let (mine, state) = (self.kin.profile, self.state);
+        let (mine, state) = (&self.kin.profile, self.state);
         // Ranks are the lengths of routes, which compare only if they end at one place.
         let own_goals = mine.traits & theirs.traits & GOAL_KIND != 0 && mine.goal != theirs.goal;
         let lead = match own_goals {

@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use glam::Vec2;
 
 use super::advance::{easing, turn_to_face};
+use super::errand::duty_of;
 use super::outlines::{destination_at, nearest_target};
 use super::party::{Company, Member, Places, Set, each_of};
 use crate::model::constants::*;
@@ -16,7 +17,7 @@ impl Company<'_> {
     /// Whether a party has nowhere to go, or is where it stays.
     pub fn has_arrived(&self, party: Set) -> bool {
         let first = &self.members[party.trailing_zeros() as usize];
-        let duty = &self.context.scene.duties[first.slot as usize];
+        let duty = duty_of(self.context, first.slot);
         let any =
             |flag: u32| each_of(party).any(|member| self.members[member].state.flags & flag != 0);
         match duty.traits {
@@ -35,7 +36,7 @@ impl Company<'_> {
             each_of(party).find(|&member| self.members[member].state.flags & ARRIVED != 0);
         let Member { slot, state, viewpoint, .. } =
             &self.members[arrived.unwrap_or(party.trailing_zeros() as usize)];
-        let (duty, centroid) = (&self.context.scene.duties[*slot as usize], self.centroid(party));
+        let (duty, centroid) = (duty_of(self.context, *slot), self.centroid(party));
         let place = match duty.traits {
             GOAL_POINT if state.position.distance(duty.goal) < radius + 1.5 => duty.goal,
             GOAL_AREA => state.position + heading * (radius + 0.3),
@@ -85,14 +86,19 @@ impl Company<'_> {
         }
     }
 
-    /// How a circle must move to bring those who stand outside its destination in.
+    /// How a circle must move to bring those who stand outside its destination in, or back to the spot
+    /// that they visit.
     fn way_into_area(&self, party: Set) -> Vec2 {
         let routes = &self.context.scene.routes;
         let ways = each_of(party).map(|member| {
             let Member { slot, state, .. } = &self.members[member];
-            let route =
-                routes.records.get(self.context.scene.duties[*slot as usize].route as usize);
-            match route.map_or(NONE, |route| route.outlines) {
+            let duty = duty_of(self.context, *slot);
+            let driven = self.context.scene.profiles[*slot as usize].traits & IS_DRIVEN != 0;
+            match routes.records.get(duty.route as usize).map_or(NONE, |route| route.outlines) {
+                NONE if driven && duty.traits == GOAL_POINT => {
+                    let offset = duty.goal - state.position;
+                    offset - limit_length(offset, VISIT_RANGE)
+                }
                 NONE => Vec2::ZERO,
                 outlines
                     if destination_at(&routes.words, outlines, state.position, 0.0) != NONE =>
@@ -124,7 +130,7 @@ impl Company<'_> {
         let arrived = state.flags & ARRIVED != 0 || away < HALTING_RANGE || state.impatience > 0.5;
         if viewpoint.sees(self.context, place) {
             state.aim = place;
-            let speed = self.context.scene.duties[*slot as usize].speed;
+            let speed = duty_of(self.context, *slot).speed;
             state.desired = if arrived {
                 state.desired
             } else {

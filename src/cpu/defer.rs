@@ -170,7 +170,7 @@ impl Viewer<'_> {
     }
 
     fn find_proxies(&self) -> NearProxies {
-        let (Context { scene, globals }, grid, me) = (self.context, self.grid, self.me);
+        let (Context { scene, globals, .. }, grid, me) = (self.context, self.grid, self.me);
         let traits = self.traits;
         let marks =
             if traits & IS_MARKED != 0 { scene.bonds[self.slot as usize] } else { Bond::default() };

@@ -39,7 +39,8 @@ pub(super) fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
     }
     // Any edit may have changed the goal, the place or the radius that the plan was made for.
     let unyielding = if profile.traits & IS_HOST_MOVED != 0 { UNYIELDING } else { 0 };
-    state.flags = state.flags & !(SETTLED | LAST_LEG | UNYIELDING) | STALE_PLAN | unyielding;
+    state.flags =
+        state.flags & !(SETTLED | LAST_LEG | UNYIELDING | APART) | STALE_PLAN | unyielding;
     state.radius = profile.radius;
     state.bottleneck = NONE;
     state.detour = NONE;

@@ -47,7 +47,7 @@ pub(super) fn run(
 /// Whether `me` would overlap nobody who is there and nobody who has waited longer, and whether
 /// the search for them was cut short.
 fn has_room(
-    Context { scene, globals }: Context,
+    Context { scene, globals, .. }: Context,
     grid: &Grid,
     states: &[State],
     me: &Body,

@@ -95,7 +95,7 @@ impl Grid {
     /// to order.
     pub fn sort(
         &mut self,
-        Context { scene, globals }: Context,
+        Context { scene, globals, .. }: Context,
         states: &[State],
         proxies: &[ProxyState],
     ) -> u32 {

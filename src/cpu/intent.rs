@@ -19,7 +19,7 @@ pub(super) fn run(
     let (planner, pass) = (Planner { context, step, queues, cues }, Intent { context, step, cues });
     let plans = context.scene.needs_plans();
     let intend = |(slot, state): (usize, &mut State)| {
-        let profile = &on_errand(context.scene, slot, state.flags);
+        let profile = &on_errand(context, slot as u32, state.flags);
         let plans = plans && planner.is_time_to_plan(profile, state);
         let notice = if plans { planner.plan(slot as u32, profile, state) } else { None };
         pass.intent(slot, profile, state);
@@ -116,7 +116,11 @@ fn follow(profile: &Profile, cue: &Cue, state: &mut State) {
     };
     let time = if state.flags & MARCHING != 0 { SLOT_TIME } else { CATCH_UP_TIME };
     let catching_up = towards * (distance - cue.extent).max(0.0) / time;
-    let top_speed = profile.speed.max(1.25 * speed).min(profile.max_speed);
+    let usual = profile.speed.max(1.25 * speed);
+    let straggles =
+        f32::from(profile.traits & IS_HERDED != 0) * ramp(distance, cue.huddle, 3.0 * cue.huddle);
+    let hurried = (usual / HERD_HURRY).max(HERD_HURRY * profile.max_speed);
+    let top_speed = (usual + (hurried - usual) * straggles).min(profile.max_speed);
     state.desired = limit_length(along + catching_up, top_speed);
     state.rank = (cue.rank + distance).min(RANK_IDLE);
 }

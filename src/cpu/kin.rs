@@ -1,5 +1,7 @@
 //! An agent's row of the relation matrix (Ren et al., §3.2), from the sparse tables that hold it.
 
+use super::Context;
+use super::errand::as_driven;
 use crate::model::constants::*;
 use crate::model::layout::{Bond, Profile, Roster, Tie};
 use crate::world::scene::Scene;
@@ -13,14 +15,14 @@ pub(super) fn relation_distance(distance: f32, influence: f32) -> f32 {
 pub(super) struct Kin<'a> {
     scene: &'a Scene,
     pub slot: u32,
-    pub profile: &'a Profile,
+    pub profile: Profile,
     pub bond: &'a Bond,
     pub roster: Roster,
 }
 
 impl<'a> Kin<'a> {
-    pub fn of(scene: &'a Scene, slot: u32) -> Self {
-        let profile = &scene.profiles[slot as usize];
+    pub fn of(context @ Context { scene, .. }: Context<'a>, slot: u32) -> Self {
+        let profile = as_driven(context, slot, scene.profiles[slot as usize]);
         let roster = scene.rosters.get(profile.group as usize).copied().unwrap_or_default();
         Self { scene, slot, profile, bond: &scene.bonds[slot as usize], roster }
     }

@@ -5,8 +5,9 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::advance::turn_to_face;
-use super::errand::replanning;
+use super::errand::duty_of;
 use super::free_space::wall_in_ellipse;
+use super::plan::replanning;
 use super::ranks::{claim, seat, swap};
 use super::sight::Viewpoint;
 use super::track::{Slot, Track, lead};
@@ -24,7 +25,7 @@ pub(super) fn run(
     cues: &mut [Cue],
 ) {
     let scene = context.scene;
-    let FormationMemories { stances, vans, crumbs } = memories;
+    let FormationMemories { stances, vans, crumbs, .. } = memories;
     let blocks = scene.drills.iter().zip(&scene.rosters[..]).filter(|it| it.0.kind == DRILL_BLOCK);
     for (drill, roster) in blocks {
         let members =
@@ -84,9 +85,10 @@ struct Marcher<'a> {
 impl Marcher<'_> {
     fn march(&mut self, vacancy: u32) -> Cue {
         let (van, before) = (self.track.van, self.state.flags);
-        let duty = &self.context.scene.duties[self.slot as usize];
+        let duty = duty_of(self.context, self.slot);
         let mut cue = Cue { triangle: NONE, pace: FAR, ..Cue::default() };
         let released = van.flags == 0
+            || before & APART != 0
             || (van.flags & SETTLED != 0
                 && (duty.own_goal >= OWN_GOAL_OTHER || duty.traits & IS_LEAVER != 0));
         let pose = if self.context.scene.profiles[self.slot as usize].id == self.drill.leader_id {
@@ -100,7 +102,7 @@ impl Marcher<'_> {
             if self.stance.place.wrapping_add(1) == van.end && vacancy != NONE {
                 self.stance.place = vacancy;
             }
-            let place = claim(self.drill, van, &self.stance, duty);
+            let place = claim(self.drill, van, &self.stance, &duty);
             self.keep_slot(place, &mut cue)
         };
         let flags = before & !POSE_FLAGS | pose | SHARING;

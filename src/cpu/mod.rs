@@ -1,9 +1,11 @@
 //! The CPU back end. Each module is the twin of the shader of the same name.
 
 mod advance;
+mod census;
 mod cohesion;
 mod connect;
 mod conversation;
+mod decide;
 mod defer;
 mod edit;
 mod enter;
@@ -11,6 +13,7 @@ mod errand;
 mod free_space;
 mod funnel;
 mod grid;
+mod herd;
 mod intent;
 mod kin;
 mod lanes;
@@ -30,13 +33,16 @@ mod regions;
 mod route;
 mod safety;
 mod sampling;
+mod scent;
 mod shades;
 mod sight;
 mod social;
 mod steer;
 mod subgroups;
 mod survey;
+mod sway;
 mod track;
+mod visits;
 mod walls;
 
 use std::sync::Arc;
@@ -46,9 +52,10 @@ use rayon::ThreadPool;
 
 use self::grid::Grid;
 use self::subgroups::Subgroups;
-use crate::model::constants::CRUMBS;
+use crate::model::constants::{CRUMBS, HERD_LEADERS};
 use crate::model::layout::{
-    Choice, Connection, Counters, Cue, Edit, Globals, Notice, ProxyState, State,
+    Agenda, Choice, Connection, Counters, Cue, Edit, Errand, Globals, Notice, ProxyState, Resolve,
+    State,
 };
 use crate::model::pass::{FormationMemories, Memories, Pass, PassTimes, Readout};
 use crate::world::scene::Scene;
@@ -61,6 +68,8 @@ const CHUNK: usize = 256;
 struct Context<'a> {
     scene: &'a Scene,
     globals: &'a Globals,
+    /// Empty in the pass that writes them.
+    errands: &'a [Errand],
 }
 
 #[derive(Debug, Default)]
@@ -70,6 +79,11 @@ pub(crate) struct CpuEngine {
     states: Vec<State>,
     proxies: Vec<ProxyState>,
     formations: FormationMemories,
+    agendas: Vec<Agenda>,
+    errands: Vec<Errand>,
+    /// By group: what it has decided.
+    verdicts: Vec<Resolve>,
+    ledger: Vec<u32>,
     cues: Vec<Cue>,
     grid: Grid,
     subgroups: Subgroups,
@@ -92,22 +106,23 @@ impl CpuEngine {
             .map_or_else(rayon::current_num_threads, |pool| pool.current_num_threads())
     }
 
-    pub fn states(&self) -> &[State] {
-        &self.states
-    }
-
     pub fn proxy_states(&self) -> &[ProxyState] {
         &self.proxies
     }
 
-    pub fn formation_memories(&self) -> &FormationMemories {
-        &self.formations
+    pub fn memories(&self) -> Memories {
+        Memories {
+            agents: self.states.clone(),
+            proxies: self.proxies.clone(),
+            formations: self.formations.clone(),
+            agendas: self.agendas.clone(),
+        }
     }
 
     /// Takes over a crowd that has made `step` steps.
     pub fn load(&mut self, scene: &Scene, memories: Memories, step: u32) {
         (self.states, self.proxies) = (memories.agents, memories.proxies);
-        self.formations = memories.formations;
+        (self.formations, self.agendas) = (memories.formations, memories.agendas);
         self.counters.step = step;
         self.queues = vec![0; scene.terrain.mesh.edges.len()];
         advance::count_queues(&self.states, scene.mesh_epoch, &mut self.queues);
@@ -118,7 +133,11 @@ impl CpuEngine {
         self.states.resize(scene.profiles.len(), State::default());
         self.proxies.resize(scene.proxy_rules.len(), ProxyState::default());
         self.connections.resize(scene.connection_count as usize, Connection::default());
-        let FormationMemories { stances, vans, crumbs } = &mut self.formations;
+        let FormationMemories { stances, vans, crumbs, flocks, heads } = &mut self.formations;
+        flocks.resize(scene.lore.flock_count as usize, Default::default());
+        heads.resize(flocks.len() * HERD_LEADERS as usize, Default::default());
+        self.agendas.resize(scene.lore.agenda_count(), Agenda::default());
+        self.errands.resize(self.agendas.len(), Errand::default());
         stances.resize(scene.duties.len(), Default::default());
         vans.resize(scene.van_count as usize, Default::default());
         crumbs.resize(vans.len() * CRUMBS as usize, Default::default());
@@ -134,12 +153,19 @@ impl CpuEngine {
 
     pub fn step(&mut self, scene: &Scene, passes: &[Pass]) -> PassTimes {
         let globals = scene.globals();
-        let context = Context { scene, globals: &globals };
         let (pool, small) = (self.pool.clone(), self.states.len() <= CHUNK);
         let mut run_all = || {
             let timed = passes.iter().map(|&pass| {
                 let start = Instant::now();
-                self.run(pass, context);
+                let errands = if pass == Pass::Decide {
+                    Vec::new()
+                } else {
+                    std::mem::take(&mut self.errands)
+                };
+                self.run(pass, Context { scene, globals: &globals, errands: &errands });
+                if pass != Pass::Decide {
+                    self.errands = errands;
+                }
                 (pass, start.elapsed())
             });
             timed.collect()
@@ -154,6 +180,36 @@ impl CpuEngine {
     fn run(&mut self, pass: Pass, context: Context) {
         let step = self.counters.step;
         match pass {
+            Pass::Census => census::run(
+                context,
+                step,
+                (&self.states, &self.formations),
+                &mut self.agendas,
+                &mut self.ledger,
+            ),
+            Pass::Decide => {
+                let plans = (&mut self.agendas[..], &mut self.errands[..]);
+                let (notices, crowded) = decide::run(
+                    context,
+                    (step, &self.ledger),
+                    &mut self.states,
+                    plans,
+                    &mut self.verdicts,
+                );
+                self.counters.crowded_searches += crowded;
+                self.raise(context.scene, notices);
+            }
+            Pass::Herd => herd::run(
+                context,
+                &self.ledger,
+                &mut self.states,
+                &mut self.formations,
+                &mut self.cues,
+            ),
+            Pass::Sway => {
+                self.counters.crowded_searches +=
+                    sway::run(context, &self.ledger, &mut self.states, &self.formations);
+            }
             Pass::Rally => rally::run(context, &self.states, &mut self.cues),
             Pass::Intent => {
                 let notices =
@@ -221,14 +277,14 @@ impl CpuEngine {
     pub fn read(&mut self, scene: &Scene, with_instances: bool) -> Readout {
         let counters = self.counters;
         self.counters = Counters { step: counters.step, ..Counters::default() };
-        let instances = with_instances.then(|| publish::run(&scene.profiles, &self.states));
+        let instances = with_instances.then(|| publish::run(scene, &self.states, &self.agendas));
         Readout { counters, notices: std::mem::take(&mut self.notices), instances }
     }
 
     /// What the last `steer` saw and chose, by slot. Call it before the agents advance.
     #[cfg(feature = "gpu")]
     pub fn probe(&self, scene: &Scene) -> Vec<crate::model::pass::Probe> {
-        let context = Context { scene, globals: &scene.globals() };
+        let context = Context { scene, globals: &scene.globals(), errands: &self.errands };
         steer::probe(self.crowd(context))
     }
 }

@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use crate::model::constants::{FAR, NONE};
-use crate::world::geometry::nearest_on_segment;
+use crate::world::geometry::{is_crossed, nearest_on_segment};
 
 fn point_at(words: &[u32], offset: u32) -> Vec2 {
     Vec2::new(f32::from_bits(words[offset as usize]), f32::from_bits(words[offset as usize + 1]))
@@ -33,11 +33,7 @@ pub(super) fn nearest_target(words: &[u32], outlines: u32, from: Vec2) -> Vec2 {
 }
 
 fn encloses(words: &[u32], sides: u32, point: Vec2) -> bool {
-    let crossings = segments(words, sides).filter(|&(start, end)| {
-        let rises = end.y > point.y;
-        (start.y > point.y) != rises && ((end - start).perp_dot(point - start) > 0.0) == rises
-    });
-    crossings.count() % 2 == 1
+    segments(words, sides).filter(|&(start, end)| is_crossed(point, start, end)).count() % 2 == 1
 }
 
 /// The number of a destination among `outlines` that `point` is in or within `margin` of, or `NONE`.

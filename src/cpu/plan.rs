@@ -23,6 +23,11 @@ pub(super) fn is_due(profile: &Profile, state: &State, step: u32) -> bool {
     state.flags & WAITING != 0 && step + 1 >= profile.start_step
 }
 
+/// `flags`, for an agent that must plan anew because its errand has changed.
+pub(super) fn replanning(flags: u32) -> u32 {
+    flags & !(ARRIVED | SETTLED | LAST_LEG | CROWDED_OUT) | STALE_PLAN
+}
+
 /// From 0 alone to 1 in a crowd, by the density within the agent's farthest neighbour.
 pub(super) fn crowdedness(profile: &Profile, state: &State) -> f32 {
     let density = profile.neighbour_count as f32
@@ -93,6 +98,10 @@ impl Planner<'_> {
             }
             return None;
         }
+        let errand =
+            self.context.errands.get(slot as usize).filter(|_| profile.traits & IS_DRIVEN != 0);
+        let chosen = errand.map_or(NONE, |errand| errand.triangle);
+        let route = if chosen == NONE { route } else { self.route_to(route, chosen) };
         if state.flags & SETTLED == 0 {
             let goal = match route.outlines {
                 NONE => profile.goal,
@@ -100,11 +109,28 @@ impl Planner<'_> {
                     nearest_target(&self.context.scene.routes.words, outlines, state.position)
                 }
             };
-            self.take_aim(profile, route, goal, located, state);
+            self.take_aim(profile, route, goal, located && route.field != NONE, state);
         }
         let destination = self.arrive(profile, route, state)?;
-        let kind = if state.flags == 0 { NOTICE_LEFT } else { NOTICE_ARRIVED };
-        Some(Notice { step: self.step, id: profile.id, slot, kind, destination })
+        let (kind, place) = errand.map_or((NOTICE_ARRIVED, NONE), |it| (it.notice, it.destination));
+        let kind = if state.flags == 0 { NOTICE_LEFT } else { kind };
+        let destination = destination.min(place);
+        (kind != NONE).then_some(Notice {
+            step: self.step,
+            id: profile.id,
+            slot,
+            kind,
+            destination,
+        })
+    }
+
+    /// The route to a point in `triangle`, out of the route to `anywhere`.
+    fn route_to(&self, anywhere: Route, triangle: u32) -> Route {
+        let field = match (anywhere.field, triangle) {
+            (NONE, _) | (_, NONE) => NONE,
+            (fields, _) => self.context.scene.routes.words[(fields + triangle) as usize],
+        };
+        Route { field, triangle, ..anywhere }
     }
 
     /// Takes aim at the one whom a follower follows, by the route to `anywhere`.
@@ -116,18 +142,18 @@ impl Planner<'_> {
         located: bool,
         state: &mut State,
     ) {
-        let field = match (anywhere.field, cue.triangle) {
-            (NONE, _) | (_, NONE) => NONE,
-            (fields, triangle) => self.context.scene.routes.words[(fields + triangle) as usize],
-        };
         // Its field changes as the other walks, and a detour is good for one field only.
         (state.detour, state.flags) = (NONE, state.flags & !QUEUEING);
-        let route = Route { field, triangle: cue.triangle, ..anywhere };
-        self.take_aim(profile, route, cue.position, located && field != NONE, state);
+        let route = self.route_to(anywhere, cue.triangle);
+        self.take_aim(profile, route, cue.position, located && route.field != NONE, state);
     }
 
-    /// The leader of a block leaves room for the columns on the inside.
+    /// The leader of a block leaves room for the columns on the inside, and so do those of a herd.
     fn corner_margin(&self, profile: &Profile) -> f32 {
+        if profile.traits & (IS_HERDED | IS_FOLLOWER) == IS_HERDED {
+            return CORNER_MARGIN
+                + (HERD_REACH - 1.0) * self.context.scene.drills[profile.group as usize].radius;
+        }
         let marches = profile.traits & IS_MARCHER != 0;
         let drill = self.context.scene.drills.get(profile.group as usize).filter(|_| marches);
         let block = drill.filter(|drill| drill.leader_id == profile.id);

@@ -120,7 +120,7 @@ impl Update<'_> {
 
     /// §4.2, and §5 for its speed. One who has settled claims nothing.
     fn priority(&mut self, parent: &State, radius_before: f32) {
-        let Context { scene, globals } = self.context;
+        let Context { scene, globals, .. } = self.context;
         let (rule, proxy) = (self.rule, &mut *self.proxy);
         // The age says whether it has a place yet.
         let has_place = rule.kind == PROXY_PRIORITY || proxy.age > 0.0;

@@ -5,6 +5,7 @@
 use glam::Vec2;
 use rayon::prelude::*;
 
+use super::errand::as_driven;
 use super::kin::{Kin, relation_distance};
 use super::plan::in_the_way;
 use super::sight::Viewpoint;
@@ -18,7 +19,7 @@ pub(super) fn run(context: Context, states: &[State], cues: &mut [Cue]) {
     cues.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(slot, cue)| {
         let (traits, state) = (scene.profiles[slot].traits, &states[slot]);
         if traits & (IS_FOLLOWER | IS_PACED) != 0 && state.flags != 0 {
-            *cue = Rally { context, states, kin: Kin::of(scene, slot as u32), state }.rally();
+            *cue = Rally { context, states, kin: Kin::of(context, slot as u32), state }.rally();
         }
     });
 }
@@ -53,13 +54,17 @@ impl Rally<'_> {
         let mut guide = Guide { tie: nobody, aimless: true, distance: FAR, id: NONE };
         let mut company = Company { pace: profile.speed, waiting: 0.0 };
         let looks_round = profile.traits & (IS_FOLLOWER | IS_LEADER) != 0 || roster.size <= COMPANY;
-        let count = if looks_round { self.kin.acquaintance_count() } else { 0 };
+        let count = if looks_round && self.state.flags & APART == 0 {
+            self.kin.acquaintance_count()
+        } else {
+            0
+        };
         for tie in (0..count).map(|number| self.kin.acquaintance(number)) {
             let other = &self.states[tie.slot as usize];
-            if tie.influence <= 0.0 || other.flags & PRESENT == 0 {
+            if tie.influence <= 0.0 || other.flags & (PRESENT | APART) != PRESENT {
                 continue;
             }
-            let theirs = &self.context.scene.profiles[tie.slot as usize];
+            let theirs = &self.profile_of(tie.slot);
             if follows {
                 self.consider_guide(&mut guide, tie, theirs, other);
             } else if theirs.group == profile.group {
@@ -69,6 +74,10 @@ impl Rally<'_> {
         let pace = company.pace * (1.0 - (1.0 - WAITING_PACE) * company.waiting);
         let alone = Cue { triangle: NONE, pace, ..Cue::default() };
         if guide.tie.slot == NONE { alone } else { self.cue_from(guide.tie, pace) }
+    }
+
+    fn profile_of(&self, slot: u32) -> Profile {
+        as_driven(self.context, slot, self.context.scene.profiles[slot as usize])
     }
 
     fn consider_guide(&self, best: &mut Guide, tie: Tie, theirs: &Profile, other: &State) {
@@ -85,7 +94,7 @@ impl Rally<'_> {
     }
 
     fn consider_companion(&self, company: &mut Company, theirs: &Profile, other: &State) {
-        let (profile, state) = (self.kin.profile, self.state);
+        let (profile, state) = (&self.kin.profile, self.state);
         if other.flags & (SETTLED | UNYIELDING) != 0 || theirs.speed < 0.05 {
             return;
         }
@@ -138,9 +147,8 @@ impl Rally<'_> {
     }
 
     fn cue_from(&self, tie: Tie, pace: f32) -> Cue {
-        let scene = self.context.scene;
         let guide = &self.states[tie.slot as usize];
-        let driven = scene.profiles[tie.slot as usize].traits & (GOAL_KIND | IS_HOST_MOVED) != 0;
+        let driven = self.profile_of(tie.slot).traits & (GOAL_KIND | IS_HOST_MOVED) != 0;
         // One who has settled moves only to make way, and one who follows may only be pushed.
         let offset = self.state.position - guide.position;
         // In its way, it walks on as the other would like to, or the two would slow each other.

@@ -4,6 +4,7 @@
 //! pairs swap if that shortens their squared ways. So ranks close up, and no paths cross needlessly.
 
 use super::Context;
+use super::errand::duty_of;
 use super::track::Track;
 use crate::model::constants::*;
 use crate::model::layout::{Drill, Duty, Post, Stance, State, Van};
@@ -36,7 +37,7 @@ pub(super) fn seat(
             state.flags |= MUSTERED;
         }
         let place = claim(drill, van, stance, &scene.duties[slot as usize]);
-        if id != drill.leader_id && state.flags & PRESENT != 0 {
+        if id != drill.leader_id && state.flags & (PRESENT | APART) == PRESENT {
             claims.push((place, id, slot));
         }
     }
@@ -61,7 +62,7 @@ pub(super) fn seat(
         top_speed = top_speed.min(scene.profiles[slot as usize].max_speed);
     }
     let waiting = ramp(0.01 * lag as f32 / (claims.len().max(1) as f32).sqrt(), 0.0, FULL_LAG);
-    let own = scene.duties.get(drill.leader as usize).map_or(FAR, |leader| leader.speed);
+    let own = if drill.leader == NONE { FAR } else { duty_of(context, drill.leader).speed };
     van.pace = own.min(top_speed / CATCHING_UP)
         * (1.0 - (1.0 - WAITING_PACE) * waiting * f32::from(!squeezed));
     van.end = end;

@@ -79,7 +79,7 @@ impl<'a> Regions<'a> {
         let mut slack = if resting && shaped.shape == SHAPE_BOX { 1.0 } else { 0.0 };
         if pick.shape == SHAPE_FRIENDLY {
             let dense =
-                if self.is_plain() { 0.0 } else { crowdedness(self.kin.profile, self.state) };
+                if self.is_plain() { 0.0 } else { crowdedness(&self.kin.profile, self.state) };
             // Those whose ways cross must be free to change sides.
             let veer = direction_or(self.state.desired, axis).perp_dot(axis).abs();
             let crossing = if follows { 0.0 } else { ramp(veer, 0.07, 0.15) };
@@ -179,7 +179,7 @@ impl<'a> Regions<'a> {
     /// whose way parts from its own, who has arrived, or who is blocked; and it does not stand
     /// waiting in a crowd, or with someone behind it.
     fn loyalty(&self, other: &State) -> f32 {
-        let (profile, state) = (self.kin.profile, self.state);
+        let (profile, state) = (&self.kin.profile, self.state);
         if profile.traits & GOAL_KIND == GOAL_NONE {
             if state.desired.length() < 0.3 {
                 return ramp(other.impatience, 0.5, 0.1);

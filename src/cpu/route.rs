@@ -111,16 +111,17 @@ impl Wayfarer<'_> {
     /// The waypoint by which to leave the agent's triangle, or `NONE` to stay in it.
     fn best_waypoint(&self) -> u32 {
         let here = self.goal_in(self.triangle, self.position);
+        let pace = self.edge(3 * self.triangle).pace;
         let mut best =
-            (NONE, here.map_or(FAR, |goal| goal.distance(self.position)), here.is_some());
+            (NONE, here.map_or(FAR, |goal| goal.distance(self.position) / pace), here.is_some());
         for index in 3 * self.triangle..3 * self.triangle + 3 {
             for waypoint in (0..self.edge(index).node_count).map(|node| index << 3 | node) {
                 let (entry, own) = self.entry_at(waypoint);
                 if !self.leads_across(waypoint, entry) {
                     continue;
                 }
-                let length =
-                    self.waypoint_position(waypoint).distance(self.position) + entry_length(entry);
+                let length = self.waypoint_position(waypoint).distance(self.position) / pace
+                    + entry_length(entry);
                 if (own && !best.2) || (own == best.2 && length < best.1) {
                     best = (waypoint, length, own);
                 }
@@ -147,7 +148,9 @@ impl Wayfarer<'_> {
             if index == NONE || self.edge(index).twin == NONE {
                 return (stop == NONE, last);
             }
-            if self.edge(index).width < 2.0 * self.radius + GAP_MARGIN {
+            // Whether to cross slow ground is for the field to say.
+            let unplanned = stop == NONE && self.edge(index).border != 0;
+            if unplanned || self.edge(index).width < 2.0 * self.radius + GAP_MARGIN {
                 break;
             }
             self.cross(funnel, index);

@@ -35,7 +35,7 @@ pub(super) fn run(
 /// Chooses the stranger who is about to come nearest to the child, the sooner the more so (Yeh et
 /// al., §4.4). Says whether the search was cut short.
 fn watch(
-    Context { scene, globals }: Context,
+    Context { scene, globals, .. }: Context,
     grid: &Grid,
     child: &State,
     rule: &ProxyRule,

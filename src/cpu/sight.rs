@@ -5,6 +5,7 @@ use glam::Vec2;
 use super::Context;
 use crate::model::constants::*;
 use crate::model::layout::State;
+use crate::world::geometry::direction_or;
 use crate::world::mesh::{exit_towards, locate};
 
 /// A place on the mesh, and its triangle.
@@ -20,7 +21,7 @@ impl Viewpoint {
     }
 
     /// At `point`, whose triangle is searched for from `hint`.
-    pub fn at(Context { scene, globals }: Context, point: Vec2, hint: u32) -> Self {
+    pub fn at(Context { scene, globals, .. }: Context, point: Vec2, hint: u32) -> Self {
         let (start, edges) =
             (point.clamp(globals.mesh_min, globals.mesh_max), &scene.terrain.mesh.edges);
         let triangle =
@@ -30,21 +31,35 @@ impl Viewpoint {
 
     /// Whether no wall is between it and `end`.
     pub fn sees(self, context: Context, end: Vec2) -> bool {
+        self.first_obstacle(context, end, 0.0) == NONE
+    }
+
+    /// The first edge on the way to `end` that is no wider than `width`, or `NONE`. After too many
+    /// edges it is the last of them.
+    fn first_obstacle(self, context: Context, end: Vec2, width: f32) -> u32 {
         let edges = &context.scene.terrain.mesh.edges;
-        if edges.is_empty() {
-            return true;
-        }
-        let mut triangle = self.triangle;
-        for _ in 0..MAX_SIGHT_EDGES {
-            let index = exit_towards(edges, triangle, self.start, end);
+        let (mut triangle, mut index) = (self.triangle, NONE);
+        for _ in 0..if edges.is_empty() { 0 } else { MAX_SIGHT_EDGES } {
+            index = exit_towards(edges, triangle, self.start, end);
             if index == NONE || edges[index as usize].twin == NONE {
-                return true;
+                return NONE;
             }
-            if edges[index as usize].width <= 0.0 {
-                return false;
+            if edges[index as usize].width <= width {
+                break;
             }
             triangle = edges[index as usize].twin / 3;
         }
-        false
+        index
+    }
+
+    /// `end`, or the last point on the way there from `start`, where it is, that is clear of the
+    /// wall or the gap that stops a body of `radius`.
+    pub fn short_of_walls(self, context: Context, (start, end): (Vec2, Vec2), radius: f32) -> Vec2 {
+        let (along, room) = (direction_or(end - start, Vec2::X), radius + WALL_ROOM);
+        let index = self.first_obstacle(context, end + along * room, 2.0 * radius);
+        let Some(edge) = context.scene.terrain.mesh.edges.get(index as usize) else { return end };
+        let side = edge.end - edge.start;
+        let to_edge = side.perp_dot(start - edge.start) / along.perp_dot(side).max(TINY);
+        start + along * (to_edge - room).clamp(0.0, start.distance(end))
     }
 }

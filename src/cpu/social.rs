@@ -8,10 +8,10 @@ use std::cmp::Ordering;
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::errand::replanning;
+use super::errand::duty_of;
 use super::free_space::wariness;
 use super::party::{Company, Member, Set, each_of};
-use super::plan::in_the_way;
+use super::plan::{in_the_way, replanning};
 use super::sight::Viewpoint;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
@@ -46,8 +46,8 @@ pub(super) fn alone() -> Stance {
 
 fn muster(context: Context, slot: u32, mut state: State, stance: Stance) -> Option<Member> {
     let profile = &context.scene.profiles[slot as usize];
-    let takes_part = state.flags & PRESENT != 0 && profile.traits & IS_SOCIAL != 0;
-    if !takes_part || context.scene.duties[slot as usize].own_goal == OWN_GOAL_ONLY {
+    let takes_part = state.flags & (PRESENT | APART) == PRESENT && profile.traits & IS_SOCIAL != 0;
+    if !takes_part || duty_of(context, slot).own_goal == OWN_GOAL_ONLY {
         return None;
     }
     let stance = if state.flags & MUSTERED != 0 { stance } else { alone() };
@@ -92,7 +92,7 @@ impl Company<'_> {
         let mut any = false;
         for member in each_of(party) {
             let Member { slot, state, .. } = &mut self.members[member];
-            let own_goal = self.context.scene.duties[*slot as usize].own_goal;
+            let own_goal = duty_of(self.context, *slot).own_goal;
             if state.flags & SHARING == 0 && own_goal != OWN_GOAL_SAME {
                 (state.flags, any) = (replanning(state.flags), true);
             }
@@ -112,7 +112,7 @@ impl Company<'_> {
         for (number, Member { slot, state, .. }) in self.members.iter().enumerate() {
             let lead = state.rank - first.state.rank;
             if party >> number & 1 != 0 {
-                pace = pace.min(scene.duties[*slot as usize].speed);
+                pace = pace.min(duty_of(self.context, *slot).speed);
             } else if state.flags & (SHARING | SETTLED) == SHARING && lead < LOST_LEAD {
                 waiting = waiting.max(ramp(lead, 0.0, WAITING_LEAD));
             }
@@ -162,7 +162,7 @@ impl Company<'_> {
             velocity += state.velocity / count as f32;
         }
         let heading = direction_or(wishes, self.members[first].state.facing);
-        let routed = self.context.scene.duties[self.members[first].slot as usize].route != NONE;
+        let routed = duty_of(self.context, self.members[first].slot).route != NONE;
         for Member { state, .. } in
             each_of(party).map(|member| &self.members[member]).filter(|_| routed)
         {

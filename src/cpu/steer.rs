@@ -177,8 +177,8 @@ impl Crowd<'_> {
     }
 
     fn errand(&self, index: usize) -> Profile {
-        let slot = self.grid.minds[index].slot as usize;
-        on_errand(self.context.scene, slot, self.states[slot].flags)
+        let slot = self.grid.minds[index].slot;
+        on_errand(self.context, slot, self.states[slot as usize].flags)
     }
 
     #[inline(always)]
@@ -212,7 +212,7 @@ impl Crowd<'_> {
         in_range: &mut InRange,
         on_round: &mut impl OnRound,
     ) -> Choice {
-        let Context { scene, globals } = self.context;
+        let Context { scene, globals, .. } = self.context;
         let me = &self.grid.bodies[index];
         if me.flags & (PRESENT | UNYIELDING) != PRESENT {
             let intent = pack_direction(direction_or(me.velocity, Vec2::ZERO));

@@ -35,7 +35,7 @@ impl Subgroups {
     /// Links body `index` to the members near it, and says whether the search was cut short.
     fn link(
         &mut self,
-        context @ Context { scene, globals }: Context,
+        context @ Context { scene, globals, .. }: Context,
         grid: &Grid,
         index: usize,
     ) -> bool {

@@ -56,7 +56,7 @@ struct Survey<'a> {
 impl Survey<'_> {
     /// Says whether a search was cut short.
     fn survey_party(&self, first: &State, stance: &mut Stance) -> bool {
-        let Context { scene, globals } = self.context;
+        let Context { scene, globals, .. } = self.context;
         let (grid, talks) = (self.grid, stance.shape == CONVERSING);
         let viewpoint = Viewpoint::of(self.context, first);
         let (mut strangers, mut room) = (0, Vec2::ZERO);
@@ -129,7 +129,7 @@ impl Survey<'_> {
     /// The nearest member in sight ahead who is nearer to the leader (Salehi and Sung, Algorithm 1). That
     /// goes by ranks, which count the way round walls. Says whether the search was cut short.
     fn find_subleader(&self, vans: &[Van], state: &State, stance: &mut Stance) -> bool {
-        let (Context { scene, globals }, grid) = (self.context, self.grid);
+        let (Context { scene, globals, .. }, grid) = (self.context, self.grid);
         let drill = &scene.drills[self.group as usize];
         let way =
             |it: &State| (it.rank - vans[drill.van as usize].rank.min(RANK_MARCHING)).max(0.0);

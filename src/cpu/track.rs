@@ -4,6 +4,7 @@ use glam::Vec2;
 
 use super::Context;
 use super::advance::{easing, turn_to_face};
+use super::errand::duty_of;
 use crate::model::constants::*;
 use crate::model::layout::{Drill, Post, State, Van};
 use crate::world::geometry::{direction_or, limit_length};
@@ -95,7 +96,7 @@ pub(super) fn lead(
     van.tip += forward * time_step;
     van.velocity += (forward - van.velocity) * easing(RELAXATION_TIME, time_step);
     // A leader who enters walking has no velocity yet, and its block is to set off with it.
-    if starts && context.scene.duties[drill.leader as usize].traits & GOAL_KIND != GOAL_NONE {
+    if starts && duty_of(context, drill.leader).traits & GOAL_KIND != GOAL_NONE {
         van.velocity = van.heading * van.pace;
     }
     let behind = leader.position - van.tip;

@@ -148,6 +148,14 @@ impl Memory {
         self.mirror_table(Store::Posts, &scene.posts, encoder);
         self.mirror_table(Store::Rosters, &scene.rosters, encoder);
         self.mirror_table(Store::Members, &scene.members, encoder);
+        self.mirror_table(Store::Parts, &scene.lore.parts, encoder);
+        self.mirror_table(Store::Phases, &scene.lore.phases, encoder);
+        self.mirror_table(Store::Triggers, &scene.lore.triggers, encoder);
+        self.mirror_table(Store::Offers, &scene.lore.offers, encoder);
+        self.mirror_table(Store::Venues, &scene.lore.venues, encoder);
+        self.mirror_table(Store::Channels, &scene.lore.channels, encoder);
+        self.mirror_table(Store::Barriers, &scene.lore.barriers, encoder);
+        self.mirror_table(Store::Spots, &scene.lore.spots, encoder);
         self.mirror_table(Store::Edges, &scene.terrain.mesh.edges, encoder);
         self.mirror_table(Store::Routes, &scene.routes.records, encoder);
         self.mirror_table(Store::RouteWords, &scene.routes.words, encoder);

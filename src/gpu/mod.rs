@@ -17,8 +17,8 @@ use self::readouts::Readouts;
 use self::shader::{SCAN_BLOCK, Shader, WORKGROUP};
 use self::store::Store;
 use crate::error::Result;
-use crate::model::constants::CRUMBS;
-use crate::model::layout::{Edit, ProxyState, State};
+use crate::model::constants::{CRUMBS, HERD_LEADERS};
+use crate::model::layout::{Edit, ProxyState};
 use crate::model::pass::{FormationMemories, Memories, Pass};
 use crate::world::scene::Scene;
 
@@ -107,6 +107,23 @@ impl GpuEngine {
         let blocks = (globals.bucket_count + globals.proxy_buckets) / SCAN_BLOCK;
         let drills = globals.drill_count.div_ceil(WORKGROUP);
         match pass {
+            Pass::Census => vec![
+                (Shader::Census, "clear_ledger", globals.link_word(0, 0).div_ceil(4 * WORKGROUP)),
+                (Shader::Census, "census", slots),
+            ],
+            Pass::Decide => {
+                let grouped = if globals.group_count > 0 { slots } else { 0 };
+                vec![(Shader::Decide, "decide", slots), (Shader::Decide, "conform", grouped)]
+            }
+            Pass::Herd => vec![
+                (Shader::Herd, "promote", slots),
+                (Shader::Herd, "lead_herd", drills),
+                (Shader::Herd, "go_along", slots),
+            ],
+            Pass::Sway => {
+                let swayed = if globals.has_influences() { slots } else { 0 };
+                vec![(Shader::Sway, "sway", swayed), (Shader::Sway, "hold_leaders", drills)]
+            }
             Pass::Rally => vec![(Shader::Rally, "rally", slots)],
             Pass::March => {
                 let words = |store| (self.memory.buffer(store).size() / 4) as u32;
@@ -204,29 +221,30 @@ impl GpuEngine {
         }
     }
 
-    /// Waits for the state of every slot.
-    pub fn states(&mut self) -> Result<Vec<State>> {
-        download::read_now(
-            &self.gpu,
-            self.memory.buffer(Store::States),
-            self.memory.globals.slot_count as usize,
-        )
-    }
-
     /// Waits for the state of every proxy.
     pub fn proxy_states(&mut self) -> Result<Vec<ProxyState>> {
-        let count = self.memory.globals.proxy_count as usize;
-        download::read_now(&self.gpu, self.memory.buffer(Store::Proxies), count)
+        self.read(Store::Proxies, self.memory.globals.proxy_count as usize)
     }
 
-    /// Waits for what the formations of `scene` remember.
-    pub fn formation_memories(&mut self, scene: &Scene) -> Result<FormationMemories> {
-        let (gpu, memory, vans) = (&self.gpu, &self.memory, scene.van_count as usize);
-        Ok(FormationMemories {
-            stances: download::read_now(gpu, memory.buffer(Store::Stances), scene.duties.len())?,
-            vans: download::read_now(gpu, memory.buffer(Store::Vans), vans)?,
-            crumbs: download::read_now(gpu, memory.buffer(Store::Crumbs), vans * CRUMBS as usize)?,
+    /// Waits for all that is kept from one step of `scene` to the next.
+    pub fn memories(&mut self, scene: &Scene) -> Result<Memories> {
+        let (vans, flocks) = (scene.van_count as usize, scene.lore.flock_count as usize);
+        Ok(Memories {
+            agents: self.read(Store::States, scene.profiles.len())?,
+            proxies: self.proxy_states()?,
+            agendas: self.read(Store::Agendas, scene.lore.agenda_count())?,
+            formations: FormationMemories {
+                stances: self.read(Store::Stances, scene.duties.len())?,
+                vans: self.read(Store::Vans, vans)?,
+                crumbs: self.read(Store::Crumbs, vans * CRUMBS as usize)?,
+                flocks: self.read(Store::Flocks, flocks)?,
+                heads: self.read(Store::Heads, flocks * HERD_LEADERS as usize)?,
+            },
         })
+    }
+
+    fn read<T: bytemuck::Pod>(&self, store: Store, count: usize) -> Result<Vec<T>> {
+        download::read_now(&self.gpu, self.memory.buffer(store), count)
     }
 
     /// Takes over a crowd that has made `step` steps.
@@ -237,6 +255,9 @@ impl GpuEngine {
         self.memory.upload_all(Store::Stances, &memories.formations.stances, &mut encoder);
         self.memory.upload_all(Store::Vans, &memories.formations.vans, &mut encoder);
         self.memory.upload_all(Store::Crumbs, &memories.formations.crumbs, &mut encoder);
+        self.memory.upload_all(Store::Flocks, &memories.formations.flocks, &mut encoder);
+        self.memory.upload_all(Store::Heads, &memories.formations.heads, &mut encoder);
+        self.memory.upload_all(Store::Agendas, &memories.agendas, &mut encoder);
         self.memory.upload_all(Store::Status, &[step], &mut encoder);
         self.record(&self.queue_dispatches(), &mut encoder, None);
         self.gpu.submit(encoder);

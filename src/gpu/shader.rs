@@ -1,8 +1,11 @@
-//! The shaders: what each is made of and binds, and the composer that makes it one WGSL module.
+//! The composer, which makes each shader one WGSL module.
+
+mod catalogue;
 
 use std::fmt::Write;
 use std::sync::LazyLock;
 
+pub(super) use self::catalogue::Shader;
 use super::store::{Kind, Store};
 use super::texels::WIDTH;
 use crate::model::{constants, patterns};
@@ -13,18 +16,21 @@ pub(super) const WORKGROUP: u32 = 64;
 /// Buckets that one workgroup scans.
 pub(super) const SCAN_BLOCK: u32 = 2048;
 
-macro_rules! sources {
-    ($($name:literal),*) => { &[$(include_str!(concat!("shaders/", $name, ".wgsl"))),*] };
-}
-
 /// What a scene uses. Shaders are compiled without the rest, so that a crowd pays only for its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Features([bool; Self::NAMES.len()]);
 
 impl Features {
     /// What the shaders call each.
-    const NAMES: [&str; 6] =
-        ["HAS_GROUPS", "HAS_WALLS", "HAS_POLYGONS", "HAS_ALOOF", "HAS_FORMATIONS", "HAS_ORCA"];
+    const NAMES: [&str; 7] = [
+        "HAS_GROUPS",
+        "HAS_WALLS",
+        "HAS_POLYGONS",
+        "HAS_ALOOF",
+        "HAS_FORMATIONS",
+        "HAS_ORCA",
+        "HAS_BEHAVIOURS",
+    ];
     pub const COUNT: usize = 1 << Self::NAMES.len();
 
     pub fn of(scene: &Scene) -> Self {
@@ -36,6 +42,7 @@ impl Features {
             scene.has_aloof,
             !scene.duties.is_empty(),
             scene.has_orca,
+            !scene.lore.phases.is_empty(),
         ])
     }
 
@@ -52,243 +59,7 @@ impl Features {
     }
 }
 
-/// One WGSL module, and one bind group. Binding 0 is `globals`, and the others follow in order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shader {
-    Edit,
-    Rally,
-    March,
-    Social,
-    Survey,
-    Enlist,
-    Plan,
-    Intent,
-    Proxies,
-    Count,
-    Scatter,
-    Grid,
-    Shades,
-    Alert,
-    Defer,
-    Scan,
-    Subgroups,
-    Connect,
-    Steer,
-    Advance,
-    Enter,
-    Publish,
-    Probe,
-}
-
 impl Shader {
-    pub const ALL: [Self; 23] = [
-        Self::Edit,
-        Self::Rally,
-        Self::March,
-        Self::Social,
-        Self::Survey,
-        Self::Enlist,
-        Self::Plan,
-        Self::Intent,
-        Self::Proxies,
-        Self::Count,
-        Self::Scatter,
-        Self::Grid,
-        Self::Shades,
-        Self::Alert,
-        Self::Defer,
-        Self::Scan,
-        Self::Subgroups,
-        Self::Connect,
-        Self::Steer,
-        Self::Advance,
-        Self::Enter,
-        Self::Publish,
-        Self::Probe,
-    ];
-
-    pub fn entry_points(self) -> &'static [&'static str] {
-        match self {
-            Self::Edit => &["apply_edit"],
-            Self::Rally => &["rally"],
-            Self::March => &["clear_ranks", "claim_place", "seat", "lead_block", "swap", "march"],
-            Self::Social => &["socialise"],
-            Self::Survey => &["survey"],
-            Self::Enlist => &["clear_list", "enlist"],
-            Self::Plan => &["plan"],
-            Self::Intent => &["intent"],
-            Self::Count => &["count", "count_proxies"],
-            Self::Scatter => &["scatter", "scatter_proxies"],
-            Self::Proxies => &["update_proxy"],
-            Self::Alert => &["clear_list", "alert"],
-            Self::Defer => &["defer"],
-            Self::Shades => &["gather_proxies", "watch"],
-            Self::Grid => &["gather"],
-            Self::Scan => &["reduce_blocks", "scan_blocks", "scan_buckets"],
-            Self::Subgroups => &["clear_subgroups", "link", "count_subgroups"],
-            Self::Connect => &["connect"],
-            Self::Steer => &["steer"],
-            Self::Advance => &["advance", "clear_queues", "count_queues"],
-            Self::Enter => &["enter"],
-            Self::Publish => &["publish"],
-            Self::Probe => &["probe"],
-        }
-    }
-
-    fn sources(self) -> &'static [&'static str] {
-        match self {
-            Self::Edit => sources!["edit"],
-            Self::Rally => sources!["turns", "mesh", "sight", "kin", "rally"],
-            Self::March => sources![
-                "errand",
-                "easing",
-                "mesh",
-                "sight",
-                "walls",
-                "free_space",
-                "track",
-                "ranks",
-                "march"
-            ],
-            Self::Social => sources![
-                "turns",
-                "errand",
-                "easing",
-                "mesh",
-                "sight",
-                "outlines",
-                "walls",
-                "free_space",
-                "party",
-                "conversation",
-                "social"
-            ],
-            Self::Survey => sources![
-                "buckets",
-                "cells",
-                "easing",
-                "mesh",
-                "sight",
-                "walls",
-                "free_space",
-                "survey"
-            ],
-            Self::Enlist => sources!["turns", "errand", "list", "enlist"],
-            Self::Plan => {
-                sources![
-                    "turns", "errand", "notices", "mesh", "outlines", "funnel", "route", "plan"
-                ]
-            }
-            Self::Intent => sources!["turns", "errand", "intent"],
-            Self::Count => sources!["buckets", "count"],
-            Self::Scatter => sources!["scatter"],
-            Self::Grid => sources!["buckets", "cells", "order", "body", "grid"],
-            Self::Proxies => sources!["claims", "proxies"],
-            Self::Alert => sources!["buckets", "cells", "claims", "list", "alert"],
-            Self::Defer => sources!["buckets", "cells", "claims", "body", "defer"],
-            Self::Shades => sources!["buckets", "cells", "order", "claims", "shades"],
-            Self::Scan => sources!["scan"],
-            Self::Subgroups => sources!["buckets", "cells", "subgroups"],
-            Self::Connect => {
-                sources!["buckets", "cells", "turns", "mesh", "sight", "kin", "regions", "connect"]
-            }
-            Self::Steer => sources![
-                "buckets",
-                "cells",
-                "neighbours",
-                "walls",
-                "manners",
-                "errand",
-                "orca",
-                "preference",
-                "cohesion",
-                "sampling",
-                "safety",
-                "steer"
-            ],
-            Self::Advance => sources!["buckets", "cells", "body", "easing", "advance"],
-            Self::Enter => sources!["notices", "buckets", "cells", "enter"],
-            Self::Publish => sources!["publish"],
-            Self::Probe => sources!["buckets", "cells", "neighbours", "probe"],
-        }
-    }
-
-    /// The stores that it reads, and those that it writes.
-    fn stores(self) -> (&'static [Store], &'static [Store]) {
-        use Store::*;
-        match self {
-            Self::Edit => (&[Profiles, Edits], &[States]),
-            Self::Rally => {
-                (&[Profiles, Bonds, Rosters, Members, Ties, Corners, Edges, States], &[Cues])
-            }
-            Self::March => (
-                &[Profiles, Drills, Duties, Posts, Edges, WallWords],
-                &[States, Status, Stances, Vans, Crumbs, Holders, Tallies, Cues],
-            ),
-            Self::Social => (
-                &[Profiles, Drills, Duties, Rosters, Members, Edges, Routes, RouteWords, WallWords],
-                &[States, Stances],
-            ),
-            Self::Survey => (
-                &[Profiles, Drills, States, Vans, Edges, Starts, Points, Minds, Shades, WallWords],
-                &[Status, Stances],
-            ),
-            Self::Enlist => (&[Profiles, Duties, States], &[Status, List, ListWorkgroups]),
-            Self::Plan => (
-                &[Profiles, Drills, Duties, Edges, Routes, RouteWords, Cues],
-                &[States, Status, List, Queues],
-            ),
-            Self::Intent => (&[Profiles, Duties, Cues], &[States, Status]),
-            Self::Proxies => (&[Profiles, ProxyRules, Fences, Edges, Stances], &[States, Proxies]),
-            Self::Shades => (
-                &[Profiles, ProxyRules, States, Starts, Order, Bodies, Minds],
-                &[Status, Proxies, Shades],
-            ),
-            Self::Alert => {
-                (&[Starts, Points, Minds, Shades], &[Status, List, ListWorkgroups, Alerted])
-            }
-            Self::Defer => (
-                &[Profiles, Bonds, Starts, Shades],
-                &[States, Status, List, Alerted, Bodies, Minds],
-            ),
-            Self::Count => (&[States, Proxies], &[Counts, Tickets]),
-            Self::Scatter => (&[Profiles, ProxyRules, Starts, Tickets], &[Order]),
-            Self::Grid => (&[States, Starts, Order], &[Status, Points, Bodies, Minds]),
-            Self::Scan => (&[], &[Status, Counts, BlockSums, Starts]),
-            Self::Subgroups => {
-                (&[Profiles, Bonds, Rosters, Starts, Points, Bodies, Minds], &[Status, Parents])
-            }
-            Self::Connect => (
-                &[
-                    Profiles, Bonds, Rosters, Members, Ties, Corners, Edges, States, Starts,
-                    Points, Minds,
-                ],
-                &[Status, Parents, Picks, Connections],
-            ),
-            Self::Steer => (
-                &[
-                    Profiles,
-                    Bonds,
-                    Corners,
-                    Starts,
-                    Points,
-                    Bodies,
-                    Minds,
-                    Connections,
-                    WallWords,
-                    Duties,
-                    Cues,
-                    States,
-                ],
-                &[Choices],
-            ),
-            Self::Advance => (&[Starts, Bodies, Minds, Choices], &[States, Status, Queues]),
-            Self::Enter => (&[Profiles, Starts, Bodies, Minds], &[States, Status]),
-            Self::Publish => (&[Profiles, States], &[Instances]),
-            Self::Probe => (&[Profiles, Starts, Points, Bodies, Minds, Choices], &[Sightings]),
-        }
-    }
-
     /// Each store that it binds, and whether for writing. Atomics count as written.
     pub fn bindings(self) -> impl Iterator<Item = (Store, bool)> {
         let (read, written) = self.stores();
@@ -321,8 +92,7 @@ impl Shader {
             };
             let _ = write!(text, "@group(0) @binding({number}) {declaration}");
         }
-        let common: &[&str] = sources!["layout", "geometry", "random"];
-        common.iter().chain(self.sources()).for_each(|source| unroll(source, &mut text));
+        catalogue::COMMON.iter().chain(self.sources()).for_each(|source| unroll(source, &mut text));
         text
     }
 }

@@ -2,7 +2,7 @@
 
 use super::shader::SCAN_BLOCK;
 use super::texels::Element;
-use crate::model::constants::{CRUMBS, TALLIES};
+use crate::model::constants::{CRUMBS, HERD_LEADERS, TALLIES};
 use crate::model::layout::*;
 use crate::world::scene::Scene;
 
@@ -51,6 +51,14 @@ stores! {
     Posts: "posts", Texture(Record(&Post::LAYOUT));
     ProxyRules: "proxy_rules", Texture(Record(&ProxyRule::LAYOUT));
     Fences: "fences", Texture(Point);
+    Parts: "parts", Texture(Record(&Part::LAYOUT));
+    Phases: "phases", Texture(Record(&Phase::LAYOUT));
+    Triggers: "triggers", Texture(Record(&Trigger::LAYOUT));
+    Offers: "offers", Texture(Record(&Offer::LAYOUT));
+    Venues: "venues", Texture(Record(&Venue::LAYOUT));
+    Channels: "channels", Texture(Record(&Channel::LAYOUT));
+    Barriers: "barriers", Texture(Record(&Barrier::LAYOUT));
+    Spots: "spots", Texture(Point);
     Edges: "edges", Texture(Record(&Edge::LAYOUT));
     Routes: "routes", Texture(Record(&Route::LAYOUT));
     RouteWords: "words", Texture(Word);
@@ -62,9 +70,15 @@ stores! {
     Stances: "stances", Buffer("array<Stance>");
     Vans: "vans", Buffer("array<Van>");
     Crumbs: "crumbs", Buffer("array<vec2f>");
+    Agendas: "agendas", Buffer("array<Agenda>");
+    Flocks: "flocks", Buffer("array<Flock>");
+    Heads: "heads", Buffer("array<Head>");
     Status: "status", Buffer("Status");
     Queues: "queues", Buffer("array<atomic<u32>>");
     // Made anew in each step.
+    Ledger: "ledger", Buffer("array<atomic<u32>>");
+    Verdicts: "verdicts", Buffer("array<Resolve>");
+    Errands: "errands", Texture(Record(&Errand::LAYOUT));
     Cues: "cues", Texture(Record(&Cue::LAYOUT));
     Holders: "holders", Buffer("array<atomic<u32>>");
     Tallies: "tallies", Buffer("array<atomic<u32>>");
@@ -95,6 +109,7 @@ impl Store {
         let Globals { slot_count, bucket_count, edge_count, proxy_buckets, .. } = scene.globals();
         let (slots, buckets) = (slot_count as usize, (bucket_count + proxy_buckets) as usize);
         let (proxies, vans) = (scene.proxy_rules.len(), scene.van_count as usize);
+        let lore = &scene.lore;
         let size = match self {
             Self::Profiles => size_of_val(&*scene.profiles),
             Self::Bonds => size_of_val(&*scene.bonds),
@@ -103,6 +118,23 @@ impl Store {
             Self::Drills => size_of_val(&*scene.drills),
             Self::Duties => size_of_val(&*scene.duties),
             Self::Posts => size_of_val(&*scene.posts),
+            Self::Parts => size_of_val(&*lore.parts),
+            Self::Phases => size_of_val(&*lore.phases),
+            Self::Triggers => size_of_val(&*lore.triggers),
+            Self::Offers => size_of_val(&*lore.offers),
+            Self::Venues => size_of_val(&*lore.venues),
+            Self::Channels => size_of_val(&*lore.channels),
+            Self::Barriers => size_of_val(&*lore.barriers),
+            Self::Spots => size_of_val(&*lore.spots),
+            Self::Agendas => lore.agenda_count() * size_of::<Agenda>(),
+            Self::Errands => lore.agenda_count() * size_of::<Errand>(),
+            Self::Verdicts => {
+                lore.agenda_count().min(1) * scene.rosters.len() * size_of::<Resolve>()
+            }
+            Self::Ledger if lore.parts.is_empty() => 0,
+            Self::Ledger => 4 * scene.globals().ledger_length(),
+            Self::Flocks => lore.flock_count as usize * size_of::<Flock>(),
+            Self::Heads => (lore.flock_count * HERD_LEADERS) as usize * size_of::<Head>(),
             Self::Stances => scene.duties.len() * size_of::<Stance>(),
             Self::Vans => vans * size_of::<Van>(),
             Self::Crumbs => vans * 8 * CRUMBS as usize,

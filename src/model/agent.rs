@@ -2,8 +2,9 @@
 
 use glam::DVec2;
 
+use super::aura::{ForceArea, Resistance};
 use super::group::{Cohesion, Role};
-use super::ids::{DestinationId, GroupId};
+use super::ids::{BehaviourId, DestinationId, GroupId};
 use super::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SPEED};
 use crate::error::{Result, check_range, invalid};
 
@@ -123,6 +124,12 @@ pub struct Agent {
     pub(crate) group: Option<GroupId>,
     pub(crate) role: Role,
     pub(crate) cohesion: Cohesion,
+    pub(crate) behaviour: Option<BehaviourId>,
+    /// Boxed, as few have one.
+    pub(crate) force_area: Option<Box<ForceArea>>,
+    pub(crate) resistance: Option<Box<Resistance>>,
+    /// Whether its speed is that of an order.
+    pub(crate) obeys: bool,
 }
 
 /// Defines builder methods that each set one field.
@@ -171,6 +178,10 @@ impl Agent {
             group: None,
             role: Role::default(),
             cohesion: Cohesion::default(),
+            behaviour: None,
+            force_area: None,
+            resistance: None,
+            obeys: false,
         }
     }
 
@@ -199,7 +210,8 @@ impl Agent {
         radius: f64;
         /// Its preferred speed, in metres per second.
         speed: f64;
-        /// |v|^max, in metres per second. Default: 1.25 times its speed, and at least 1.
+        /// |v|^max, in metres per second. Default: 1.25 times its speed, or times that of its fastest
+        /// state, and at least 1.
         max_speed: f64;
         /// In metres per second squared; it brakes harder only to avoid touching. Default 3.
         max_acceleration: f64;
@@ -225,12 +237,29 @@ impl Agent {
         /// It ignores the trails of agents with the same number. Default: 0 while it leaves a trail
         /// itself, and else none.
         trail: u32;
-        /// Bits of the caller's choosing, for [`Proxy::seen_by`](crate::Proxy::seen_by).
+        /// Bits of the caller's choosing that say of what kinds it is, for proxies, force areas and
+        /// behaviours.
         tags: u32;
         /// The group that it belongs to, if any.
         group: impl Into<Option<GroupId>>;
         /// Its role in its group.
         role: Role;
+        /// The state machine that it runs, if any. A new one starts at its first state.
+        behaviour: impl Into<Option<BehaviourId>>;
+    }
+
+    /// The force area that moves with it, if any.
+    #[must_use]
+    pub fn force_area(mut self, area: impl Into<Option<ForceArea>>) -> Self {
+        self.force_area = area.into().map(Box::new);
+        self
+    }
+
+    /// The resistance that others feel round its body, if any.
+    #[must_use]
+    pub fn resistance(mut self, resistance: impl Into<Option<Resistance>>) -> Self {
+        self.resistance = resistance.into().map(Box::new);
+        self
     }
 
     /// Its velocity when it enters. By default it enters already walking at its desired velocity.
@@ -276,7 +305,12 @@ impl Agent {
     }
 
     pub(crate) fn top_speed(&self) -> f64 {
-        self.max_speed.unwrap_or((1.25 * self.preferred_speed()).clamp(1.0, MAX_SPEED))
+        self.top_speed_for(self.preferred_speed())
+    }
+
+    /// The same, if it ever wants to go at `speed`.
+    pub(crate) fn top_speed_for(&self, speed: f64) -> f64 {
+        self.max_speed.unwrap_or((1.25 * speed).clamp(1.0, MAX_SPEED))
     }
 
     pub(crate) fn leaves(&self) -> bool {
@@ -303,9 +337,11 @@ impl Agent {
         if !matches!(self.goal, Goal::Velocity(_)) && self.top_speed() < self.speed {
             invalid!("max_speed is {}, which is less than speed, {}", self.top_speed(), self.speed);
         }
-        if self.host_moved && self.goal != Goal::None {
-            invalid!("a body that the host moves cannot have a goal");
+        if self.host_moved && (self.goal != Goal::None || self.behaviour.is_some()) {
+            invalid!("a body that the host moves cannot have a goal or a behaviour");
         }
+        self.force_area.iter().try_for_each(|area| area.check())?;
+        self.resistance.iter().try_for_each(|resistance| resistance.check())?;
         self.cohesion.check()
     }
 }

@@ -14,14 +14,16 @@ macro_rules! shared_constants {
     };
 }
 
+mod behaviours;
 mod formations;
 
+pub(crate) use self::behaviours::*;
 pub(crate) use self::formations::*;
 
 /// All the constants as WGSL declarations.
 #[cfg(feature = "gpu")]
 pub(crate) fn wgsl() -> String {
-    declarations() + &formations::declarations()
+    declarations() + &formations::declarations() + &behaviours::declarations()
 }
 
 shared_constants! {
@@ -122,6 +124,9 @@ shared_constants! {
     NOTICE_ARRIVED: u32 = 1;
     /// Arrived, and left.
     NOTICE_LEFT: u32 = 2;
+    NOTICE_VISITED: u32 = 3;
+    /// Its `destination` is the state.
+    NOTICE_BEGAN: u32 = 4;
 
     // The grid.
     /// The side of a cell, in metres. A power of two, so that dividing by it is exact.

@@ -31,6 +31,12 @@ pub enum Formation {
     /// Without a leader, the first member who has a goal leads. Once the leader has left, members
     /// go on to their own goals or, if they have none, to the leader's.
     Columns,
+    /// Three to eight leaders who keep between two distances from each other, and followers at
+    /// barycentric places among and round them (Liu and Chen, §IV.B).
+    ///
+    /// Members with the role of leader lead first; the nearest follower stands in for any who is
+    /// missing or lost. Those without a goal have that of the first who has one.
+    Herd,
 }
 
 /// How two members of a social group stand when they talk. More stand in a circle.
@@ -47,7 +53,7 @@ pub enum Conversation {
     LShaped,
 }
 
-/// What a member of a social group or of a block is doing about its formation.
+/// What a member of a social group, a block or a herd is doing about its formation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Arrangement {
@@ -59,10 +65,12 @@ pub enum Arrangement {
     River,
     /// Its party has arrived, and stands in conversation.
     Conversation,
-    /// It leads its block, keeps its slot, or is on its way there.
+    /// It leads its block, or keeps its place in a block or a herd, or is on its way there.
     Slot,
     /// It has left its slot for an obstacle, and follows a subleader.
     Subleader,
+    /// It is one of the leaders of its herd.
+    Leading,
 }
 
 impl Arrangement {
@@ -74,12 +82,13 @@ impl Arrangement {
             CONVERSING => Some(Self::Conversation),
             TO_SLOT => Some(Self::Slot),
             TO_SUBLEADER => Some(Self::Subleader),
+            LEADING => Some(Self::Leading),
             _ => None,
         }
     }
 }
 
-/// The parameters of [`Formation::Social`] and of [`Formation::Columns`].
+/// The parameters of social groups, of blocks and of herds.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Style {
     pub spacing: Option<f64>,
@@ -92,6 +101,8 @@ pub(crate) struct Style {
     pub look_ahead: f64,
     pub row_weight: f64,
     pub subleader_ratio: f64,
+    pub least_distance: Option<f64>,
+    pub greatest_distance: Option<f64>,
 }
 
 impl Default for Style {
@@ -107,6 +118,8 @@ impl Default for Style {
             look_ahead: 2.0,
             row_weight: 0.75,
             subleader_ratio: 1.0,
+            least_distance: None,
+            greatest_distance: None,
         }
     }
 }
@@ -120,6 +133,11 @@ impl Style {
         check_range("look_ahead", self.look_ahead, 0.0..=20.0)?;
         check_range("row_weight", self.row_weight, 0.0..=1.0)?;
         check_range("subleader_ratio", self.subleader_ratio, 1.0..=100.0)?;
+        let least = self.least_distance.unwrap_or(0.1);
+        check_range("least_distance", least, 0.1..=MAX_SLOT_DISTANCE)?;
+        if let Some(greatest) = self.greatest_distance {
+            check_range("greatest_distance", greatest, least + 0.1..=2.0 * MAX_SLOT_DISTANCE)?;
+        }
         let Some(slots) = &self.slots else { return Ok(()) };
         check_range("the number of slots", slots.len(), 1..=MAX_SLOTS)?;
         for slot in slots {
@@ -150,7 +168,7 @@ macro_rules! setters {
     )*};
 }
 
-/// The parameters of social groups (Hocevar) and of blocks (Salehi and Sung).
+/// The parameters of social groups (Hocevar), of blocks (Salehi and Sung) and of herds (Liu and Chen).
 ///
 /// ```
 /// use throng::{Formation, Group};
@@ -163,7 +181,8 @@ macro_rules! setters {
 impl Group {
     setters! {
         /// The metres between the centres of neighbours: those who walk side by side in a social
-        /// group (default 0.75), and the rows and the columns of a block (default 1).
+        /// group (default 0.75), the rows and the columns of a block (default 1), and on average the
+        /// members of a herd (default 1.5).
         spacing: f64;
         /// Members of a social group join up when they see each other nearer than this, in metres.
         /// Default 3.7.
@@ -183,6 +202,11 @@ impl Group {
         /// d_max: a subleader's squared distance from the leader is less than a member's own by at
         /// least this factor. Default 1.
         subleader_ratio: f64;
+        /// D_L: the least distance between the leaders of a herd, in metres. The herd grows and
+        /// shrinks with its leaders, so the default follows from its size and its spacing.
+        least_distance: f64;
+        /// D_H: the greatest such distance.
+        greatest_distance: f64;
     }
 
     /// Makes it a block with this many columns behind its leader. [`Formation::Columns`] alone has 3.
@@ -206,11 +230,16 @@ impl Group {
         match self.formation {
             Some(Formation::Social) => DRILL_SOCIAL,
             Some(Formation::Columns) => DRILL_BLOCK,
+            Some(Formation::Herd) => DRILL_HERD,
             _ => 0,
         }
     }
 
     pub(crate) fn spacing_or_default(&self) -> f64 {
-        self.style.spacing.unwrap_or(if self.drill_kind() == DRILL_SOCIAL { 0.75 } else { 1.0 })
+        self.style.spacing.unwrap_or(match self.drill_kind() {
+            DRILL_SOCIAL => 0.75,
+            DRILL_HERD => 1.5,
+            _ => 1.0,
+        })
     }
 }

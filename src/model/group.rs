@@ -1,6 +1,7 @@
 //! Groups, and the roles of their members.
 
 use super::formation::{Formation, Style};
+use super::ids::GroupId;
 use super::limits::{MAX_CONNECTION_DISTANCE, MAX_CONNECTIONS, MAX_EXTENDED_CONNECTIONS};
 use super::relation::{Relation, Shape};
 use crate::error::{Result, check_range};
@@ -86,6 +87,7 @@ pub struct Group {
     /// In the order of [`ROLE_PAIRS`].
     relations: [Option<Relation>; 4],
     rally: Option<bool>,
+    pub(crate) parent: Option<GroupId>,
 }
 
 /// The role of an agent, and that of the one it relates to.
@@ -122,7 +124,7 @@ impl Group {
     }
 
     /// n^c: how many others a member keeps near. Default 3, but 1 in a queue and in a social
-    /// group, and 0 in a block.
+    /// group, and 0 in a block and in a herd.
     #[must_use]
     pub fn connection_count(mut self, count: usize) -> Self {
         self.cohesion.count = Some(count);
@@ -156,11 +158,18 @@ impl Group {
     /// Whether members look out for each other beyond their connections. Default `true`.
     ///
     /// Those without a goal then follow their leader by a route, however far it is, and up to eight
-    /// keep to the pace of the slowest. Agents of the plain model never do, and social groups and
-    /// blocks have rules of their own.
+    /// keep to the pace of the slowest. Agents of the plain model never do, and social groups,
+    /// blocks and herds have rules of their own.
     #[must_use]
     pub fn rally(mut self, rally: bool) -> Self {
         self.rally = Some(rally);
+        self
+    }
+
+    /// The group that it is part of, whose orders and signals reach it. Groups nest to any depth.
+    #[must_use]
+    pub fn within(mut self, parent: impl Into<Option<GroupId>>) -> Self {
+        self.parent = parent.into();
         self
     }
 
@@ -171,7 +180,7 @@ impl Group {
     pub(crate) fn cohesion(&self) -> Cohesion {
         let queues = self.relation_between(Role::Member, Role::Member, false).shape == Shape::Queue;
         let count = match self.formation {
-            Some(Formation::Columns) => Some(0),
+            Some(Formation::Columns | Formation::Herd) => Some(0),
             Some(Formation::Social) => Some(1),
             _ => queues.then_some(1),
         };

@@ -24,6 +24,31 @@ impl fmt::Display for AgentId {
     }
 }
 
+/// Names one group for good: once it is gone the id is refused, never given to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GroupId {
+    pub(crate) serial: u32,
+    /// Its place in the tables.
+    pub(crate) row: u32,
+}
+
+impl GroupId {
+    /// How many groups were added before this one.
+    pub fn number(self) -> usize {
+        self.serial as usize
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.row as usize
+    }
+}
+
+impl fmt::Display for GroupId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "group {}", self.serial)
+    }
+}
+
 /// Names one proxy for good: once it is gone the id is refused, never given to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ProxyId(pub(crate) u64);
@@ -56,12 +81,17 @@ macro_rules! numbered_id {
 }
 
 numbered_id!(
-    /// Names a group of a simulation.
-    GroupId,
-    "group"
+    /// Names a behaviour of a simulation.
+    BehaviourId,
+    "behaviour"
 );
 numbered_id!(
-    /// Names a destination of a simulation.
+    /// Names a source of a simulation, or a population.
+    SourceId,
+    "source"
+);
+numbered_id!(
+    /// Names a destination of a simulation, or a place of its world.
     DestinationId,
     "destination"
 );

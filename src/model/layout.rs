@@ -51,15 +51,19 @@ macro_rules! records {
     };
 }
 
+mod behaviours;
 mod formations;
 mod proxies;
 
+pub(crate) use self::behaviours::{
+    Agenda, Barrier, Channel, Errand, Flock, Head, Offer, Part, Phase, Resolve, Trigger, Venue,
+};
 pub(crate) use self::formations::{Drill, Duty, Post, Stance, Van};
 pub(crate) use self::proxies::{ProxyRule, ProxyState, Shade};
 
 #[cfg(all(test, feature = "gpu"))]
 pub(crate) fn layouts() -> impl Iterator<Item = &'static Layout> {
-    LAYOUTS.iter().chain(formations::LAYOUTS).chain(proxies::LAYOUTS)
+    LAYOUTS.iter().chain(formations::LAYOUTS).chain(proxies::LAYOUTS).chain(behaviours::LAYOUTS)
 }
 
 records! {
@@ -101,6 +105,15 @@ records! {
         proxy_range: f32,
         /// Groups, as far as the last that has a `Drill`.
         drill_count: u32,
+        channel_count: u32,
+        /// The channel of those who have an area round them, or `NONE`.
+        aura_channel: u32,
+        venue_count: u32,
+        /// The places of all queues.
+        cell_count: u32,
+        barrier_count: u32,
+        /// Whether any ground is slow.
+        has_slow_ground: u32,
     }
 
     /// What the host says of an agent. No pass writes it.
@@ -312,7 +325,10 @@ records! {
         /// The widest berth that can be given to each end; zero where the wall has no corner.
         start_berth: f32,
         end_berth: f32,
-        padding: Vec2,
+        /// The share of their speed that walkers keep in its triangle.
+        pace: f32,
+        /// Whether slow ground begins or ends at it.
+        border: u32,
     }
 
     /// How to reach one goal. Offsets are into the route words.
@@ -369,6 +385,9 @@ records! {
         id: u32,
         group: u32,
         flags: u32,
+        /// The state of its behaviour, or `NONE`.
+        phase: u32,
+        stamina: f32,
     }
 }
 

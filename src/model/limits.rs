@@ -86,3 +86,30 @@ pub const MAX_ROUTE_BYTES: usize = 128 << 20;
 
 /// The events that a simulation keeps until they are taken. Further ones are counted and dropped.
 pub const MAX_KEPT_EVENTS: usize = 4 << 20;
+
+/// The leaders of a herd. Further members with that role stand in for those who are lost.
+pub const MAX_HERD_LEADERS: usize = 8;
+
+/// The states of a behaviour.
+pub const MAX_STATES: usize = 4_096;
+
+/// The transitions that are tried in one state.
+pub const MAX_TRANSITIONS: usize = 64;
+
+/// The signals that one behaviour listens for.
+pub const MAX_SIGNALS: usize = 32;
+
+/// The different sets of tags that the behaviours of a simulation look out for.
+pub const MAX_WATCHED_KINDS: usize = 15;
+
+/// The farthest that an agent looks out for a kind, wanders at once, or is felt, in metres.
+pub const MAX_SENSE_RANGE: f64 = 1_000.0;
+
+/// The vertices of all the resistance areas of a world.
+pub const MAX_RESISTANCE_VERTICES: usize = 8_192;
+
+/// The places in one queue. More who come wait at its end, in no order.
+pub const MAX_QUEUE_LENGTH: usize = 4_096;
+
+/// The agents that a source brings in a second.
+pub const MAX_SOURCE_RATE: f64 = 100_000.0;

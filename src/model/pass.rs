@@ -4,20 +4,30 @@ use std::time::Duration;
 
 use glam::Vec2;
 
-use super::layout::{Counters, Instance, Notice, ProxyState, Stance, State, Van};
+use super::layout::{
+    Agenda, Counters, Flock, Head, Instance, Notice, ProxyState, Stance, State, Van,
+};
 
 /// One stage of a step. Each has a shader and a CPU twin of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Pass {
+    /// Counts who is where, for the passes of behaviours, herds and force areas.
+    Census,
+    /// Runs the state machines, and lets visitors into places.
+    Decide,
     /// Finds whom each follower follows, and the pace of small groups.
     Rally,
     /// Gives each member of a block its slot, or a place behind its subleader.
     March,
+    /// Chooses the leaders of each herd, and gives each follower its place among them.
+    Herd,
     /// Follows routes to a desired velocity, and notices arrivals.
     Intent,
     /// Joins acquaintances into parties, and arranges those.
     Social,
+    /// Changes desired velocities by forces, resistance and slow ground, and holds herds' leaders.
+    Sway,
     /// Moves and sizes the proxies.
     Proxies,
     /// Sorts the agents and the proxies into the cells of the hashed grid.
@@ -41,10 +51,14 @@ pub enum Pass {
 impl Pass {
     /// Every pass, in the order of a step.
     pub const ALL: &[Self] = &[
+        Self::Census,
+        Self::Decide,
         Self::Rally,
         Self::March,
+        Self::Herd,
         Self::Intent,
         Self::Social,
+        Self::Sway,
         Self::Proxies,
         Self::Grid,
         Self::Survey,
@@ -59,10 +73,14 @@ impl Pass {
     /// Its name in lower case.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Census => "census",
+            Self::Decide => "decide",
             Self::Rally => "rally",
             Self::March => "march",
+            Self::Herd => "herd",
             Self::Intent => "intent",
             Self::Social => "social",
+            Self::Sway => "sway",
             Self::Proxies => "proxies",
             Self::Grid => "grid",
             Self::Survey => "survey",
@@ -82,15 +100,19 @@ pub(crate) struct Memories {
     pub agents: Vec<State>,
     pub proxies: Vec<ProxyState>,
     pub formations: FormationMemories,
+    pub agendas: Vec<Agenda>,
 }
 
-/// The part of that which is of social groups and of blocks.
+/// The part of that which is of social groups, of blocks and of herds.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct FormationMemories {
     pub stances: Vec<Stance>,
     pub vans: Vec<Van>,
     /// `CRUMBS` for each van, the newest first.
     pub crumbs: Vec<Vec2>,
+    pub flocks: Vec<Flock>,
+    /// `HERD_LEADERS` for each flock.
+    pub heads: Vec<Head>,
 }
 
 /// How long each pass that ran took.

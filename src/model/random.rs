@@ -21,3 +21,8 @@ pub(crate) fn random_direction(bits: u32) -> Vec2 {
     // Half-integers, so the vector is never zero.
     Vec2::new((bits & 0xffff) as f32 - 32767.5, (bits >> 16) as f32 - 32767.5).normalize()
 }
+
+/// A number from 0 up to 1, made from random bits.
+pub(crate) fn random_share(bits: u32) -> f32 {
+    (bits >> 8) as f32 * (1.0 / 16_777_216.0)
+}

@@ -106,6 +106,15 @@ impl Blocks {
         }
     }
 
+    /// Makes `block`, a first index and a size, hold `count` items. It may move.
+    pub fn resize(&mut self, block: &mut (u32, u32), count: usize) {
+        let size = if count == 0 { 0 } else { count.next_power_of_two() as u32 };
+        if size != block.1 {
+            self.give_back(block.0, block.1);
+            *block = (self.take(size), size);
+        }
+    }
+
     /// The length that the array would need if blocks of these `sizes` were taken.
     pub fn end_after(&self, sizes: impl IntoIterator<Item = u32>) -> usize {
         let mut wanted = BTreeMap::<u32, usize>::new();

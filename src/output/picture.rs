@@ -21,6 +21,8 @@ const GROUND: [u8; 3] = [28, 33, 45];
 const WALL: [u8; 3] = [226, 232, 240];
 const MARK: [u8; 3] = [74, 222, 128];
 const PROXY: [u8; 3] = [239, 68, 68];
+const SLOW: [u8; 3] = [180, 130, 70];
+const RESISTANCE: [u8; 3] = [96, 165, 250];
 const ALONE: [u8; 3] = [148, 163, 184];
 const GROUPS: [[u8; 3]; 8] = [
     [251, 146, 60],
@@ -109,7 +111,9 @@ impl Picture {
 
         canvas.pixmap.fill(colour(if world.walkable.is_some() { SOLID } else { GROUND }, 1.0));
         world.walkable.iter().for_each(|area| canvas.fill(area, colour(GROUND, 1.0)));
-        self.marks.iter().for_each(|area| canvas.fill(area, colour(MARK, 0.18)));
+        self.marks.iter().for_each(|area| canvas.fill(area, colour(MARK, 0.12)));
+        world.slow_grounds.iter().for_each(|(area, _)| canvas.fill(area, colour(SLOW, 0.25)));
+        world.resistances.iter().for_each(|(area, _)| canvas.fill(area, colour(RESISTANCE, 0.2)));
         world.obstacles.iter().for_each(|area| canvas.fill(area, colour(SOLID, 1.0)));
         // The more paths, the fainter each, so that a crowd shows where it is dense.
         let opacity = (9.0 / (self.paths.len() as f32).sqrt()).clamp(0.12, 0.9);

@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use crate::Frame;
 use crate::scenario::Labels;
 
-const COLUMNS: [&str; 11] =
-    ["frame", "time", "id", "x", "y", "vx", "vy", "radius", "group", "facing_x", "facing_y"];
+const COLUMNS: [&str; 12] = [
+    "frame", "time", "id", "x", "y", "vx", "vy", "radius", "group", "facing_x", "facing_y", "state",
+];
 
 /// Writes one row for each agent of each frame, with lengths to 0.1 mm.
 #[derive(Debug)]
@@ -41,6 +42,7 @@ impl<W: Write> CsvWriter<W> {
             self.writer
                 .write_field(agent.group.map(|group| labels.group(group)).unwrap_or_default())?;
             self.numbers(&agent.facing.to_array())?;
+            self.writer.write_field(labels.state(agent))?;
             self.writer.write_record(None::<&[u8]>)?;
         }
         Ok(())

@@ -8,10 +8,10 @@ use rand::seq::SliceRandom;
 use super::file::AgentTable;
 use super::keys::refuse_keys;
 use super::placement::{Floor, Ground};
-use super::plan::area_of;
-use super::populate::Population;
+use super::populate::Filling;
 use crate::error::{Error, Result, check_range, invalid};
 use crate::model::limits::MAX_AGENTS;
+use crate::simulation::check_group_sizes;
 use crate::{Agent, Area, Goal, Group};
 
 /// Tries for a place that can be stood on, and from which the goal can be reached.
@@ -34,26 +34,20 @@ impl Placed {
     }
 }
 
-impl Population<'_> {
+impl Filling<'_> {
     /// Finds a crowd's agents their places. Those of `earlier` crowds may shift to make room.
     pub(super) fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {
         refuse_keys(
             &table.single_keys(),
             "is a key of [[agents]]; a crowd has a count and an area",
         )?;
-        if table.group.is_some() && table.group_sizes.is_some() {
-            invalid!("give group or group_sizes, not both");
-        }
-        if table.formation.is_some() && table.group_sizes.is_none() {
-            invalid!(
-                "formation is for the groups of group_sizes; a named group has it in [[groups]]"
-            );
-        }
+        refuse_keys(&table.source_keys(), "is a key of [[sources]]")?;
+        table.check_groups()?;
         if table.in_slots {
             return self.place_in_slots(table, earlier);
         }
         let area = match (&table.area, self.simulation.world().walkable()) {
-            (Some(text), _) => area_of("area", text)?,
+            (Some(text), _) => self.area("area", text)?,
             (None, Some(walkable)) => walkable.clone(),
             (None, None) => invalid!("a crowd on an endless plane needs an area"),
         };
@@ -63,7 +57,7 @@ impl Population<'_> {
         let goal_ground = table
             .goal_area
             .as_ref()
-            .map(|text| area_of("goal_area", text))
+            .map(|text| self.area("goal_area", text))
             .transpose()?
             .map(|it| Ground::new(&it));
 
@@ -158,13 +152,8 @@ impl Population<'_> {
     /// The sizes of the parties that make up `count` agents, in random order.
     fn party_sizes(&mut self, table: &AgentTable, count: usize) -> Result<Vec<usize>> {
         let shares = table.group_sizes.as_deref().unwrap_or(&[1.0]);
-        shares
-            .iter()
-            .try_for_each(|&share| check_range("a share in group_sizes", share, 0.0..=1.0))?;
+        check_group_sizes(shares)?;
         let total: f64 = shares.iter().sum();
-        if (total - 1.0).abs() > 0.011 {
-            invalid!("the shares in group_sizes add up to {total}, not to 1");
-        }
         let (mut sizes, mut placed, mut due) = (Vec::new(), 0, 0.0);
         for (index, share) in shares.iter().enumerate().rev().filter(|&(_, &share)| share > 0.0) {
             due += share / total * count as f64;

@@ -5,15 +5,14 @@ use std::collections::BTreeSet;
 use rand_chacha::ChaCha8Rng;
 
 use super::file::{AgentTable, EventTable, GroupTable, When};
-use super::groups::Single;
+use super::groups::{Single, Standing};
 use super::keys::{Named, refuse_keys};
 use super::labels::{Labels, Names};
-use super::plan::area_of;
-use super::populate::Population;
+use super::populate::Filling;
 use super::proxies::{self, FreeProxies, ProxyTable};
 use super::run::steps_in;
 use crate::error::{Result, check_range, invalid};
-use crate::{Agent, AgentId, Area, DoorId, Frame, Goal, Group, GroupId, Party, Simulation};
+use crate::{Agent, AgentId, Area, DoorId, Frame, Goal, Group, Party, Simulation, SourceId};
 
 /// One event that is still to come.
 #[derive(Debug)]
@@ -23,12 +22,16 @@ pub(super) struct Pending {
     pub first_step: u64,
     watch: Option<Watch>,
     doors: Vec<(DoorId, bool)>,
-    group: Option<(GroupId, GroupTable)>,
+    group: Option<(Standing, GroupTable)>,
     change: Option<Change>,
     relations: Vec<Single>,
     ended_relations: Vec<(Party, AgentId)>,
     added_proxy: Option<ProxyTable>,
     removed_proxy: Option<String>,
+    /// With whom it is for, if not for those who set the event off.
+    signal: Option<(String, Option<Vec<Party>>)>,
+    interests: Option<(SourceId, Vec<(String, f64)>)>,
+    stopped_source: Option<SourceId>,
 }
 
 /// An area that an event waits on.
@@ -54,7 +57,7 @@ struct Change {
 fn agents_of(simulation: &Simulation, parties: &[Party]) -> Vec<AgentId> {
     let each = parties.iter().flat_map(|&party| match party {
         Party::Agent(id) => vec![id],
-        Party::Group(id) => simulation.members(id),
+        Party::Group(id) => simulation.all_members(id),
     });
     each.filter(|&id| simulation.contains(id)).collect()
 }
@@ -63,7 +66,7 @@ impl Pending {
     pub fn new(
         table: &EventTable,
         place: String,
-        population: &mut Population,
+        filling: &mut Filling,
         doors: &Names<DoorId>,
     ) -> Result<Self> {
         if table.time.is_none() && table.area.is_none() {
@@ -71,12 +74,12 @@ impl Pending {
         }
         let time = table.time.unwrap_or(0.0);
         check_range("time", time, 0.0..=1e9)?;
-        let change = Change::new(table, population)?;
-        let labels = &population.labels;
+        let change = Change::new(table, filling)?;
+        let labels = &filling.labels;
         let mut event = Self {
             place,
-            first_step: steps_in(time, population.simulation.time_step()),
-            watch: Watch::new(table, population)?,
+            first_step: steps_in(time, filling.simulation.time_step()),
+            watch: Watch::new(table, filling)?,
             doors: Vec::new(),
             group: None,
             change,
@@ -84,13 +87,30 @@ impl Pending {
             ended_relations: Vec::new(),
             added_proxy: table.add_proxy.clone(),
             removed_proxy: table.remove_proxy.clone(),
+            signal: None,
+            interests: None,
+            stopped_source: table
+                .stop_source
+                .as_ref()
+                .map(|it| labels.find_source(it))
+                .transpose()?,
         };
         for (name, open) in [(&table.open, true), (&table.shut, false)] {
             event.doors.extend(name.as_ref().map(|it| doors.get(it)).transpose()?.zip(Some(open)));
         }
         if let Some(group) = &table.group {
             group.applied_to(Group::new())?;
-            event.group = Some((labels.find_group(&group.name)?, group.clone()));
+            event.group = Some((group.standing(labels)?, group.clone()));
+        }
+        if let Some(name) = &table.signal {
+            filling.simulation.check_signal(name)?;
+            event.signal =
+                Some((name.clone(), table.who.as_ref().map(|it| it.parties(labels)).transpose()?));
+        }
+        if let Some(change) = &table.population {
+            let (id, shares) = (labels.find_source(&change.name)?, change.interests.shares());
+            filling.simulation.check_interests(id, shares.clone())?;
+            event.interests = Some((id, shares));
         }
         for relation in &table.relations {
             event.relations.extend(relation.singles(labels)?);
@@ -100,9 +120,9 @@ impl Pending {
             event.ended_relations.extend(ended.from.parties(labels)?.iter().map(|&it| (it, to)));
         }
         if let Some(proxy) = &table.add_proxy {
-            for proxy in proxy.proxies(None, population.simulation, labels)? {
-                let trial = population.simulation.add_proxy(None, proxy)?;
-                population.simulation.remove_proxy(trial)?;
+            for proxy in proxy.proxies(None, filling.simulation, labels)? {
+                let trial = filling.simulation.add_proxy(None, proxy)?;
+                filling.simulation.remove_proxy(trial)?;
             }
         }
         let relates = !event.relations.is_empty() || !event.ended_relations.is_empty();
@@ -112,9 +132,13 @@ impl Pending {
             && event.change.is_none()
             && !relates
             && !proxies
+            && event.signal.is_none()
+            && event.interests.is_none()
+            && event.stopped_source.is_none()
         {
             invalid!(
-                "an event needs one of open, shut, group, set, relations, end_relations, add_proxy and remove_proxy"
+                "an event needs one of open, shut, group, set, relations, end_relations, add_proxy, \
+                 remove_proxy, signal, population and stop_source"
             );
         }
         Ok(event)
@@ -124,9 +148,10 @@ impl Pending {
         self.watch.is_some()
     }
 
-    /// The goal that it gives some agents.
-    pub fn goal(&self) -> Option<&Goal> {
-        self.change.as_ref()?.named.goal.as_ref()
+    /// Whether it gives some agents a goal at which to arrive.
+    pub fn sends(&self) -> bool {
+        let goal = self.change.as_ref().and_then(|change| change.named.goal.as_ref());
+        goal.is_some_and(Goal::has_an_end) || self.group.as_ref().is_some_and(|(it, _)| it.sends)
     }
 
     /// Whether it can happen again.
@@ -168,9 +193,41 @@ impl Pending {
             .iter()
             .try_for_each(|table| free_proxies.add(table, simulation, labels))?;
         self.doors.iter().try_for_each(|&(door, open)| simulation.set_door_open(door, open))?;
-        if let Some((id, table)) = &self.group {
-            let group = table.applied_to(simulation.group(*id)?.clone())?;
-            simulation.update_group(*id, |_| group)?;
+        let mut redirected = Vec::new();
+        if let Some((standing, table)) = &self.group {
+            let group = table.applied_to(simulation.group(standing.group)?.clone())?;
+            simulation.update_group(standing.group, |_| group)?;
+            let goal_of = |simulation: &Simulation, id| {
+                simulation.agent(id).map(|it| simulation.obeying(it).goal).ok()
+            };
+            let ordered = if standing.has_order() {
+                simulation.all_members(standing.group)
+            } else {
+                Vec::new()
+            };
+            let before: Vec<_> =
+                ordered.into_iter().map(|id| (id, goal_of(simulation, id))).collect();
+            standing.apply(simulation)?;
+            redirected.extend(
+                before
+                    .into_iter()
+                    .filter(|(id, goal)| goal_of(simulation, *id) != *goal)
+                    .map(|it| it.0),
+            );
+        }
+        self.stopped_source.into_iter().try_for_each(|id| simulation.stop_source(id))?;
+        self.interests
+            .iter()
+            .try_for_each(|(id, shares)| simulation.set_interests(*id, shares.clone()))?;
+        if let Some((name, who)) = &self.signal {
+            match who.as_ref().map(|parties| agents_of(simulation, parties)) {
+                None if self.watch.is_none() => simulation.signal_all(name)?,
+                named => named
+                    .as_ref()
+                    .unwrap_or(&set_off_by)
+                    .iter()
+                    .try_for_each(|&id| simulation.signal(id, name))?,
+            }
         }
         let are_there = |simulation: &Simulation, from: Party, to: AgentId| {
             simulation.contains(to) && !matches!(from, Party::Agent(id) if !simulation.contains(id))
@@ -185,9 +242,8 @@ impl Pending {
                 simulation.set_relation(*from, *to, relation.clone())?;
             }
         }
-        let Some(Change { who, table, named }) = &self.change else { return Ok(Vec::new()) };
+        let Some(Change { who, table, named }) = &self.change else { return Ok(redirected) };
         let agents = who.as_ref().map_or(set_off_by, |parties| agents_of(simulation, parties));
-        let mut redirected = Vec::new();
         for id in agents {
             let agent = table.applied_to(simulation.agent(id)?.clone(), named, random)?;
             redirected.extend((agent.goal != simulation.agent(id)?.goal).then_some(id));
@@ -201,14 +257,14 @@ impl Pending {
 }
 
 impl Watch {
-    fn new(table: &EventTable, population: &Population) -> Result<Option<Self>> {
+    fn new(table: &EventTable, filling: &Filling) -> Result<Option<Self>> {
         let Some(area) = &table.area else {
             let keys = [("by", table.by.is_some()), ("when", table.when.is_some())];
             return refuse_keys(&keys, "is only for an event with an area").map(|()| None);
         };
         Ok(Some(Self {
-            area: area_of("area", area)?,
-            by: table.by.as_ref().map(|by| by.parties(&population.labels)).transpose()?,
+            area: filling.area("area", area)?,
+            by: table.by.as_ref().map(|by| by.parties(&filling.labels)).transpose()?,
             when: table.when.unwrap_or(When::First),
             came: BTreeSet::new(),
         }))
@@ -216,21 +272,23 @@ impl Watch {
 }
 
 impl Change {
-    fn new(event: &EventTable, population: &mut Population) -> Result<Option<Self>> {
+    fn new(event: &EventTable, filling: &mut Filling) -> Result<Option<Self>> {
         let Some(table) = &event.set else {
-            let keys = [("who", event.who.is_some())];
-            return refuse_keys(&keys, "needs set, with the keys to change").map(|()| None);
+            let keys = [("who", event.who.is_some() && event.signal.is_none())];
+            return refuse_keys(&keys, "needs set, with the keys to change, or a signal")
+                .map(|()| None);
         };
         if event.who.is_none() && event.area.is_none() {
             invalid!("set needs who: an agent's id, a list of ids, or a group's name");
         }
         let fixed = [("start", table.start.is_some()), ("velocity", table.velocity.is_some())];
-        let fixed = [&fixed[..], &table.single_keys(), &table.crowd_keys()].concat();
+        let fixed =
+            [&fixed[..], &table.single_keys(), &table.crowd_keys(), &table.source_keys()].concat();
         refuse_keys(&fixed, "cannot be changed by an event")?;
-        let named = population.named(table)?;
-        let who = event.who.as_ref().map(|who| who.parties(&population.labels)).transpose()?;
+        let named = filling.named(table)?;
+        let who = event.who.as_ref().map(|who| who.parties(&filling.labels)).transpose()?;
         // Tried now on those who are known, so that a mistake does not end a long run.
-        let (simulation, random) = (&mut *population.simulation, &mut population.random.clone());
+        let (simulation, random) = (&mut *filling.simulation, &mut filling.random.clone());
         let known = who.as_ref().map_or(Vec::new(), |parties| agents_of(simulation, parties));
         if known.is_empty() {
             table.applied_to(Agent::at([0.0; 2]).speed(0.0), &named, random)?;
@@ -239,7 +297,7 @@ impl Change {
             let agent = table.applied_to(simulation.agent(id)?.clone(), &named, random)?;
             simulation.check_agent(&agent)?;
             for values in table.proxies.iter().filter(|_| named.group.is_none()) {
-                proxies::described(values, id, simulation, &population.labels)?;
+                proxies::described(values, id, simulation, &filling.labels)?;
             }
         }
         Ok(Some(Self { who, table: table.clone(), named }))

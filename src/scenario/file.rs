@@ -3,7 +3,10 @@
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::behaviours::{BehaviourTable, ForceTable, ResistanceTable, StopValue};
+use super::places::{PlaceTable, ZoneTable};
 use super::proxies::{ProxyTable, ProxyValue};
+use super::sources::{InterestsTable, PopulationTable};
 use super::values::{GoalValue, Quantity, ShapeValue, Who};
 use crate::{Avoidance, Conversation, Formation, Model, OnArrival, Role};
 
@@ -24,6 +27,12 @@ pub(super) struct ScenarioFile {
     pub world: Option<Spanned<WorldTable>>,
     pub doors: Vec<Spanned<DoorTable>>,
     pub destinations: Vec<Spanned<DestinationTable>>,
+    pub spaces: Vec<Spanned<PlaceTable>>,
+    pub objects: Vec<Spanned<PlaceTable>>,
+    pub zones: Vec<Spanned<ZoneTable>>,
+    pub behaviours: Vec<Spanned<BehaviourTable>>,
+    pub sources: Vec<Spanned<AgentTable>>,
+    pub populations: Vec<Spanned<PopulationTable>>,
     pub groups: Vec<Spanned<GroupTable>>,
     pub agents: Vec<Spanned<AgentTable>>,
     pub crowds: Vec<Spanned<AgentTable>>,
@@ -88,8 +97,22 @@ pub(super) struct GroupTable {
     pub look_ahead: Option<f64>,
     pub row_weight: Option<f64>,
     pub subleader_ratio: Option<f64>,
+    pub least_distance: Option<f64>,
+    pub greatest_distance: Option<f64>,
+    pub within: Option<String>,
+    pub order: Option<OrderTable>,
     #[serde(default)]
     pub relations: Vec<RoleRelationTable>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct OrderTable {
+    pub goal: Option<GoalValue>,
+    pub heading: Option<Point>,
+    pub on_arrival: Option<OnArrival>,
+    pub behaviour: Option<String>,
+    pub speed: Option<f64>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -117,7 +140,7 @@ pub(super) struct EndedRelationTable {
     pub to: u64,
 }
 
-/// An entry of `[[agents]]` or of `[[crowds]]`, or a row of the agents file.
+/// An entry of `[[agents]]`, `[[crowds]]` or `[[sources]]`, or a row of the agents file.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct AgentTable {
@@ -126,7 +149,13 @@ pub(super) struct AgentTable {
     pub position: Option<Point>,
     pub moved_by_host: bool,
 
-    // A crowd only.
+    // A source only.
+    pub name: Option<String>,
+    pub rate: Option<f64>,
+    pub until: Option<f64>,
+    pub random: bool,
+
+    // A crowd, and some of them a source.
     pub count: Option<usize>,
     pub density: Option<f64>,
     pub area: Option<String>,
@@ -147,6 +176,11 @@ pub(super) struct AgentTable {
     pub priority: Option<u32>,
     pub trail: Option<u32>,
     pub tags: Option<Vec<String>>,
+    pub behaviour: Option<String>,
+    pub itinerary: Option<Vec<StopValue>>,
+    pub repeat: bool,
+    pub force_area: Option<ForceTable>,
+    pub resistance: Option<ResistanceTable>,
     pub start: Option<Quantity>,
     pub speed: Option<Quantity>,
     pub radius: Option<Quantity>,
@@ -184,6 +218,9 @@ pub(super) struct EventTable {
     pub end_relations: Vec<EndedRelationTable>,
     pub add_proxy: Option<ProxyTable>,
     pub remove_proxy: Option<String>,
+    pub signal: Option<String>,
+    pub population: Option<InterestsTable>,
+    pub stop_source: Option<String>,
 }
 
 /// Whose coming into an area sets an event off.

@@ -1,17 +1,84 @@
 //! The keys of groups and of relations.
 
 use super::Scenario;
-use super::file::{GroupTable, RelationTable};
+use super::file::{GroupTable, OrderTable, RelationTable};
+use super::keys::goal_of;
 use super::labels::Labels;
 use super::values::{ShapeValue, Who};
 use crate::error::{Result, invalid};
-use crate::model::constants::{DRILL_BLOCK, DRILL_SOCIAL};
-use crate::{AgentId, Formation, Group, Party, Relation, Role, Shape, Simulation};
+use crate::model::constants::{DRILL_BLOCK, DRILL_HERD, DRILL_SOCIAL};
+use crate::{
+    AgentId, Formation, Goal, Group, GroupId, Order, Party, Relation, Role, Shape, Simulation,
+};
 
 /// One single relation: from whom, to whom, and what.
 pub(super) type Single = (Party, AgentId, Relation);
 
+/// What the keys `within` and `order` change of a group.
+#[derive(Clone, Debug)]
+pub(super) struct Standing {
+    pub group: GroupId,
+    parent: Option<Option<GroupId>>,
+    /// The empty order ends the one that it has.
+    order: Option<Order>,
+    /// Whether that order has a goal at which to arrive.
+    pub sends: bool,
+}
+
+impl Standing {
+    pub fn has_order(&self) -> bool {
+        self.order.is_some()
+    }
+
+    pub fn apply(&self, simulation: &mut Simulation) -> Result<()> {
+        self.parent
+            .into_iter()
+            .try_for_each(|it| simulation.update_group(self.group, |group| group.within(it)))?;
+        match self.order.clone() {
+            Some(order) if order == Order::new() => simulation.cancel_order(self.group),
+            Some(order) => simulation.give_order(self.group, order),
+            None => Ok(()),
+        }
+    }
+}
+
+impl OrderTable {
+    fn order(&self, labels: &Labels) -> Result<Order> {
+        let mut order = self.speed.into_iter().fold(Order::new(), Order::speed);
+        order = match goal_of(&self.goal, self.heading, &labels.destinations)? {
+            Some(Goal::Velocity(_)) if self.speed.is_none() => {
+                invalid!("an order with a heading needs a speed")
+            }
+            None if self.on_arrival.is_some() => invalid!("on_arrival in an order needs a goal"),
+            goal => goal.into_iter().fold(order, Order::goal),
+        };
+        let behaviour =
+            self.behaviour.as_ref().map(|name| labels.find_behaviour(name)).transpose()?;
+        Ok(self
+            .on_arrival
+            .into_iter()
+            .fold(behaviour.into_iter().fold(order, Order::behaviour), Order::on_arrival))
+    }
+}
+
 impl GroupTable {
+    pub fn standing(&self, labels: &Labels) -> Result<Standing> {
+        let parent = self
+            .within
+            .as_ref()
+            .map(|name| (!name.is_empty()).then(|| labels.find_group(name)).transpose());
+        let order = self.order.as_ref().map(|it| it.order(labels)).transpose()?;
+        let sends = order
+            .as_ref()
+            .is_some_and(|it| it.applied_to(crate::Agent::at([0.0; 2])).goal.has_an_end());
+        Ok(Standing {
+            group: labels.find_group(&self.name)?,
+            parent: parent.transpose()?,
+            order,
+            sends,
+        })
+    }
+
     /// `group`, with the keys that this table has.
     pub fn applied_to(&self, mut group: Group) -> Result<Group> {
         group = self.columns.into_iter().fold(group, Group::columns);
@@ -27,6 +94,8 @@ impl GroupTable {
         group = self.look_ahead.into_iter().fold(group, Group::look_ahead);
         group = self.row_weight.into_iter().fold(group, Group::row_weight);
         group = self.subleader_ratio.into_iter().fold(group, Group::subleader_ratio);
+        group = self.least_distance.into_iter().fold(group, Group::least_distance);
+        group = self.greatest_distance.into_iter().fold(group, Group::greatest_distance);
         group = self.group_weight.into_iter().fold(group, Group::group_weight);
         group = self.connection_distance.into_iter().fold(group, Group::connection_distance);
         group = self.connection_count.into_iter().fold(group, Group::connection_count);
@@ -40,10 +109,16 @@ impl GroupTable {
 
     /// The first of its keys that the formation of `group` has no use for, and what would.
     fn idle_key(&self, group: &Group) -> Option<(&'static str, &'static str)> {
-        let (social, block) =
-            (group.drill_kind() == DRILL_SOCIAL, group.drill_kind() == DRILL_BLOCK);
+        let [social, block, herd] =
+            [DRILL_SOCIAL, DRILL_BLOCK, DRILL_HERD].map(|it| it == group.drill_kind());
         let keys = [
-            ("spacing", self.spacing.is_some() && !social && !block, "\"social\" and \"columns\""),
+            (
+                "spacing",
+                self.spacing.is_some() && group.drill_kind() == 0,
+                "\"social\", \"columns\" and \"herd\"",
+            ),
+            ("least_distance", self.least_distance.is_some() && !herd, "\"herd\""),
+            ("greatest_distance", self.greatest_distance.is_some() && !herd, "\"herd\""),
             ("social_distance", self.social_distance.is_some() && !social, "\"social\""),
             ("link_distance", self.link_distance.is_some() && !social, "\"social\""),
             ("group_space", self.group_space.is_some() && !social, "\"social\""),
@@ -99,7 +174,8 @@ fn relation(influence: Option<f64>, shape: &Option<ShapeValue>) -> Result<Relati
 impl Scenario {
     /// What is likely a mistake about its groups, though it can run.
     pub(super) fn group_warnings(&self, simulation: &Simulation, labels: &Labels) -> Vec<String> {
-        let changes = || self.file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
+        let sets = || self.file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
+        let changes = || sets().chain(self.file.sources.iter().map(|source| source.get_ref()));
         let mut warnings = Vec::new();
         for table in &self.file.groups {
             let GroupTable { name, formation, .. } = table.get_ref();
@@ -114,7 +190,7 @@ impl Scenario {
                 ));
             }
             let members =
-                labels.find_group(name).map(|id| simulation.members(id)).unwrap_or_default();
+                labels.find_group(name).map(|id| simulation.all_members(id)).unwrap_or_default();
             let radii =
                 members.iter().filter_map(|&id| simulation.agent(id).ok()).map(|it| it.radius);
             let width = 2.0 * radii.fold(0.0, f64::max);

@@ -3,11 +3,11 @@
 use glam::DVec2;
 use rand_chacha::ChaCha8Rng;
 
-use super::file::AgentTable;
+use super::file::{AgentTable, Point};
 use super::labels::Names;
 use super::values::{GoalValue, Quantity};
 use crate::error::{Result, invalid};
-use crate::{Agent, DestinationId, Goal, GroupId};
+use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resistance};
 
 type Setter = fn(Agent, f64) -> Agent;
 
@@ -18,6 +18,9 @@ pub(super) struct Named {
     pub goal: Option<Goal>,
     pub group: Option<Option<GroupId>>,
     pub tags: Option<u32>,
+    pub behaviour: Option<Option<BehaviourId>>,
+    pub force_area: Option<Option<ForceArea>>,
+    pub resistance: Option<Option<Resistance>>,
 }
 
 /// Refuses the first of `keys` that is present.
@@ -35,6 +38,16 @@ impl AgentTable {
             ("id", self.id.is_some()),
             ("position", self.position.is_some()),
             ("moved_by_host", self.moved_by_host),
+        ]
+    }
+
+    /// The keys that only a source has, and whether each is there.
+    pub fn source_keys(&self) -> [(&'static str, bool); 4] {
+        [
+            ("name", self.name.is_some()),
+            ("rate", self.rate.is_some()),
+            ("until", self.until.is_some()),
+            ("random", self.random),
         ]
     }
 
@@ -89,6 +102,9 @@ impl AgentTable {
         agent = self.priority.into_iter().fold(agent, Agent::priority);
         agent = self.trail.into_iter().fold(agent, Agent::trail);
         agent = named.tags.into_iter().fold(agent, Agent::tags);
+        agent = named.behaviour.into_iter().fold(agent, Agent::behaviour);
+        agent = named.force_area.into_iter().fold(agent, Agent::force_area);
+        agent = named.resistance.into_iter().fold(agent, Agent::resistance);
         agent = named.group.into_iter().fold(agent, Agent::group);
         agent = named.goal.clone().into_iter().fold(agent, Agent::goal);
         if let Goal::Velocity(heading) = agent.goal {
@@ -97,25 +113,50 @@ impl AgentTable {
         agent.check().map(|()| agent)
     }
 
+    /// Refuses keys for groups that do not go together.
+    pub fn check_groups(&self) -> Result<()> {
+        if self.group.is_some() && self.group_sizes.is_some() {
+            invalid!("give group or group_sizes, not both");
+        }
+        if self.formation.is_some() && self.group_sizes.is_none() {
+            invalid!(
+                "formation is for the groups of group_sizes; a named group has it in [[groups]]"
+            );
+        }
+        Ok(())
+    }
+
     pub fn goal(&self, destinations: &Names<DestinationId>) -> Result<Option<Goal>> {
         let given = [self.goal.is_some(), self.heading.is_some(), self.goal_area.is_some()];
         if given.iter().filter(|&&given| given).count() > 1 {
             invalid!("give only one of goal, heading and goal_area");
         }
-        if let Some(heading @ [x, y]) = self.heading {
-            let Some(direction) = DVec2::from(heading).try_normalize() else {
-                invalid!("heading is [{x}, {y}], which is not a direction")
-            };
-            return Ok(Some(Goal::Velocity(direction)));
-        }
-        let Some(goal) = &self.goal else { return Ok(None) };
-        Ok(Some(match goal {
-            GoalValue::Point(point) => (*point).into(),
-            GoalValue::Name(name) if name.is_empty() => Goal::None,
-            GoalValue::Name(name) => destinations.get(name)?.into(),
-            GoalValue::Names(names) => Goal::Destinations(
-                names.iter().map(|name| destinations.get(name)).collect::<Result<_>>()?,
-            ),
-        }))
+        goal_of(&self.goal, self.heading, destinations)
     }
+}
+
+/// What the keys `goal` and `heading` say. A heading is a velocity of length 1.
+pub(super) fn goal_of(
+    goal: &Option<GoalValue>,
+    heading: Option<Point>,
+    destinations: &Names<DestinationId>,
+) -> Result<Option<Goal>> {
+    if goal.is_some() && heading.is_some() {
+        invalid!("give goal or heading, not both");
+    }
+    if let Some(heading @ [x, y]) = heading {
+        let Some(direction) = DVec2::from(heading).try_normalize() else {
+            invalid!("heading is [{x}, {y}], which is not a direction")
+        };
+        return Ok(Some(Goal::Velocity(direction)));
+    }
+    let Some(goal) = goal else { return Ok(None) };
+    Ok(Some(match goal {
+        GoalValue::Point(point) => (*point).into(),
+        GoalValue::Name(name) if name.is_empty() => Goal::None,
+        GoalValue::Name(name) => destinations.get(name)?.into(),
+        GoalValue::Names(names) => Goal::Destinations(
+            names.iter().map(|name| destinations.get(name)).collect::<Result<_>>()?,
+        ),
+    }))
 }

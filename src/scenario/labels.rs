@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::error::{Result, invalid};
-use crate::{AgentId, GroupId};
+use crate::{AgentId, AgentState, BehaviourId, DestinationId, GroupId, SourceId};
 
 /// The ids and group names that output shows. The default shows the simulation's own numbers.
 #[derive(Clone, Debug)]
@@ -12,12 +12,17 @@ pub struct Labels {
     pub(super) agents: Vec<u64>,
     /// By the group's number.
     pub(super) groups: Vec<String>,
+    /// By the behaviour's number, and then by the state's.
+    pub(super) states: Vec<Vec<String>>,
     /// The first id of those for agents that the host adds later.
     pub(super) first_unused: u64,
     pub(super) agent_ids: HashMap<u64, AgentId>,
     pub(super) group_ids: Names<GroupId>,
     /// The bit of each tag.
     pub(super) tags: Names<u32>,
+    pub(super) destinations: Names<DestinationId>,
+    pub(super) behaviours: Names<BehaviourId>,
+    pub(super) sources: Names<SourceId>,
 }
 
 impl Default for Labels {
@@ -25,10 +30,14 @@ impl Default for Labels {
         Self {
             agents: Vec::new(),
             groups: Vec::new(),
+            states: Vec::new(),
             first_unused: 0,
             agent_ids: HashMap::new(),
             group_ids: Names::new("group"),
             tags: Names::new("tag"),
+            destinations: Names::new("destination"),
+            behaviours: Names::new("behaviour"),
+            sources: Names::new("source or population"),
         }
     }
 }
@@ -47,12 +56,39 @@ impl Labels {
         self.group_ids.get(name)
     }
 
+    /// The scenario's destination, space or object with this name.
+    pub fn find_destination(&self, name: &str) -> Result<DestinationId> {
+        self.destinations.get(name)
+    }
+
+    /// The scenario's behaviour with this name.
+    pub fn find_behaviour(&self, name: &str) -> Result<BehaviourId> {
+        self.behaviours.get(name)
+    }
+
+    /// The scenario's source or population with this name.
+    pub fn find_source(&self, name: &str) -> Result<SourceId> {
+        self.sources.get(name)
+    }
+
+    /// The bits of the tags with these names.
+    pub(super) fn tag_mask(&self, names: &[String]) -> Result<u32> {
+        names.iter().try_fold(0, |mask, name| Ok(mask | self.tags.get(name)?))
+    }
+
     /// The user's id for an agent.
     pub fn agent(&self, id: AgentId) -> u64 {
         let own = self.agents.get(id.number() as usize).copied();
         own.unwrap_or_else(|| {
             self.first_unused.wrapping_add(id.number() - self.agents.len() as u64)
         })
+    }
+
+    /// The name of the state that an agent is in, or nothing if it has no behaviour.
+    pub fn state(&self, agent: &AgentState) -> String {
+        let Some(state) = agent.state else { return String::new() };
+        let name = agent.behaviour.and_then(|id| self.states.get(id.number())?.get(state));
+        name.cloned().unwrap_or_else(|| state.to_string())
     }
 
     /// The name of a group.

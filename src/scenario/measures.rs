@@ -60,6 +60,7 @@ pub(super) struct Gauge {
     name: String,
     window: RangeInclusive<f64>,
     meter: Meter,
+    of_arrivals: bool,
 }
 
 impl Gauge {
@@ -137,7 +138,19 @@ impl Gauge {
         if table.group.is_some() && !matches!(meter, Meter::Group(..)) {
             invalid!("group has no meaning for this kind of measure");
         }
-        Ok(Self { name: table.name.clone().unwrap_or(name.into()), window: from..=until, meter })
+        let of_arrivals =
+            matches!(table.kind, Kind::TimeToLeave | Kind::MeanArrival | Kind::Completion);
+        Ok(Self {
+            name: table.name.clone().unwrap_or(name.into()),
+            window: from..=until,
+            meter,
+            of_arrivals,
+        })
+    }
+
+    /// Whether its reading is taken from all the events of the run.
+    pub fn needs_events(&self) -> bool {
+        self.of_arrivals
     }
 
     pub fn wants_frame_at(&self, time: f64) -> bool {

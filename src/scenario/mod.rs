@@ -11,6 +11,7 @@
 //! ```
 
 mod agents_file;
+mod behaviours;
 mod built_in;
 pub(crate) mod chart;
 #[cfg(feature = "gpu")]
@@ -24,12 +25,15 @@ mod keys;
 mod labels;
 mod measures;
 mod placement;
+mod places;
 mod plan;
 mod populate;
 mod proxies;
 mod run;
+mod sources;
 mod summary;
 mod sweep;
+mod tally;
 mod values;
 
 use std::path::{Path, PathBuf};

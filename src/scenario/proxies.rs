@@ -149,9 +149,7 @@ impl ProxyTable {
             if names.is_empty() {
                 invalid!("seen_by is empty, so nobody would see the proxy");
             }
-            let bits =
-                names.iter().map(|name| labels.tags.get(name)).collect::<Result<Vec<u32>>>()?;
-            proxy = proxy.seen_by(bits.into_iter().fold(0, |mask, bit| mask | bit));
+            proxy = proxy.seen_by(labels.tag_mask(names)?);
         }
         if let Some(text) = &self.region {
             match &area_of("region", text)?.shape.0[..] {

@@ -1,6 +1,6 @@
 //! A scenario under way.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 use rand_chacha::ChaCha8Rng;
 
@@ -8,11 +8,12 @@ use super::Scenario;
 use super::events::Pending;
 use super::labels::Labels;
 use super::measures::Gauge;
-use super::populate::Population;
+use super::populate::Filling;
 use super::proxies::FreeProxies;
 use super::summary::Summary;
+use super::tally::Tally;
 use crate::error::{Result, check_range};
-use crate::{AgentId, Area, Event, EventKind, Frame, Goal, GroupId, Simulation, SimulationBuilder};
+use crate::{AgentId, Area, Event, Frame, GroupId, Simulation, SimulationBuilder};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
 const SYNC_INTERVAL: u64 = 16;
@@ -40,8 +41,9 @@ pub struct Run {
     under_way: HashSet<AgentId>,
     /// The groups of those, whose other members may be going along.
     travelling_groups: HashSet<GroupId>,
-    events: Vec<Event>,
-    arrived: HashSet<AgentId>,
+    /// Whether those whom sources bring are waited for too.
+    awaits_brought: bool,
+    tally: Tally,
     /// The frame of the present step, if it has been read.
     frame: Option<Frame>,
 }
@@ -57,40 +59,51 @@ impl Run {
         SimulationBuilder::check_time_step(time_step)
             .and_then(|()| check_range("duration", settings.duration.unwrap_or(0.0), 0.0..=1e9))
             .map_err(|error| error.at(format!("{}, in [simulation]", scenario.name)))?;
-        let (world, doors) = scenario.world()?;
+        let ((mut world, doors), mut labels) = (scenario.world()?, scenario.tags()?);
+        scenario.furnish(&mut world, &mut labels)?;
         let rows = scenario.listed_agents()?;
         if let Some(centre) = scenario.centre(&rows).filter(|_| world.bounds().is_none()) {
             builder = builder.origin(centre);
         }
         let mut simulation =
             builder.world(world).time_step(time_step).seed(settings.seed).build()?;
-        let mut population = scenario.populate(&mut simulation, &rows)?;
+        let mut filling = scenario.populate(&mut simulation, &rows, labels)?;
         let mut pending = Vec::new();
         for table in &file.events {
             scenario
                 .within("[[events]]", table, |it| scenario.check_proxy_name(&it.remove_proxy))?;
             let place = scenario.place_of("[[events]]", table);
-            let event = Pending::new(table.get_ref(), place.clone(), &mut population, &doors);
+            let event = Pending::new(table.get_ref(), place.clone(), &mut filling, &doors);
             pending.push(event.map_err(|error| error.at(place))?);
         }
         pending.sort_by_key(|event| event.first_step);
-        let Population {
-            labels, destinations, travellers, last_start, random, free_proxies, ..
-        } = population;
-        let gauges = file
+        let Filling {
+            labels,
+            destinations,
+            travellers,
+            brings_travellers,
+            last_start,
+            random,
+            free_proxies,
+            ..
+        } = filling;
+        let gauges: Vec<Gauge> = file
             .measures
             .iter()
             .map(|table| scenario.within("[[measures]]", table, |it| Gauge::new(it, &labels)))
             .collect::<Result<_>>()?;
         let last_event = pending.last().map_or(0.0, |event| event.first_step as f64 * time_step);
-        let has_an_end = !travellers.is_empty()
-            || pending.iter().any(|event| event.goal().is_some_and(Goal::has_an_end));
+        let has_an_end =
+            !travellers.is_empty() || brings_travellers || pending.iter().any(Pending::sends);
         let open_ended = scenario.steps.is_none() && settings.duration.is_none();
         let duration = settings.duration.unwrap_or(if has_an_end {
             last_start.max(last_event) + LONGEST_WAIT
         } else {
-            last_event + AIMLESS_DURATION
+            last_event.max(if simulation.expects_agents() { last_start } else { 0.0 })
+                + AIMLESS_DURATION
         });
+        let mut tally = Tally::default();
+        tally.forgets = simulation.expects_agents() && !gauges.iter().any(Gauge::needs_events);
         let mut run = Self {
             warnings: scenario.group_warnings(&simulation, &labels),
             simulation,
@@ -104,8 +117,8 @@ impl Run {
             ends_by_arrivals: open_ended && has_an_end,
             under_way: HashSet::new(),
             travelling_groups: HashSet::new(),
-            events: Vec::new(),
-            arrived: HashSet::new(),
+            awaits_brought: brings_travellers,
+            tally,
             frame: None,
         };
         travellers.into_iter().for_each(|id| run.send(id));
@@ -140,38 +153,52 @@ impl Run {
     }
 
     /// The events that the host has learnt of, oldest first.
+    ///
+    /// With a source or a population, only the latest 32,768 are sure to be kept, unless a measure
+    /// needs them all.
     pub fn events(&self) -> &[Event] {
-        &self.events
+        &self.tally.events
     }
 
     /// How far the run has come, from 0 to 1, by its time or by its arrivals.
     pub fn progress(&self) -> f64 {
         let by_time = self.simulation.step_count() as f64 / self.step_limit.max(1) as f64;
-        by_time.max(self.arrived.len() as f64 / self.labels.agents.len().max(1) as f64).min(1.0)
+        let by_arrivals = self.tally.arrived as f64 / self.simulation.agents_added().max(1) as f64;
+        by_time.max(if self.simulation.expects_agents() { 0.0 } else { by_arrivals }).min(1.0)
     }
 
-    /// Whether the duration is over, or everyone has left. Without a duration, a run also ends
+    /// Whether the duration is over, or everyone has left and none is due. Without a duration, a run also ends
     /// when everyone has arrived, and at the latest an hour after the last start.
     pub fn is_finished(&self) -> bool {
         let step = self.simulation.step_count();
         // Only on the steps at which the host always knows, so that output cannot change the end.
         let all_arrived = step.is_multiple_of(SYNC_INTERVAL)
             && self.ends_by_arrivals
-            && self.under_way.is_empty()
+            && !self.anyone_is_under_way()
             && !self.pending.iter().any(|event| self.waits_for(event));
-        step >= self.step_limit || self.simulation.agent_count() == 0 || all_arrived
+        step >= self.step_limit || self.is_deserted() || all_arrived
+    }
+
+    fn is_deserted(&self) -> bool {
+        self.simulation.agent_count() == 0 && !self.simulation.expects_agents()
+    }
+
+    fn anyone_is_under_way(&self) -> bool {
+        let brought = self.simulation.agents_added() as usize - self.labels.agents.len();
+        let coming = self.simulation.expects_agents() || self.tally.brought_and_arrived < brought;
+        !self.under_way.is_empty() || (self.awaits_brought && coming)
     }
 
     /// Whether a run without a duration came to its limit before everyone had arrived.
     pub fn gave_up(&self) -> bool {
         self.simulation.step_count() >= self.step_limit
             && self.ends_by_arrivals
-            && !self.under_way.is_empty()
+            && self.anyone_is_under_way()
     }
 
     /// Whether `event` may yet give somebody a goal. An area is not waited on once some have arrived.
     fn waits_for(&self, event: &Pending) -> bool {
-        event.goal().is_some_and(Goal::has_an_end) && (!event.has_area() || self.arrived.is_empty())
+        event.sends() && (!event.has_area() || self.tally.arrived == 0)
     }
 
     /// Applies the events that are due, makes one step, and measures it.
@@ -204,9 +231,10 @@ impl Run {
                 (&self.labels, &mut self.free_proxies),
             );
             let changed = changed.map_err(|error| error.at(&event.place))?;
-            let (travels, repeats) = (event.goal().is_some_and(Goal::has_an_end), event.repeats());
+            let repeats = event.repeats();
             for id in changed {
-                if travels {
+                let agent = self.simulation.agent(id).map(|it| self.simulation.obeying(it));
+                if agent.is_ok_and(|agent| agent.goal.has_an_end()) {
                     self.send(id);
                 } else {
                     self.under_way.remove(&id);
@@ -226,7 +254,7 @@ impl Run {
         if self.gauges.iter().any(|gauge| gauge.wants_frame_at(self.simulation.time())) {
             let frame = self.simulation.read()?;
             // An empty world is past the end of the run, which a GPU may notice a few steps late.
-            if self.simulation.agent_count() > 0 {
+            if !self.is_deserted() {
                 self.gauges.iter_mut().for_each(|gauge| gauge.observe(&self.simulation, &frame));
             }
             self.frame = Some(frame);
@@ -260,12 +288,12 @@ impl Run {
     }
 
     fn take_events(&mut self) {
-        let events = self.simulation.take_events();
-        for arrival in events.iter().filter(|event| event.kind != EventKind::Entered) {
-            self.arrived.insert(arrival.agent);
-            self.under_way.remove(&arrival.agent);
+        for event in self.simulation.take_events() {
+            if event.kind.is_arrival() {
+                self.under_way.remove(&event.agent);
+            }
+            self.tally.add(event, self.labels.agents.len());
         }
-        self.events.extend(events);
     }
 
     /// The agents as they are now.
@@ -287,31 +315,27 @@ impl Run {
     pub fn summary(&mut self) -> Result<Summary> {
         self.simulation.sync()?;
         self.take_events();
-        let arrivals = || self.events.iter().filter(|event| event.kind != EventKind::Entered);
-        let mut destinations: BTreeMap<_, _> =
-            self.destinations.iter().map(|(name, _)| (name.clone(), 0)).collect();
-        for (name, _) in
-            arrivals().filter_map(|event| self.destinations.get(event.destination?.number()))
-        {
-            destinations.entry(name.clone()).and_modify(|count| *count += 1);
-        }
-        let (last, remaining) = (arrivals().next_back(), self.simulation.agent_count());
+        let counts = self.tally.by_destination.iter().copied().chain(std::iter::repeat(0));
+        let destinations =
+            self.destinations.iter().map(|(name, _)| name.clone()).zip(counts).collect();
+        let (last, remaining) = (self.tally.last_arrival, self.simulation.agent_count());
         let steps = last
-            .filter(|_| remaining == 0)
+            .filter(|_| self.is_deserted())
             .map_or(self.simulation.step_count(), |event| event.step + 1);
         let overflows = self.simulation.overflows();
         Ok(Summary {
             steps,
             time: (steps as f64 * self.simulation.time_step() * 1e9).round() / 1e9,
-            agents: self.labels.agents.len(),
-            arrived: self.arrived.len(),
-            left: arrivals().filter(|event| event.kind == EventKind::Left).count(),
+            agents: self.simulation.agents_added() as usize,
+            arrived: self.tally.arrived,
+            left: self.tally.left,
             remaining,
             last_arrival: last.map(|event| event.time),
             destinations,
-            measures: self.gauges.iter().map(|gauge| gauge.reading(&self.events)).collect(),
+            measures: self.gauges.iter().map(|gauge| gauge.reading(self.events())).collect(),
             crowded_searches: overflows.crowded_searches,
             dropped_events: overflows.dropped_events,
+            refused_agents: overflows.refused_agents,
         })
     }
 }

@@ -12,7 +12,7 @@ pub struct Summary {
     pub steps: u64,
     /// The simulated time, in seconds.
     pub time: f64,
-    /// The agents of the scenario.
+    /// The agents of the scenario, with those whom its sources have brought so far.
     pub agents: usize,
     /// Those who have reached their goal, whether they left or stay.
     pub arrived: usize,
@@ -22,7 +22,7 @@ pub struct Summary {
     pub remaining: usize,
     /// When the last one arrived, in seconds.
     pub last_arrival: Option<f64>,
-    /// How many arrived in each destination.
+    /// How many arrived in each destination, or visited it.
     pub destinations: BTreeMap<String, usize>,
     /// The scenario's `[[measures]]`, in order.
     pub measures: Vec<Measure>,
@@ -30,6 +30,8 @@ pub struct Summary {
     pub crowded_searches: u64,
     /// See [`Overflows`](crate::Overflows).
     pub dropped_events: u64,
+    /// See [`Overflows`](crate::Overflows).
+    pub refused_agents: u64,
 }
 
 impl Summary {

@@ -15,6 +15,40 @@ pub(super) enum GoalValue {
     Names(Vec<String>),
 }
 
+/// One name, or a list of them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a name, or a list of names")]
+pub(super) enum NameList {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl NameList {
+    pub fn names(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Several(names) => names,
+        }
+    }
+}
+
+/// Resources, with their shares or with equal ones.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a resource's name, a list of names, or a table of shares")]
+pub(super) enum Interests {
+    Equal(NameList),
+    Shares(std::collections::BTreeMap<String, f64>),
+}
+
+impl Interests {
+    pub fn shares(&self) -> Vec<(String, f64)> {
+        match self {
+            Self::Equal(list) => list.names().iter().map(|name| (name.clone(), 1.0)).collect(),
+            Self::Shares(shares) => shares.clone().into_iter().collect(),
+        }
+    }
+}
+
 /// Some agents.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(untagged, expecting = "expected an agent's id, a list of ids, or a group's name")]
@@ -45,6 +79,15 @@ pub(super) enum Quantity {
 }
 
 impl Quantity {
+    /// For a time that the simulation draws itself.
+    pub fn range(self, key: &str) -> Result<std::ops::RangeInclusive<f64>> {
+        match self {
+            Self::Fixed(value) => Ok(value..=value),
+            Self::Uniform { min, max } => Ok(min..=max),
+            Self::Normal { .. } => invalid!("{key} must be a number or {{ min, max }}"),
+        }
+    }
+
     /// A normal distribution is cut at three deviations, and at a tenth of its mean.
     pub fn draw(self, key: &str, random: &mut ChaCha8Rng) -> Result<f64> {
         match self {

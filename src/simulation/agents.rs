@@ -9,7 +9,7 @@ use crate::model::agent::{Agent, Avoidance, Goal, Model, check_velocity};
 use crate::model::constants::*;
 use crate::model::group::Role;
 use crate::model::ids::AgentId;
-use crate::model::layout::{Edit, Profile};
+use crate::model::layout::{Edit, Part, Profile};
 use crate::world::routes::Target;
 
 impl Simulation {
@@ -18,32 +18,12 @@ impl Simulation {
     /// Refused if a value is out of range, if it starts inside a wall, or if no way that is wide
     /// enough leads to its goal. A shut door counts as a way.
     pub fn add_agent(&mut self, agent: Agent) -> Result<AgentId> {
-        let host = &mut self.host;
-        let id = host.slots.next_id()?;
-        let origin = host.origin_near(agent.position);
-        agent.check()?;
-        let position = host.footing(&agent, agent.position, origin)?;
-        let profile = host.profile(id, &agent, false, position, origin)?;
-        host.origin = Some(origin);
-
-        let waits = agent.start > 0.0;
-        let velocity = agent.velocity.unwrap_or_default().as_vec2();
-        let actions =
-            EDIT_ADD | bit(waits, EDIT_WAIT) | bit(agent.velocity.is_none(), EDIT_WALKING);
-        host.note_speed(velocity.length());
-        host.slots.edit(Edit { position, velocity, slot: id.slot, actions });
-        host.slots.insert(agent, position, waits);
-        host.install(id, profile);
-        host.enrol(id, None);
-        Ok(id)
+        self.host.add_agent(agent)
     }
 
     /// Refuses an agent's values, place or goal as [`Self::add_agent`] would, and adds nothing.
     pub fn check_agent(&mut self, agent: &Agent) -> Result<()> {
-        let origin = self.host.origin_near(agent.position);
-        agent.check()?;
-        let position = self.host.footing(agent, agent.position, origin)?;
-        self.host.target(agent, position, origin).map(drop)
+        self.host.check_agent(agent)
     }
 
     /// Changes an agent's goal, group or parameters, from the next step on.
@@ -61,7 +41,8 @@ impl Simulation {
     pub fn update_agent(&mut self, id: AgentId, change: impl FnOnce(Agent) -> Agent) -> Result<()> {
         let host = &mut self.host;
         let occupant = host.slots.get(id)?;
-        let (old, agent, tied) = (&occupant.agent, change(occupant.agent.clone()), occupant.tied);
+        let (old, tied) = (occupant.described(), occupant.tied);
+        let agent = change(old.clone());
         agent.check()?;
         if (agent.position, agent.velocity, agent.start) != (old.position, old.velocity, old.start)
         {
@@ -72,7 +53,7 @@ impl Simulation {
 
     /// An agent as it was last described. For where it is now, see [`Self::read`].
     pub fn agent(&self, id: AgentId) -> Result<&Agent> {
-        Ok(&self.host.slots.get(id)?.agent)
+        Ok(self.host.slots.get(id)?.described())
     }
 
     /// Gives an agent a new goal.
@@ -98,6 +79,16 @@ impl Simulation {
         check_velocity(velocity)?;
         let position = host.footing(&agent, position.into(), origin)?;
         host.target(&agent, position, origin)?;
+        let script = host.script_for(&agent, position, origin)?;
+        if let Some(&part) = host
+            .scene
+            .lore
+            .parts
+            .get(id.slot as usize)
+            .filter(|it| script != NONE && it.script != script)
+        {
+            host.scene.lore.parts.set(id.slot, Part { script, ..part });
+        }
         host.note_speed(velocity.length() as f32);
         host.slots.edit(Edit {
             position,
@@ -111,10 +102,11 @@ impl Simulation {
 
     /// Removes an agent. Its id is refused from now on.
     pub fn remove_agent(&mut self, id: AgentId) -> Result<()> {
+        self.host.slots.get(id)?;
         self.host.discharge(id);
-        self.host.forget(id)?;
         let profile = self.host.scene.profiles[id.slot as usize];
         self.host.resize_group(&profile, -1);
+        self.host.forget(id)?;
         self.host.slots.edit(Edit { slot: id.slot, actions: EDIT_REMOVE, ..Edit::default() });
         Ok(())
     }
@@ -137,7 +129,61 @@ pub(super) fn bit(set: bool, bit: u32) -> u32 {
 }
 
 impl Host {
-    /// The record of `agent`, with a route that is acquired for it. On an error nothing is.
+    pub(super) fn add_agent(&mut self, agent: Agent) -> Result<AgentId> {
+        let id = self.slots.next_id()?;
+        let origin = self.origin_near(agent.position);
+        let (agent, own) = self.obeying(agent)?;
+        let position = self.footing(&agent, agent.position, origin)?;
+        let (profile, script) = self.profile(id, &agent, false, position, origin)?;
+        self.origin = Some(origin);
+
+        let waits = agent.start > 0.0;
+        let velocity = agent.velocity.unwrap_or_default().as_vec2();
+        let actions =
+            EDIT_ADD | bit(waits, EDIT_WAIT) | bit(agent.velocity.is_none(), EDIT_WALKING);
+        self.note_speed(velocity.length());
+        self.slots.edit(Edit { position, velocity, slot: id.slot, actions });
+        self.slots.insert((agent, own), position, waits);
+        self.install(id, profile, script, None);
+        self.enrol(id, None);
+        Ok(id)
+    }
+
+    /// `agent` as it is under orders, and as it was described if that differs. Refuses bad values.
+    fn obeying(&self, agent: Agent) -> Result<(Agent, Option<Box<Agent>>)> {
+        agent.check()?;
+        Ok(match self.under_orders(&agent) {
+            Some(obeying) => (obeying, Some(Box::new(agent))),
+            None => (agent, None),
+        })
+    }
+
+    /// Refuses an agent's values, place, goal or behaviour.
+    pub(super) fn check_agent(&mut self, agent: &Agent) -> Result<()> {
+        let origin = self.origin_near(agent.position);
+        agent.check()?;
+        let position = self.footing(agent, agent.position, origin)?;
+        self.check_ways(agent, position, origin)
+    }
+
+    /// Refuses an agent at `position` who could not get to its goal, or to its behaviour's targets.
+    pub(super) fn check_ways(
+        &mut self,
+        agent: &Agent,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<()> {
+        self.target(agent, position, origin)?;
+        self.script_for(agent, position, origin).map(drop)
+    }
+
+    fn script_for(&mut self, agent: &Agent, position: Vec2, origin: DVec2) -> Result<u32> {
+        agent
+            .behaviour
+            .map_or(Ok(NONE), |it| self.script(it, agent.radius as f32, position, origin))
+    }
+
+    /// The record of `agent`, with a route that is acquired for it, and its script. On an error nothing is.
     fn profile(
         &mut self,
         id: AgentId,
@@ -145,26 +191,34 @@ impl Host {
         tied: bool,
         position: Vec2,
         origin: DVec2,
-    ) -> Result<Profile> {
+    ) -> Result<(Profile, u32)> {
         let cohesion = self.cohesion(agent, tied)?;
         self.bonds.check_room(&self.scene, cohesion.map(|cohesion| (id.slot, cohesion)))?;
         let stays = self.slots.get(id).is_ok_and(|occupant| occupant.agent.group == agent.group);
         if let Some(group) = agent.group.filter(|_| !stays) {
             check_size(
                 self.groups.get(group)?,
-                self.scene.rosters[group.number()].count as usize + 1,
+                self.scene.rosters[group.index()].count as usize + 1,
             )?;
         }
         let target = self.target(agent, position, origin)?;
         let (kind, goal) = self.goal_record(&target, agent, position);
-        let may_follow = kind == GOAL_NONE && cohesion.is_some() && agent.model != Model::Plain;
+        let script = self.script_for(agent, position, origin)?;
+        let machine = agent.behaviour.map(|id| &self.machines[id.number()]);
+        let speed =
+            machine.map_or(agent.preferred_speed(), |it| it.highest_speed(agent.preferred_speed()));
+        let max_speed = agent.top_speed_for(speed) as f32;
+        let may_follow = kind == GOAL_NONE
+            && cohesion.is_some()
+            && agent.model != Model::Plain
+            && !self.is_sent(agent);
         let target = target.or(may_follow.then_some(Target::Anywhere));
         let radius = agent.radius as f32;
-        self.scene.terrain.extend_reach(
-            radius + agent.top_speed() as f32 * WALL_HORIZON.max(self.scene.time_step),
-        )?;
+        self.scene
+            .terrain
+            .extend_reach(radius + max_speed * WALL_HORIZON.max(self.scene.time_step))?;
         let route = self.acquire_route(target, radius)?;
-        Ok(Profile {
+        let profile = Profile {
             goal,
             id: id.serial,
             traits: kind
@@ -175,17 +229,23 @@ impl Host {
                 | bit(agent.host_moved, IS_HOST_MOVED),
             radius,
             speed: agent.preferred_speed() as f32,
-            max_speed: agent.top_speed() as f32,
+            max_speed,
             max_acceleration: agent.max_acceleration as f32,
             time_gap: agent.time_gap as f32,
             horizon: agent.horizon as f32,
             neighbour_range: agent.neighbour_range as f32,
             neighbour_count: agent.neighbour_count as u32,
             velocity_weight: agent.velocity_weight as f32,
-            group: agent.group.map_or(NONE, |group| group.0),
+            group: agent.group.map_or(NONE, |group| group.row),
             route,
-            start_step: (agent.start / self.time_step - 1e-6).ceil() as u32,
-        })
+            start_step: self.step_at(agent.start),
+        };
+        Ok((profile, script))
+    }
+
+    /// Whether `agent` has a behaviour that gives it targets.
+    pub(super) fn is_sent(&self, agent: &Agent) -> bool {
+        agent.behaviour.is_some_and(|id| self.machines[id.number()].has_targets())
     }
 
     /// The kind of goal and the `Profile::goal` of `agent` at `position`, who has `target`.
@@ -211,7 +271,8 @@ impl Host {
     /// Replaces the description of an agent, and whether it has single relations.
     pub(super) fn reinstall(&mut self, id: AgentId, agent: Agent, tied: bool) -> Result<()> {
         let (position, origin) = (self.slots.get(id)?.position, self.origin.unwrap_or_default());
-        let profile = self.profile(id, &agent, tied, position, origin)?;
+        let (agent, own) = self.obeying(agent)?;
+        let (profile, script) = self.profile(id, &agent, tied, position, origin)?;
         let stays = self.slots.get(id)?.agent.group == agent.group;
         if !stays {
             self.discharge(id);
@@ -219,16 +280,26 @@ impl Host {
         let old = self.uninstall(id.slot);
         self.resize_group(&old, -1);
         let occupant = self.slots.get_mut(id)?;
-        let actions = bit(agent.goal != occupant.agent.goal, EDIT_GOAL);
+        let actions = bit(
+            (&agent.goal, agent.behaviour) != (&occupant.agent.goal, occupant.agent.behaviour),
+            EDIT_GOAL,
+        );
         let before = std::mem::replace(&mut occupant.agent, agent);
-        occupant.tied = tied;
+        (occupant.own, occupant.tied) = (own, tied);
         self.slots.edit(Edit { slot: id.slot, actions, ..Edit::default() });
-        self.install(id, profile);
+        self.install(id, profile, script, Some(&before));
         self.enrol(id, stays.then_some(&before));
+        before.group.into_iter().for_each(|group| self.sweep_group(group));
         Ok(())
     }
 
-    fn install(&mut self, id: AgentId, profile: Profile) {
+    /// Works out an agent's records anew, after a change to its orders or its behaviour.
+    pub(super) fn refresh(&mut self, id: AgentId) -> Result<()> {
+        let occupant = self.slots.get(id)?;
+        self.reinstall(id, occupant.described().clone(), occupant.tied)
+    }
+
+    fn install(&mut self, id: AgentId, profile: Profile, script: u32, before: Option<&Agent>) {
         self.groups.join(&mut self.scene, id.slot, &profile);
         self.resize_group(&profile, 1);
         self.note_speed(profile.max_speed);
@@ -236,11 +307,13 @@ impl Host {
         scene.largest_radius = scene.largest_radius.max(profile.radius);
         scene.has_orca |= profile.traits & IS_ORCA != 0;
         scene.profiles.set(id.slot, profile);
+        self.cast(id, script, before);
         self.bind(id);
     }
 
     fn uninstall(&mut self, slot: u32) -> Profile {
         self.unbind(slot);
+        self.uncast(slot);
         let profile = self.scene.profiles[slot as usize];
         self.groups.leave(&mut self.scene, slot, &profile);
         self.scene.routes.release(profile.route);
@@ -253,12 +326,13 @@ impl Host {
 
     /// Frees all that the host holds for an agent.
     pub(super) fn forget(&mut self, id: AgentId) -> Result<()> {
-        self.slots.get(id)?;
+        let group = self.slots.get(id)?.agent.group;
         self.forget_ties(id);
         self.forget_proxies(id);
         self.strike_off(id);
         self.uninstall(id.slot);
         self.slots.remove(id);
+        group.into_iter().for_each(|group| self.sweep_group(group));
         Ok(())
     }
 }

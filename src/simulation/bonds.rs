@@ -27,7 +27,8 @@ const BOND_TRAITS: u32 = IS_CONNECTED
     | IS_MARKED
     | IS_PUSHY
     | IS_SOCIAL
-    | IS_MARCHER;
+    | IS_MARCHER
+    | IS_HERDED;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Bonds {
@@ -91,7 +92,7 @@ impl Host {
         let rallies =
             room > 0 && agent.model != Model::Plain && group.is_none_or(|it| it.rallies());
         let drill = group.filter(|_| !agent.host_moved).map_or(0, |it| it.drill_kind());
-        let aimless = profile.traits & GOAL_KIND == GOAL_NONE && drill == 0;
+        let aimless = profile.traits & GOAL_KIND == GOAL_NONE && drill == 0 && !self.is_sent(agent);
         let follows = rallies && aimless && cohesion.weight() > 0.0;
         // It slows for others only if they count for more than its own wish.
         let paced = rallies && !aimless && cohesion.weight() > agent.velocity_weight;
@@ -101,6 +102,7 @@ impl Host {
             | bit(paced && group.is_some(), IS_PACED)
             | bit(drill == DRILL_SOCIAL, IS_SOCIAL)
             | bit(drill == DRILL_BLOCK, IS_MARCHER)
+            | bit(drill == DRILL_HERD, IS_HERDED)
             | bit(agent.preferred_distance > 0.0, IS_ALOOF)
             | bit(self.proxies.first(id, Purpose::Aggression).is_some(), IS_PUSHY)
             | bit(priority | trail | agent.tags != 0, IS_MARKED);
@@ -132,7 +134,7 @@ impl Host {
         self.bonds.counts.iter_mut().zip(kinds).for_each(|(count, is)| *count += usize::from(is));
         scene.connection_count = self.bonds.blocks.end();
         scene.has_aloof |= profile.traits & IS_ALOOF != 0;
-        scene.has_cues |= cued || drill == DRILL_BLOCK;
+        scene.has_cues |= cued || drill >= DRILL_BLOCK;
         scene.has_subgroups |= merges;
         if let Some(&roster) = scene.rosters.get(profile.group as usize).filter(|_| merges) {
             scene.rosters.set(profile.group, Roster { merges: 1, ..roster });

@@ -1,4 +1,4 @@
-//! Writes the tables of the social groups and the blocks that have changed.
+//! Writes the tables of the social groups, blocks and herds that have changed.
 
 use glam::Vec2;
 
@@ -56,13 +56,16 @@ impl Host {
             look_ahead: style.look_ahead as f32,
             row_weight: style.row_weight as f32,
             subleader_ratio: style.subleader_ratio as f32,
-            ..self.scene.drills.get(id.number()).copied().unwrap_or_default()
+            ..self.scene.drills.get(id.index()).copied().unwrap_or_default()
         };
         if muster.kind == DRILL_BLOCK {
             self.draw_block(&group, muster, &mut drill);
             self.place_recruits(muster, &mut drill);
         }
-        self.scene.drills.set(id.0, drill);
+        if muster.kind == DRILL_HERD {
+            self.draw_herd(id, &group, muster, &mut drill);
+        }
+        self.scene.drills.set(id.row, drill);
         (muster.recruits, muster.unbriefed, muster.redirected, muster.restyled) =
             Default::default();
         Ok(())
@@ -75,7 +78,7 @@ impl Host {
         let agent = self.slots.get(head).ok().map(|occupant| &occupant.agent);
         // In a social group, only a new member brings its goal along, and only to lead.
         let leads = claim == Claim::Leader && muster.recruits.contains(&head);
-        let decides = muster.kind == DRILL_BLOCK || leads || muster.errand.0 == Goal::None;
+        let decides = muster.kind != DRILL_SOCIAL || leads || muster.errand.0 == Goal::None;
         if let Some(agent) = agent.filter(|it| !stands_in && decides && it.goal != Goal::None) {
             muster.redirect(agent);
         }
@@ -101,13 +104,13 @@ impl Host {
             _ => OWN_GOAL_OTHER,
         };
         let keeps_own =
-            own.host_moved || (own_goal == OWN_GOAL_OTHER && muster.kind == DRILL_BLOCK);
+            own.host_moved || (own_goal == OWN_GOAL_OTHER && muster.kind != DRILL_SOCIAL);
         let (agent, leaves, target) = match way.filter(|_| !keeps_own) {
             Some(target) => (&shared, leaves, target),
             None => (&own, own.leaves(), self.target(&own, position, origin).unwrap_or_default()),
         };
         let (kind, goal) = self.goal_record(&target, agent, position);
-        let anywhere = (muster.kind == DRILL_BLOCK && !own.host_moved).then_some(Target::Anywhere);
+        let anywhere = (muster.kind != DRILL_SOCIAL && !own.host_moved).then_some(Target::Anywhere);
         let routes = muster.members.entry(id).or_insert([NONE; 2]);
         for (held, target) in routes.iter_mut().zip([target, anywhere]) {
             let new = self.acquire_route(target, own.radius as f32)?;
@@ -151,8 +154,7 @@ impl Host {
         drill.veterans = (followers(muster.members.len(), head.is_some()) - recruits) as u32;
         let is_new = drill.post_count == 0 || (drill.veterans == 0 && recruits > 0);
         if is_new || leader != (drill.leader, drill.leader_id) {
-            musters.last_serial = musters.last_serial.checked_add(1).unwrap_or(1);
-            ((drill.leader, drill.leader_id), drill.serial) = (leader, musters.last_serial);
+            ((drill.leader, drill.leader_id), drill.serial) = (leader, musters.next_serial());
         }
         let (size, style) = (muster.members.len().max(1), &group.style);
         let wanted = (size + 1).next_power_of_two() as u32;

@@ -127,7 +127,8 @@ impl SimulationBuilder {
         let engine = self.engine()?;
         let host =
             Host { world: self.world, origin, time_step: self.time_step, scene, ..Host::default() };
-        Ok(Simulation { host, engine })
+        let mut simulation = Simulation { host, engine };
+        simulation.furnish().map(|()| simulation)
     }
 
     pub(super) fn engine(&self) -> Result<Engine> {

@@ -124,7 +124,7 @@ impl Simulation {
             Engine::Cpu(cpu) => cpu.probe(&self.host.scene),
             Engine::Gpu(gpu) => gpu.probe()?,
         };
-        Ok((self.engine.states(&mut self.host)?, probes))
+        Ok((self.engine.memories(&mut self.host)?.agents, probes))
     }
 }
 

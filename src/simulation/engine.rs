@@ -5,8 +5,8 @@ use crate::cpu::CpuEngine;
 use crate::error::Result;
 #[cfg(feature = "gpu")]
 use crate::gpu::GpuEngine;
-use crate::model::layout::{ProxyState, State};
-use crate::model::pass::{FormationMemories, Memories, Pass, PassTimes, Readout};
+use crate::model::layout::ProxyState;
+use crate::model::pass::{Memories, Pass, PassTimes, Readout};
 
 #[derive(Debug)]
 pub(super) enum Engine {
@@ -110,15 +110,6 @@ impl Engine {
         }
     }
 
-    pub fn states(&mut self, host: &mut Host) -> Result<Vec<State>> {
-        self.catch_up(host)?;
-        match self {
-            Self::Cpu(cpu) => Ok(cpu.states().to_vec()),
-            #[cfg(feature = "gpu")]
-            Self::Gpu(gpu) => gpu.states(),
-        }
-    }
-
     pub fn proxy_states(&mut self, host: &mut Host) -> Result<Vec<ProxyState>> {
         self.catch_up(host)?;
         match self {
@@ -128,12 +119,12 @@ impl Engine {
         }
     }
 
-    pub fn formation_memories(&mut self, host: &mut Host) -> Result<FormationMemories> {
+    pub fn memories(&mut self, host: &mut Host) -> Result<Memories> {
         self.catch_up(host)?;
         match self {
-            Self::Cpu(cpu) => Ok(cpu.formation_memories().clone()),
+            Self::Cpu(cpu) => Ok(cpu.memories()),
             #[cfg(feature = "gpu")]
-            Self::Gpu(gpu) => gpu.formation_memories(&host.scene),
+            Self::Gpu(gpu) => gpu.memories(&host.scene),
         }
     }
 

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use crate::model::formation::Arrangement;
-use crate::model::ids::{AgentId, DestinationId, GroupId, ProxyId};
+use crate::model::ids::{AgentId, BehaviourId, DestinationId, GroupId, ProxyId};
 
 /// The agents who are in the world at one step.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -56,9 +56,15 @@ pub struct AgentState {
     pub group: Option<GroupId>,
     /// Whether it has reached its goal, and stays.
     pub arrived: bool,
-    /// What it is doing about its formation, in a social group or a block.
+    /// What it is doing about its formation, in a social group, a block or a herd.
     pub arrangement: Option<Arrangement>,
-    /// Whether it goes where its social group or its block does.
+    /// Its behaviour, as far as the host knows when the frame comes back.
+    pub behaviour: Option<BehaviourId>,
+    /// The state of that; see [`Behaviour::state_name`](crate::Behaviour::state_name).
+    pub state: Option<usize>,
+    /// From 0 to 1, as its behaviour changes it.
+    pub stamina: f64,
+    /// Whether it goes where its social group, its block or its herd does.
     pub(crate) goes_along: bool,
 }
 
@@ -90,6 +96,8 @@ pub struct Event {
     pub time: f64,
     /// The destination that it arrived in, if its goal was not a point.
     pub destination: Option<DestinationId>,
+    /// The state that it came into, for [`EventKind::Began`].
+    pub state: Option<usize>,
 }
 
 /// The kinds of [`Event`].
@@ -102,6 +110,17 @@ pub enum EventKind {
     Arrived,
     /// It reached its goal, and left. Its id is stale from here on.
     Left,
+    /// It reached the target of a state that it will go on from.
+    Visited,
+    /// It came into a state that is [announced](crate::State::announce).
+    Began,
+}
+
+impl EventKind {
+    /// Whether the agent has come to the end of its way.
+    pub(crate) fn is_arrival(self) -> bool {
+        matches!(self, Self::Arrived | Self::Left)
+    }
 }
 
 /// How often a fixed limit cut something short. In ordinary use all are zero.
@@ -112,4 +131,7 @@ pub struct Overflows {
     pub crowded_searches: u64,
     /// Events that were dropped because too many came before they were read or taken.
     pub dropped_events: u64,
+    /// Agents of sources who were not added, or not with their proxies, because of a limit or of an
+    /// order that they could not obey.
+    pub refused_agents: u64,
 }

@@ -1,38 +1,59 @@
 //! Groups, and the lists of their members.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::musters::check_size;
 use super::ties::RoleRelation;
 use super::{Host, Simulation};
-use crate::error::{Result, invalid};
+use crate::error::{Error, Result, invalid};
 use crate::model::constants::{GOAL_KIND, GOAL_NONE, IS_LEADER, NONE};
 use crate::model::group::{Group, ROLE_PAIRS};
 use crate::model::ids::{AgentId, GroupId};
 use crate::model::layout::{Edit, Profile, Roster};
+use crate::model::order::Order;
 use crate::model::table::Blocks;
 use crate::world::scene::Scene;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Groups {
-    /// Each with the size of its block of members.
-    groups: Vec<(Group, u32)>,
+    /// By row.
+    entries: Vec<Entry>,
+    free_rows: Vec<u32>,
+    next_serial: u32,
+    order_count: usize,
     member_blocks: Blocks,
     /// By slot: its place in its group's block.
     places: HashMap<u32, u32>,
 }
 
+#[derive(Clone, Debug, Default)]
+pub(super) struct Entry {
+    serial: u32,
+    /// Whether the group has not been removed.
+    exists: bool,
+    /// Whether it goes with its last member.
+    transient: bool,
+    group: Group,
+    /// The size of its block of members.
+    capacity: u32,
+    pub children: BTreeSet<GroupId>,
+    pub order: Option<Box<Order>>,
+}
+
 impl Simulation {
     /// Adds a group, which agents join by [`Agent::group`](crate::Agent::group).
     pub fn add_group(&mut self, group: Group) -> Result<GroupId> {
-        group.check()?;
-        let host = &mut self.host;
-        let id = GroupId(host.groups.groups.len() as u32);
-        host.restyle(id, group.drill_kind(), &[]);
-        host.groups.groups.push((group, 0));
-        host.scene.rosters.set(id.0, Roster::default());
-        host.write_ties(id.into());
-        Ok(id)
+        self.host.add_group(group, false)
+    }
+
+    /// Removes a group that has neither members nor groups within it. Its id is refused from now on.
+    pub fn remove_group(&mut self, id: GroupId) -> Result<()> {
+        self.host.groups.get(id)?;
+        if !self.host.is_deserted(id) {
+            invalid!("{id} still has members, or groups within it");
+        }
+        self.host.remove_group(id);
+        Ok(())
     }
 
     /// Changes the formation, relations or parameters of a group, from the next step on.
@@ -52,8 +73,14 @@ impl Simulation {
         let wanted = agents.map(|it| it.agent.cohesion.or(group.cohesion()));
         host.bonds.check_room(&host.scene, members.iter().map(|it| it.slot).zip(wanted))?;
         check_size(&group, members.len())?;
+        host.check_parent(Some(id), group.parent)?;
+        let before = host.groups.set_parent(id, group.parent);
+        if before != group.parent {
+            self.pass_down(id, |host| _ = host.groups.set_parent(id, before))?;
+        }
+        let host = &mut self.host;
         host.restyle(id, group.drill_kind(), &members);
-        host.groups.groups[id.number()].0 = group;
+        host.groups.entries[id.index()].group = group;
         host.write_ties(id.into());
         for member in members {
             host.rebind(member);
@@ -74,7 +101,7 @@ impl Simulation {
     pub fn members(&self, id: GroupId) -> Vec<AgentId> {
         let scene = &self.host.scene;
         let Roster { first, count, .. } =
-            scene.rosters.get(id.number()).copied().unwrap_or_default();
+            self.group(id).map_or(Roster::default(), |_| scene.rosters[id.index()]);
         let slots = (first..first + count).map(|place| scene.members[place as usize]);
         let mut members: Vec<AgentId> =
             slots.map(|slot| AgentId { serial: scene.profiles[slot as usize].id, slot }).collect();
@@ -84,16 +111,64 @@ impl Simulation {
 }
 
 impl Host {
+    pub(super) fn add_group(&mut self, group: Group, transient: bool) -> Result<GroupId> {
+        group.check()?;
+        self.check_parent(None, group.parent)?;
+        let groups = &mut self.groups;
+        if groups.next_serial == u32::MAX {
+            return Err(Error::Limit(format!(
+                "a simulation has ids for {} groups in all",
+                u32::MAX
+            )));
+        }
+        let row = groups.free_rows.pop().unwrap_or(groups.entries.len() as u32);
+        let (id, kind, parent) =
+            (GroupId { serial: groups.next_serial, row }, group.drill_kind(), group.parent);
+        groups.next_serial += 1;
+        groups.entries.resize_with(groups.entries.len().max(id.index() + 1), Entry::default);
+        groups.entries[id.index()] =
+            Entry { serial: id.serial, exists: true, transient, group, ..Entry::default() };
+        groups.set_parent(id, parent);
+        self.restyle(id, kind, &[]);
+        self.scene.rosters.set(row, Roster::default());
+        self.write_ties(id.into());
+        Ok(id)
+    }
+
+    fn is_deserted(&self, id: GroupId) -> bool {
+        self.scene.rosters[id.index()].count == 0
+            && self.groups.entries[id.index()].children.is_empty()
+    }
+
+    /// Removes a group that a source made, once its last member is gone.
+    pub(super) fn sweep_group(&mut self, id: GroupId) {
+        if self.groups.entry(id).is_ok_and(|entry| entry.transient) && self.is_deserted(id) {
+            self.remove_group(id);
+        }
+    }
+
+    fn remove_group(&mut self, id: GroupId) {
+        self.restyle(id, 0, &[]);
+        self.drop_ties(id.into());
+        self.groups.set_parent(id, None);
+        self.groups.set_order(id, None);
+        let entry = &mut self.groups.entries[id.index()];
+        entry.exists = false;
+        self.groups.member_blocks.give_back(self.scene.rosters[id.index()].first, entry.capacity);
+        self.groups.free_rows.push(id.row);
+        self.scene.rosters.set(id.row, Roster::default());
+    }
+
     /// Adds `change` to the size of the group of `profile`, on which its defaults depend.
     pub(super) fn resize_group(&mut self, profile: &Profile, change: i32) {
         let Some(&before) = self.scene.rosters.get(profile.group as usize) else { return };
-        let (id, leads) = (GroupId(profile.group), profile.traits & IS_LEADER != 0);
+        let (id, leads) = (self.groups.id_at(profile.group), profile.traits & IS_LEADER != 0);
         let after = Roster {
             size: before.size.saturating_add_signed(change),
             leaders: before.leaders.saturating_add_signed(if leads { change } else { 0 }),
             ..before
         };
-        self.scene.rosters.set(id.0, after);
+        self.scene.rosters.set(id.row, after);
         if self.groups.relations_by_role(id, &before) != self.groups.relations_by_role(id, &after) {
             self.write_ties(id.into());
         }
@@ -101,15 +176,50 @@ impl Host {
 }
 
 impl Groups {
-    pub fn get(&self, id: GroupId) -> Result<&Group> {
-        match self.groups.get(id.number()) {
-            Some((group, _)) => Ok(group),
+    pub fn entry(&self, id: GroupId) -> Result<&Entry> {
+        match self.entries.get(id.index()).filter(|entry| entry.exists && entry.serial == id.serial)
+        {
+            Some(entry) => Ok(entry),
             None => invalid!("{id} is not a group of this simulation"),
         }
     }
 
+    pub fn get(&self, id: GroupId) -> Result<&Group> {
+        Ok(&self.entry(id)?.group)
+    }
+
+    /// The group that has `row`, or had it last.
+    pub fn id_at(&self, row: u32) -> GroupId {
+        GroupId { serial: self.entries[row as usize].serial, row }
+    }
+
+    /// `id` and the groups that it is within, from the lowest up.
+    pub fn upwards(&self, id: GroupId) -> impl Iterator<Item = GroupId> {
+        std::iter::successors(Some(id), |&id| self.get(id).ok()?.parent)
+    }
+
+    pub fn has_orders(&self) -> bool {
+        self.order_count > 0
+    }
+
+    /// Returns the order that it had.
+    pub fn set_order(&mut self, id: GroupId, order: Option<Order>) -> Option<Order> {
+        self.order_count += usize::from(order.is_some());
+        let before = std::mem::replace(&mut self.entries[id.index()].order, order.map(Box::new));
+        self.order_count -= usize::from(before.is_some());
+        before.map(|order| *order)
+    }
+
+    /// Returns the parent that it had.
+    fn set_parent(&mut self, id: GroupId, parent: Option<GroupId>) -> Option<GroupId> {
+        let before = std::mem::replace(&mut self.entries[id.index()].group.parent, parent);
+        before.into_iter().for_each(|old| _ = self.entries[old.index()].children.remove(&id));
+        parent.into_iter().for_each(|new| _ = self.entries[new.index()].children.insert(id));
+        before
+    }
+
     pub fn relations_by_role(&self, id: GroupId, roster: &Roster) -> [RoleRelation; 4] {
-        let group = &self.groups[id.number()].0;
+        let group = &self.entries[id.index()].group;
         ROLE_PAIRS.map(|(from, to)| {
             let relation = group.relation_between(from, to, roster.leaders > 0);
             (relation, group.are_friends(from, to, roster.size))
@@ -122,7 +232,7 @@ impl Groups {
             return;
         }
         let mut roster = scene.rosters[profile.group as usize];
-        let capacity = &mut self.groups[profile.group as usize].1;
+        let capacity = &mut self.entries[profile.group as usize].capacity;
         if roster.count == *capacity {
             self.member_blocks.give_back(roster.first, *capacity);
             *capacity = (2 * *capacity).max(2);

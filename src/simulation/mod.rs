@@ -1,6 +1,7 @@
 //! The public face: stable ids, commands, events, and the choice of back end.
 
 mod agents;
+mod behaviours;
 mod bonds;
 mod briefing;
 mod builder;
@@ -9,18 +10,26 @@ mod compare;
 mod engine;
 mod frame;
 mod groups;
+mod herds;
 mod musters;
+mod orders;
+mod parts;
 mod places;
+mod populations;
 mod posts;
 mod proxies;
 mod reading;
+mod scripts;
 mod slots;
+mod sources;
 mod ties;
+mod venues;
 
 use std::time::Duration;
 
 use glam::DVec2;
 
+use self::behaviours::Machine;
 use self::bonds::Bonds;
 pub use self::builder::{Backend, SimulationBuilder};
 #[cfg(feature = "gpu")]
@@ -29,11 +38,19 @@ use self::engine::Engine;
 pub use self::frame::{AgentState, Event, EventKind, Frame, Overflows, ProxyDisc};
 use self::groups::Groups;
 use self::musters::Musters;
+use self::parts::Parts;
+pub use self::populations::Population;
 use self::proxies::Proxies;
+use self::scripts::Scripts;
 use self::slots::Slots;
+pub use self::sources::Source;
+use self::sources::Spring;
+#[cfg(feature = "scenario")]
+pub(crate) use self::sources::check_group_sizes;
 use self::ties::Ties;
 use crate::error::{Error, Result};
-use crate::model::pass::{Memories, Pass};
+use crate::model::constants::NONE;
+use crate::model::pass::Pass;
 use crate::world::plan::World;
 use crate::world::scene::Scene;
 
@@ -70,6 +87,14 @@ struct Host {
     bonds: Bonds,
     musters: Musters,
     proxies: Proxies,
+    /// By behaviour.
+    machines: Vec<Machine>,
+    scripts: Scripts,
+    parts: Parts,
+    /// By place: its venue, or `NONE`.
+    venues: Vec<u32>,
+    /// By source.
+    springs: Vec<Spring>,
     events: Vec<Event>,
     overflows: Overflows,
     /// The latest frame that was requested and has come back.
@@ -120,7 +145,9 @@ impl Simulation {
         if self.host.step_count == u32::MAX - 1 {
             return Err(Error::Limit(format!("a simulation can make {} steps", u32::MAX - 1)));
         }
+        self.host.let_in()?;
         self.host.brief()?;
+        self.host.tune_channels();
         Ok(self.host.passes())
     }
 
@@ -164,11 +191,9 @@ impl Simulation {
     /// Only the back end, the GPU and the threads of `target` count. Ids are valid in both.
     pub fn fork(&mut self, target: SimulationBuilder) -> Result<Self> {
         self.sync()?;
-        let (agents, proxies) =
-            (self.engine.states(&mut self.host)?, self.engine.proxy_states(&mut self.host)?);
-        let formations = self.engine.formation_memories(&mut self.host)?;
+        let memories = self.engine.memories(&mut self.host)?;
         let (mut host, mut engine) = (self.host.clone(), target.engine()?);
-        engine.load(&mut host, Memories { agents, proxies, formations })?;
+        engine.load(&mut host, memories)?;
         Ok(Self { host, engine })
     }
 }
@@ -176,12 +201,26 @@ impl Simulation {
 impl Host {
     /// The passes that have something to do.
     fn passes(&self) -> Vec<Pass> {
+        let herds = self.musters.need(Pass::Herd) == Some(true);
+        let sways = herds
+            || self.parts.auras > 0
+            || self.scene.terrain.has_slow_ground
+            || !self.scene.lore.barriers.is_empty();
         let needed = |pass: &Pass| match pass {
+            // While the sway pass may look for areas round agents, the ledger must be up to date.
+            Pass::Census => herds || self.parts.driven > 0 || (sways && self.channel(0) != NONE),
+            Pass::Decide => self.parts.driven > 0,
+            Pass::Sway => sways,
             Pass::Proxies | Pass::Defer => !self.proxies.is_empty(),
             Pass::Enter => self.slots.anyone_waits(),
             &other => self.bonds.need(other).or(self.musters.need(other)).unwrap_or(true),
         };
         Pass::ALL.iter().copied().filter(needed).collect()
+    }
+
+    /// The first step whose time is at least `seconds`.
+    fn step_at(&self, seconds: f64) -> u32 {
+        (seconds / self.time_step - 1e-6).ceil() as u32
     }
 
     fn time_at(&self, step: u32) -> f64 {

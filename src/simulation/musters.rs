@@ -1,4 +1,4 @@
-//! Who is in each social group and each block, who leads it, and what goal it shares.
+//! Who is in each social group, block and herd, who leads it, and what goal it shares.
 //!
 //! Changes are only noted here. `briefing.rs` writes their tables before the next step, so that
 //! adding a whole army costs no more than sorting it.
@@ -23,9 +23,10 @@ pub(super) struct Musters {
     pub changed: BTreeSet<GroupId>,
     pub post_blocks: Blocks,
     pub van_blocks: Blocks,
-    pub last_serial: u32,
-    /// How many members social groups have, and how many blocks.
-    counts: [usize; 2],
+    pub flock_blocks: Blocks,
+    last_serial: u32,
+    /// How many members social groups have, how many blocks, and how many herds.
+    counts: [usize; 3],
 }
 
 #[derive(Clone, Debug, Default)]
@@ -75,12 +76,18 @@ impl Muster {
 }
 
 impl Musters {
+    pub fn next_serial(&mut self) -> u32 {
+        self.last_serial = self.last_serial.checked_add(1).unwrap_or(1);
+        self.last_serial
+    }
+
     /// Whether `pass` has something to do, if it is one of those for formations.
     pub fn need(&self, pass: Pass) -> Option<bool> {
-        let [social, march] = self.counts.map(|count| count > 0);
+        let [social, march, herd] = self.counts.map(|count| count > 0);
         match pass {
             Pass::Social => Some(social),
             Pass::March => Some(march),
+            Pass::Herd => Some(herd),
             Pass::Survey => Some(social || march),
             _ => None,
         }
@@ -90,7 +97,7 @@ impl Musters {
     fn change(&mut self, group: Option<GroupId>) -> Option<(&mut Muster, &mut usize)> {
         let muster = self.groups.get_mut(&group?)?;
         self.changed.extend(group);
-        let count = &mut self.counts[usize::from(muster.kind == DRILL_BLOCK)];
+        let count = &mut self.counts[(muster.kind - DRILL_SOCIAL) as usize];
         Some((muster, count))
     }
 }
@@ -110,10 +117,11 @@ impl Host {
     pub(super) fn restyle(&mut self, id: GroupId, kind: u32, members: &[AgentId]) {
         if self.musters.groups.get(&id).map_or(0, |muster| muster.kind) != kind {
             members.iter().for_each(|&member| self.discharge(member));
-            if let Some(&drill) = self.scene.drills.get(id.number()) {
+            if let Some(&drill) = self.scene.drills.get(id.index()) {
                 self.musters.post_blocks.give_back(drill.first_post, drill.post_count);
                 self.musters.van_blocks.give_back(drill.van, u32::from(drill.kind == DRILL_BLOCK));
-                self.scene.drills.set(id.0, Drill::default());
+                self.musters.flock_blocks.give_back(drill.van, u32::from(drill.kind == DRILL_HERD));
+                self.scene.drills.set(id.row, Drill::default());
             }
             self.musters.groups.remove(&id);
             self.musters.changed.remove(&id);
@@ -179,7 +187,7 @@ impl Host {
         let Some(routes) = muster.members.remove(&id) else { return };
         muster.succession.remove(&(Claim::of(muster.kind, &occupant.agent), id));
         muster.recruits.remove(&id);
-        self.musters.counts[usize::from(muster.kind == DRILL_BLOCK)] -= 1;
+        self.musters.counts[(muster.kind - DRILL_SOCIAL) as usize] -= 1;
         routes.into_iter().for_each(|route| self.scene.routes.release(route));
     }
 }

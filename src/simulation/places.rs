@@ -112,6 +112,14 @@ impl Host {
         invalid!("the position {} is inside a wall, or outside the walkable area", show(point))
     }
 
+    pub(super) fn check_destinations(&self, ids: &[DestinationId]) -> Result<()> {
+        match ids.iter().find(|id| id.number() >= self.scene.routes.destinations.len()) {
+            Some(unknown) => invalid!("{unknown} is not a destination of this simulation"),
+            None if ids.is_empty() => invalid!("the goal's list of destinations is empty"),
+            None => Ok(()),
+        }
+    }
+
     /// What a route for `agent` must lead to, if it needs one and one leads there from `position`.
     pub(super) fn target(
         &mut self,
@@ -119,6 +127,9 @@ impl Host {
         position: Vec2,
         origin: DVec2,
     ) -> Result<Option<Target>> {
+        if let Goal::Destinations(ids) = &agent.goal {
+            self.check_destinations(ids)?;
+        }
         let (terrain, routes) = (&self.scene.terrain, &mut self.scene.routes);
         let radius = agent.radius as f32;
         let (target, name) = match &agent.goal {
@@ -137,14 +148,6 @@ impl Host {
                 )
             }
             Goal::Destinations(ids) => {
-                if let Some(unknown) =
-                    ids.iter().find(|id| id.number() >= routes.destinations.len())
-                {
-                    invalid!("{unknown} is not a destination of this simulation");
-                }
-                if ids.is_empty() {
-                    invalid!("the goal's list of destinations is empty");
-                }
                 let mut numbers: Vec<u32> = ids.iter().map(|id| id.0).collect();
                 numbers.sort_unstable();
                 numbers.dedup();

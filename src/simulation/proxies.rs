@@ -147,7 +147,7 @@ struct Draft {
 }
 
 impl Host {
-    fn add_proxy(&mut self, parent: Option<AgentId>, proxy: Proxy) -> Result<ProxyId> {
+    pub(super) fn add_proxy(&mut self, parent: Option<AgentId>, proxy: Proxy) -> Result<ProxyId> {
         let draft = self.draft(parent, &proxy)?;
         let id = ProxyId(self.proxies.next_id);
         self.proxies.next_id += 1;
@@ -268,7 +268,7 @@ impl Host {
                 match proxy.purpose {
                     Purpose::Aggression => rule.key = trail,
                     Purpose::Priority => rule.key = priority,
-                    Purpose::GroupSpace => rule.key = agent.group.map_or(NONE, |group| group.0),
+                    Purpose::GroupSpace => rule.key = agent.group.map_or(NONE, |group| group.row),
                     Purpose::Trail => {
                         (rule.key, rule.radius) =
                             (trail, proxy.radius.unwrap_or(agent.radius) as f32);

@@ -5,7 +5,7 @@ use super::{Host, Simulation};
 use crate::error::Result;
 use crate::model::constants::*;
 use crate::model::formation::Arrangement;
-use crate::model::ids::{AgentId, DestinationId, GroupId};
+use crate::model::ids::{AgentId, DestinationId};
 use crate::model::layout::{Instance, Notice};
 use crate::model::limits::MAX_KEPT_EVENTS;
 use crate::model::pass::Readout;
@@ -76,8 +76,9 @@ impl Host {
         self.overflows.dropped_events += u64::from(counters.notice_count) - notices.len() as u64;
         // The order in which the passes raised them is not repeatable. Entries into a frame are raised
         // a step before the arrivals in it, so a read-back can fall between the two.
-        notices
-            .sort_unstable_by_key(|notice| (notice.step, notice.kind != NOTICE_ENTERED, notice.id));
+        notices.sort_unstable_by_key(|notice| {
+            (notice.step, notice.kind != NOTICE_ENTERED, notice.id, notice.kind != NOTICE_BEGAN)
+        });
         notices.iter().for_each(|notice| self.note(notice));
         if let Some(instances) = instances {
             self.ready_frame = Some(self.frame(counters.step, &instances));
@@ -89,6 +90,8 @@ impl Host {
         let kind = match notice.kind {
             NOTICE_ENTERED => EventKind::Entered,
             NOTICE_ARRIVED => EventKind::Arrived,
+            NOTICE_VISITED => EventKind::Visited,
+            NOTICE_BEGAN => EventKind::Began,
             _ => EventKind::Left,
         };
         self.slots.note_entered(agent);
@@ -100,13 +103,16 @@ impl Host {
             self.overflows.dropped_events += 1;
             return;
         }
-        let destination = (notice.destination != NONE).then_some(DestinationId(notice.destination));
+        let state = (kind == EventKind::Began).then_some(notice.destination as usize);
+        let destination = (notice.destination != NONE && state.is_none())
+            .then_some(DestinationId(notice.destination));
         self.events.push(Event {
             agent,
             kind,
             step: notice.step.into(),
             time: self.time_at(notice.step),
             destination,
+            state,
         });
     }
 
@@ -131,9 +137,12 @@ impl Host {
                 velocity: instance.velocity.as_dvec2(),
                 facing: instance.facing.as_dvec2(),
                 radius: instance.radius.into(),
-                group: (instance.group != NONE).then_some(GroupId(instance.group)),
+                group: (instance.group != NONE).then(|| self.groups.id_at(instance.group)),
                 arrived: instance.flags & ARRIVED != 0,
                 arrangement: Arrangement::of(instance.flags),
+                behaviour: self.behaviour_of(id),
+                state: (instance.phase != NONE).then_some(instance.phase as usize),
+                stamina: instance.stamina.into(),
                 goes_along: instance.flags & (SHARING | MARCHING) != 0,
             });
         }

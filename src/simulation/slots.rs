@@ -15,12 +15,21 @@ use crate::model::limits::MAX_AGENTS;
 #[derive(Clone, Debug)]
 pub(super) struct Occupant {
     pub serial: u32,
+    /// As it is under the orders of its groups.
     pub agent: Agent,
+    /// As it was described, if that differs.
+    pub own: Option<Box<Agent>>,
     /// Where it was last placed or seen.
     pub position: Vec2,
     pub waiting: bool,
     /// Whether it was given single relations. It stays so when those that they were to are gone.
     pub tied: bool,
+}
+
+impl Occupant {
+    pub fn described(&self) -> &Agent {
+        self.own.as_deref().unwrap_or(&self.agent)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -37,6 +46,17 @@ pub(super) struct Slots {
 impl Slots {
     pub fn count(&self) -> usize {
         self.occupants.len() - self.free.len()
+    }
+
+    /// In the order of their slots.
+    pub fn ids(&self) -> impl Iterator<Item = AgentId> {
+        (0..)
+            .zip(&self.occupants)
+            .filter_map(|(slot, it)| Some(AgentId { serial: it.as_ref()?.serial, slot }))
+    }
+
+    pub fn added(&self) -> u32 {
+        self.next_serial
     }
 
     pub fn anyone_waits(&self) -> bool {
@@ -59,9 +79,14 @@ impl Slots {
     }
 
     /// Fills the slot of [`Self::next_id`].
-    pub fn insert(&mut self, agent: Agent, position: Vec2, waiting: bool) {
+    pub fn insert(
+        &mut self,
+        (agent, own): (Agent, Option<Box<Agent>>),
+        position: Vec2,
+        waiting: bool,
+    ) {
         let occupant =
-            Some(Occupant { serial: self.next_serial, agent, position, waiting, tied: false });
+            Some(Occupant { serial: self.next_serial, agent, own, position, waiting, tied: false });
         self.next_serial += 1;
         self.waiting += usize::from(waiting);
         match self.free.pop() {

@@ -92,7 +92,7 @@ impl Host {
             Party::Group(id) => self.groups.get(id).map(drop),
             Party::Agent(id) => {
                 let occupant = self.slots.get(id)?;
-                let agent = (occupant.tied != tied).then(|| occupant.agent.clone());
+                let agent = (occupant.tied != tied).then(|| occupant.described().clone());
                 agent.map_or(Ok(()), |agent| self.reinstall(id, agent, tied))
             }
         }
@@ -108,11 +108,11 @@ impl Host {
                 }
             }
             Party::Group(id) => {
-                let mut roster = self.scene.rosters[id.number()];
+                let mut roster = self.scene.rosters[id.index()];
                 let by_role = self.groups.relations_by_role(id, &roster);
                 (roster.first_tie, roster.tie_count) =
                     self.ties.write(&mut self.scene, party, &by_role);
-                self.scene.rosters.set(id.0, roster);
+                self.scene.rosters.set(id.row, roster);
             }
         }
     }
@@ -123,27 +123,22 @@ impl Host {
             self.ties.remove(admirer, id);
             self.write_ties(admirer);
         }
-        let party = Party::Agent(id);
+        self.drop_ties(id.into());
+    }
+
+    /// Frees the list of an agent or a group that is gone.
+    pub(super) fn drop_ties(&mut self, party: Party) {
         let Some(list) = self.ties.lists.get(&party) else { return };
         for to in list.singles.keys().copied().collect::<Vec<_>>() {
             self.ties.remove(party, to);
         }
-        self.write_ties(party);
+        self.ties.write(&mut self.scene, party, &[]);
     }
 }
 
 /// What a relation counts for towards `MAX_TOTAL_RELATIONS`.
 fn bulk(relation: &Relation) -> usize {
     1 + if let Shape::Polygon(corners) = &relation.shape { corners.len() } else { 0 }
-}
-
-/// Makes `block` hold `count` items.
-fn resize(blocks: &mut Blocks, block: &mut (u32, u32), count: usize) {
-    let size = if count == 0 { 0 } else { count.next_power_of_two() as u32 };
-    if size != block.1 {
-        blocks.give_back(block.0, block.1);
-        *block = (blocks.take(size), size);
-    }
 }
 
 impl Ties {
@@ -206,8 +201,8 @@ impl Ties {
                 },
             })
             .collect();
-        resize(&mut self.tie_blocks, &mut list.ties, ties.len());
-        resize(&mut self.corner_blocks, &mut list.corners, corners.len());
+        self.tie_blocks.resize(&mut list.ties, ties.len());
+        self.corner_blocks.resize(&mut list.corners, corners.len());
         for tie in ties.iter_mut().filter(|tie| tie.shape & SHAPE_CORNERS != 0) {
             tie.shape += list.corners.0 * (SHAPE_CORNERS + 1);
         }

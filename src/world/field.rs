@@ -51,19 +51,20 @@ impl Search {
                     .map(|&[start, end]| nearest_on_segment(at, start, end).distance(at));
                 each.fold(f32::MAX, f32::min)
             };
-            self.relax(mesh, class, *triangle, NONE, LINK_END, distance);
+            self.relax(mesh, class, *triangle, (NONE, LINK_END), 0.0, distance);
         }
     }
 
     /// Offers each node around `triangle`, but for those on edge `skip`, a way on through it.
+    /// A metre of slow ground counts for as many as take the same time.
     fn relax(
         &mut self,
         mesh: &Mesh,
         class: SizeClass,
         triangle: u32,
-        skip: u32,
-        link: u32,
-        length_from: impl Fn(Vec2) -> f32,
+        (skip, link): (u32, u32),
+        beyond: f32,
+        distance_from: impl Fn(Vec2) -> f32,
     ) {
         for (index, edge) in mesh.edges_of(triangle) {
             if index == skip || !class.fits(edge) {
@@ -72,7 +73,7 @@ impl Search {
             let link = if index > edge.twin { link | LINK_SIDE } else { link };
             let toll = if edge.width < 0.0 { SHUT_DOOR_COST } else { 0.0 };
             for node in edge.first_node..edge.first_node + edge.node_count {
-                let length = length_from(mesh.nodes[node as usize].0) + toll;
+                let length = beyond + distance_from(mesh.nodes[node as usize].0) / edge.pace + toll;
                 // Rounded up, so that lengths fall strictly along every route.
                 let entry = ((length.to_bits() | ENTRY_LINK) + 1) | link;
                 let best = &mut self.entries[node as usize];
@@ -99,7 +100,7 @@ impl Search {
         let from = if entry & LINK_SIDE == 0 { edge.twin } else { lower };
         let link = (from % 3) | (node - edge.first_node) << 2;
         let length = entry_length(entry);
-        self.relax(mesh, class, from / 3, from, link, |at| length + at.distance(position));
+        self.relax(mesh, class, from / 3, (from, link), length, |at| at.distance(position));
         Some((node, length))
     }
 

@@ -27,6 +27,12 @@ pub(crate) fn offset_to_segment(point: Vec2, start: Vec2, end: Vec2) -> Vec2 {
     }
 }
 
+/// Whether the ray east from `point` crosses the segment. Inside a polygon, an odd number of sides do.
+pub(crate) fn is_crossed(point: Vec2, start: Vec2, end: Vec2) -> bool {
+    let rises = end.y > point.y;
+    (start.y > point.y) != rises && ((end - start).perp_dot(point - start) > 0.0) == rises
+}
+
 /// `vector` at length 1, or `fallback` if it has no length.
 #[inline(always)]
 pub(crate) fn direction_or(vector: Vec2, fallback: Vec2) -> Vec2 {

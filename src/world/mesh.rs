@@ -12,6 +12,8 @@ use crate::model::table::Table;
 const MAX_EDGE_NODES: f32 = 8.0;
 /// The distance between the nodes of an edge, in metres, unless that would take too many.
 const NODE_SPACING: f32 = 4.0;
+/// A point this near to a wall, in metres, is on it.
+const ON_A_WALL: f32 = 2e-3;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
@@ -39,22 +41,48 @@ impl Edge {
     }
 }
 
+/// What a mesh needs to know of a world that has slow ground.
+#[derive(Clone, Copy)]
+pub(super) struct SlowGround<'a> {
+    /// The pace at a point.
+    pub pace: &'a dyn Fn(Vec2) -> f32,
+    /// How far a point is from the nearest wall.
+    pub clearance: &'a dyn Fn(Vec2) -> f32,
+}
+
+impl SlowGround<'_> {
+    /// Marks `edge` if it is a border and no wall. A corner of slow ground leaves more room than
+    /// the lengths of its edges say.
+    fn open(self, edge: &mut Edge, side: &Side) {
+        let is_free = |point| Some((self.clearance)(point)).filter(|&it| it > ON_A_WALL);
+        if side.constrained && is_free(edge.start.midpoint(edge.end)).is_some() {
+            (edge.border, edge.width) = (1, edge.start.distance(edge.end));
+        }
+        if edge.width > 0.0 {
+            let rooms = [edge.start, edge.end].into_iter().filter_map(is_free);
+            edge.width = rooms.fold(edge.width, |width, room| width.max(2.0 * room));
+        }
+    }
+}
+
 impl Mesh {
     pub(super) fn new(
         triangulation: &Triangulation,
         frame: [DVec2; 2],
         shut_doors: &[Segment],
+        slow: Option<SlowGround>,
     ) -> Self {
         let mut edges: Vec<Edge> = Vec::with_capacity(triangulation.sides.len());
         let mut nodes = Vec::new();
         for (index, side) in (0..).zip(&triangulation.sides) {
             let (start, end) = (side.start.as_vec2(), side.end.as_vec2());
-            let mut edge = Edge { start, end, twin: side.twin, ..Edge::default() };
+            let mut edge = Edge { start, end, twin: side.twin, pace: 1.0, ..Edge::default() };
             if side.twin < index {
-                let Edge { width, first_node, node_count, .. } = edges[side.twin as usize];
-                edge = Edge { width, first_node, node_count, ..edge };
+                let Edge { width, first_node, node_count, border, .. } = edges[side.twin as usize];
+                edge = Edge { width, first_node, node_count, border, ..edge };
             } else if triangulation.is_walkable(index) && triangulation.is_walkable(side.twin) {
                 edge.width = crossing_width(side, shut_doors);
+                slow.into_iter().for_each(|slow| slow.open(&mut edge, side));
                 edge.first_node = nodes.len() as u32;
                 edge.node_count =
                     if edge.width == 0.0 { 0 } else { node_count(start.distance(end)) };
@@ -63,6 +91,12 @@ impl Mesh {
                 );
             }
             edges.push(edge);
+        }
+        if let Some(slow) = slow {
+            for triangle in edges.chunks_mut(3) {
+                let pace = (slow.pace)(triangle.iter().map(|edge| edge.start).sum::<Vec2>() / 3.0);
+                triangle.iter_mut().for_each(|edge| edge.pace = pace);
+            }
         }
         triangulation.for_each_corner(|fan| set_berths(&mut edges, fan));
         let mut widths: Vec<f32> = edges.iter().map(|edge| edge.width.abs()).collect();

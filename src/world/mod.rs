@@ -3,12 +3,15 @@
 pub(crate) mod area;
 mod field;
 pub(crate) mod geometry;
+pub(crate) mod lore;
 pub(crate) mod mesh;
 mod moving_ai;
 mod outlines;
+pub(crate) mod place;
 pub(crate) mod plan;
 pub(crate) mod routes;
 pub(crate) mod scene;
+pub(crate) mod spots;
 pub(crate) mod terrain;
 mod triangulate;
 pub(crate) mod wall_grid;

@@ -23,7 +23,7 @@ pub(crate) struct Outline {
     sides: Vec<Segment>,
     pub(super) targets: Vec<Segment>,
     bounds: Segment,
-    pub(super) shape: MultiPolygon,
+    pub shape: MultiPolygon,
 }
 
 impl Outline {

@@ -4,9 +4,12 @@ use geo::{Area as _, BooleanOps};
 use glam::DVec2;
 
 use super::area::{self, Area};
-use crate::DoorId;
+use super::place::Place;
+use crate::error::{Error, Result, check_range};
+use crate::model::limits::MAX_RESISTANCE_VERTICES;
+use crate::{DoorId, Resistance};
 
-/// A floor plan: a walkable area, with obstacles, thin walls and doors in it.
+/// A floor plan: a walkable area, with obstacles, thin walls, doors and [places](Place) in it.
 ///
 /// ```
 /// use throng::{Area, World};
@@ -24,6 +27,10 @@ pub struct World {
     pub(crate) obstacles: Vec<Area>,
     pub(crate) walls: Vec<[DVec2; 2]>,
     pub(crate) doors: Vec<Door>,
+    pub(crate) places: Vec<Place>,
+    /// Each with its pace.
+    pub(crate) slow_grounds: Vec<(Area, f64)>,
+    pub(crate) resistances: Vec<(Area, Resistance)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,6 +67,27 @@ impl World {
         DoorId(self.doors.len() as u32 - 1)
     }
 
+    /// Makes `area` semi-walkable: on it agents keep the share `pace` of their speed, and routes go
+    /// round it where that is quicker. Where two such areas overlap, the slower counts.
+    pub fn add_slow_ground(&mut self, area: Area, pace: f64) -> Result<()> {
+        check_range("pace", pace, 0.02..=1.0)?;
+        self.slow_grounds.push((area, pace));
+        Ok(())
+    }
+
+    /// Puts `resistance` round `area`. Those who are inside it feel none.
+    pub fn add_resistance(&mut self, area: Area, resistance: Resistance) -> Result<()> {
+        resistance.check()?;
+        let areas = self.resistances.iter().map(|(area, _)| area).chain([&area]);
+        if areas.flat_map(|area| area::sides(&area.shape)).count() > MAX_RESISTANCE_VERTICES {
+            return Err(Error::Limit(format!(
+                "the resistance areas of a world can have {MAX_RESISTANCE_VERTICES} vertices"
+            )));
+        }
+        self.resistances.push((area, resistance));
+        Ok(())
+    }
+
     /// The area that the world was made within, obstacles included; `None` if it is endless.
     pub fn walkable(&self) -> Option<&Area> {
         self.walkable.as_ref()
@@ -73,7 +101,7 @@ impl World {
         sides.chain(self.walls.iter().copied()).chain(self.shut_doors())
     }
 
-    /// The least and the greatest corner of the rectangle around all walls and doors.
+    /// The least and the greatest corner of the rectangle around all walls, doors and slow ground.
     pub fn bounds(&self) -> Option<[DVec2; 2]> {
         self.vertices().map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
@@ -90,7 +118,12 @@ impl World {
     }
 
     pub(crate) fn vertices(&self) -> impl Iterator<Item = DVec2> {
-        self.walls().chain(self.doors.iter().map(|door| door.ends)).flatten()
+        self.walls().chain(self.doors.iter().map(|door| door.ends)).chain(self.borders()).flatten()
+    }
+
+    /// The sides of the slow ground.
+    pub(crate) fn borders(&self) -> impl Iterator<Item = [DVec2; 2]> {
+        self.slow_grounds.iter().flat_map(|(area, _)| area::sides(&area.shape))
     }
 
     pub(crate) fn shut_doors(&self) -> impl Iterator<Item = [DVec2; 2]> {

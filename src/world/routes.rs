@@ -39,6 +39,17 @@ impl Target {
     }
 }
 
+/// `radius`, rounded up, so that a crowd of many sizes has few routes.
+pub(crate) fn whole_centimetres(radius: f32) -> f32 {
+    (radius * 100.0 - 1e-3).ceil() / 100.0
+}
+
+/// The same for a route to anywhere. That is large, so radii share one by fives: those that a door
+/// of whole decimetres lets through.
+pub(crate) fn roaming_radius(radius: f32) -> f32 {
+    (((radius * 100.0 - 1e-3).ceil() / 5.0).floor() * 5.0 + 4.0) / 100.0
+}
+
 /// A target, and the bits of the radius of those who go there.
 type Key = (Target, u32);
 
@@ -101,6 +112,28 @@ impl Routes {
         }
     }
 
+    /// Those of `points` that a body of `radius` can get to from `start`.
+    pub fn reachable(
+        &mut self,
+        terrain: &Terrain,
+        start: Vec2,
+        mut points: Vec<Vec2>,
+        radius: f32,
+    ) -> Vec<Vec2> {
+        let mesh = &terrain.mesh;
+        if !mesh.is_empty() {
+            let class = mesh.size_class(radius);
+            let regions = self.cache.regions.entry(class).or_insert_with(|| mesh.regions(class));
+            let mut triangle = mesh.locate(start, 0);
+            let home = regions[triangle as usize];
+            points.retain(|&point| {
+                triangle = mesh.locate(point, triangle);
+                regions[triangle as usize] == home
+            });
+        }
+        points
+    }
+
     /// The mean of the middles of some destinations.
     pub fn middle_of(&self, numbers: &[u32]) -> Vec2 {
         let middles = numbers.iter().map(|&number| self.destinations[number as usize].middle());
@@ -110,14 +143,11 @@ impl Routes {
     /// The number of the route to `target` for a body of `radius`. Give it back with
     /// [`Self::release`].
     pub fn acquire(&mut self, terrain: &Terrain, target: Target, radius: f32) -> Result<u32> {
-        let centimetres = (radius * 100.0 - 1e-3).ceil();
-        // A route to anywhere is large, so radii share one by fives: those that a door of whole
-        // decimetres lets through.
-        let centimetres = match target {
-            Target::Anywhere => (centimetres / 5.0).floor() * 5.0 + 4.0,
-            _ => centimetres,
+        let radius = match target {
+            Target::Anywhere => roaming_radius(radius),
+            _ => whole_centimetres(radius),
         };
-        let key = (target, (centimetres / 100.0).to_bits());
+        let key = (target, radius.to_bits());
         if let Some(&number) = self.numbers.get(&key) {
             self.uses[number as usize].1 += 1;
             return Ok(number);

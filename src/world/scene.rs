@@ -2,8 +2,10 @@
 
 use glam::Vec2;
 
+use super::lore::Lore;
 use super::routes::Routes;
 use super::terrain::Terrain;
+use crate::model::constants::NONE;
 use crate::model::layout::{Bond, Drill, Duty, Globals, Post, Profile, ProxyRule, Roster, Tie};
 use crate::model::table::Table;
 
@@ -35,7 +37,7 @@ pub(crate) struct Scene {
     pub has_subgroups: bool,
     /// Whether any agent has avoided by half-planes.
     pub has_orca: bool,
-    /// By group, as far as the last that is social or a block.
+    /// By group, as far as the last that is social, a block or a herd.
     pub drills: Table<Drill>,
     /// By slot, as far as the last member of such a group.
     pub duties: Table<Duty>,
@@ -46,6 +48,7 @@ pub(crate) struct Scene {
     /// The corners of the regions of guidance proxies.
     pub fences: Table<Vec2>,
     pub proxy_range: f32,
+    pub lore: Lore,
     pub terrain: Terrain,
     pub routes: Routes,
     pub mesh_epoch: u32,
@@ -55,7 +58,7 @@ pub(crate) struct Scene {
 
 impl Scene {
     pub fn globals(&self) -> Globals {
-        let (mesh, wall_grid) = (&self.terrain.mesh, &self.terrain.wall_grid);
+        let (mesh, wall_grid, lore) = (&self.terrain.mesh, &self.terrain.wall_grid, &self.lore);
         let slot_count = self.profiles.len() as u32;
         let bucket_count = (5 * slot_count / 4).next_power_of_two().max(MIN_BUCKETS);
         let proxy_count = self.proxy_rules.len() as u32;
@@ -88,6 +91,16 @@ impl Scene {
             proxy_stride: stride_of(proxy_buckets),
             proxy_range: self.proxy_range,
             drill_count: self.drills.len() as u32,
+            channel_count: lore.channels.len() as u32,
+            aura_channel: lore
+                .channels
+                .iter()
+                .position(|it| it.tags == 0)
+                .map_or(NONE, |it| it as u32),
+            venue_count: lore.venues.len() as u32,
+            cell_count: lore.cell_count,
+            barrier_count: lore.barriers.len() as u32,
+            has_slow_ground: self.terrain.has_slow_ground.into(),
         }
     }
 
@@ -104,6 +117,7 @@ impl Scene {
     #[cfg(feature = "gpu")]
     pub fn has_changes(&self) -> bool {
         self.profiles.has_changes()
+            || self.lore.has_changes()
             || self.bonds.has_changes()
             || self.ties.has_changes()
             || self.corners.has_changes()
@@ -123,6 +137,7 @@ impl Scene {
     /// Call when a back end has seen every change.
     pub fn forget_changes(&mut self) {
         self.profiles.forget_changes();
+        self.lore.forget_changes();
         self.bonds.forget_changes();
         self.ties.forget_changes();
         self.corners.forget_changes();

@@ -5,7 +5,7 @@ use glam::{DVec2, Vec2};
 
 use super::area::{self, Area};
 use super::geometry::offset_to_segment;
-use super::mesh::Mesh;
+use super::mesh::{Mesh, SlowGround};
 use super::plan::World;
 use super::triangulate::{Segment, Triangulation, snap};
 use super::wall_grid::WallGrid;
@@ -17,6 +17,7 @@ use crate::model::limits::{MAX_EXTENT, MAX_RADIUS, MAX_VERTICES};
 pub(crate) struct Terrain {
     pub mesh: Mesh,
     pub wall_grid: WallGrid,
+    pub has_slow_ground: bool,
     walls: Vec<Wall>,
     /// Whether the ground goes on beyond the mesh.
     endless: bool,
@@ -43,7 +44,7 @@ impl Terrain {
         world
             .vertices()
             .try_for_each(|vertex| localise("the wall's end", vertex, origin).map(drop))?;
-        let count = world.walls().count();
+        let count = world.walls().chain(world.borders()).count();
         if count > MAX_VERTICES {
             return Err(Error::Limit(format!(
                 "the world has {count} vertices; the limit is {MAX_VERTICES}"
@@ -79,8 +80,30 @@ impl Terrain {
         let coarse = Triangulation::new(&segments, frame, &is_walkable)?;
         let as_wall = |[start, end]: Segment| Wall { start: start.as_vec2(), end: end.as_vec2() };
         let walls: Vec<Wall> = coarse.walls().into_iter().map(as_wall).collect();
-        let mesh = Mesh::new(&coarse.refined(frame, &is_walkable)?, frame, &shut_doors);
-        Ok(Self { mesh, wall_grid: WallGrid::new(&walls, reach)?, walls, endless })
+        let (wall_grid, has_slow_ground) =
+            (WallGrid::new(&walls, reach)?, !world.slow_grounds.is_empty());
+        let mut terrain = Self { wall_grid, has_slow_ground, walls, endless, ..Self::default() };
+        let mut fine = coarse.refined(frame, &is_walkable)?;
+        if has_slow_ground {
+            // Its borders are sides of triangles, like walls, so that each triangle has one pace.
+            let segments: Vec<Segment> =
+                fine.walls().into_iter().chain(world.borders().map(local)).collect();
+            fine =
+                Triangulation::new(&segments, frame, &is_walkable)?.refined(frame, &is_walkable)?;
+        }
+        let pace = |point: Vec2| {
+            let point = point.as_dvec2() + origin;
+            let under = world.slow_grounds.iter().filter(|(area, _)| area.contains(point));
+            under.map(|&(_, pace)| pace as f32).fold(1.0, f32::min)
+        };
+        let clearance = |point: Vec2| {
+            let ranges = [reach, 1.05 * MAX_RADIUS as f32];
+            let nearest = ranges.into_iter().find_map(|range| terrain.nearest_wall(point, range));
+            nearest.map_or(ranges[1], Vec2::length)
+        };
+        let slow = has_slow_ground.then_some(SlowGround { pace: &pace, clearance: &clearance });
+        terrain.mesh = Mesh::new(&fine, frame, &shut_doors, slow);
+        Ok(terrain)
     }
 
     /// Makes sure that the wall grid serves an agent that sees walls from `reach` metres.
@@ -93,11 +116,17 @@ impl Terrain {
 
     /// Whether `point` is on walkable ground.
     pub fn is_walkable(&self, point: Vec2) -> bool {
+        self.is_walkable_from(point, &mut 0)
+    }
+
+    /// The same, with a search that starts at the triangle `hint`, and leaves there where it ended.
+    pub fn is_walkable_from(&self, point: Vec2, hint: &mut u32) -> bool {
         let [min, max] = self.mesh.bounds;
         if self.mesh.is_empty() || point.clamp(min, max) != point {
             return self.endless;
         }
-        self.mesh.walkable[self.mesh.locate(point, 0) as usize]
+        *hint = self.mesh.locate(point, *hint);
+        self.mesh.walkable[*hint as usize]
     }
 
     /// From `point` to the nearest wall, if one is nearer than `within`.

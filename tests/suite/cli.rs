@@ -53,7 +53,7 @@ fn run_writes_the_users_ids_names_and_coordinates() {
     let rows: Vec<&str> = csv.lines().collect();
     assert_eq!(
         (rows.len(), rows[0]),
-        (7, "frame,time,id,x,y,vx,vy,radius,group,facing_x,facing_y")
+        (7, "frame,time,id,x,y,vx,vy,radius,group,facing_x,facing_y,state")
     );
     assert_eq!(
         rows[5],

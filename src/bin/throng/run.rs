@@ -10,6 +10,9 @@ use throng::scenario::{Run, Summary};
 
 use crate::common::{Machine, Outcome, Source, backend_name, note, progress_bar, say};
 
+/// The destinations that get a line each in the summary; JSON has all.
+const LISTED_DESTINATIONS: usize = 12;
+
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -43,7 +46,8 @@ pub fn execute(arguments: &Arguments) -> Outcome {
         arguments.out.iter().map(|path| OutputFile::create(path)).collect::<Result<Vec<_>, _>>()?;
     run.warnings().iter().for_each(|warning| note(&format!("warning: {warning}")));
     let (backend, device) = (backend_name(run.simulation()), run.simulation().device_name());
-    note(&format!("running {} agents on {device}", run.simulation().agent_count()));
+    let more = if run.simulation().expects_agents() { ", and more to come," } else { "" };
+    note(&format!("running {} agents{more} on {device}", run.simulation().agent_count()));
 
     let started = Instant::now();
     play(&mut run, &mut outputs, arguments.every)?;
@@ -100,6 +104,12 @@ fn warn(run: &Run, summary: &Summary) {
             summary.dropped_events
         ));
     }
+    if summary.refused_agents > 0 {
+        note(&format!(
+            "warning: {} agents of sources were refused, at a limit or for an order that they could not obey",
+            summary.refused_agents
+        ));
+    }
     if run.gave_up() {
         note(
             "warning: the run was ended an hour after the last start, before everyone had arrived; set a duration to run longer",
@@ -116,9 +126,19 @@ fn say_summary(summary: &Summary, device: &str, seconds: f64) -> Outcome {
         ("agents".into(), format!("{agents}: {arrived} arrived, {left} left, {remaining} remain")),
     ];
     lines.extend(summary.last_arrival.map(|time| ("last arrival".into(), format!("{time} s"))));
-    lines.extend(
-        summary.destinations.iter().map(|(name, count)| (format!("at {name}"), count.to_string())),
-    );
+    let mut destinations: Vec<_> = summary.destinations.iter().collect();
+    if destinations.len() > LISTED_DESTINATIONS {
+        destinations.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    }
+    let others = destinations.split_off(destinations.len().min(LISTED_DESTINATIONS));
+    lines
+        .extend(destinations.iter().map(|(name, count)| (format!("at {name}"), count.to_string())));
+    if !others.is_empty() {
+        lines.push((
+            format!("at {} others", others.len()),
+            others.iter().map(|it| it.1).sum::<usize>().to_string(),
+        ));
+    }
     lines.extend(summary.measures.iter().map(|measure| {
         (
             measure.name.clone(),

@@ -52,7 +52,8 @@ fn every_shader_keeps_to_the_default_limits() {
             assert!(entry.workgroup_size[0] <= limits.max_compute_invocations_per_workgroup);
         }
     }
-    let largest_record = layouts().map(|layout| layout.size).max().unwrap();
+    let in_arrays = layouts().filter(|layout| layout.name != Globals::LAYOUT.name);
+    let largest_record = in_arrays.map(|layout| layout.size).max().unwrap();
     assert!(
         (largest_record * crate::limits::MAX_AGENTS) as u64
             <= limits.max_storage_buffer_binding_size

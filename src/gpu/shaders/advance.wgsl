@@ -10,9 +10,9 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     let slot = mind.slot;
     let choice = choices(thread.x);
     let impatience = states[slot].impatience;
-    // Only formations keep flags that a body has no room for.
+    // Only formations and behaviours keep flags that a body has no room for.
     var flags = body.flags & BODY_FLAGS;
-    if HAS_FORMATIONS {
+    if HAS_FORMATIONS || HAS_BEHAVIOURS {
         flags = states[slot].flags;
     }
     let blocked = blockage(choice.velocity, mind.desired);

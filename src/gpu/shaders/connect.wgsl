@@ -73,7 +73,7 @@ fn offer_nearby(radius: f32) -> u32 {
 }
 
 fn is_eligible(tie: Tie) -> bool {
-    if tie.influence <= 0.0 || !has(states[tie.slot].flags, PRESENT) {
+    if tie.influence <= 0.0 || ((states[tie.slot].flags | (state.flags & APART)) & (PRESENT | APART)) != PRESENT {
         return false;
     }
     if extended && atomicLoad(&parents[tie.slot]) == atomicLoad(&parents[slot]) {

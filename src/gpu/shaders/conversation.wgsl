@@ -10,7 +10,7 @@ fn those_with(party: u32, flag: u32) -> u32 {
 }
 
 fn has_arrived(party: u32) -> bool {
-    let duty = duties(company[first_of(party)].slot);
+    let duty = duty_of(company[first_of(party)].slot);
     let anyone = those_with(party, ARRIVED) != 0u;
     if duty.traits == GOAL_POINT {
         return anyone || (those_with(party, LAST_LEG) != 0u && distance(centroid(party), duty.goal) < 1.0);
@@ -21,7 +21,7 @@ fn has_arrived(party: u32) -> bool {
 fn meeting_place(party: u32, radius: f32, heading: vec2f) -> vec2f {
     let arrived = those_with(party, ARRIVED);
     let member = company[first_of(select(party, arrived, arrived != 0u))];
-    let duty = duties(member.slot);
+    let duty = duty_of(member.slot);
     var place = centroid(party);
     if duty.traits == GOAL_POINT && distance(member.position, duty.goal) < radius + 1.5 {
         place = duty.goal;
@@ -75,12 +75,15 @@ fn way_into_area(party: u32) -> vec2f {
     var sum = ZERO;
     for (var rest = party; rest != 0u; rest = rest_of(rest)) {
         let member = company[first_of(rest)];
-        let duty = duties(member.slot);
+        let duty = duty_of(member.slot);
         if duty.traits == GOAL_AREA {
             let outlines = routes(duty.route).outlines;
             if destination_at(outlines, member.position, 0.0) == NONE {
                 sum += nearest_target(outlines, member.position) - member.position;
             }
+        } else if duty.traits == GOAL_POINT && has(profiles(member.slot).traits, IS_DRIVEN) {
+            let offset = duty.goal - member.position;
+            sum += offset - limit_length(offset, VISIT_RANGE);
         }
     }
     return limit_length(sum, 1.5 * TALK_ROOM);
@@ -98,7 +101,7 @@ fn stand(number: u32, place: vec2f, focus: vec2f) -> bool {
     if sees(member.viewpoint, place) {
         states[slot].aim = place;
         if !arrived {
-            states[slot].desired = limit_length((place - member.position) / PLACE_TIME, duties(slot).speed);
+            states[slot].desired = limit_length((place - member.position) / PLACE_TIME, duty_of(slot).speed);
         }
     } else if away < 2.0 * HALTING_RANGE && sees(member.viewpoint, focus) {
         states[slot].aim = member.position;

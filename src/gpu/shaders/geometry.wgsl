@@ -25,6 +25,11 @@ fn offset_to_segment(point: vec2f, start: vec2f, end: vec2f) -> vec2f {
     return select(select(across, end - point, share >= 1.0), to_start, share <= 0.0);
 }
 
+fn is_crossed(point: vec2f, start: vec2f, end: vec2f) -> bool {
+    let rises = end.y > point.y;
+    return (start.y > point.y) != rises && (perp_dot(end - start, point - start) > 0.0) == rises;
+}
+
 fn direction_or(vector: vec2f, fallback: vec2f) -> vec2f {
     let size = length(vector);
     return select(fallback, vector / max(size, TINY), size > TINY);

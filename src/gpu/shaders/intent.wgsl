@@ -89,7 +89,10 @@ fn follow(cue: Cue) {
     let after = towards * max(dot(cue.velocity, towards), 0.0);
     let along = select(towards * speed, mix(cue.velocity, after, ramp(away, cue.huddle, 2.0 * cue.huddle)), in_sight);
     let catching_up = towards * max(away - cue.extent, 0.0) / select(CATCH_UP_TIME, SLOT_TIME, has(state.flags, MARCHING));
-    state.desired = limit_length(along + catching_up, min(max(profile.speed, 1.25 * speed), profile.max_speed));
+    let usual = max(profile.speed, 1.25 * speed);
+    let straggles = f32(has(profile.traits, IS_HERDED)) * ramp(away, cue.huddle, 3.0 * cue.huddle);
+    let hurried = max(usual / HERD_HURRY, HERD_HURRY * profile.max_speed);
+    state.desired = limit_length(along + catching_up, min(usual + (hurried - usual) * straggles, profile.max_speed));
     state.rank = min(cue.rank + away, RANK_IDLE);
 }
 

@@ -12,7 +12,7 @@ fn relation_distance(away: f32, influence: f32) -> f32 {
 
 fn kin_of(agent: u32) {
     slot = agent;
-    profile = profiles(slot);
+    profile = as_driven(slot, profiles(slot));
     bond = bonds(slot);
     if profile.group != NONE {
         roster = rosters(profile.group);

@@ -23,6 +23,12 @@ struct Globals {
     proxy_stride: u32,
     proxy_range: f32,
     drill_count: u32,
+    channel_count: u32,
+    aura_channel: u32,
+    venue_count: u32,
+    cell_count: u32,
+    barrier_count: u32,
+    has_slow_ground: u32,
 }
 
 struct Profile {
@@ -229,6 +235,10 @@ struct Drill {
     half_width: f32,
     crumb_gap: f32,
     veterans: u32,
+    leader_count: u32,
+    radius: f32,
+    least: f32,
+    greatest: f32,
 }
 
 struct Duty {
@@ -287,7 +297,8 @@ struct Edge {
     node_count: u32,
     start_berth: f32,
     end_berth: f32,
-    padding: vec2f,
+    pace: f32,
+    border: u32,
 }
 
 struct Route {
@@ -323,6 +334,8 @@ struct Instance {
     id: u32,
     group: u32,
     flags: u32,
+    phase: u32,
+    stamina: f32,
 }
 
 struct Counters {

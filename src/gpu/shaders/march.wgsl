@@ -13,9 +13,9 @@ fn march(@builtin(global_invocation_id) thread: vec3u) {
     state = states[slot];
     cue.triangle = NONE;
     cue.pace = FAR;
-    let duty = duties(slot);
+    let duty = duty_of(slot);
     let goes_on = duty.own_goal >= OWN_GOAL_OTHER || has(duty.traits, IS_LEAVER);
-    let released = van.flags == 0u || (has(van.flags, SETTLED) && goes_on);
+    let released = van.flags == 0u || has(state.flags, APART) || (has(van.flags, SETTLED) && goes_on);
     var pose = 0u;
     if profiles(slot).id == drill.leader_id {
         cue.pace = van.pace;

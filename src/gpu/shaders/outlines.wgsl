@@ -25,11 +25,7 @@ fn encloses(sides: u32, point: vec2f) -> bool {
     var inside = false;
     let last = sides + 1u + 4u * words(sides);
     for (var offset = sides + 1u; offset < last; offset += 4u) {
-        let start = point_at(offset);
-        let end = point_at(offset + 2u);
-        let rises = end.y > point.y;
-        let crosses = (start.y > point.y) != rises && (perp_dot(end - start, point - start) > 0.0) == rises;
-        inside = inside != crosses;
+        inside = inside != is_crossed(point, point_at(offset), point_at(offset + 2u));
     }
     return inside;
 }

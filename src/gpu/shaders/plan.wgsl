@@ -21,18 +21,28 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
     state.flags &= ~STALE_PLAN;
     let follows = has(profile.traits, IS_FOLLOWER);
     if follows || (profile.route != NONE && has(profile.traits, GOAL_KIND)) {
-        var errand = Errand(routes(profile.route), profile.goal, true);
+        var route = routes(profile.route);
+        var goal = profile.goal;
+        var given = Errand(ZERO, 0u, NONE, 0.0, NONE, NOTICE_ARRIVED, NONE);
         let now = status.counters.step;
+        if HAS_BEHAVIOURS && has(profile.traits, IS_DRIVEN) {
+            given = errands(slot);
+        }
         if follows {
-            errand = seek(errand.route, cues(slot));
-        } else if errand.route.outlines != NONE {
-            errand.goal = nearest_target(errand.route.outlines, state.position);
+            route = route_to(route, cues(slot).triangle);
+            goal = cues(slot).position;
+            state.detour = NONE;
+            state.flags &= ~QUEUEING;
+        } else if given.triangle != NONE {
+            route = route_to(route, given.triangle);
+        } else if route.outlines != NONE {
+            goal = nearest_target(route.outlines, state.position);
         }
         if follows || !has(state.flags, SETTLED) {
-            take_aim(errand.route, errand.goal, located && errand.has_field, now);
+            take_aim(route, goal, located && route.field != NONE, now);
         }
         if !follows {
-            arrive(errand.route, slot, now);
+            arrive(route, given, slot, now);
         }
     }
     states[slot].aim = state.aim;
@@ -53,20 +63,12 @@ fn find_triangle() -> bool {
     return location.found;
 }
 
-struct Errand {
-    route: Route,
-    goal: vec2f,
-    has_field: bool,
-}
-
-fn seek(anywhere: Route, cue: Cue) -> Errand {
+fn route_to(anywhere: Route, triangle: u32) -> Route {
     var field = NONE;
-    if anywhere.field != NONE && cue.triangle != NONE {
-        field = words(anywhere.field + cue.triangle);
+    if anywhere.field != NONE && triangle != NONE {
+        field = words(anywhere.field + triangle);
     }
-    state.detour = NONE;
-    state.flags &= ~QUEUEING;
-    return Errand(Route(field, cue.triangle, NONE, 0u), cue.position, field != NONE);
+    return Route(field, triangle, NONE, 0u);
 }
 
 fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
@@ -117,6 +119,9 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
 }
 
 fn corner_margin() -> f32 {
+    if HAS_FORMATIONS && (profile.traits & (IS_HERDED | IS_FOLLOWER)) == IS_HERDED {
+        return CORNER_MARGIN + (HERD_REACH - 1.0) * drills(profile.group).radius;
+    }
     if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) && drills(profile.group).leader_id == profile.id {
         return CORNER_MARGIN + (drills(profile.group).half_width + BLOCK_MARGIN);
     }
@@ -128,7 +133,7 @@ fn bearable_wait() -> f32 {
     return select(LONG_WAIT, NEAR_AIM, share < RESTLESS_SHARE);
 }
 
-fn arrive(route: Route, slot: u32, now: u32) {
+fn arrive(route: Route, given: Errand, slot: u32, now: u32) {
     if !has(state.flags, PRESENT) {
         return;
     }
@@ -156,8 +161,8 @@ fn arrive(route: Route, slot: u32, now: u32) {
         return;
     }
     let leaves = has(profile.traits, IS_LEAVER);
-    if leaves || !has(state.flags, ARRIVED) {
-        raise(Notice(now, profile.id, slot, select(NOTICE_ARRIVED, NOTICE_LEFT, leaves), destination));
+    if leaves || (!has(state.flags, ARRIVED) && given.notice != NONE) {
+        raise(Notice(now, profile.id, slot, select(given.notice, NOTICE_LEFT, leaves), min(destination, given.destination)));
     }
     state.aim = select(select(state.position, place, there), state.aim, halted);
     state.bottleneck = NONE;

@@ -25,14 +25,14 @@ fn rally(@builtin(global_invocation_id) thread: vec3u) {
     let follows = has(profile.traits, IS_FOLLOWER);
     var guide = Guide(Tie(NONE, 0u, 0.0, 0u), true, FAR, NONE);
     var company = Company(profile.speed, 0.0);
-    let count = select(0u, acquaintance_count(), has(profile.traits, IS_FOLLOWER | IS_LEADER) || roster.size <= COMPANY);
+    let count = select(0u, acquaintance_count(), (has(profile.traits, IS_FOLLOWER | IS_LEADER) || roster.size <= COMPANY) && !has(state.flags, APART));
     for (var number = 0u; number < count; number++) {
         let tie = acquaintance(number);
         let other = states[tie.slot];
-        if tie.influence <= 0.0 || !has(other.flags, PRESENT) {
+        if tie.influence <= 0.0 || (other.flags & (PRESENT | APART)) != PRESENT {
             continue;
         }
-        let theirs = profiles(tie.slot);
+        let theirs = as_driven(tie.slot, profiles(tie.slot));
         if follows {
             consider_guide(&guide, tie, theirs, other);
         } else if theirs.group == profile.group {
@@ -97,7 +97,7 @@ fn extent(shape: u32, reach: f32, ahead: f32) -> f32 {
 fn cue_from(tie: Tie) -> Cue {
     let guide = states[tie.slot];
     let reach = bond.connection_distance + guide.radius;
-    let driven = has(profiles(tie.slot).traits, GOAL_KIND | IS_HOST_MOVED);
+    let driven = has(as_driven(tie.slot, profiles(tie.slot)).traits, GOAL_KIND | IS_HOST_MOVED);
     let offset = state.position - guide.position;
     let heading = direction_or(guide.desired, ZERO);
     let in_its_way = ramp(dot(direction_or(offset, ZERO), heading), 0.2, 0.7);

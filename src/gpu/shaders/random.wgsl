@@ -13,3 +13,7 @@ fn random_bits(seed: u32, a: u32, b: u32) -> u32 {
 fn random_direction(bits: u32) -> vec2f {
     return normalize(vec2f(f32(bits & 0xffffu), f32(bits >> 16u)) - 32767.5);
 }
+
+fn random_share(bits: u32) -> f32 {
+    return f32(bits >> 8u) * (1.0 / 16777216.0);
+}

@@ -29,7 +29,7 @@ fn take_block_of(slot: u32) -> bool {
 }
 
 fn is_in_ranks(slot: u32) -> bool {
-    return profiles(slot).id != drill.leader_id && has(states[slot].flags, PRESENT);
+    return profiles(slot).id != drill.leader_id && (states[slot].flags & (PRESENT | APART)) == PRESENT;
 }
 
 fn claim(slot: u32, place: u32) -> u32 {
@@ -101,7 +101,7 @@ fn lead_block(@builtin(global_invocation_id) thread: vec3u) {
     van.flags = 0u;
     if drill.leader != NONE && profiles(drill.leader).id == drill.leader_id {
         let waiting = ramp(0.01 * lag / sqrt(f32(max(count, 1u))), 0.0, FULL_LAG) * f32(1u - atomicLoad(&tallies[tally(TALLY_SQUEEZED)]));
-        van.pace = min(duties(drill.leader).speed, top_speed / CATCHING_UP) * (1.0 - (1.0 - WAITING_PACE) * waiting);
+        van.pace = min(duty_of(drill.leader).speed, top_speed / CATCHING_UP) * (1.0 - (1.0 - WAITING_PACE) * waiting);
         van.flags = states[drill.leader].flags;
     }
     if has(van.flags, PRESENT) {

@@ -86,7 +86,8 @@ fn goal_in(triangle: u32, origin: vec2f) -> GoalPoint {
 
 fn best_waypoint(here: GoalPoint) -> u32 {
     var best = NONE;
-    var least = select(FAR, distance(here.point, wayfarer.position), here.found);
+    let pace = edges(3u * wayfarer.triangle).pace;
+    var least = select(FAR, distance(here.point, wayfarer.position) / pace, here.found);
     var best_is_own = here.found;
     for (var index = 3u * wayfarer.triangle; index < 3u * wayfarer.triangle + 3u; index++) {
         let end = (index << 3u) + edges(index).node_count;
@@ -95,7 +96,7 @@ fn best_waypoint(here: GoalPoint) -> u32 {
             if !leads_across(waypoint, entry.bits) {
                 continue;
             }
-            let total = distance(waypoint_position(waypoint), wayfarer.position) + entry_length(entry.bits);
+            let total = distance(waypoint_position(waypoint), wayfarer.position) / pace + entry_length(entry.bits);
             if (entry.own && !best_is_own) || (entry.own == best_is_own && total < least) {
                 best = waypoint;
                 least = total;
@@ -123,7 +124,7 @@ fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
             return Sight(stop == NONE, last);
         }
         let edge = edges(index);
-        if edge.width < 2.0 * wayfarer.radius + GAP_MARGIN {
+        if (stop == NONE && edge.border != 0u) || edge.width < 2.0 * wayfarer.radius + GAP_MARGIN {
             break;
         }
         cross_edge(funnel, index, edge, atomicLoad(&queues[index]));

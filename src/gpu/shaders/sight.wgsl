@@ -14,19 +14,33 @@ fn viewpoint_at(point: vec2f, hint: u32) -> Viewpoint {
 }
 
 fn sees(viewpoint: Viewpoint, end: vec2f) -> bool {
-    if !HAS_WALLS {
-        return true;
-    }
+    return first_obstacle(viewpoint, end, 0.0) == NONE;
+}
+
+fn first_obstacle(viewpoint: Viewpoint, end: vec2f, width: f32) -> u32 {
     var triangle = viewpoint.triangle;
-    for (var hop = 0u; hop < MAX_SIGHT_EDGES; hop++) {
-        let index = exit_towards(triangle, viewpoint.start, end);
+    var index = NONE;
+    for (var hop = 0u; HAS_WALLS && hop < MAX_SIGHT_EDGES; hop++) {
+        index = exit_towards(triangle, viewpoint.start, end);
         if index == NONE || edges(index).twin == NONE {
-            return true;
+            return NONE;
         }
-        if edges(index).width <= 0.0 {
-            return false;
+        if edges(index).width <= width {
+            break;
         }
         triangle = edges(index).twin / 3u;
     }
-    return false;
+    return index;
+}
+
+fn short_of_walls(viewpoint: Viewpoint, start: vec2f, end: vec2f, radius: f32) -> vec2f {
+    let along = direction_or(end - start, EAST);
+    let room = radius + WALL_ROOM;
+    let index = first_obstacle(viewpoint, end + along * room, 2.0 * radius);
+    if index == NONE {
+        return end;
+    }
+    let side = edges(index).end - edges(index).start;
+    let to_edge = perp_dot(side, start - edges(index).start) / max(perp_dot(along, side), TINY);
+    return start + along * clamp(to_edge - room, 0.0, distance(start, end));
 }

@@ -47,7 +47,7 @@ fn alone() -> Stance {
 fn muster(slot: u32) {
     let state = states[slot];
     let profile = profiles(slot);
-    if !has(state.flags, PRESENT) || !has(profile.traits, IS_SOCIAL) || duties(slot).own_goal == OWN_GOAL_ONLY {
+    if (state.flags & (PRESENT | APART)) != PRESENT || !has(profile.traits, IS_SOCIAL) || duty_of(slot).own_goal == OWN_GOAL_ONLY {
         return;
     }
     if !has(state.flags, MUSTERED) {
@@ -71,7 +71,7 @@ fn join(party: u32) -> bool {
     var anyone = false;
     for (var rest = party; rest != 0u; rest = rest_of(rest)) {
         let member = company[first_of(rest)];
-        let replans = !has(member.flags, SHARING) && duties(member.slot).own_goal != OWN_GOAL_SAME;
+        let replans = !has(member.flags, SHARING) && duty_of(member.slot).own_goal != OWN_GOAL_SAME;
         company[first_of(rest)].flags = select(member.flags, replanning(member.flags), replans) | SHARING;
         anyone |= replans;
     }
@@ -90,7 +90,7 @@ fn party_pace(party: u32) -> f32 {
         let member = company[number];
         let lead = states[member.slot].rank - state.rank;
         if has(party, 1u << number) {
-            pace = min(pace, duties(member.slot).speed);
+            pace = min(pace, duty_of(member.slot).speed);
         } else if (member.flags & (SHARING | SETTLED)) == SHARING && lead < LOST_LEAD {
             waiting = max(waiting, ramp(lead, 0.0, WAITING_LEAD));
         }
@@ -137,7 +137,7 @@ fn walk(party: u32, before: Stance) -> Stance {
         stance.velocity += state.velocity / f32(count);
     }
     stance.heading = direction_or(wishes, states[first.slot].facing);
-    let routed = duties(first.slot).route != NONE;
+    let routed = duty_of(first.slot).route != NONE;
     var to_turn = FAR;
     var rank = FAR;
     var extent = ZERO;

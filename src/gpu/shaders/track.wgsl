@@ -64,7 +64,7 @@ fn lead(leader: State) {
     let forward = van.heading * max(dot(leader.velocity, van.heading), 0.0);
     van.tip += forward * globals.time_step;
     van.velocity += (forward - van.velocity) * easing(RELAXATION_TIME);
-    if has(leader.flags, STARTING) && has(duties(drill.leader).traits, GOAL_KIND) {
+    if has(leader.flags, STARTING) && has(duty_of(drill.leader).traits, GOAL_KIND) {
         van.velocity = van.heading * van.pace;
     }
     let behind = leader.position - van.tip;

@@ -27,3 +27,7 @@ fn crowdedness(profile: Profile, state: State) -> f32 {
 fn in_the_way(profile: Profile, state: State) -> f32 {
     return select(crowdedness(profile, state), 1.0, has(state.flags, TAILED));
 }
+
+fn replanning(flags: u32) -> u32 {
+    return (flags & ~(ARRIVED | SETTLED | LAST_LEG | CROWDED_OUT)) | STALE_PLAN;
+}

@@ -6,6 +6,7 @@ shared_constants! {
     // `Drill::kind`.
     DRILL_SOCIAL: u32 = 1;
     DRILL_BLOCK: u32 = 2;
+    DRILL_HERD: u32 = 3;
 
     // `Drill::conversation`.
     TALK_EITHER: u32 = 0;
@@ -36,6 +37,7 @@ shared_constants! {
     CONVERSING: u32 = 4 << 22;
     TO_SLOT: u32 = 5 << 22;
     TO_SUBLEADER: u32 = 6 << 22;
+    LEADING: u32 = 7 << 22;
     /// The flags that a formation decides anew in each step.
     POSE_FLAGS: u32 = super::IN_STEP | MARCHING | HALTED | ARRANGEMENT;
 

@@ -23,9 +23,9 @@ records! {
         /// The slot of a block's leader, or `NONE`, and its id.
         leader: u32,
         leader_id: u32,
-        /// The way that the block faces, if its leader has yet to start.
+        /// The way that the block faces, if its leader has yet to start; where a herd starts.
         heading: Vec2,
-        /// Its `Van`, and a number that is new whenever that starts afresh.
+        /// Its `Van` or its `Flock`, and a number that is new whenever that starts afresh.
         van: u32,
         serial: u32,
         first_post: u32,
@@ -37,6 +37,11 @@ records! {
         crumb_gap: f32,
         /// How many followers it had before its latest change.
         veterans: u32,
+        /// How many leaders a herd has, how far they usually are from its centre, and D_L and D_H.
+        leader_count: u32,
+        radius: f32,
+        least: f32,
+        greatest: f32,
     }
 
     /// What the host says of a member of a formation, by slot.
@@ -45,7 +50,7 @@ records! {
         goal: Vec2,
         traits: u32,
         route: u32,
-        /// The route by which it follows in a block.
+        /// The route by which it follows in a block or a herd.
         anywhere: u32,
         /// The place that it tries first in a block.
         place: u32,

@@ -1,0 +1,138 @@
+//! The `[[spaces]]`, `[[objects]]` and `[[zones]]` of a scenario, and its tags.
+
+use serde::Deserialize;
+
+use super::Scenario;
+use super::behaviours::ResistanceTable;
+use super::file::Point;
+use super::keys::refuse_keys;
+use super::labels::Labels;
+use super::plan::area_of;
+use super::values::NameList;
+use crate::error::{Result, invalid};
+use crate::{Place, World};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PlaceTable {
+    pub name: String,
+    area: String,
+    within: Option<String>,
+    entrances: Option<Vec<[Point; 2]>>,
+    provides: Option<NameList>,
+    capacity: Option<usize>,
+    queue: Option<Vec<Point>>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ZoneTable {
+    kind: ZoneKind,
+    area: String,
+    pace: Option<f64>,
+    least: Option<f64>,
+    reach: Option<f64>,
+    felt_by: Option<NameList>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+enum ZoneKind {
+    Slow,
+    Resistance,
+    Unreachable,
+}
+
+impl Scenario {
+    /// Labels with a bit for each tag that any agent has or gets.
+    pub(super) fn tags(&self) -> Result<Labels> {
+        let (file, mut labels) = (&self.file, Labels::default());
+        let listed =
+            file.agents.iter().chain(&file.crowds).chain(&file.sources).map(|it| it.get_ref());
+        let guests = file.populations.iter().map(|it| &it.get_ref().guests);
+        let changes = file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
+        for name in
+            listed.chain(guests).chain(changes).flat_map(|table| table.tags.iter().flatten())
+        {
+            match labels.tags.len() {
+                _ if labels.tags.find(name).is_some() => {}
+                31 => {
+                    invalid!("{}: {name:?} is one tag too many; a scenario can have 31", self.name)
+                }
+                count => labels.tags.insert(name, 1 << count)?,
+            }
+        }
+        Ok(labels)
+    }
+
+    /// Adds the places and the zones to `world`, and the names of the places to `labels`.
+    pub(super) fn furnish(&self, world: &mut World, labels: &mut Labels) -> Result<()> {
+        for table in &self.file.spaces {
+            self.within("[[spaces]]", table, |it| it.add(Place::space, world, labels))?;
+        }
+        for table in &self.file.objects {
+            self.within("[[objects]]", table, |it| it.add(Place::object, world, labels))?;
+        }
+        self.file
+            .zones
+            .iter()
+            .try_for_each(|table| self.within("[[zones]]", table, |it| it.add(world, labels)))
+    }
+}
+
+impl PlaceTable {
+    fn add(
+        &self,
+        kind: fn(crate::Area) -> Place,
+        world: &mut World,
+        labels: &mut Labels,
+    ) -> Result<()> {
+        let mut place = kind(area_of("area", &self.area)?);
+        if let Some(name) = &self.within {
+            let Some(space) = labels.destinations.find(name) else {
+                invalid!("it is within {name:?}, but no space with that name comes before it")
+            };
+            place = place.within(space);
+        }
+        if self.entrances.as_ref().is_some_and(Vec::is_empty) {
+            invalid!("entrances is empty, so nobody could get in; leave it out for an open space");
+        }
+        place = self
+            .entrances
+            .iter()
+            .flatten()
+            .fold(place, |place, &[start, end]| place.entrance(start, end));
+        place = self.provides.iter().flat_map(NameList::names).fold(place, Place::provides);
+        place = self.capacity.into_iter().fold(place, Place::capacity);
+        place = self.queue.clone().into_iter().fold(place, Place::queue);
+        labels.destinations.insert(&self.name, world.add_place(place)?)
+    }
+}
+
+impl ZoneTable {
+    fn add(&self, world: &mut World, labels: &Labels) -> Result<()> {
+        let (area, resists) = (area_of("area", &self.area)?, self.kind == ZoneKind::Resistance);
+        let unused = [
+            ("pace", self.pace.is_some() && self.kind != ZoneKind::Slow),
+            ("least", self.least.is_some() && !resists),
+            ("reach", self.reach.is_some() && !resists),
+            ("felt_by", self.felt_by.is_some() && !resists),
+        ];
+        refuse_keys(&unused, "has no meaning for this kind of zone")?;
+        match self.kind {
+            ZoneKind::Slow => world.add_slow_ground(area, self.pace.unwrap_or(0.5)),
+            ZoneKind::Resistance => {
+                let table = ResistanceTable {
+                    least: self.least,
+                    reach: self.reach,
+                    felt_by: self.felt_by.clone(),
+                };
+                world.add_resistance(area, table.resistance(labels)?)
+            }
+            ZoneKind::Unreachable => {
+                world.add_obstacle(area);
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The `[[sources]]` and the `[[populations]]` of a scenario.
+
+use serde::Deserialize;
+
+use super::file::AgentTable;
+use super::keys::{goal_of, refuse_keys};
+use super::placement::Ground;
+use super::populate::Filling;
+use super::values::{GoalValue, Interests, NameList, Quantity};
+use crate::error::{Error, Result, invalid};
+use crate::{Agent, Formation, Goal, Group, Population, Proxy, Source, SourceId};
+
+/// How many agents are drawn from the distributions of a table, for its source to copy.
+const MODELS: usize = 256;
+/// Tries for a goal point that can be stood on.
+const GOAL_TRIES: usize = 1_000;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PopulationTable {
+    name: Option<String>,
+    entrances: NameList,
+    exits: GoalValue,
+    duration: Option<f64>,
+    start: Option<f64>,
+    seed: Option<u64>,
+    peak_density: Option<f64>,
+    peak_time: Option<f64>,
+    space: Option<String>,
+    interests: Option<Interests>,
+    stay: Option<Quantity>,
+    group_sizes: Option<Vec<f64>>,
+    formation: Option<Formation>,
+    #[serde(default)]
+    pub guests: AgentTable,
+}
+
+/// What an event changes of a population.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct InterestsTable {
+    pub name: String,
+    pub interests: Interests,
+}
+
+impl Filling<'_> {
+    pub(super) fn add_source(&mut self, table: &AgentTable) -> Result<()> {
+        let others = [("density", table.density.is_some()), ("in_slots", table.in_slots)];
+        refuse_keys(&[&table.single_keys()[..], &others].concat(), "is not a key of [[sources]]")?;
+        table.check_groups()?;
+        let (Some(area), Some(rate)) = (&table.area, table.rate) else {
+            invalid!("a source needs an area and a rate")
+        };
+        let start = match table.start {
+            None => 0.0,
+            Some(Quantity::Fixed(start)) => start,
+            Some(_) => invalid!("the start of a source must be a number"),
+        };
+        let agents = self.models(table)?;
+        let travels = agents.iter().any(|agent| self.travels(agent));
+        let mut source =
+            Source::new(self.area("area", area)?, rate, agents).start(start).random(table.random);
+        source = table.until.into_iter().fold(source, Source::until);
+        source = table.count.map(|count| count as u64).into_iter().fold(source, Source::count);
+        source = table.group_sizes.clone().into_iter().fold(source, Source::group_sizes);
+        source = source.group(table.formation.into_iter().fold(Group::new(), Group::formation));
+        source = self.childless_proxies(table)?.into_iter().fold(source, Source::proxy);
+        let id = self.simulation.add_source(source)?;
+        let end = table
+            .until
+            .into_iter()
+            .chain(table.count.map(|count| start + count as f64 / rate))
+            .reduce(f64::min);
+        self.note_source(&table.name, id, end.unwrap_or(start), travels && end.is_some())
+    }
+
+    /// `duration` is that of the scenario.
+    pub(super) fn add_population(
+        &mut self,
+        table: &PopulationTable,
+        duration: Option<f64>,
+    ) -> Result<()> {
+        let guests = &table.guests;
+        let own = [
+            ("goal", guests.goal.is_some()),
+            ("heading", guests.heading.is_some()),
+            ("behaviour", guests.behaviour.is_some()),
+            ("itinerary", guests.itinerary.is_some()),
+            ("start", guests.start.is_some()),
+            ("on_arrival", guests.on_arrival.is_some()),
+        ];
+        let fixed =
+            [&own[..], &guests.single_keys(), &guests.crowd_keys(), &guests.source_keys()].concat();
+        refuse_keys(&fixed, "is not a key of a population's guests")?;
+        let start = table.start.unwrap_or(0.0);
+        let Some(duration) = table.duration.or(duration.map(|it| it - start)) else {
+            invalid!("a population needs a duration, if [simulation] has none")
+        };
+        let entrances = table
+            .entrances
+            .names()
+            .iter()
+            .map(|it| self.area("entrances", it))
+            .collect::<Result<Vec<_>>>()?;
+        let exits = goal_of(&Some(table.exits.clone()), None, &self.labels.destinations)?
+            .unwrap_or_default();
+        let mut it =
+            Population::new(entrances, exits, duration).start(start).agents(self.models(guests)?);
+        it = table.seed.into_iter().fold(it, Population::seed);
+        it = table.peak_density.into_iter().fold(it, Population::peak_density);
+        it = table.peak_time.into_iter().fold(it, Population::peak_time);
+        it = table
+            .space
+            .as_ref()
+            .map(|name| self.labels.find_destination(name))
+            .transpose()?
+            .into_iter()
+            .fold(it, Population::space);
+        it = table.interests.iter().map(Interests::shares).fold(it, Population::interests);
+        it = table
+            .stay
+            .map(|stay| stay.range("stay"))
+            .transpose()?
+            .into_iter()
+            .fold(it, Population::stay);
+        it = table.group_sizes.clone().into_iter().fold(it, Population::group_sizes);
+        it = table
+            .formation
+            .map(|formation| Group::new().formation(formation))
+            .into_iter()
+            .fold(it, Population::group);
+        it = self.childless_proxies(guests)?.into_iter().fold(it, Population::proxy);
+        let id = self.simulation.add_population(it)?;
+        self.note_source(&table.name, id, start + duration, true)
+    }
+
+    fn note_source(
+        &mut self,
+        name: &Option<String>,
+        id: SourceId,
+        end: f64,
+        travels: bool,
+    ) -> Result<()> {
+        self.last_start = self.last_start.max(end);
+        self.brings_travellers |= travels;
+        name.iter().try_for_each(|name| self.labels.sources.insert(name, id))
+    }
+
+    /// Agents with the keys of `table`, as many as it takes to stand for its distributions.
+    fn models(&mut self, table: &AgentTable) -> Result<Vec<Agent>> {
+        let goals = table
+            .goal_area
+            .as_ref()
+            .map(|text| self.area("goal_area", text))
+            .transpose()?
+            .map(|it| Ground::new(&it));
+        let mut agents = Vec::with_capacity(MODELS);
+        for _ in 0..MODELS {
+            let mut agent = self.describe(table)?;
+            if let Some(ground) = &goals {
+                let mut points = (0..GOAL_TRIES).map(|_| ground.random_point(&mut self.random));
+                let point = points.find(|&point| self.simulation.is_clear(point, agent.radius));
+                agent.goal = Goal::Point(
+                    point
+                        .ok_or_else(|| Error::Invalid("goal_area has no walkable place".into()))?,
+                );
+            }
+            agents.push(agent);
+        }
+        agents.dedup();
+        Ok(agents)
+    }
+
+    fn childless_proxies(&self, table: &AgentTable) -> Result<Vec<Proxy>> {
+        let tables = table.proxies.iter().flatten().map(|value| &value.0);
+        if tables.clone().any(|it| it.needs_a_group()) {
+            invalid!("a proxy for those who come by a source needs its child named");
+        }
+        let each = tables.map(|it| it.proxies(None, self.simulation, &self.labels));
+        Ok(each.collect::<Result<Vec<_>>>()?.concat())
+    }
+}

@@ -1,0 +1,335 @@
+//! Writes a behaviour into the tables: once for each size of body, and each region, that runs it.
+
+use std::collections::HashMap;
+
+use glam::{DVec2, Vec2};
+
+use super::Host;
+use super::agents::bit;
+use super::behaviours::Machine;
+use crate::error::{Error, Result, invalid};
+use crate::model::agent::Agent;
+use crate::model::behaviour::{Aim, State};
+use crate::model::constants::*;
+use crate::model::ids::{BehaviourId, DestinationId};
+use crate::model::layout::{Offer, Phase, Trigger};
+use crate::model::table::Blocks;
+use crate::model::transition::Transition;
+use crate::world::routes::{Target, roaming_radius, whole_centimetres};
+use crate::world::{area, spots::spots};
+
+/// About how far apart the spots of a place are, and how far inside it, in metres.
+const SPOT_SPACING: f64 = 0.7;
+const SPOT_INSET: f64 = 0.6;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scripts {
+    ranges: Vec<Range>,
+    /// By range and destination: the first of its spots, their number, and their square metres.
+    spots: HashMap<(usize, DestinationId), (u32, u32, f64)>,
+    trigger_blocks: Blocks,
+    offer_blocks: Blocks,
+}
+
+/// All that bodies of one radius can get to from one point.
+#[derive(Clone, Copy, Debug)]
+struct Range {
+    radius: f32,
+    home: Vec2,
+}
+
+/// A behaviour as it was written for one range.
+#[derive(Clone, Debug)]
+pub(super) struct Script {
+    range: usize,
+    first_phase: u32,
+    /// The first index and the size of its blocks.
+    triggers: (u32, u32),
+    offers: (u32, u32),
+    routes: Vec<u32>,
+}
+
+/// The phases and the offers of a script, with routes that are acquired for them.
+#[derive(Default)]
+struct Draft {
+    phases: Vec<Phase>,
+    offers: Vec<Offer>,
+    routes: Vec<u32>,
+}
+
+impl Host {
+    /// The first phase of `behaviour` for an agent of `radius` at `position`.
+    pub(super) fn script(
+        &mut self,
+        behaviour: BehaviourId,
+        radius: f32,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<u32> {
+        self.machine(behaviour)?;
+        let range = self.range(whole_centimetres(radius), position);
+        let machine = &self.machines[behaviour.number()];
+        if let Some(script) = machine.scripts.iter().find(|script| script.range == range) {
+            return Ok(script.first_phase);
+        }
+        let machine = machine.clone();
+        let draft = self.draft_script(&machine, range, origin)?;
+        self.origin = Some(origin);
+        let first_phase = self.scene.lore.phases.len() as u32;
+        let mut script =
+            Script { range, first_phase, triggers: (0, 0), offers: (0, 0), routes: Vec::new() };
+        self.write_script(&machine, &mut script, draft);
+        self.machines[behaviour.number()].scripts.push(script);
+        Ok(first_phase)
+    }
+
+    /// Writes every script of a machine that has changed, or none.
+    pub(super) fn rewrite_scripts(&mut self, machine: &mut Machine) -> Result<()> {
+        let mut drafts: Vec<Draft> = Vec::new();
+        for script in &machine.scripts {
+            match self.draft_script(machine, script.range, self.origin.unwrap_or_default()) {
+                Ok(draft) => drafts.push(draft),
+                Err(error) => {
+                    drafts
+                        .iter()
+                        .flat_map(|it| &it.routes)
+                        .for_each(|&it| self.scene.routes.release(it));
+                    return Err(error);
+                }
+            }
+        }
+        self.open_channels(machine.behaviour.watches());
+        let mut scripts = std::mem::take(&mut machine.scripts);
+        scripts
+            .iter_mut()
+            .zip(drafts)
+            .for_each(|(script, draft)| self.write_script(machine, script, draft));
+        machine.scripts = scripts;
+        Ok(())
+    }
+
+    /// Takes back the behaviour that was added last, which no agent has.
+    pub(super) fn drop_last_behaviour(&mut self) {
+        let scripts = self.machines.pop().into_iter().flat_map(|machine| machine.scripts);
+        scripts.flat_map(|script| script.routes).for_each(|route| self.scene.routes.release(route));
+    }
+
+    fn range(&mut self, radius: f32, position: Vec2) -> usize {
+        let (terrain, routes, ranges) =
+            (&self.scene.terrain, &mut self.scene.routes, &mut self.scripts.ranges);
+        let home = terrain.standing_place(position, radius).unwrap_or(position);
+        let known = ranges.iter().position(|it| {
+            it.radius == radius && routes.connects(terrain, home, &Target::point(it.home), radius)
+        });
+        known.unwrap_or_else(|| {
+            ranges.push(Range { radius, home });
+            ranges.len() - 1
+        })
+    }
+
+    /// The places that `state` chooses among: sets of them, each with its share.
+    pub(super) fn choices(&self, state: &State) -> Result<Vec<(f64, Vec<DestinationId>)>> {
+        match &state.aim {
+            Aim::Visit(places) => {
+                self.check_destinations(places)?;
+                Ok(places.iter().map(|&place| (1.0, vec![place])).collect())
+            }
+            Aim::Seek(interests) => interests
+                .iter()
+                .map(|(name, share)| {
+                    let providers =
+                        (0..).map(DestinationId).zip(&self.world.places).filter(|(id, place)| {
+                            place.resources.contains(name)
+                                && state.space.is_none_or(|space| self.world.is_within(*id, space))
+                        });
+                    match providers.map(|(id, _)| id).collect::<Vec<_>>() {
+                        none if none.is_empty() && state.space.is_some() => {
+                            invalid!("no place in its space provides {name:?}")
+                        }
+                        none if none.is_empty() => invalid!("no place provides {name:?}"),
+                        providers => Ok((*share, providers)),
+                    }
+                })
+                .collect(),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    fn draft_script(&mut self, machine: &Machine, range: usize, origin: DVec2) -> Result<Draft> {
+        let mut draft = Draft::default();
+        for (state, &revision) in machine.behaviour.states.iter().zip(&machine.revisions) {
+            match self.draft_phase(state, range, origin, &mut draft) {
+                Ok(phase) => draft.phases.push(Phase { revision, ..phase }),
+                Err(error) => {
+                    draft.routes.into_iter().for_each(|route| self.scene.routes.release(route));
+                    return Err(state.blame()(error));
+                }
+            }
+        }
+        Ok(draft)
+    }
+
+    fn draft_phase(
+        &mut self,
+        state: &State,
+        range: usize,
+        origin: DVec2,
+        draft: &mut Draft,
+    ) -> Result<Phase> {
+        let Range { radius, home } = self.scripts.ranges[range];
+        let mut phase = Phase {
+            traits: bit(state.leaves, IS_LEAVER)
+                | bit(state.apart, PHASE_APART)
+                | bit(state.announced, PHASE_ANNOUNCED)
+                | bit(state.transitions.is_empty(), PHASE_LAST),
+            speed: state.speed[0] as f32,
+            pace: state.speed[1] as f32,
+            stamina: state.stamina as f32,
+            first_offer: draft.offers.len() as u32,
+            ..Phase::default()
+        };
+        let target;
+        (phase.aim, phase.range, target) = match &state.aim {
+            Aim::Own => (AIM_OWN, 0.0, None),
+            Aim::Stay => (AIM_STAY, 0.0, None),
+            &Aim::Wander(range) => (AIM_WANDER, range as f32, Some(Target::Anywhere)),
+            &Aim::Chase(_, range) => (AIM_CHASE, range as f32, Some(Target::Anywhere)),
+            &Aim::Flee(_, range) => (AIM_FLEE, range as f32, None),
+            Aim::Goal(goal) => {
+                let agent = Agent::at(origin).radius(radius.into()).goal(goal.clone());
+                let target = self.target(&agent, home, origin)?;
+                let (kind, goal) = self.goal_record(&target, &agent, Vec2::ZERO);
+                (phase.traits, phase.goal) = (phase.traits | kind, goal);
+                (AIM_GOAL, 0.0, target)
+            }
+            Aim::Visit(_) | Aim::Seek(_) => {
+                draft.offers.extend(self.offers(state, range)?);
+                (AIM_VISIT, 0.0, Some(Target::Anywhere))
+            }
+        };
+        phase.offer_count = draft.offers.len() as u32 - phase.first_offer;
+        phase.route = self.acquire_route(target, radius)?;
+        draft.routes.push(phase.route);
+        Ok(phase)
+    }
+
+    fn offers(&mut self, state: &State, range: usize) -> Result<Vec<Offer>> {
+        let (mut offers, mut total) = (Vec::new(), 0.0);
+        for (share, places) in self.choices(state)?.into_iter().filter(|(share, _)| *share > 0.0) {
+            let open: Vec<(Offer, f64)> =
+                places.into_iter().filter_map(|place| self.offer(place, range)).collect();
+            let all: f64 = open.iter().map(|(_, size)| size).sum();
+            for (offer, size) in open {
+                total += share * size / all;
+                offers.push((total, offer));
+            }
+        }
+        if offers.is_empty() {
+            let radius = self.scripts.ranges[range].radius;
+            return Err(Error::Unreachable(format!(
+                "no way leads to any of its places that is wide enough for a radius of {radius} m"
+            )));
+        }
+        Ok(offers
+            .into_iter()
+            .map(|(sum, offer)| Offer { share: (sum / total) as f32, ..offer })
+            .collect())
+    }
+
+    /// `place` without its share, and its size, if it and its queue can be got to.
+    fn offer(&mut self, place: DestinationId, range: usize) -> Option<(Offer, f64)> {
+        let (Range { radius, home }, venue) = (self.scripts.ranges[range], self.venue_of(place));
+        let (terrain, routes, lore) =
+            (&self.scene.terrain, &mut self.scene.routes, &mut self.scene.lore);
+        let radius = roaming_radius(radius);
+        let line = lore
+            .venues
+            .get(venue as usize)
+            .map_or(&[][..], |it| &lore.spots[it.first_spot as usize..][..it.line_length as usize]);
+        if routes.reachable(terrain, home, line.to_vec(), radius).len() < line.len() {
+            return None;
+        }
+        let served = self
+            .world
+            .places
+            .get(place.number())
+            .filter(|it| it.is_object)
+            .and_then(|it| it.capacity)
+            .zip(line.first().copied());
+        let &mut (first_spot, spot_count, size) =
+            self.scripts.spots.entry((range, place)).or_insert_with(|| {
+                // Well inside it, or else wherever a body fits.
+                let shape = routes.destinations[place.number()].shape.clone();
+                let tries =
+                    [(area::grown(&shape, -SPOT_INSET), radius + WALL_ROOM), (shape, radius)];
+                let mut found = tries.iter().map(|(shape, clearance)| {
+                    let (spots, size) = spots(terrain, shape, SPOT_SPACING, *clearance);
+                    (routes.reachable(terrain, home, spots, radius), size)
+                });
+                let (mut spots, each) =
+                    found.find(|(spots, _)| !spots.is_empty()).unwrap_or_default();
+                let size = each * spots.len() as f64;
+                // At an object with a queue, visitors stand on the side of that.
+                if let Some((capacity, front)) = served {
+                    spots.sort_by(|a, b| a.distance(front).total_cmp(&b.distance(front)));
+                    spots.truncate(2 * capacity - 1);
+                }
+                (lore.spots.append(&spots), spots.len() as u32, size)
+            });
+        let offer =
+            Offer { destination: place.0, venue, first_spot, spot_count, ..Offer::default() };
+        (spot_count > 0).then_some((offer, size))
+    }
+
+    fn write_script(&mut self, machine: &Machine, script: &mut Script, mut draft: Draft) {
+        let (behaviour, mut triggers) = (&machine.behaviour, Vec::new());
+        let numbers = behaviour.numbers();
+        for (state, phase) in behaviour.states.iter().zip(&mut draft.phases) {
+            phase.first_trigger = triggers.len() as u32;
+            triggers.extend(
+                behaviour
+                    .transitions_from(state)
+                    .map(|it| self.trigger(machine, it, numbers[it.to.as_str()])),
+            );
+            phase.trigger_count = triggers.len() as u32 - phase.first_trigger;
+            phase.channel = state.watch().map_or(NONE, |(tags, _)| self.channel(tags));
+        }
+        self.scripts.trigger_blocks.resize(&mut script.triggers, triggers.len());
+        self.scripts.offer_blocks.resize(&mut script.offers, draft.offers.len());
+        for phase in &mut draft.phases {
+            phase.first_trigger += script.triggers.0;
+            phase.first_offer += script.offers.0;
+        }
+        let lore = &mut self.scene.lore;
+        lore.triggers.set_all(script.triggers.0, &triggers);
+        lore.offers.set_all(script.offers.0, &draft.offers);
+        lore.phases.set_all(script.first_phase, &draft.phases);
+        std::mem::replace(&mut script.routes, draft.routes)
+            .into_iter()
+            .for_each(|it| self.scene.routes.release(it));
+    }
+
+    fn trigger(&self, machine: &Machine, transition: &Transition, next: u32) -> Trigger {
+        let watch = |it: Option<(u32, f64)>| {
+            it.map_or((NONE, 0.0), |(tags, range)| (self.channel(tags), range as f32))
+        };
+        let ((near, near_range), (clear, clear_range)) =
+            (watch(transition.near), watch(transition.clear));
+        let signal =
+            machine.signals.iter().position(|name| Some(name) == transition.signal.as_ref());
+        Trigger {
+            after: DVec2::from(transition.after).as_vec2(),
+            stamina: DVec2::from(transition.stamina).as_vec2(),
+            next,
+            signal: signal.map_or(0, |bit| 1 << bit),
+            first_step: self.step_at(transition.time),
+            within: transition.within.map_or(FAR, |metres| metres as f32),
+            near,
+            near_range,
+            clear,
+            clear_range,
+            chance: transition.chance.map_or(1.0, |rate| -(-rate * self.time_step).exp_m1() as f32),
+            ..Trigger::default()
+        }
+    }
+}

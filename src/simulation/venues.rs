@@ -1,0 +1,78 @@
+//! Writes what a world holds beside its walls into the tables: places, queues and resistance areas.
+
+use glam::Vec2;
+
+use super::{Host, Simulation};
+use crate::error::{Result, invalid};
+use crate::model::constants::NONE;
+use crate::model::ids::DestinationId;
+use crate::model::layout::{Barrier, Venue};
+use crate::world::area;
+use crate::world::terrain::localise;
+
+impl Simulation {
+    pub(super) fn furnish(&mut self) -> Result<()> {
+        let world = self.host.world.clone();
+        for (number, place) in world.places.iter().enumerate() {
+            self.add_destination(&place.area)
+                .and_then(|_| self.host.add_venue(place))
+                .map_err(|error| error.at(format!("place {} of the world", number + 1)))?;
+        }
+        for (area, resistance) in &world.resistances {
+            let origin = self.host.origin_near(area.bounds()[0]);
+            let ends = area::sides(&area.shape)
+                .flatten()
+                .map(|end| localise("the resistance area's corner", end, origin));
+            let (ends, lore) = (ends.collect::<Result<Vec<Vec2>>>()?, &mut self.host.scene.lore);
+            let [low, high] = area.bounds().map(|corner| (corner - origin).as_vec2());
+            lore.barriers.append(&[Barrier {
+                low,
+                high,
+                first_spot: lore.spots.append(&ends),
+                spot_count: ends.len() as u32,
+                least: resistance.least as f32,
+                reach: resistance.reach as f32,
+                felt_by: resistance.felt_by,
+                ..Barrier::default()
+            }]);
+            self.host.origin = Some(origin);
+        }
+        Ok(())
+    }
+}
+
+impl Host {
+    fn add_venue(&mut self, place: &crate::Place) -> Result<()> {
+        let Some(capacity) = place.capacity else {
+            self.venues.push(NONE);
+            return Ok(());
+        };
+        let (origin, mut line) = (self.origin.unwrap_or_default(), Vec::new());
+        for point in place.line() {
+            match self.scene.terrain.standing_place(localise("the queue", point, origin)?, 0.25) {
+                Some(spot) => line.push(spot),
+                None => invalid!(
+                    "its queue is not on walkable ground at ({:.2}, {:.2})",
+                    point.x,
+                    point.y
+                ),
+            }
+        }
+        let (lore, line_length) = (&mut self.scene.lore, line.len() as u32);
+        let venue = Venue {
+            capacity: capacity as u32,
+            first_spot: lore.spots.append(&line),
+            first_cell: lore.cell_count,
+            line_length,
+        };
+        lore.cell_count += line_length;
+        self.venues.push(lore.venues.append(&[venue]));
+        Ok(())
+    }
+
+    /// The venue of `place`, or else of the nearest space round it that has one, or `NONE`.
+    pub(super) fn venue_of(&self, place: DestinationId) -> u32 {
+        let mut venues = self.world.outwards(place).filter_map(|id| self.venues.get(id.number()));
+        venues.find(|&&venue| venue != NONE).copied().unwrap_or(NONE)
+    }
+}
