@@ -70,11 +70,13 @@ pub(super) fn conjugate(vector: Vec2) -> Vec2 {
 
 /// `even` and `odd` as followers use them: far from a point, and from a line (Eq. 7).
 pub(super) fn sound_frame(drill: &Drill, flock: &Flock) -> (Vec2, Vec2) {
-    let scale = flock.even.length().max(HERD_LEAST_SCALE * drill.radius);
+    let scale =
+        flock.even.length().clamp(HERD_LEAST_SCALE * drill.radius, drill.radius / HERD_LEAST_SCALE);
     (direction_or(flock.even, Vec2::X) * scale, limit_length(flock.odd, HERD_SKEW * scale))
 }
 
-/// An agent's bid for the vacancy of its herd. The greatest wins: a leader by role, then the nearest.
+/// An agent's bid for the vacancy of its herd. The greatest wins: a leader by role, at first or
+/// if it is near, and then the nearest.
 pub(super) fn bid(
     Context { scene, .. }: Context,
     memories: &FormationMemories,
@@ -90,7 +92,25 @@ pub(super) fn bid(
         Some(&memories.flocks[drill.van as usize]).filter(|it| it.serial == drill.serial)?;
     let head = heads_of(memories, drill).get(flock.vacancy as usize)?;
     let away = (64.0 * head.position.distance(state.position) / drill.radius).min(510.0) as u32;
-    Some(!(u32::from(profile.traits & IS_LEADER == 0) << 31 | away << 22 | profile.id & 0x3f_ffff))
+    let favoured = profile.traits & IS_LEADER != 0 && (flock.settled == 0 || away < 64);
+    Some(!(u32::from(!favoured) << 31 | away << 22 | profile.id & 0x3f_ffff))
+}
+
+/// The slot of the leader with the longest way to go, if walls have cut it off from the one with the
+/// shortest and it is too far from that one. Else `NONE`.
+fn stray(context: Context, drill: &Drill, states: &[State], heads: &[Head]) -> u32 {
+    let (mut first, mut last) = ((FAR, heads[0]), (-FAR, heads[0]));
+    for &head in heads.iter().filter(|head| {
+        head.slot != NONE && states[head.slot as usize].flags & ARRANGEMENT == LEADING
+    }) {
+        let rank = states[head.slot as usize].rank;
+        first = if rank < first.0 { (rank, head) } else { first };
+        last = if rank > last.0 { (rank, head) } else { last };
+    }
+    let ((_, first), (_, last)) = (first, last);
+    let cut_off = first.position.distance(last.position) > drill.greatest
+        && !Viewpoint::at(context, first.position, first.triangle).sees(context, last.position);
+    if cut_off { last.slot } else { NONE }
 }
 
 /// Drops leaders who are gone, and finds the terms of Eq. 9. A missing leader counts as being where
@@ -112,13 +132,17 @@ fn fit_frame(
     }
     let (count, regrouped) = (drill.leader_count, flock.count != drill.leader_count);
     let (even, _) = sound_frame(drill, flock);
+    let stray = if regrouped { NONE } else { stray(context, drill, states, heads) };
     let (mut shift, mut velocity) = (Vec2::ZERO, Vec2::ZERO);
     (flock.count, flock.filled, flock.vacancy, flock.rank) = (count, 0, NONE, RANK_MARCHING);
     for (number, head) in heads.iter_mut().enumerate() {
         let profile = context.scene.profiles.get(head.slot as usize).filter(|_| !regrouped);
         let belongs = profile
             .is_some_and(|it| it.id == head.id && it.group == group && it.traits & IS_HERDED != 0);
-        if belongs && states[head.slot as usize].flags & (PRESENT | APART) == PRESENT {
+        if belongs
+            && head.slot != stray
+            && states[head.slot as usize].flags & (PRESENT | APART) == PRESENT
+        {
             let state = &states[head.slot as usize];
             (head.position, head.triangle) =
                 (state.position, Viewpoint::of(context, state).triangle);
@@ -129,6 +153,7 @@ fn fit_frame(
             (head.slot, flock.vacancy) = (NONE, flock.vacancy.min(number as u32));
         }
     }
+    flock.settled = u32::from(!regrouped && (flock.settled != 0 || flock.filled == count));
     flock.centre += shift / flock.filled.max(1) as f32;
     (flock.velocity, flock.even, flock.odd) =
         (velocity / flock.filled.max(1) as f32, Vec2::ZERO, Vec2::ZERO);
@@ -174,8 +199,11 @@ fn watch_for_end(
     }
 }
 
+/// A goal beside a wall is a little different for each radius.
 fn is_at_end(flock: &Flock, duty: &Duty) -> bool {
-    flock.end_traits != 0 && (flock.end_goal, flock.end_traits) == (duty.goal, duty.traits)
+    flock.end_traits != 0
+        && flock.end_traits == duty.traits
+        && flock.end_goal.distance(duty.goal) < NEAR_AIM
 }
 
 struct Herded<'a> {

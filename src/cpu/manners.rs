@@ -37,6 +37,8 @@ pub(super) struct Impressions {
     giving: f32,
     way: Vec2,
     lent_rank: f32,
+    /// The rank that it takes over from one who is stuck behind it.
+    pressing_rank: f32,
     /// Away from those whom it overlaps, by how much.
     apart: Vec2,
     overlapped: bool,
@@ -91,6 +93,7 @@ pub(super) fn first_impressions(me: &Body, desired: Vec2) -> Impressions {
         giving: 0.0,
         way: Vec2::ZERO,
         lent_rank: RANK_IDLE,
+        pressing_rank: RANK_IDLE,
         apart: Vec2::ZERO,
         overlapped: false,
     }
@@ -218,21 +221,27 @@ fn give_way<S: Simd>(
     // For one who follows it, the best way to make room is to walk on.
     let walks_on =
         bearings.follows * ramps(bearings.ahead, -0.1, -0.4) * if seen.idle { 0.0 } else { 1.0 };
+    // Those in its own way must then let it, or the one behind would wait for one who waits for a third.
+    let (near, lent) = (
+        ramps(others.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP),
+        others.rank.max(-RANK_DRIFTING) + LENDING_LOSS,
+    );
+    let presses = (near * in_its_way * walks_on * bearings.first).simd_gt(LENDING_ONSET)
+        & others.impatience.simd_gt(STUCK);
+    if presses.any_true() {
+        seen.pressing_rank = presses.select(lent, all(simd, RANK_IDLE)).reduce_min().min(RANK_IDLE);
+    }
     let in_its_way = in_its_way - in_its_way * walks_on;
     // One who overlaps needs room on every side.
     let in_its_way = (others.flags & OVERLAPPED).simd_ne(0).select(all(simd, 1.0), in_its_way);
     let readiness = if seen.idle { 1.0 } else { GIVE_WAY_READINESS };
     let urgency = others.impatience * (1.0 - readiness) + readiness;
-    let weight = ramps(others.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP)
-        * in_its_way
-        * urgency
-        * bearings.first;
+    let weight = near * in_its_way * urgency * bearings.first;
     seen.giving = weight.reduce_max();
     if seen.giving > 0.0 {
         let side =
             intent.perp_dot(others.normal).simd_gt(0.0).select(-weight, weight) * GIVE_WAY_ASIDE;
         seen.way = intent.weighted_sum(side).perp() - others.normal.weighted_sum(weight);
-        let lent = others.rank.max(-RANK_DRIFTING) + LENDING_LOSS;
         seen.lent_rank = weight
             .simd_gt(LENDING_ONSET)
             .select(lent, all(simd, RANK_IDLE))
@@ -286,7 +295,11 @@ pub(super) fn conclude(seen: &Impressions, me: &Body, profile: &Profile) -> Mann
     Manners {
         desired,
         intent: if seen.lent_rank < RANK_IDLE { way } else { intent },
-        lent_rank: if seen.overlapped { -RANK_DRIFTING } else { seen.lent_rank },
+        lent_rank: if seen.overlapped {
+            -RANK_DRIFTING
+        } else {
+            seen.lent_rank.min(seen.pressing_rank)
+        },
         horizon: profile.horizon + (DENSE_HORIZON.min(profile.horizon) - profile.horizon) * dense,
         flags,
         giving: seen.giving,

@@ -192,6 +192,7 @@ impl Planner<'_> {
             margin: self.corner_margin(profile),
             lane: state.facing * crowdedness(profile, state),
             goal,
+            picky: state.impatience < PICKY,
         };
         let detoured =
             (old_detour != NONE).then(|| wayfarer.plan_detour(old_detour, old_bottleneck));

@@ -11,7 +11,7 @@ use super::outlines::nearest_on_list;
 use crate::model::constants::*;
 use crate::model::layout::{Edge, Route};
 use crate::model::random::{random_direction, scramble};
-use crate::world::geometry::offset_to_segment;
+use crate::world::geometry::{direction_or, in_frame, offset_to_segment};
 use crate::world::mesh::exit_towards;
 use crate::world::routes::entry_length;
 
@@ -50,6 +50,8 @@ pub(super) struct Wayfarer<'a> {
     pub lane: Vec2,
     /// The goal point, or the nearest point of a destination as the crow flies.
     pub goal: Vec2,
+    /// Whether it minds where it crosses onto slow ground. One who is held up does not.
+    pub picky: bool,
 }
 
 impl Wayfarer<'_> {
@@ -108,6 +110,20 @@ impl Wayfarer<'_> {
         (list != NONE).then(|| nearest_on_list(&self.context.scene.routes.words, list, from))
     }
 
+    /// The metres to a waypoint of its own triangle, at full speed. The part along the edge is at
+    /// the pace of its slower side, or the two sides could each send the agent to the other.
+    fn cost_to(&self, waypoint: u32) -> f32 {
+        let (edge, offset) =
+            (self.edge(waypoint >> 3), self.waypoint_position(waypoint) - self.position);
+        let least = edge.pace.min(self.edge(edge.twin).pace);
+        if least == edge.pace {
+            return offset.length() / edge.pace;
+        }
+        (in_frame(offset, direction_or(edge.end - edge.start, Vec2::X))
+            / Vec2::new(least, edge.pace))
+        .length()
+    }
+
     /// The waypoint by which to leave the agent's triangle, or `NONE` to stay in it.
     fn best_waypoint(&self) -> u32 {
         let here = self.goal_in(self.triangle, self.position);
@@ -120,8 +136,7 @@ impl Wayfarer<'_> {
                 if !self.leads_across(waypoint, entry) {
                     continue;
                 }
-                let length = self.waypoint_position(waypoint).distance(self.position) / pace
-                    + entry_length(entry);
+                let length = self.cost_to(waypoint) + entry_length(entry);
                 if (own && !best.2) || (own == best.2 && length < best.1) {
                     best = (waypoint, length, own);
                 }
@@ -149,7 +164,7 @@ impl Wayfarer<'_> {
                 return (stop == NONE, last);
             }
             // Whether to cross slow ground is for the field to say.
-            let unplanned = stop == NONE && self.edge(index).border != 0;
+            let unplanned = self.picky && stop == NONE && self.edge(index).border != 0;
             if unplanned || self.edge(index).width < 2.0 * self.radius + GAP_MARGIN {
                 break;
             }
@@ -189,6 +204,14 @@ impl Wayfarer<'_> {
                 self.cross(&mut funnel, waypoint >> 3);
                 triangle = self.edge(waypoint >> 3).twin / 3;
                 end = self.waypoint_position(waypoint);
+                // A shorter way across the border of slow ground need not be a quicker one. But
+                // a crowd cannot all cross at one point.
+                let exact = self.picky
+                    && self.lane.length() < 0.5
+                    && end.distance(self.position) > NEAR_AIM;
+                if exact && self.edge(waypoint >> 3).border != 0 {
+                    break;
+                }
             }
             waypoint = Self::linked_waypoint(triangle, entry);
             if waypoint == NONE {

@@ -29,8 +29,8 @@ pub(super) fn run(
         let swayed: Vec<_> = slots
             .map(|slot| sway(Nose { context, ledger, states, slot, crowded: false }))
             .collect();
-        for (state, (desired, triangle, cut_short)) in states.iter_mut().zip(swayed) {
-            (state.desired, state.triangle) = (desired, triangle);
+        for (state, (desired, cut_short)) in states.iter_mut().zip(swayed) {
+            state.desired = desired;
             crowded += u32::from(cut_short);
         }
     }
@@ -83,12 +83,12 @@ fn offset_from(Context { scene, .. }: Context, barrier: &Barrier, point: Vec2) -
     if inside { Vec2::ZERO } else { -nearest }
 }
 
-/// The new desired velocity, the triangle, and whether a search was cut short.
-fn sway(mut nose: Nose) -> (Vec2, u32, bool) {
+/// The new desired velocity, and whether a search was cut short.
+fn sway(mut nose: Nose) -> (Vec2, bool) {
     let (context @ Context { scene, globals, .. }, slot) = (nose.context, nose.slot as usize);
     let (profile, state) = (&scene.profiles[slot], &nose.states[slot]);
     if state.flags & (PRESENT | UNYIELDING) != PRESENT {
-        return (state.desired, state.triangle, false);
+        return (state.desired, false);
     }
     let tags = if profile.traits & IS_CAST != 0 { scene.lore.parts[slot].tags } else { 0 };
     let (mut forces, mut resistances) = (IVec2::ZERO, IVec2::ZERO);
@@ -111,10 +111,10 @@ fn sway(mut nose: Nose) -> (Vec2, u32, bool) {
         IVec2::ZERO => state.desired,
         _ => limit_length(state.desired + forces.as_vec2() * SUM_UNIT, profile.max_speed),
     };
+    let mut pace = 1.0_f32;
     for barrier in scene.lore.barriers.iter().filter(|barrier| is_felt(barrier.felt_by, tags)) {
-        if state.position.clamp(barrier.low, barrier.high).distance(state.position)
-            < barrier.reach + state.radius
-        {
+        let away = state.position.clamp(barrier.low, barrier.high).distance(state.position);
+        if away <= (barrier.reach + state.radius).max(0.0) {
             let offset = offset_from(context, barrier, state.position);
             resistances += in_units(resistance(
                 offset,
@@ -122,16 +122,23 @@ fn sway(mut nose: Nose) -> (Vec2, u32, bool) {
                 (barrier.least, barrier.reach),
                 desired,
             ));
+            pace = pace.min(if offset == Vec2::ZERO { barrier.pace } else { 1.0 });
         }
     }
     // Eq. 13, and Eq. 14: it loses that share of the part of its velocity that runs against them.
     let total = limit_length(resistances.as_vec2() * SUM_UNIT, 1.0);
     desired -= total * desired.dot(direction_or(total, Vec2::ZERO)).min(0.0);
-    if globals.has_slow_ground == 0 {
-        return (desired, state.triangle, nose.crowded);
-    }
-    let triangle = Viewpoint::of(context, state).triangle;
-    (desired * scene.terrain.mesh.edges[3 * triangle as usize].pace, triangle, nose.crowded)
+    (desired * pace, nose.crowded)
+}
+
+/// Whether `head` is a leader now. The herd pass does not run, to say so, while no herd has members.
+fn is_current(context: Context, drill: &Drill, flock: &Flock, head: &Head) -> bool {
+    let profile = context
+        .scene
+        .profiles
+        .get(head.slot as usize)
+        .filter(|_| flock.serial == drill.serial && flock.filled > 0);
+    profile.is_some_and(|it| it.id == head.id && it.traits & IS_HERDED != 0)
 }
 
 /// Liu and Chen, Eq. 5 and 7. Leaders who cannot see each other go their own ways.
@@ -145,7 +152,8 @@ fn hold_leaders(
     if flock.end_traits & IS_LEAVER != 0 {
         return;
     }
-    let leaders = || heads.iter().enumerate().filter(|(_, head)| head.slot != NONE);
+    let leaders =
+        || heads.iter().enumerate().filter(|(_, head)| is_current(context, drill, flock, head));
     let (skew, margin) =
         (flock.odd - sound_frame(drill, flock).1, HERD_MARGIN * (drill.greatest - drill.least));
     let (mut velocities, mut in_sight) =
@@ -181,6 +189,11 @@ fn hold_leaders(
             velocities[one] += along * excess * share;
             velocities[other] -= along * excess * (1.0 - share);
         }
+    }
+    if let Some((one, head)) = leaders().next() {
+        let desired = states[head.slot as usize].desired;
+        let along = direction_or(desired, Vec2::ZERO);
+        velocities[one] += along * (SENIOR_SHARE * desired - velocities[one]).dot(along).max(0.0);
     }
     for (one, head) in leaders() {
         let state = &mut states[head.slot as usize];

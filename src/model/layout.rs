@@ -112,8 +112,7 @@ records! {
         /// The places of all queues.
         cell_count: u32,
         barrier_count: u32,
-        /// Whether any ground is slow.
-        has_slow_ground: u32,
+        padding: u32,
     }
 
     /// What the host says of an agent. No pass writes it.
@@ -325,9 +324,9 @@ records! {
         /// The widest berth that can be given to each end; zero where the wall has no corner.
         start_berth: f32,
         end_berth: f32,
-        /// The share of their speed that walkers keep in its triangle.
+        /// The share of their speed that routes expect walkers to keep in its triangle.
         pace: f32,
-        /// Whether slow ground begins or ends at it.
+        /// Whether the pace across it is another.
         border: u32,
     }
 

@@ -105,8 +105,8 @@ pub const MAX_WATCHED_KINDS: usize = 15;
 /// The farthest that an agent looks out for a kind, wanders at once, or is felt, in metres.
 pub const MAX_SENSE_RANGE: f64 = 1_000.0;
 
-/// The vertices of all the resistance areas of a world.
-pub const MAX_RESISTANCE_VERTICES: usize = 8_192;
+/// The vertices of all the slow ground and resistance areas of a world.
+pub const MAX_ZONE_VERTICES: usize = 8_192;
 
 /// The places in one queue. More who come wait at its end, in no order.
 pub const MAX_QUEUE_LENGTH: usize = 4_096;

@@ -75,21 +75,7 @@ impl OutputFile {
     pub fn finish(self, run: &mut Run) -> Result<()> {
         match self.sink {
             Sink::Csv(writer) => writer.finish().map(drop),
-            Sink::Png(mut picture, mut file) => {
-                picture.observe(&run.frame()?);
-                picture.show_proxies(run.simulation_mut().read_proxies()?);
-                // A space that only holds other places would tint them all.
-                let places = &run.simulation().world().places;
-                let holds = |number| {
-                    places.iter().any(|it| it.parent.is_some_and(|it| it.number() == number))
-                };
-                let is_a_frame =
-                    |number: usize| holds(number) && places[number].resources.is_empty();
-                let marks =
-                    run.destinations().enumerate().filter(|&(number, _)| !is_a_frame(number));
-                marks.for_each(|(_, (_, area))| picture.mark(area.clone()));
-                file.write_all(&picture.to_png(run.simulation().world())?)
-            }
+            Sink::Png(picture, mut file) => file.write_all(&picture.finish(run)?),
         }
         .map_err(Error::io(&self.path))
     }

@@ -8,11 +8,11 @@ use tiny_skia::{
 };
 
 use crate::error::{Error, Result};
+use crate::scenario::Run;
 use crate::{AgentId, AgentState, Area, Frame, GroupId, ProxyDisc, World};
 
-/// The longer side of the picture, in pixels.
-const SIZE: f64 = 1600.0;
-const MARGIN: f64 = 24.0;
+/// The margin, as a share of the longer side.
+const MARGIN: f64 = 0.015;
 /// Paths are thinned when they have more points than this between them, which bounds memory.
 const MAX_POINTS: usize = 4_000_000;
 
@@ -46,6 +46,7 @@ pub struct Picture {
     point_count: usize,
     /// The least distance between the points of a path, in metres.
     spacing: f64,
+    size: u32,
 }
 
 impl Default for Picture {
@@ -57,6 +58,7 @@ impl Default for Picture {
             proxies: Vec::new(),
             point_count: 0,
             spacing: 0.1,
+            size: 1600,
         }
     }
 }
@@ -65,6 +67,27 @@ impl Picture {
     /// A picture with no paths.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The pixels along its longer side, from 16 to 8,192. Default 1,600.
+    #[must_use]
+    pub fn size(mut self, pixels: u32) -> Self {
+        self.size = pixels.clamp(16, 8192);
+        self
+    }
+
+    /// Adds the agents, the proxies and the destinations of `run` as they are now, and draws.
+    pub fn finish(mut self, run: &mut Run) -> Result<Vec<u8>> {
+        self.observe(&run.frame()?);
+        self.show_proxies(run.simulation_mut().read_proxies()?);
+        // A space that only holds other places would tint them all.
+        let places = &run.simulation().world().places;
+        let holds =
+            |number| places.iter().any(|it| it.parent.is_some_and(|it| it.number() == number));
+        let is_a_frame = |number: usize| holds(number) && places[number].resources.is_empty();
+        let marks = run.destinations().enumerate().filter(|&(number, _)| !is_a_frame(number));
+        marks.for_each(|(_, (_, area))| self.mark(area.clone()));
+        self.to_png(run.simulation().world())
     }
 
     /// Extends the paths by a frame.
@@ -107,7 +130,8 @@ impl Picture {
             .flat_map(|point| [point - 0.3, point + 0.3])
             .chain(world.bounds().into_iter().flatten());
         let bounds = corners.map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        let mut canvas = Canvas::new(bounds.unwrap_or([DVec2::ZERO, DVec2::ONE]))?;
+        let mut canvas =
+            Canvas::new(bounds.unwrap_or([DVec2::ZERO, DVec2::ONE]), self.size.into())?;
 
         canvas.pixmap.fill(colour(if world.walkable.is_some() { SOLID } else { GROUND }, 1.0));
         world.walkable.iter().for_each(|area| canvas.fill(area, colour(GROUND, 1.0)));
@@ -162,18 +186,21 @@ struct Canvas {
 }
 
 impl Canvas {
-    fn new([min, max]: [DVec2; 2]) -> Result<Self> {
-        let scale = (SIZE - 2.0 * MARGIN) / (max - min).max_element();
-        let size = ((max - min) * scale + 2.0 * MARGIN).round().as_uvec2();
+    fn new([min, max]: [DVec2; 2], pixels: f64) -> Result<Self> {
+        let margin = MARGIN * pixels;
+        let scale = (pixels - 2.0 * margin) / (max - min).max_element();
+        let size = ((max - min) * scale + 2.0 * margin).round().max(DVec2::ONE).as_uvec2();
         let pixmap = Pixmap::new(size.x, size.y)
             .ok_or_else(|| Error::Invalid("the picture has no size".into()))?;
-        Ok(Self { pixmap, top_left: DVec2::new(min.x, max.y), scale })
+        Ok(Self {
+            pixmap,
+            top_left: DVec2::new(min.x - margin / scale, max.y + margin / scale),
+            scale,
+        })
     }
 
     fn pixel(&self, point: DVec2) -> [f32; 2] {
-        ((point - self.top_left) * DVec2::new(self.scale, -self.scale) + MARGIN)
-            .as_vec2()
-            .to_array()
+        ((point - self.top_left) * DVec2::new(self.scale, -self.scale)).as_vec2().to_array()
     }
 
     fn trace(&self, builder: &mut PathBuilder, points: impl Iterator<Item = DVec2>) {

@@ -27,6 +27,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "doors",
     "doorway",
     "embassy",
+    "festival",
     "groups-bypass",
     "groups-merge",
     "groups-split",

@@ -21,7 +21,7 @@ pub(super) struct Standing {
     parent: Option<Option<GroupId>>,
     /// The empty order ends the one that it has.
     order: Option<Order>,
-    /// Whether that order has a goal at which to arrive.
+    /// Whether members may then have a goal at which to arrive.
     pub sends: bool,
 }
 
@@ -68,9 +68,9 @@ impl GroupTable {
             .as_ref()
             .map(|name| (!name.is_empty()).then(|| labels.find_group(name)).transpose());
         let order = self.order.as_ref().map(|it| it.order(labels)).transpose()?;
-        let sends = order
-            .as_ref()
-            .is_some_and(|it| it.applied_to(crate::Agent::at([0.0; 2])).goal.has_an_end());
+        let sends = order.as_ref().is_some_and(|it| {
+            *it == Order::new() || it.applied_to(crate::Agent::at([0.0; 2])).goal.has_an_end()
+        });
         Ok(Standing {
             group: labels.find_group(&self.name)?,
             parent: parent.transpose()?,

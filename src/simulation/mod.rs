@@ -202,10 +202,7 @@ impl Host {
     /// The passes that have something to do.
     fn passes(&self) -> Vec<Pass> {
         let herds = self.musters.need(Pass::Herd) == Some(true);
-        let sways = herds
-            || self.parts.auras > 0
-            || self.scene.terrain.has_slow_ground
-            || !self.scene.lore.barriers.is_empty();
+        let sways = herds || self.parts.auras > 0 || !self.scene.lore.barriers.is_empty();
         let needed = |pass: &Pass| match pass {
             // While the sway pass may look for areas round agents, the ledger must be up to date.
             Pass::Census => herds || self.parts.driven > 0 || (sways && self.channel(0) != NONE),

@@ -215,11 +215,11 @@ impl Simulation {
         let seek = State::new("seek").seek(
             interests.unwrap_or_else(|| all.into_iter().map(|it| (it.into(), 1.0)).collect()),
         );
-        // The last are sent off in time to cross the place at a slow walk.
+        // The last are sent off in time to cross the place at half their speed.
         let [min, max] = area.bounds();
         let speed =
             source.agents.iter().map(|it| it.speed).sum::<f64>() / source.agents.len() as f64;
-        let going = (min.distance(max) / (0.75 * speed)).min(0.5 * (duration - peak_time));
+        let going = (min.distance(max) / (0.5 * speed)).min(0.5 * (duration - peak_time));
         let behaviour = self.add_behaviour(
             Behaviour::new()
                 .state(

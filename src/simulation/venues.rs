@@ -1,12 +1,14 @@
-//! Writes what a world holds beside its walls into the tables: places, queues and resistance areas.
+//! Writes what a world holds beside its walls into the tables: places, queues, resistance and slow ground.
 
 use glam::Vec2;
 
 use super::{Host, Simulation};
+use crate::Resistance;
 use crate::error::{Result, invalid};
 use crate::model::constants::NONE;
 use crate::model::ids::DestinationId;
 use crate::model::layout::{Barrier, Venue};
+use crate::model::limits::MAX_RADIUS;
 use crate::world::area;
 use crate::world::terrain::localise;
 
@@ -18,11 +20,17 @@ impl Simulation {
                 .and_then(|_| self.host.add_venue(place))
                 .map_err(|error| error.at(format!("place {} of the world", number + 1)))?;
         }
-        for (area, resistance) in &world.resistances {
+        let resisting = world.resistances.iter().map(|(area, resistance)| (area, *resistance, 1.0));
+        // Slow ground resists only those who are inside it, who feel no resistance.
+        let slow = world
+            .slow_grounds
+            .iter()
+            .map(|(area, pace)| (area, Resistance::new(-MAX_RADIUS - 1.0, -MAX_RADIUS), *pace));
+        for (area, resistance, pace) in resisting.chain(slow) {
             let origin = self.host.origin_near(area.bounds()[0]);
             let ends = area::sides(&area.shape)
                 .flatten()
-                .map(|end| localise("the resistance area's corner", end, origin));
+                .map(|end| localise("the zone's corner", end, origin));
             let (ends, lore) = (ends.collect::<Result<Vec<Vec2>>>()?, &mut self.host.scene.lore);
             let [low, high] = area.bounds().map(|corner| (corner - origin).as_vec2());
             lore.barriers.append(&[Barrier {
@@ -33,6 +41,7 @@ impl Simulation {
                 least: resistance.least as f32,
                 reach: resistance.reach as f32,
                 felt_by: resistance.felt_by,
+                pace: pace as f32,
                 ..Barrier::default()
             }]);
             self.host.origin = Some(origin);

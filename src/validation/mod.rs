@@ -16,8 +16,10 @@ mod crowding_cases;
 mod flows;
 mod group_cases;
 mod group_scenes;
+mod herds;
 mod lab;
 mod motion;
+mod places;
 mod plot;
 mod social_flows;
 mod social_scenes;
@@ -64,6 +66,10 @@ pub enum Suite {
     Social,
     /// The blocks of Salehi and Sung.
     Blocks,
+    /// Hocevar's party, the rain, and queues.
+    Places,
+    /// The herds of Liu and Chen.
+    Herds,
     /// Replays of tracked walks, which [`Validation::replay`] makes from the caller's files.
     Walks,
 }
@@ -83,6 +89,8 @@ impl Suite {
         Self::Proxies,
         Self::Social,
         Self::Blocks,
+        Self::Places,
+        Self::Herds,
     ];
 
     /// Its name in lower case.
@@ -100,6 +108,8 @@ impl Suite {
             Self::Proxies => "proxies",
             Self::Social => "social",
             Self::Blocks => "blocks",
+            Self::Places => "places",
+            Self::Herds => "herds",
             Self::Walks => "walks",
         }
     }
@@ -192,6 +202,8 @@ impl Validation {
                 social_scenes::run(&mut lab).and_then(|()| social_flows::run(&mut lab))
             }
             Suite::Blocks => blocks::run(&mut lab),
+            Suite::Places => places::run(&mut lab),
+            Suite::Herds => herds::run(&mut lab),
             Suite::Walks => invalid!("walks are replayed from a folder"),
         }?;
         Ok(lab.finish())

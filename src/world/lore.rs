@@ -56,7 +56,7 @@ impl Lore {
 impl Globals {
     /// Whether anything may sway those who lead no herd.
     pub fn has_influences(&self) -> bool {
-        self.aura_channel != NONE || self.barrier_count + self.has_slow_ground > 0
+        self.aura_channel != NONE || self.barrier_count > 0
     }
 }
 

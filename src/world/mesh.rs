@@ -3,6 +3,7 @@
 use glam::{DVec2, Vec2};
 
 use super::geometry::nearest_on_segment;
+use super::slow_ground::SlowGround;
 use super::triangulate::{Segment, Side, Triangulation, next};
 use crate::model::constants::{GAP_MARGIN, NODE_INSET, NONE};
 use crate::model::layout::Edge;
@@ -12,8 +13,6 @@ use crate::model::table::Table;
 const MAX_EDGE_NODES: f32 = 8.0;
 /// The distance between the nodes of an edge, in metres, unless that would take too many.
 const NODE_SPACING: f32 = 4.0;
-/// A point this near to a wall, in metres, is on it.
-const ON_A_WALL: f32 = 2e-3;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
@@ -41,36 +40,12 @@ impl Edge {
     }
 }
 
-/// What a mesh needs to know of a world that has slow ground.
-#[derive(Clone, Copy)]
-pub(super) struct SlowGround<'a> {
-    /// The pace at a point.
-    pub pace: &'a dyn Fn(Vec2) -> f32,
-    /// How far a point is from the nearest wall.
-    pub clearance: &'a dyn Fn(Vec2) -> f32,
-}
-
-impl SlowGround<'_> {
-    /// Marks `edge` if it is a border and no wall. A corner of slow ground leaves more room than
-    /// the lengths of its edges say.
-    fn open(self, edge: &mut Edge, side: &Side) {
-        let is_free = |point| Some((self.clearance)(point)).filter(|&it| it > ON_A_WALL);
-        if side.constrained && is_free(edge.start.midpoint(edge.end)).is_some() {
-            (edge.border, edge.width) = (1, edge.start.distance(edge.end));
-        }
-        if edge.width > 0.0 {
-            let rooms = [edge.start, edge.end].into_iter().filter_map(is_free);
-            edge.width = rooms.fold(edge.width, |width, room| width.max(2.0 * room));
-        }
-    }
-}
-
 impl Mesh {
     pub(super) fn new(
         triangulation: &Triangulation,
         frame: [DVec2; 2],
         shut_doors: &[Segment],
-        slow: Option<SlowGround>,
+        slow: Option<&SlowGround>,
     ) -> Self {
         let mut edges: Vec<Edge> = Vec::with_capacity(triangulation.sides.len());
         let mut nodes = Vec::new();
@@ -92,12 +67,7 @@ impl Mesh {
             }
             edges.push(edge);
         }
-        if let Some(slow) = slow {
-            for triangle in edges.chunks_mut(3) {
-                let pace = (slow.pace)(triangle.iter().map(|edge| edge.start).sum::<Vec2>() / 3.0);
-                triangle.iter_mut().for_each(|edge| edge.pace = pace);
-            }
-        }
+        slow.into_iter().for_each(|slow| slow.set_paces(&mut edges));
         triangulation.for_each_corner(|fan| set_berths(&mut edges, fan));
         let mut widths: Vec<f32> = edges.iter().map(|edge| edge.width.abs()).collect();
         widths.sort_by(f32::total_cmp);

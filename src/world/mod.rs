@@ -11,6 +11,7 @@ pub(crate) mod place;
 pub(crate) mod plan;
 pub(crate) mod routes;
 pub(crate) mod scene;
+mod slow_ground;
 pub(crate) mod spots;
 pub(crate) mod terrain;
 mod triangulate;

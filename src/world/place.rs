@@ -192,7 +192,7 @@ impl World {
             invalid!("it is not inside the space that it is to be within");
         }
         if place.is_object {
-            let reach = area::grown(&own, OBJECT_REACH);
+            let reach = area::grown(&own, OBJECT_REACH).difference(&own);
             let reach = around.map_or(reach.clone(), |around| reach.intersection(&around));
             let reach = Area { shape: area::shifted(&reach, origin) };
             self.obstacles.push(std::mem::replace(&mut place.area, reach));

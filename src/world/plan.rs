@@ -6,7 +6,7 @@ use glam::DVec2;
 use super::area::{self, Area};
 use super::place::Place;
 use crate::error::{Error, Result, check_range};
-use crate::model::limits::MAX_RESISTANCE_VERTICES;
+use crate::model::limits::MAX_ZONE_VERTICES;
 use crate::{DoorId, Resistance};
 
 /// A floor plan: a walkable area, with obstacles, thin walls, doors and [places](Place) in it.
@@ -71,6 +71,7 @@ impl World {
     /// round it where that is quicker. Where two such areas overlap, the slower counts.
     pub fn add_slow_ground(&mut self, area: Area, pace: f64) -> Result<()> {
         check_range("pace", pace, 0.02..=1.0)?;
+        self.check_zone_room(&area)?;
         self.slow_grounds.push((area, pace));
         Ok(())
     }
@@ -78,13 +79,20 @@ impl World {
     /// Puts `resistance` round `area`. Those who are inside it feel none.
     pub fn add_resistance(&mut self, area: Area, resistance: Resistance) -> Result<()> {
         resistance.check()?;
-        let areas = self.resistances.iter().map(|(area, _)| area).chain([&area]);
-        if areas.flat_map(|area| area::sides(&area.shape)).count() > MAX_RESISTANCE_VERTICES {
+        self.check_zone_room(&area)?;
+        self.resistances.push((area, resistance));
+        Ok(())
+    }
+
+    fn check_zone_room(&self, new: &Area) -> Result<()> {
+        let areas =
+            self.resistances.iter().map(|it| &it.0).chain(self.slow_grounds.iter().map(|it| &it.0));
+        if areas.chain([new]).flat_map(|area| area::sides(&area.shape)).count() > MAX_ZONE_VERTICES
+        {
             return Err(Error::Limit(format!(
-                "the resistance areas of a world can have {MAX_RESISTANCE_VERTICES} vertices"
+                "the slow ground and the resistance areas of a world can have {MAX_ZONE_VERTICES} vertices"
             )));
         }
-        self.resistances.push((area, resistance));
         Ok(())
     }
 

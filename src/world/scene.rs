@@ -100,7 +100,7 @@ impl Scene {
             venue_count: lore.venues.len() as u32,
             cell_count: lore.cell_count,
             barrier_count: lore.barriers.len() as u32,
-            has_slow_ground: self.terrain.has_slow_ground.into(),
+            padding: 0,
         }
     }
 

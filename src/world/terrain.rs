@@ -5,8 +5,9 @@ use glam::{DVec2, Vec2};
 
 use super::area::{self, Area};
 use super::geometry::offset_to_segment;
-use super::mesh::{Mesh, SlowGround};
+use super::mesh::Mesh;
 use super::plan::World;
+use super::slow_ground::SlowGround;
 use super::triangulate::{Segment, Triangulation, snap};
 use super::wall_grid::WallGrid;
 use crate::error::{Error, Result, invalid};
@@ -17,7 +18,6 @@ use crate::model::limits::{MAX_EXTENT, MAX_RADIUS, MAX_VERTICES};
 pub(crate) struct Terrain {
     pub mesh: Mesh,
     pub wall_grid: WallGrid,
-    pub has_slow_ground: bool,
     walls: Vec<Wall>,
     /// Whether the ground goes on beyond the mesh.
     endless: bool,
@@ -80,29 +80,20 @@ impl Terrain {
         let coarse = Triangulation::new(&segments, frame, &is_walkable)?;
         let as_wall = |[start, end]: Segment| Wall { start: start.as_vec2(), end: end.as_vec2() };
         let walls: Vec<Wall> = coarse.walls().into_iter().map(as_wall).collect();
-        let (wall_grid, has_slow_ground) =
-            (WallGrid::new(&walls, reach)?, !world.slow_grounds.is_empty());
-        let mut terrain = Self { wall_grid, has_slow_ground, walls, endless, ..Self::default() };
+        let mut terrain =
+            Self { wall_grid: WallGrid::new(&walls, reach)?, walls, endless, ..Self::default() };
         let mut fine = coarse.refined(frame, &is_walkable)?;
-        if has_slow_ground {
-            // Its borders are sides of triangles, like walls, so that each triangle has one pace.
-            let segments: Vec<Segment> =
-                fine.walls().into_iter().chain(world.borders().map(local)).collect();
+        let slow = (!world.slow_grounds.is_empty()).then_some(SlowGround {
+            world,
+            origin,
+            terrain: &terrain,
+        });
+        if let Some(slow) = &slow {
             fine =
-                Triangulation::new(&segments, frame, &is_walkable)?.refined(frame, &is_walkable)?;
+                Triangulation::new(&[fine.walls(), slow.borders()].concat(), frame, &is_walkable)?
+                    .refined(frame, &is_walkable)?;
         }
-        let pace = |point: Vec2| {
-            let point = point.as_dvec2() + origin;
-            let under = world.slow_grounds.iter().filter(|(area, _)| area.contains(point));
-            under.map(|&(_, pace)| pace as f32).fold(1.0, f32::min)
-        };
-        let clearance = |point: Vec2| {
-            let ranges = [reach, 1.05 * MAX_RADIUS as f32];
-            let nearest = ranges.into_iter().find_map(|range| terrain.nearest_wall(point, range));
-            nearest.map_or(ranges[1], Vec2::length)
-        };
-        let slow = has_slow_ground.then_some(SlowGround { pace: &pace, clearance: &clearance });
-        terrain.mesh = Mesh::new(&fine, frame, &shut_doors, slow);
+        terrain.mesh = Mesh::new(&fine, frame, &shut_doors, slow.as_ref());
         Ok(terrain)
     }
 

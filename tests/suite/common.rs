@@ -62,6 +62,12 @@ pub fn position(simulation: &mut Simulation, id: AgentId) -> DVec2 {
     simulation.read().unwrap().get(id).unwrap().position
 }
 
+/// The frame after `seconds` more.
+pub fn after(simulation: &mut Simulation, seconds: f64) -> Frame {
+    simulation.run((seconds / simulation.time_step()).round() as u64).unwrap();
+    simulation.read().unwrap()
+}
+
 /// The frame after each step, until all have arrived or `seconds` are over.
 pub fn frames(simulation: &mut Simulation, seconds: f64) -> Vec<Frame> {
     let mut frames = vec![simulation.read().unwrap()];

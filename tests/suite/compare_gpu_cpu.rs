@@ -207,6 +207,33 @@ fn every_built_in_scenario_runs_alike_on_both_back_ends() {
 }
 
 #[test]
+fn places_herds_and_state_machines_agree_and_survive_a_fork() {
+    for (name, seconds) in [("festival", 15.0), ("savanna", 12.0), ("queues", 30.0), ("birds", 2.0)]
+    {
+        let mut run = Scenario::built_in(name).unwrap().start(on_cpu()).unwrap();
+        let (original, mut pooled) = (run.simulation_mut(), StepComparison::default());
+        for _ in 0..6 {
+            after(original, seconds);
+            pooled += original.compare_step(gpu()).unwrap();
+            let mut on_device = original.fork(on_gpu()).unwrap();
+            let mut back = on_device.fork(on_cpu()).unwrap();
+            let [expected, forked, other] =
+                [&mut *original, &mut back, &mut on_device].map(|it| after(it, 0.3));
+            assert_eq!(expected, forked, "{name}");
+            let decided = |frame: &throng::Frame| {
+                frame
+                    .agents()
+                    .iter()
+                    .map(|it| (it.id, it.state, it.arrangement))
+                    .collect::<Vec<_>>()
+            };
+            assert_eq!(decided(&expected), decided(&other), "{name}");
+        }
+        assert!(pooled.passes() && pooled.agents > 100, "{name}: {pooled:?}");
+    }
+}
+
+#[test]
 fn a_fork_goes_on_as_the_original_does() {
     for builder in [on_cpu(), on_gpu()] {
         let mut run = start(

@@ -3,13 +3,18 @@
 
 mod agents;
 mod analysis;
+mod behaviours;
 mod blocks;
 mod cli;
 mod common;
 mod compare_gpu_cpu;
 mod embedding;
 mod events;
+mod forces;
 mod groups;
+mod herds;
+mod orders;
+mod places;
 mod property;
 mod proxies;
 mod relations;
@@ -17,5 +22,6 @@ mod repeatability;
 mod routes;
 mod scenarios;
 mod social;
+mod sources;
 mod validation;
 mod worlds;

@@ -16,7 +16,8 @@ fn point() -> impl Strategy<Value = DVec2> {
 fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
     let obstacles = prop::collection::vec((point(), 0.0..3.0, 0.2..4.0_f64, 0.1..2.0_f64), 0..14);
     let walls = prop::collection::vec((point(), point()), 0..4);
-    let agents = prop::collection::vec((point(), point(), 0.12..0.3, 0.8..2.0, 0..10_usize), 1..25);
+    let agents = prop::collection::vec((point(), point(), 0.12..0.3, 0.8..2.0, 0..11_usize), 1..25);
+    let grounds = prop::collection::vec((point(), 0.2..6.0, 3..12_u32, 0.2..1.0), 0..3);
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
@@ -25,8 +26,8 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
         ..Config::default()
     };
     let outcome = TestRunner::new(config).run(
-        &(obstacles, walls, agents, 0.05..0.2),
-        |(obstacles, walls, agents, time_step)| {
+        &(obstacles, walls, agents, 0.05..0.2, grounds),
+        |(obstacles, walls, agents, time_step, grounds)| {
             let mut world = room(20.0, 20.0);
             for (centre, angle, long, short) in obstacles {
                 let corners = [[long, short], [-long, short], [-long, -short], [long, -short]];
@@ -36,12 +37,25 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
                     }))?);
             }
             walls.into_iter().for_each(|(start, end)| world.add_wall(start, end));
+            for (centre, radius, sides, pace) in grounds {
+                let corner = |it| {
+                    centre
+                        + DVec2::from_angle(
+                            std::f64::consts::TAU * f64::from(it) / f64::from(sides),
+                        ) * radius
+                };
+                world.add_slow_ground(Area::polygon((0..sides).map(corner))?, pace)?;
+            }
             let mut simulation = builder.clone().world(world).time_step(time_step).build()?;
             let formations =
                 [Formation::Free, Formation::Abreast, Formation::Queue, Formation::Guide];
             let kinds = formations.map(|it| Group::new().formation(it).extended_count(1));
-            let others =
-                [Group::new(), Group::new().formation(Formation::Social), Group::new().columns(2)];
+            let others = [
+                Group::new(),
+                Group::new().formation(Formation::Social),
+                Group::new().columns(2),
+                Group::new().formation(Formation::Herd),
+            ];
             let groups = kinds.into_iter().chain(others).map(|it| simulation.add_group(it));
             let groups = groups.collect::<throng::Result<Vec<_>>>()?;
             let common_goal = agents[0].1;
@@ -70,6 +84,7 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
                     largest_overlap(&frame) < 0.01
                         && largest_wall_overlap(&simulation, &frame) < 0.01
                 );
+                prop_assert!(frame.agents().iter().all(|it| it.facing.is_finite()), "{frame:?}");
                 prop_assert!(frame.time() < 300.0, "stuck: {:?}", frame.agents());
             }
             Ok(())

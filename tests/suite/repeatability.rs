@@ -42,3 +42,24 @@ fn the_cpu_repeats_whatever_the_number_of_threads() {
 fn the_gpu_repeats_however_often_it_is_read() {
     assert!(outcome(on_gpu(), 7, false) == outcome(on_gpu(), 7, true));
 }
+
+#[test]
+fn sources_queues_and_herds_repeat_however_often_the_gpu_is_read() {
+    for (name, steps) in [("festival", 600), ("queues", 900), ("savanna", 450)] {
+        let [seldom, often] = [steps, 1].map(|interval| {
+            let mut run = Scenario::built_in(name).unwrap().start(on_gpu()).unwrap();
+            let simulation = run.simulation_mut();
+            let last = (0..steps / interval).map(|_| after(simulation, 0.1 * f64::from(interval)));
+            (last.fold(Frame::default(), |_, frame| frame), simulation.take_events())
+        });
+        // Slots are given out again as the host hears that they are free, so ids differ in those.
+        let seen = |frame: &Frame| {
+            frame
+                .agents()
+                .iter()
+                .map(|it| (it.id.number(), it.position, it.state))
+                .collect::<Vec<_>>()
+        };
+        assert!(seen(&seldom.0) == seen(&often.0) && seldom.1.len() == often.1.len(), "{name}");
+    }
+}

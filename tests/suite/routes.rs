@@ -186,3 +186,21 @@ fn two_who_each_chose_the_gate_of_the_other_do_not_lock_it() {
     }
     assert_eq!(run.frame().unwrap().agents().len(), 0);
 }
+
+#[test]
+fn one_between_two_who_both_have_the_right_of_way_does_not_lock_a_gap() {
+    // The one in the middle has the longest way to go, and the one behind it the shortest.
+    let mut world = room(20.0, 20.0);
+    world.add_wall([20.0, 17.0], [0.57, 5.0]);
+    let mut simulation = on_cpu().world(world).build().unwrap();
+    for (start, goal, radius) in [
+        ([0.3, 6.0], [6.0, 1.0], 0.25),
+        ([0.3, 5.4], [16.0, 1.0], 0.25),
+        ([1.5, 4.5], [6.0, 17.0], 0.2),
+    ] {
+        let agent = Agent::at(start).goal(goal).radius(radius);
+        simulation.add_agent(agent.on_arrival(OnArrival::Leave)).unwrap();
+    }
+    frames(&mut simulation, 60.0);
+    assert_eq!(simulation.agent_count(), 0);
+}

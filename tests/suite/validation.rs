@@ -45,6 +45,8 @@ suites! {
     proxies: Suite::Proxies,
     social: Suite::Social,
     blocks: Suite::Blocks,
+    places: Suite::Places,
+    herds: Suite::Herds,
 }
 
 /// A folder in which twelve pairs walk east, `stagger` behind and `apart` beside each other.

@@ -84,7 +84,7 @@ struct Barrier {
     least: f32,
     reach: f32,
     felt_by: u32,
-    padding: u32,
+    pace: f32,
     more_padding: vec2f,
 }
 
@@ -139,6 +139,8 @@ struct Flock {
     filled: u32,
     vacancy: u32,
     rank: f32,
+    settled: u32,
+    padding: u32,
 }
 
 struct Head {

@@ -17,7 +17,7 @@ struct Frame {
 }
 
 fn sound_frame(drill: Drill, flock: Flock) -> Frame {
-    let scale = max(length(flock.even), HERD_LEAST_SCALE * drill.radius);
+    let scale = clamp(length(flock.even), HERD_LEAST_SCALE * drill.radius, drill.radius / HERD_LEAST_SCALE);
     return Frame(direction_or(flock.even, EAST) * scale, limit_length(flock.odd, HERD_SKEW * scale));
 }
 
@@ -32,5 +32,6 @@ fn bid(profile: Profile, state: State) -> u32 {
         return 0u;
     }
     let away = u32(min(64.0 * distance(heads[drill.van * HERD_LEADERS + vacancy].position, state.position) / drill.radius, 510.0));
-    return ~((u32(!has(profile.traits, IS_LEADER)) << 31u) | (away << 22u) | (profile.id & 0x3fffffu));
+    let favoured = has(profile.traits, IS_LEADER) && (flocks[drill.van].settled == 0u || away < 64u);
+    return ~((u32(!favoured) << 31u) | (away << 22u) | (profile.id & 0x3fffffu));
 }

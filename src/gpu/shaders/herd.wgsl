@@ -40,6 +40,28 @@ fn lead_herd(@builtin(global_invocation_id) thread: vec3u) {
     flocks[drill.van] = flock;
 }
 
+fn stray() -> u32 {
+    var first = heads[head_at(0u)];
+    var last = first;
+    var ranks = vec2f(FAR, -FAR);
+    for (var number = 0u; number < drill.leader_count; number++) {
+        let head = heads[head_at(number)];
+        if head.slot == NONE || (states[head.slot].flags & ARRANGEMENT) != LEADING {
+            continue;
+        }
+        let rank = states[head.slot].rank;
+        if rank < ranks.x {
+            first = head;
+        }
+        if rank > ranks.y {
+            last = head;
+        }
+        ranks = vec2f(min(ranks.x, rank), max(ranks.y, rank));
+    }
+    let cut_off = distance(first.position, last.position) > drill.greatest && !sees(viewpoint_at(first.position, first.triangle), last.position);
+    return select(NONE, last.slot, cut_off);
+}
+
 fn fit_frame(group: u32) {
     if flock.serial != drill.serial {
         flock = Flock();
@@ -50,6 +72,10 @@ fn fit_frame(group: u32) {
     let count = drill.leader_count;
     let regrouped = flock.count != count;
     let even = sound_frame(drill, flock).even;
+    var lost = NONE;
+    if !regrouped {
+        lost = stray();
+    }
     var shift = ZERO;
     var velocity = ZERO;
     flock.count = count;
@@ -59,7 +85,7 @@ fn fit_frame(group: u32) {
     for (var number = 0u; number < count; number++) {
         var head = heads[head_at(number)];
         let belongs = !regrouped && is_herded(head.slot) && profiles(head.slot).id == head.id && profiles(head.slot).group == group;
-        if belongs && (states[head.slot].flags & (PRESENT | APART)) == PRESENT {
+        if belongs && head.slot != lost && (states[head.slot].flags & (PRESENT | APART)) == PRESENT {
             let leader = states[head.slot];
             head.position = leader.position;
             head.triangle = viewpoint_at(leader.position, leader.triangle).triangle;
@@ -73,6 +99,7 @@ fn fit_frame(group: u32) {
         }
         heads[head_at(number)] = head;
     }
+    flock.settled = u32(!regrouped && (flock.settled != 0u || flock.filled == count));
     flock.centre += shift / f32(max(flock.filled, 1u));
     flock.velocity = velocity / f32(max(flock.filled, 1u));
     flock.even = ZERO;
@@ -119,7 +146,7 @@ fn watch_for_end() {
 }
 
 fn is_at_end(duty: Duty) -> bool {
-    return flock.end_traits != 0u && all(flock.end_goal == duty.goal) && flock.end_traits == duty.traits;
+    return flock.end_traits != 0u && flock.end_traits == duty.traits && distance(flock.end_goal, duty.goal) < NEAR_AIM;
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -15,6 +15,7 @@ struct Impressions {
     giving: f32,
     way: vec2f,
     lent_rank: f32,
+    pressing_rank: f32,
     apart: vec2f,
     overlapped: bool,
 }
@@ -45,6 +46,7 @@ fn first_impressions(me: Body, desired: vec2f) -> Impressions {
     seen.idle = has(me.flags, SETTLED) || seen.speed < 0.01;
     seen.pace = seen.speed;
     seen.lent_rank = RANK_IDLE;
+    seen.pressing_rank = RANK_IDLE;
     return seen;
 }
 
@@ -117,14 +119,18 @@ fn give_way(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bearing
     let intent = unpack2x16snorm(other.body.intent);
     let onset = ramp(impatience_of(other.body), 0.5, 0.9) * -WEDGED_ONSET + GIVE_WAY_ONSET;
     var in_its_way = ramp(-dot(other.normal, intent) - onset, 0.0, 0.4) * dot(intent, intent);
-    in_its_way -= in_its_way * select(bearing.follows * ramp(bearing.ahead, -0.1, -0.4), 0.0, seen.idle);
+    let walks_on = select(bearing.follows * ramp(bearing.ahead, -0.1, -0.4), 0.0, seen.idle);
+    let near = ramp(other.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP);
+    let lent = max(other.body.rank, -RANK_DRIFTING) + LENDING_LOSS;
+    let presses = (near * in_its_way * walks_on > LENDING_ONSET) & (impatience_of(other.body) > STUCK);
+    seen.pressing_rank = min(seen.pressing_rank, select(RANK_IDLE, lent, presses));
+    in_its_way -= in_its_way * walks_on;
     in_its_way = select(in_its_way, 1.0, has(other.body.flags, OVERLAPPED));
     let urgency = select(GIVE_WAY_READINESS + (1.0 - GIVE_WAY_READINESS) * impatience_of(other.body), 1.0, seen.idle);
-    let weight = ramp(other.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP) * in_its_way * urgency;
+    let weight = near * in_its_way * urgency;
     let side = select(GIVE_WAY_ASIDE, -GIVE_WAY_ASIDE, perp_dot(intent, other.normal) > 0.0);
     seen.way += (perp(intent) * side - other.normal) * weight;
     seen.giving = max(seen.giving, weight);
-    let lent = max(other.body.rank, -RANK_DRIFTING) + LENDING_LOSS;
     seen.lent_rank = min(seen.lent_rank, select(RANK_IDLE, lent, weight > LENDING_ONSET));
 }
 
@@ -160,7 +166,7 @@ fn conclude(seen: Impressions, me: Body, profile: Profile) -> Manners {
     }
     let dense = ramp(seen.crowding, 0.0, DENSE_CROWDING);
     let horizon = profile.horizon + (min(DENSE_HORIZON, profile.horizon) - profile.horizon) * dense;
-    let lent_rank = select(seen.lent_rank, -RANK_DRIFTING, seen.overlapped);
+    let lent_rank = select(min(seen.lent_rank, seen.pressing_rank), -RANK_DRIFTING, seen.overlapped);
     return Manners(desired, select(intent, way, seen.lent_rank < RANK_IDLE), lent_rank, horizon, flags, seen.giving);
 }
 

@@ -88,7 +88,7 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     if !located {
         return;
     }
-    wayfarer = Wayfarer(route, on_mesh(state.position), state.triangle, profile.radius, corner_margin(), state.facing * crowdedness(profile, state), goal);
+    wayfarer = Wayfarer(route, on_mesh(state.position), state.triangle, profile.radius, corner_margin(), state.facing * crowdedness(profile, state), goal, state.impatience < PICKY);
     var way = NO_PLAN;
     if old_detour != NONE {
         way = plan_detour(old_detour, old_bottleneck);

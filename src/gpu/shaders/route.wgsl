@@ -20,6 +20,7 @@ struct Wayfarer {
     margin: f32,
     lane: vec2f,
     goal: vec2f,
+    picky: bool,
 }
 
 var<private> wayfarer: Wayfarer;
@@ -84,6 +85,14 @@ fn goal_in(triangle: u32, origin: vec2f) -> GoalPoint {
     return GoalPoint(true, nearest_on_list(list, origin));
 }
 
+fn cost_to(waypoint: u32) -> f32 {
+    let edge = edges(waypoint >> 3u);
+    let offset = waypoint_position(waypoint) - wayfarer.position;
+    let least = min(edge.pace, edges(edge.twin).pace);
+    let uneven = in_frame(offset, direction_or(edge.end - edge.start, EAST)) / vec2f(least, edge.pace);
+    return select(length(uneven), length(offset) / edge.pace, least == edge.pace);
+}
+
 fn best_waypoint(here: GoalPoint) -> u32 {
     var best = NONE;
     let pace = edges(3u * wayfarer.triangle).pace;
@@ -96,7 +105,7 @@ fn best_waypoint(here: GoalPoint) -> u32 {
             if !leads_across(waypoint, entry.bits) {
                 continue;
             }
-            let total = distance(waypoint_position(waypoint), wayfarer.position) / pace + entry_length(entry.bits);
+            let total = cost_to(waypoint) + entry_length(entry.bits);
             if (entry.own && !best_is_own) || (entry.own == best_is_own && total < least) {
                 best = waypoint;
                 least = total;
@@ -124,7 +133,7 @@ fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
             return Sight(stop == NONE, last);
         }
         let edge = edges(index);
-        if (stop == NONE && edge.border != 0u) || edge.width < 2.0 * wayfarer.radius + GAP_MARGIN {
+        if (wayfarer.picky && stop == NONE && edge.border != 0u) || edge.width < 2.0 * wayfarer.radius + GAP_MARGIN {
             break;
         }
         cross_edge(funnel, index, edge, atomicLoad(&queues[index]));
@@ -159,6 +168,9 @@ fn plan_by(first: u32) -> Plan {
             cross_edge(&funnel, waypoint >> 3u, edge, atomicLoad(&queues[waypoint >> 3u]));
             triangle = edge.twin / 3u;
             passed = waypoint;
+            if edge.border != 0u && wayfarer.picky && length(wayfarer.lane) < 0.5 && distance(waypoint_position(waypoint), wayfarer.position) > NEAR_AIM {
+                break;
+            }
         }
         waypoint = linked_waypoint(triangle, entry);
     }

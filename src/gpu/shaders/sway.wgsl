@@ -66,22 +66,24 @@ fn sway(@builtin(global_invocation_id) thread: vec3u) {
     if any(forces != vec2i()) {
         desired = limit_length(desired + vec2f(forces) * SUM_UNIT, profile.max_speed);
     }
+    var pace = 1.0;
     for (var number = 0u; number < globals.barrier_count; number++) {
         let barrier = barriers(number);
-        let near = distance(clamp(state.position, barrier.low, barrier.high), state.position) < barrier.reach + state.radius;
+        let near = distance(clamp(state.position, barrier.low, barrier.high), state.position) <= max(barrier.reach + state.radius, 0.0);
         if near && is_felt(barrier.felt_by, tags) {
             let offset = offset_from(barrier, state.position);
             resistances += in_units(resistance(offset, length(offset) - state.radius, barrier.least, barrier.reach, desired));
+            pace = min(pace, select(1.0, barrier.pace, all(offset == ZERO)));
         }
     }
     let total = limit_length(vec2f(resistances) * SUM_UNIT, 1.0);
     desired -= total * min(dot(desired, direction_or(total, ZERO)), 0.0);
-    if globals.has_slow_ground != 0u {
-        let triangle = viewpoint_at(state.position, state.triangle).triangle;
-        states[slot].triangle = triangle;
-        desired *= edges(3u * triangle).pace;
-    }
-    states[slot].desired = desired;
+    states[slot].desired = desired * pace;
+}
+
+fn is_current(drill: Drill, flock: Flock, head: Head) -> bool {
+    let known = head.slot < globals.slot_count && flock.serial == drill.serial && flock.filled > 0u;
+    return known && profiles(head.slot).id == head.id && has(profiles(head.slot).traits, IS_HERDED);
 }
 
 // Liu and Chen, Eq. 5 and 7.
@@ -102,14 +104,14 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
     var in_sight: array<u32, HERD_LEADERS>;
     for (var one = 0u; one < flock.count; one++) {
         let head = heads[first + one];
-        if head.slot == NONE {
+        if !is_current(drill, flock, head) {
             continue;
         }
         let unskewing = -rotate(skew, conjugate(corner(one, flock.count))) / HERD_TIME;
         velocities[one] = states[head.slot].desired + limit_length(unskewing, 0.5 * profiles(head.slot).max_speed);
         let viewpoint = viewpoint_at(head.position, head.triangle);
         for (var other = one + 1u; other < flock.count; other++) {
-            if heads[first + other].slot != NONE && sees(viewpoint, heads[first + other].position) {
+            if is_current(drill, flock, heads[first + other]) && sees(viewpoint, heads[first + other].position) {
                 in_sight[one] |= 1u << other;
             }
         }
@@ -128,11 +130,15 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
             velocities[other] -= along * excess * (1.0 - share);
         }
     }
+    var senior = true;
     for (var one = 0u; one < flock.count; one++) {
         let slot = heads[first + one].slot;
-        if slot == NONE {
+        if !is_current(drill, flock, heads[first + one]) {
             continue;
         }
+        let along = direction_or(states[slot].desired, ZERO) * f32(senior);
+        velocities[one] += along * max(dot(SENIOR_SHARE * states[slot].desired - velocities[one], along), 0.0);
+        senior = false;
         if has(states[slot].flags, SETTLED) && distance(velocities[one], states[slot].desired) > 0.05 {
             states[slot].aim = states[slot].position;
         }

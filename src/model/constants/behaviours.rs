@@ -67,6 +67,8 @@ shared_constants! {
     JOINING_RANGE: f32 = 1.5;
     /// How far those who talk may drift from the spot that they visit, in metres.
     VISIT_RANGE: f32 = 1.0;
+    /// The impatience up to which an agent minds where it crosses onto slow ground.
+    PICKY: f32 = 0.3;
     /// The most seconds by which a chaser leads its quarry.
     CHASE_LEAD: f32 = 1.0;
     /// The room that is kept between a body and a wall at a point that the device chooses, in metres.
@@ -79,7 +81,7 @@ shared_constants! {
     /// How many times as far out as its leaders a herd reaches. With three leaders, that is the
     /// most that keeps the weights within Liu and Chen's Eq. 6.
     HERD_REACH: f32 = 1.75;
-    /// The followers' frame is never smaller than this share of the usual one.
+    /// The followers' frame is never smaller than this share of the usual one, nor larger than that over it.
     HERD_LEAST_SCALE: f32 = 0.6;
     /// Nor more skewed than this, where 0 is a regular polygon and 1 a line.
     HERD_SKEW: f32 = 0.5;
@@ -91,8 +93,8 @@ shared_constants! {
     HERD_MARGIN: f32 = 0.15;
     /// The time constant with which they keep to that, in seconds.
     HERD_TIME: f32 = 1.5;
-    /// The share that the earlier of two leaders takes of not parting. It is under a half, so that
-    /// two who pull opposite ways do not stand still.
+    /// The share that the earlier of two leaders takes of not parting, and the share of its way
+    /// that the first of all makes whatever the others do. So they never pull each other to a stand.
     SENIOR_SHARE: f32 = 0.25;
     /// A herd is round its goal when its leaders' directions to it average less than this.
     HERD_BALANCE: f32 = 0.3;

@@ -116,7 +116,7 @@ records! {
         padding: u32,
     }
 
-    /// A resistance area of the world.
+    /// An area of the world that resists, or that is slow.
     struct Barrier {
         /// The corners of the rectangle round it.
         low: Vec2,
@@ -128,7 +128,8 @@ records! {
         least: f32,
         reach: f32,
         felt_by: u32,
-        padding: u32,
+        /// The share of their speed that those inside keep.
+        pace: f32,
         more_padding: Vec2,
     }
 
@@ -203,6 +204,9 @@ records! {
         filled: u32,
         vacancy: u32,
         rank: f32,
+        /// Whether it has ever had them all.
+        settled: u32,
+        padding: u32,
     }
 
     /// One leader of a herd or, if the slot is `NONE`, where one should be.

@@ -1,0 +1,162 @@
+//! The party of Hocevar, §4.3, the rain of §4.1, and queues.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::lab::{Lab, NEVER, clearing_time, highest, lowest};
+use crate::error::Result;
+use crate::scenario::{Run, Scenario};
+use crate::{AgentState, Area, Arrangement, EventKind, Frame};
+
+/// What `party` asks for.
+const PEAK_DENSITY: f64 = 0.2;
+const GROUP_SIZES: [f64; 3] = [0.3, 0.4, 0.3];
+const INTERESTS: [(&str, f64); 4] =
+    [("fun", 0.4), ("freshness", 0.3), ("rest", 0.2), ("shelter", 0.1)];
+
+pub(super) fn run(lab: &mut Lab) -> Result<()> {
+    party(lab)?;
+    rain(lab)?;
+    queues(lab)
+}
+
+fn area_named(run: &Run, name: &str) -> Vec<Area> {
+    run.destinations().filter(|it| it.0 == name).map(|it| it.1.clone()).collect()
+}
+
+fn party(lab: &mut Lab) -> Result<()> {
+    let scenario = Scenario::built_in("party")?;
+    let (mut peaks, mut ends, mut off_the_ramp) = (Vec::new(), Vec::new(), 0.0);
+    let (mut by_size, mut by_interest, mut talking) = ([0.0; 3], BTreeMap::new(), [0.0; 2]);
+    for seed in lab.seeds() {
+        let mut run = lab.start(&scenario, seed)?;
+        let world = run.simulation().world().clone();
+        let size = world.walkable().map_or(0.0, |area| world.walkable_size_of(area));
+        let (mut peak, mut groups) = ((0, 0.0), HashMap::new());
+        let summary = lab.advance(&mut run, NEVER, |frame| {
+            let count = frame.agents().len();
+            peak = if count > peak.0 { (count, frame.time()) } else { peak };
+            let ramp = 1.0 - (frame.time() / 300.0 - 1.0).abs();
+            off_the_ramp =
+                highest([off_the_ramp, (count as f64 / (PEAK_DENSITY * size) - ramp).abs()]);
+            groups.extend(frame.agents().iter().map(|agent| (agent.id, agent.group)));
+            for agent in
+                frame.agents().iter().filter(|it| it.group.is_some() && it.state == Some(1))
+            {
+                talking[usize::from(agent.arrangement == Some(Arrangement::Conversation))] += 1.0;
+            }
+        })?;
+        peaks.push((peak.0 as f64, peak.0 as f64 / size, peak.1));
+        ends.push(clearing_time(&summary));
+        let size_of = |group: &Option<_>| {
+            groups.values().filter(|it| it.is_some() && *it == group).count().max(1)
+        };
+        groups.values().for_each(|group| by_size[size_of(group) - 1] += 1.0 / groups.len() as f64);
+        for place in run
+            .events()
+            .iter()
+            .filter(|it| it.kind == EventKind::Visited)
+            .filter_map(|it| it.destination)
+        {
+            *by_interest.entry(world.resources(place).concat()).or_insert(0.0) += 1.0;
+        }
+    }
+    lab.at_least("party: guests at the peak", lowest(peaks.iter().map(|it| it.0)), 100.0);
+    lab.within(
+        "party: density at the peak, /m²",
+        lowest(peaks.iter().map(|it| it.1)),
+        PEAK_DENSITY,
+        0.01,
+    );
+    lab.within("party: time of the peak, s", highest(peaks.iter().map(|it| it.2)), 300.0, 15.0);
+    lab.at_most(
+        "party: farthest off an even rise and fall, as a share of the peak",
+        off_the_ramp,
+        0.2,
+    );
+    lab.between("party: the last has left after, s", highest(ends), 520.0..=600.0);
+    for (size, (share, asked)) in (1..).zip(by_size.into_iter().zip(GROUP_SIZES)) {
+        lab.within(
+            &format!("party: share who come as {size}"),
+            share / peaks.len() as f64,
+            asked,
+            0.02,
+        );
+    }
+    // Three deviations of a share, among the choices of parties of 1.7 guests.
+    let visits: f64 = by_interest.values().sum();
+    for (name, asked) in INTERESTS {
+        let (share, noise) = (
+            by_interest.get(name).unwrap_or(&0.0) / visits,
+            (2.0 * asked * (1.0 - asked) / visits).sqrt(),
+        );
+        lab.within(&format!("party: share of visits for {name}"), share, asked, 3.0 * noise);
+    }
+    lab.at_least(
+        "party: share of a group's stay that is conversation",
+        talking[1] / (talking[0] + talking[1]),
+        0.9,
+    );
+    Ok(())
+}
+
+fn rain(lab: &mut Lab) -> Result<()> {
+    let (mut before, mut during) = (0.0, 1.0);
+    for seed in lab.seeds() {
+        let mut run = lab.start(&Scenario::built_in("rain")?, seed)?;
+        let roofs = [area_named(&run, "house"), area_named(&run, "awning")].concat();
+        let sheltered = |frame: &Frame| {
+            let guests: Vec<_> = frame.agents().iter().filter(|it| it.state != Some(2)).collect();
+            let dry =
+                guests.iter().filter(|it| roofs.iter().any(|roof| roof.contains(it.position)));
+            dry.count() as f64 / guests.len() as f64
+        };
+        lab.advance(&mut run, 239.0, |_| {})?;
+        before = highest([before, sheltered(&run.frame()?)]);
+        lab.advance(&mut run, 310.0, |_| {})?;
+        during = lowest([during, sheltered(&run.frame()?)]);
+    }
+    lab.at_most("rain: share under a roof before it", before, 0.35);
+    lab.at_least("rain: the same 70 s into it, but for those who leave", during, 0.9);
+    Ok(())
+}
+
+fn queues(lab: &mut Lab) -> Result<()> {
+    let (mut at_desks, mut in_gallery, mut overtakers, mut longest, mut slowest) =
+        (0, 0, 0, 0, 0.0);
+    for seed in lab.seeds() {
+        let mut run = lab.start(&Scenario::built_in("queues")?, seed)?;
+        // For each line: who has been seen standing ahead of whom.
+        let mut lines = [HashSet::new(), HashSet::new()];
+        let summary = lab.advance(&mut run, NEVER, |frame| {
+            let in_state = |state| frame.agents().iter().filter(move |it| it.state == Some(state));
+            (at_desks, in_gallery) =
+                (at_desks.max(in_state(1).count()), in_gallery.max(in_state(3).count()));
+            for (line, y) in lines.iter_mut().zip([4.0, 12.0]) {
+                let stands = |it: &&AgentState| {
+                    it.arrived && (it.position.y - y).abs() < 0.2 && it.position.x > 4.5
+                };
+                let mut standing: Vec<_> = in_state(0).filter(stands).collect();
+                standing.sort_by(|a, b| b.position.x.total_cmp(&a.position.x));
+                for (ahead, behind) in
+                    (0..standing.len()).flat_map(|one| (0..one).map(move |other| (other, one)))
+                {
+                    line.insert((standing[ahead].id, standing[behind].id));
+                    overtakers +=
+                        usize::from(line.contains(&(standing[behind].id, standing[ahead].id)));
+                }
+                longest = longest.max(standing.len());
+            }
+        })?;
+        slowest = highest([slowest, clearing_time(&summary)]);
+    }
+    lab.between("queues: most at the two desks at once", at_desks as f64, 2.0..=2.0);
+    lab.between("queues: most in the gallery at once", in_gallery as f64, 12.0..=12.0);
+    lab.at_least("queues: most who stand in one line", longest as f64, 4.0);
+    lab.at_most(
+        "queues: times that two in a line were seen to have swapped",
+        overtakers as f64,
+        0.0,
+    );
+    lab.at_most("queues: all 60 have left after, s", slowest, 400.0);
+    Ok(())
+}
