@@ -61,7 +61,7 @@ impl Error {
     }
 
     /// A function that ties an operating system's error to `path`.
-    #[cfg(feature = "scenario")]
+    #[cfg(feature = "snapshot")]
     pub(crate) fn io(path: &std::path::Path) -> impl Fn(std::io::Error) -> Self {
         move |cause| Self::Io { path: path.to_owned(), cause }
     }

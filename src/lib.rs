@@ -10,9 +10,13 @@ mod gpu;
 mod model;
 #[cfg(feature = "output")]
 pub mod output;
+#[cfg(feature = "gpu")]
+pub mod render;
 #[cfg(feature = "scenario")]
 pub mod scenario;
 mod simulation;
+#[cfg(feature = "snapshot")]
+mod storage;
 #[cfg(feature = "scenario")]
 pub mod validation;
 mod world;
@@ -37,6 +41,7 @@ pub use crate::model::group::{Group, Role};
 pub use crate::model::ids::{
     AgentId, BehaviourId, DestinationId, DoorId, GroupId, ProxyId, SourceId,
 };
+pub use crate::model::instance::Instance;
 pub use crate::model::itinerary::Stop;
 pub use crate::model::limits;
 pub use crate::model::order::Order;
@@ -44,11 +49,12 @@ pub use crate::model::pass::Pass;
 pub use crate::model::proxy::{Proxy, Urgency};
 pub use crate::model::relation::{Party, Relation, Shape};
 pub use crate::model::transition::Transition;
+pub use crate::model::velocity_space::VelocitySpace;
 #[cfg(feature = "gpu")]
 pub use crate::simulation::StepComparison;
 pub use crate::simulation::{
-    AgentState, Backend, Event, EventKind, Frame, Overflows, Population, ProxyDisc, Simulation,
-    SimulationBuilder, Source,
+    AgentState, Backend, Clock, Event, EventKind, Frame, Inspection, Overflows, Parameters,
+    Population, ProxyDisc, Simulation, SimulationBuilder, Source,
 };
 pub use crate::world::area::Area;
 pub use crate::world::place::Place;

@@ -6,6 +6,7 @@ use crate::Frame;
 ///
 /// That is how it is taken from tracked walks, so the two can be set side by side.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct AccelerationMeter {
     interval: f64,
     /// The two frames before, oldest first.

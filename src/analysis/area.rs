@@ -4,6 +4,7 @@ use crate::{Area, Frame};
 
 /// Averages the density and the speed of the agents whose centres are in an area.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct AreaMeter {
     area: Area,
     frames: u64,

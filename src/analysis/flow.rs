@@ -8,6 +8,7 @@ use crate::{AgentId, Frame};
 
 /// Counts the agents who cross a line, in either direction, each the first time only.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct FlowMeter {
     start: DVec2,
     end: DVec2,

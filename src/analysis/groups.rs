@@ -19,6 +19,7 @@ pub(crate) struct Walker {
 
 /// Values, rounded to a thousandth so that a long run takes no more memory.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Histogram(BTreeMap<u64, u64>);
 
 impl Histogram {
@@ -41,6 +42,7 @@ impl Histogram {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Mean {
     sum: f64,
     count: u64,
@@ -76,6 +78,7 @@ impl Mean {
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct GroupMeter {
     only: Option<GroupId>,
     link_distance: f64,

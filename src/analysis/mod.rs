@@ -19,6 +19,7 @@
 
 mod acceleration;
 mod area;
+mod density;
 mod flow;
 pub(crate) mod groups;
 mod overlap;
@@ -26,6 +27,7 @@ pub(crate) mod shapes;
 
 pub use self::acceleration::AccelerationMeter;
 pub use self::area::AreaMeter;
+pub use self::density::DensityGrid;
 pub use self::flow::FlowMeter;
 pub use self::groups::GroupMeter;
 pub use self::overlap::{largest_overlap, largest_wall_overlap};

@@ -5,6 +5,7 @@
 
 use super::Context;
 use super::scent::{is_on, scent_word};
+use super::visits::outwards;
 use crate::model::constants::*;
 use crate::model::layout::{Agenda, Part, Profile, Resolve, State};
 use crate::model::pass::FormationMemories;
@@ -49,9 +50,11 @@ pub(super) fn goes_along(Context { scene, .. }: Context, slot: usize, agenda: &A
     scene.profiles[slot].group != NONE && phase.traits & PHASE_APART == 0
 }
 
-/// The greater decides for its group: one who was with it before, and then the first by id.
+/// The greater decides for its group: one who was with it before, then the widest, whose way is open
+/// to all, and then the first by id.
 pub(super) fn seniority(profile: &Profile, agenda: &Agenda) -> u32 {
-    !(agenda.fresh << 31 | profile.id & 0x3fff_ffff)
+    let narrowness = 511 - (100.0 * profile.radius + 0.95) as u32;
+    !(agenda.fresh << 31 | narrowness << 22 | profile.id & 0x3f_ffff)
 }
 
 /// The metres to the end of its errand: 0 once it has arrived, and `FAR` if it does not know.
@@ -107,6 +110,11 @@ impl Census<'_> {
         if !decides(profile, state, self.step) {
             return;
         }
+        // After an order that set its behaviour aside, it begins the state that it was in anew.
+        if agenda.decided != 0 && agenda.decided != self.step {
+            (agenda.resolve.stage, agenda.resolve.venue) = (STAGE_UNSTARTED, NONE);
+            (agenda.traits, agenda.fresh) = (NONE, 1);
+        }
         if goes_along(self.context, slot as usize, agenda) {
             let word = |word| globals.group_word(profile.group, word);
             self.raise(word(GROUP_HEAD), seniority(profile, agenda));
@@ -126,16 +134,20 @@ impl Census<'_> {
             globals.venue_word(resolve.venue, word)
         });
         self.raise(word(VENUE_BID), !resolve.bidder);
-        match resolve.stage {
-            STAGE_ADMITTED => self.ledger[word(VENUE_HELD) as usize] += 1,
-            STAGE_ASKING => self.ledger[word(VENUE_WANTED) as usize] += 1,
-            STAGE_IN_LINE => {
-                let end = (resolve.cell + resolve.party).min(venue.line_length);
-                // Only the one behind it asks, and only after its last place.
-                self.raise(globals.cell_word(venue.first_cell + end - 1), 1);
-                self.raise(word(VENUE_TAIL), end);
-            }
-            _ => {}
+        if resolve.stage == STAGE_IN_LINE {
+            let end = (resolve.cell + resolve.party).min(venue.line_length);
+            // Only the one behind it asks, and only after its last place.
+            self.raise(globals.cell_word(venue.first_cell + end - 1), 1);
+            self.raise(word(VENUE_TAIL), end);
+        }
+        let counter = match resolve.stage {
+            STAGE_ADMITTED => VENUE_HELD,
+            STAGE_ASKING => VENUE_WANTED,
+            STAGE_IN_LINE if resolve.cell == 0 => VENUE_WANTED,
+            _ => return,
+        };
+        for (number, _) in outwards(self.context, resolve.venue) {
+            self.ledger[globals.venue_word(number, counter) as usize] += 1;
         }
     }
 }

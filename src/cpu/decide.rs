@@ -94,6 +94,8 @@ pub(super) struct Decider<'a> {
     pub party: u32,
     pub way: f32,
     heard: u32,
+    /// Whether it waits for room in the place that its group is in.
+    pub outside: bool,
 }
 
 impl<'a> Decider<'a> {
@@ -115,6 +117,7 @@ impl<'a> Decider<'a> {
             party,
             way,
             heard,
+            outside: false,
         }
     }
 
@@ -155,6 +158,9 @@ impl<'a> Decider<'a> {
             return;
         }
         self.agenda.resolve = *verdict;
+        if self.agenda.fresh != 0 {
+            self.ask_to_join(&own);
+        }
         // The leaders of a herd each wander by themselves (Liu and Chen, §IV.B).
         if self.profile.traits & IS_HERDED != 0 && self.phase(verdict.purpose).aim == AIM_WANDER {
             self.agenda.resolve.point = own.point;
@@ -336,7 +342,7 @@ impl<'a> Decider<'a> {
             (errand.goal, errand.traits, context.globals.mesh_epoch);
         agenda.stamina =
             (agenda.stamina + phase.stamina * context.globals.time_step).clamp(0.0, 1.0);
-        let apart = phase.traits & PHASE_APART != 0;
+        let apart = phase.traits & PHASE_APART != 0 || self.outside;
         (agenda.heard, agenda.decided, agenda.fresh) =
             (0, self.step + 1, u32::from(apart || self.state.flags & APART != 0));
         let flags =

@@ -41,6 +41,9 @@ pub(super) fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
     let unyielding = if profile.traits & IS_HOST_MOVED != 0 { UNYIELDING } else { 0 };
     state.flags =
         state.flags & !(SETTLED | LAST_LEG | UNYIELDING | APART) | STALE_PLAN | unyielding;
+    if profile.traits & IS_STEERED != 0 && edit.actions & EDIT_GOAL != 0 {
+        state.aim = Vec2::ZERO;
+    }
     state.radius = profile.radius;
     state.bottleneck = NONE;
     state.detour = NONE;

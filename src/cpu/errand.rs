@@ -13,7 +13,7 @@ pub(super) fn as_driven(context: Context, slot: u32, mut profile: Profile) -> Pr
     if profile.traits & IS_DRIVEN != 0 {
         let errand = &context.errands[slot as usize];
         if errand.traits & IS_OWN_ERRAND == 0 {
-            profile.traits &= !(GOAL_KIND | IS_LEAVER);
+            profile.traits &= !(GOAL_KIND | IS_LEAVER | IS_STEERED);
             (profile.goal, profile.route) = (errand.goal, errand.route);
         }
         (profile.traits, profile.speed) = (profile.traits | errand.traits, errand.speed);

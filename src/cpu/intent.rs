@@ -51,9 +51,10 @@ impl Intent<'_> {
             }
             GOAL_NONE => keep_place(profile, state),
             GOAL_VELOCITY => {
-                state.desired = profile.goal;
+                state.desired =
+                    if profile.traits & IS_STEERED != 0 { state.aim } else { profile.goal };
                 // Among those who go the same way, the one ahead has the right of way.
-                let progress = state.position.dot(direction_or(profile.goal, Vec2::ZERO));
+                let progress = state.position.dot(direction_or(state.desired, Vec2::ZERO));
                 state.rank = if profile.speed > 0.0 { RANK_DRIFTING - progress } else { RANK_IDLE };
             }
             _ if state.flags & SETTLED == 0 => self.walk_route(profile, state),

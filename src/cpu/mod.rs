@@ -10,10 +10,12 @@ mod defer;
 mod edit;
 mod enter;
 mod errand;
+mod exchange;
 mod free_space;
 mod funnel;
 mod grid;
 mod herd;
+mod inspect;
 mod intent;
 mod kin;
 mod lanes;
@@ -274,11 +276,11 @@ impl CpuEngine {
         self.notices.extend(notices.into_iter().take(room));
     }
 
-    pub fn read(&mut self, scene: &Scene, with_instances: bool) -> Readout {
+    pub fn read(&mut self, scene: &Scene, with_portraits: bool) -> Readout {
         let counters = self.counters;
         self.counters = Counters { step: counters.step, ..Counters::default() };
-        let instances = with_instances.then(|| publish::run(scene, &self.states, &self.agendas));
-        Readout { counters, notices: std::mem::take(&mut self.notices), instances }
+        let portraits = with_portraits.then(|| publish::run(scene, &self.states, &self.agendas));
+        Readout { counters, notices: std::mem::take(&mut self.notices), portraits }
     }
 
     /// What the last `steer` saw and chose, by slot. Call it before the agents advance.

@@ -9,6 +9,7 @@ use super::neighbours::Neighbours;
 use super::orca::{HalfPlanes, half_plane_depth};
 use super::safety::safe_speed_at_wall;
 use super::walls::NearWall;
+use crate::VelocitySpace;
 use crate::model::constants::*;
 use crate::model::layout::{Bond, Connection, Cue, Profile};
 use crate::world::geometry::ramp;
@@ -235,6 +236,33 @@ impl<'a, S: Simd> Preference<'a, S> {
             deepest = deepest.max(obstacle_depth(obstacles, lane, candidates));
         }
         deepest * -weight
+    }
+
+    /// Its terms over all velocities within the highest speed.
+    pub fn map(&self, simd: S) -> VelocitySpace {
+        const SIDE: usize = 64;
+        let at = |cell: usize| ((cell as f32 + 0.5) * 2.0 / SIDE as f32 - 1.0) * self.max_speed;
+        let mut space = VelocitySpace {
+            max_speed: self.max_speed.into(),
+            resolution: SIDE,
+            desired: self.desired.as_dvec2(),
+            ..VelocitySpace::default()
+        };
+        for first in (0..SIDE * SIDE).step_by(8) {
+            let samples = Candidates {
+                x: f32x8::from_fn(simd, |lane| at(first % SIDE + lane)),
+                y: f32x8::splat(simd, at(first / SIDE)),
+            };
+            let (avoidance, cohesion, safe) = (
+                self.avoidance(simd, samples),
+                self.cohesion(simd, samples),
+                self.shorten(samples),
+            );
+            space.obstacles.extend((0..8).map(|lane| -avoidance[lane]));
+            space.connections.extend((0..8).map(|lane| -cohesion[lane]));
+            space.allowed.extend((0..8).map(|lane| safe.x[lane] == samples.x[lane]));
+        }
+        space
     }
 
     /// m(v) (Ren et al., Eq. 6 and 13).

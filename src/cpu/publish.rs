@@ -1,10 +1,10 @@
 //! Gathers what a frame holds of each slot.
 
 use crate::model::constants::{IS_DRIVEN, NONE};
-use crate::model::layout::{Agenda, Instance, State};
+use crate::model::layout::{Agenda, Portrait, State};
 use crate::world::scene::Scene;
 
-pub(super) fn run(scene: &Scene, states: &[State], agendas: &[Agenda]) -> Vec<Instance> {
+pub(super) fn run(scene: &Scene, states: &[State], agendas: &[Agenda]) -> Vec<Portrait> {
     let publish = |(slot, state): (usize, &State)| {
         let profile = &scene.profiles[slot];
         let (phase, stamina) = match profile.traits & IS_DRIVEN {
@@ -12,7 +12,7 @@ pub(super) fn run(scene: &Scene, states: &[State], agendas: &[Agenda]) -> Vec<In
             _ if agendas[slot].serial != scene.lore.parts[slot].serial => (0, 1.0),
             _ => (agendas[slot].resolve.phase, agendas[slot].stamina),
         };
-        Instance {
+        Portrait {
             position: state.position,
             velocity: state.velocity,
             facing: state.facing,

@@ -64,7 +64,8 @@ impl<'a> Regions<'a> {
             velocity: other.velocity + limit_length(other.desired - other.velocity, anticipation),
             weight: pick.influence * share * loyalty,
             shape: SHAPE_DISC,
-            padding: Vec2::ZERO,
+            slot: pick.slot,
+            padding: 0,
         };
         if pick.shape == SHAPE_DISC {
             return disc;

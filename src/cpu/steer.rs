@@ -15,6 +15,7 @@ use super::safety::{accelerate, clear_of_others, clear_of_walls, safe_speed};
 use super::sampling::{OnRound, Scored, best_velocity};
 use super::walls::{NearWall, nearest_walls};
 use super::{CHUNK, Context};
+use crate::VelocitySpace;
 use crate::model::constants::*;
 use crate::model::layout::{Body, Bond, Choice, Connection, Cue, Profile, State};
 use crate::world::geometry::{direction_or, limit_length, pack_direction, ramp};
@@ -55,7 +56,14 @@ fn steer_all<S: Simd>(
     let mut crowded = 0;
     for (((index, choice), profile), nearest) in (first..).zip(choices).zip(&profiles).zip(&nearest)
     {
-        *choice = crowd.steer(simd, index, profile, nearest, in_range, &mut |_, _: &[Scored]| {});
+        *choice = crowd.steer(
+            simd,
+            index,
+            profile,
+            nearest,
+            in_range,
+            (&mut |_, _: &[Scored]| {}, &mut |_: &Preference<S>| {}),
+        );
         crowded += u32::from(choice.flags & SEARCH_CUT_SHORT != 0);
     }
     crowded
@@ -78,7 +86,7 @@ pub(super) fn probe(crowd: Crowd) -> Vec<crate::model::pass::Probe> {
         };
         let (simd, profile) = (Level::new(), crowd.profile(index));
         let nearest = dispatch!(simd, simd => crowd.look(simd, index, profile, in_range));
-        let choice = dispatch!(simd, simd => crowd.steer(simd, index, profile, &nearest, in_range, &mut on_round));
+        let choice = dispatch!(simd, simd => crowd.steer(simd, index, profile, &nearest, in_range, (&mut on_round, &mut |_| {})));
         let neighbours = nearest.indices[..nearest.count]
             .iter()
             .map(|&other| crowd.grid.minds[other as usize].slot);
@@ -86,6 +94,24 @@ pub(super) fn probe(crowd: Crowd) -> Vec<crate::model::pass::Probe> {
             Probe { neighbours: neighbours.collect(), choice, closest_call };
     }
     probes
+}
+
+/// Steers the body at `index` again, and maps what it chooses among.
+pub(super) fn lay_open(crowd: Crowd, index: usize) -> Option<VelocitySpace> {
+    let (in_range, profile, level) = (&mut InRange::default(), crowd.profile(index), Level::new());
+    let (mut space, mut candidates, mut preferred) = (None, Vec::new(), Vec2::ZERO);
+    let mut on_round = |winner: Scored, rivals: &[Scored]| {
+        candidates.extend(rivals[..8].iter().map(|it| (it.velocity.as_dvec2(), it.score.into())));
+        preferred = winner.velocity;
+    };
+    let nearest = dispatch!(level, simd => crowd.look(simd, index, profile, in_range));
+    let choice = dispatch!(level, simd => crowd.steer(simd, index, profile, &nearest, in_range, (&mut on_round, &mut |it| space = Some(it.map(simd)))));
+    Some(VelocitySpace {
+        candidates,
+        preferred: preferred.as_dvec2(),
+        chosen: choice.velocity.as_dvec2(),
+        ..space?
+    })
 }
 
 /// The share that an agent takes of avoiding each neighbour, and how far ahead it looks for that.
@@ -210,7 +236,7 @@ impl Crowd<'_> {
         profile: &Profile,
         nearest: &Nearest,
         in_range: &mut InRange,
-        on_round: &mut impl OnRound,
+        (on_round, on_preference): (&mut impl OnRound, &mut impl FnMut(&Preference<S>)),
     ) -> Choice {
         let Context { scene, globals, .. } = self.context;
         let me = &self.grid.bodies[index];
@@ -283,6 +309,7 @@ impl Crowd<'_> {
                 preference.spacing = Some((&wider, distance_weight(me, profile, bond)));
             }
         }
+        on_preference(&preference);
         let present = preference.slide(limit_length(me.velocity, profile.max_speed));
         let Scored { mut velocity, score } = best_velocity(simd, &preference, present, on_round);
         let mut crowded = false;
@@ -322,7 +349,9 @@ fn crowds_out(me: &Body, profile: &Profile, theirs: &Profile) -> bool {
     let kind = profile.traits & GOAL_KIND;
     // In an area the others first make room, and only then is it full.
     let same_area = theirs.route == profile.route && me.impatience() > 0.5;
-    let same_point = theirs.goal.distance(profile.goal) < me.radius + theirs.radius;
+    // The farther it is from the point, the longer it tries to get nearer.
+    let tried = me.impatience() >= (0.15 * (me.position.distance(profile.goal) - 1.0)).min(0.6);
+    let same_point = tried && theirs.goal.distance(profile.goal) < me.radius + theirs.radius;
     let stays = profile.traits & IS_LEAVER == 0 && kind != GOAL_VELOCITY;
     stays
         && theirs.traits & GOAL_KIND == kind

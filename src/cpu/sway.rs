@@ -170,7 +170,14 @@ fn hold_leaders(
             in_sight[one] |= 1 << other;
         }
     }
-    for _ in 0..4 {
+    // In the last round, the earlier of two leaders holds its course.
+    for last in [false, false, false, true] {
+        if let Some((one, head)) = leaders().next().filter(|_| last) {
+            let desired = states[head.slot as usize].desired;
+            let along = direction_or(desired, Vec2::ZERO);
+            velocities[one] +=
+                along * (SENIOR_SHARE * desired - velocities[one]).dot(along).max(0.0);
+        }
         for (one, other) in
             (0..heads.len()).flat_map(|one| (one..heads.len()).map(move |other| (one, other)))
         {
@@ -185,15 +192,16 @@ fn hold_leaders(
                     (drill.least + margin - away) / HERD_TIME,
                     (drill.greatest - margin - away) / HERD_TIME,
                 );
-            let share = if excess > 0.0 { SENIOR_SHARE } else { 0.5 };
+            let share = if last {
+                0.0
+            } else if excess > 0.0 {
+                SENIOR_SHARE
+            } else {
+                0.5
+            };
             velocities[one] += along * excess * share;
             velocities[other] -= along * excess * (1.0 - share);
         }
-    }
-    if let Some((one, head)) = leaders().next() {
-        let desired = states[head.slot as usize].desired;
-        let along = direction_or(desired, Vec2::ZERO);
-        velocities[one] += along * (SENIOR_SHARE * desired - velocities[one]).dot(along).max(0.0);
     }
     for (one, head) in leaders() {
         let state = &mut states[head.slot as usize];

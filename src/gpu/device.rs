@@ -39,8 +39,8 @@ fn instance() -> wgpu::Instance {
 }
 
 /// The adapters that can run compute shaders, the likely fastest first.
-fn adapters() -> Vec<wgpu::Adapter> {
-    let mut adapters = pollster::block_on(instance().enumerate_adapters(wgpu::Backends::all()));
+fn adapters(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.retain(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
             && wgpu::Limits::default().check_limits(&adapter.limits())
@@ -94,24 +94,36 @@ impl Gpu {
     ///
     /// The environment variables `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the choice.
     pub fn request() -> Result<Self> {
-        Self::open(|_| true)
+        Self::open(&instance(), |_| true).map(|it| it.0)
     }
 
     /// Opens the best adapter that is not a software one.
     pub fn request_hardware() -> Result<Self> {
-        Self::open(|info| info.device_type != wgpu::DeviceType::Cpu)
+        Self::open(&instance(), |it| it.get_info().device_type != wgpu::DeviceType::Cpu)
+            .map(|it| it.0)
+    }
+
+    /// Opens the best adapter of `instance` that can draw on `surface`, and returns that too.
+    pub fn request_for(
+        instance: &wgpu::Instance,
+        surface: &wgpu::Surface,
+    ) -> Result<(Self, wgpu::Adapter)> {
+        Self::open(instance, |it| it.is_surface_supported(surface))
     }
 
     /// The adapters that throng can run on, in the order in which it prefers them.
     pub fn adapters() -> Vec<wgpu::AdapterInfo> {
-        adapters().iter().map(wgpu::Adapter::get_info).collect()
+        adapters(&instance()).iter().map(wgpu::Adapter::get_info).collect()
     }
 
-    fn open(accept: impl Fn(&wgpu::AdapterInfo) -> bool) -> Result<Self> {
+    fn open(
+        instance: &wgpu::Instance,
+        accept: impl Fn(&wgpu::Adapter) -> bool,
+    ) -> Result<(Self, wgpu::Adapter)> {
         let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
-        let chosen = adapters().into_iter().find(|adapter| {
+        let chosen = adapters(instance).into_iter().find(|adapter| {
             let info = adapter.get_info();
-            accept(&info) && info.name.to_lowercase().contains(&name)
+            accept(adapter) && info.name.to_lowercase().contains(&name)
         });
         let adapter = chosen.ok_or_else(|| {
             Error::NoAdapter(match name.as_str() {
@@ -139,7 +151,7 @@ impl Gpu {
         device.set_device_lost_callback(move |reason, message| {
             note_loss(format!("it was lost ({reason:?}) {message}"))
         });
-        Ok(gpu)
+        Ok((gpu, adapter))
     }
 
     /// The device.

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 pub(super) struct Download {
     pub buffer: wgpu::Buffer,
     outcome: Arc<OnceLock<Result<(), wgpu::BufferAsyncError>>>,
+    submission: Option<wgpu::SubmissionIndex>,
 }
 
 impl Download {
@@ -22,11 +23,11 @@ impl Download {
             usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
-        Self { buffer, outcome: Arc::default() }
+        Self { buffer, outcome: Arc::default(), submission: None }
     }
 
-    pub fn start(&mut self) {
-        self.outcome = Arc::default();
+    pub fn start(&mut self, submission: wgpu::SubmissionIndex) {
+        (self.outcome, self.submission) = (Arc::default(), Some(submission));
         let outcome = self.outcome.clone();
         self.buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(outcome.set(result)));
     }
@@ -38,7 +39,7 @@ impl Download {
     pub fn wait(&self, gpu: &Gpu) -> Result<()> {
         // Another thread that polls the same device may be the one that runs the callback.
         while !self.is_ready() {
-            gpu.wait(None)?;
+            gpu.wait(self.submission.clone())?;
             std::thread::yield_now();
         }
         Ok(())
@@ -69,8 +70,7 @@ pub(super) fn read_now<T: Pod>(gpu: &Gpu, buffer: &wgpu::Buffer, count: usize) -
     let mut download = Download::new(gpu, size);
     let mut encoder = gpu.encoder();
     encoder.copy_buffer_to_buffer(buffer, 0, &download.buffer, 0, size);
-    gpu.submit(encoder);
-    download.start();
+    download.start(gpu.submit(encoder));
     download.wait(gpu)?;
     download.finish(|bytes| records(bytes, count))
 }

@@ -32,14 +32,14 @@ enum Array {
 impl Array {
     fn new(gpu: &Gpu, store: Store, size: u64) -> Self {
         let label = format!("throng {}", store.name());
-        let indirect = if store == Store::ListWorkgroups {
-            BufferUsages::INDIRECT
-        } else {
-            BufferUsages::empty()
+        let extra = match store {
+            Store::ListWorkgroups => BufferUsages::INDIRECT,
+            Store::Instances => BufferUsages::VERTEX,
+            _ => BufferUsages::empty(),
         };
         match store.kind() {
             Kind::Buffer(_) => {
-                Self::Buffer(empty(gpu, &label, size, BufferUsages::STORAGE | indirect))
+                Self::Buffer(empty(gpu, &label, size, BufferUsages::STORAGE | extra))
             }
             Kind::Texture(element) => Self::Texture(Texels::new(gpu, &label, element, size)),
         }
@@ -63,7 +63,7 @@ fn empty(gpu: &Gpu, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer
     })
 }
 
-fn filled(gpu: &Gpu, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
+pub(super) fn filled(gpu: &Gpu, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
     gpu.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
         label: Some("throng upload"),
         contents,
@@ -258,6 +258,13 @@ impl Memory {
                 ),
                 Array::Texture(texels) => texels.copy_from(&staging, offset, bytes, encoder),
             }
+        }
+    }
+
+    /// Makes `buffer` the host's steering.
+    pub fn set_wishes(&mut self, buffer: &wgpu::Buffer) {
+        if self.buffer(Store::Wishes) != buffer {
+            self.replace(Store::Wishes, Array::Buffer(buffer.clone()));
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod device;
 mod download;
+mod exchange;
 mod inspect;
 mod memory;
 mod readouts;

@@ -68,7 +68,7 @@ impl Shader {
 
     /// The whole module.
     pub fn wgsl(self, features: Features) -> String {
-        let mut text = constants::wgsl() + &patterns::wgsl();
+        let mut text = constants::wgsl() + &patterns::wgsl() + crate::Instance::WGSL;
         let _ =
             writeln!(text, "const WORKGROUP = {WORKGROUP}u;\nconst SCAN_BLOCK = {SCAN_BLOCK}u;");
         let _ = writeln!(

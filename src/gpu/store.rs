@@ -64,6 +64,7 @@ stores! {
     RouteWords: "words", Texture(Word);
     WallWords: "wall_words", Texture(Word);
     Edits: "edits", Buffer("array<Edit>");
+    Wishes: "wishes", Buffer("array<vec2u>");
     // Kept from step to step.
     States: "states", Buffer("array<State>");
     Proxies: "proxies", Buffer("array<ProxyState>");
@@ -99,8 +100,10 @@ stores! {
     Connections: "connections", Texture(Record(&Connection::LAYOUT));
     Choices: "choices", Texture(Record(&Choice::LAYOUT));
     // Made for a read-back.
-    Instances: "instances", Buffer("array<Instance>");
+    Portraits: "portraits", Buffer("array<Portrait>");
     Sightings: "sightings", Buffer("array<Sighting>");
+    // Made for the host's shaders.
+    Instances: "instances", Buffer("array<ThrongInstance>");
 }
 
 impl Store {
@@ -167,7 +170,12 @@ impl Store {
             Self::Picks => scene.connection_count as usize * size_of::<Pick>(),
             Self::Connections => scene.connection_count as usize * size_of::<Connection>(),
             Self::Choices => slots * size_of::<Choice>(),
-            Self::Edits | Self::ListWorkgroups | Self::Instances | Self::Sightings => 0,
+            Self::Edits
+            | Self::Wishes
+            | Self::Instances
+            | Self::ListWorkgroups
+            | Self::Portraits
+            | Self::Sightings => 0,
         };
         size as u64
     }

@@ -11,6 +11,7 @@ use crate::error::{Result, check_range, invalid};
 /// Where an agent wants to go. Points and destinations convert into it.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum Goal {
     /// Nowhere. The agent moves with its group, or else keeps its place and gives way.
     #[default]
@@ -21,6 +22,9 @@ pub enum Goal {
     Destinations(Vec<DestinationId>),
     /// No route: this is the desired velocity, in metres per second.
     Velocity(DVec2),
+    /// No route: the desired velocity is the last that the host's steering gave it, and at first
+    /// none. See [`Simulation::set_steering`](crate::Simulation::set_steering).
+    Steered,
 }
 
 impl Goal {
@@ -57,7 +61,11 @@ impl From<Vec<DestinationId>> for Goal {
 
 /// What an agent does at its goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(
+    feature = "snapshot",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
 #[non_exhaustive]
 pub enum OnArrival {
     /// It is removed. The default at a destination.
@@ -68,7 +76,11 @@ pub enum OnArrival {
 
 /// The rules by which an agent moves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(
+    feature = "snapshot",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
 #[non_exhaustive]
 pub enum Model {
     /// The model of Ren et al., with rules that keep bodies apart and give measured flows.
@@ -80,7 +92,11 @@ pub enum Model {
 
 /// The form of the term by which an agent avoids others.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(
+    feature = "snapshot",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
 #[non_exhaustive]
 pub enum Avoidance {
     /// Reciprocal velocity obstacles: it may pass each neighbour on either side.
@@ -98,6 +114,7 @@ pub enum Avoidance {
 /// # let _ = child;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Agent {
     pub(crate) position: DVec2,
     pub(crate) velocity: Option<DVec2>,

@@ -15,6 +15,7 @@ use crate::error::{Result, check_range, invalid};
 /// # let _ = tiger;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct ForceArea {
     pub(crate) radius: f64,
     pub(crate) strength: f64,
@@ -54,6 +55,7 @@ impl ForceArea {
 ///
 /// Routes know nothing of it: one who heads straight for it stops there.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Resistance {
     pub(crate) least: f64,
     pub(crate) reach: f64,

@@ -10,6 +10,7 @@ use crate::error::{Error, Result, check_range, invalid};
 
 /// Where a state sends an agent.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Aim {
     Own,
     Goal(Goal),
@@ -27,6 +28,7 @@ pub(crate) enum Aim {
 ///
 /// By default the agent makes for its own goal at its own speed, together with its group.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct State {
     pub(crate) name: String,
     pub(crate) aim: Aim,
@@ -187,6 +189,9 @@ impl State {
             {
                 invalid!("it is to leave, but its target has no end")
             }
+            Aim::Goal(Goal::Steered) => {
+                invalid!("it cannot be steered; give the agent that goal, and the state none")
+            }
             &Aim::Goal(Goal::Velocity(velocity)) => check_velocity(velocity),
             &Aim::Wander(range) => check_range("wander", range, 0.1..=MAX_SENSE_RANGE),
             Aim::Visit(places) if places.is_empty() => invalid!("it has no place to visit"),
@@ -220,6 +225,7 @@ impl State {
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Behaviour {
     pub(crate) states: Vec<State>,
     from_any: Vec<Transition>,

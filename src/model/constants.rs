@@ -63,6 +63,8 @@ shared_constants! {
     IS_MARCHER: u32 = 8192;
     /// Avoids others by ORCA half-planes.
     IS_ORCA: u32 = 16384;
+    /// Its desired velocity is what the host last put in its `aim`.
+    IS_STEERED: u32 = 1 << 19;
 
     // `State::flags`. A slot with none is empty.
     /// Added, and not yet in the world.

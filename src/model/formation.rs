@@ -9,7 +9,11 @@ use crate::error::{Result, check_range, invalid};
 
 /// How the members of a group arrange themselves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(
+    feature = "snapshot",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
 #[non_exhaustive]
 pub enum Formation {
     /// Near each other, in no shape.
@@ -41,7 +45,11 @@ pub enum Formation {
 
 /// How two members of a social group stand when they talk. More stand in a circle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[cfg_attr(
+    feature = "snapshot",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Conversation {
     /// One of the others, by chance.
@@ -56,6 +64,7 @@ pub enum Conversation {
 /// What a member of a social group, a block or a herd is doing about its formation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum Arrangement {
     /// Its party is linked, and aims to walk side by side.
     SideBySide,
@@ -90,6 +99,7 @@ impl Arrangement {
 
 /// The parameters of social groups, of blocks and of herds.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Style {
     pub spacing: Option<f64>,
     pub social_distance: f64,

@@ -13,13 +13,17 @@ const LED_MEMBER_INFLUENCE: f64 = 0.5;
 
 /// What an agent is to the rest of its group.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "scenario", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(
+    feature = "snapshot",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
 #[non_exhaustive]
 pub enum Role {
     /// An ordinary member. Its influence e_ij is 1, or 0.5 in a group that has a leader and
     /// does not walk in line.
     #[default]
-    #[cfg_attr(feature = "scenario", serde(alias = "follower"))]
+    #[cfg_attr(feature = "snapshot", serde(alias = "follower"))]
     Member,
     /// Has influence 1 on everyone in its group, and is found by them at any distance.
     Leader,
@@ -27,6 +31,7 @@ pub enum Role {
 
 /// The parameters that a group gives its members, and that each can set for itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Cohesion {
     pub weight: Option<f64>,
     pub distance: Option<f64>,
@@ -80,6 +85,7 @@ impl Cohesion {
 /// # let _ = tour;
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Group {
     cohesion: Cohesion,
     pub(super) formation: Option<Formation>,

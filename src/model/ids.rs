@@ -6,6 +6,7 @@ use std::fmt;
 ///
 /// Ids sort in the order in which the agents were added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct AgentId {
     pub(crate) serial: u32,
     pub(crate) slot: u32,
@@ -15,6 +16,12 @@ impl AgentId {
     /// How many agents were added to the simulation before this one.
     pub fn number(self) -> u64 {
         self.serial.into()
+    }
+
+    /// Its index in the instance buffer and in the host's steering. It is the same for as long as the
+    /// agent exists, and is then given to another.
+    pub fn slot(self) -> usize {
+        self.slot as usize
     }
 }
 
@@ -26,6 +33,7 @@ impl fmt::Display for AgentId {
 
 /// Names one group for good: once it is gone the id is refused, never given to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct GroupId {
     pub(crate) serial: u32,
     /// Its place in the tables.
@@ -51,6 +59,7 @@ impl fmt::Display for GroupId {
 
 /// Names one proxy for good: once it is gone the id is refused, never given to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct ProxyId(pub(crate) u64);
 
 impl fmt::Display for ProxyId {
@@ -63,6 +72,7 @@ macro_rules! numbered_id {
     ($(#[$doc:meta])* $name:ident, $noun:literal) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
         pub struct $name(pub(crate) u32);
 
         impl $name {

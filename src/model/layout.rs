@@ -6,16 +6,18 @@ use bytemuck::{Pod, Zeroable};
 use glam::{UVec2, Vec2};
 
 /// How a record lies in memory.
-#[cfg(feature = "gpu")]
+#[cfg(any(feature = "gpu", feature = "snapshot"))]
 #[derive(Debug)]
+#[cfg_attr(not(feature = "gpu"), allow(dead_code))]
 pub(crate) struct Layout {
     pub name: &'static str,
     pub size: usize,
     pub fields: &'static [Field],
 }
 
-#[cfg(feature = "gpu")]
+#[cfg(any(feature = "gpu", feature = "snapshot"))]
 #[derive(Debug)]
+#[cfg_attr(not(feature = "gpu"), allow(dead_code))]
 pub(crate) struct Field {
     pub name: &'static str,
     /// Its type in Rust.
@@ -31,7 +33,7 @@ macro_rules! records {
             #[repr(C)]
             pub(crate) struct $name { $($(#[$doc])* pub $field: $kind,)* }
 
-            #[cfg(feature = "gpu")]
+            #[cfg(any(feature = "gpu", feature = "snapshot"))]
             impl $name {
                 #[allow(dead_code, reason = "only the records that are kept in textures need it outside tests")]
                 pub const LAYOUT: Layout = Layout {
@@ -43,6 +45,13 @@ macro_rules! records {
                         offset: std::mem::offset_of!($name, $field),
                     }),*],
                 };
+            }
+
+            #[cfg(feature = "snapshot")]
+            impl crate::storage::packed::Item for $name {
+                fn fields() -> Vec<(&'static str, usize)> {
+                    Self::LAYOUT.fields.iter().map(|field| (field.name, field.offset)).collect()
+                }
             }
         )*
 
@@ -253,6 +262,10 @@ records! {
         tie_count: u32,
         /// Whether any member has had extended connections.
         merges: u32,
+        /// `GroupId::number`.
+        serial: u32,
+        padding: u32,
+        more_padding: Vec2,
     }
 
     /// A relation. A list of single ones is in the order of their ids.
@@ -307,7 +320,9 @@ records! {
         weight: f32,
         /// `SHAPE_DISC`, `SHAPE_BOX`, or a polygon.
         shape: u32,
-        padding: Vec2,
+        /// The neighbour.
+        slot: u32,
+        padding: u32,
     }
 
     /// One side of a mesh triangle. Triangle t has edges 3t to 3t + 2, anticlockwise.
@@ -331,6 +346,7 @@ records! {
     }
 
     /// How to reach one goal. Offsets are into the route words.
+    #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
     struct Route {
         /// The field that leads to the goal.
         field: u32,
@@ -343,6 +359,7 @@ records! {
     }
 
     /// A piece of wall.
+    #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
     struct Wall {
         start: Vec2,
         end: Vec2,
@@ -376,7 +393,7 @@ records! {
     }
 
     /// What a frame holds of one slot.
-    struct Instance {
+    struct Portrait {
         position: Vec2,
         velocity: Vec2,
         facing: Vec2,

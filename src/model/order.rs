@@ -8,6 +8,7 @@ use super::ids::BehaviourId;
 /// It says where to go or how to behave, how fast, or both. For each of those two, the highest group
 /// whose order says anything wins. See [`Simulation::give_order`](crate::Simulation::give_order).
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Order {
     goal: Option<Goal>,
     on_arrival: Option<OnArrival>,

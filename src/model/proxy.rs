@@ -19,6 +19,7 @@ pub(crate) fn sight_of(kind: u32) -> f32 {
 
 /// Where a proxy is, and why.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Purpose {
     Aggression,
     Priority,
@@ -34,6 +35,7 @@ pub(crate) enum Purpose {
 /// How urgent an aggressive agent is (Yeh et al., §4.1).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum Urgency {
     /// This much, from 0 to 1.
     Constant(f64),
@@ -57,6 +59,7 @@ pub enum Urgency {
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Proxy {
     pub(crate) purpose: Purpose,
     pub(crate) radius: Option<f64>,

@@ -11,6 +11,7 @@ use crate::error::{Result, check_range, invalid};
 /// All but a polygon grow with the agent's `connection_distance`.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum Shape {
     /// Anywhere within reach.
     #[default]
@@ -42,6 +43,7 @@ impl Shape {
 /// # let _ = child;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Relation {
     pub(crate) influence: f64,
     pub(crate) shape: Shape,
@@ -103,6 +105,7 @@ pub(crate) fn anticlockwise(corners: &[DVec2]) -> Vec<DVec2> {
 /// Who has a relation. The ids of agents and of groups convert into it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum Party {
     /// One agent.
     Agent(AgentId),

@@ -3,6 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Deref, Range};
 
+#[cfg(feature = "snapshot")]
+use crate::storage::packed;
+
 /// Changes are tracked by pages of this many items.
 const PAGE: usize = 64;
 
@@ -75,6 +78,20 @@ impl<T: Copy + Default> From<&[T]> for Table<T> {
     }
 }
 
+#[cfg(feature = "snapshot")]
+impl<T: packed::Item> serde::Serialize for Table<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        packed::serialize(&self.items, serializer)
+    }
+}
+
+#[cfg(feature = "snapshot")]
+impl<'de, T: packed::Item> serde::Deserialize<'de> for Table<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self { items: packed::deserialize(deserializer)?, changed_pages: BTreeSet::new() })
+    }
+}
+
 impl<T> Deref for Table<T> {
     type Target = [T];
 
@@ -85,6 +102,7 @@ impl<T> Deref for Table<T> {
 
 /// Hands out blocks of an array, and takes them back.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Blocks {
     end: u32,
     free_by_size: BTreeMap<u32, Vec<u32>>,

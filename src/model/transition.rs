@@ -16,6 +16,7 @@ use crate::error::{Result, check_range, invalid};
 /// # let _ = (pounce, move_on);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Transition {
     pub(crate) to: String,
     pub(crate) after: [f64; 2],

@@ -1,6 +1,6 @@
 //! Trajectories as CSV.
 
-use std::fmt::Write as _;
+use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
 use crate::Frame;
@@ -9,6 +9,18 @@ use crate::scenario::Labels;
 const COLUMNS: [&str; 12] = [
     "frame", "time", "id", "x", "y", "vx", "vy", "radius", "group", "facing_x", "facing_y", "state",
 ];
+
+/// Shows four decimals by way of whole numbers, which is several times as fast as formatting a float
+/// and has no `-0`.
+pub(super) struct Decimal(pub f64);
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let units = (self.0 * 1e4).round() as i64;
+        let (sign, size) = (if units < 0 { "-" } else { "" }, units.unsigned_abs());
+        write!(f, "{sign}{}.{:04}", size / 10_000, size % 10_000)
+    }
+}
 
 /// Writes one row for each agent of each frame, with lengths to 0.1 mm.
 #[derive(Debug)]
@@ -48,13 +60,10 @@ impl<W: Write> CsvWriter<W> {
         Ok(())
     }
 
-    /// As whole numbers, which is several times as fast as formatting floats and has no `-0`.
     fn numbers(&mut self, values: &[f64]) -> io::Result<()> {
-        for value in values {
-            let units = (value * 1e4).round() as i64;
-            let (sign, size) = (if units < 0 { "-" } else { "" }, units.unsigned_abs());
+        for &value in values {
             self.cell.clear();
-            let _ = write!(self.cell, "{sign}{}.{:04}", size / 10_000, size % 10_000);
+            let _ = write!(self.cell, "{}", Decimal(value));
             self.writer.write_field(&self.cell)?;
         }
         Ok(())

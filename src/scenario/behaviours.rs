@@ -58,8 +58,7 @@ struct TransitionTable {
     to: String,
     after: Option<Quantity>,
     time: Option<f64>,
-    #[serde(default)]
-    arrived: bool,
+    arrived: Option<bool>,
     within: Option<f64>,
     near: Option<WatchTable>,
     clear_of: Option<WatchTable>,
@@ -69,7 +68,7 @@ struct TransitionTable {
     signal: Option<String>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(
     untagged,
     expecting = "expected a destination's name, a point [x, y], or a table with goal, visit or seek, and perhaps stay and patience"
@@ -79,7 +78,7 @@ pub(super) enum StopValue {
     Table(StopTable),
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct StopTable {
     goal: Option<GoalValue>,
@@ -90,7 +89,7 @@ pub(super) struct StopTable {
 }
 
 /// The empty table means none.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ForceTable {
     radius: Option<f64>,
@@ -98,7 +97,7 @@ pub(super) struct ForceTable {
     felt_by: Option<NameList>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ResistanceTable {
     pub least: Option<f64>,
@@ -216,6 +215,11 @@ impl StateTable {
 
 impl TransitionTable {
     fn transition(&self, labels: &Labels) -> Result<Transition> {
+        if self.arrived == Some(false) {
+            invalid!(
+                "arrived is false, but a transition can only wait for an arrival; leave the key out"
+            );
+        }
         let mut it = Transition::to(&self.to);
         it = self
             .after
@@ -224,7 +228,7 @@ impl TransitionTable {
             .into_iter()
             .fold(it, Transition::after);
         it = self.time.into_iter().fold(it, Transition::time);
-        it = self.within.or(self.arrived.then_some(0.0)).into_iter().fold(it, Transition::within);
+        it = self.within.or(self.arrived.map(|_| 0.0)).into_iter().fold(it, Transition::within);
         it = WatchTable::applied(&self.near, it, Transition::near, labels)?;
         it = WatchTable::applied(&self.clear_of, it, Transition::clear_of, labels)?;
         it = self.stamina_above.into_iter().fold(it, Transition::stamina_above);

@@ -15,7 +15,7 @@ use crate::error::{Result, check_range, invalid};
 use crate::{Agent, AgentId, Area, DoorId, Frame, Goal, Group, Party, Simulation, SourceId};
 
 /// One event that is still to come.
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Pending {
     /// Where it is in the file.
     pub place: String,
@@ -35,7 +35,7 @@ pub(super) struct Pending {
 }
 
 /// An area that an event waits on.
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 struct Watch {
     area: Area,
     /// `None` is everyone.
@@ -45,7 +45,7 @@ struct Watch {
 }
 
 /// New keys for some agents.
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 struct Change {
     /// `None` is those who set the event off.
     who: Option<Vec<Party>>,

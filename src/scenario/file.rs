@@ -77,7 +77,7 @@ pub(super) struct DestinationTable {
     pub area: String,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct GroupTable {
     pub name: String,
@@ -105,7 +105,7 @@ pub(super) struct GroupTable {
     pub relations: Vec<RoleRelationTable>,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct OrderTable {
     pub goal: Option<GoalValue>,
@@ -115,7 +115,7 @@ pub(super) struct OrderTable {
     pub speed: Option<f64>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct RoleRelationTable {
     pub from: Role,
@@ -141,7 +141,7 @@ pub(super) struct EndedRelationTable {
 }
 
 /// An entry of `[[agents]]`, `[[crowds]]` or `[[sources]]`, or a row of the agents file.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct AgentTable {
     // One agent only.
@@ -224,7 +224,7 @@ pub(super) struct EventTable {
 }
 
 /// Whose coming into an area sets an event off.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum When {
     First,
@@ -246,7 +246,7 @@ pub(super) struct MeasureTable {
     pub until: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum MeasureKind {
     Flow,

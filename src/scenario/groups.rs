@@ -15,9 +15,10 @@ use crate::{
 pub(super) type Single = (Party, AgentId, Relation);
 
 /// What the keys `within` and `order` change of a group.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Standing {
     pub group: GroupId,
+    #[serde(with = "crate::storage::change")]
     parent: Option<Option<GroupId>>,
     /// The empty order ends the one that it has.
     order: Option<Order>,

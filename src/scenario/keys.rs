@@ -12,14 +12,18 @@ use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resista
 type Setter = fn(Agent, f64) -> Agent;
 
 /// What the names in an agent's keys stand for, where it has those keys.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Named {
     /// A heading is a velocity of length 1 here.
     pub goal: Option<Goal>,
+    #[serde(with = "crate::storage::change")]
     pub group: Option<Option<GroupId>>,
     pub tags: Option<u32>,
+    #[serde(with = "crate::storage::change")]
     pub behaviour: Option<Option<BehaviourId>>,
+    #[serde(with = "crate::storage::change")]
     pub force_area: Option<Option<ForceArea>>,
+    #[serde(with = "crate::storage::change")]
     pub resistance: Option<Option<Resistance>>,
 }
 

@@ -6,7 +6,7 @@ use crate::error::{Result, invalid};
 use crate::{AgentId, AgentState, BehaviourId, DestinationId, GroupId, SourceId};
 
 /// The ids and group names that output shows. The default shows the simulation's own numbers.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Labels {
     /// By the agent's number.
     pub(super) agents: Vec<u64>,
@@ -98,15 +98,15 @@ impl Labels {
 }
 
 /// Things of one kind, by their names in a scenario.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Names<T> {
-    kind: &'static str,
+    kind: String,
     items: BTreeMap<String, T>,
 }
 
 impl<T: Copy> Names<T> {
     pub fn new(kind: &'static str) -> Self {
-        Self { kind, items: BTreeMap::new() }
+        Self { kind: kind.into(), items: BTreeMap::new() }
     }
 
     pub fn insert(&mut self, name: &str, item: T) -> Result<()> {

@@ -17,7 +17,7 @@ use crate::{Arrangement, Event, Frame, Simulation};
 /// Seconds between the positions from which acceleration is taken, as in tracked walks.
 const ACCELERATION_INTERVAL: f64 = 0.4;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 enum Meter {
     Flow(FlowMeter),
     SpecificFlow(FlowMeter),
@@ -28,11 +28,8 @@ enum Meter {
     Acceleration(AccelerationMeter),
     TimeToLeave(f64),
     MeanArrival,
-    /// With its reading, and the unit of that.
-    Group(Box<GroupMeter>, GroupReading, &'static str),
+    Group(Box<GroupMeter>, MeasureKind),
 }
-
-type GroupReading = fn(&GroupMeter, &[Event]) -> Option<f64>;
 
 fn group_meter(table: &MeasureTable, labels: &Labels) -> Result<GroupMeter> {
     let mut meter = GroupMeter::new();
@@ -54,8 +51,29 @@ fn group_meter(table: &MeasureTable, labels: &Labels) -> Result<GroupMeter> {
     Ok(meter)
 }
 
+/// With its unit.
+fn group_reading(
+    meter: &GroupMeter,
+    kind: MeasureKind,
+    events: &[Event],
+) -> (Option<f64>, &'static str) {
+    match kind {
+        MeasureKind::Clusters => (meter.clusters(), ""),
+        MeasureKind::Linkage => (meter.linkage(), ""),
+        MeasureKind::Spacing => (meter.spacing(), "m"),
+        MeasureKind::Angle => (meter.angle(), "degrees"),
+        MeasureKind::Abreast => (meter.abreast(), ""),
+        MeasureKind::SideBySide => (meter.share_in(Arrangement::SideBySide), ""),
+        MeasureKind::VLike => (meter.share_in(Arrangement::V), ""),
+        MeasureKind::River => (meter.share_in(Arrangement::River), ""),
+        MeasureKind::GroupSpeed => (meter.speed(), "m/s"),
+        MeasureKind::Completion => (meter.completion(events), ""),
+        _ => (meter.mean_arrival(events), "s"),
+    }
+}
+
 /// One `[[measures]]` table at work.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Gauge {
     name: String,
     window: RangeInclusive<f64>,
@@ -104,8 +122,8 @@ impl Gauge {
         check_range("share", share, 0.0..=1.0)?;
         check_range("from", from, 0.0..=1e9)?;
         check_range("until", until, from..=1e9)?;
-        let of_groups = |name, reading: GroupReading, unit| {
-            group_meter(table, labels).map(|it| (name, Meter::Group(Box::new(it), reading, unit)))
+        let of_groups = |name| {
+            group_meter(table, labels).map(|it| (name, Meter::Group(Box::new(it), table.kind)))
         };
         let (name, meter) = match table.kind {
             Kind::Flow => ("flow", Meter::Flow(line()?)),
@@ -118,21 +136,17 @@ impl Gauge {
                 ("acceleration", Meter::Acceleration(AccelerationMeter::new(ACCELERATION_INTERVAL)))
             }
             Kind::TimeToLeave => ("time_to_leave", Meter::TimeToLeave(share)),
-            Kind::Clusters => of_groups("clusters", |meter, _| meter.clusters(), "")?,
-            Kind::Linkage => of_groups("linkage", |meter, _| meter.linkage(), "")?,
-            Kind::Spacing => of_groups("spacing", |meter, _| meter.spacing(), "m")?,
-            Kind::Angle => of_groups("angle", |meter, _| meter.angle(), "degrees")?,
-            Kind::Abreast => of_groups("abreast", |meter, _| meter.abreast(), "")?,
-            Kind::SideBySide => {
-                of_groups("side_by_side", |meter, _| meter.share_in(Arrangement::SideBySide), "")?
-            }
-            Kind::VLike => of_groups("v_like", |meter, _| meter.share_in(Arrangement::V), "")?,
-            Kind::River => of_groups("river", |meter, _| meter.share_in(Arrangement::River), "")?,
-            Kind::GroupSpeed => of_groups("group_speed", |meter, _| meter.speed(), "m/s")?,
-            Kind::Completion => of_groups("completion", GroupMeter::completion, "")?,
-            Kind::MeanArrival if table.group.is_some() => {
-                of_groups("mean_arrival", GroupMeter::mean_arrival, "s")?
-            }
+            Kind::Clusters => of_groups("clusters")?,
+            Kind::Linkage => of_groups("linkage")?,
+            Kind::Spacing => of_groups("spacing")?,
+            Kind::Angle => of_groups("angle")?,
+            Kind::Abreast => of_groups("abreast")?,
+            Kind::SideBySide => of_groups("side_by_side")?,
+            Kind::VLike => of_groups("v_like")?,
+            Kind::River => of_groups("river")?,
+            Kind::GroupSpeed => of_groups("group_speed")?,
+            Kind::Completion => of_groups("completion")?,
+            Kind::MeanArrival if table.group.is_some() => of_groups("mean_arrival")?,
             Kind::MeanArrival => ("mean_arrival", Meter::MeanArrival),
         };
         if table.group.is_some() && !matches!(meter, Meter::Group(..)) {
@@ -185,9 +199,9 @@ impl Gauge {
             Meter::Acceleration(meter) => (meter.mean(), "m/s²"),
             Meter::TimeToLeave(share) => (time_to_leave(events, *share), "s"),
             Meter::MeanArrival => (mean_arrival(events), "s"),
-            Meter::Group(meter, reading, unit) => {
+            Meter::Group(meter, kind) => {
                 let in_time = events.partition_point(|event| event.time <= *self.window.end());
-                (reading(meter, &events[..in_time]), *unit)
+                group_reading(meter, *kind, &events[..in_time])
             }
         };
         Measure { name: self.name.clone(), value, unit }

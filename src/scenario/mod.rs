@@ -30,6 +30,7 @@ mod plan;
 mod populate;
 mod proxies;
 mod run;
+mod snapshot;
 mod sources;
 mod summary;
 mod sweep;
@@ -97,6 +98,12 @@ impl Scenario {
     /// Its `description`, or nothing.
     pub fn description(&self) -> &str {
         &self.file.description
+    }
+
+    /// The files that it names: its agents file and its floor plan.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let plan = self.file.world.as_ref().and_then(|it| it.get_ref().walkable_file.as_ref());
+        self.file.agents_file.iter().chain(plan).map(|name| self.folder.join(name)).collect()
     }
 
     /// Replaces its seed.

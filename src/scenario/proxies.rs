@@ -14,10 +14,11 @@ use crate::world::area::point;
 use crate::{AgentId, Proxy, ProxyId, Simulation, Urgency};
 
 /// An entry of an agent's `proxies`: the name of a kind, or a table.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
+#[serde(transparent)]
 pub(super) struct ProxyValue(pub ProxyTable);
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct ProxyTable {
     pub kind: Option<String>,
@@ -164,7 +165,7 @@ impl ProxyTable {
 }
 
 /// The proxies that have no parent, by their names.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct FreeProxies(HashMap<String, ProxyId>);
 
 impl FreeProxies {

@@ -1,6 +1,7 @@
 //! A scenario under way.
 
 use std::collections::HashSet;
+use std::time::Duration;
 
 use rand_chacha::ChaCha8Rng;
 
@@ -13,7 +14,7 @@ use super::proxies::FreeProxies;
 use super::summary::Summary;
 use super::tally::Tally;
 use crate::error::{Result, check_range};
-use crate::{AgentId, Area, Event, Frame, GroupId, Simulation, SimulationBuilder};
+use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation, SimulationBuilder};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
 const SYNC_INTERVAL: u64 = 16;
@@ -25,7 +26,17 @@ const AIMLESS_DURATION: f64 = 60.0;
 /// A simulation that was made from a scenario, with its events and its measures.
 #[derive(Debug)]
 pub struct Run {
-    simulation: Simulation,
+    pub(super) simulation: Simulation,
+    pub(super) book: Book,
+    /// The step at which it ends, in place of the scenario's own end.
+    pub(super) last_step: Option<u64>,
+    /// The frame of the present step, if it has been read.
+    pub(super) frame: Option<Frame>,
+}
+
+/// What a run holds beside its simulation.
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
+pub(super) struct Book {
     labels: Labels,
     destinations: Vec<(String, Area)>,
     /// The scenario's events that are still to come, earliest first.
@@ -44,8 +55,6 @@ pub struct Run {
     /// Whether those whom sources bring are waited for too.
     awaits_brought: bool,
     tally: Tally,
-    /// The frame of the present step, if it has been read.
-    frame: Option<Frame>,
 }
 
 pub(super) fn steps_in(seconds: f64, time_step: f64) -> u64 {
@@ -95,7 +104,7 @@ impl Run {
         let last_event = pending.last().map_or(0.0, |event| event.first_step as f64 * time_step);
         let has_an_end =
             !travellers.is_empty() || brings_travellers || pending.iter().any(Pending::sends);
-        let open_ended = scenario.steps.is_none() && settings.duration.is_none();
+        let open_ended = settings.duration.is_none();
         let duration = settings.duration.unwrap_or(if has_an_end {
             last_start.max(last_event) + LONGEST_WAIT
         } else {
@@ -104,23 +113,22 @@ impl Run {
         });
         let mut tally = Tally::default();
         tally.forgets = simulation.expects_agents() && !gauges.iter().any(Gauge::needs_events);
-        let mut run = Self {
+        let book = Book {
             warnings: scenario.group_warnings(&simulation, &labels),
-            simulation,
             labels,
             destinations,
             pending,
             random,
             free_proxies,
             gauges,
-            step_limit: scenario.steps.unwrap_or(steps_in(duration, time_step)),
+            step_limit: steps_in(duration, time_step),
             ends_by_arrivals: open_ended && has_an_end,
             under_way: HashSet::new(),
             travelling_groups: HashSet::new(),
             awaits_brought: brings_travellers,
             tally,
-            frame: None,
         };
+        let mut run = Self { simulation, book, last_step: scenario.steps, frame: None };
         travellers.into_iter().for_each(|id| run.send(id));
         run.observe()?;
         Ok(run)
@@ -139,17 +147,17 @@ impl Run {
 
     /// The user's ids and group names.
     pub fn labels(&self) -> &Labels {
-        &self.labels
+        &self.book.labels
     }
 
     /// What is likely a mistake in the scenario, though it can run.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.book.warnings
     }
 
     /// The name and the area of each destination.
     pub fn destinations(&self) -> impl Iterator<Item = (&str, &Area)> {
-        self.destinations.iter().map(|(name, area)| (name.as_str(), area))
+        self.book.destinations.iter().map(|(name, area)| (name.as_str(), area))
     }
 
     /// The events that the host has learnt of, oldest first.
@@ -157,13 +165,14 @@ impl Run {
     /// With a source or a population, only the latest 32,768 are sure to be kept, unless a measure
     /// needs them all.
     pub fn events(&self) -> &[Event] {
-        &self.tally.events
+        &self.book.tally.events
     }
 
     /// How far the run has come, from 0 to 1, by its time or by its arrivals.
     pub fn progress(&self) -> f64 {
-        let by_time = self.simulation.step_count() as f64 / self.step_limit.max(1) as f64;
-        let by_arrivals = self.tally.arrived as f64 / self.simulation.agents_added().max(1) as f64;
+        let by_time = self.simulation.step_count() as f64 / self.step_limit().max(1) as f64;
+        let by_arrivals =
+            self.book.tally.arrived as f64 / self.simulation.agents_added().max(1) as f64;
         by_time.max(if self.simulation.expects_agents() { 0.0 } else { by_arrivals }).min(1.0)
     }
 
@@ -173,10 +182,23 @@ impl Run {
         let step = self.simulation.step_count();
         // Only on the steps at which the host always knows, so that output cannot change the end.
         let all_arrived = step.is_multiple_of(SYNC_INTERVAL)
-            && self.ends_by_arrivals
+            && self.ends_by_arrivals()
             && !self.anyone_is_under_way()
-            && !self.pending.iter().any(|event| self.waits_for(event));
-        step >= self.step_limit || self.is_deserted() || all_arrived
+            && !self.book.pending.iter().any(|event| self.waits_for(event));
+        step >= self.step_limit() || self.is_deserted() || all_arrived
+    }
+
+    /// Makes it end after `steps` more steps, in place of the scenario's own end.
+    pub fn end_after(&mut self, steps: u64) {
+        self.last_step = Some(self.simulation.step_count().saturating_add(steps));
+    }
+
+    fn step_limit(&self) -> u64 {
+        self.last_step.unwrap_or(self.book.step_limit)
+    }
+
+    fn ends_by_arrivals(&self) -> bool {
+        self.book.ends_by_arrivals && self.last_step.is_none()
     }
 
     fn is_deserted(&self) -> bool {
@@ -184,34 +206,60 @@ impl Run {
     }
 
     fn anyone_is_under_way(&self) -> bool {
-        let brought = self.simulation.agents_added() as usize - self.labels.agents.len();
-        let coming = self.simulation.expects_agents() || self.tally.brought_and_arrived < brought;
-        !self.under_way.is_empty() || (self.awaits_brought && coming)
+        let brought = self.simulation.agents_added() as usize - self.book.labels.agents.len();
+        let coming =
+            self.simulation.expects_agents() || self.book.tally.brought_and_arrived < brought;
+        !self.book.under_way.is_empty() || (self.book.awaits_brought && coming)
     }
 
     /// Whether a run without a duration came to its limit before everyone had arrived.
     pub fn gave_up(&self) -> bool {
-        self.simulation.step_count() >= self.step_limit
-            && self.ends_by_arrivals
+        self.simulation.step_count() >= self.step_limit()
+            && self.ends_by_arrivals()
             && self.anyone_is_under_way()
     }
 
     /// Whether `event` may yet give somebody a goal. An area is not waited on once some have arrived.
     fn waits_for(&self, event: &Pending) -> bool {
-        event.sends() && (!event.has_area() || self.tally.arrived == 0)
+        event.sends() && (!event.has_area() || self.book.tally.arrived == 0)
     }
 
     /// Applies the events that are due, makes one step, and measures it.
     pub fn step(&mut self) -> Result<()> {
+        self.step_by(Simulation::step)
+    }
+
+    /// The same, and returns how long each pass took; see [`Simulation::timed_step`].
+    pub fn timed_step(&mut self) -> Result<Vec<(Pass, Duration)>> {
+        self.step_by(Simulation::timed_step)
+    }
+
+    fn step_by<T>(&mut self, step: fn(&mut Simulation) -> Result<T>) -> Result<T> {
         self.apply_events()?;
         self.frame = None;
-        self.simulation.step()?;
-        self.observe()
+        let outcome = step(&mut self.simulation)?;
+        self.observe().map(|()| outcome)
+    }
+
+    /// Asks for the frame of the present step without waiting for it, and returns those that have
+    /// come back, oldest first. With `last` it waits for them all.
+    #[cfg(feature = "output")]
+    pub(crate) fn stream(&mut self, wanted: bool, last: bool) -> Result<Vec<Frame>> {
+        // A frame that was read for a measure is newer than any that is under way.
+        let known = self.frame.clone().filter(|_| wanted);
+        if wanted && known.is_none() {
+            self.simulation.queue_frame()?;
+        }
+        if last {
+            self.simulation.sync()?;
+        }
+        self.take_events();
+        Ok(self.simulation.take_frames().into_iter().chain(known).collect())
     }
 
     fn apply_events(&mut self) -> Result<()> {
         let now = self.simulation.step_count();
-        let mut due = self.pending.partition_point(|event| event.first_step <= now);
+        let mut due = self.book.pending.partition_point(|event| event.first_step <= now);
         if due == 0 {
             return Ok(());
         }
@@ -219,7 +267,7 @@ impl Run {
         let frame = self.frame()?;
         let mut index = 0;
         while index < due {
-            let event = &mut self.pending[index];
+            let event = &mut self.book.pending[index];
             let Some(set_off_by) = event.set_off(&self.simulation, &frame) else {
                 index += 1;
                 continue;
@@ -227,8 +275,8 @@ impl Run {
             let changed = event.apply(
                 &mut self.simulation,
                 set_off_by,
-                &mut self.random,
-                (&self.labels, &mut self.free_proxies),
+                &mut self.book.random,
+                (&self.book.labels, &mut self.book.free_proxies),
             );
             let changed = changed.map_err(|error| error.at(&event.place))?;
             let repeats = event.repeats();
@@ -237,13 +285,13 @@ impl Run {
                 if agent.is_ok_and(|agent| agent.goal.has_an_end()) {
                     self.send(id);
                 } else {
-                    self.under_way.remove(&id);
+                    self.book.under_way.remove(&id);
                 }
             }
             if repeats {
                 index += 1;
             } else {
-                self.pending.remove(index);
+                self.book.pending.remove(index);
                 due -= 1;
             }
         }
@@ -251,11 +299,14 @@ impl Run {
     }
 
     fn observe(&mut self) -> Result<()> {
-        if self.gauges.iter().any(|gauge| gauge.wants_frame_at(self.simulation.time())) {
+        if self.book.gauges.iter().any(|gauge| gauge.wants_frame_at(self.simulation.time())) {
             let frame = self.simulation.read()?;
             // An empty world is past the end of the run, which a GPU may notice a few steps late.
             if !self.is_deserted() {
-                self.gauges.iter_mut().for_each(|gauge| gauge.observe(&self.simulation, &frame));
+                self.book
+                    .gauges
+                    .iter_mut()
+                    .for_each(|gauge| gauge.observe(&self.simulation, &frame));
             }
             self.frame = Some(frame);
         } else if self.simulation.step_count().is_multiple_of(SYNC_INTERVAL) {
@@ -268,14 +319,14 @@ impl Run {
     /// Once all with a goal have arrived, counts those who go along with them as under way.
     fn wait_for_companions(&mut self) -> Result<()> {
         let due = self.simulation.step_count().is_multiple_of(SYNC_INTERVAL);
-        if due && self.under_way.is_empty() && !self.travelling_groups.is_empty() {
-            let (frame, groups) = (self.frame()?, std::mem::take(&mut self.travelling_groups));
+        if due && self.book.under_way.is_empty() && !self.book.travelling_groups.is_empty() {
+            let (frame, groups) = (self.frame()?, std::mem::take(&mut self.book.travelling_groups));
             let companions = frame.agents().iter().filter(|agent| {
                 agent.goes_along
                     && !agent.arrived
                     && agent.group.is_some_and(|it| groups.contains(&it))
             });
-            self.under_way.extend(companions.map(|agent| agent.id));
+            self.book.under_way.extend(companions.map(|agent| agent.id));
         }
         Ok(())
     }
@@ -283,16 +334,16 @@ impl Run {
     /// Counts an agent as having yet to reach its goal.
     fn send(&mut self, id: AgentId) {
         let group = self.simulation.agent(id).ok().and_then(|agent| agent.group);
-        self.travelling_groups.extend(group);
-        self.under_way.insert(id);
+        self.book.travelling_groups.extend(group);
+        self.book.under_way.insert(id);
     }
 
     fn take_events(&mut self) {
         for event in self.simulation.take_events() {
             if event.kind.is_arrival() {
-                self.under_way.remove(&event.agent);
+                self.book.under_way.remove(&event.agent);
             }
-            self.tally.add(event, self.labels.agents.len());
+            self.book.tally.add(event, self.book.labels.agents.len());
         }
     }
 
@@ -315,10 +366,10 @@ impl Run {
     pub fn summary(&mut self) -> Result<Summary> {
         self.simulation.sync()?;
         self.take_events();
-        let counts = self.tally.by_destination.iter().copied().chain(std::iter::repeat(0));
+        let counts = self.book.tally.by_destination.iter().copied().chain(std::iter::repeat(0));
         let destinations =
-            self.destinations.iter().map(|(name, _)| name.clone()).zip(counts).collect();
-        let (last, remaining) = (self.tally.last_arrival, self.simulation.agent_count());
+            self.book.destinations.iter().map(|(name, _)| name.clone()).zip(counts).collect();
+        let (last, remaining) = (self.book.tally.last_arrival, self.simulation.agent_count());
         let steps = last
             .filter(|_| self.is_deserted())
             .map_or(self.simulation.step_count(), |event| event.step + 1);
@@ -327,12 +378,12 @@ impl Run {
             steps,
             time: (steps as f64 * self.simulation.time_step() * 1e9).round() / 1e9,
             agents: self.simulation.agents_added() as usize,
-            arrived: self.tally.arrived,
-            left: self.tally.left,
+            arrived: self.book.tally.arrived,
+            left: self.book.tally.left,
             remaining,
             last_arrival: last.map(|event| event.time),
             destinations,
-            measures: self.gauges.iter().map(|gauge| gauge.reading(self.events())).collect(),
+            measures: self.book.gauges.iter().map(|gauge| gauge.reading(self.events())).collect(),
             crowded_searches: overflows.crowded_searches,
             dropped_events: overflows.dropped_events,
             refused_agents: overflows.refused_agents,

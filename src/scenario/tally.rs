@@ -7,7 +7,7 @@ use crate::{AgentId, Event, EventKind};
 /// A run that could go on for ever keeps between this many of its latest events and twice as many.
 const KEPT: usize = 1 << 15;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct Tally {
     pub events: Vec<Event>,
     /// Whether old events are dropped.

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use crate::error::{Result, invalid};
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a destination's name, a list of names, or a point [x, y]")]
 pub(super) enum GoalValue {
     Point([f64; 2]),
@@ -16,7 +16,7 @@ pub(super) enum GoalValue {
 }
 
 /// One name, or a list of them.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a name, or a list of names")]
 pub(super) enum NameList {
     One(String),
@@ -33,7 +33,7 @@ impl NameList {
 }
 
 /// Resources, with their shares or with equal ones.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a resource's name, a list of names, or a table of shares")]
 pub(super) enum Interests {
     Equal(NameList),
@@ -58,7 +58,7 @@ pub(super) enum Who {
     Group(String),
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a shape's name, or a list of corners [[x, y], ...]")]
 pub(super) enum ShapeValue {
     Name(String),
@@ -66,7 +66,7 @@ pub(super) enum ShapeValue {
 }
 
 /// A number, or a distribution to draw one from.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, serde::Serialize)]
 #[serde(
     untagged,
     deny_unknown_fields,

@@ -118,6 +118,13 @@ impl Simulation {
         self.host.slots.get(id).is_ok()
     }
 
+    /// The ids for which [`Self::contains`] holds, in order.
+    pub fn agents(&self) -> Vec<AgentId> {
+        let mut ids: Vec<AgentId> = self.host.slots.ids().collect();
+        ids.sort_unstable();
+        ids
+    }
+
     /// The agents for which [`Self::contains`] holds, those who wait to enter included.
     pub fn agent_count(&self) -> usize {
         self.host.slots.count()
@@ -226,6 +233,7 @@ impl Host {
                 | bit(agent.model == Model::Plain, IS_PLAIN)
                 | bit(agent.avoidance == Avoidance::Orca, IS_ORCA)
                 | bit(agent.role == Role::Leader, IS_LEADER)
+                | bit(agent.goal == Goal::Steered, IS_STEERED)
                 | bit(agent.host_moved, IS_HOST_MOVED),
             radius,
             speed: agent.preferred_speed() as f32,
@@ -259,6 +267,7 @@ impl Host {
             (Some(Target::Point(bits)), _) => (GOAL_POINT, bits.map(f32::from_bits).into()),
             (Some(Target::Areas(numbers)), _) => (GOAL_AREA, self.scene.routes.middle_of(numbers)),
             (None, Goal::Velocity(velocity)) => (GOAL_VELOCITY, velocity.as_vec2()),
+            (None, Goal::Steered) => (GOAL_VELOCITY, Vec2::ZERO),
             _ => (GOAL_NONE, position),
         }
     }

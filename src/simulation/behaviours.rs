@@ -12,6 +12,7 @@ use crate::model::relation::Party;
 
 /// A behaviour, and what the host has worked out for it.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Machine {
     pub behaviour: Behaviour,
     /// In the order of their bits.

@@ -31,6 +31,7 @@ const BOND_TRAITS: u32 = IS_CONNECTED
     | IS_HERDED;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Bonds {
     blocks: Blocks,
     /// How many agents are connected, have a cue, and have extended connections.

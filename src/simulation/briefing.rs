@@ -181,7 +181,7 @@ impl Host {
         let velocity = agent.velocity.unwrap_or_default().as_vec2();
         match &agent.goal {
             _ if velocity != Vec2::ZERO => velocity,
-            Goal::None => Vec2::ZERO,
+            Goal::None | Goal::Steered => Vec2::ZERO,
             Goal::Point(goal) => (goal - agent.position).as_vec2(),
             Goal::Velocity(velocity) => velocity.as_vec2(),
             Goal::Destinations(ids) => {

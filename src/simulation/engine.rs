@@ -35,7 +35,7 @@ impl Engine {
     }
 
     /// Hands the host's changes to the back end.
-    fn catch_up(&mut self, host: &mut Host) -> Result<()> {
+    pub fn catch_up(&mut self, host: &mut Host) -> Result<()> {
         match self {
             Self::Cpu(cpu) => cpu.apply(&host.scene, host.slots.edits()),
             #[cfg(feature = "gpu")]
@@ -62,11 +62,24 @@ impl Engine {
         passes: &[Pass],
         encoder: &mut wgpu::CommandEncoder,
     ) -> Result<()> {
-        let Self::Gpu(gpu) = self else { return self.step(host, passes) };
+        match self.record_changes(host, encoder)? {
+            Some(gpu) => gpu.record_passes(passes, encoder),
+            None => self.step(host, passes)?,
+        }
+        Ok(())
+    }
+
+    /// Records the host's changes and returns the back end, if that is a GPU.
+    #[cfg(feature = "gpu")]
+    pub fn record_changes(
+        &mut self,
+        host: &mut Host,
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<Option<&mut GpuEngine>> {
+        let Self::Gpu(gpu) = self else { return Ok(None) };
         gpu.record_changes(&host.scene, host.slots.edits(), encoder)?;
         host.forget_changes();
-        gpu.record_passes(passes, encoder);
-        Ok(())
+        Ok(Some(gpu))
     }
 
     pub fn timed_step(&mut self, host: &mut Host, passes: &[Pass]) -> Result<PassTimes> {
@@ -79,13 +92,13 @@ impl Engine {
     }
 
     /// Starts a read-back. The CPU has it at once.
-    pub fn request(&mut self, host: &mut Host, with_instances: bool) -> Result<Option<Readout>> {
+    pub fn request(&mut self, host: &mut Host, with_portraits: bool) -> Result<Option<Readout>> {
         self.catch_up(host)?;
         Ok(match self {
-            Self::Cpu(cpu) => Some(cpu.read(&host.scene, with_instances)),
+            Self::Cpu(cpu) => Some(cpu.read(&host.scene, with_portraits)),
             #[cfg(feature = "gpu")]
             Self::Gpu(gpu) => {
-                gpu.request_readout(with_instances);
+                gpu.request_readout(with_portraits);
                 None
             }
         })
@@ -100,9 +113,9 @@ impl Engine {
         }
     }
 
-    /// The read-backs that have come back, oldest first; with `wait`, all of them.
+    /// The read-backs that have come back, oldest first; it waits for the first `wait` of them.
     #[cfg_attr(not(feature = "gpu"), allow(unused_variables))]
-    pub fn collect(&mut self, wait: bool) -> Result<Vec<Readout>> {
+    pub fn collect(&mut self, wait: usize) -> Result<Vec<Readout>> {
         match self {
             Self::Cpu(_) => Ok(Vec::new()),
             #[cfg(feature = "gpu")]

@@ -7,6 +7,7 @@ use crate::model::ids::{AgentId, BehaviourId, DestinationId, GroupId, ProxyId};
 
 /// The agents who are in the world at one step.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Frame {
     pub(super) step: u64,
     pub(super) time: f64,
@@ -41,6 +42,7 @@ impl Frame {
 /// One agent in a [`Frame`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct AgentState {
     /// Who it is.
     pub id: AgentId,
@@ -85,6 +87,7 @@ pub struct ProxyDisc {
 /// Something that happened to an agent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Event {
     /// To whom.
     pub agent: AgentId,
@@ -103,6 +106,7 @@ pub struct Event {
 /// The kinds of [`Event`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum EventKind {
     /// An agent with a start time entered the world.
     Entered,
@@ -126,6 +130,7 @@ impl EventKind {
 /// How often a fixed limit cut something short. In ordinary use all are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Overflows {
     /// Searches that met more than 4,096 bodies, and ignored the rest.
     pub crowded_searches: u64,

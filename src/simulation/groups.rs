@@ -15,6 +15,7 @@ use crate::model::table::Blocks;
 use crate::world::scene::Scene;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Groups {
     /// By row.
     entries: Vec<Entry>,
@@ -27,6 +28,7 @@ pub(super) struct Groups {
 }
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Entry {
     serial: u32,
     /// Whether the group has not been removed.
@@ -130,7 +132,7 @@ impl Host {
             Entry { serial: id.serial, exists: true, transient, group, ..Entry::default() };
         groups.set_parent(id, parent);
         self.restyle(id, kind, &[]);
-        self.scene.rosters.set(row, Roster::default());
+        self.scene.rosters.set(row, Roster { serial: id.serial, ..Roster::default() });
         self.write_ties(id.into());
         Ok(id)
     }

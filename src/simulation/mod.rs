@@ -5,14 +5,18 @@ mod behaviours;
 mod bonds;
 mod briefing;
 mod builder;
+mod clock;
 #[cfg(feature = "gpu")]
 mod compare;
 mod engine;
 mod frame;
 mod groups;
 mod herds;
+mod inspection;
+mod instances;
 mod musters;
 mod orders;
+mod parameters;
 mod parts;
 mod places;
 mod populations;
@@ -21,6 +25,8 @@ mod proxies;
 mod reading;
 mod scripts;
 mod slots;
+#[cfg(feature = "snapshot")]
+mod snapshot;
 mod sources;
 mod ties;
 mod venues;
@@ -32,12 +38,15 @@ use glam::DVec2;
 use self::behaviours::Machine;
 use self::bonds::Bonds;
 pub use self::builder::{Backend, SimulationBuilder};
+pub use self::clock::Clock;
 #[cfg(feature = "gpu")]
 pub use self::compare::StepComparison;
 use self::engine::Engine;
 pub use self::frame::{AgentState, Event, EventKind, Frame, Overflows, ProxyDisc};
 use self::groups::Groups;
+pub use self::inspection::Inspection;
 use self::musters::Musters;
+pub use self::parameters::Parameters;
 use self::parts::Parts;
 pub use self::populations::Population;
 use self::proxies::Proxies;
@@ -50,7 +59,7 @@ pub(crate) use self::sources::check_group_sizes;
 use self::ties::Ties;
 use crate::error::{Error, Result};
 use crate::model::constants::NONE;
-use crate::model::pass::Pass;
+use crate::model::pass::{Memories, Pass};
 use crate::world::plan::World;
 use crate::world::scene::Scene;
 
@@ -74,6 +83,7 @@ pub struct Simulation {
 
 /// All that the host knows, whichever back end runs.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Host {
     world: World,
     /// Unset until something is placed in a world without walls.
@@ -97,8 +107,9 @@ struct Host {
     springs: Vec<Spring>,
     events: Vec<Event>,
     overflows: Overflows,
-    /// The latest frame that was requested and has come back.
-    ready_frame: Option<Frame>,
+    /// The frames that were requested and have come back, oldest first.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    frames: Vec<Frame>,
 }
 
 impl Simulation {
@@ -192,7 +203,12 @@ impl Simulation {
     pub fn fork(&mut self, target: SimulationBuilder) -> Result<Self> {
         self.sync()?;
         let memories = self.engine.memories(&mut self.host)?;
-        let (mut host, mut engine) = (self.host.clone(), target.engine()?);
+        Self::take_over(self.host.clone(), memories, &target)
+    }
+
+    fn take_over(mut host: Host, memories: Memories, target: &SimulationBuilder) -> Result<Self> {
+        let mut engine = target.engine()?;
+        host.frames.clear();
         engine.load(&mut host, memories)?;
         Ok(Self { host, engine })
     }

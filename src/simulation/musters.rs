@@ -17,6 +17,7 @@ use crate::model::pass::Pass;
 use crate::model::table::Blocks;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Musters {
     pub groups: BTreeMap<GroupId, Muster>,
     /// Those whose tables are out of date.
@@ -30,6 +31,7 @@ pub(super) struct Musters {
 }
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Muster {
     pub kind: u32,
     /// With the routes that each holds.
@@ -50,6 +52,7 @@ pub(super) struct Muster {
 
 /// How good a member's claim to lead is; the least is the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Claim {
     Leader,
     Goal,

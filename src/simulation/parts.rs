@@ -13,6 +13,7 @@ use crate::model::limits::MAX_WATCHED_KINDS;
 const FEW: f32 = 512.0;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Parts {
     last_serial: u32,
     /// How many agents have a behaviour, an area round them, and each tag.
@@ -39,7 +40,8 @@ impl Host {
     /// Writes the part of an agent whose profile is written, if it needs one. `script` is that of
     /// its behaviour, and `before` is the agent that it replaces under its id.
     pub(super) fn cast(&mut self, id: AgentId, script: u32, before: Option<&Agent>) {
-        let Ok(agent) = self.slots.get(id).map(|occupant| &occupant.agent) else { return };
+        let Ok(occupant) = self.slots.get(id) else { return };
+        let (agent, own) = (&occupant.agent, occupant.described().behaviour);
         let (force, resistance) =
             (agent.force_area.as_deref().copied(), agent.resistance.as_deref().copied());
         let old = self.scene.lore.parts.get(id.slot as usize).copied().unwrap_or_default();
@@ -58,9 +60,10 @@ impl Host {
         if !needs && id.slot as usize >= self.scene.lore.parts.len() {
             return;
         }
-        if let Some(behaviour) = agent.behaviour {
+        // A behaviour that an order sets aside keeps its serial, and so goes on afterwards.
+        if let Some(behaviour) = agent.behaviour.or(own) {
             part.behaviour = behaviour.0;
-            if before.is_some_and(|before| before.behaviour == agent.behaviour) {
+            if before.is_some() && old.serial != 0 && old.behaviour == behaviour.0 {
                 (part.serial, part.signals, part.signal_step) =
                     (old.serial, old.signals, old.signal_step);
             } else {

@@ -133,7 +133,7 @@ impl Host {
         let (terrain, routes) = (&self.scene.terrain, &mut self.scene.routes);
         let radius = agent.radius as f32;
         let (target, name) = match &agent.goal {
-            Goal::None | Goal::Velocity(_) => return Ok(None),
+            Goal::None | Goal::Velocity(_) | Goal::Steered => return Ok(None),
             &Goal::Point(goal) => {
                 let local = localise("the goal", goal, origin)?;
                 if !terrain.is_walkable(local) && terrain.nearest_wall(local, 2e-3).is_none() {

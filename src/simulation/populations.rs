@@ -150,6 +150,7 @@ impl Population {
 
 /// Those of a population who have yet to be sent home.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Guests {
     behaviour: BehaviourId,
     /// Party by party, as they came.

@@ -18,6 +18,7 @@ use crate::model::table::Blocks;
 use crate::world::terrain::localise;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Proxies {
     entries: BTreeMap<ProxyId, Entry>,
     /// The proxies that an agent is the parent or the child of.
@@ -29,6 +30,7 @@ pub(super) struct Proxies {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Entry {
     proxy: Proxy,
     parent: Option<AgentId>,

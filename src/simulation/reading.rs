@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::model::constants::*;
 use crate::model::formation::Arrangement;
 use crate::model::ids::{AgentId, DestinationId};
-use crate::model::layout::{Instance, Notice};
+use crate::model::layout::{Notice, Portrait};
 use crate::model::limits::MAX_KEPT_EVENTS;
 use crate::model::pass::Readout;
 
@@ -18,7 +18,7 @@ impl Simulation {
     pub fn read(&mut self) -> Result<Frame> {
         self.request(true)?;
         self.collect(true)?;
-        Ok(self.host.ready_frame.take().unwrap_or_default())
+        Ok(self.host.frames.pop().unwrap_or_default())
     }
 
     /// Waits for every step so far, and learns their events without reading the agents.
@@ -32,6 +32,7 @@ impl Simulation {
     /// Returns `false`, and asks for nothing, while three requests are still under way.
     pub fn request_frame(&mut self) -> Result<bool> {
         self.collect(false)?;
+        self.host.frames.drain(..self.host.frames.len().saturating_sub(1));
         let has_room = self.engine.pending_reads() < MAX_PENDING_READS;
         if has_room {
             self.request(true)?;
@@ -42,7 +43,21 @@ impl Simulation {
     /// The newest requested frame that has come back since the last call. Never waits.
     pub fn poll_frame(&mut self) -> Result<Option<Frame>> {
         self.collect(false)?;
-        Ok(self.host.ready_frame.take())
+        Ok(std::mem::take(&mut self.host.frames).pop())
+    }
+
+    /// Asks for a frame too, for a host that wants every one; see [`Self::take_frames`].
+    ///
+    /// It waits only while three requests are under way, and then only for the oldest.
+    pub fn queue_frame(&mut self) -> Result<()> {
+        let excess = (self.engine.pending_reads() + 1).saturating_sub(MAX_PENDING_READS);
+        self.engine.collect(excess)?.into_iter().for_each(|readout| self.host.digest(readout));
+        self.request(true)
+    }
+
+    /// The queued frames that have come back, oldest first. After [`Self::sync`] that is all of them.
+    pub fn take_frames(&mut self) -> Vec<Frame> {
+        std::mem::take(&mut self.host.frames)
     }
 
     /// Takes the events that the host has learnt of, oldest first. Never waits.
@@ -57,21 +72,24 @@ impl Simulation {
         self.host.overflows
     }
 
-    fn request(&mut self, with_instances: bool) -> Result<()> {
-        if let Some(readout) = self.engine.request(&mut self.host, with_instances)? {
+    fn request(&mut self, with_portraits: bool) -> Result<()> {
+        if let Some(readout) = self.engine.request(&mut self.host, with_portraits)? {
             self.host.digest(readout);
         }
         Ok(())
     }
 
     fn collect(&mut self, wait: bool) -> Result<()> {
-        self.engine.collect(wait)?.into_iter().for_each(|readout| self.host.digest(readout));
+        self.engine
+            .collect(if wait { usize::MAX } else { 0 })?
+            .into_iter()
+            .for_each(|readout| self.host.digest(readout));
         Ok(())
     }
 }
 
 impl Host {
-    fn digest(&mut self, Readout { counters, mut notices, instances }: Readout) {
+    fn digest(&mut self, Readout { counters, mut notices, portraits }: Readout) {
         self.overflows.crowded_searches += u64::from(counters.crowded_searches);
         self.overflows.dropped_events += u64::from(counters.notice_count) - notices.len() as u64;
         // The order in which the passes raised them is not repeatable. Entries into a frame are raised
@@ -80,8 +98,9 @@ impl Host {
             (notice.step, notice.kind != NOTICE_ENTERED, notice.id, notice.kind != NOTICE_BEGAN)
         });
         notices.iter().for_each(|notice| self.note(notice));
-        if let Some(instances) = instances {
-            self.ready_frame = Some(self.frame(counters.step, &instances));
+        if let Some(portraits) = portraits {
+            let frame = self.frame(counters.step, &portraits);
+            self.frames.push(frame);
         }
     }
 
@@ -116,34 +135,34 @@ impl Host {
         });
     }
 
-    fn frame(&mut self, step: u32, instances: &[Instance]) -> Frame {
+    fn frame(&mut self, step: u32, portraits: &[Portrait]) -> Frame {
         let origin = self.origin.unwrap_or_default();
         let mut agents = Vec::with_capacity(self.slots.count());
-        for (slot, instance) in (0..).zip(instances) {
-            let id = AgentId { serial: instance.id, slot };
-            if instance.flags == 0 {
+        for (slot, portrait) in (0..).zip(portraits) {
+            let id = AgentId { serial: portrait.id, slot };
+            if portrait.flags == 0 {
                 // Frees the slot of one whose leaving was dropped from a full queue.
                 self.forget(id).ok();
             }
-            if instance.flags & PRESENT == 0 {
+            if portrait.flags & PRESENT == 0 {
                 continue;
             }
             if let Ok(occupant) = self.slots.get_mut(id) {
-                occupant.position = instance.position;
+                occupant.position = portrait.position;
             }
             agents.push(AgentState {
                 id,
-                position: instance.position.as_dvec2() + origin,
-                velocity: instance.velocity.as_dvec2(),
-                facing: instance.facing.as_dvec2(),
-                radius: instance.radius.into(),
-                group: (instance.group != NONE).then(|| self.groups.id_at(instance.group)),
-                arrived: instance.flags & ARRIVED != 0,
-                arrangement: Arrangement::of(instance.flags),
+                position: portrait.position.as_dvec2() + origin,
+                velocity: portrait.velocity.as_dvec2(),
+                facing: portrait.facing.as_dvec2(),
+                radius: portrait.radius.into(),
+                group: (portrait.group != NONE).then(|| self.groups.id_at(portrait.group)),
+                arrived: portrait.flags & ARRIVED != 0,
+                arrangement: Arrangement::of(portrait.flags),
                 behaviour: self.behaviour_of(id),
-                state: (instance.phase != NONE).then_some(instance.phase as usize),
-                stamina: instance.stamina.into(),
-                goes_along: instance.flags & (SHARING | MARCHING) != 0,
+                state: (portrait.phase != NONE).then_some(portrait.phase as usize),
+                stamina: portrait.stamina.into(),
+                goes_along: portrait.flags & (SHARING | MARCHING) != 0,
             });
         }
         agents.sort_by_key(|agent| agent.id);

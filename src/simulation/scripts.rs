@@ -23,6 +23,7 @@ const SPOT_SPACING: f64 = 0.7;
 const SPOT_INSET: f64 = 0.6;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Scripts {
     ranges: Vec<Range>,
     /// By range and destination: the first of its spots, their number, and their square metres.
@@ -33,6 +34,7 @@ pub(super) struct Scripts {
 
 /// All that bodies of one radius can get to from one point.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Range {
     radius: f32,
     home: Vec2,
@@ -40,6 +42,7 @@ struct Range {
 
 /// A behaviour as it was written for one range.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Script {
     range: usize,
     first_phase: u32,

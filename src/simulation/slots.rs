@@ -13,6 +13,7 @@ use crate::model::limits::MAX_AGENTS;
 
 /// What the host keeps of one agent.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Occupant {
     pub serial: u32,
     /// As it is under the orders of its groups.
@@ -33,13 +34,16 @@ impl Occupant {
 }
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Slots {
     occupants: Vec<Option<Occupant>>,
     free: Vec<u32>,
     next_serial: u32,
     waiting: usize,
     /// At most one for each slot, so that they can be applied in parallel.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     edits: Vec<Edit>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     edit_of_slot: HashMap<u32, usize>,
 }
 

@@ -28,6 +28,7 @@ use crate::world::terrain::localise;
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Source {
     pub(super) areas: Vec<Area>,
     pub(super) rate: f64,
@@ -153,6 +154,7 @@ pub(crate) fn check_group_sizes(shares: &[f64]) -> Result<()> {
 
 /// A source at work.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Spring {
     source: Source,
     /// For each area, where agents enter.

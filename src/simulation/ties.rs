@@ -15,6 +15,7 @@ use crate::model::table::Blocks;
 use crate::world::scene::Scene;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Ties {
     lists: HashMap<Party, List>,
     /// Who has a single relation to an agent.
@@ -26,6 +27,7 @@ pub(super) struct Ties {
 }
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct List {
     singles: BTreeMap<AgentId, Relation>,
     /// The first index and the size of its blocks.

@@ -20,6 +20,7 @@ impl Simulation {
                 .and_then(|_| self.host.add_venue(place))
                 .map_err(|error| error.at(format!("place {} of the world", number + 1)))?;
         }
+        self.host.deal_turns();
         let resisting = world.resistances.iter().map(|(area, resistance)| (area, *resistance, 1.0));
         // Slow ground resists only those who are inside it, who feel no resistance.
         let slow = world
@@ -67,16 +68,33 @@ impl Host {
                 ),
             }
         }
+        let outer = place.parent.map_or(NONE, |space| self.venue_of(space));
         let (lore, line_length) = (&mut self.scene.lore, line.len() as u32);
         let venue = Venue {
             capacity: capacity as u32,
             first_spot: lore.spots.append(&line),
             first_cell: lore.cell_count,
             line_length,
+            outer,
+            ..Venue::default()
         };
         lore.cell_count += line_length;
         self.venues.push(lore.venues.append(&[venue]));
         Ok(())
+    }
+
+    /// Numbers the venues within each outermost one. An outer venue comes before those within it.
+    fn deal_turns(&mut self) {
+        let venues = &mut self.scene.lore.venues;
+        let (mut places, mut counts) = (Vec::<(usize, u32)>::new(), vec![0; venues.len()]);
+        for (number, venue) in venues.iter().enumerate() {
+            let outermost = places.get(venue.outer as usize).map_or(number, |it| it.0);
+            places.push((outermost, counts[outermost]));
+            counts[outermost] += 1;
+        }
+        for (number, (outermost, turn)) in (0..).zip(places) {
+            venues.set(number, Venue { turn, turns: counts[outermost], ..venues[number as usize] });
+        }
     }
 
     /// The venue of `place`, or else of the nearest space round it that has one, or `NONE`.

@@ -23,7 +23,9 @@ const SEAM: f64 = 5e-5;
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Area {
+    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::rings"))]
     pub(crate) shape: MultiPolygon,
 }
 
@@ -68,6 +70,11 @@ impl Area {
     /// Whether `point` is inside it or on its edge.
     pub fn contains(&self, point: impl Into<DVec2>) -> bool {
         self.shape.intersects(&coord(point.into()))
+    }
+
+    /// The sides of its polygons and of their holes.
+    pub fn sides(&self) -> impl Iterator<Item = [DVec2; 2]> {
+        sides(&self.shape)
     }
 
     /// The least and the greatest corner of the rectangle around it.

@@ -14,11 +14,9 @@ use glam::Vec2;
 use super::geometry::nearest_on_segment;
 use super::mesh::{Mesh, SizeClass};
 use super::outlines::Segment;
-use crate::model::constants::{ENTRY_LINK, LINK_END, LINK_SIDE, NONE};
+use crate::model::constants::{ENTRY_LINK, LINK_END, LINK_SIDE, NONE, SHUT_DOOR_COST};
 use crate::model::random::scramble;
 
-/// What a shut door adds to a route, in metres: agents wait at one only if there is no other way.
-const SHUT_DOOR_COST: f32 = 5_000.0;
 /// A local field reaches this many times as far as its parent's goal, which bounds the detour.
 const LOCAL_REACH: f32 = 2.5;
 

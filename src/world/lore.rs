@@ -7,6 +7,7 @@ use crate::model::layout::{Barrier, Channel, Globals, Offer, Part, Phase, Trigge
 use crate::model::table::Table;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Lore {
     /// By slot, as far as the last that has one.
     pub parts: Table<Part>,

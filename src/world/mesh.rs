@@ -15,6 +15,7 @@ const MAX_EDGE_NODES: f32 = 8.0;
 const NODE_SPACING: f32 = 4.0;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Mesh {
     pub edges: Table<Edge>,
     /// By triangle. The mesh fills a rectangle, so that a walk can cross walls to find a point.
@@ -123,6 +124,7 @@ impl Mesh {
 
 /// The width of the narrowest edge that the bodies of a class can cross, as bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct SizeClass(u32);
 
 impl SizeClass {

@@ -19,10 +19,12 @@ pub(super) type Segment = [Vec2; 2];
 
 /// One destination, relative to the origin.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Outline {
     sides: Vec<Segment>,
     pub(super) targets: Vec<Segment>,
     bounds: Segment,
+    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::rings"))]
     pub shape: MultiPolygon,
 }
 

@@ -32,6 +32,7 @@ const QUEUE_SPACING: f64 = 0.7;
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Place {
     /// Of an object in a world: where its visitors stand.
     pub(crate) area: Area,

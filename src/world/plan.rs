@@ -22,6 +22,7 @@ use crate::{DoorId, Resistance};
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct World {
     pub(crate) walkable: Option<Area>,
     pub(crate) obstacles: Vec<Area>,
@@ -34,6 +35,7 @@ pub struct World {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Door {
     pub ends: [DVec2; 2],
     pub open: bool,
@@ -65,6 +67,11 @@ impl World {
     pub fn add_door(&mut self, start: impl Into<DVec2>, end: impl Into<DVec2>) -> DoorId {
         self.doors.push(Door { ends: [start.into(), end.into()], open: true });
         DoorId(self.doors.len() as u32 - 1)
+    }
+
+    /// Each door, with its two ends and whether it is open.
+    pub fn doors(&self) -> impl Iterator<Item = (DoorId, [DVec2; 2], bool)> {
+        (0..).zip(&self.doors).map(|(number, door)| (DoorId(number), door.ends, door.open))
     }
 
     /// Makes `area` semi-walkable: on it agents keep the share `pace` of their speed, and routes go

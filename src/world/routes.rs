@@ -24,6 +24,7 @@ const SHARED_SQUARE: f32 = 6.0;
 
 /// What a route leads to.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Target {
     /// The bits of a point.
     Point([u32; 2]),
@@ -54,6 +55,7 @@ pub(crate) fn roaming_radius(radius: f32) -> f32 {
 type Key = (Target, u32);
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Routes {
     pub records: Table<Route>,
     /// Fields and outlines, which the records point into.
@@ -68,7 +70,9 @@ pub(crate) struct Routes {
 
 /// What has been worked out for the present mesh.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Cache {
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     search: Search,
     regions: HashMap<SizeClass, Vec<u32>>,
     point_fields: HashMap<(SizeClass, u32, IVec2), u32>,

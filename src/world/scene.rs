@@ -15,6 +15,7 @@ const MIN_BUCKETS: u32 = 8192;
 const PLAN_INTERVAL: f32 = 0.4;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Scene {
     pub time_step: f32,
     pub seed: u32,

@@ -15,12 +15,17 @@ use crate::model::layout::Wall;
 use crate::model::limits::{MAX_EXTENT, MAX_RADIUS, MAX_VERTICES};
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Terrain {
     pub mesh: Mesh,
     pub wall_grid: WallGrid,
-    walls: Vec<Wall>,
+    pub walls: Vec<Wall>,
     /// Whether the ground goes on beyond the mesh.
-    endless: bool,
+    pub endless: bool,
+    /// Shared by its copies only, so that a renderer can tell when it has another.
+    #[cfg(feature = "gpu")]
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub token: std::sync::Arc<()>,
 }
 
 /// `point` relative to `origin`, if it is near enough for an `f32`.

@@ -13,6 +13,7 @@ const MAX_CELLS: f32 = 1e6;
 
 /// A grid whose cells list every wall within `reach` of any point in them.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct WallGrid {
     pub reach: f32,
     pub min: Vec2,

@@ -57,9 +57,9 @@ fn run_writes_the_users_ids_names_and_coordinates() {
     );
     assert_eq!(
         rows[5],
-        "4,0.4,42,395000.9000,5268000.2500,1.0000,0.0000,0.2000,\"Müller, \"\"family\"\"\",1.0000,0.0000"
+        "4,0.4,42,395000.9000,5268000.2500,1.0000,0.0000,0.2000,\"Müller, \"\"family\"\"\",1.0000,0.0000,"
     );
-    assert_eq!(rows[6], "4,0.4,1,395000.0000,5268020.0000,0.0000,0.0000,0.1800,,1.0000,0.0000");
+    assert_eq!(rows[6], "4,0.4,1,395000.0000,5268020.0000,0.0000,0.0000,0.1800,,1.0000,0.0000,");
     let picture = tiny_skia::Pixmap::load_png(folder.path().join("a.png")).unwrap();
     assert!(
         picture.pixels().iter().any(|pixel| pixel.red() > 200 && pixel.blue() < 100),
@@ -105,7 +105,7 @@ fn failures_exit_with_1_and_wrong_usage_with_2() {
         ("run absent.toml", 1, "absent.toml"),
         ("run crosswalks", 1, "throng list"),
         ("run crosswalk --out nowhere/a.csv", 1, "no folder"),
-        ("run crosswalk --out a.doc", 2, ".csv or .png"),
+        ("run crosswalk --out a.doc", 2, ".png or .gif"),
         ("run crosswalk --every 0", 2, "--every"),
         ("run crosswalk --backend abacus", 2, "abacus"),
         ("run crosswalk --set crowds.3.count=1", 1, "from 1 to 2"),
@@ -114,6 +114,7 @@ fn failures_exit_with_1_and_wrong_usage_with_2() {
         ("sweep crosswalk --vary crowds.1.speed", 2, "="),
         ("sweep crosswalk --out nowhere/a.csv", 2, "folder"),
         ("validate --walks absent", 1, "absent"),
+        ("resume absent.throng", 1, "absent.throng"),
         ("run", 2, "SCENARIO"),
     ] {
         let outcome = throng(arguments);
@@ -175,4 +176,35 @@ fn compare_bench_and_validate_report_their_figures() {
         std::fs::read_to_string(folder.path().join("validation.svg")).unwrap().contains("width, m")
     );
     assert_eq!(throng("validate doors --quick --seeds 1 --backend cpu --plain").status, Some(1));
+}
+
+#[test]
+fn a_saved_run_is_resumed_and_writes_the_rest_of_the_same_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    for arguments in [
+        "run doors --out whole.csv",
+        "run doors --steps 150 --save half.throng",
+        "resume half.throng --out rest.csv",
+    ] {
+        assert_eq!(
+            throng_with(folder.path(), &format!("{arguments} --backend cpu"), &[]).status,
+            Some(0)
+        );
+    }
+    let [whole, rest] = ["whole.csv", "rest.csv"]
+        .map(|it| std::fs::read_to_string(folder.path().join(it)).unwrap());
+    let (_, rows) = rest.split_once('\n').unwrap();
+    assert!(rows.starts_with("150,15,") && whole.ends_with(rows));
+}
+
+#[cfg(all(feature = "view", target_os = "linux"))]
+#[test]
+fn view_without_a_display_names_the_alternative() {
+    let none = ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].map(|it| (it, ""));
+    let outcome = throng_with(Path::new("."), "view crosswalk", &none);
+    assert!(
+        outcome.status == Some(1)
+            && outcome.err.contains("no display")
+            && outcome.err.contains(".gif")
+    );
 }

@@ -34,6 +34,18 @@ on_both_back_ends! {
         expect(&|it| it.cancel_order(middle), [0.0, -1.0], [0.0, -1.0]);
     }
 
+    fn an_itinerary_goes_on_where_it_was_when_an_order_ends(builder) {
+        let mut simulation = builder.build().unwrap();
+        let stops = simulation.add_behaviour(Behaviour::itinerary([[0.0, 3.0], [20.0, 3.0]].map(throng::Stop::at))).unwrap();
+        let group = simulation.add_group(Group::new()).unwrap();
+        simulation.add_agent(Agent::at([0.0, 0.0]).group(group).behaviour(stops)).unwrap();
+        after(&mut simulation, 8.0);
+        simulation.give_order(group, Order::new().goal([8.0, -5.0])).unwrap();
+        assert!(after(&mut simulation, 10.0).agents()[0].position.y < -4.5);
+        simulation.cancel_order(group).unwrap();
+        assert!(after(&mut simulation, 13.0).agents()[0].position.distance([20.0, 3.0].into()) < 0.5);
+    }
+
     fn an_order_sets_a_behaviour_aside_and_a_signal_reaches_all_below(builder) {
         let mut simulation = builder.build().unwrap();
         let idle = State::new("idle").stay().on(Transition::to("run").signal("run"));

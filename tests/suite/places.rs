@@ -46,6 +46,79 @@ on_both_back_ends! {
         }
     }
 
+    fn capacities_hold_at_every_depth_and_for_one_who_joins_a_group_late(builder) {
+        let mut world = room(30.0, 14.0);
+        let hall = world.add_place(Place::space(rectangle(15.0, 0.0, 30.0, 14.0)).capacity(5)).unwrap();
+        let rooms = [1.0, 8.0].map(|y| world.add_place(Place::space(rectangle(20.0, y, 29.0, y + 5.0)).within(hall).capacity(3)).unwrap());
+        let mut simulation = builder.world(world).build().unwrap();
+        let visit = simulation.add_behaviour(Behaviour::itinerary([Stop::visit(rooms).stay(10.0..=10.0)])).unwrap();
+        let exit = simulation.add_destination(&rectangle(13.0, 0.0, 14.0, 14.0)).unwrap();
+        let groups = [(); 12].map(|()| simulation.add_group(Group::new()).unwrap());
+        let visitor = |x: f64, number: usize| Agent::at([x, 1.0 + number as f64]).group(groups[number]).behaviour(visit).goal(exit);
+        (0..12).for_each(|it| _ = simulation.add_agent(visitor(12.0, it)).unwrap());
+        after(&mut simulation, 2.0);
+        (0..12).for_each(|it| _ = simulation.add_agent(visitor(11.0, it)).unwrap());
+        let mut most = [0; 2];
+        while simulation.agent_count() > 0 {
+            let frame = after(&mut simulation, 0.5);
+            let staying = frame.agents().iter().filter(|it| it.state == Some(1));
+            let north = staying.clone().filter(|it| it.position.y > 7.0).count();
+            most = [most[0].max(staying.count()), most[1].max(north)];
+            assert!(frame.time() < 250.0, "{frame:?}");
+        }
+        assert_eq!(most, [5, 3]);
+    }
+
+    fn without_a_queue_who_has_waited_longest_is_let_in(builder) {
+        let mut world = room(12.0, 8.0);
+        let desk = world.add_place(Place::space(rectangle(8.0, 2.0, 11.0, 6.0)).capacity(1)).unwrap();
+        let mut simulation = builder.world(world).build().unwrap();
+        let again = State::new("visit").visit([desk]).on(throng::Transition::to("visit").after(8.0..=8.0).within(0.0));
+        let again = simulation.add_behaviour(Behaviour::new().state(again)).unwrap();
+        let ids = [1.0, 3.0, 5.0, 7.0].map(|y| simulation.add_agent(Agent::at([6.0, y]).behaviour(again)).unwrap());
+        after(&mut simulation, 60.0);
+        let events = simulation.take_events();
+        assert!(ids.iter().all(|&id| events.iter().any(|it| it.agent == id && it.kind == EventKind::Visited)), "{events:?}");
+    }
+
+    fn a_group_goes_where_its_widest_fits_and_gives_up_a_place_behind_a_shut_door(builder) {
+        let mut world = room(30.0, 10.0);
+        world.add_wall([10.0, 0.0], [10.0, 4.0]);
+        world.add_wall([10.0, 6.0], [10.0, 10.0]);
+        let door = world.add_door([10.0, 4.0], [10.0, 6.0]);
+        let shut_in = world.add_place(Place::space(rectangle(1.0, 1.0, 9.0, 9.0))).unwrap();
+        let narrow = world.add_place(Place::space(rectangle(22.0, 0.5, 29.0, 6.0)).entrance([22.0, 3.0], [22.0, 3.6])).unwrap();
+        let open = world.add_place(Place::space(rectangle(22.0, 7.0, 26.0, 10.0))).unwrap();
+        let mut simulation = builder.world(world).build().unwrap();
+        simulation.set_door_open(door, false).unwrap();
+        let visit = simulation.add_behaviour(Behaviour::new().state(State::new("go").visit([shut_in, narrow, open]))).unwrap();
+        for y in [2.0, 5.0, 8.0] {
+            let group = simulation.add_group(Group::new()).unwrap();
+            for (x, radius) in [(15.0, 0.18), (16.0, 0.35)] {
+                simulation.add_agent(Agent::at([x, y]).radius(radius).group(group).behaviour(visit)).unwrap();
+            }
+        }
+        let frame = after(&mut simulation, 60.0);
+        assert!(frame.agents().iter().all(|it| it.position.x > 20.5 && it.position.y > 6.0), "{frame:?}");
+    }
+
+    fn a_waypoint_is_not_reached_from_afar_because_others_stand_at_it(builder) {
+        let mut simulation = builder.build().unwrap();
+        let stops = simulation.add_behaviour(Behaviour::itinerary([Stop::at([0.0, 0.0]).stay(1.0..=1.0)])).unwrap();
+        for number in 0..12 {
+            simulation.add_agent(Agent::at([-3.0 - 0.6 * f64::from(number), 0.0]).behaviour(stops).goal([30.0, f64::from(number)])).unwrap();
+        }
+        let mut visits = 0;
+        for _ in 0..300 {
+            let frame = after(&mut simulation, 0.1);
+            for event in simulation.take_events().iter().filter(|it| it.kind == EventKind::Visited) {
+                assert!(frame.get(event.agent).unwrap().position.length() < 2.5, "{:?}", frame.get(event.agent));
+                visits += 1;
+            }
+        }
+        assert_eq!(visits, 12);
+    }
+
     fn one_who_loses_patience_or_is_removed_leaves_no_gap_in_a_queue(builder) {
         let mut world = room(30.0, 10.0);
         let desk = world.add_place(Place::space(rectangle(25.0, 3.0, 28.0, 7.0)).capacity(1).queue([[24.0, 5.0], [10.0, 5.0]])).unwrap();

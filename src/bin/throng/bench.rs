@@ -128,13 +128,16 @@ fn say_json(timings: &[Timing]) -> Outcome {
 
 fn say_timings(timings: &[Timing]) -> Outcome {
     let mut rows = vec![row([&"device", &"agents", &"step, ms", &"real time"])];
-    rows[0].extend(Pass::ALL.iter().map(|pass| pass.name().into()));
+    let ran =
+        |pass: Pass| timings.iter().flat_map(|it| &it.passes).any(|it| it.0 == pass && it.1 > 0.0);
+    rows[0].extend(Pass::ALL.iter().filter(|&&pass| ran(pass)).map(|pass| pass.name().into()));
     for Timing { device, agents, step, passes, real_time_multiple, .. } in timings {
         let mut cells =
             row([device, agents, &format!("{step:.2}"), &format!("{real_time_multiple:.1}x")]);
         cells.extend(
             passes
                 .iter()
+                .filter(|it| ran(it.0))
                 .map(|&(_, time)| if time > 0.0 { format!("{time:.2}") } else { "-".into() }),
         );
         rows.push(cells);

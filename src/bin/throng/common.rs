@@ -34,6 +34,18 @@ impl Machine {
     pub fn builder(&self) -> Outcome<SimulationBuilder> {
         builder(self.backend, self.threads)
     }
+
+    /// The same, where `gpu` is the only device on offer.
+    #[cfg(feature = "view")]
+    pub fn builder_beside(&self, gpu: &throng::Gpu) -> Outcome<SimulationBuilder> {
+        let is_hardware = gpu.device().adapter_info().device_type != throng::wgpu::DeviceType::Cpu;
+        let cpu = builder(BackendChoice::Cpu, self.threads)?;
+        Ok(match self.backend {
+            BackendChoice::Gpu => cpu.gpu(gpu),
+            BackendChoice::Auto if is_hardware => cpu.gpu(gpu),
+            _ => cpu,
+        })
+    }
 }
 
 /// A builder whose back end is decided, and whose device, if any, is open.
@@ -57,7 +69,7 @@ pub fn backend_name(simulation: &Simulation) -> &'static str {
     if simulation.backend() == Backend::Gpu { "gpu" } else { "cpu" }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 pub struct Source {
     /// A TOML file, or the name of a built-in scenario.
     pub scenario: String,
@@ -73,6 +85,12 @@ pub struct Source {
 }
 
 impl Source {
+    /// A scenario as it is written.
+    #[cfg(feature = "view")]
+    pub fn named(scenario: &str) -> Self {
+        Self { scenario: scenario.into(), ..Self::default() }
+    }
+
     pub fn load(&self) -> Outcome<Scenario> {
         let mut changes = self.set.iter();
         let scenario = changes

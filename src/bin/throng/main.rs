@@ -8,6 +8,8 @@ mod list;
 mod run;
 mod sweep;
 mod validate;
+#[cfg(feature = "view")]
+mod view;
 
 use std::process::ExitCode;
 
@@ -25,6 +27,11 @@ struct Cli {
 enum Command {
     /// Run a scenario, and print a summary.
     Run(run::Arguments),
+    /// Go on with a run that was saved.
+    Resume(run::ResumeArguments),
+    /// Watch a scenario in a window, and change it as it runs.
+    #[cfg(feature = "view")]
+    View(view::Arguments),
     /// Run a scenario over the values of some keys and over seeds, and plot its measures.
     Sweep(sweep::Arguments),
     /// List the built-in scenarios.
@@ -43,6 +50,9 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::execute(&arguments),
+        Command::Resume(arguments) => run::resume(&arguments),
+        #[cfg(feature = "view")]
+        Command::View(arguments) => view::execute(arguments),
         Command::Sweep(arguments) => sweep::execute(&arguments),
         Command::List => list::scenarios(),
         Command::Devices => list::devices(),

@@ -1,17 +1,22 @@
-//! `throng run`.
+//! `throng run` and `throng resume`.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use clap::Args;
 use serde_json::json;
-use throng::output::OutputFile;
+use throng::output::Recorder;
 use throng::scenario::{Run, Summary};
 
-use crate::common::{Machine, Outcome, Source, backend_name, note, progress_bar, say};
+use crate::common::{
+    Machine, Outcome, Source, backend_name, note, path_ending_in, progress_bar, say,
+};
 
 /// The destinations that get a line each in the summary; JSON has all.
 const LISTED_DESTINATIONS: usize = 12;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 #[derive(Args)]
 pub struct Arguments {
@@ -19,9 +24,35 @@ pub struct Arguments {
     source: Source,
     #[command(flatten)]
     machine: Machine,
-    /// Write trajectories (.csv) or a picture of the paths (.png). May be repeated.
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+#[derive(Args)]
+pub struct ResumeArguments {
+    /// A file that `--save` wrote.
+    snapshot: PathBuf,
+    /// Make this many more steps, in place of going on to the scenario's end.
+    #[arg(long, value_name = "N")]
+    steps: Option<u64>,
+    #[command(flatten)]
+    machine: Machine,
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+#[derive(Args)]
+struct Outputs {
+    /// Write trajectories (.csv, .txt, .sqlite), a picture of the paths (.png) or an animation (.gif).
+    /// May be repeated.
     #[arg(long, value_name = "FILE", value_parser = output_path)]
     out: Vec<PathBuf>,
+    /// Write a map of the mean density.
+    #[arg(long, value_name = "FILE.png", value_parser = path_ending_in(".png"))]
+    density: Option<PathBuf>,
+    /// Write a snapshot at the end, or at Ctrl-C, for `throng resume`.
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
     /// Write only each Nth step.
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     every: u64,
@@ -31,54 +62,37 @@ pub struct Arguments {
 }
 
 fn output_path(text: &str) -> throng::Result<PathBuf> {
-    OutputFile::check_format(text.as_ref()).map(|()| text.into())
+    Recorder::check_format(text.as_ref()).map(|()| text.into())
 }
 
-pub fn execute(arguments: &Arguments) -> Outcome {
-    for (index, path) in arguments.out.iter().enumerate() {
-        OutputFile::check_folder(path)?;
-        if arguments.out[..index].contains(path) {
-            return Err(format!("{} is given twice as --out", path.display()).into());
+pub fn execute(Arguments { source, machine, outputs }: &Arguments) -> Outcome {
+    play(source.load()?.start(machine.builder()?)?, &source.scenario, outputs)
+}
+
+pub fn resume(ResumeArguments { snapshot, steps, machine, outputs }: &ResumeArguments) -> Outcome {
+    let mut run = Run::resume(snapshot, machine.builder()?)?;
+    steps.iter().for_each(|&steps| run.end_after(steps));
+    play(run, &snapshot.to_string_lossy(), outputs)
+}
+
+fn play(mut run: Run, name: &str, outputs: &Outputs) -> Outcome {
+    // The first Ctrl-C ends the run and completes its files. A second does not wait for that.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(1);
         }
-    }
-    let mut run = arguments.source.load()?.start(arguments.machine.builder()?)?;
-    let mut outputs =
-        arguments.out.iter().map(|path| OutputFile::create(path)).collect::<Result<Vec<_>, _>>()?;
+    });
+    let mut recorder = Recorder::new(&run, outputs.every)?;
+    outputs.out.iter().try_for_each(|path| recorder.add(path))?;
+    outputs.density.iter().try_for_each(|path| recorder.add_density_map(path))?;
+    outputs.save.iter().try_for_each(|path| recorder.add_snapshot(path))?;
     run.warnings().iter().for_each(|warning| note(&format!("warning: {warning}")));
     let (backend, device) = (backend_name(run.simulation()), run.simulation().device_name());
     let more = if run.simulation().expects_agents() { ", and more to come," } else { "" };
     note(&format!("running {} agents{more} on {device}", run.simulation().agent_count()));
 
-    let started = Instant::now();
-    play(&mut run, &mut outputs, arguments.every)?;
-    let summary = run.summary()?;
-    let seconds = started.elapsed().as_secs_f64();
-    outputs.into_iter().try_for_each(|output| output.finish(&mut run))?;
-
-    warn(&run, &summary);
-    if !arguments.json {
-        return say_summary(&summary, &device, seconds);
-    }
-    let mut report = json!({ "scenario": arguments.source.scenario, "backend": backend, "device": device, "wall_time": seconds });
-    if let (Some(report), serde_json::Value::Object(summary)) =
-        (report.as_object_mut(), serde_json::to_value(summary)?)
-    {
-        report.extend(summary);
-    }
-    say(&serde_json::to_string_pretty(&report)?)
-}
-
-fn play(run: &mut Run, outputs: &mut [OutputFile], every: u64) -> Outcome {
-    let bar = progress_bar()?;
-    loop {
-        if !outputs.is_empty() && run.simulation().step_count().is_multiple_of(every) {
-            let frame = run.frame()?;
-            outputs.iter_mut().try_for_each(|output| output.write(run, &frame))?;
-        }
-        if run.is_finished() {
-            bar.finish_and_clear();
-            return Ok(());
-        }
+    let (started, start, bar) = (Instant::now(), run.simulation().time(), progress_bar()?);
+    while recorder.record(&mut run)? && !INTERRUPTED.load(Ordering::Relaxed) {
         run.step()?;
         if !bar.is_hidden() {
             bar.set_position((run.progress() * 1000.0) as u64);
@@ -87,6 +101,30 @@ fn play(run: &mut Run, outputs: &mut [OutputFile], every: u64) -> Outcome {
                 run.simulation().time(),
                 run.simulation().agent_count()
             ));
+        }
+    }
+    bar.finish_and_clear();
+    let (summary, seconds) = (run.summary()?, started.elapsed().as_secs_f64());
+    recorder.finish(&mut run)?;
+
+    warn(&run, &summary);
+    if outputs.json {
+        let mut report =
+            json!({ "scenario": name, "backend": backend, "device": device, "wall_time": seconds });
+        if let (Some(report), serde_json::Value::Object(summary)) =
+            (report.as_object_mut(), serde_json::to_value(&summary)?)
+        {
+            report.extend(summary);
+        }
+        say(&serde_json::to_string_pretty(&report)?)?;
+    } else {
+        say_summary(&summary, &device, (summary.time - start, seconds))?;
+    }
+    match run.is_finished() {
+        true => Ok(()),
+        false => {
+            Err(format!("interrupted at {} s; the files hold the run up to then", summary.time)
+                .into())
         }
     }
 }
@@ -117,12 +155,15 @@ fn warn(run: &Run, summary: &Summary) {
     }
 }
 
-fn say_summary(summary: &Summary, device: &str, seconds: f64) -> Outcome {
+fn say_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f64)) -> Outcome {
     let Summary { steps, time, agents, arrived, left, remaining, .. } = summary;
     let mut lines = vec![
         ("device".to_owned(), device.to_owned()),
         ("simulated".into(), format!("{time} s in {steps} steps")),
-        ("took".into(), format!("{seconds:.2} s, {:.1} times real time", time / seconds.max(1e-9))),
+        (
+            "took".into(),
+            format!("{seconds:.2} s, {:.1} times real time", simulated / seconds.max(1e-9)),
+        ),
         ("agents".into(), format!("{agents}: {arrived} arrived, {left} left, {remaining} remain")),
     ];
     lines.extend(summary.last_arrival.map(|time| ("last arrival".into(), format!("{time} s"))));

@@ -192,9 +192,21 @@ shaders! {
     }
     Publish {
         entries: publish,
-        files: publish,
+        files: portrait publish,
         reads: Profiles Parts States Agendas,
+        writes: Portraits,
+    }
+    Show {
+        entries: show,
+        files: easing portrait show,
+        reads: Profiles Rosters Parts States Agendas,
         writes: Instances,
+    }
+    Heed {
+        entries: heed,
+        files: heed,
+        reads: Profiles Wishes,
+        writes: States,
     }
     Probe {
         entries: probe,

@@ -67,6 +67,10 @@ struct Venue {
     first_spot: u32,
     first_cell: u32,
     line_length: u32,
+    outer: u32,
+    turn: u32,
+    turns: u32,
+    padding: u32,
 }
 
 struct Channel {

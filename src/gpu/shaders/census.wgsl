@@ -60,6 +60,13 @@ fn count_agenda(slot: u32, profile: Profile, part: Part, state: State) {
     if !decides(profile, state, now) {
         return;
     }
+    if agenda.decided != 0u && agenda.decided != now {
+        agenda.resolve.stage = STAGE_UNSTARTED;
+        agenda.resolve.venue = NONE;
+        agenda.traits = NONE;
+        agenda.fresh = 1u;
+        agendas[slot] = agenda;
+    }
     if goes_along(profile, part, agenda) {
         let way = select(FAR, way_left(profile, state, agenda), agenda.fresh == 0u);
         atomicMax(&ledger[group_word(profile.group, GROUP_HEAD)], seniority(profile, agenda));
@@ -81,7 +88,12 @@ fn count_visitor(resolve: Resolve) {
         let end = min(resolve.cell + resolve.party, venue.line_length);
         atomicStore(&ledger[cell_word(venue.first_cell + end - 1u)], 1u);
         atomicMax(&ledger[venue_word(resolve.venue, VENUE_TAIL)], end);
-    } else if resolve.stage != STAGE_COMING {
-        atomicAdd(&ledger[venue_word(resolve.venue, select(VENUE_WANTED, VENUE_HELD, resolve.stage == STAGE_ADMITTED))], 1u);
+    }
+    if resolve.stage == STAGE_COMING || (resolve.stage == STAGE_IN_LINE && resolve.cell > 0u) {
+        return;
+    }
+    let counter = select(VENUE_WANTED, VENUE_HELD, resolve.stage == STAGE_ADMITTED);
+    for (var number = resolve.venue; number != NONE; number = venues(number).outer) {
+        atomicAdd(&ledger[venue_word(number, counter)], 1u);
     }
 }

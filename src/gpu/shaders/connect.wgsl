@@ -32,7 +32,7 @@ fn connect(@builtin(global_invocation_id) thread: vec3u) {
         }
     }
     if written < bond.connection_room {
-        set_connections(bond.first_connection + written, Connection(ZERO, ZERO, ZERO, ZERO, -1.0, 0u, ZERO));
+        set_connections(bond.first_connection + written, Connection(ZERO, ZERO, ZERO, ZERO, -1.0, 0u, NONE, 0u));
     }
     if crowded {
         atomicAdd(&status.counters.crowded_searches, 1u);

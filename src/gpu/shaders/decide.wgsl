@@ -10,6 +10,7 @@ var<private> agenda: Agenda;
 var<private> party: u32;
 var<private> way: f32;
 var<private> heard: u32;
+var<private> outside: bool;
 
 // Those who decide for themselves, or for a group.
 @compute @workgroup_size(WORKGROUP)
@@ -41,6 +42,9 @@ fn conform(@builtin(global_invocation_id) thread: vec3u) {
     let obeys = verdict.behaviour == own.behaviour && !has(phase_of(verdict.phase).traits, PHASE_APART);
     if !think(obeys) {
         agenda.resolve = verdict;
+        if agenda.fresh != 0u {
+            ask_to_join(own);
+        }
         if has(profile.traits, IS_HERDED) && phase_of(verdict.purpose).aim == AIM_WANDER {
             agenda.resolve.point = own.point;
             roam(own.stage == STAGE_UNSTARTED || own.since != verdict.since);
@@ -208,7 +212,7 @@ fn conclude() {
         }
         own.triangle = agenda.triangle;
     }
-    let apart = has(phase.traits, PHASE_APART);
+    let apart = has(phase.traits, PHASE_APART) || outside;
     agenda.goal = own.goal;
     agenda.traits = own.traits;
     agenda.mesh_epoch = globals.mesh_epoch;

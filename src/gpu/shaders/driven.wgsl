@@ -5,7 +5,7 @@ fn as_driven(slot: u32, own: Profile) -> Profile {
     if HAS_BEHAVIOURS && has(own.traits, IS_DRIVEN) {
         let given = errands(slot);
         if !has(given.traits, IS_OWN_ERRAND) {
-            driven.traits &= ~(GOAL_KIND | IS_LEAVER);
+            driven.traits &= ~(GOAL_KIND | IS_LEAVER | IS_STEERED);
             driven.goal = given.goal;
             driven.route = given.route;
         }

@@ -29,8 +29,8 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     } else if kind == GOAL_NONE {
         keep_place();
     } else if kind == GOAL_VELOCITY {
-        state.desired = profile.goal;
-        let progress = dot(state.position, direction_or(profile.goal, ZERO));
+        state.desired = select(profile.goal, state.aim, has(profile.traits, IS_STEERED));
+        let progress = dot(state.position, direction_or(state.desired, ZERO));
         state.rank = select(RANK_IDLE, RANK_DRIFTING - progress, profile.speed > 0.0);
     } else if !has(state.flags, SETTLED) {
         walk_route();

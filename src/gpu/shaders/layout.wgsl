@@ -130,6 +130,9 @@ struct Roster {
     first_tie: u32,
     tie_count: u32,
     merges: u32,
+    serial: u32,
+    padding: u32,
+    more_padding: vec2f,
 }
 
 struct Tie {
@@ -165,7 +168,8 @@ struct Connection {
     velocity: vec2f,
     weight: f32,
     shape: u32,
-    padding: vec2f,
+    slot: u32,
+    padding: u32,
 }
 
 struct ProxyRule {
@@ -326,7 +330,7 @@ struct Sighting {
     neighbours: array<u32, NEIGHBOURS>,
 }
 
-struct Instance {
+struct Portrait {
     position: vec2f,
     velocity: vec2f,
     facing: vec2f,

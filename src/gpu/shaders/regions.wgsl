@@ -22,7 +22,7 @@ fn connection(pick: Pick, share: f32) -> Connection {
     let axis = select(other.facing, direction_or(other.desired, EAST), wishes);
     let radius = select(reach, huddle(reach), follows && leads);
     let velocity = other.velocity + limit_length(other.desired - other.velocity, select(0.0, ANTICIPATION, follows && !leads));
-    var disc = Connection(axis, in_frame(other.position - state.position, axis), vec2f(radius), velocity, weight, SHAPE_DISC, ZERO);
+    var disc = Connection(axis, in_frame(other.position - state.position, axis), vec2f(radius), velocity, weight, SHAPE_DISC, pick.slot, 0u);
     if pick.shape == SHAPE_DISC {
         return disc;
     }

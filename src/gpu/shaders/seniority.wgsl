@@ -9,7 +9,8 @@ fn goes_along(profile: Profile, part: Part, agenda: Agenda) -> bool {
 }
 
 fn seniority(profile: Profile, agenda: Agenda) -> u32 {
-    return ~((agenda.fresh << 31u) | (profile.id & 0x3fffffffu));
+    let narrowness = 511u - u32(100.0 * profile.radius + 0.95);
+    return ~((agenda.fresh << 31u) | (narrowness << 22u) | (profile.id & 0x3fffffu));
 }
 
 fn way_left(profile: Profile, state: State, agenda: Agenda) -> f32 {

@@ -116,8 +116,16 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
             }
         }
     }
+    var senior = true;
     for (var turn = 0u; turn < 4u * flock.count; turn++) {
         let one = turn % flock.count;
+        let last = turn >= 3u * flock.count;
+        if last && senior && is_current(drill, flock, heads[first + one]) {
+            let desired = states[heads[first + one].slot].desired;
+            let along = direction_or(desired, ZERO);
+            velocities[one] += along * max(dot(SENIOR_SHARE * desired - velocities[one], along), 0.0);
+            senior = false;
+        }
         for (var rest = in_sight[one]; rest != 0u; rest &= rest - 1u) {
             let other = firstTrailingBit(rest);
             let offset = heads[first + other].position - heads[first + one].position;
@@ -125,20 +133,16 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
             let parting = dot(velocities[other] - velocities[one], along);
             let bounds = (vec2f(drill.least + margin, drill.greatest - margin) - length(offset)) / HERD_TIME;
             let excess = parting - clamp(parting, bounds.x, bounds.y);
-            let share = select(0.5, SENIOR_SHARE, excess > 0.0);
+            let share = select(select(0.5, SENIOR_SHARE, excess > 0.0), 0.0, last);
             velocities[one] += along * excess * share;
             velocities[other] -= along * excess * (1.0 - share);
         }
     }
-    var senior = true;
     for (var one = 0u; one < flock.count; one++) {
         let slot = heads[first + one].slot;
         if !is_current(drill, flock, heads[first + one]) {
             continue;
         }
-        let along = direction_or(states[slot].desired, ZERO) * f32(senior);
-        velocities[one] += along * max(dot(SENIOR_SHARE * states[slot].desired - velocities[one], along), 0.0);
-        senior = false;
         if has(states[slot].flags, SETTLED) && distance(velocities[one], states[slot].desired) > 0.05 {
             states[slot].aim = states[slot].position;
         }

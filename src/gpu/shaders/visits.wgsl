@@ -4,9 +4,52 @@ fn tally(venue: u32, word: u32) -> u32 {
     return entry_of(venue_word(venue, word));
 }
 
-fn has_room(venue: u32) -> bool {
-    let held = tally(venue, VENUE_HELD);
-    return held == 0u || held + party <= venues(venue).capacity;
+fn has_room(first: u32, size: u32) -> bool {
+    var room = true;
+    for (var number = first; number != NONE; number = venues(number).outer) {
+        let held = tally(number, VENUE_HELD);
+        room &= held == 0u || held + size <= venues(number).capacity;
+    }
+    return room;
+}
+
+fn admits(first: u32, size: u32, next: bool) -> bool {
+    var all_fit = true;
+    for (var number = first; number != NONE; number = venues(number).outer) {
+        all_fit &= tally(number, VENUE_HELD) + tally(number, VENUE_WANTED) <= venues(number).capacity;
+    }
+    return all_fit || (next && now % venues(first).turns == venues(first).turn && has_room(first, size));
+}
+
+fn has_won(resolve: Resolve) -> bool {
+    return resolve.bidder != NONE && tally(resolve.venue, VENUE_BID) == ~resolve.bidder;
+}
+
+fn bid() -> u32 {
+    let waited = f32(now - agenda.resolve.since) * globals.time_step;
+    return ((254u - min(u32(waited / WAITING_GRADE + 0.001), 254u)) << 24u) | (profile.id & 0xffffffu);
+}
+
+fn ask_to_join(own: Resolve) {
+    let verdict = agenda.resolve;
+    let asked = own.venue == verdict.venue && own.stage == STAGE_ASKING;
+    let holds_room = own.venue == verdict.venue && own.stage == STAGE_ADMITTED;
+    if verdict.stage != STAGE_ADMITTED || holds_room || (asked && admits(own.venue, 1u, has_won(own))) {
+        return;
+    }
+    agenda.resolve.stage = STAGE_ASKING;
+    agenda.resolve.phase = verdict.purpose;
+    agenda.resolve.bidder = bid();
+    outside = true;
+}
+
+fn is_shut_out() -> bool {
+    let resolve = agenda.resolve;
+    return way < FAR && way > distance(state.position, agenda.goal) + 0.9 * SHUT_DOOR_COST
+        && resolve.stage != STAGE_ASKING && resolve.stage != STAGE_IN_LINE
+        && resolve.phase == resolve.purpose
+        && phase_of(resolve.purpose).offer_count > 1u
+        && random_share(scramble(~random())) < globals.time_step;
 }
 
 fn draw_offer(bits: u32) -> Offer {
@@ -28,7 +71,7 @@ fn choose_place() {
     for (var draw = 0u; draw < VISIT_DRAWS; draw++) {
         bits = scramble(bits + 1u);
         offer = draw_offer(bits);
-        if offer.venue == NONE || venues(offer.venue).line_length > 0u || has_room(offer.venue) {
+        if offer.venue == NONE || venues(offer.venue).line_length > 0u || has_room(offer.venue, party) {
             break;
         }
     }
@@ -43,7 +86,7 @@ fn choose_place() {
     agenda.resolve.venue = offer.venue;
     agenda.resolve.stage = stage;
     agenda.resolve.party = party;
-    agenda.resolve.bidder = select(NONE, profile.id, stage == STAGE_ASKING);
+    agenda.resolve.bidder = select(NONE, bid(), stage == STAGE_ASKING);
 }
 
 fn place_in_line() -> vec2f {
@@ -53,30 +96,27 @@ fn place_in_line() -> vec2f {
 
 fn apply_for_entry() {
     let resolve = agenda.resolve;
-    if resolve.stage >= STAGE_FREE {
+    let shut_out = is_shut_out();
+    if resolve.stage >= STAGE_FREE && !shut_out {
         return;
     }
-    let venue = venues(resolve.venue);
-    let won = resolve.bidder != NONE && tally(resolve.venue, VENUE_BID) == ~resolve.bidder;
     let there = way < JOINING_RANGE;
-    let room = has_room(resolve.venue);
-    if resolve.stage == STAGE_ASKING {
-        if (won && room) || tally(resolve.venue, VENUE_HELD) + tally(resolve.venue, VENUE_WANTED) <= venue.capacity {
-            agenda.resolve.stage = STAGE_ADMITTED;
-            agenda.resolve.bidder = NONE;
-        } else if !room {
-            choose_place();
-        }
+    let asks = resolve.stage == STAGE_ASKING;
+    let won = !shut_out && has_won(resolve);
+    let at_front = resolve.stage == STAGE_IN_LINE && resolve.cell == 0u && there;
+    if (asks || at_front) && admits(resolve.venue, party, won || at_front) {
+        agenda.resolve.stage = STAGE_ADMITTED;
+        agenda.resolve.bidder = NONE;
+    } else if shut_out || (asks && !has_room(resolve.venue, party)) {
+        choose_place();
     } else if resolve.stage == STAGE_COMING {
         let tail = tally(resolve.venue, VENUE_TAIL);
-        let joins = won && (tail == 0u || tail + party <= venue.line_length);
+        let joins = won && (tail == 0u || tail + party <= venues(resolve.venue).line_length);
         agenda.resolve.cell = tail;
         agenda.resolve.party = party;
-        agenda.resolve.bidder = select(NONE, profile.id, there && !joins);
+        agenda.resolve.bidder = select(NONE, bid(), there && !joins);
         agenda.resolve.stage = select(STAGE_COMING, STAGE_IN_LINE, joins);
-    } else if resolve.cell > 0u {
-        agenda.resolve.cell -= u32(entry_of(cell_word(venue.first_cell + resolve.cell - 1u)) == 0u);
-    } else if there && room {
-        agenda.resolve.stage = STAGE_ADMITTED;
+    } else if !asks && resolve.cell > 0u {
+        agenda.resolve.cell -= u32(entry_of(cell_word(venues(resolve.venue).first_cell + resolve.cell - 1u)) == 0u);
     }
 }

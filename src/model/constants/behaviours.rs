@@ -61,6 +61,10 @@ shared_constants! {
 
     /// With less than this to go, in metres, one who is to stay first walks on to its goal.
     STAYING_RANGE: f32 = 5.0;
+    /// Visitors whose waits differ by less than this, in seconds, may be let in in any order.
+    WAITING_GRADE: f32 = 4.0;
+    /// What a shut door adds to a route, in metres: agents wait at one only if there is no other way.
+    SHUT_DOOR_COST: f32 = 5_000.0;
     /// How often a visitor draws again for a place that is not full.
     VISIT_DRAWS: u32 = 4;
     /// This near to the end of a queue or to its front, in metres, a visitor is there.

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 
-#[cfg(feature = "gpu")]
+#[cfg(any(feature = "gpu", feature = "snapshot"))]
 use super::{Field, Layout};
 
 records! {
@@ -104,6 +104,12 @@ records! {
         first_spot: u32,
         first_cell: u32,
         line_length: u32,
+        /// The nearest venue round it, or `NONE`.
+        outer: u32,
+        /// Those within one outermost venue take turns when room is short: its own, and their number.
+        turn: u32,
+        turns: u32,
+        padding: u32,
     }
 
     /// Those whom some agents look out for. Each channel has a coarse grid of its own.
@@ -152,7 +158,7 @@ records! {
         /// Its first place in a queue, and how many it takes.
         cell: u32,
         party: u32,
-        /// The id under which it bids for room or for a place in a queue, or `NONE`.
+        /// Its bid for room or for a place in a queue, of which the least wins; or `NONE`.
         bidder: u32,
     }
 

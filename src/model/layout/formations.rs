@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 
-#[cfg(feature = "gpu")]
+#[cfg(any(feature = "gpu", feature = "snapshot"))]
 use super::{Field, Layout};
 
 records! {

@@ -1,0 +1,212 @@
+//! The run that is shown, and all that the user can do to it.
+
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use throng::glam::DVec2;
+use throng::scenario::Run;
+use throng::{AgentId, Clock, OnArrival, Pass, SimulationBuilder};
+
+use super::tuning::{KNOBS, Tuning};
+use crate::common::{Outcome, Source};
+
+/// How often files are looked at, and how often a step is timed.
+const WATCHING: Duration = Duration::from_millis(400);
+const TIMING: Duration = Duration::from_secs(1);
+/// The most that the steps of one frame may take, so that the window answers.
+const BUDGET: Duration = Duration::from_millis(50);
+
+/// When a file was written, and its length.
+type Stamp = Option<(SystemTime, u64)>;
+
+fn stamp(path: &PathBuf) -> Stamp {
+    std::fs::metadata(path).and_then(|it| Ok((it.modified()?, it.len()))).ok()
+}
+
+pub struct Stage {
+    pub source: Source,
+    builder: SimulationBuilder,
+    pub run: Run,
+    pub description: String,
+    pub clock: Clock,
+    pub speed: f64,
+    pub paused: bool,
+    pub selected: Option<AgentId>,
+    pub tuning: Tuning,
+    pub times: Vec<(Pass, Duration)>,
+    /// What went wrong last.
+    pub error: Option<String>,
+    /// Counts the changes to the run, its steps among them.
+    pub revision: u64,
+    files: Vec<(PathBuf, Stamp)>,
+    since_watching: Duration,
+    since_timing: Duration,
+}
+
+impl Stage {
+    pub fn new(source: Source, builder: SimulationBuilder) -> Outcome<Self> {
+        let scenario = source.load()?;
+        let files = scenario.files().into_iter().chain([source.scenario.as_str().into()]);
+        let files = files.map(|path| (path.clone(), stamp(&path))).collect();
+        let run = scenario.start(builder.clone())?;
+        Ok(Self {
+            source,
+            builder,
+            description: scenario.description().into(),
+            clock: Clock::new(run.simulation()).max_steps(64),
+            run,
+            speed: 1.0,
+            paused: false,
+            selected: None,
+            tuning: Tuning::default(),
+            times: Vec::new(),
+            error: None,
+            revision: 0,
+            files,
+            since_watching: Duration::ZERO,
+            since_timing: TIMING,
+        })
+    }
+
+    /// Starts `source`. If that fails, the present run goes on, and the error is shown.
+    pub fn open(&mut self, source: Source) {
+        let same = source.scenario == self.source.scenario;
+        match Self::new(source, self.builder.clone()) {
+            Ok(new) => {
+                let values = if same { self.tuning.values } else { new.tuning.values };
+                let paused = self.paused && !self.run.is_finished();
+                let tuning = Tuning { values, newest: None };
+                *self = Self { speed: self.speed, paused, tuning, revision: self.revision, ..new };
+                self.change(|stage| stage.tuning.catch_up(stage.run.simulation_mut()));
+            }
+            Err(error) => self.error = Some(error.to_string()),
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.open(self.source.clone());
+    }
+
+    /// Makes a change, and shows its error if it has one.
+    fn change(&mut self, change: impl FnOnce(&mut Self) -> throng::Result<()>) -> bool {
+        self.revision += 1;
+        change(self).map_err(|error| self.error = Some(error.to_string())).is_ok()
+    }
+
+    /// Lets `elapsed` pass.
+    pub fn advance(&mut self, elapsed: Duration) {
+        self.watch(elapsed);
+        self.since_timing += elapsed;
+        if self.paused || self.clock.set_speed(self.speed).is_err() {
+            return;
+        }
+        let started = std::time::Instant::now();
+        for _ in 0..self.clock.advance(elapsed) {
+            self.step();
+            if self.paused || started.elapsed() > BUDGET {
+                break;
+            }
+        }
+    }
+
+    /// It pauses at the scenario's end, and can go on from there.
+    pub fn step(&mut self) {
+        let was_finished = self.run.is_finished();
+        let stepped = self.change(|stage| {
+            // The first step compiles shaders.
+            if stage.since_timing < TIMING || stage.run.simulation().step_count() == 0 {
+                return stage.run.step();
+            }
+            stage.since_timing = Duration::ZERO;
+            stage.run.timed_step().map(|times| stage.times = times)
+        });
+        self.change(|stage| stage.tuning.catch_up(stage.run.simulation_mut()));
+        self.paused |= !stepped || (self.run.is_finished() && !was_finished);
+        self.selected = self.selected.filter(|&id| self.run.simulation().contains(id));
+    }
+
+    fn watch(&mut self, elapsed: Duration) {
+        self.since_watching += elapsed;
+        if self.since_watching >= WATCHING {
+            self.since_watching = Duration::ZERO;
+            let looks = self
+                .files
+                .iter_mut()
+                .map(|(path, old)| std::mem::replace(old, stamp(path)) != *old);
+            if looks.filter(|&changed| changed).count() > 0 {
+                self.restart();
+            }
+        }
+    }
+
+    /// Works the door within `reach` of `point`, or else selects the agent there, or nobody.
+    pub fn pick(&mut self, point: DVec2, reach: f64) {
+        let gap = |[from, to]: [DVec2; 2]| {
+            let share = (point - from).dot(to - from) / from.distance_squared(to);
+            point.distance(from.lerp(to, share.clamp(0.0, 1.0)))
+        };
+        let door = self.run.simulation().world().doors().find(|&(_, ends, _)| gap(ends) < reach);
+        self.change(|stage| match door {
+            Some((door, _, open)) => stage.run.simulation_mut().set_door_open(door, !open),
+            None => stage.run.frame().map(|frame| {
+                let gaps = frame
+                    .agents()
+                    .iter()
+                    .map(|it| (it.position.distance(point) - it.radius, it.id));
+                stage.selected = gaps
+                    .filter(|it| it.0 < reach)
+                    .min_by(|a, b| a.0.total_cmp(&b.0))
+                    .map(|it| it.1);
+            }),
+        });
+    }
+
+    /// The selected agent and its group, or else everyone.
+    pub fn chosen(&self) -> Vec<AgentId> {
+        let simulation = self.run.simulation();
+        let Some(id) = self.selected else { return simulation.agents() };
+        simulation
+            .parameters(id)
+            .ok()
+            .and_then(|it| it.group)
+            .map_or(vec![id], |it| simulation.members(it))
+    }
+
+    /// Sends the chosen to `point`.
+    pub fn send(&mut self, point: DVec2) {
+        self.error = None;
+        for id in self.chosen() {
+            self.change(|stage| {
+                stage.run.simulation_mut().update_agent(id, |it| {
+                    it.behaviour(None).goal(point).on_arrival(OnArrival::Stay)
+                })
+            });
+        }
+    }
+
+    /// Sets one of the `KNOBS` for the chosen.
+    pub fn tune(&mut self, knob: usize, value: f64) {
+        if self.selected.is_none() {
+            self.tuning.values[knob] = Some(value);
+        }
+        let chosen = self.chosen();
+        self.change(|stage| KNOBS[knob].turn(stage.run.simulation_mut(), &chosen, value));
+    }
+
+    /// The corners of the rectangle round the world and everyone in it.
+    pub fn bounds(&mut self) -> [DVec2; 2] {
+        let (frame, simulation) = (self.run.frame().unwrap_or_default(), self.run.simulation());
+        let walled = simulation.world().walkable().is_some();
+        let agents = frame
+            .agents()
+            .iter()
+            .filter(|_| !walled)
+            .flat_map(|it| [it.position - 4.0, it.position + 4.0]);
+        let marks = self.run.destinations().flat_map(|(_, area)| area.bounds());
+        let points = agents.chain(marks).chain(simulation.world().bounds().into_iter().flatten());
+        points
+            .map(|at| [at, at])
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+            .unwrap_or([simulation.origin(); 2])
+    }
+}

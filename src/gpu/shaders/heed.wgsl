@@ -1,0 +1,11 @@
+// Takes over the desired velocities that the host gives. Twin of the function in `cpu/exchange.rs`.
+
+@compute @workgroup_size(WORKGROUP)
+fn heed(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x < min(globals.slot_count, arrayLength(&wishes)) && has(profiles(thread.x).traits, IS_STEERED) {
+        // By its bits, as fast math would take NaN for a number.
+        let bits = wishes[thread.x];
+        let usable = all((bits & vec2u(0x7fffffffu)) < vec2u(bitcast<u32>(FAR)));
+        states[thread.x].aim = limit_length(bitcast<vec2f>(select(vec2u(), bits, usable)), profiles(thread.x).max_speed);
+    }
+}
