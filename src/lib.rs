@@ -23,7 +23,7 @@ mod world;
 
 /// Compiles the examples of the manual.
 #[cfg(all(doctest, feature = "gpu"))]
-#[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/embedding.md")]
 struct Manual;
 
 pub use glam;

@@ -10,7 +10,7 @@ use super::viewer::Viewer;
 use crate::common::Source;
 
 const SCENE: &str = "version = 1
-    world = { walkable = [[0, 0], [20, 0], [20, 10], [0, 10]], walls = [[[10, 0], [10, 4]], [[10, 6], [10, 10]]] }
+    world = { walkable = 'POLYGON ((0 0, 20 0, 20 10, 0 10, 0 0))', walls = [[[10, 0], [10, 4]], [[10, 6], [10, 10]]] }
     doors = [{ name = 'door', line = [[10, 4], [10, 6]] }]
     agents = [
         { position = [2, 5], goal = [18, 5], group = 'pair' },
