@@ -52,12 +52,30 @@ pub enum Error {
         /// The error itself.
         cause: Box<Error>,
     },
+    /// The mistakes in a scenario, if it has more than one. They are shown one to a line.
+    #[error("{}", .0.iter().map(Error::to_string).collect::<Vec<_>>().join("\n"))]
+    Several(Vec<Error>),
 }
 
 impl Error {
     /// Names the place in the input that caused this error.
     pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::At { place: place.to_string(), cause: Box::new(self) }
+        let place = place.to_string();
+        match self {
+            Self::Several(all) => {
+                Self::Several(all.into_iter().map(|it| it.at(place.clone())).collect())
+            }
+            cause => Self::At { place, cause: Box::new(cause) },
+        }
+    }
+
+    /// The error itself, without the places round it. Of several, that of the first.
+    pub fn root(&self) -> &Self {
+        match self {
+            Self::At { cause, .. } => cause.root(),
+            Self::Several(all) => all.first().map_or(self, Self::root),
+            _ => self,
+        }
     }
 
     /// A function that ties an operating system's error to `path`.
@@ -85,4 +103,30 @@ pub(crate) fn check_range<T: PartialOrd + Display>(
         invalid!("{name} is {value}, but must be from {} to {}", range.start(), range.end());
     }
     Ok(())
+}
+
+/// The one of `known` that `word` is most likely a misspelling of.
+pub(crate) fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let plain = |text: &str| text.trim().to_lowercase().replace([' ', '-'], "_");
+    let word = plain(&excerpt(word));
+    let slips = known.into_iter().map(|it| (strsim::osa_distance(&word, &plain(&excerpt(it))), it));
+    slips.filter(|it| 3 * it.0 <= word.chars().count().max(2)).min_by_key(|it| it.0).map(|it| it.1)
+}
+
+/// The end of a message about the unknown `word`: a suggestion, or else some of what is `known`.
+pub(crate) fn hint<'a>(word: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
+    let some: Vec<String> = known.clone().take(21).map(|it| format!("{it:?}")).collect();
+    match closest(word, known) {
+        Some(meant) => format!("; did you mean {meant:?}?"),
+        None if some.is_empty() => "; there are none".into(),
+        None if some.len() > 20 => format!("; there are {} and more", some[..20].join(", ")),
+        None => format!("; there are {}", some.join(", ")),
+    }
+}
+
+/// The start of `text`, on one line, for a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    let mut letters = text.trim().chars().map(|it| if it.is_control() { ' ' } else { it });
+    let start: String = letters.by_ref().take(60).collect();
+    if letters.next().is_some() { start + "…" } else { start }
 }

@@ -349,8 +349,9 @@ fn crowds_out(me: &Body, profile: &Profile, theirs: &Profile) -> bool {
     let kind = profile.traits & GOAL_KIND;
     // In an area the others first make room, and only then is it full.
     let same_area = theirs.route == profile.route && me.impatience() > 0.5;
-    // The farther it is from the point, the longer it tries to get nearer.
-    let tried = me.impatience() >= (0.15 * (me.position.distance(profile.goal) - 1.0)).min(0.6);
+    // The other may move on, so the farther it is from the point, the longer it waits for that.
+    let tried = theirs.traits & IS_DRIVEN == 0
+        || me.impatience() >= (0.15 * (me.position.distance(profile.goal) - 1.0)).min(0.6);
     let same_point = tried && theirs.goal.distance(profile.goal) < me.radius + theirs.radius;
     let stays = profile.traits & IS_LEAVER == 0 && kind != GOAL_VELOCITY;
     stays

@@ -170,9 +170,10 @@ fn hold_leaders(
             in_sight[one] |= 1 << other;
         }
     }
-    // In the last round, the earlier of two leaders holds its course.
-    for last in [false, false, false, true] {
-        if let Some((one, head)) = leaders().next().filter(|_| last) {
+    // In the later rounds, the first leader holds its course.
+    for round in 0..6 {
+        let holder = leaders().next().filter(|_| round >= 2);
+        if let Some((one, head)) = holder {
             let desired = states[head.slot as usize].desired;
             let along = direction_or(desired, Vec2::ZERO);
             velocities[one] +=
@@ -192,7 +193,7 @@ fn hold_leaders(
                     (drill.least + margin - away) / HERD_TIME,
                     (drill.greatest - margin - away) / HERD_TIME,
                 );
-            let share = if last {
+            let share = if holder.is_some_and(|it| it.0 == one) {
                 0.0
             } else if excess > 0.0 {
                 SENIOR_SHARE

@@ -16,7 +16,7 @@ struct Shared {
     queue: wgpu::Queue,
     /// By shader and variant; each is compiled when it is first needed.
     programs: [[OnceLock<Program>; Features::COUNT]; Shader::ALL.len()],
-    /// The first error of a device that throng made itself.
+    /// The first failure that throng has learnt of. Nothing is recorded after it.
     failure: Arc<Mutex<Option<String>>>,
 }
 
@@ -61,7 +61,8 @@ fn adapters(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
 impl Gpu {
     /// Uses the caller's own device, which needs no more than `wgpu::Limits::default()`.
     ///
-    /// Its errors go to the caller's own handlers.
+    /// Its handlers stay the caller's. If it is lost, or an allocation fails, calls that use it return
+    /// [`Error::Device`] from then on; go on from a snapshot, with a new `Gpu` or on the CPU.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         let (has, needs) = (device.limits(), wgpu::Limits::default());
         macro_rules! limits {
@@ -172,9 +173,51 @@ impl Gpu {
     }
 
     /// Fails if the device has.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let failure = self.0.failure.lock().ok().and_then(|first| first.clone());
         failure.map_or(Ok(()), |message| Err(Error::Device(message)))
+    }
+
+    fn fail(&self, message: String) {
+        if let Ok(mut first) = self.0.failure.lock() {
+            first.get_or_insert(message);
+        }
+    }
+
+    /// Does what may need memory. If that fails, [`Self::check`] does, and what it made must not be used.
+    pub(crate) fn allocate<T>(&self, make: impl FnOnce(&wgpu::Device) -> T) -> T {
+        let scopes = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::OutOfMemory]
+            .map(|it| self.device().push_error_scope(it));
+        let made = make(self.device());
+        for error in scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())) {
+            self.fail(error.to_string());
+        }
+        made
+    }
+
+    pub(crate) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let descriptor =
+            wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
+        self.allocate(|device| device.create_buffer(&descriptor))
+    }
+
+    /// A buffer with `contents`, which are whole words.
+    pub(crate) fn filled(&self, contents: &[u8], usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let size = contents.len() as u64;
+        let descriptor = wgpu::BufferDescriptor {
+            label: Some("throng upload"),
+            size,
+            usage,
+            mapped_at_creation: size > 0,
+        };
+        let buffer = self.allocate(|device| device.create_buffer(&descriptor));
+        if size > 0 {
+            match buffer.get_mapped_range_mut(..).map(|mut view| view.copy_from_slice(contents)) {
+                Ok(()) => self.allocate(|_| buffer.unmap()),
+                Err(cause) => self.fail(format!("it was lost, or is out of memory: {cause}")),
+            }
+        }
+        buffer
     }
 
     /// Waits for the submission `index`, or for all.
@@ -183,7 +226,13 @@ impl Gpu {
     }
 
     pub(super) fn poll(&self, how: wgpu::PollType) -> Result<()> {
-        self.device().poll(how).map_err(|cause| Error::Device(cause.to_string()))?;
+        self.check()?;
+        // wgpu panics here if the driver has lost the device.
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.device().poll(how))) {
+            Ok(Ok(_)) => {}
+            Ok(Err(cause)) => self.fail(format!("it may have been lost: {cause}")),
+            Err(_) => self.fail("it was lost".into()),
+        }
         self.check()
     }
 
@@ -193,7 +242,7 @@ impl Gpu {
     }
 
     pub(super) fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
-        self.queue().submit([encoder.finish()])
+        self.allocate(|_| self.queue().submit([encoder.finish()]))
     }
 
     pub(super) fn program(&self, shader: Shader, features: Features) -> &Program {
@@ -244,4 +293,25 @@ fn compile(device: &wgpu::Device, shader: Shader, features: Features) -> Program
         })
     };
     Program { layout, pipelines: shader.entry_points().iter().map(pipeline).collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_allocation_on_the_callers_device_is_an_error_and_no_panic() {
+        let adapter = adapters(&instance())
+            .into_iter()
+            .next()
+            .expect("an adapter; `scripts/test` installs one");
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&Default::default())).unwrap();
+        let gpu = Gpu::new(&device, &queue).unwrap();
+        let mut simulation = crate::Simulation::builder().gpu(&gpu).build().unwrap();
+        gpu.buffer("too large", 1 << 40, wgpu::BufferUsages::STORAGE);
+        assert!(
+            matches!(simulation.step(), Err(Error::Device(cause)) if cause.contains("too large"))
+        );
+    }
 }

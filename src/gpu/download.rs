@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use super::device::Gpu;
 use crate::error::{Error, Result};
 
-/// A buffer that the host can map. Copy into it, submit, call [`Self::start`], and poll the device.
+/// A buffer that the host can map. Record a copy into it, call [`Self::start`], and poll the device.
 #[derive(Debug)]
 pub(super) struct Download {
     pub buffer: wgpu::Buffer,
@@ -16,20 +16,19 @@ pub(super) struct Download {
 }
 
 impl Download {
-    pub fn new(gpu: &Gpu, size: u64) -> Self {
-        let buffer = gpu.device().create_buffer(&wgpu::BufferDescriptor {
-            label: Some("throng download"),
-            size: size.max(16),
-            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
-        Self { buffer, outcome: Arc::default(), submission: None }
+    pub fn new(gpu: &Gpu, size: u64) -> Result<Self> {
+        let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+        let buffer = gpu.buffer("throng download", size.max(16), usage);
+        gpu.check().map(|()| Self { buffer, outcome: Arc::default(), submission: None })
     }
 
-    pub fn start(&mut self, submission: wgpu::SubmissionIndex) {
+    pub fn start(&mut self, gpu: &Gpu, encoder: wgpu::CommandEncoder) {
+        let submission = gpu.submit(encoder);
         (self.outcome, self.submission) = (Arc::default(), Some(submission));
         let outcome = self.outcome.clone();
-        self.buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(outcome.set(result)));
+        gpu.allocate(|_| {
+            self.buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(outcome.set(result)))
+        });
     }
 
     pub fn is_ready(&self) -> bool {
@@ -48,7 +47,9 @@ impl Download {
     /// Reads the bytes that have come, and frees the buffer for another copy.
     pub fn finish<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
         if !matches!(self.outcome.get(), Some(Ok(()))) {
-            return Err(Error::Device("a buffer could not be read back".into()));
+            return Err(Error::Device(
+                "a buffer could not be read back; it may have been lost".into(),
+            ));
         }
         let view =
             self.buffer.get_mapped_range(..).map_err(|cause| Error::Device(cause.to_string()))?;
@@ -67,10 +68,10 @@ pub(super) fn records<T: Pod>(bytes: &[u8], count: usize) -> Vec<T> {
 /// Waits for all work so far, and returns the first `count` records of `buffer`.
 pub(super) fn read_now<T: Pod>(gpu: &Gpu, buffer: &wgpu::Buffer, count: usize) -> Result<Vec<T>> {
     let size = (count * size_of::<T>()) as u64;
-    let mut download = Download::new(gpu, size);
+    let mut download = Download::new(gpu, size)?;
     let mut encoder = gpu.encoder();
     encoder.copy_buffer_to_buffer(buffer, 0, &download.buffer, 0, size);
-    download.start(gpu.submit(encoder));
+    download.start(gpu, encoder);
     download.wait(gpu)?;
     download.finish(|bytes| records(bytes, count))
 }

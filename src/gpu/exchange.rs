@@ -2,7 +2,6 @@
 
 use glam::Vec2;
 
-use super::memory::filled;
 use super::shader::Shader;
 use super::store::Store;
 use super::{Gpu, GpuEngine};
@@ -38,7 +37,7 @@ impl GpuEngine {
     pub fn steer(&mut self, wishes: &[Vec2]) {
         let mut encoder = self.gpu.encoder();
         self.record_steering(
-            &filled(&self.gpu, bytemuck::cast_slice(wishes), wgpu::BufferUsages::STORAGE),
+            &self.gpu.filled(bytemuck::cast_slice(wishes), wgpu::BufferUsages::STORAGE),
             &mut encoder,
         );
         self.gpu.submit(encoder);

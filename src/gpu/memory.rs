@@ -7,7 +7,6 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 use wgpu::BufferUsages;
-use wgpu::util::DeviceExt;
 
 use super::device::Gpu;
 use super::shader::{Features, Shader};
@@ -54,21 +53,7 @@ impl Array {
 }
 
 fn empty(gpu: &Gpu, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
-    let usage = usage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
-    gpu.device().create_buffer(&wgpu::BufferDescriptor {
-        label: Some(label),
-        size,
-        usage,
-        mapped_at_creation: false,
-    })
-}
-
-pub(super) fn filled(gpu: &Gpu, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
-    gpu.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
-        label: Some("throng upload"),
-        contents,
-        usage,
-    })
+    gpu.buffer(label, size, usage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST)
 }
 
 #[derive(Debug)]
@@ -169,10 +154,11 @@ impl Memory {
             self.globals = scene.globals();
             let mut block = encase::UniformBuffer::new(Vec::<u8>::new());
             block.write(&self.globals).map_err(|cause| Error::Device(cause.to_string()))?;
-            let staging = filled(&self.gpu, block.as_ref(), BufferUsages::COPY_SRC);
+            let staging = self.gpu.filled(block.as_ref(), BufferUsages::COPY_SRC);
+            self.gpu.check()?;
             encoder.copy_buffer_to_buffer(&staging, 0, &self.uniform, 0, staging.size());
         }
-        Ok(())
+        self.gpu.check()
     }
 
     /// Makes `store` hold `size` bytes, and says whether it had to grow, which is by at least a
@@ -187,6 +173,9 @@ impl Memory {
             store,
             size.max(old.size() * 3 / 2).next_multiple_of(16).min(self.capacity(store)),
         );
+        if self.gpu.check().is_err() {
+            return false;
+        }
         if let (Array::Buffer(old), Array::Buffer(new)) = (old, &new) {
             encoder.copy_buffer_to_buffer(old, 0, new, 0, old.size());
         }
@@ -246,7 +235,10 @@ impl Memory {
         if copies.is_empty() {
             return;
         }
-        let staging = filled(&self.gpu, &packed, BufferUsages::COPY_SRC);
+        let staging = self.gpu.filled(&packed, BufferUsages::COPY_SRC);
+        if self.gpu.check().is_err() {
+            return;
+        }
         for (offset, bytes) in copies {
             match &self.arrays[store as usize] {
                 Array::Buffer(buffer) => encoder.copy_buffer_to_buffer(
@@ -272,7 +264,7 @@ impl Memory {
     pub fn set_edits(&mut self, edits: &[Edit]) {
         self.replace(
             Store::Edits,
-            Array::Buffer(filled(&self.gpu, bytemuck::cast_slice(edits), BufferUsages::STORAGE)),
+            Array::Buffer(self.gpu.filled(bytemuck::cast_slice(edits), BufferUsages::STORAGE)),
         );
     }
 

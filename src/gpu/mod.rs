@@ -78,7 +78,7 @@ impl GpuEngine {
                 None,
             );
         }
-        Ok(())
+        self.gpu.check()
     }
 
     pub fn step(&mut self, passes: &[Pass]) -> Result<()> {
@@ -199,6 +199,9 @@ impl GpuEngine {
         encoder: &mut wgpu::CommandEncoder,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
     ) {
+        if self.gpu.check().is_err() {
+            return;
+        }
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some("throng"),
             timestamp_writes,

@@ -30,7 +30,7 @@ impl GpuEngine {
     }
 
     /// Submits a copy of the notices, which empties their queue, and perhaps of the portraits.
-    pub fn request_readout(&mut self, with_portraits: bool) {
+    pub fn request_readout(&mut self, with_portraits: bool) -> Result<()> {
         let mut encoder = self.gpu.encoder();
         let slots = with_portraits.then_some(self.memory.globals.slot_count as usize);
         let portrait_size = slots.unwrap_or(0) * size_of::<Portrait>();
@@ -43,7 +43,8 @@ impl GpuEngine {
         let size = status.size() + portraits.size();
         self.readouts.spare.retain(|download| download.buffer.size() >= size);
         let mut download =
-            self.readouts.spare.pop().unwrap_or_else(|| Download::new(&self.gpu, size));
+            self.readouts.spare.pop().map_or_else(|| Download::new(&self.gpu, size), Ok)?;
+        self.gpu.check()?;
         encoder.copy_buffer_to_buffer(status, 0, &download.buffer, 0, status.size());
         encoder.copy_buffer_to_buffer(
             portraits,
@@ -54,12 +55,13 @@ impl GpuEngine {
         );
         let after_step = std::mem::offset_of!(Counters, notice_count) as u64;
         encoder.clear_buffer(status, after_step, Some(size_of::<Counters>() as u64 - after_step));
-        download.start(self.gpu.submit(encoder));
+        download.start(&self.gpu, encoder);
         self.readouts.pending.push_back(Pending {
             download,
             status_size: status.size() as usize,
             slots,
         });
+        Ok(())
     }
 
     /// The readouts that have come back, oldest first; it waits for the first `wait` of them.

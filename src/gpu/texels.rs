@@ -141,7 +141,7 @@ impl Texels {
     /// With room for `size` bytes.
     pub fn new(gpu: &Gpu, label: &str, element: Element, size: u64) -> Self {
         let height = size.div_ceil(u64::from(WIDTH) * element.texel_size() as u64) as u32;
-        let texture = gpu.device().create_texture(&wgpu::TextureDescriptor {
+        let descriptor = wgpu::TextureDescriptor {
             label: Some(label),
             size: wgpu::Extent3d { width: WIDTH, height, depth_or_array_layers: 1 },
             mip_level_count: 1,
@@ -152,8 +152,12 @@ impl Texels {
                 | wgpu::TextureUsages::STORAGE_BINDING
                 | wgpu::TextureUsages::COPY_DST,
             view_formats: &[],
-        });
-        Self { view: texture.create_view(&wgpu::TextureViewDescriptor::default()), element }
+        };
+        Self {
+            view: gpu
+                .allocate(|it| it.create_texture(&descriptor).create_view(&Default::default())),
+            element,
+        }
     }
 
     /// In bytes.

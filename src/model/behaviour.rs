@@ -304,7 +304,14 @@ impl Behaviour {
         let numbers = self.numbers();
         let check_transition = |transition: &Transition| {
             if !numbers.contains_key(transition.to.as_str()) {
-                invalid!("a transition leads to {:?}, but no state has that name", transition.to);
+                let hint = crate::error::hint(
+                    &transition.to,
+                    self.states.iter().map(|it| it.name.as_str()),
+                );
+                invalid!(
+                    "a transition leads to {:?}, but no state has that name{hint}",
+                    transition.to
+                );
             }
             transition.check().map_err(|it| it.at(format!("the transition to {:?}", transition.to)))
         };

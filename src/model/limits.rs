@@ -72,7 +72,7 @@ pub const MAX_TIME_STEP: f64 = 0.5;
 /// Positions are `f32` offsets from the origin: they resolve 0.06 mm at 1 km and 4 mm at this limit.
 pub const MAX_EXTENT: f64 = 50_000.0;
 
-/// The vertices of a world, or of one area.
+/// The vertices of a world, or of one area. Each crossing of two walls counts as one.
 pub const MAX_VERTICES: usize = 200_000;
 
 /// The pieces of wall within an agent's reach, about 2 m, of any one place.
@@ -113,3 +113,15 @@ pub const MAX_QUEUE_LENGTH: usize = 4_096;
 
 /// The agents that a source brings in a second.
 pub const MAX_SOURCE_RATE: f64 = 100_000.0;
+
+/// The length of all the walls of a world, in metres.
+pub const MAX_WALL_LENGTH: f64 = 2_000_000.0;
+
+/// How deep places can be within each other.
+pub const MAX_PLACE_DEPTH: usize = 256;
+
+/// The size of a scenario file, in bytes. Longer lists of agents go in an agents file.
+pub const MAX_SCENARIO_BYTES: usize = 16 << 20;
+
+/// The size of an agents file or a floor plan, in bytes.
+pub const MAX_FILE_BYTES: usize = 128 << 20;

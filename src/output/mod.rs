@@ -74,6 +74,16 @@ enum Sink {
     Snapshot,
 }
 
+/// Refuses a path that cannot be written, and leaves it as it is.
+pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
+    Replacement::new(path.as_ref()).map(drop).map_err(Error::io(path.as_ref()))
+}
+
+/// Writes a file. An earlier one stays until the new one is whole.
+pub fn write_file(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
+    Replacement::write(path.as_ref(), bytes.as_ref()).map_err(Error::io(path.as_ref()))
+}
+
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

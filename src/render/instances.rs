@@ -1,7 +1,6 @@
 //! The instance buffer and its draw arguments.
 
 use wgpu::BufferUsages;
-use wgpu::util::DeviceExt;
 
 use crate::error::Result;
 use crate::{Gpu, Instance, Simulation};
@@ -37,23 +36,11 @@ pub struct Instances {
 }
 
 fn storage(gpu: &Gpu, instances: usize) -> wgpu::Buffer {
-    gpu.device().create_buffer(&wgpu::BufferDescriptor {
-        label: Some("throng instances"),
-        size: (instances * size_of::<Instance>()) as u64,
-        usage: BufferUsages::VERTEX
-            | BufferUsages::STORAGE
-            | BufferUsages::COPY_DST
-            | BufferUsages::COPY_SRC,
-        mapped_at_creation: false,
-    })
-}
-
-pub(super) fn filled(gpu: &Gpu, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
-    gpu.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
-        label: Some("throng"),
-        contents,
-        usage,
-    })
+    let usage = BufferUsages::VERTEX
+        | BufferUsages::STORAGE
+        | BufferUsages::COPY_DST
+        | BufferUsages::COPY_SRC;
+    gpu.buffer("throng instances", (instances * size_of::<Instance>()) as u64, usage)
 }
 
 /// Records a write, which keeps its order among the passes of the encoder as one on the queue would not.
@@ -63,16 +50,10 @@ pub(super) fn record_write(
     target: &wgpu::Buffer,
     offset: u64,
     bytes: &[u8],
-) {
-    if !bytes.is_empty() {
-        encoder.copy_buffer_to_buffer(
-            &filled(gpu, bytes, BufferUsages::COPY_SRC),
-            0,
-            target,
-            offset,
-            bytes.len() as u64,
-        );
-    }
+) -> Result<()> {
+    let staging = gpu.filled(bytes, BufferUsages::COPY_SRC);
+    gpu.check()
+        .map(|()| encoder.copy_buffer_to_buffer(&staging, 0, target, offset, bytes.len() as u64))
 }
 
 impl Instances {
@@ -82,7 +63,7 @@ impl Instances {
             | BufferUsages::STORAGE
             | BufferUsages::COPY_DST
             | BufferUsages::COPY_SRC;
-        let arguments = filled(gpu, bytemuck::cast_slice(&[vertex_count, 0, 0, 0, 0]), usage);
+        let arguments = gpu.filled(bytemuck::cast_slice(&[vertex_count, 0, 0, 0, 0]), usage);
         Self { gpu: gpu.clone(), buffer: storage(gpu, 1), borrowed: false, arguments, count: 0 }
     }
 
@@ -108,13 +89,13 @@ impl Instances {
                 &self.buffer,
                 0,
                 bytemuck::cast_slice(&simulation.read_instances()?),
-            );
+            )?;
         }
         if self.count != count as u32 {
             self.count = count as u32;
-            record_write(&self.gpu, encoder, &self.arguments, 4, bytemuck::bytes_of(&self.count));
+            record_write(&self.gpu, encoder, &self.arguments, 4, bytemuck::bytes_of(&self.count))?;
         }
-        Ok(self.buffer != before)
+        self.gpu.check().map(|()| self.buffer != before)
     }
 
     /// A vertex buffer and a storage buffer. It may be longer than [`Self::count`] instances.

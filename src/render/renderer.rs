@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{Mat4, Vec4};
 use wgpu::BufferUsages;
 
-use super::instances::{Instances, filled, record_write};
+use super::instances::{Instances, record_write};
 use super::scenery::{self, Vertex};
 use crate::error::{Error, Result};
 use crate::model::palette::{ALONE, GROUPS};
@@ -209,7 +209,7 @@ impl Renderer {
         }];
         let layout =
             &device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries });
-        let view = filled(gpu, &[0; 80], BufferUsages::UNIFORM | BufferUsages::COPY_DST);
+        let view = gpu.filled(&[0; 80], BufferUsages::UNIFORM | BufferUsages::COPY_DST);
         let entries = &[wgpu::BindGroupEntry { binding: 0, resource: view.as_entire_binding() }];
         let bind_group =
             device.create_bind_group(&wgpu::BindGroupDescriptor { label, layout, entries });
@@ -298,11 +298,9 @@ impl Renderer {
         if style.scenery
             && self.scenery.as_ref().is_none_or(|(token, _)| !Arc::ptr_eq(token, &terrain.token))
         {
-            let vertices = filled(
-                &self.gpu,
-                bytemuck::cast_slice(&scenery::triangles(terrain)),
-                BufferUsages::VERTEX,
-            );
+            let vertices = self
+                .gpu
+                .filled(bytemuck::cast_slice(&scenery::triangles(terrain)), BufferUsages::VERTEX);
             self.scenery = Some((terrain.token.clone(), vertices));
         }
         let wall_height = if style.figures { 1.2 } else { 0.01 };
@@ -315,7 +313,7 @@ impl Renderer {
         };
         let mut block = encase::UniformBuffer::new(Vec::<u8>::new());
         block.write(&view).map_err(|cause| Error::Device(cause.to_string()))?;
-        record_write(&self.gpu, encoder, &self.view, 0, block.as_ref());
+        record_write(&self.gpu, encoder, &self.view, 0, block.as_ref())?;
         self.style = style;
         Ok(())
     }

@@ -1,21 +1,24 @@
 //! The agents file: one agent a row.
 
-use std::path::Path;
-use std::str::FromStr;
-
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
 
-use super::file::AgentTable;
+use super::Scenario;
+use super::file::{AgentTable, Point};
+use super::mistakes::Mistakes;
+use super::parse::reworded;
 use super::proxies::ProxyValue;
-use super::read_text;
+use super::sheet::{Row, Sheet};
 use super::values::{GoalValue, Quantity};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, excerpt, invalid};
+use crate::model::limits::MAX_AGENTS;
+use crate::{OnArrival, Role};
 
+/// The first two are required.
 const COLUMNS: [&str; 13] = [
-    "id",
     "x",
     "y",
+    "id",
     "goal_x",
     "goal_y",
     "destination",
@@ -28,115 +31,127 @@ const COLUMNS: [&str; 13] = [
     "proxies",
 ];
 
-/// Each row with its line.
-pub(super) fn read(path: &Path) -> Result<Vec<(u64, AgentTable)>> {
-    let text = read_text(path)?;
-    let at_line =
-        |line: u64| move |error: Error| error.at(format!("{}, line {line}", path.display()));
-    let malformed = |error: csv::Error| Error::Invalid(error.to_string()).at(path.display());
-    let mut reader =
-        csv::ReaderBuilder::new().trim(csv::Trim::All).flexible(true).from_reader(text.as_bytes());
-    let header: Vec<String> =
-        reader.headers().map_err(malformed)?.iter().map(str::to_lowercase).collect();
-    check_header(&header).map_err(at_line(1))?;
-    let rows = reader.records().map(|record| {
-        let record = record.map_err(malformed)?;
-        let line = record.position().map_or(0, csv::Position::line);
-        Ok((line, Row { header: &header, record: &record }.table().map_err(at_line(line))?))
-    });
-    rows.collect()
+/// A row. It is a fraction of the size of its table.
+pub(super) struct Listed {
+    pub line: usize,
+    pub id: Option<u64>,
+    pub position: Point,
+    goal: Option<GoalValue>,
+    speed: Option<f64>,
+    radius: Option<f64>,
+    start: Option<f64>,
+    on_arrival: Option<OnArrival>,
+    group: Option<String>,
+    role: Option<Role>,
+    pub proxies: Option<String>,
 }
 
-fn check_header(header: &[String]) -> Result<()> {
-    for (index, column) in header.iter().enumerate() {
-        if !COLUMNS.contains(&column.as_str()) {
-            invalid!("unknown column {column:?}; the columns are {}", COLUMNS.join(", "));
-        }
-        if header[..index].contains(column) {
-            invalid!("the column {column:?} is there twice");
-        }
-    }
-    match ["x", "y"].into_iter().find(|&needed| !header.iter().any(|column| column == needed)) {
-        Some(missing) => invalid!("the header has no column {missing:?}"),
-        None => Ok(()),
-    }
-}
-
-struct Row<'a> {
-    header: &'a [String],
-    record: &'a csv::StringRecord,
-}
-
-impl Row<'_> {
-    fn text(&self, column: &str) -> Option<&str> {
-        self.record
-            .get(self.header.iter().position(|name| name == column)?)
-            .filter(|cell| !cell.is_empty())
-    }
-
-    fn parsed<T: FromStr>(&self, column: &str, kind: &str) -> Result<Option<T>> {
-        let parse = |cell: &str| {
-            cell.parse()
-                .map_err(|_| Error::Invalid(format!("{column} is {cell:?}, which is not {kind}")))
+impl Scenario {
+    /// The rows of the agents file that can be read.
+    pub(super) fn listed_agents(&self, mistakes: &mut Mistakes) -> Result<Vec<Listed>> {
+        let mut rows = Vec::new();
+        let Some(name) = &self.file.agents_file else { return Ok(rows) };
+        let mut read = |mistakes: &mut Mistakes| {
+            let file = self.read_file(name, mistakes)?;
+            let mut sheet = Sheet::new(&file, &COLUMNS, 2)?;
+            mistakes.warnings.append(&mut sheet.warnings);
+            if sheet.line_count() > MAX_AGENTS {
+                return Err(Error::Limit(format!(
+                    "{}: it has more rows than the {MAX_AGENTS} agents that a simulation holds",
+                    file.name
+                )));
+            }
+            sheet.for_each(&mut |row| match Listed::read(&row) {
+                Ok(listed) => {
+                    rows.push(listed);
+                    Ok(())
+                }
+                Err(error) => mistakes.add_of_agent(error.at(row.place())),
+            })
         };
-        self.text(column).map(parse).transpose()
+        read(mistakes).or_else(|error| mistakes.add_of_agent(error)).map(|()| rows)
     }
+}
 
-    fn quantity(&self, column: &str) -> Result<Option<Quantity>> {
-        Ok(self.parsed(column, "a number")?.map(Quantity::Fixed))
+fn point(row: &Row, x: &str, y: &str) -> Result<Option<Point>> {
+    match (row.number(x)?, row.number(y)?) {
+        (Some(x), Some(y)) => Ok(Some([x, y])),
+        (None, None) => Ok(None),
+        _ => invalid!("{x} and {y} must be given together"),
     }
+}
 
-    fn point(&self, x: &str, y: &str) -> Result<Option<[f64; 2]>> {
-        match (self.parsed(x, "a number")?, self.parsed(y, "a number")?) {
-            (Some(x), Some(y)) => Ok(Some([x, y])),
-            (None, None) => Ok(None),
-            _ => invalid!("{x} and {y} must be given together"),
-        }
-    }
+fn word<T: for<'de> Deserialize<'de>>(row: &Row, column: &str) -> Result<Option<T>> {
+    let parse = |cell: &str| {
+        let word = T::deserialize(excerpt(cell).to_lowercase().into_deserializer());
+        word.map_err(|cause: serde::de::value::Error| {
+            Error::Invalid(format!("{column}: {}", reworded(&cause.to_string()).0))
+        })
+    };
+    row.text(column).map(parse).transpose()
+}
 
-    fn word<T: for<'de> Deserialize<'de>>(&self, column: &str) -> Result<Option<T>> {
-        let parse = |cell: &str| {
-            T::deserialize(cell.to_lowercase().into_deserializer()).map_err(
-                |cause: serde::de::value::Error| Error::Invalid(format!("{column}: {cause}")),
-            )
-        };
-        self.text(column).map(parse).transpose()
-    }
+fn id(row: &Row) -> Result<Option<u64>> {
+    let parse = |cell: &str| {
+        // A table with gaps is often written with 7.0 for 7.
+        let whole = cell
+            .split_once(['.', ','])
+            .filter(|it| it.1 == "0" || it.1 == "00")
+            .map_or(cell, |it| it.0);
+        whole.parse().map_err(|_| {
+            Error::Invalid(format!(
+                "id is {:?}, which is not a whole number from 0 up",
+                excerpt(cell)
+            ))
+        })
+    };
+    row.text("id").map(parse).transpose()
+}
 
-    fn table(&self) -> Result<AgentTable> {
-        if self.record.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) {
-            invalid!(
-                "the row has {} cells, but the header has {}",
-                self.record.len(),
-                self.header.len()
-            );
-        }
-        let proxies = self.text("proxies").map(|cell| {
-            let kinds = cell.split(|letter: char| !letter.is_alphanumeric());
-            kinds
-                .filter(|kind| !kind.is_empty())
-                .map(|kind| ProxyValue::of_kind(&kind.to_lowercase()))
-                .collect()
-        });
-        let Some(position) = self.point("x", "y")? else { invalid!("x and y are empty") };
-        let goal = match (self.point("goal_x", "goal_y")?, self.text("destination")) {
+impl Listed {
+    fn read(row: &Row) -> Result<Self> {
+        row.check()?;
+        let Some(position) = point(row, "x", "y")? else { invalid!("x and y are empty") };
+        let goal = match (point(row, "goal_x", "goal_y")?, row.text("destination")) {
             (Some(_), Some(_)) => invalid!("give goal_x and goal_y, or destination, not both"),
             (point, name) => {
                 point.map(GoalValue::Point).or(name.map(|name| GoalValue::Name(name.into())))
             }
         };
-        Ok(AgentTable {
-            id: self.parsed("id", "a whole number from 0 up")?,
-            position: Some(position),
+        Ok(Self {
+            line: row.line,
+            id: id(row)?,
+            position,
             goal,
-            speed: self.quantity("speed")?,
-            radius: self.quantity("radius")?,
-            start: self.quantity("start")?,
-            on_arrival: self.word("on_arrival")?,
-            group: self.text("group").map(String::from),
-            role: self.word("role")?,
-            proxies,
-            ..AgentTable::default()
+            speed: row.number("speed")?,
+            radius: row.number("radius")?,
+            start: row.number("start")?,
+            on_arrival: word(row, "on_arrival")?,
+            group: row.text("group").map(String::from),
+            role: word(row, "role")?,
+            proxies: row.text("proxies").map(str::to_lowercase),
         })
+    }
+
+    pub fn table(&self) -> AgentTable {
+        let kinds = |cell: &String| {
+            cell.split(|it: char| !it.is_alphanumeric())
+                .filter(|it| !it.is_empty())
+                .map(ProxyValue::of_kind)
+                .collect()
+        };
+        AgentTable {
+            id: self.id,
+            position: Some(self.position),
+            goal: self.goal.clone(),
+            speed: self.speed.map(Quantity::Fixed),
+            radius: self.radius.map(Quantity::Fixed),
+            start: self.start.map(Quantity::Fixed),
+            on_arrival: self.on_arrival,
+            group: self.group.clone(),
+            role: self.role,
+            proxies: self.proxies.as_ref().map(kinds),
+            ..AgentTable::default()
+        }
     }
 }

@@ -28,15 +28,22 @@ pub(super) struct Placed {
     first: usize,
 }
 
-impl Placed {
-    pub fn len(&self) -> usize {
-        self.agents.len()
-    }
-}
-
 impl Filling<'_> {
     /// Finds a crowd's agents their places. Those of `earlier` crowds may shift to make room.
-    pub(super) fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {
+    /// One that is refused is added empty.
+    pub(super) fn place_crowd_after(
+        &mut self,
+        table: &AgentTable,
+        earlier: &mut Vec<Placed>,
+    ) -> Result<()> {
+        let first = self.floor.len();
+        self.place_crowd(table, earlier).map(|crowd| earlier.push(crowd)).inspect_err(|_| {
+            self.floor.truncate(first);
+            earlier.push(Placed { agents: Vec::new(), ground: None, first });
+        })
+    }
+
+    fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {
         refuse_keys(
             &table.single_keys(),
             "is a key of [[agents]]; a crowd has a count and an area",
@@ -73,7 +80,10 @@ impl Filling<'_> {
             .filter(|agent| agent.start == 0.0)
             .map(|agent| PI * agent.radius.powi(2))
             .sum();
-        if covered > 0.9 * area.size() && count > 1 {
+        let is_large = count > 1_000 && table.area.is_some();
+        let room =
+            if is_large { self.simulation.world().walkable_size_of(&area) } else { area.size() };
+        if covered > 0.9 * room && count > 1 {
             return Err(does_not_fit(count, &area));
         }
         let first = self.floor.len();

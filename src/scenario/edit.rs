@@ -5,6 +5,7 @@ use std::fmt::Display;
 use toml_edit::{DocumentMut, InlineTable, Item, TableLike, Value};
 
 use super::Scenario;
+use super::text::Text;
 use crate::error::{Error, Result, invalid};
 
 impl Scenario {
@@ -24,14 +25,17 @@ impl Scenario {
         let text = value.to_string();
         let edited = || {
             let mut document: DocumentMut =
-                self.text.parse().map_err(|cause| Error::Invalid(format!("{cause}")))?;
+                self.text.text.parse().map_err(|cause| Error::Invalid(format!("{cause}")))?;
             let value = text.trim().parse().unwrap_or_else(|_| Value::from(text.as_str()));
             let path: Vec<&str> = key.split('.').collect();
             if let ["groups", name, ..] = path[..] {
                 self.declare_group(&mut document, name);
             }
             set(document.as_table_mut(), &path, &value)?;
-            Self::read(self.name.clone(), document.to_string(), self.folder.clone())
+            Self::read(
+                Text { text: document.to_string(), ..self.text.clone() },
+                self.folder.clone(),
+            )
         };
         let Self { text, file, .. } =
             edited().map_err(|error| error.at(format!("{key} = {text}")))?;

@@ -12,18 +12,14 @@ use crate::{Avoidance, Conversation, Formation, Model, OnArrival, Role};
 
 pub(super) type Point = [f64; 2];
 
-#[derive(Deserialize)]
-pub(super) struct Versioned {
-    pub version: Option<i64>,
-}
-
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct ScenarioFile {
     version: i64,
     pub description: String,
     pub agents_file: Option<String>,
-    pub simulation: SimulationTable,
+    pub encoding: Option<String>,
+    pub simulation: Option<Spanned<SimulationTable>>,
     pub world: Option<Spanned<WorldTable>>,
     pub doors: Vec<Spanned<DoorTable>>,
     pub destinations: Vec<Spanned<DestinationTable>>,

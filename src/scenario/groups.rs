@@ -4,6 +4,7 @@ use super::Scenario;
 use super::file::{GroupTable, OrderTable, RelationTable};
 use super::keys::goal_of;
 use super::labels::Labels;
+use super::mistakes::Mistakes;
 use super::values::{ShapeValue, Who};
 use crate::error::{Result, invalid};
 use crate::model::constants::{DRILL_BLOCK, DRILL_HERD, DRILL_SOCIAL};
@@ -165,7 +166,10 @@ fn relation(influence: Option<f64>, shape: &Option<ShapeValue>) -> Result<Relati
             "abreast" => Shape::Abreast,
             "queue" => Shape::Queue,
             "guide" => Shape::Guide,
-            _ => invalid!("shape is {name:?}, but must be disc, abreast, queue, guide or corners"),
+            _ => invalid!(
+                "shape is {name:?}, but must be a name or corners{}",
+                crate::error::hint(name, ["disc", "abreast", "queue", "guide"].into_iter())
+            ),
         },
     };
     let relation = Relation::new(influence.unwrap_or(1.0)).shape(shape);
@@ -174,10 +178,15 @@ fn relation(influence: Option<f64>, shape: &Option<ShapeValue>) -> Result<Relati
 
 impl Scenario {
     /// What is likely a mistake about its groups, though it can run.
-    pub(super) fn group_warnings(&self, simulation: &Simulation, labels: &Labels) -> Vec<String> {
+    pub(super) fn group_warnings(
+        &self,
+        simulation: &Simulation,
+        labels: &Labels,
+        mistakes: &Mistakes,
+    ) -> Vec<String> {
         let sets = || self.file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
         let changes = || sets().chain(self.file.sources.iter().map(|source| source.get_ref()));
-        let mut warnings = Vec::new();
+        let mut warnings = mistakes.warnings.clone();
         for table in &self.file.groups {
             let GroupTable { name, formation, .. } = table.get_ref();
             let mut events =
@@ -185,7 +194,7 @@ impl Scenario {
             let group = labels.find_group(name).and_then(|id| simulation.group(id));
             let idle = group.ok().and_then(|group| table.get_ref().idle_key(group));
             if let Some((key, user)) = idle.filter(|_| !events.any(|it| it.name == *name)) {
-                let place = self.place_of("[[groups]]", table);
+                let place = mistakes.place_of("[[groups]]", table);
                 warnings.push(format!(
                     "{place}: {key} does nothing here; it is for the formation {user}"
                 ));
@@ -199,7 +208,7 @@ impl Scenario {
             if block.is_some_and(|it| {
                 it.drill_kind() == DRILL_BLOCK && it.spacing_or_default() <= width
             }) {
-                let place = self.place_of("[[groups]]", table);
+                let place = mistakes.place_of("[[groups]]", table);
                 warnings.push(format!(
                     "{place}: the spacing leaves no room between bodies {width:.2} m wide"
                 ));
@@ -216,7 +225,7 @@ impl Scenario {
             if !changes().any(|set| set.group.as_ref() == Some(name) || set.role.is_some()) {
                 warnings.push(format!(
                     "{}: the group {name:?} has no {lack}",
-                    self.place_of("[[groups]]", table)
+                    mistakes.place_of("[[groups]]", table)
                 ));
             }
         }
@@ -230,7 +239,7 @@ impl Scenario {
                 {
                     warnings.push(format!(
                         "{}: a leader without a group leads nobody",
-                        self.place_of(kind, table)
+                        mistakes.place_of(kind, table)
                     ));
                 }
             }

@@ -68,14 +68,8 @@ impl AgentTable {
         ]
     }
 
-    /// `agent` with the keys that this table has, each distribution drawn from once.
-    pub fn applied_to(
-        &self,
-        mut agent: Agent,
-        named: &Named,
-        random: &mut ChaCha8Rng,
-    ) -> Result<Agent> {
-        let quantities: [(&str, Option<Quantity>, Setter); 13] = [
+    fn quantities(&self) -> [(&'static str, Option<Quantity>, Setter); 13] {
+        [
             ("start", self.start, Agent::start),
             ("speed", self.speed, Agent::speed),
             ("radius", self.radius, Agent::radius),
@@ -89,8 +83,28 @@ impl AgentTable {
             ("connection_distance", self.connection_distance, Agent::connection_distance),
             ("preferred_distance", self.preferred_distance, Agent::preferred_distance),
             ("distance_weight", self.distance_weight, Agent::distance_weight),
-        ];
-        for (key, quantity, set) in quantities {
+        ]
+    }
+
+    /// What is wrong with each of its numbers by itself.
+    pub fn bad_quantities(&self, random: &mut ChaCha8Rng) -> Vec<crate::Error> {
+        let each = self.quantities().into_iter().filter_map(|(key, quantity, set)| {
+            quantity?
+                .draw(key, random)
+                .and_then(|it| set(Agent::at(DVec2::ZERO).speed(0.0), it).check())
+                .err()
+        });
+        each.collect()
+    }
+
+    /// `agent` with the keys that this table has, each distribution drawn from once.
+    pub fn applied_to(
+        &self,
+        mut agent: Agent,
+        named: &Named,
+        random: &mut ChaCha8Rng,
+    ) -> Result<Agent> {
+        for (key, quantity, set) in self.quantities() {
             if let Some(quantity) = quantity {
                 agent = set(agent, quantity.draw(key, random)?);
             }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::error::{Result, invalid};
+use crate::error::{Result, hint, invalid};
 use crate::{AgentId, AgentState, BehaviourId, DestinationId, GroupId, SourceId};
 
 /// The ids and group names that output shows. The default shows the simulation's own numbers.
@@ -109,11 +109,20 @@ impl<T: Copy> Names<T> {
         Self { kind: kind.into(), items: BTreeMap::new() }
     }
 
-    pub fn insert(&mut self, name: &str, item: T) -> Result<()> {
-        if self.items.insert(name.into(), item).is_some() {
+    pub fn check_free(&self, name: &str) -> Result<()> {
+        if self.items.contains_key(name) {
             invalid!("there is already a {} named {name:?}", self.kind);
         }
         Ok(())
+    }
+
+    pub fn insert(&mut self, name: &str, item: T) -> Result<()> {
+        self.check_free(name).map(|()| _ = self.items.insert(name.into(), item))
+    }
+
+    /// What may have been meant by the unknown `name`.
+    pub fn hint(&self, name: &str) -> String {
+        hint(name, self.items.keys().map(String::as_str))
     }
 
     pub fn len(&self) -> usize {
@@ -126,10 +135,7 @@ impl<T: Copy> Names<T> {
 
     pub fn get(&self, name: &str) -> Result<T> {
         let Some(item) = self.find(name) else {
-            let known: Vec<_> =
-                self.items.keys().take(10).map(|known| format!("{known:?}")).collect();
-            let known = if known.is_empty() { "none".into() } else { known.join(", ") };
-            invalid!("no {} is named {name:?}; the scenario has {known}", self.kind);
+            invalid!("no {} is named {name:?}{}", self.kind, self.hint(name));
         };
         Ok(item)
     }

@@ -24,42 +24,43 @@ mod groups;
 mod keys;
 mod labels;
 mod measures;
+mod mistakes;
+mod outline;
+mod parse;
 mod placement;
 mod places;
 mod plan;
 mod populate;
 mod proxies;
 mod run;
+pub(crate) mod sheet;
 mod snapshot;
 mod sources;
 mod summary;
 mod sweep;
 mod tally;
+pub(crate) mod text;
 mod values;
 
 use std::path::{Path, PathBuf};
-
-use toml::Spanned;
 
 #[cfg(feature = "gpu")]
 pub use self::compare::{Comparison, Statistics};
 use self::file::{ScenarioFile, SimulationTable};
 pub use self::labels::Labels;
+use self::mistakes::Mistakes;
 pub use self::run::Run;
 pub use self::summary::{Measure, Summary};
 pub use self::sweep::{Sweep, SweepResults};
-use crate::error::{Error, Result, invalid};
-use crate::{Model, SimulationBuilder};
-
-/// The version of the scenario format that this release reads.
-const VERSION: i64 = 1;
+use self::text::{Text, code_page, too_long_error};
+use crate::error::{Result, check_range};
+use crate::model::limits::{MAX_FILE_BYTES, MAX_SCENARIO_BYTES};
+use crate::{Backend, Model, Simulation, SimulationBuilder};
 
 /// A scenario that has been read, and can be started any number of times.
 #[derive(Clone, Debug)]
 pub struct Scenario {
-    /// What error messages call it.
-    name: String,
-    text: String,
+    text: Text,
     /// Where its paths start.
     folder: PathBuf,
     file: ScenarioFile,
@@ -72,27 +73,54 @@ pub struct Scenario {
 
 impl Scenario {
     /// Reads a scenario file. Paths in it are relative to it.
+    ///
+    /// If it cannot be read, the error has the mistakes that [`Self::start`] would find too.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        Self::read(path.display().to_string(), read_text(path)?, folder)
+        let mut text = Text::read(path, MAX_SCENARIO_BYTES, None)?;
+        if text.warning.is_some() {
+            let keys = outline::keys(&text.text);
+            if let Some(label) =
+                keys.iter().find(|it| it.section == "encoding").and_then(|it| it.text.as_ref())
+            {
+                text = Text::read(path, MAX_SCENARIO_BYTES, code_page(label).ok())?;
+            }
+        }
+        Self::read(text, folder)
     }
 
     /// Reads a scenario from text. Paths in it are relative to the working directory.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::read("scenario".into(), text.into(), PathBuf::new())
+        match text.len() > MAX_SCENARIO_BYTES {
+            true => Err(too_long_error(MAX_SCENARIO_BYTES).at("scenario")),
+            false => Self::read(Text::new("scenario".into(), text), PathBuf::new()),
+        }
     }
 
-    fn read(name: String, text: String, folder: PathBuf) -> Result<Self> {
-        let explain = |error: toml::de::Error| {
-            let place = error.span().map_or(name.clone(), |span| place(&name, &text, span.start));
-            Error::Invalid(error.message().into()).at(place)
-        };
-        // The version first: a later format may have keys that this one does not know.
-        check_version(toml::from_str::<file::Versioned>(&text).map_err(explain)?.version)
-            .map_err(|error| error.at(&name))?;
-        let file = toml::from_str(&text).map_err(explain)?;
-        Ok(Self { name, text, folder, file, steps: None, seed: None, time_step: None, model: None })
+    fn read(text: Text, folder: PathBuf) -> Result<Self> {
+        let mut mistakes = Mistakes::new(&text);
+        let scenario = parse::tables(&mut mistakes).and_then(|file| {
+            let (text, is_whole, file) = (text.clone(), file.is_some(), file.unwrap_or_default());
+            let scenario =
+                Self { text, folder, file, steps: None, seed: None, time_step: None, model: None };
+            if is_whole && !mistakes.is_empty() {
+                Run::new(&scenario, Simulation::builder().backend(Backend::Cpu), &mut mistakes)?;
+            }
+            Ok(scenario)
+        });
+        mistakes.verdict(scenario)
+    }
+
+    /// A file that it names.
+    fn read_file(&self, name: &str, mistakes: &mut Mistakes) -> Result<Text> {
+        let mut path = self.folder.join(name);
+        if !path.exists() && name.contains('\\') {
+            path = self.folder.join(name.replace('\\', "/"));
+        }
+        let code_page = self.file.encoding.as_deref().and_then(|it| code_page(it).ok());
+        Text::read(&path, MAX_FILE_BYTES, code_page)
+            .inspect(|it| mistakes.warnings.extend(it.warning.clone()))
     }
 
     /// Its `description`, or nothing.
@@ -136,13 +164,30 @@ impl Scenario {
 
     /// Its `[simulation]` table, with what replaces parts of it.
     fn settings(&self) -> SimulationTable {
-        let own = &self.file.simulation;
+        let own = self.file.simulation.as_ref().map(|it| it.get_ref().clone()).unwrap_or_default();
         SimulationTable {
             seed: self.seed.unwrap_or(own.seed),
             time_step: self.time_step.or(own.time_step),
             model: self.model.unwrap_or(own.model),
-            ..own.clone()
+            ..own
         }
+    }
+
+    /// The same, without the values that are refused.
+    fn checked_settings(&self, mistakes: &mut Mistakes) -> Result<SimulationTable> {
+        let (mut settings, entry) =
+            (self.settings(), self.file.simulation.as_ref().map_or(0, |it| it.span().start));
+        if let Some(Err(error)) = self.file.encoding.as_deref().map(code_page) {
+            mistakes.add(0, error.at(&self.text.name))?;
+        }
+        if let Some(Err(error)) = settings.time_step.map(SimulationBuilder::check_time_step) {
+            settings.time_step = None;
+            mistakes.add_in("[simulation]", entry, error)?;
+        }
+        if let Err(error) = check_range("duration", settings.duration.unwrap_or(0.0), 0.0..=1e9) {
+            mistakes.add_in("[simulation]", entry, error)?;
+        }
+        Ok(settings)
     }
 
     /// The start times that its `[[agents]]` give as plain numbers.
@@ -156,41 +201,10 @@ impl Scenario {
     /// Builds its world and places its agents, on the back end that `builder` chooses.
     ///
     /// The world, the time step and the seed are the scenario's, whatever `builder` says.
+    /// An error has every mistake that it could find, up to 50.
     pub fn start(&self, builder: SimulationBuilder) -> Result<Run> {
-        Run::new(self, builder)
+        let mut mistakes = Mistakes::new(&self.text);
+        let run = Run::new(self, builder, &mut mistakes);
+        mistakes.verdict(run)
     }
-
-    /// Runs `read` on a table of the file, and names the table and its line in any error.
-    fn within<T, R>(
-        &self,
-        table: &str,
-        entry: &Spanned<T>,
-        read: impl FnOnce(&T) -> Result<R>,
-    ) -> Result<R> {
-        read(entry.get_ref()).map_err(|error| error.at(self.place_of(table, entry)))
-    }
-
-    fn place_of<T>(&self, table: &str, entry: &Spanned<T>) -> String {
-        format!("{}, in {table}", place(&self.name, &self.text, entry.span().start))
-    }
-}
-
-fn check_version(version: Option<i64>) -> Result<()> {
-    match version {
-        Some(VERSION) => Ok(()),
-        Some(other) => {
-            invalid!("version is {other}, but this release of throng reads version {VERSION}")
-        }
-        None => invalid!("the file must start with `version = {VERSION}`"),
-    }
-}
-
-fn place(name: &str, text: &str, offset: usize) -> String {
-    format!("{name}, line {}", 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count())
-}
-
-/// The one way in which input files are read.
-pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let text = std::fs::read_to_string(path).map_err(Error::io(path))?;
-    Ok(text.strip_prefix('\u{feff}').map(str::to_owned).unwrap_or(text))
 }

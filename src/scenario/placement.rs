@@ -91,6 +91,12 @@ impl Floor {
         self.file(self.bodies.len() - 1);
     }
 
+    /// Takes away the bodies from `first` on.
+    pub fn truncate(&mut self, first: usize) {
+        self.bodies.truncate(first);
+        self.cells.values_mut().for_each(|cell| cell.retain(|&body| body < first));
+    }
+
     fn file(&mut self, index: usize) {
         let (centre, radius) = self.bodies[index];
         cells_under(centre, radius)

@@ -7,6 +7,7 @@ use super::behaviours::ResistanceTable;
 use super::file::Point;
 use super::keys::refuse_keys;
 use super::labels::Labels;
+use super::mistakes::Mistakes;
 use super::plan::area_of;
 use super::values::NameList;
 use crate::error::{Result, invalid};
@@ -57,7 +58,10 @@ impl Scenario {
             match labels.tags.len() {
                 _ if labels.tags.find(name).is_some() => {}
                 31 => {
-                    invalid!("{}: {name:?} is one tag too many; a scenario can have 31", self.name)
+                    invalid!(
+                        "{}: {name:?} is one tag too many; a scenario can have 31",
+                        self.text.name
+                    )
                 }
                 count => labels.tags.insert(name, 1 << count)?,
             }
@@ -66,17 +70,16 @@ impl Scenario {
     }
 
     /// Adds the places and the zones to `world`, and the names of the places to `labels`.
-    pub(super) fn furnish(&self, world: &mut World, labels: &mut Labels) -> Result<()> {
-        for table in &self.file.spaces {
-            self.within("[[spaces]]", table, |it| it.add(Place::space, world, labels))?;
-        }
-        for table in &self.file.objects {
-            self.within("[[objects]]", table, |it| it.add(Place::object, world, labels))?;
-        }
-        self.file
-            .zones
-            .iter()
-            .try_for_each(|table| self.within("[[zones]]", table, |it| it.add(world, labels)))
+    pub(super) fn furnish(
+        &self,
+        world: &mut World,
+        labels: &mut Labels,
+        mistakes: &mut Mistakes,
+    ) -> Result<()> {
+        mistakes.each("[[spaces]]", &self.file.spaces, |it| it.add(Place::space, world, labels))?;
+        mistakes
+            .each("[[objects]]", &self.file.objects, |it| it.add(Place::object, world, labels))?;
+        mistakes.each("[[zones]]", &self.file.zones, |it| it.add(world, labels))
     }
 }
 
@@ -87,10 +90,12 @@ impl PlaceTable {
         world: &mut World,
         labels: &mut Labels,
     ) -> Result<()> {
+        labels.destinations.check_free(&self.name)?;
         let mut place = kind(area_of("area", &self.area)?);
         if let Some(name) = &self.within {
             let Some(space) = labels.destinations.find(name) else {
-                invalid!("it is within {name:?}, but no space with that name comes before it")
+                let hint = labels.destinations.hint(name);
+                invalid!("it is within {name:?}, but no space with that name comes before it{hint}")
             };
             place = place.within(space);
         }

@@ -1,9 +1,10 @@
 //! The world of a scenario.
 
+use super::Scenario;
 use super::file::WorldTable;
 use super::labels::Names;
-use super::{Scenario, read_text};
-use crate::error::{Result, invalid};
+use super::mistakes::Mistakes;
+use crate::error::{Error, Result, invalid};
 use crate::{Area, DoorId, World};
 
 /// The area that the key `key` gives as WKT.
@@ -13,26 +14,48 @@ pub(super) fn area_of(key: &str, text: &str) -> Result<Area> {
 
 impl Scenario {
     /// The world, and its doors by name.
-    pub(super) fn world(&self) -> Result<(World, Names<DoorId>)> {
-        let mut world = match &self.file.world {
-            Some(table) => self.within("[world]", table, |table| self.floor_plan(table))?,
-            None => World::endless(),
-        };
-        let mut doors = Names::new("door");
-        for door in &self.file.doors {
-            self.within("[[doors]]", door, |door| {
-                if door.line[0] == door.line[1] {
-                    invalid!("the two ends of line are the same point");
-                }
-                let id = world.add_door(door.line[0], door.line[1]);
-                world.doors[id.number()].open = door.open.unwrap_or(true);
-                doors.insert(&door.name, id)
-            })?;
+    pub(super) fn world(&self, mistakes: &mut Mistakes) -> Result<(World, Names<DoorId>)> {
+        let (mut world, mut doors) = (World::endless(), Names::new("door"));
+        if let Some(table) = &self.file.world {
+            match self.floor_plan(table.get_ref(), mistakes) {
+                Ok(plan) => world = plan,
+                Err(error) => mistakes.add_in("[world]", table.span().start, error)?,
+            }
         }
+        mistakes.each("[[doors]]", &self.file.doors, |door| {
+            if door.line[0] == door.line[1] {
+                invalid!("the two ends of line are the same point");
+            }
+            let id = world.add_door(door.line[0], door.line[1]);
+            world.doors[id.number()].open = door.open.unwrap_or(true);
+            doors.insert(&door.name, id)
+        })?;
         Ok((world, doors))
     }
 
-    fn floor_plan(&self, table: &WorldTable) -> Result<World> {
+    /// Gives its place to an error in building the simulation, if that is about the world.
+    pub(super) fn blame_world(&self, error: Error, mistakes: &Mistakes) -> Error {
+        let places: Vec<_> = self.file.spaces.iter().chain(&self.file.objects).collect();
+        let named = |place: &str| {
+            (1..)
+                .zip(&places)
+                .find(|it| place == format!("place {} of the world", it.0))
+                .map(|it| it.1)
+        };
+        match (error, &self.file.world) {
+            (Error::At { place, cause }, _)
+                if mistakes.is_empty()
+                    && let Some(table) = named(&place) =>
+            {
+                cause.at(mistakes.place_of(&format!("the place {:?}", table.get_ref().name), table))
+            }
+            (error @ (Error::NoAdapter(_) | Error::Device(_)), _) => error,
+            (error, Some(table)) => error.at(mistakes.place_of("[world]", table)),
+            (error, None) => error.at(&self.text.name),
+        }
+    }
+
+    fn floor_plan(&self, table: &WorldTable, mistakes: &mut Mistakes) -> Result<World> {
         let is_map =
             table.walkable_file.as_ref().is_some_and(|name| name.to_lowercase().ends_with(".map"));
         if table.cell_size.is_some() && !is_map {
@@ -42,19 +65,19 @@ impl Scenario {
             (Some(_), Some(_)) => invalid!("give walkable or walkable_file, not both"),
             (Some(text), None) => World::within(area_of("walkable", text)?),
             (None, Some(name)) => {
-                let path = self.folder.join(name);
-                let text = read_text(&path)?;
+                let file =
+                    self.read_file(name, mistakes).map_err(|error| error.at("walkable_file"))?;
                 let area = if is_map {
-                    Area::from_moving_ai(&text, table.cell_size.unwrap_or(1.0))
+                    Area::from_moving_ai(&file.text, table.cell_size.unwrap_or(1.0))
                 } else {
-                    Area::from_wkt(&text)
+                    Area::from_wkt(&file.text)
                 };
-                World::within(area.map_err(|error| error.at(path.display()))?)
+                World::within(area.map_err(|error| error.at(file.name).at("walkable_file"))?)
             }
             (None, None) => World::endless(),
         };
         for (number, text) in (1..).zip(&table.obstacles) {
-            world.add_obstacle(area_of(&format!("obstacle {number}"), text)?);
+            world.add_obstacle(area_of(&format!("obstacles, number {number}"), text)?);
         }
         for (number, points) in (1..).zip(&table.walls) {
             if points.len() < 2 {

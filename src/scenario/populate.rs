@@ -6,15 +6,16 @@ use glam::DVec2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use super::Scenario;
+use super::agents_file::Listed;
 use super::behaviours::itinerary;
-use super::crowd::Placed;
 use super::file::AgentTable;
 use super::keys::{Named, refuse_keys};
 use super::labels::Labels;
+use super::mistakes::Mistakes;
 use super::placement::Floor;
 use super::plan::area_of;
 use super::proxies::{self, FreeProxies};
-use super::{Scenario, agents_file};
 use crate::error::{Error, Result, invalid};
 use crate::{Agent, AgentId, Area, Avoidance, BehaviourId, Group, GroupId, Model, Simulation};
 
@@ -42,22 +43,14 @@ pub(super) struct Filling<'a> {
 }
 
 impl Scenario {
-    /// The rows of the agents file, with their lines.
-    pub(super) fn listed_agents(&self) -> Result<Vec<(u64, AgentTable)>> {
-        self.file
-            .agents_file
-            .as_ref()
-            .map_or(Ok(Vec::new()), |name| agents_file::read(&self.folder.join(name)))
-    }
-
     /// The middle of where everyone starts.
-    pub(super) fn centre(&self, rows: &[(u64, AgentTable)]) -> Option<DVec2> {
+    pub(super) fn centre(&self, rows: &[Listed]) -> Option<DVec2> {
         let tables = self.file.agents.iter().chain(&self.file.crowds).map(|table| table.get_ref());
-        let corners =
-            tables.chain(rows.iter().map(|(_, row)| row)).filter_map(|table| match &table.area {
-                Some(text) => Area::from_wkt(text).ok().map(|area| area.bounds()),
-                None => table.position.map(|position| [position.into(); 2]),
-            });
+        let corners = tables.filter_map(|table| match &table.area {
+            Some(text) => Area::from_wkt(text).ok().map(|area| area.bounds()),
+            None => table.position.map(|position| [position.into(); 2]),
+        });
+        let corners = corners.chain(rows.iter().map(|row| [row.position.into(); 2]));
         let finite = corners.filter(|[corner, _]: &[DVec2; 2]| corner.is_finite());
         finite.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).map(|[min, max]| min.midpoint(max))
     }
@@ -65,13 +58,15 @@ impl Scenario {
     pub(super) fn populate<'a>(
         &self,
         simulation: &'a mut Simulation,
-        rows: &[(u64, AgentTable)],
+        rows: &[Listed],
         labels: Labels,
+        mistakes: &mut Mistakes,
     ) -> Result<Filling<'a>> {
         let file = &self.file;
-        let singles =
-            file.agents.iter().map(|agent| agent.get_ref()).chain(rows.iter().map(|(_, row)| row));
+        let given_ids =
+            file.agents.iter().map(|it| it.get_ref().id).chain(rows.iter().map(|it| it.id));
         let names = file.spaces.iter().chain(&file.objects).map(|it| it.get_ref().name.clone());
+        let names = names.filter(|it| labels.destinations.find(it).is_some());
         let destinations =
             names.zip(simulation.world().places.iter().map(|it| it.area.clone())).collect();
         let mut filling = Filling {
@@ -87,90 +82,38 @@ impl Scenario {
             model: self.settings().model,
             avoidance: self.settings().avoidance,
             itineraries: HashMap::new(),
-            reserved_ids: singles.filter_map(|agent| agent.id).collect(),
+            reserved_ids: given_ids.flatten().collect(),
             next_id: 0,
         };
-        for destination in &file.destinations {
-            self.within("[[destinations]]", destination, |it| {
-                filling.add_destination(&it.name, area_of("area", &it.area)?)
-            })?;
-        }
-        for table in &file.behaviours {
-            self.within("[[behaviours]]", table, |it| {
-                let id = filling.simulation.add_behaviour(it.behaviour(&filling.labels)?)?;
-                filling.labels.behaviours.insert(&it.name, id)
-            })?;
-        }
-        for group in &file.groups {
-            self.within("[[groups]]", group, |group| {
-                filling.add_group(&group.name, group.applied_to(Group::new())?).map(drop)
-            })?;
-        }
+        mistakes.each("[[destinations]]", &file.destinations, |it| {
+            filling.add_destination(&it.name, area_of("area", &it.area)?)
+        })?;
+        mistakes.each("[[behaviours]]", &file.behaviours, |it| {
+            let id = filling.simulation.add_behaviour(it.behaviour(&filling.labels)?)?;
+            filling.labels.behaviours.insert(&it.name, id)
+        })?;
+        mistakes.each("[[groups]]", &file.groups, |it| {
+            filling.add_group(&it.name, it.applied_to(Group::new())?).map(drop)
+        })?;
         // Once all are known, as one may be within a later one.
-        for group in &file.groups {
-            self.within("[[groups]]", group, |it| {
-                it.standing(&filling.labels)?.apply(filling.simulation)
-            })?;
-        }
-        for agent in &file.agents {
-            self.within("[[agents]]", agent, |agent| filling.add_single(agent))?;
-        }
-        let path = self.folder.join(file.agents_file.as_deref().unwrap_or_default());
-        let at_line = |line: u64| {
-            let path = &path;
-            move |error: Error| error.at(format!("{}, line {line}", path.display()))
-        };
-        for (line, row) in rows {
-            filling.add_single(row).map_err(at_line(*line))?;
-        }
-        let mut placed = Vec::new();
-        for table in &file.crowds {
-            placed.push(
-                self.within("[[crowds]]", table, |table| filling.place_crowd(table, &placed))?,
-            );
-        }
-        let counts: Vec<usize> = placed.iter().map(Placed::len).collect();
-        for (table, crowd) in file.crowds.iter().zip(placed) {
-            self.within("[[crowds]]", table, |_| filling.add_crowd(crowd))?;
-        }
-        // An event may name a group that nothing else does, which makes it.
-        for event in &file.events {
-            self.within("[[events]]", event, |it| {
-                it.set.iter().try_for_each(|set| filling.named(set).map(drop))
-            })?;
-        }
-        let mut ids = filling.labels.agents.clone().into_iter();
-        for table in &file.agents {
-            self.within("[[agents]]", table, |it| filling.equip(it, ids.by_ref().take(1)))?;
-        }
-        for (line, row) in rows {
-            filling.equip(row, ids.by_ref().take(1)).map_err(at_line(*line))?;
-        }
-        for (table, count) in file.crowds.iter().zip(counts) {
-            self.within("[[crowds]]", table, |it| filling.equip(it, ids.by_ref().take(count)))?;
-        }
-        for table in &file.proxies {
-            self.within("[[proxies]]", table, |it| {
-                if let Some(name) = it.name.as_ref().filter(|name| filling.free_proxies.has(name)) {
-                    invalid!("there is already a proxy named {name:?}");
-                }
-                filling.free_proxies.add(it, filling.simulation, &filling.labels)
-            })?;
-        }
-        for table in &file.relations {
-            self.within("[[relations]]", table, |table| {
-                let mut singles = table.singles(&filling.labels)?.into_iter();
-                singles.try_for_each(|(from, to, it)| filling.simulation.set_relation(from, to, it))
-            })?;
-        }
-        for table in &file.sources {
-            self.within("[[sources]]", table, |it| filling.add_source(it))?;
-        }
-        for table in &file.populations {
-            self.within("[[populations]]", table, |it| {
-                filling.add_population(it, file.simulation.duration)
-            })?;
-        }
+        mistakes.each("[[groups]]", &file.groups, |it| {
+            it.standing(&filling.labels)?.apply(filling.simulation)
+        })?;
+        self.add_agents(&mut filling, rows, mistakes)?;
+        mistakes.each("[[proxies]]", &file.proxies, |it| {
+            if let Some(name) = it.name.as_ref().filter(|name| filling.free_proxies.has(name)) {
+                invalid!("there is already a proxy named {name:?}");
+            }
+            filling.free_proxies.add(it, filling.simulation, &filling.labels)
+        })?;
+        mistakes.each("[[relations]]", &file.relations, |table| {
+            let mut singles = table.singles(&filling.labels)?.into_iter();
+            singles.try_for_each(|(from, to, it)| filling.simulation.set_relation(from, to, it))
+        })?;
+        mistakes.each("[[sources]]", &file.sources, |it| filling.add_source(it))?;
+        mistakes.each("[[populations]]", &file.populations, |it| {
+            filling.add_population(it, self.settings().duration)
+        })?;
         let behaviours =
             (0..).map_while(|number| filling.simulation.behaviour(BehaviourId(number)).ok());
         filling.labels.states = behaviours
@@ -180,10 +123,63 @@ impl Scenario {
             filling.labels.agents.iter().max().map_or(1, |last| last.wrapping_add(1));
         Ok(filling)
     }
+
+    /// Adds the single agents, those of the agents file and the crowds, and then their proxies.
+    fn add_agents(
+        &self,
+        filling: &mut Filling,
+        rows: &[Listed],
+        mistakes: &mut Mistakes,
+    ) -> Result<()> {
+        let (file, path) =
+            (&self.file, self.folder.join(self.file.agents_file.as_deref().unwrap_or_default()));
+        let place = |row: &Listed| format!("{}, line {}", path.display(), row.line);
+        // For each entry: how many agents there were after it.
+        let mut counts = vec![0];
+        let mut counted =
+            |filling: &mut Filling, add: &mut dyn FnMut(&mut Filling) -> Result<()>| {
+                let outcome = add(filling);
+                counts.push(filling.labels.agents.len());
+                outcome
+            };
+        mistakes.each("[[agents]]", &file.agents, |table| {
+            counted(filling, &mut |it| it.add_single(table))
+        })?;
+        for row in rows {
+            counted(filling, &mut |it| it.add_single(&row.table()))
+                .or_else(|error| mistakes.add_of_agent(error.at(place(row))))?;
+        }
+        let mut placed = Vec::new();
+        mistakes.each("[[crowds]]", &file.crowds, |table| {
+            filling.place_crowd_after(table, &mut placed)
+        })?;
+        let mut placed = placed.into_iter();
+        mistakes.each("[[crowds]]", &file.crowds, |_| {
+            counted(filling, &mut |it| placed.next().map_or(Ok(()), |crowd| it.add_crowd(crowd)))
+        })?;
+        // An event may name a group that nothing else does, which makes it.
+        mistakes.each("[[events]]", &file.events, |it| {
+            it.set.iter().try_for_each(|set| filling.named(set).map(drop))
+        })?;
+
+        let mut ranges = counts.windows(2).map(|ends| ends[0]..ends[1]);
+        mistakes.each("[[agents]]", &file.agents, |it| {
+            filling.equip(it, ranges.next().unwrap_or_default())
+        })?;
+        for (row, range) in rows.iter().zip(&mut ranges).filter(|it| it.0.proxies.is_some()) {
+            filling
+                .equip(&row.table(), range)
+                .or_else(|error| mistakes.add_of_agent(error.at(place(row))))?;
+        }
+        mistakes.each("[[crowds]]", &file.crowds, |it| {
+            filling.equip(it, ranges.next().unwrap_or_default())
+        })
+    }
 }
 
 impl Filling<'_> {
     fn add_destination(&mut self, name: &str, area: Area) -> Result<()> {
+        self.labels.destinations.check_free(name)?;
         self.labels.destinations.insert(name, self.simulation.add_destination(&area)?)?;
         self.destinations.push((name.into(), area));
         Ok(())
@@ -206,6 +202,7 @@ impl Filling<'_> {
     }
 
     fn add_group(&mut self, name: &str, group: Group) -> Result<GroupId> {
+        self.labels.group_ids.check_free(name)?;
         let id = self.simulation.add_group(group)?;
         self.labels.group_ids.insert(name, id)?;
         self.labels.groups.push(name.into());
@@ -257,11 +254,14 @@ impl Filling<'_> {
     pub fn describe(&mut self, table: &AgentTable) -> Result<Agent> {
         let agent =
             if table.moved_by_host { Agent::body_at(DVec2::ZERO) } else { Agent::at(DVec2::ZERO) };
-        table.applied_to(
-            agent.model(self.model).avoidance(self.avoidance),
-            &self.named(table)?,
-            &mut self.random,
-        )
+        let agent = agent.model(self.model).avoidance(self.avoidance);
+        let outcome =
+            self.named(table).and_then(|named| table.applied_to(agent, &named, &mut self.random));
+        outcome.map_err(|first| {
+            let names = [self.behaviour(table).err(), table.goal(&self.labels.destinations).err()];
+            let others = names.into_iter().flatten().chain(table.bad_quantities(&mut self.random));
+            Error::Several([first].into_iter().chain(others).collect())
+        })
     }
 
     /// Looks up the names in `table`. Naming a group makes it, and the empty name means none.
@@ -305,10 +305,10 @@ impl Filling<'_> {
         Ok(Some(Some(id)))
     }
 
-    /// Gives the agents with these ids the proxies of `table`.
-    fn equip(&mut self, table: &AgentTable, agents: impl Iterator<Item = u64>) -> Result<()> {
+    /// Gives the agents with these numbers the proxies of `table`.
+    fn equip(&mut self, table: &AgentTable, numbers: std::ops::Range<usize>) -> Result<()> {
         let mut led = HashSet::new();
-        for id in agents {
+        for &id in &self.labels.agents[numbers] {
             let Some(values) = &table.proxies else { continue };
             let parent = self.labels.find_agent(id)?;
             // In a crowd, only the first of each group looks after the others.

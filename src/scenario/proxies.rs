@@ -100,10 +100,21 @@ impl ProxyTable {
             ("placed", ..) if self.kind.is_some() => invalid!("a placed proxy needs a place"),
             ("offset", ..) => invalid!("an offset proxy needs an offset"),
             ("placed", ..) => invalid!("a proxy needs a kind, a place or an offset"),
-            _ => invalid!(
-                "no proxy is of the kind {kind:?}; the kinds are aggression, priority, trail, protection, \
-                 guidance, placed and offset"
-            ),
+            _ => {
+                let kinds = [
+                    "aggression",
+                    "priority",
+                    "trail",
+                    "protection",
+                    "guidance",
+                    "placed",
+                    "offset",
+                ];
+                invalid!(
+                    "no proxy is of the kind {kind:?}{}",
+                    crate::error::hint(kind, kinds.into_iter())
+                )
+            }
         };
         bare.into_iter().map(|proxy| self.applied_to(proxy, labels)).collect()
     }

@@ -9,11 +9,12 @@ use super::Scenario;
 use super::events::Pending;
 use super::labels::Labels;
 use super::measures::Gauge;
+use super::mistakes::Mistakes;
 use super::populate::Filling;
 use super::proxies::FreeProxies;
 use super::summary::Summary;
 use super::tally::Tally;
-use crate::error::{Result, check_range};
+use crate::error::Result;
 use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation, SimulationBuilder};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
@@ -62,29 +63,35 @@ pub(super) fn steps_in(seconds: f64, time_step: f64) -> u64 {
 }
 
 impl Run {
-    pub(super) fn new(scenario: &Scenario, mut builder: SimulationBuilder) -> Result<Self> {
-        let (file, settings) = (&scenario.file, scenario.settings());
+    /// Notes the scenario's `mistakes` as it goes. If there are any, the run is good for nothing.
+    pub(super) fn new(
+        scenario: &Scenario,
+        mut builder: SimulationBuilder,
+        mistakes: &mut Mistakes,
+    ) -> Result<Self> {
+        let (file, settings) = (&scenario.file, scenario.checked_settings(mistakes)?);
         let time_step = settings.time_step.unwrap_or(SimulationBuilder::DEFAULT_TIME_STEP);
-        SimulationBuilder::check_time_step(time_step)
-            .and_then(|()| check_range("duration", settings.duration.unwrap_or(0.0), 0.0..=1e9))
-            .map_err(|error| error.at(format!("{}, in [simulation]", scenario.name)))?;
-        let ((mut world, doors), mut labels) = (scenario.world()?, scenario.tags()?);
-        scenario.furnish(&mut world, &mut labels)?;
-        let rows = scenario.listed_agents()?;
-        if let Some(centre) = scenario.centre(&rows).filter(|_| world.bounds().is_none()) {
+        let ((mut world, doors), mut labels) = (scenario.world(mistakes)?, scenario.tags()?);
+        scenario.furnish(&mut world, &mut labels, mistakes)?;
+        let rows = scenario.listed_agents(mistakes)?;
+        if let Some(centre) = world.bounds().is_none().then(|| scenario.centre(&rows)).flatten() {
             builder = builder.origin(centre);
         }
-        let mut simulation =
-            builder.world(world).time_step(time_step).seed(settings.seed).build()?;
-        let mut filling = scenario.populate(&mut simulation, &rows, labels)?;
-        let mut pending = Vec::new();
-        for table in &file.events {
-            scenario
-                .within("[[events]]", table, |it| scenario.check_proxy_name(&it.remove_proxy))?;
-            let place = scenario.place_of("[[events]]", table);
-            let event = Pending::new(table.get_ref(), place.clone(), &mut filling, &doors);
-            pending.push(event.map_err(|error| error.at(place))?);
-        }
+        let built = builder.world(world).time_step(time_step).seed(settings.seed).build();
+        let mut simulation = built.map_err(|error| scenario.blame_world(error, mistakes))?;
+        let mut filling = scenario.populate(&mut simulation, &rows, labels, mistakes)?;
+        let mut places = file
+            .events
+            .iter()
+            .map(|it| mistakes.place_of("[[events]]", it))
+            .collect::<Vec<_>>()
+            .into_iter();
+        let (mut pending, mut gauges) = (Vec::new(), Vec::new());
+        mistakes.each("[[events]]", &file.events, |it| {
+            let place = places.next().unwrap_or_default();
+            scenario.check_proxy_name(&it.remove_proxy)?;
+            Pending::new(it, place, &mut filling, &doors).map(|event| pending.push(event))
+        })?;
         pending.sort_by_key(|event| event.first_step);
         let Filling {
             labels,
@@ -96,11 +103,9 @@ impl Run {
             free_proxies,
             ..
         } = filling;
-        let gauges: Vec<Gauge> = file
-            .measures
-            .iter()
-            .map(|table| scenario.within("[[measures]]", table, |it| Gauge::new(it, &labels)))
-            .collect::<Result<_>>()?;
+        mistakes.each("[[measures]]", &file.measures, |it| {
+            Gauge::new(it, &labels).map(|gauge| gauges.push(gauge))
+        })?;
         let last_event = pending.last().map_or(0.0, |event| event.first_step as f64 * time_step);
         let has_an_end =
             !travellers.is_empty() || brings_travellers || pending.iter().any(Pending::sends);
@@ -114,7 +119,7 @@ impl Run {
         let mut tally = Tally::default();
         tally.forgets = simulation.expects_agents() && !gauges.iter().any(Gauge::needs_events);
         let book = Book {
-            warnings: scenario.group_warnings(&simulation, &labels),
+            warnings: scenario.group_warnings(&simulation, &labels, mistakes),
             labels,
             destinations,
             pending,

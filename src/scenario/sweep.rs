@@ -163,7 +163,9 @@ impl SweepResults {
         });
         let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
         // Writing to memory cannot fail.
-        std::iter::once(head).chain(rows).for_each(|row| drop(writer.write_record(row)));
+        std::iter::once(head)
+            .chain(rows)
+            .for_each(|row| drop(writer.write_record(row.into_iter().map(super::sheet::as_text))));
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
     }
 

@@ -98,7 +98,7 @@ impl Engine {
             Self::Cpu(cpu) => Some(cpu.read(&host.scene, with_portraits)),
             #[cfg(feature = "gpu")]
             Self::Gpu(gpu) => {
-                gpu.request_readout(with_portraits);
+                gpu.request_readout(with_portraits)?;
                 None
             }
         })

@@ -127,7 +127,10 @@ impl Host {
     pub(super) fn check_parent(&self, id: Option<GroupId>, parent: Option<GroupId>) -> Result<()> {
         let Some(parent) = parent else { return Ok(()) };
         self.groups.get(parent)?;
-        if id.is_some_and(|id| self.groups.upwards(parent).any(|above| above == id)) {
+        let holds = |id| self.groups.entry(id).is_ok_and(|it| !it.children.is_empty());
+        if id.is_some_and(|id| {
+            id == parent || (holds(id) && self.groups.upwards(parent).any(|above| above == id))
+        }) {
             invalid!("the group would be within itself");
         }
         Ok(())

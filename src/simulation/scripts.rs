@@ -149,7 +149,19 @@ impl Host {
                         none if none.is_empty() && state.space.is_some() => {
                             invalid!("no place in its space provides {name:?}")
                         }
-                        none if none.is_empty() => invalid!("no place provides {name:?}"),
+                        none if none.is_empty() => {
+                            let known = self
+                                .world
+                                .places
+                                .iter()
+                                .flat_map(|it| &it.resources)
+                                .map(String::as_str);
+                            let known: std::collections::BTreeSet<&str> = known.collect();
+                            invalid!(
+                                "no place provides {name:?}{}",
+                                crate::error::hint(name, known.iter().copied())
+                            )
+                        }
                         providers => Ok((*share, providers)),
                     }
                 })

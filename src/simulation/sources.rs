@@ -146,7 +146,10 @@ pub(crate) fn check_group_sizes(shares: &[f64]) -> Result<()> {
     shares.iter().try_for_each(|&share| check_range("a share in group_sizes", share, 0.0..=1.0))?;
     match shares.iter().sum::<f64>() {
         total if (total - 1.0).abs() > 0.011 => {
-            invalid!("the shares in group_sizes add up to {total}, not to 1")
+            invalid!(
+                "the shares in group_sizes add up to {}, not to 1",
+                (total * 1e9).round() / 1e9 + 0.0
+            )
         }
         _ => Ok(()),
     }

@@ -68,6 +68,12 @@ impl Host {
                 ),
             }
         }
+        let crosses = |pair: &&[Vec2]| {
+            self.scene.terrain.nearest_wall(pair[0].midpoint(pair[1]), 0.12).is_some()
+        };
+        if let Some(pair) = line.windows(2).find(crosses) {
+            invalid!("its queue crosses a wall near {:.2}", pair[0].as_dvec2() + origin);
+        }
         let outer = place.parent.map_or(NONE, |space| self.venue_of(space));
         let (lore, line_length) = (&mut self.scene.lore, line.len() as u32);
         let venue = Venue {

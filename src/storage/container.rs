@@ -1,6 +1,6 @@
 //! The frame of a snapshot file. `docs/snapshots.md` gives the format.
 
-use std::io::{BufReader, BufWriter, Read, Write};
+use std::io::{BufReader, BufWriter, Read, Take, Write};
 
 use flate2::{Compression, Crc};
 use serde::Serialize;
@@ -13,6 +13,9 @@ const MAGIC: &[u8; 16] = b"throng snapshot\n";
 const VERSION: u32 = 1;
 /// The magic, the version, the length of the body, and its checksum.
 const HEAD: usize = 16 + 4 + 8 + 4;
+
+/// The most bytes that a body unpacks to, which is twice what the largest simulation needs.
+const MAX_BODY: u64 = 3 << 30;
 
 fn checksum(bytes: &[u8]) -> [u8; 4] {
     let mut crc = Crc::new();
@@ -51,7 +54,7 @@ impl Packer {
 }
 
 /// Hands out the parts of a snapshot, in order.
-pub(crate) struct Unpacker<'a>(BufReader<flate2::bufread::DeflateDecoder<&'a [u8]>>);
+pub(crate) struct Unpacker<'a>(BufReader<Take<flate2::bufread::DeflateDecoder<&'a [u8]>>>);
 
 impl<'a> Unpacker<'a> {
     /// Refuses what is no snapshot, is cut or altered, or is of a later format.
@@ -77,7 +80,9 @@ impl<'a> Unpacker<'a> {
             (_, length) if length < body.len() as u64 || head[28..] != checksum(body) => {
                 invalid!("the snapshot was altered: its checksum does not fit")
             }
-            _ => Ok(Self(BufReader::new(flate2::bufread::DeflateDecoder::new(body)))),
+            _ => {
+                Ok(Self(BufReader::new(flate2::bufread::DeflateDecoder::new(body).take(MAX_BODY))))
+            }
         }
     }
 

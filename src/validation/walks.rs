@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use glam::DVec2;
-use serde::Deserialize;
-use serde::de::DeserializeOwned;
 
 use super::lab::Lab;
 use crate::analysis::GroupMeter;
 use crate::analysis::groups::{WALKING_SPEED, Walker};
 use crate::error::{Error, Result, invalid};
+use crate::model::limits::MAX_FILE_BYTES;
 use crate::model::limits::MAX_SPEED;
-use crate::scenario::read_text;
+use crate::scenario::sheet::{Row, Sheet};
+use crate::scenario::text::Text;
 use crate::{Agent, Group, OnArrival, Simulation};
 
 const TRAJECTORIES: &str = "trajectories.csv";
@@ -20,20 +20,6 @@ const TRAJECTORIES: &str = "trajectories.csv";
 const LONGEST: f64 = 86_400.0;
 /// How long the walkers have after the recording's end, in seconds.
 const OVERTIME: f64 = 60.0;
-
-#[derive(Deserialize)]
-struct Sample {
-    id: String,
-    t: f64,
-    x: f64,
-    y: f64,
-}
-
-#[derive(Deserialize)]
-struct Membership {
-    group: String,
-    id: String,
-}
 
 /// By whole milliseconds from the start of the recording: where one person is.
 type Track = BTreeMap<i64, DVec2>;
@@ -81,31 +67,37 @@ fn compare(lab: &mut Lab, name: &str, real: &Recording) -> Result<()> {
     Ok(())
 }
 
-/// Each row of a CSV file, with its place.
-fn rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<(String, T)>> {
-    let text = read_text(path)?;
-    let malformed = |error: csv::Error| Error::Invalid(error.to_string()).at(path.display());
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-    let header = reader.headers().map_err(malformed)?.iter().map(str::to_lowercase).collect();
-    let row = |record: csv::Result<csv::StringRecord>| {
-        let record = record.map_err(malformed)?;
-        let line = record.position().map_or(0, csv::Position::line);
-        Ok((
-            format!("{}, line {line}", path.display()),
-            record.deserialize(Some(&header)).map_err(malformed)?,
-        ))
-    };
-    reader.records().map(row).collect()
+/// Each row of a CSV file, with its place. All `columns` are required.
+fn rows<T>(
+    path: &Path,
+    columns: &[&str],
+    read: impl Fn(&Row) -> Result<Option<T>>,
+) -> Result<Vec<(String, T)>> {
+    let (file, mut rows) = (Text::read(path, MAX_FILE_BYTES, None)?, Vec::new());
+    Sheet::new(&file, columns, columns.len())?.for_each(&mut |row| {
+        match row.check().and_then(|()| read(&row)).map_err(|error| error.at(row.place()))? {
+            Some(item) => rows.push((row.place(), item)),
+            None => invalid!("{}: it needs all of {}", row.place(), columns.join(", ")),
+        }
+        Ok(())
+    })?;
+    Ok(rows)
 }
 
 impl Recording {
     fn read(folder: &Path) -> Result<Self> {
-        let samples: Vec<(String, Sample)> = rows(&folder.join(TRAJECTORIES))?;
-        let start = samples.iter().map(|(_, it)| it.t).fold(f64::MAX, f64::min);
+        let samples = rows(&folder.join(TRAJECTORIES), &["id", "t", "x", "y"], |row| {
+            Ok(row
+                .text("id")
+                .map(String::from)
+                .zip(row.number("t")?)
+                .zip(row.number("x")?.zip(row.number("y")?)))
+        })?;
+        let start = samples.iter().map(|(_, ((_, t), _))| *t).fold(f64::MAX, f64::min);
         let mut recording = Self { tracks: BTreeMap::new(), groups: BTreeMap::new() };
-        for (place, Sample { id, t, x, y }) in samples {
-            if !((t - start <= LONGEST) && DVec2::new(x, y).is_finite()) {
-                invalid!("{place}: x and y must be numbers, and t within a day of the first");
+        for (place, ((id, t), (x, y))) in samples {
+            if t - start > LONGEST {
+                invalid!("{place}: t must be within a day of the first");
             }
             let track = recording.tracks.entry(id.clone()).or_default();
             if track.insert(((t - start) * 1e3).round() as i64, DVec2::new(x, y)).is_some() {
@@ -113,7 +105,11 @@ impl Recording {
             }
         }
         let mut grouped = std::collections::HashSet::new();
-        for (place, Membership { group, id }) in rows(&folder.join("groups.csv"))? {
+        let membership = |row: &Row| {
+            Ok(row.text("group").map(String::from).zip(row.text("id").map(String::from)))
+        };
+        for (place, (group, id)) in rows(&folder.join("groups.csv"), &["group", "id"], membership)?
+        {
             if !recording.tracks.contains_key(&id) || !grouped.insert(id.clone()) {
                 invalid!("{place}: {id} must have a trajectory, and be in one group only");
             }

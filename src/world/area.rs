@@ -2,12 +2,12 @@
 
 use geo::algorithm::buffer::{BufferStyle, LineJoin};
 use geo::{
-    Area as _, BooleanOps, BoundingRect, Buffer, Coord, CoordsIter, Geometry, Intersects,
-    LineString, MapCoords, MultiPolygon, Orient, Polygon, orient::Direction,
+    Area as _, BooleanOps, BoundingRect, Buffer, Coord, CoordsIter, Intersects, LineString,
+    MapCoords, MultiPolygon, Orient, Polygon, RemoveRepeatedPoints, orient::Direction,
 };
 use glam::DVec2;
-use wkt::{ToWkt, TryFromWkt};
 
+use super::{crossings, wkt};
 use crate::error::{Error, Result, invalid};
 use crate::model::limits::MAX_VERTICES;
 
@@ -44,22 +44,12 @@ impl Area {
 
     /// Reads well-known text: a polygon, a multipolygon, or collections of them, which are united.
     pub fn from_wkt(text: &str) -> Result<Self> {
-        check_nesting(text)?;
-        let geometry = Geometry::try_from_wkt_str(text.trim()).map_err(|cause| {
-            let start: String = text.trim().chars().take(40).collect();
-            Error::Invalid(format!("the text that starts with {start:?} is not valid WKT: {cause}"))
-        })?;
-        let mut polygons = Vec::new();
-        collect_polygons(geometry, &mut polygons)?;
-        Self::unite(polygons)
+        Self::unite(wkt::read(text)?)
     }
 
     /// The area as well-known text.
     pub fn to_wkt(&self) -> String {
-        match &self.shape.0[..] {
-            [polygon] => polygon.wkt_string(),
-            _ => self.shape.wkt_string(),
-        }
+        wkt::write(&self.shape)
     }
 
     /// Its size, in square metres.
@@ -83,7 +73,7 @@ impl Area {
     }
 
     pub(crate) fn unite(polygons: Vec<Polygon>) -> Result<Self> {
-        let mut shape = MultiPolygon(polygons).orient(Direction::Default);
+        let mut shape = MultiPolygon(polygons).remove_repeated_points();
         if shape.coords_count() > MAX_VERTICES {
             let count = shape.coords_count();
             return Err(Error::Limit(format!(
@@ -97,6 +87,12 @@ impl Area {
                 bad.y
             );
         }
+        rings(&shape).try_for_each(crossings::check_ring)?;
+        let has_parts = rings(&shape).nth(1).is_some();
+        if has_parts && crossings::count(&sides(&shape).collect::<Vec<_>>())? > 0 {
+            shape = shape.into_iter().flat_map(with_holes_cut_out).collect();
+        }
+        shape = shape.orient(Direction::Default);
         if shape.unsigned_area() <= 0.0 {
             invalid!("the area is empty: it needs three corners that are not in line");
         }
@@ -112,35 +108,19 @@ impl Area {
     }
 }
 
-/// The parser recurses, so refuse text that would exhaust its stack.
-fn check_nesting(text: &str) -> Result<()> {
-    const MAX_NESTING: i64 = 64;
-    let mut depth = 0;
-    for byte in text.bytes() {
-        depth += i64::from(byte == b'(') - i64::from(byte == b')');
-        if depth > MAX_NESTING {
-            return Err(Error::Limit(format!(
-                "the WKT nests more than {MAX_NESTING} brackets deep"
-            )));
-        }
+/// `polygon`, whose holes may reach over each other and over its edge.
+fn with_holes_cut_out(polygon: Polygon) -> MultiPolygon {
+    let (outline, holes) = polygon.into_inner();
+    let origin = outline.0.first().map_or(DVec2::ZERO, |&at| point(at));
+    let local =
+        |ring| shifted(&Polygon::new(ring, Vec::new()).orient(Direction::Default).into(), -origin);
+    match holes.is_empty() {
+        true => Polygon::new(outline, holes).into(),
+        false => shifted(
+            &without(local(outline), &holes.into_iter().map(local).collect::<Vec<_>>()),
+            origin,
+        ),
     }
-    Ok(())
-}
-
-fn collect_polygons(geometry: Geometry, polygons: &mut Vec<Polygon>) -> Result<()> {
-    match geometry {
-        Geometry::Polygon(polygon) => polygons.push(polygon),
-        Geometry::MultiPolygon(several) => polygons.extend(several),
-        Geometry::GeometryCollection(parts) => {
-            parts.into_iter().try_for_each(|part| collect_polygons(part, polygons))?;
-        }
-        other => {
-            let text = other.wkt_string();
-            let kind = text.split(['(', ' ']).next().unwrap_or_default();
-            invalid!("the WKT holds a {kind}, but an area is made of polygons only");
-        }
-    }
-    Ok(())
 }
 
 pub(crate) fn coord(point: DVec2) -> Coord {

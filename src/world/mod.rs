@@ -1,6 +1,7 @@
 //! Where agents can walk, and how they find their way.
 
 pub(crate) mod area;
+mod crossings;
 mod field;
 pub(crate) mod geometry;
 pub(crate) mod lore;
@@ -16,3 +17,4 @@ pub(crate) mod spots;
 pub(crate) mod terrain;
 mod triangulate;
 pub(crate) mod wall_grid;
+mod wkt;

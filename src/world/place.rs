@@ -9,7 +9,7 @@ use super::area::{self, Area};
 use super::plan::World;
 use crate::DestinationId;
 use crate::error::{Result, check_range, invalid};
-use crate::model::limits::MAX_QUEUE_LENGTH;
+use crate::model::limits::{MAX_PLACE_DEPTH, MAX_QUEUE_LENGTH};
 
 /// How far from the footprint of an object its visitors may stand, in metres.
 const OBJECT_REACH: f64 = 1.8;
@@ -85,7 +85,7 @@ impl Place {
         self
     }
 
-    /// How many may visit it at once, with the places in it that have no capacity of their own.
+    /// How many may visit it at once, with the visitors of the places in it.
     ///
     /// A visitor counts from when it is let in until it has another target. Without a queue that
     /// is from when it sets off; until then it chooses again, or waits where it is. A group that
@@ -174,6 +174,11 @@ impl World {
     /// it is a destination with the id that this returns.
     pub fn add_place(&mut self, mut place: Place) -> Result<DestinationId> {
         place.check()?;
+        if place.parent.is_some_and(|id| self.outwards(id).count() >= MAX_PLACE_DEPTH) {
+            return Err(crate::Error::Limit(format!(
+                "places can be {MAX_PLACE_DEPTH} deep within each other"
+            )));
+        }
         let walls = place.walls()?;
         // Boolean operations round to a share of the coordinates, so work near zero.
         let origin = place.area.bounds()[0];

@@ -1,6 +1,7 @@
 //! A world made ready for the passes: its mesh and its walls, relative to an origin.
 
-use geo::{MapCoords, MultiPolygon, Rect};
+use geo::indexed::IntervalTreeMultiPolygon;
+use geo::{Contains, MapCoords, MultiPolygon, Rect};
 use glam::{DVec2, Vec2};
 
 use super::area::{self, Area};
@@ -12,7 +13,7 @@ use super::triangulate::{Segment, Triangulation, snap};
 use super::wall_grid::WallGrid;
 use crate::error::{Error, Result, invalid};
 use crate::model::layout::Wall;
-use crate::model::limits::{MAX_EXTENT, MAX_RADIUS, MAX_VERTICES};
+use crate::model::limits::{MAX_EXTENT, MAX_RADIUS, MAX_VERTICES, MAX_WALL_LENGTH};
 
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
@@ -55,6 +56,14 @@ impl Terrain {
                 "the world has {count} vertices; the limit is {MAX_VERTICES}"
             )));
         }
+        let all: Vec<Segment> = world.walls().chain(world.borders()).collect();
+        let length: f64 = all.iter().map(|[start, end]| start.distance(*end)).sum();
+        if length > MAX_WALL_LENGTH {
+            return Err(Error::Limit(format!(
+                "the walls are {length:.0} m long in all; the limit is {MAX_WALL_LENGTH}"
+            )));
+        }
+        super::crossings::count(&all)?;
         let endless = world.walkable.is_none();
         let Some([min, max]) = world.bounds() else {
             return Ok(Self { endless, wall_grid: WallGrid::new(&[], reach)?, ..Self::default() });
@@ -81,7 +90,8 @@ impl Terrain {
             .chain(world.walls.iter().copied().map(local))
             .chain(shut_doors.iter().copied())
             .collect();
-        let is_walkable = |point| free.contains(point);
+        let index = IntervalTreeMultiPolygon::new(&free.shape);
+        let is_walkable = |point| index.contains(&area::coord(point));
         let coarse = Triangulation::new(&segments, frame, &is_walkable)?;
         let as_wall = |[start, end]: Segment| Wall { start: start.as_vec2(), end: end.as_vec2() };
         let walls: Vec<Wall> = coarse.walls().into_iter().map(as_wall).collect();

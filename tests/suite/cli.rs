@@ -114,6 +114,7 @@ fn failures_exit_with_1_and_wrong_usage_with_2() {
         ("sweep crosswalk --vary crowds.1.speed", 2, "="),
         ("sweep crosswalk --out nowhere/a.csv", 2, "folder"),
         ("validate --walks absent", 1, "absent"),
+        ("check crosswalk --set crowds.1.radius=-1", 1, "radius is -1"),
         ("resume absent.throng", 1, "absent.throng"),
         ("run", 2, "SCENARIO"),
     ] {
@@ -207,4 +208,34 @@ fn view_without_a_display_names_the_alternative() {
             && outcome.err.contains("no display")
             && outcome.err.contains(".gif")
     );
+}
+
+#[test]
+fn check_reports_the_mistakes_of_every_file_and_runs_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(
+        folder.path().join("a.toml"),
+        "version = 1\nagents_file = 'a.csv'\nsimulation.sed = 1",
+    )
+    .unwrap();
+    std::fs::write(folder.path().join("a.csv"), "x,y,radius\n1,one\n2,2,-1").unwrap();
+    let outcome = throng_with(folder.path(), "check a.toml", &[]);
+    let places: Vec<&str> = outcome.err.lines().filter_map(|it| it.get(..20)).collect();
+    assert_eq!(
+        (outcome.status, places),
+        (Some(1), vec!["error: a.toml, line ", "error: a.csv, line 2", "error: a.csv, line 3"])
+    );
+    assert_eq!(throng("check crosswalk").out, "crosswalk has no mistakes: 100 agents\n");
+}
+
+/// `scripts/test` gives the software driver no workers, so only here do its workgroups race.
+#[test]
+fn the_order_of_workgroups_does_not_reach_the_result() {
+    let folder = tempfile::tempdir().unwrap();
+    let [alone, racing] = ["0", "4"].map(|workers| {
+        let arguments = "run sim-speed --backend gpu --steps 60 --every 60 --set groups.march.extended_count=1 --set crowds.1.count=600 --out a.csv";
+        assert_eq!(throng_with(folder.path(), arguments, &[("LP_NUM_THREADS", workers)]).status, Some(0));
+        std::fs::read(folder.path().join("a.csv")).unwrap()
+    });
+    assert!(alone == racing);
 }

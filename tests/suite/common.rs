@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use throng::glam::DVec2;
 use throng::scenario::{Run, Scenario};
-use throng::{AgentId, Area, Backend, Frame, Gpu, Simulation, SimulationBuilder, World};
+use throng::{AgentId, Area, Backend, Frame, Gpu, Simulation, SimulationBuilder, World, wgpu};
 
 /// Fails, and says how to get an adapter, if there is none.
 pub fn gpu() -> &'static Gpu {
@@ -95,4 +95,23 @@ pub fn assert_says<T>(outcome: throng::Result<T>, parts: &[&str]) {
         .unwrap_or_else(|| panic!("it was accepted, but should say {parts:?}"))
         .to_string();
     assert!(parts.iter().all(|part| message.contains(part)), "{message:?} should say {parts:?}");
+}
+
+pub fn own_device(limits: wgpu::Limits) -> (wgpu::Device, wgpu::Queue) {
+    gpu();
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
+    pollster::block_on(
+        adapter.request_device(&wgpu::DeviceDescriptor {
+            required_limits: limits,
+            ..Default::default()
+        }),
+    )
+    .unwrap()
+}
+
+/// `quick`, or as many times that as `THRONG_EFFORT` says.
+pub fn cases(quick: u32) -> u32 {
+    quick * std::env::var("THRONG_EFFORT").map_or(1, |it| it.parse().unwrap())
 }

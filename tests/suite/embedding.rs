@@ -4,20 +4,6 @@ use throng::{Agent, Gpu, Simulation, wgpu};
 
 use crate::common::*;
 
-fn own_device(limits: wgpu::Limits) -> (wgpu::Device, wgpu::Queue) {
-    gpu();
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
-    pollster::block_on(
-        adapter.request_device(&wgpu::DeviceDescriptor {
-            required_limits: limits,
-            ..Default::default()
-        }),
-    )
-    .unwrap()
-}
-
 /// Steps with changes between them, among them one that makes every buffer grow.
 fn script(simulation: &mut Simulation, mut step: impl FnMut(&mut Simulation)) {
     let walker = simulation.add_agent(Agent::at([0.0, -5.0]).goal([9.0, -5.0])).unwrap();

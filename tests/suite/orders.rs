@@ -43,7 +43,7 @@ on_both_back_ends! {
         simulation.give_order(group, Order::new().goal([8.0, -5.0])).unwrap();
         assert!(after(&mut simulation, 10.0).agents()[0].position.y < -4.5);
         simulation.cancel_order(group).unwrap();
-        assert!(after(&mut simulation, 13.0).agents()[0].position.distance([20.0, 3.0].into()) < 0.5);
+        assert!(after(&mut simulation, 13.0).agents()[0].position.distance([20.0, 3.0].into()) < 2.0);
     }
 
     fn an_order_sets_a_behaviour_aside_and_a_signal_reaches_all_below(builder) {

@@ -63,7 +63,8 @@ on_both_back_ends! {
             let frame = after(&mut simulation, 0.5);
             let staying = frame.agents().iter().filter(|it| it.state == Some(1));
             let north = staying.clone().filter(|it| it.position.y > 7.0).count();
-            most = [most[0].max(staying.count()), most[1].max(north)];
+            let all = staying.count();
+            most = [most[0].max(all), most[1].max(north).max(all - north)];
             assert!(frame.time() < 250.0, "{frame:?}");
         }
         assert_eq!(most, [5, 3]);

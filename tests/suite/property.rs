@@ -95,10 +95,10 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
 
 #[test]
 fn everyone_arrives_untouched_on_the_cpu() {
-    everyone_arrives_untouched(&on_cpu(), 300);
+    everyone_arrives_untouched(&on_cpu(), cases(300));
 }
 
 #[test]
 fn everyone_arrives_untouched_on_the_gpu() {
-    everyone_arrives_untouched(&on_gpu(), 12);
+    everyone_arrives_untouched(&on_gpu(), cases(12));
 }

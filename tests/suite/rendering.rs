@@ -188,7 +188,7 @@ on_both_back_ends! {
             assert!(colour(92, 44, [251, 146, 60]) && colour(30, 90, [28, 33, 45]) && colour(64, 3, [0; 3]), "the agent, the ground, and beyond");
             near(orange(&picture(&mut simulation, format, above.lag(0.1), Style::discs())), [[87, 96], [39, 48]]);
             let beside = Camera::new(looking(-north, top), up);
-            near(orange(&picture(&mut simulation, format, beside, Style::figures().scenery(false))), [[89, 98], [19, 63]]);
+            near(orange(&picture(&mut simulation, format, beside, Style::figures().scenery(false))), [[91, 96], [19, 63]]);
         }
     }
 }

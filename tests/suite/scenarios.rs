@@ -59,7 +59,7 @@ fn the_agents_file_takes_its_columns_in_any_order_and_empty_cells_take_defaults(
 #[test]
 fn a_mistake_in_the_agents_file_is_reported_with_its_line() {
     assert_says(with_agents_file("x,y\n1,1\n2,two\n"), &["agents.csv, line 3", "y is \"two\""]);
-    assert_says(with_agents_file("x,why\n1,1\n"), &["line 1", "unknown column \"why\""]);
+    assert_says(with_agents_file("x,why\n1,1\n"), &["line 1", "no column \"y\""]);
     assert_says(with_agents_file("x,y,id\n1,1,4\n2,2,4\n"), &["line 3", "id 4"]);
     assert_says(with_agents_file("x,y,goal_x\n1,1,4\n"), &["line 2", "goal_x and goal_y"]);
     assert_says(
@@ -79,7 +79,7 @@ fn a_mistake_in_a_scenario_is_reported_with_its_line() {
     assert_says(refusal("[[agents]]\nposition = [0, 0]\nsped = 1"), &["line 4", "sped"]);
     assert_says(
         refusal("\n[[agents]]\nposition = [0, 0]\nradius = -0.2"),
-        &["line 3", "[[agents]]", "radius is -0.2"],
+        &["line 5", "[[agents]]", "radius is -0.2"],
     );
     assert_says(
         refusal("[[agents]]\nposition = [0, 0]\nspeed = { min = 2, max = 1 }"),

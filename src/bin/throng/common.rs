@@ -98,6 +98,24 @@ impl Source {
         let scenario = self.seed.into_iter().fold(scenario, Scenario::with_seed);
         Ok(self.steps.into_iter().fold(scenario, Scenario::with_steps))
     }
+
+    /// Refuses any of `outputs` that is one of the files that `scenario` was read from.
+    pub fn protect<'a>(
+        &self,
+        scenario: &Scenario,
+        mut outputs: impl Iterator<Item = &'a PathBuf>,
+    ) -> Outcome {
+        let inputs = scenario.files().into_iter().chain([self.scenario.as_str().into()]);
+        let inputs: Vec<PathBuf> = inputs.filter_map(|it| it.canonicalize().ok()).collect();
+        match outputs.find(|it| it.canonicalize().is_ok_and(|it| inputs.contains(&it))) {
+            Some(path) => Err(format!(
+                "{} is an input of the scenario, so it cannot be an output",
+                path.display()
+            )
+            .into()),
+            None => Ok(()),
+        }
+    }
 }
 
 /// The file `name` if there is one or `name` looks like a path, and else the built-in scenario.
@@ -129,7 +147,7 @@ pub fn path_ending_in(ending: &'static str) -> impl Fn(&str) -> Result<PathBuf, 
 
 /// Writes a file, and says that it holds `what`.
 pub fn write(path: &Path, text: &str, what: &str) -> Outcome {
-    std::fs::write(path, text).map_err(|cause| format!("{}: {cause}", path.display()))?;
+    throng::output::write_file(path, text)?;
     note(&format!("wrote {what} to {}", path.display()));
     Ok(())
 }

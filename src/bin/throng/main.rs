@@ -1,6 +1,7 @@
 //! The `throng` command.
 
 mod bench;
+mod check;
 mod common;
 #[cfg(feature = "gpu")]
 mod compare;
@@ -27,6 +28,8 @@ struct Cli {
 enum Command {
     /// Run a scenario, and print a summary.
     Run(run::Arguments),
+    /// Report the mistakes in a scenario and its files, without running it.
+    Check(common::Source),
     /// Go on with a run that was saved.
     Resume(run::ResumeArguments),
     /// Watch a scenario in a window, and change it as it runs.
@@ -50,6 +53,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::execute(&arguments),
+        Command::Check(source) => check::execute(&source),
         Command::Resume(arguments) => run::resume(&arguments),
         #[cfg(feature = "view")]
         Command::View(arguments) => view::execute(arguments),
@@ -64,7 +68,12 @@ fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            common::note(&format!("error: {error}"));
+            match error.downcast_ref() {
+                Some(throng::Error::Several(all)) => {
+                    all.iter().for_each(|it| common::note(&format!("error: {it}")))
+                }
+                _ => common::note(&format!("error: {error}")),
+            }
             ExitCode::FAILURE
         }
     }

@@ -66,7 +66,9 @@ fn output_path(text: &str) -> throng::Result<PathBuf> {
 }
 
 pub fn execute(Arguments { source, machine, outputs }: &Arguments) -> Outcome {
-    play(source.load()?.start(machine.builder()?)?, &source.scenario, outputs)
+    let scenario = source.load()?;
+    source.protect(&scenario, outputs.out.iter().chain(&outputs.density).chain(&outputs.save))?;
+    play(scenario.start(machine.builder()?)?, &source.scenario, outputs)
 }
 
 pub fn resume(ResumeArguments { snapshot, steps, machine, outputs }: &ResumeArguments) -> Outcome {

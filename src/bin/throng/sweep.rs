@@ -46,7 +46,11 @@ fn values(text: &str) -> Vec<&str> {
 }
 
 pub fn execute(arguments: &Arguments) -> Outcome {
-    let sweep = Sweep::new(arguments.source.load()?).seeds(arguments.seeds);
+    let (scenario, mut outputs) =
+        (arguments.source.load()?, arguments.out.iter().chain([&arguments.plot]));
+    arguments.source.protect(&scenario, outputs.clone())?;
+    outputs.try_for_each(throng::output::check_writable)?;
+    let sweep = Sweep::new(scenario).seeds(arguments.seeds);
     let sweep =
         arguments.vary.iter().fold(sweep, |sweep, (key, text)| sweep.vary(key, values(text)));
     let builder = arguments.machine.builder()?;

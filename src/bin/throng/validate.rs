@@ -46,6 +46,7 @@ fn suite_named(name: String) -> Result<Suite, String> {
 }
 
 pub fn execute(arguments: &Arguments) -> Outcome {
+    throng::output::check_writable(&arguments.plot)?;
     let builder = arguments.machine.builder()?;
     let device = builder.clone().time_step(arguments.time_step).build()?.device_name();
     let model = if arguments.plain { Model::Plain } else { Model::Natural };

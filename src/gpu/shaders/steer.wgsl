@@ -136,7 +136,7 @@ fn errand(index: u32) -> Profile {
 fn crowds_out(me: Body, profile: Profile, theirs: Profile) -> bool {
     let kind = profile.traits & GOAL_KIND;
     let same_area = theirs.route == profile.route && impatience_of(me) > 0.5;
-    let tried = impatience_of(me) >= min(0.15 * (distance(me.position, profile.goal) - 1.0), 0.6);
+    let tried = !has(theirs.traits, IS_DRIVEN) || impatience_of(me) >= min(0.15 * (distance(me.position, profile.goal) - 1.0), 0.6);
     let same_point = tried && distance(theirs.goal, profile.goal) < me.radius + theirs.radius;
     let stays = !has(profile.traits, IS_LEAVER) && kind != GOAL_VELOCITY;
     return stays && (theirs.traits & GOAL_KIND) == kind && select(same_point, same_area, kind == GOAL_AREA);

@@ -116,15 +116,14 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
             }
         }
     }
-    var senior = true;
-    for (var turn = 0u; turn < 4u * flock.count; turn++) {
+    var holder = NONE;
+    for (var turn = 0u; turn < 6u * flock.count; turn++) {
         let one = turn % flock.count;
-        let last = turn >= 3u * flock.count;
-        if last && senior && is_current(drill, flock, heads[first + one]) {
+        if turn >= 2u * flock.count && one <= holder && is_current(drill, flock, heads[first + one]) {
             let desired = states[heads[first + one].slot].desired;
             let along = direction_or(desired, ZERO);
             velocities[one] += along * max(dot(SENIOR_SHARE * desired - velocities[one], along), 0.0);
-            senior = false;
+            holder = one;
         }
         for (var rest = in_sight[one]; rest != 0u; rest &= rest - 1u) {
             let other = firstTrailingBit(rest);
@@ -133,7 +132,7 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
             let parting = dot(velocities[other] - velocities[one], along);
             let bounds = (vec2f(drill.least + margin, drill.greatest - margin) - length(offset)) / HERD_TIME;
             let excess = parting - clamp(parting, bounds.x, bounds.y);
-            let share = select(select(0.5, SENIOR_SHARE, excess > 0.0), 0.0, last);
+            let share = select(select(0.5, SENIOR_SHARE, excess > 0.0), 0.0, one == holder);
             velocities[one] += along * excess * share;
             velocities[other] -= along * excess * (1.0 - share);
         }

@@ -1,0 +1,191 @@
+//! Turns the text of a scenario into its tables, and goes on past mistakes to find the others.
+
+use std::ops::Range;
+
+use serde::Deserialize;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
+
+use super::file::ScenarioFile;
+use super::mistakes::{Mistakes, title};
+use crate::error::{Error, Result, closest, excerpt, hint, invalid};
+
+/// The version of the scenario format that this release reads.
+const VERSION: i64 = 1;
+/// How often the tables are read again, each time without one more bad value.
+const MAX_TRIES: usize = 100;
+
+/// The tables, without the values that were noted as mistakes. `None` if it cannot get that far.
+pub(super) fn tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile>> {
+    let (name, text) = (&mistakes.file.name, &mistakes.file.text);
+    let (root, errors) = DeTable::parse_recoverable(text);
+    let mut last_line = 0;
+    for error in &errors {
+        let line = mistakes.line(error.span().map_or(0, |it| it.start));
+        if std::mem::replace(&mut last_line, line) != line {
+            let written = excerpt(text.lines().nth(line - 1).unwrap_or_default());
+            let cause = if written.contains(['“', '”', '„', '‘', '’']) {
+                "; use straight quotes"
+            } else {
+                ""
+            };
+            mistakes.add(
+                line,
+                Error::Invalid(format!("{}{cause}", error.message()))
+                    .at(format!("{name}, line {line}, at `{written}`")),
+            )?;
+        }
+    }
+    if !errors.is_empty() {
+        return Ok(None);
+    }
+    // The version first: a later format may have keys that this one does not know.
+    check_version(root.get_ref()).map_err(|error| error.at(name))?;
+    if no_number(root.get_ref().values()).is_none()
+        && let Ok(file) = ScenarioFile::deserialize(Deserializer::from(root))
+    {
+        return Ok(Some(file));
+    }
+    let mut root = DeTable::parse_recoverable(text).0;
+    for _ in 0..MAX_TRIES.min(1 + (32 << 20) / text.len()) {
+        let (span, message) = match no_number(root.get_ref().values()) {
+            Some(span) => (span, "that is not a number".into()),
+            None => match ScenarioFile::deserialize(Deserializer::from(root.clone())) {
+                Ok(file) => return Ok(Some(file)),
+                Err(error) => (error.span().unwrap_or_default(), error.message().to_owned()),
+            },
+        };
+        let (message, meant) = reworded(&message);
+        let is_key = message.starts_with("unknown key");
+        note(mistakes, &span, is_key, message)?;
+        if !mend(root.get_mut(), &span, is_key, meant.as_deref().filter(|_| is_key)) {
+            break;
+        }
+    }
+    Ok(None)
+}
+
+fn check_version(root: &DeTable) -> Result<()> {
+    let Some(version) = root.get("version") else {
+        invalid!("the file must start with `version = {VERSION}`")
+    };
+    match version.get_ref().as_integer().map(|it| it.as_str()) {
+        Some(number) if number.parse() == Ok(VERSION) => Ok(()),
+        Some(other) => {
+            invalid!("version is {other}, but this release of throng reads version {VERSION}")
+        }
+        None => invalid!("version must be a whole number: `version = {VERSION}`"),
+    }
+}
+
+/// Where the first NaN or infinity is.
+fn no_number<'a, 'text: 'a>(
+    mut values: impl Iterator<Item = &'a Spanned<DeValue<'text>>>,
+) -> Option<Range<usize>> {
+    values.find_map(|value| match value.get_ref() {
+        DeValue::Float(float) => {
+            float.as_str().parse::<f64>().is_ok_and(|it| !it.is_finite()).then(|| value.span())
+        }
+        DeValue::Array(list) => no_number(list.iter()),
+        DeValue::Table(table) => no_number(table.values()),
+        _ => None,
+    })
+}
+
+/// One of serde's messages in the words of the manual, and the word that was likely meant.
+pub(super) fn reworded(message: &str) -> (String, Option<String>) {
+    let mut words = message.split('`').skip(1).step_by(2);
+    let kind = match message.split('`').next() {
+        Some("unknown field ") => "key",
+        Some("unknown variant ") => "value",
+        _ => {
+            let terms = [
+                ("missing field", "it needs the key"),
+                ("expected f64", "expected a number"),
+                ("expected usize", "expected a whole number from 0 up"),
+                ("expected u64", "expected a whole number from 0 up"),
+                ("expected u32", "expected a whole number from 0 up"),
+                ("sequence", "list"),
+                ("invalid type: map", "invalid type: table"),
+            ];
+            let message = message
+                .split_once("struct ")
+                .map_or(message.into(), |it| format!("{}a table", it.0));
+            return (
+                terms.iter().fold(message, |message, (old, new)| message.replace(old, new)),
+                None,
+            );
+        }
+    };
+    let word = words.next().unwrap_or_default();
+    (
+        format!("unknown {kind} {:?}{}", excerpt(word), hint(word, words.clone())),
+        closest(word, words).map(String::from),
+    )
+}
+
+/// Notes the mistake of the key, or of the value, at `span`.
+fn note(mistakes: &mut Mistakes, span: &Range<usize>, is_key: bool, message: String) -> Result<()> {
+    let holds = |value: &Range<usize>| value.start <= span.start && span.end <= value.end;
+    let key = mistakes
+        .keys()
+        .iter()
+        .filter(|it| if is_key { it.span == *span } else { holds(&it.value) })
+        .rev()
+        .min_by_key(|it| it.value.len());
+    let line = mistakes.line(span.start);
+    let mut place = format!("{}, line {line}", mistakes.file.name);
+    let Some(key) = key else { return mistakes.add(line, Error::Invalid(message).at(place)) };
+    let is_entry = key.entry == key.value.start;
+    place.extend(title(key).filter(|_| !(is_key && is_entry)).map(|it| format!(", in {it}")));
+    if !is_entry {
+        place += &format!(", at {} = {}", key.name, key.written(&mistakes.file.text));
+    }
+    let (entry, name) = (key.entry, key.name.clone());
+    let is_excused = message.starts_with("it needs") && mistakes.is_excused(Some(entry), &message);
+    if !message.ends_with('?') || !is_key {
+        mistakes.excuse(Some(entry), &name);
+        mistakes.excuse_loss(entry);
+    }
+    if is_excused { Ok(()) } else { mistakes.add(line, Error::Invalid(message).at(place)) }
+}
+
+/// Renames the key at `span` to what was `meant`, or takes out what is there. Says whether it found it.
+fn mend(table: &mut DeTable, span: &Range<usize>, is_key: bool, meant: Option<&str>) -> bool {
+    let is_there = |value: &Spanned<DeValue>| {
+        !is_key && value.span().start <= span.start && span.end <= value.span().end
+    };
+    let mut found = None;
+    for (key, value) in table.iter_mut() {
+        let mended = match value.get_mut() {
+            DeValue::Table(inner) => mend(inner, span, is_key, meant),
+            DeValue::Array(list) => {
+                let mended = list.iter_mut().any(|item| match item.get_mut() {
+                    DeValue::Table(inner) => mend(inner, span, is_key, meant),
+                    _ => false,
+                });
+                let bad =
+                    list.iter().position(|it| !mended && it.get_ref().is_table() && is_there(it));
+                if let Some(bad) = bad {
+                    *list = list
+                        .iter()
+                        .enumerate()
+                        .filter(|it| it.0 != bad)
+                        .map(|it| it.1.clone())
+                        .collect();
+                }
+                mended || bad.is_some()
+            }
+            _ => false,
+        };
+        if mended {
+            return true;
+        }
+        found = found.or((is_there(value) || (is_key && key.span() == *span)).then(|| key.clone()));
+    }
+    let Some((key, value)) = found.and_then(|key| table.remove_entry(&key)) else { return false };
+    if let Some(meant) = meant.filter(|&it| !table.contains_key(it)) {
+        table.insert(Spanned::new(key.span(), meant.to_owned().into()), value);
+    }
+    true
+}

@@ -1,0 +1,262 @@
+//! Tables of text, as people and spreadsheets save them.
+
+use std::cell::Cell;
+
+use csv::StringRecord;
+
+use super::text::Text;
+use crate::error::{Error, Result, closest, excerpt, invalid};
+
+const SEPARATORS: [u8; 4] = *b",;\t|";
+/// The lines in which the header is looked for.
+const TITLE_LINES: usize = 50;
+
+pub(crate) struct Sheet<'a> {
+    name: &'a str,
+    /// From the header on, and the lines before that.
+    body: &'a str,
+    skipped: usize,
+    separator: u8,
+    /// For each cell of the header: the known column that it is.
+    columns: Vec<Option<&'a str>>,
+    /// The decimal mark of the first number that had one, and its line.
+    mark: Cell<Option<(char, usize)>>,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) struct Row<'a> {
+    sheet: &'a Sheet<'a>,
+    record: &'a StringRecord,
+    pub line: usize,
+}
+
+fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes())
+}
+
+/// A cell without its padding, and without quotes that padding has hidden from the reader.
+fn bare(cell: &str) -> &str {
+    let trimmed =
+        cell.trim_matches(|it: char| it.is_whitespace() || "\u{feff}\u{200b}".contains(it));
+    let quoted = trimmed.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+    quoted.filter(|_| cell.starts_with(' ')).unwrap_or(trimmed)
+}
+
+/// A heading without its case, its spacing, and a unit that is the one expected.
+fn plain(heading: &str) -> String {
+    let heading: String = excerpt(bare(heading))
+        .to_lowercase()
+        .chars()
+        .filter(|it| !it.is_whitespace() && !"_-.#".contains(*it))
+        .collect();
+    let units = ["(m/s)", "[m/s]", "(m)", "[m]", "/m", "(s)", "[s]"];
+    units.iter().find_map(|unit| heading.strip_suffix(unit)).unwrap_or(&heading).into()
+}
+
+impl<'a> Sheet<'a> {
+    /// Finds the header: the first line that has the first `required` of the `known` columns.
+    pub fn new(file: &'a Text, known: &[&'a str], required: usize) -> Result<Self> {
+        let column = |cell: &str| known.iter().copied().find(|it| plain(it) == plain(cell));
+        let (mut offset, mut best, mut most) = (0, None, (false, 0, false));
+        for (skipped, line) in file.text.split_inclusive('\n').enumerate().take(TITLE_LINES) {
+            for separator in SEPARATORS.into_iter().filter(|_| line.len() < 1 << 16) {
+                let header = reader(line, separator).records().flatten().next().unwrap_or_default();
+                let columns: Vec<_> = header.iter().map(column).collect();
+                let missing = known[..required].iter().find(|&&it| !columns.contains(&Some(it)));
+                let score =
+                    (missing.is_none(), columns.iter().flatten().count(), !header.is_empty());
+                if score > most {
+                    let body = &file.text[offset..];
+                    let sheet = Self {
+                        name: &file.name,
+                        body,
+                        skipped,
+                        separator,
+                        columns,
+                        mark: Cell::new(None),
+                        warnings: Vec::new(),
+                    };
+                    (best, most) = (Some((missing, header, sheet)), score);
+                }
+            }
+            offset += line.len();
+            if most.0 {
+                break;
+            }
+        }
+        let Some((missing, header, mut sheet)) = best else {
+            invalid!(
+                "{}: it has no header, which needs the columns {}",
+                file.name,
+                known[..required].join(", ")
+            )
+        };
+        let place = format!("{}, line {}", file.name, sheet.skipped + 1);
+        if let Some(missing) = missing {
+            let found = excerpt(sheet.body.lines().next().unwrap_or_default());
+            invalid!(
+                "{place}: the header {found:?} has no column {missing:?}; columns are parted by commas, semicolons or tabs"
+            );
+        }
+        for (index, (cell, column)) in header.iter().map(bare).zip(&sheet.columns).enumerate() {
+            if column.is_some() && sheet.columns[..index].contains(column) {
+                invalid!("{place}: the column {cell:?} is there twice");
+            }
+            let is_used = || {
+                reader(sheet.body, sheet.separator)
+                    .records()
+                    .flatten()
+                    .any(|it| it.get(index).is_some_and(|it| !bare(it).is_empty()))
+            };
+            if column.is_none()
+                && sheet.warnings.len() < 20
+                && (!cell.is_empty() || (index < 30 && is_used()))
+            {
+                let absent = known.iter().copied().filter(|&it| !sheet.columns.contains(&Some(it)));
+                let meant = closest(cell, absent)
+                    .map(|it| format!("; did you mean {it:?}?"))
+                    .unwrap_or_default();
+                sheet.warnings.push(format!(
+                    "{place}: the unknown column {:?}, number {}, is ignored{meant}",
+                    excerpt(cell),
+                    index + 1
+                ));
+            }
+        }
+        Ok(sheet)
+    }
+
+    /// The lines below the header that have a letter or a digit.
+    pub fn line_count(&self) -> usize {
+        self.body.lines().skip(1).filter(|it| it.contains(char::is_alphanumeric)).count()
+    }
+
+    /// Calls `visit` for each row that is neither empty nor a comment.
+    pub fn for_each(&self, visit: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
+        let (mut reader, mut record) = (reader(self.body, self.separator), StringRecord::new());
+        let malformed = |error: csv::Error| Error::Invalid(error.to_string()).at(self.name);
+        reader.read_record(&mut record).map_err(malformed)?;
+        while reader.read_record(&mut record).map_err(malformed)? {
+            let is_comment = record.iter().next().is_some_and(|it| it.starts_with("# "));
+            if let Some(position) = record
+                .position()
+                .filter(|_| !is_comment && record.iter().any(|it| !bare(it).is_empty()))
+            {
+                // The position is from before the empty lines that the reader passed over.
+                let empty = self
+                    .body
+                    .bytes()
+                    .skip(position.byte() as usize)
+                    .take_while(|&it| it == b'\n')
+                    .count();
+                visit(Row {
+                    sheet: self,
+                    record: &record,
+                    line: self.skipped + position.line() as usize + empty,
+                })?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Row<'_> {
+    pub fn place(&self) -> String {
+        format!("{}, line {}", self.sheet.name, self.line)
+    }
+
+    /// Refuses a row whose cells do not line up with the header.
+    pub fn check(&self) -> Result<()> {
+        let (cells, columns) = (self.record.len(), &self.sheet.columns);
+        if self.record.iter().skip(columns.len()).any(|cell| !bare(cell).is_empty()) {
+            let cause = if self.sheet.separator == b',' {
+                "; with decimal commas, part the columns by semicolons"
+            } else {
+                ""
+            };
+            invalid!("the row has {cells} cells, but the header has {}{cause}", columns.len());
+        }
+        // A note may run over several lines, but then they do not look like rows.
+        let is_row = |line: &str| {
+            line.bytes().filter(|&it| it == self.sheet.separator).count() + 1 >= columns.len()
+        };
+        let swallows = |(cell, column): &(&str, &Option<&str>)| {
+            bare(cell).lines().skip(1).any(|it| column.is_some() || is_row(it))
+        };
+        match self.record.iter().zip(columns).find(swallows) {
+            Some((cell, _)) => invalid!(
+                "the cell {:?} runs over several lines; is a quote not closed?",
+                excerpt(cell)
+            ),
+            None => Ok(()),
+        }
+    }
+
+    /// The cell of a column, unless it is empty.
+    pub fn text(&self, column: &str) -> Option<&str> {
+        let index = self.sheet.columns.iter().position(|&it| it == Some(column))?;
+        self.record.get(index).map(bare).filter(|cell| !cell.is_empty())
+    }
+
+    pub fn number(&self, column: &str) -> Result<Option<f64>> {
+        let Some(cell) = self.text(column) else { return Ok(None) };
+        let refuse =
+            |cause: &str| Err(Error::Invalid(format!("{column} is {:?}, {cause}", excerpt(cell))));
+        let number = cell.parse().or_else(|_| {
+            cell.trim_start_matches('\'').replace('−', "-").replace(',', ".").parse::<f64>()
+        });
+        let mark = cell.chars().find(|it| ".,".contains(*it));
+        match (number, mark, self.sheet.mark.get()) {
+            (Err(_), ..)
+                if cell.chars().all(|it| {
+                    it.is_ascii_digit() || it.is_whitespace() || "-.,'’".contains(it)
+                }) =>
+            {
+                refuse("which is not a number; write it without a sign between the thousands")
+            }
+            (Ok(number), ..) if !number.is_finite() => refuse("which is not a number"),
+            (Err(_), ..) => refuse("which is not a number"),
+            (_, Some(mark), Some((other, line))) if mark != other => refuse(&format!(
+                "but line {line} has {other:?} as its decimal mark; one of the two may be between thousands"
+            )),
+            (_, Some(','), None)
+                if self.sheet.separator != b';' && self.sheet.commas_may_be_thousands() =>
+            {
+                refuse(
+                    "in which the comma may be a decimal mark or between thousands; use decimal points",
+                )
+            }
+            (Ok(number), mark, first) => {
+                self.sheet.mark.set(first.or(mark.map(|it| (it, self.line))));
+                Ok(Some(number))
+            }
+        }
+    }
+}
+
+impl Sheet<'_> {
+    /// Whether every number with a comma looks like 1,234.
+    fn commas_may_be_thousands(&self) -> bool {
+        let mut reader = reader(self.body, self.separator);
+        reader.records().flatten().take(1_000).all(|record| {
+            let numbers = record
+                .iter()
+                .map(|it| bare(it).trim_start_matches('-'))
+                .filter(|it| it.starts_with(|it: char| it.is_ascii_digit()));
+            numbers
+                .filter_map(|it| it.split_once(','))
+                .all(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
+        })
+    }
+}
+
+/// `name` as a cell that no spreadsheet takes for a formula.
+pub(crate) fn as_text(name: String) -> String {
+    let is_formula = name.trim_start().starts_with(['=', '+', '-', '@'])
+        && !name.parse::<f64>().is_ok_and(f64::is_finite);
+    if is_formula || name.starts_with(['\t', '\r']) { format!("'{name}") } else { name }
+}
