@@ -23,34 +23,39 @@ pub(super) struct Society<'a> {
 /// Fills `connections`, and returns how many searches were cut short.
 pub(super) fn run(society: Society, connections: &mut [Connection]) -> u32 {
     let scene = society.context.scene;
-    let mut members: Vec<(u32, u32, u32)> = (0..)
-        .zip(scene.bonds.iter().zip(society.states))
-        .filter(|(_, (bond, state))| bond.connection_room > 0 && state.flags & PRESENT != 0)
-        .map(|(slot, (bond, _))| (bond.first_connection, bond.connection_room, slot))
-        .collect();
-    members.sort_unstable();
-    // Each member owns a block of the array.
-    let (mut rest, mut taken) = (connections, 0);
-    let mut blocks = Vec::with_capacity(members.len());
-    for (first, room, slot) in members {
-        let block;
-        (block, rest) = rest[(first - taken) as usize..].split_at_mut(room as usize);
-        taken = first + room;
-        blocks.push((slot, block));
+    let mut members: Vec<(u32, u32)> = Vec::with_capacity(scene.bonds.len());
+    members.extend(
+        scene
+            .bonds
+            .iter()
+            .zip(0..)
+            .filter(|it| it.0.connection_room > 0)
+            .map(|(bond, slot)| (bond.first_connection, slot)),
+    );
+    members.sort();
+    // Each member owns a block of the array, so each chunk of members owns a part of it.
+    let (mut rest, mut parts) = (connections, Vec::new());
+    for chunk in members.rchunks(CHUNK) {
+        let part;
+        (rest, part) = rest.split_at_mut(chunk[0].0 as usize);
+        parts.push((chunk, part));
     }
-    let connect = |picks: &mut Vec<Pick>, (slot, block): (u32, &mut [Connection])| {
-        let state = &society.states[slot as usize];
-        let mut pass = Connect {
-            society,
-            kin: Kin::of(society.context, slot),
-            state,
-            picks,
-            room: 0,
-            extended: false,
-        };
-        u32::from(pass.connect(block))
+    let connect = |(chunk, part): (&[(u32, u32)], &mut [Connection])| {
+        let (picks, mut crowded) = (&mut Vec::new(), 0);
+        for &(first, slot) in chunk {
+            let state = &society.states[slot as usize];
+            if state.flags & PRESENT != 0 {
+                let kin = Kin::of(society.context, slot);
+                let block =
+                    &mut part[(first - chunk[0].0) as usize..][..kin.bond.connection_room as usize];
+                crowded += u32::from(
+                    Connect { society, kin, state, picks, room: 0, extended: false }.connect(block),
+                );
+            }
+        }
+        crowded
     };
-    blocks.into_par_iter().with_min_len(CHUNK).map_init(Vec::new, connect).sum()
+    parts.into_par_iter().map(connect).sum()
 }
 
 struct Connect<'a> {

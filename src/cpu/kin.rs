@@ -8,7 +8,11 @@ use crate::world::scene::Scene;
 
 /// Ren et al., Eq. 1.
 pub(super) fn relation_distance(distance: f32, influence: f32) -> f32 {
-    distance * (INFLUENCE_FALLOFF * (1.0 - influence)).exp()
+    if influence == 1.0 {
+        distance
+    } else {
+        distance * (INFLUENCE_FALLOFF * (1.0 - influence)).exp()
+    }
 }
 
 /// One connected agent.

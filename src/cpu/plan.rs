@@ -46,6 +46,16 @@ fn bearable_wait(seed: u32, profile: &Profile) -> f32 {
     if share < RESTLESS_SHARE { NEAR_AIM } else { LONG_WAIT }
 }
 
+/// One who walks freely towards an aim that is far off has little to learn from looking again.
+fn turns_between_plans(profile: &Profile, state: &State) -> u32 {
+    let is_free = profile.traits & (IS_FOLLOWER | IS_MARCHER | IS_HERDED) == 0
+        && state.flags & QUEUEING == 0
+        && state.impatience < FREE_IMPATIENCE;
+    let seconds = state.aim.distance(state.position) / profile.max_speed.max(1.0);
+    let doublings = [1.0, 2.0, 4.0].iter().filter(|&&it| is_free && seconds > it * FAR_AIM).count();
+    1 << doublings
+}
+
 impl Planner<'_> {
     /// Agents take turns, except near a turn of their route or its end.
     pub fn is_time_to_plan(&self, profile: &Profile, state: &State) -> bool {
@@ -58,13 +68,14 @@ impl Planner<'_> {
         let near = NEAR_AIM + profile.max_speed * globals.time_step;
         let stale =
             state.flags & (STALE_PLAN | CROWDED_OUT) != 0 || state.mesh_epoch != globals.mesh_epoch;
-        let turn = self.has_turn(profile) && (profile.route != NONE || profile.group != NONE);
+        let turn = self.has_turn(profile, turns_between_plans(profile, state))
+            && (profile.route != NONE || profile.group != NONE);
         let active = state.flags & PRESENT != 0 || is_due(profile, state, self.step);
         active && (stale || turn || (routed && state.aim.distance(state.position) < near))
     }
 
-    fn has_turn(&self, profile: &Profile) -> bool {
-        (self.step + profile.id).is_multiple_of(self.context.globals.plan_period)
+    fn has_turn(&self, profile: &Profile, turns: u32) -> bool {
+        (self.step + profile.id).is_multiple_of(turns * self.context.globals.plan_period)
     }
 
     fn on_mesh(&self, point: Vec2) -> Vec2 {
@@ -208,7 +219,7 @@ impl Planner<'_> {
             (way.0.bottleneck, way.1) = (old_bottleneck, old_bottleneck << 3);
         }
         if state.flags & QUEUEING != 0
-            && self.has_turn(profile)
+            && self.has_turn(profile, 1)
             && way.0.wait * DETOUR_GAIN > bearable_wait(globals.seed, profile)
         {
             way = wayfarer

@@ -150,9 +150,9 @@ impl Wayfarer<'_> {
         cross_edge(funnel, index, self.edge(index), queue);
     }
 
-    /// Takes `funnel` straight towards `end`, as far as the edge `stop`. Says whether the way was
-    /// free, and which edge it crossed last.
-    fn sight(&self, funnel: &mut Funnel, end: Vec2, stop: u32) -> (bool, u32) {
+    /// Goes straight towards `end`, as far as the edge `stop`, and takes any `funnel` along. Says
+    /// whether the way was free, and which edge it crossed last.
+    fn sight(&self, mut funnel: Option<&mut Funnel>, end: Vec2, stop: u32) -> (bool, u32) {
         let (mut triangle, mut last) = (self.triangle, NONE);
         for _ in 0..MAX_SIGHT_EDGES {
             if triangle == stop / 3 {
@@ -168,7 +168,7 @@ impl Wayfarer<'_> {
             if unplanned || self.edge(index).width < 2.0 * self.radius + GAP_MARGIN {
                 break;
             }
-            self.cross(funnel, index);
+            funnel.iter_mut().for_each(|funnel| self.cross(funnel, index));
             (triangle, last) = (self.edge(index).twin / 3, index);
         }
         (false, last)
@@ -192,7 +192,7 @@ impl Wayfarer<'_> {
     fn plan_by(&self, first: u32) -> Plan {
         let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
         let mut end = self.waypoint_position(first);
-        if !self.sight(&mut funnel, end, first >> 3).0 {
+        if !self.sight(Some(&mut funnel), end, first >> 3).0 {
             return NO_PLAN;
         }
         let length = end.distance(self.position) + entry_length(self.entry_at(first).0);
@@ -226,7 +226,8 @@ impl Wayfarer<'_> {
     /// The shortest way.
     pub fn plan_route(&self) -> Plan {
         let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
-        if self.sight(&mut funnel, self.goal, NONE).0 {
+        // Most goals are out of sight, and finding that out needs no funnel.
+        if self.sight(None, self.goal, NONE).0 && self.sight(Some(&mut funnel), self.goal, NONE).0 {
             return self.finish(&funnel, self.goal, true, self.goal.distance(self.position));
         }
         match (self.best_waypoint(), self.goal_in(self.triangle, self.position)) {
@@ -280,8 +281,7 @@ impl Wayfarer<'_> {
     /// Looks in one random direction for a way that is clearly quicker than `plan`'s queue.
     pub fn seek_detour(&self, plan: &Plan, bits: u32) -> Option<(Plan, u32)> {
         let reach = DETOUR_SIGHT * ((scramble(bits) & 255) + 1) as f32 / 256.0;
-        let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
-        let index = self.sight(&mut funnel, self.position + random_direction(bits) * reach, NONE).1;
+        let index = self.sight(None, self.position + random_direction(bits) * reach, NONE).1;
         if index == NONE {
             return None;
         }

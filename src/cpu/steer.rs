@@ -48,6 +48,16 @@ fn steer_all<S: Simd>(
     // Slots are scattered in memory. In a loop of their own, the cache misses overlap.
     let profiles: Vec<Profile> =
         (first..first + choices.len()).map(|index| *crowd.profile(index)).collect();
+    if !crowd.connections.is_empty() {
+        let bonds = &crowd.context.scene.bonds;
+        let firsts: Vec<u32> = crowd.grid.minds[first..][..choices.len()]
+            .iter()
+            .map(|it| bonds.get(it.slot as usize).map_or(0, |it| it.first_connection))
+            .collect();
+        for block in firsts.iter().filter_map(|&it| crowd.connections.get(it as usize..)) {
+            block.iter().take(2).for_each(|it| _ = std::hint::black_box((it.axis.x, it.weight)));
+        }
+    }
     // So do the searches of several agents, which are long chains of dependent instructions.
     let mut nearest = Vec::with_capacity(choices.len());
     for (index, profile) in (first..).zip(&profiles) {

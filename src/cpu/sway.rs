@@ -170,7 +170,7 @@ fn hold_leaders(
             in_sight[one] |= 1 << other;
         }
     }
-    // In the later rounds, the first leader holds its course.
+    // In the later rounds, the first leader holds its course, unless it is about to come too near.
     for round in 0..6 {
         let holder = leaders().next().filter(|_| round >= 2);
         if let Some((one, head)) = holder {
@@ -193,7 +193,8 @@ fn hold_leaders(
                     (drill.least + margin - away) / HERD_TIME,
                     (drill.greatest - margin - away) / HERD_TIME,
                 );
-            let share = if holder.is_some_and(|it| it.0 == one) {
+            let holds = holder.is_some_and(|it| it.0 == one) && away > drill.least + 0.5 * margin;
+            let share = if holds {
                 0.0
             } else if excess > 0.0 {
                 SENIOR_SHARE

@@ -308,10 +308,7 @@ mod tests {
         let (device, queue) =
             pollster::block_on(adapter.request_device(&Default::default())).unwrap();
         let gpu = Gpu::new(&device, &queue).unwrap();
-        let mut simulation = crate::Simulation::builder().gpu(&gpu).build().unwrap();
         gpu.buffer("too large", 1 << 40, wgpu::BufferUsages::STORAGE);
-        assert!(
-            matches!(simulation.step(), Err(Error::Device(cause)) if cause.contains("too large"))
-        );
+        assert!(matches!(gpu.wait(None), Err(Error::Device(cause)) if cause.contains("too large")));
     }
 }

@@ -94,6 +94,10 @@ impl Memory {
         }
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.arrays.iter().map(Array::size).sum()
+    }
+
     fn capacity(&self, store: Store) -> u64 {
         let limits = self.gpu.device().limits();
         match store.kind() {

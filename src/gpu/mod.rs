@@ -52,6 +52,10 @@ impl GpuEngine {
         self.gpu.name()
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.memory.bytes() + self.readouts.bytes()
+    }
+
     /// Submits the host's changes, if there are any.
     pub fn apply(&mut self, scene: &Scene, edits: &[Edit]) -> Result<()> {
         if self.memory.is_behind(scene) || !edits.is_empty() {

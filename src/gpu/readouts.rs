@@ -24,6 +24,17 @@ struct Pending {
     slots: Option<usize>,
 }
 
+impl Readouts {
+    pub fn bytes(&self) -> u64 {
+        self.pending
+            .iter()
+            .map(|it| &it.download)
+            .chain(&self.spare)
+            .map(|it| it.buffer.size())
+            .sum()
+    }
+}
+
 impl GpuEngine {
     pub fn pending_readouts(&self) -> usize {
         self.readouts.pending.len()

@@ -1,6 +1,7 @@
 //! The composer, which makes each shader one WGSL module.
 
 mod catalogue;
+mod loops;
 
 use std::fmt::Write;
 use std::sync::LazyLock;
@@ -92,33 +93,10 @@ impl Shader {
             };
             let _ = write!(text, "@group(0) @binding({number}) {declaration}");
         }
-        catalogue::COMMON.iter().chain(self.sources()).for_each(|source| unroll(source, &mut text));
-        text
-    }
-}
-
-/// Copies `source`, with each loop over `k` that is marked `// unrolled` written out.
-///
-/// WGSL has no way to ask for this, and an array that is indexed at run time leaves the registers.
-/// The body ends at the next line that is as little indented as the `for`.
-fn unroll(source: &str, text: &mut String) {
-    let mut lines = source.lines();
-    while let Some(line) = lines.next() {
-        let (indent, statement) = line.split_at(line.len() - line.trim_start().len());
-        let count = match statement {
-            "for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled" => constants::NEIGHBOURS,
-            "for (var k = 0u; k < OBSTACLES; k++) { // unrolled" => constants::OBSTACLES,
-            "for (var k = 0u; k < PROXIES; k++) { // unrolled" => constants::PROXIES,
-            _ => {
-                let _ = writeln!(text, "{line}");
-                continue;
-            }
-        };
-        let body: Vec<&str> =
-            lines.by_ref().take_while(|line| line.strip_prefix(indent) != Some("}")).collect();
-        for k in 0..count {
-            let _ = writeln!(text, "{indent}{{ const k = {k}u;\n{}\n{indent}}}", body.join("\n"));
+        for source in catalogue::COMMON.iter().chain(self.sources()) {
+            loops::rewrite(&source.lines().collect::<Vec<_>>(), &mut text);
         }
+        text
     }
 }
 

@@ -158,6 +158,10 @@ shared_constants! {
     LANE_MARGIN: f32 = 0.46;
     /// Nearer than this to its aim, an agent looks along its route in every step.
     NEAR_AIM: f32 = 1.0;
+    /// With more than these seconds to its aim at its highest speed, an agent that is less impatient
+    /// than this plans half as often; and so again at twice and at four times that.
+    FAR_AIM: f32 = 3.0;
+    FREE_IMPATIENCE: f32 = 0.1;
     /// The distance of an edge's outermost nodes from its ends.
     NODE_INSET: f32 = 0.35;
     /// A gap must be this much wider than a body to be part of its route.

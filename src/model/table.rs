@@ -43,7 +43,12 @@ impl<T: Copy + Default> Table<T> {
 
     /// Writes `items` from `first` on.
     pub fn set_all(&mut self, first: u32, items: &[T]) {
-        (first..).zip(items).for_each(|(index, &item)| self.set(index, item));
+        let range = first as usize..first as usize + items.len();
+        if !range.is_empty() {
+            self.items.resize(self.items.len().max(range.end), T::default());
+            self.changed_pages.extend(range.start / PAGE..range.end.div_ceil(PAGE));
+            self.items[range].copy_from_slice(items);
+        }
     }
 
     /// The ranges written since [`Self::forget_changes`], in order.

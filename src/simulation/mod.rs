@@ -197,6 +197,15 @@ impl Simulation {
         self.engine.device_name()
     }
 
+    /// The bytes that it holds on the GPU, its buffers for reading back included. `None` on the CPU.
+    pub fn device_bytes(&self) -> Option<u64> {
+        match &self.engine {
+            Engine::Cpu(_) => None,
+            #[cfg(feature = "gpu")]
+            Engine::Gpu(gpu) => Some(gpu.bytes()),
+        }
+    }
+
     /// A copy of this simulation as it is now, on the back end that `target` chooses.
     ///
     /// Only the back end, the GPU and the threads of `target` count. Ids are valid in both.

@@ -132,7 +132,7 @@ impl Host {
         }
         let (terrain, routes) = (&self.scene.terrain, &mut self.scene.routes);
         let radius = agent.radius as f32;
-        let (target, name) = match &agent.goal {
+        let (target, point) = match &agent.goal {
             Goal::None | Goal::Velocity(_) | Goal::Steered => return Ok(None),
             &Goal::Point(goal) => {
                 let local = localise("the goal", goal, origin)?;
@@ -142,10 +142,7 @@ impl Host {
                         "the goal {goal} is inside a wall, or outside the walkable area"
                     )));
                 }
-                (
-                    terrain.standing_place(local, radius).map(Target::point),
-                    format!("the goal {}", show(goal)),
-                )
+                (terrain.standing_place(local, radius).map(Target::point), Some(goal))
             }
             Goal::Destinations(ids) => {
                 let mut numbers: Vec<u32> = ids.iter().map(|id| id.0).collect();
@@ -154,7 +151,7 @@ impl Host {
                 check_vertex_count(
                     numbers.iter().map(|&it| routes.destinations[it as usize].vertex_count()).sum(),
                 )?;
-                (Some(Target::Areas(numbers)), "its destination".into())
+                (Some(Target::Areas(numbers)), None)
             }
         };
         let start = terrain.standing_place(position, radius);
@@ -163,8 +160,9 @@ impl Host {
                 Ok(Some(target))
             }
             _ => Err(Error::Unreachable(format!(
-                "no way leads from {} to {name} that is wide enough for a radius of {} m",
+                "no way leads from {} to {} that is wide enough for a radius of {} m",
                 show(position.as_dvec2() + origin),
+                point.map_or("its destination".into(), |it| format!("the goal {}", show(it))),
                 (agent.radius * 1e3).round() / 1e3
             ))),
         }

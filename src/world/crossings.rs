@@ -18,7 +18,7 @@ const MAX_PAIRS: usize = 20_000_000;
 
 enum Meeting {
     Crossing(DVec2),
-    Touch,
+    Touch(DVec2),
 }
 
 fn meeting([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> Option<Meeting> {
@@ -31,7 +31,12 @@ fn meeting([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> Option<Meeting> {
     };
     match straddle(TOLERANCE) {
         true => Some(Meeting::Crossing(c.lerp(d, first[0] / (first[0] - first[1])))),
-        false => straddle(-TOLERANCE).then_some(Meeting::Touch),
+        false if straddle(-TOLERANCE) => {
+            let ends = [c, d, a, b].into_iter().zip([first[0], first[1], second[0], second[1]]);
+            ends.min_by(|one, other| one.1.abs().total_cmp(&other.1.abs()))
+                .map(|it| Meeting::Touch(it.0))
+        }
+        false => None,
     }
 }
 
@@ -85,9 +90,9 @@ pub(super) fn check_ring(ring: &LineString) -> Result<()> {
             at.x,
             at.y
         ),
-        Meeting::Touch => {
+        Meeting::Touch(at) => {
             let adjacent = other == one + 1 || other == one + sides.len() - 1;
-            touch = touch.or((!adjacent).then_some(sides[one][1]));
+            touch = touch.or((!adjacent).then_some(at));
             Ok(())
         }
     })?;

@@ -25,6 +25,9 @@ pub(crate) struct Mesh {
     pub nodes: Vec<(Vec2, u32)>,
     /// The widths of all edges that can be crossed, ascending.
     widths: Vec<f32>,
+    /// For each cell of a square grid over its bounds, a triangle there.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    hints: std::sync::OnceLock<Vec<u32>>,
 }
 
 impl Edge {
@@ -73,6 +76,7 @@ impl Mesh {
         let mut widths: Vec<f32> = edges.iter().map(|edge| edge.width.abs()).collect();
         widths.sort_by(f32::total_cmp);
         Self {
+            hints: Default::default(),
             edges: edges[..].into(),
             walkable: triangulation.walkable.clone(),
             bounds: frame.map(|corner| corner.as_vec2()),
@@ -102,7 +106,24 @@ impl Mesh {
     pub fn locate(&self, point: Vec2, hint: u32) -> u32 {
         let point = point.clamp(self.bounds[0], self.bounds[1]);
         let steps = self.walkable.len() as u32 * 4;
-        locate(&self.edges, point, hint, steps).0
+        locate(&self.edges, point, if hint == 0 { self.hint_for(point) } else { hint }, steps).0
+    }
+
+    fn hint_for(&self, point: Vec2) -> u32 {
+        let ([min, max], side) = (self.bounds, (self.walkable.len() as u32).isqrt() / 2 + 1);
+        let cell = (max - min) / side as f32;
+        let hints = self.hints.get_or_init(|| {
+            let mut triangle = 0;
+            let middles = (0..side * side)
+                .map(|it| min + (glam::UVec2::new(it % side, it / side).as_vec2() + 0.5) * cell);
+            let find = |middle| {
+                triangle = locate(&self.edges, middle, triangle, 64 * side).0;
+                triangle
+            };
+            middles.map(find).collect()
+        });
+        let at = ((point - min) / cell).as_uvec2().min(glam::UVec2::splat(side - 1));
+        hints[(at.y * side + at.x) as usize]
     }
 
     /// By triangle, a number that two triangles share if a body of `class` can go between them.

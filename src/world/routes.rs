@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use geo::Intersects;
 use glam::{IVec2, Vec2};
+use rayon::prelude::*;
 
 use super::area::coord;
 use super::field::Search;
@@ -74,6 +75,10 @@ pub(crate) struct Routes {
 struct Cache {
     #[cfg_attr(feature = "snapshot", serde(skip))]
     search: Search,
+    /// The whole fields that have their room and are still to be worked out: where each is, for
+    /// which bodies, and its goal with the triangle of that. There are none in a snapshot.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    due: Vec<(u32, SizeClass, u32, Vec2)>,
     regions: HashMap<SizeClass, Vec<u32>>,
     point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
     /// By node: the whole field whose goal is nearest to it.
@@ -176,6 +181,23 @@ impl Routes {
         Ok(number)
     }
 
+    /// Works out the fields that are due, on all cores. Call it before a back end sees the routes.
+    pub fn complete(&mut self, Terrain { mesh, .. }: &Terrain) {
+        for batch in std::mem::take(&mut self.cache.due).chunks(256) {
+            let fields = batch.par_iter().map_init(
+                Search::default,
+                |search, &(field, class, triangle, point)| {
+                    search.start(mesh, class, &[(triangle, vec![[point, point]])]);
+                    (field, search.whole_field(mesh, class))
+                },
+            );
+            fields
+                .collect::<Vec<_>>()
+                .iter()
+                .for_each(|(field, words)| self.words.set_all(*field, words));
+        }
+    }
+
     pub fn release(&mut self, number: u32) {
         let Some((key, users)) = self.uses.get_mut(number as usize) else { return };
         *users -= 1;
@@ -257,7 +279,7 @@ impl Routes {
         let mesh = &terrain.mesh;
         let point = point.clamp(mesh.bounds[0], mesh.bounds[1]);
         let triangle = mesh.locate(point, hint);
-        let Cache { search, point_fields, whole_fields, .. } = &mut self.cache;
+        let Cache { search, point_fields, whole_fields, due, .. } = &mut self.cache;
         let square = (point / SHARED_SQUARE).floor().as_ivec2();
         let field = *point_fields.entry((class, triangle, square)).or_insert_with(|| {
             let whole = whole_fields.entry(class).or_insert_with(|| vec![NONE; mesh.nodes.len()]);
@@ -268,7 +290,8 @@ impl Routes {
             if let Some(local) = search.local_field(mesh, class, budget, whole_field_at) {
                 return self.words.append(&local);
             }
-            let field = self.words.append(&search.whole_field(mesh, class));
+            let field = self.words.append(&vec![NONE; 2 + mesh.nodes.len()]);
+            due.push((field, class, triangle, point));
             if let Some(node) = search.nearest_node() {
                 whole[node as usize] = field;
             }

@@ -129,8 +129,12 @@ impl Caller {
 
     fn add_agent(&mut self, random: &mut ChaCha8Rng) -> Result<()> {
         // With a start, it waits for room.
-        let agent = Agent::at(point(random))
-            .radius(number(random, 0.12..0.4))
+        let (position, radius) = (point(random), number(random, 0.12..0.4));
+        // One who is added across a wall or the door would start with an overlap.
+        let is_clear =
+            self.simulation.is_clear(position, radius) && (position.x - 10.0).abs() > radius;
+        let agent = Agent::at(position)
+            .radius(if is_clear { radius } else { -1.0 })
             .start(self.simulation.time() + 0.01)
             .goal(self.goal(random));
         let agent = (0..3).fold(agent, |agent, _| self.changed(agent, random));
@@ -239,7 +243,21 @@ fn nothing_goes_wrong(builder: &SimulationBuilder, seed: u64) {
             );
             let overlap =
                 largest_overlap(&frame).max(largest_wall_overlap(&caller.simulation, &frame));
-            assert!(overlap < 0.01 || frame.time() < door_shut_at + 2.0, "{place}: {overlap} m");
+            assert!(
+                overlap < 0.01 || frame.time() < door_shut_at + 2.0,
+                "{place}: {overlap} m, {} s after the door shut, {:?}",
+                frame.time() - door_shut_at,
+                frame
+                    .agents()
+                    .iter()
+                    .map(|it| (
+                        it.position,
+                        it.radius,
+                        caller.simulation.wall_overlap(it.position, it.radius)
+                    ))
+                    .filter(|it| it.2 > 0.01)
+                    .collect::<Vec<_>>()
+            );
             assert!(
                 caller.living.iter().eq(&caller.simulation.agents()),
                 "{place}: somebody was lost"

@@ -74,7 +74,7 @@ mod commands {
         assert!(child.wait().unwrap().code() == Some(1) && rest.contains("interrupted"), "{rest}");
         let rows = std::fs::read_to_string(folder.path().join("a.csv")).unwrap().lines().count();
         assert_eq!(
-            (rows % 1000, rows > 1, folder.path().read_dir().unwrap().count()),
+            (rows % 1001, rows > 1, folder.path().read_dir().unwrap().count()),
             (1, true, 2)
         );
         assert!(

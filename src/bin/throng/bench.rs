@@ -5,7 +5,7 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::json;
 use throng::scenario::Scenario;
-use throng::{Pass, SimulationBuilder};
+use throng::{Pass, Simulation, SimulationBuilder};
 
 use crate::common::{
     BackendChoice, Outcome, backend_name, builder, load, note, row, say, say_table,
@@ -27,6 +27,9 @@ pub struct Arguments {
     /// The share of it that walks in pairs.
     #[arg(long, value_name = "SHARE", default_value_t = 0.0, conflicts_with = "scenario")]
     paired: f64,
+    /// Also time removing this many agents in each step, and adding them again.
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    churn: usize,
     /// Where to run. May be repeated [default: the GPU if there is an adapter, and the CPU].
     #[arg(long, value_enum)]
     backend: Vec<BackendChoice>,
@@ -49,6 +52,11 @@ struct Timing {
     step: f64,
     passes: Vec<(Pass, f64)>,
     real_time_multiple: f64,
+    /// Building the world and the crowd, and then the first step, which compiles the shaders.
+    loading: f64,
+    first_step: f64,
+    churn: Option<f64>,
+    device_bytes: Option<u64>,
 }
 
 pub fn execute(arguments: &Arguments) -> Outcome {
@@ -74,17 +82,20 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     let mut timings = Vec::new();
     for builder in builders {
         for scenario in &scenarios {
-            timings.push(time(scenario, builder.clone(), arguments.steps)?);
+            timings.push(time(scenario, builder.clone(), arguments)?);
         }
     }
     if arguments.json { say_json(&timings) } else { say_timings(&timings) }
 }
 
 /// Times whole steps as users run them, and then the same steps again pass by pass.
-fn time(scenario: &Scenario, builder: SimulationBuilder, steps: u32) -> Outcome<Timing> {
+fn time(scenario: &Scenario, builder: SimulationBuilder, arguments: &Arguments) -> Outcome<Timing> {
+    let (steps, started) = (arguments.steps, Instant::now());
     let mut run = scenario.start(builder.clone())?;
-    let simulation = run.simulation_mut();
-    simulation.run(WARM_UP)?;
+    let (simulation, loading) = (run.simulation_mut(), milliseconds(started));
+    simulation.step().and_then(|()| simulation.sync())?;
+    let first_step = milliseconds(started) - loading;
+    simulation.run(WARM_UP - 1)?;
     let mut twin = simulation.fork(builder)?;
     let (agents, started) = (simulation.agent_count(), Instant::now());
     simulation.run(steps.into())?;
@@ -107,7 +118,40 @@ fn time(scenario: &Scenario, builder: SimulationBuilder, steps: u32) -> Outcome<
         step: 1e3 * step,
         passes,
         real_time_multiple: simulation.time_step() / step,
+        loading,
+        first_step,
+        device_bytes: simulation.device_bytes(),
+        churn: (arguments.churn > 0)
+            .then(|| churn(simulation, arguments.churn, steps))
+            .transpose()?,
     })
+}
+
+fn milliseconds(since: Instant) -> f64 {
+    1e3 * since.elapsed().as_secs_f64()
+}
+
+/// The median time of the host to remove `count` agents from all over the crowd, to add their like,
+/// and to hand that to the back end.
+fn churn(simulation: &mut Simulation, count: usize, steps: u32) -> Outcome<f64> {
+    let mut times = Vec::new();
+    for step in 0..steps as usize {
+        simulation.step().and_then(|()| simulation.sync())?;
+        let all = simulation.agents();
+        let chosen: Vec<_> =
+            all.iter().skip(step).step_by((all.len() / count).max(1)).take(count).collect();
+        let started = Instant::now();
+        for &id in chosen {
+            let agent = simulation.agent(id)?.clone();
+            simulation.remove_agent(id)?;
+            simulation.add_agent(agent)?;
+        }
+        // Steering nobody does no more than hand the changes over.
+        simulation.set_steering(&[])?;
+        times.push(milliseconds(started));
+    }
+    times.sort_by(f64::total_cmp);
+    Ok(times[times.len() / 2])
 }
 
 fn say_json(timings: &[Timing]) -> Outcome {
@@ -121,6 +165,10 @@ fn say_json(timings: &[Timing]) -> Outcome {
             "step_ms": timing.step,
             "passes_ms": passes,
             "real_time_multiple": timing.real_time_multiple,
+            "loading_ms": timing.loading,
+            "first_step_ms": timing.first_step,
+            "churn_ms": timing.churn,
+            "device_bytes": timing.device_bytes,
         })
     };
     say(&serde_json::to_string_pretty(&timings.iter().map(report).collect::<Vec<_>>())?)
@@ -131,7 +179,8 @@ fn say_timings(timings: &[Timing]) -> Outcome {
     let ran =
         |pass: Pass| timings.iter().flat_map(|it| &it.passes).any(|it| it.0 == pass && it.1 > 0.0);
     rows[0].extend(Pass::ALL.iter().filter(|&&pass| ran(pass)).map(|pass| pass.name().into()));
-    for Timing { device, agents, step, passes, real_time_multiple, .. } in timings {
+    rows[0].extend(timings.iter().find_map(|it| it.churn).map(|_| "churn".into()));
+    for Timing { device, agents, step, passes, real_time_multiple, churn, .. } in timings {
         let mut cells =
             row([device, agents, &format!("{step:.2}"), &format!("{real_time_multiple:.1}x")]);
         cells.extend(
@@ -140,6 +189,7 @@ fn say_timings(timings: &[Timing]) -> Outcome {
                 .filter(|it| ran(it.0))
                 .map(|&(_, time)| if time > 0.0 { format!("{time:.2}") } else { "-".into() }),
         );
+        cells.extend(churn.map(|it| format!("{it:.2}")));
         rows.push(cells);
     }
     say_table(&rows)

@@ -100,7 +100,7 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
         way.bottleneck = old_bottleneck;
         way.detour = old_bottleneck << 3u;
     }
-    if has(state.flags, QUEUEING) && has_turn(profile, now) && way.wait * DETOUR_GAIN > bearable_wait() {
+    if has(state.flags, QUEUEING) && has_turn(profile, now, 1u) && way.wait * DETOUR_GAIN > bearable_wait() {
         way = seek_detour(way, random_bits(globals.seed, profile.id, now));
     }
     if way.detour != NONE && state.impatience > STUCK {

@@ -129,17 +129,18 @@ fn avoidance(candidates: Candidates) -> vec4f {
     return -deepest;
 }
 
-// m^VC (Ren et al., Eq. 8).
-fn cohesion(candidates: Candidates) -> vec4f {
-    var sum = vec4f(0.0);
+// m^VC (Ren et al., Eq. 8), for twice four, so that each connection is read once in a round.
+fn cohesion(low: Candidates, high: Candidates) -> array<vec4f, 2> {
+    var sums: array<vec4f, 2>;
     if HAS_FORMATIONS {
-        sum = wedge_distance(preference.wedge, preference.wedge_apex, candidates);
+        sums = array(-wedge_distance(preference.wedge, preference.wedge_apex, low), -wedge_distance(preference.wedge, preference.wedge_apex, high));
     }
     for (var index = 0u; HAS_GROUPS && index < preference.connection_count; index++) {
         let connection = connections(preference.first_connection + index);
-        sum += connection_distance(connection, candidates) * connection.weight;
+        sums[0] -= connection_distance(connection, low) * connection.weight;
+        sums[1] -= connection_distance(connection, high) * connection.weight;
     }
-    return -sum;
+    return sums;
 }
 
 // m^des (Ren et al., Eq. 12).
@@ -158,10 +159,10 @@ fn spacing(candidates: Candidates) -> vec4f {
     return deepest * -preference.distance_weight;
 }
 
-// m(v) (Ren et al., Eq. 6 and 13).
-fn score(candidates: Candidates) -> vec4f {
+// m(v) (Ren et al., Eq. 6 and 13), where m^VC is `kept`.
+fn score(candidates: Candidates, kept: vec4f) -> vec4f {
     return avoidance(candidates)
-        + cohesion(candidates) * preference.group_weight
+        + kept * preference.group_weight
         + desire(candidates) * preference.velocity_weight
         + spacing(candidates);
 }

@@ -29,13 +29,11 @@ fn rally(@builtin(global_invocation_id) thread: vec3u) {
     for (var number = 0u; number < count; number++) {
         let tie = acquaintance(number);
         let other = states[tie.slot];
-        if tie.influence <= 0.0 || (other.flags & (PRESENT | APART)) != PRESENT {
-            continue;
-        }
+        let counts = tie.influence > 0.0 && (other.flags & (PRESENT | APART)) == PRESENT;
         let theirs = as_driven(tie.slot, profiles(tie.slot));
-        if follows {
+        if counts && follows {
             consider_guide(&guide, tie, theirs, other);
-        } else if theirs.group == profile.group {
+        } else if counts && theirs.group == profile.group {
             consider_companion(&company, theirs, other);
         }
     }

@@ -21,8 +21,9 @@ fn first_reaching(candidates: Candidates, scores: vec4f, least: f32, other: vec3
 fn try_candidates(first_four: Candidates, last_four: Candidates, best: Scored) -> Scored {
     let low = shorten(first_four);
     let high = shorten(last_four);
-    let low_scores = score(low);
-    let high_scores = score(high);
+    let kept = cohesion(low, high);
+    let low_scores = score(low, kept[0]);
+    let high_scores = score(high, kept[1]);
     let pairs = max(low_scores, high_scores);
     let highest = max(max(pairs.x, pairs.y), max(pairs.z, pairs.w));
     let least = highest - SCORE_MARGIN;

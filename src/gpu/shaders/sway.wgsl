@@ -132,7 +132,7 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
             let parting = dot(velocities[other] - velocities[one], along);
             let bounds = (vec2f(drill.least + margin, drill.greatest - margin) - length(offset)) / HERD_TIME;
             let excess = parting - clamp(parting, bounds.x, bounds.y);
-            let share = select(select(0.5, SENIOR_SHARE, excess > 0.0), 0.0, one == holder);
+            let share = select(select(0.5, SENIOR_SHARE, excess > 0.0), 0.0, one == holder && length(offset) > drill.least + 0.5 * margin);
             velocities[one] += along * excess * share;
             velocities[other] -= along * excess * (1.0 - share);
         }

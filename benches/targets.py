@@ -1,0 +1,96 @@
+#!/usr/bin/env python3
+"""Prints how the time of a step changes with groups, a city, density, size, cores and churn.
+
+    cargo build --release && python3 benches/targets.py [--map CITY.map]
+
+Each ratio is the median of those within a round. Linux only, because it pins processes to cores.
+"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+SIDE = 700
+Report = dict[str, Any]
+
+
+def square(low_x: float, low_y: float, side: float) -> str:
+    high_x, high_y = low_x + side, low_y + side
+    return f"({low_x} {low_y}, {high_x} {low_y}, {high_x} {high_y}, {low_x} {high_y})"
+
+
+def city(plan: Path | None) -> str:
+    """50,000 with their own goals in a 700 m plan: 70% in groups, and 5% with proxies."""
+    if plan:
+        width = int(plan.read_text().split("width")[1].split()[0])
+        world = f"walkable_file = '{plan.resolve()}'\ncell_size = {SIDE / width}"
+    else:
+        blocks = [square(15 + 57 * (at % 12), 15 + 57 * (at // 12), 42) for at in range(144)]
+        world = f"walkable = 'POLYGON ({', '.join([square(0, 0, SIDE), *blocks])})'"
+    keys = f"goal_area = 'POLYGON ({square(0, 0, SIDE)})'\nradius = 0.2\ngroup_sizes = [0.3, 0.4, 0.2, 0.1]"
+    crowds = f"[[crowds]]\ncount = 47500\n{keys}\n[[crowds]]\ncount = 2500\n{keys}\nproxies = ['aggression']"
+    return f"version = 1\n[world]\n{world}\n{crowds}\n"
+
+
+def bench(throng: Path, backend: str, arguments: str, cores: int) -> Report:
+    command = [str(throng), "bench", "--json", "--backend", backend, "--threads", str(cores), *arguments.split()]
+    pinned = sorted(os.sched_getaffinity(0))[:cores]
+    output = subprocess.run(
+        command,
+        check=True,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"LP_NUM_THREADS": str(cores)},
+        preexec_fn=lambda: os.sched_setaffinity(0, pinned),
+    )
+    return json.loads(output.stdout)[0]
+
+
+def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
+    cases = {
+        "plain": ("--steps 20", 2),
+        "on one core": ("--steps 20", 1),
+        "all in pairs": ("--steps 10 --paired 1", 2),
+        "city": (f"{scene} --steps 16", 2),
+        "4 /m²": ("--steps 10 --density 4", 2),
+        "500,000": ("--steps 4 --agents 500000", 2),
+        "100": ("--steps 500 --agents 100", 2),
+    }
+    runs = [{name: bench(throng, backend, *case) for name, case in cases.items()} for _ in range(rounds)]
+    print(f"\n{runs[0]['plain']['device']}\n\n| | step, ms | against plain | passes, ms |\n| --- | --- | --- | --- |")
+    for name in cases:
+        step = statistics.median(run[name]["step_ms"] for run in runs)
+        ratio = statistics.median(run[name]["step_ms"] / run["plain"]["step_ms"] for run in runs)
+        passes = ", ".join(f"{key} {value:.2g}" for key, value in runs[-1][name]["passes_ms"].items() if value)
+        print(f"| {name} | {step:.3g} | {ratio:.2f}x | {passes} |")
+
+    started = time.perf_counter()
+    subprocess.run([throng, "run", scene, "--backend", backend, "--steps", "0"], check=True, capture_output=True)
+    first = runs[-1]["city"]["first_step_ms"] / 1e3
+    print(f"\nThe city is ready {time.perf_counter() - started:.2f} s after the command; its first step takes {first:.2f} s.")
+    for agents in (10_000, 100_000, 1_000_000):
+        report = bench(throng, backend, f"--steps 5 --churn 100 --agents {agents}", 2)
+        memory = f", {report['device_bytes'] / agents:.0f} bytes each" if report["device_bytes"] else ""
+        print(f"{agents:,} agents: a step {report['step_ms']:.3g} ms, replacing 100 {report['churn_ms']:.2f} ms{memory}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Prints how the time of a step scales.")
+    parser.add_argument("--throng", type=Path, default=Path(__file__).parent.parent / "target/release/throng")
+    parser.add_argument("--map", type=Path, help="a MovingAI map, in place of a grid of blocks")
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        scene = Path(folder, "city.toml")
+        scene.write_text(city(options.map))
+        for backend in ("gpu", "cpu"):
+            measure(options.throng, backend, scene, options.rounds)
+
+
+if __name__ == "__main__":
+    main()
