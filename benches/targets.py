@@ -3,7 +3,8 @@
 
     cargo build --release && python3 benches/targets.py [--map CITY.map]
 
-Each ratio is the median of those within a round. Linux only, because it pins processes to cores.
+Each case counts with its quickest round, which others on the machine disturbed least.
+Linux only, because it pins processes to cores.
 """
 
 import argparse
@@ -63,16 +64,19 @@ def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
     }
     runs = [{name: bench(throng, backend, *case) for name, case in cases.items()} for _ in range(rounds)]
     print(f"\n{runs[0]['plain']['device']}\n\n| | step, ms | against plain | passes, ms |\n| --- | --- | --- | --- |")
-    for name in cases:
-        step = statistics.median(run[name]["step_ms"] for run in runs)
-        ratio = statistics.median(run[name]["step_ms"] / run["plain"]["step_ms"] for run in runs)
-        passes = ", ".join(f"{key} {value:.2g}" for key, value in runs[-1][name]["passes_ms"].items() if value)
-        print(f"| {name} | {step:.3g} | {ratio:.2f}x | {passes} |")
+    best = {name: min((run[name] for run in runs), key=lambda it: it["step_ms"]) for name in cases}
+    for name, report in best.items():
+        passes = ", ".join(f"{key} {value:.3g}" for key, value in report["passes_ms"].items() if value)
+        print(f"| {name} | {report['step_ms']:.3g} | {report['step_ms'] / best['plain']['step_ms']:.2f}x | {passes} |")
 
-    started = time.perf_counter()
-    subprocess.run([throng, "run", scene, "--backend", backend, "--steps", "0"], check=True, capture_output=True)
-    first = runs[-1]["city"]["first_step_ms"] / 1e3
-    print(f"\nThe city is ready {time.perf_counter() - started:.2f} s after the command; its first step takes {first:.2f} s.")
+    def first_step(steps: int) -> float:
+        started = time.perf_counter()
+        command = [throng, "run", scene, "--backend", backend, "--steps", str(steps)]
+        subprocess.run(command, check=True, capture_output=True)
+        return time.perf_counter() - started
+
+    ready, stepped = (min(first_step(steps) for _ in range(rounds)) for steps in (0, 1))
+    print(f"\nThe city is ready {ready:.2f} s after the command, and has made a step after {stepped:.2f} s.")
     for agents in (10_000, 100_000, 1_000_000):
         report = bench(throng, backend, f"--steps 5 --churn 100 --agents {agents}", 2)
         memory = f", {report['device_bytes'] / agents:.0f} bytes each" if report["device_bytes"] else ""

@@ -1,16 +1,16 @@
-//! Draws every built-in scenario, and writes `docs/gallery.md`:
+//! Draws the README's picture and every built-in scenario, and writes `docs/gallery.md`:
 //! `cargo run --release --example gallery`.
 
 use std::error::Error;
 use std::fmt::Write;
 use std::path::Path;
 
-use throng::output::Picture;
+use throng::output::{Animation, Picture};
 use throng::scenario::{Run, Scenario};
 use throng::{Backend, Simulation};
 
 /// The most steps of all agents that go into one picture.
-const BUDGET: u64 = 30_000_000;
+const BUDGET: u64 = 10_000_000;
 /// The seconds of each path that it shows.
 const TRAIL: f64 = 12.0;
 
@@ -36,9 +36,23 @@ fn draw(scenario: &Scenario, pixels: u32) -> throng::Result<Vec<u8>> {
     picture.finish(&mut run)
 }
 
+/// Twelve seconds in which the crowds of the town meet.
+fn animate() -> throng::Result<Vec<u8>> {
+    let (mut run, mut animation) =
+        (start(&Scenario::built_in("town")?)?, Animation::new().size(880));
+    while run.simulation().time() < 42.0 {
+        if run.simulation().time() >= 30.0 {
+            animation.observe(&run.frame()?, run.simulation().world());
+        }
+        run.step()?;
+    }
+    animation.finish(&run)
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
     std::fs::create_dir_all(docs.join("images/gallery"))?;
+    std::fs::write(docs.join("images/town.gif"), animate()?)?;
     let mut page = String::from(
         "# Gallery\n\nEach built-in scenario, with the last 12 s of every path. `throng run NAME` runs one, and\n\
          `cargo run --release --example gallery` makes this page.\n\n| | scenario |\n| --- | --- |\n",

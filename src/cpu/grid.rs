@@ -32,6 +32,53 @@ pub(super) struct Grid {
     pub places: Vec<u32>,
     /// The id and the slot of each body.
     order: Vec<[u32; 2]>,
+    shares: Vec<Share>,
+}
+
+/// One thread's part of the sort.
+#[derive(Debug, Default)]
+struct Share {
+    /// The bucket and the number of each entry that is in its range.
+    entries: Vec<[u32; 2]>,
+    order: Vec<[u32; 2]>,
+}
+
+impl Share {
+    /// Sorts the entries whose `buckets` are among those that `starts` is for, from `first` on.
+    /// Returns how many are in buckets that are too full.
+    fn sort(
+        &mut self,
+        first: u32,
+        starts: &mut [u32],
+        buckets: &[u32],
+        id_of: &impl Fn(usize) -> u32,
+    ) -> usize {
+        self.entries.resize(buckets.len(), [0; 2]);
+        let mut count = 0;
+        // Without a branch, which would be taken at random.
+        for (entry, bucket) in (0..).zip(buckets.iter().map(|it| it.wrapping_sub(first))) {
+            self.entries[count] = [bucket, entry];
+            count += usize::from((bucket as usize) < starts.len());
+        }
+        starts.fill(0);
+        self.entries[..count].iter().for_each(|&[bucket, _]| starts[bucket as usize] += 1);
+        let (mut total, mut unordered) = (0, 0);
+        for start in starts.iter_mut() {
+            unordered += if *start > MAX_VISITS { *start as usize } else { 0 };
+            total += *start;
+            *start = total;
+        }
+        self.order.resize(count, [0; 2]);
+        for &[bucket, entry] in self.entries[..count].iter().rev() {
+            starts[bucket as usize] -= 1;
+            self.order[starts[bucket as usize] as usize] = [id_of(entry as usize), entry];
+        }
+        let ends = starts[1..].iter().chain([&total]);
+        for (&start, &end) in starts.iter().zip(ends).filter(|&(start, end)| end - start > 1) {
+            self.order[start as usize..end as usize].sort_unstable_by_key(|&[id, _]| id);
+        }
+        unordered
+    }
 }
 
 /// The cells of the agents, or the larger ones of the proxies, and their buckets.
@@ -111,27 +158,12 @@ impl Grid {
             0.0 => NONE,
             _ => bucket_at(Layer::of_proxies(globals), proxy.position),
         }));
-        let total = self.scan((globals.bucket_count + globals.proxy_buckets) as usize);
-        self.order.resize(total, [0; 2]);
-        for (entry, &bucket) in
-            self.places.iter().enumerate().rev().filter(|&(_, &bucket)| bucket != NONE)
-        {
-            let start = &mut self.starts[bucket as usize];
-            *start -= 1;
-            let id = match entry.checked_sub(states.len()) {
-                None => scene.profiles[entry].id,
-                Some(proxy) => proxies[proxy].serial,
-            };
-            self.order[*start as usize] = [id, entry as u32];
-        }
-        let mut unordered = 0;
-        let mut first = 0;
-        while first < total {
-            let end = self.starts[self.places[self.order[first][1] as usize] as usize + 1] as usize;
-            self.order[first..end].sort_unstable_by_key(|&[id, _]| id);
-            unordered += if end - first > MAX_VISITS as usize { end - first } else { 0 };
-            first = end;
-        }
+        let id_of = |entry: usize| match entry.checked_sub(states.len()) {
+            None => scene.profiles[entry].id,
+            Some(proxy) => proxies[proxy].serial,
+        };
+        let unordered =
+            self.order_by_bucket((globals.bucket_count + globals.proxy_buckets) as usize, id_of);
         let sorted_proxies =
             self.order.drain(self.starts[globals.bucket_count as usize] as usize..);
         let numbers = sorted_proxies.map(|[_, entry]| entry as usize - states.len());
@@ -141,19 +173,31 @@ impl Grid {
         unordered as u32
     }
 
-    /// Sets `starts` to where each bucket ends, and returns the number of bodies.
-    fn scan(&mut self, bucket_count: usize) -> usize {
-        self.starts.clear();
+    /// Fills `starts` and `order` from the buckets in `places`. Each thread takes a range of buckets.
+    fn order_by_bucket(
+        &mut self,
+        bucket_count: usize,
+        id_of: impl Fn(usize) -> u32 + Sync,
+    ) -> usize {
+        let threads =
+            (self.places.len() / (16 * CHUNK)).clamp(1, rayon::current_num_threads().min(8));
+        let width = bucket_count.div_ceil(threads);
         self.starts.resize(bucket_count + 1, 0);
-        for &bucket in self.places.iter().filter(|&&bucket| bucket != NONE) {
-            self.starts[bucket as usize] += 1;
+        self.shares.resize_with(threads, Share::default);
+        let each =
+            self.starts[..bucket_count].par_chunks_mut(width).zip(&mut self.shares).enumerate();
+        let unordered = each
+            .map(|(number, (starts, share))| {
+                share.sort((number * width) as u32, starts, &self.places, &id_of)
+            })
+            .sum();
+        self.order.clear();
+        for (starts, share) in self.starts[..bucket_count].chunks_mut(width).zip(&self.shares) {
+            starts.iter_mut().for_each(|start| *start += self.order.len() as u32);
+            self.order.extend_from_slice(&share.order);
         }
-        let mut total = 0;
-        for start in &mut self.starts {
-            total += *start;
-            *start = total;
-        }
-        total as usize
+        self.starts[bucket_count] = self.order.len() as u32;
+        unordered
     }
 
     fn gather(&mut self, states: &[State]) {
@@ -168,10 +212,14 @@ impl Grid {
         slots.map(gather).unzip_into_vecs(&mut self.bodies, &mut self.minds);
         self.xs.resize(self.bodies.len() + PADDING, FAR);
         self.ys.resize(self.bodies.len() + PADDING, FAR);
-        for (index, (body, mind)) in self.bodies.iter().zip(&self.minds).enumerate() {
-            self.places[mind.slot as usize] = index as u32;
-            self.xs[index] = if body.flags & PRESENT != 0 { body.position.x } else { FAR };
-            self.ys[index] = body.position.y;
+        let points =
+            self.xs.par_iter_mut().zip(&mut self.ys).zip(&self.bodies).with_min_len(16 * CHUNK);
+        points.for_each(|((x, y), body)| {
+            (*x, *y) =
+                (if body.flags & PRESENT != 0 { body.position.x } else { FAR }, body.position.y);
+        });
+        for (index, &[_, slot]) in (0..).zip(&self.order) {
+            self.places[slot as usize] = index;
         }
     }
 

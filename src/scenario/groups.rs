@@ -186,6 +186,7 @@ impl Scenario {
     ) -> Vec<String> {
         let sets = || self.file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
         let changes = || sets().chain(self.file.sources.iter().map(|source| source.get_ref()));
+        let regroups = changes().any(|set| set.group.is_some());
         let mut warnings = mistakes.warnings.clone();
         for table in &self.file.groups {
             let GroupTable { name, formation, .. } = table.get_ref();
@@ -200,7 +201,9 @@ impl Scenario {
                 ));
             }
             let members =
-                labels.find_group(name).map(|id| simulation.all_members(id)).unwrap_or_default();
+                labels.find_group(name).map(|id| simulation.members(id)).unwrap_or_default();
+            let holds_groups =
+                labels.find_group(name).is_ok_and(|id| !simulation.subgroups(id).is_empty());
             let radii =
                 members.iter().filter_map(|&id| simulation.agent(id).ok()).map(|it| it.radius);
             let width = 2.0 * radii.fold(0.0, f64::max);
@@ -215,7 +218,7 @@ impl Scenario {
             }
             let leads =
                 |&id: &AgentId| simulation.agent(id).is_ok_and(|it| it.role == Role::Leader);
-            let lack = if members.is_empty() {
+            let lack = if members.is_empty() && !holds_groups {
                 "members"
             } else if *formation == Some(Formation::Guide) && !members.iter().any(leads) {
                 "leader to keep behind"
@@ -231,7 +234,7 @@ impl Scenario {
         }
         for (kind, tables) in [("[[agents]]", &self.file.agents), ("[[crowds]]", &self.file.crowds)]
         {
-            for table in tables.iter().filter(|_| !changes().any(|set| set.group.is_some())) {
+            for table in tables.iter().filter(|_| !regroups) {
                 let keys = table.get_ref();
                 if keys.role == Some(Role::Leader)
                     && keys.group.is_none()

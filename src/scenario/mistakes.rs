@@ -136,6 +136,7 @@ impl<'a> Mistakes<'a> {
                 ("agents" | "crowds", name, _) if name == key.section => {
                     vec!["no agent has the id".into(), "no leader".into()]
                 }
+                ("groups", "groups", _) => vec!["the group has no slots".into()],
                 (_, "name", Some(name)) => {
                     vec![format!("is named {name:?}"), format!("is within {name:?}")]
                 }

@@ -83,7 +83,9 @@ impl Key {
         let quoted = self.text.as_ref().is_some_and(|it| cause.contains(&format!("{it:?}")));
         let leads =
             position_of(&self.name, message).filter(|&at| at == 0 || message[..at].ends_with(": "));
+        let singular = || position_of(self.name.strip_suffix('s')?, message);
         let named = position_of(&self.name, message)
+            .or_else(singular)
             .filter(|_| !self.is_item && self.name != self.section && self.name != "name");
         let exact = named.is_some()
             && position_of(self.written(text).trim_end_matches(".0"), &cause).is_some();

@@ -212,9 +212,10 @@ impl Row<'_> {
         let mark = cell.chars().find(|it| ".,".contains(*it));
         match (number, mark, self.sheet.mark.get()) {
             (Err(_), ..)
-                if cell.chars().all(|it| {
-                    it.is_ascii_digit() || it.is_whitespace() || "-.,'’".contains(it)
-                }) =>
+                if cell.len() > 4
+                    && cell.chars().all(|it| {
+                        it.is_ascii_digit() || it.is_whitespace() || "-.,'’".contains(it)
+                    }) =>
             {
                 refuse("which is not a number; write it without a sign between the thousands")
             }

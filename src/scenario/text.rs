@@ -33,6 +33,8 @@ impl Text {
             true => text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"),
             false => text.into(),
         };
+        // A space that does not break looks like any other.
+        let text = if text.contains('\u{a0}') { text.replace('\u{a0}', " ") } else { text };
         Self { name, text, warning: None }
     }
 
@@ -60,8 +62,8 @@ impl Text {
             }
             _ => {}
         }
-        let known =
-            marked_encoding(bytes).or(str::from_utf8(bytes).is_ok().then_some(UTF_8)).or(code_page);
+        let known = marked_encoding(bytes).or(str::from_utf8(bytes).is_ok().then_some(UTF_8));
+        let known = known.or(code_page).or_else(|| is_damaged_utf_8(bytes).then_some(UTF_8));
         let encoding = known.unwrap_or_else(|| guess(bytes));
         let (decoded, damaged) = encoding.decode_without_bom_handling(bytes);
         let mut text = Self::new(name, &decoded);
@@ -95,6 +97,14 @@ fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
         (even, odd) if even > 4 * odd + start.len() / 8 => Some(UTF_16BE),
         _ => None,
     })
+}
+
+/// Whether it is UTF-8 beyond ASCII, but for a stray byte here and there.
+fn is_damaged_utf_8(bytes: &[u8]) -> bool {
+    let valid =
+        bytes.utf8_chunks().flat_map(|it| it.valid().chars()).filter(|it| !it.is_ascii()).count();
+    let invalid: usize = bytes.utf8_chunks().map(|it| it.invalid().len()).sum();
+    valid > 0 && invalid <= 1 + valid / 10
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {

@@ -18,6 +18,10 @@ impl Simulation {
     /// Refused if a value is out of range, if it starts inside a wall, or if no way that is wide
     /// enough leads to its goal. A shut door counts as a way.
     pub fn add_agent(&mut self, agent: Agent) -> Result<AgentId> {
+        // Its own wishes count again when the orders end.
+        if self.host.under_orders(&agent).is_some() {
+            self.host.check_agent(&agent)?;
+        }
         self.host.add_agent(agent)
     }
 
@@ -47,6 +51,9 @@ impl Simulation {
         if (agent.position, agent.velocity, agent.start) != (old.position, old.velocity, old.start)
         {
             invalid!("the start, first position and first velocity of {id} cannot be changed");
+        }
+        if host.under_orders(&agent).is_some() {
+            host.check_ways(&agent, occupant.position, host.origin.unwrap_or_default())?;
         }
         host.reinstall(id, agent, tied)
     }
@@ -181,10 +188,17 @@ impl Host {
         origin: DVec2,
     ) -> Result<()> {
         self.target(agent, position, origin)?;
-        self.script_for(agent, position, origin).map(drop)
+        agent
+            .behaviour
+            .map_or(Ok(()), |it| self.check_script(it, agent.radius as f32, position, origin))
     }
 
-    fn script_for(&mut self, agent: &Agent, position: Vec2, origin: DVec2) -> Result<u32> {
+    pub(super) fn script_for(
+        &mut self,
+        agent: &Agent,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<u32> {
         agent
             .behaviour
             .map_or(Ok(NONE), |it| self.script(it, agent.radius as f32, position, origin))

@@ -77,7 +77,7 @@ impl Simulation {
         check_size(&group, members.len())?;
         host.check_parent(Some(id), group.parent)?;
         let before = host.groups.set_parent(id, group.parent);
-        if before != group.parent {
+        if before != group.parent && host.groups.has_orders() {
             self.pass_down(id, |host| _ = host.groups.set_parent(id, before))?;
         }
         let host = &mut self.host;

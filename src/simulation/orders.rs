@@ -34,6 +34,14 @@ impl Simulation {
         check_range("speed", order.speed.unwrap_or(0.0), 0.0..=MAX_SPEED)?;
         let trial = order.applied_to(Agent::at([0.0; 2]));
         trial.behaviour.into_iter().try_for_each(|id| self.host.machine(id).map(drop))?;
+        // A higher order may hide it now, and end later.
+        for id in self.all_members(group) {
+            let occupant = self.host.slots.get(id)?;
+            if occupant.own.is_some() {
+                let agent = order.applied_to(occupant.described().clone());
+                self.host.check_ways(&agent, occupant.position, self.origin())?;
+            }
+        }
         self.replace_order(group, Some(order))
     }
 

@@ -28,6 +28,9 @@ pub(super) struct Scripts {
     ranges: Vec<Range>,
     /// By range and destination: the first of its spots, their number, and their square metres.
     spots: HashMap<(usize, DestinationId), (u32, u32, f64)>,
+    /// The behaviours and ranges for which a script could be written.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    checked: std::collections::HashSet<(BehaviourId, usize)>,
     trigger_blocks: Blocks,
     offer_blocks: Blocks,
 }
@@ -52,11 +55,14 @@ pub(super) struct Script {
     routes: Vec<u32>,
 }
 
-/// The phases and the offers of a script, with routes that are acquired for them.
+/// The phases and the offers of a script, with the target of each phase and then its route.
+///
+/// A route that is acquired shapes later ones, so none is until nothing else can be refused.
 #[derive(Default)]
 struct Draft {
     phases: Vec<Phase>,
     offers: Vec<Offer>,
+    targets: Vec<Option<Target>>,
     routes: Vec<u32>,
 }
 
@@ -76,7 +82,8 @@ impl Host {
             return Ok(script.first_phase);
         }
         let machine = machine.clone();
-        let draft = self.draft_script(&machine, range, origin)?;
+        let mut draft = self.draft_script(&machine, range, origin)?;
+        self.acquire_routes(&mut draft, range)?;
         self.origin = Some(origin);
         let first_phase = self.scene.lore.phases.len() as u32;
         let mut script =
@@ -86,21 +93,36 @@ impl Host {
         Ok(first_phase)
     }
 
+    /// Refuses what [`Self::script`] would, and writes nothing.
+    pub(super) fn check_script(
+        &mut self,
+        behaviour: BehaviourId,
+        radius: f32,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<()> {
+        self.machine(behaviour)?;
+        let range = self.range(whole_centimetres(radius), position);
+        if !self.scripts.checked.contains(&(behaviour, range)) {
+            self.draft_script(&self.machines[behaviour.number()].clone(), range, origin)?;
+            self.scripts.checked.insert((behaviour, range));
+        }
+        Ok(())
+    }
+
     /// Writes every script of a machine that has changed, or none.
     pub(super) fn rewrite_scripts(&mut self, machine: &mut Machine) -> Result<()> {
-        let mut drafts: Vec<Draft> = Vec::new();
-        for script in &machine.scripts {
-            match self.draft_script(machine, script.range, self.origin.unwrap_or_default()) {
-                Ok(draft) => drafts.push(draft),
-                Err(error) => {
-                    drafts
-                        .iter()
-                        .flat_map(|it| &it.routes)
-                        .for_each(|&it| self.scene.routes.release(it));
-                    return Err(error);
-                }
-            }
-        }
+        let origin = self.origin.unwrap_or_default();
+        let drafts = machine.scripts.iter().map(|it| self.draft_script(machine, it.range, origin));
+        let mut drafts = drafts.collect::<Result<Vec<_>>>()?;
+        let acquired = drafts
+            .iter_mut()
+            .zip(&machine.scripts)
+            .try_for_each(|(draft, it)| self.acquire_routes(draft, it.range));
+        acquired.inspect_err(|_| {
+            drafts.iter().flat_map(|it| &it.routes).for_each(|&it| self.scene.routes.release(it))
+        })?;
+        self.scripts.checked.clear();
         self.open_channels(machine.behaviour.watches());
         let mut scripts = std::mem::take(&mut machine.scripts);
         scripts
@@ -113,6 +135,7 @@ impl Host {
 
     /// Takes back the behaviour that was added last, which no agent has.
     pub(super) fn drop_last_behaviour(&mut self) {
+        self.scripts.checked.clear();
         let scripts = self.machines.pop().into_iter().flat_map(|machine| machine.scripts);
         scripts.flat_map(|script| script.routes).for_each(|route| self.scene.routes.release(route));
     }
@@ -173,15 +196,23 @@ impl Host {
     fn draft_script(&mut self, machine: &Machine, range: usize, origin: DVec2) -> Result<Draft> {
         let mut draft = Draft::default();
         for (state, &revision) in machine.behaviour.states.iter().zip(&machine.revisions) {
-            match self.draft_phase(state, range, origin, &mut draft) {
-                Ok(phase) => draft.phases.push(Phase { revision, ..phase }),
-                Err(error) => {
-                    draft.routes.into_iter().for_each(|route| self.scene.routes.release(route));
-                    return Err(state.blame()(error));
-                }
-            }
+            let phase =
+                self.draft_phase(state, range, origin, &mut draft).map_err(state.blame())?;
+            draft.phases.push(Phase { revision, ..phase });
         }
         Ok(draft)
+    }
+
+    /// Gives a draft all its routes, or none.
+    fn acquire_routes(&mut self, draft: &mut Draft, range: usize) -> Result<()> {
+        for (phase, target) in draft.phases.iter_mut().zip(draft.targets.drain(..)) {
+            let route = self.acquire_route(target, self.scripts.ranges[range].radius);
+            phase.route = route.inspect_err(|_| {
+                draft.routes.drain(..).for_each(|it| self.scene.routes.release(it))
+            })?;
+            draft.routes.push(phase.route);
+        }
+        Ok(())
     }
 
     fn draft_phase(
@@ -223,8 +254,7 @@ impl Host {
             }
         };
         phase.offer_count = draft.offers.len() as u32 - phase.first_offer;
-        phase.route = self.acquire_route(target, radius)?;
-        draft.routes.push(phase.route);
+        draft.targets.push(target);
         Ok(phase)
     }
 

@@ -276,7 +276,10 @@ impl Host {
             );
             let mut taken = region.iter().peekable();
             rest.retain(|spot| taken.next_if_eq(&spot).is_none());
-            match agents.iter().try_for_each(|agent| self.check_ways(agent, first, origin)) {
+            match agents.iter().try_for_each(|agent| {
+                self.check_ways(agent, first, origin)
+                    .and_then(|()| self.script_for(agent, first, origin).map(drop))
+            }) {
                 Ok(()) => usable.extend(region),
                 Err(error @ Error::Unreachable(_)) => failure = error,
                 Err(error) => return Err(error),

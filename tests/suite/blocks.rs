@@ -205,10 +205,10 @@ fn a_mistake_in_a_block_is_reported_with_its_place() {
         Scenario::parse(&text)?.start(on_cpu())
     };
     for (group, crowd, says) in [
-        ("columns = 0", "count = 3", ["line 3", "columns is 0"]),
-        ("slots = [[-1, 0], [-1, 0]]", "count = 3", ["line 3", "twice"]),
-        ("slots = [[0, 0]]", "count = 3", ["line 3", "distance from the leader"]),
-        ("columns = 3\nspacing = -1", "count = 3", ["line 3", "spacing is -1"]),
+        ("columns = 0", "count = 3", ["line 5", "columns is 0"]),
+        ("slots = [[-1, 0], [-1, 0]]", "count = 3", ["line 5", "twice"]),
+        ("slots = [[0, 0]]", "count = 3", ["line 5", "distance from the leader"]),
+        ("columns = 3\nspacing = -1", "count = 3", ["line 6", "spacing is -1"]),
         ("formation = 'queue'", "count = 3", ["[[crowds]]", "not columns"]),
         ("columns = 3", "density = 1", ["[[crowds]]", "density has no meaning"]),
         ("columns = 1", "count = 5", ["[[crowds]]", "outside the walkable area"]),

@@ -85,6 +85,10 @@ fn a_mistake_in_an_event_or_a_relation_is_found_before_the_run() {
             "version = 1\nworld.walkable = 'POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0))'\n\
              agents = [{{ position = [1, 1], group = 'a' }}]\n{tables}"
         );
-        assert_says(Scenario::parse(&text).and_then(|it| it.start(on_cpu())), &["line 4", says]);
+        let table = format!("in {}", tables.lines().next().unwrap());
+        assert_says(
+            Scenario::parse(&text).and_then(|it| it.start(on_cpu())),
+            &["scenario, line ", &table, says],
+        );
     }
 }

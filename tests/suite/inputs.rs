@@ -82,7 +82,7 @@ fn an_agents_file_may_come_from_any_spreadsheet() {
     let (header, rows) = AGENTS.split_once('\n').unwrap();
     for agents in [
         AGENTS.replace(',', ";").replace('.', ","),
-        AGENTS.replace(',', ";"),
+        AGENTS.replace(',', ";").replace(' ', "\u{a0}"),
         AGENTS.replace(',', "\t").replace('.', ","),
         format!("sep=;\n{}", AGENTS.replace(',', ";")),
         AGENTS.replace(',', " , ").replace('-', "−"),
@@ -121,6 +121,10 @@ fn what_is_ambiguous_is_refused_with_the_cause() {
     assert_says(with_agents("x,y,group\n1,1,\"a\n2,2,b\n"), &["line 2", "quote"]);
     assert_says(with_agents("x (mm),y\n1,1\n"), &["line 1", "no column \"x\""]);
     assert_says(with_agents("x,y\nNaN,1\n"), &["line 2", "x is \"NaN\""]);
+    assert_says(
+        outcome([SCENE.as_bytes(), b"x,y,group\n1,1,M\xc3\xbcller\n2,2,\xff", PLAN.as_bytes()]),
+        &["line 3", "UTF-8"],
+    );
     assert_says(with_agents(""), &["agents.csv", "no header"]);
     assert_says(with_agents("PK\u{3}\u{4}"), &["agents.csv", "save it as CSV"]);
     assert_says(

@@ -228,7 +228,7 @@ fn a_mistake_in_a_proxy_is_reported_with_its_place() {
         ("{ kind = 'trail', raduis = 1 }", "raduis"),
         ("{ kind = 'trail', urgency = 1 }", "urgency has no meaning"),
         ("{ kind = 'aggression', urgency = 2 }", "urgency is 2"),
-        ("{ kind = 'aggression', radius = nan }", "radius is NaN"),
+        ("{ kind = 'aggression', radius = nan }", "radius = nan: that is not a number"),
         ("{ kind = 'trail', marks = 0 }", "marks is 0"),
         ("'protection'", "needs a child"),
         ("{ kind = 'guidance', child = 1 }", "its own child"),

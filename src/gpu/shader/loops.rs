@@ -45,7 +45,9 @@ pub(super) fn rewrite(mut lines: &[&str], text: &mut String) {
             Some((_, count)) => {
                 (0..count).try_for_each(|k| writeln!(text, "{{ const k = {k}u;\n{body}}}"))
             }
-            None if condition.is_empty() || body.contains("continue;") => writeln!(text, "{line}\n{body}}}"),
+            None if condition.is_empty() || body.contains("continue;") => {
+                writeln!(text, "{line}\n{body}}}")
+            }
             None => writeln!(
                 text,
                 "{{ {start}; if {condition} {{ loop {{ {{\n{body}}} {step}; if !({condition}) {{ break; }} }} }} }}"
