@@ -36,12 +36,11 @@ fn draw(scenario: &Scenario, pixels: u32) -> throng::Result<Vec<u8>> {
     picture.finish(&mut run)
 }
 
-/// Twelve seconds in which the crowds of the town meet.
+/// Eight seconds in which the crowds of the town meet.
 fn animate() -> throng::Result<Vec<u8>> {
-    let (mut run, mut animation) =
-        (start(&Scenario::built_in("town")?)?, Animation::new().size(880));
-    while run.simulation().time() < 42.0 {
-        if run.simulation().time() >= 30.0 {
+    let (mut run, mut animation) = (start(&Scenario::built_in("town")?)?, Animation::new());
+    while run.simulation().time() < 39.0 {
+        if run.simulation().time() >= 31.0 {
             animation.observe(&run.frame()?, run.simulation().world());
         }
         run.step()?;
