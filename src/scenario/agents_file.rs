@@ -66,10 +66,10 @@ impl Scenario {
                     rows.push(listed);
                     Ok(())
                 }
-                Err(error) => mistakes.add_of_agent(error.at(row.place())),
+                Err(error) => mistakes.add_of_agent(row.line, error.at(row.place())),
             })
         };
-        read(mistakes).or_else(|error| mistakes.add_of_agent(error)).map(|()| rows)
+        read(mistakes).or_else(|error| mistakes.add_of_agent(0, error)).map(|()| rows)
     }
 }
 

@@ -232,6 +232,19 @@ impl Scenario {
                 ));
             }
         }
+        // Naming a group makes it, so a misspelt name is no error.
+        let declared = self.file.groups.iter().take(100).map(|it| it.get_ref().name.as_str());
+        let letters = |name: &str| name.replace(|it: char| it.is_ascii_digit(), "");
+        for name in labels.groups.iter().skip(self.file.groups.len()).take(1_000) {
+            if let Some(meant) = crate::error::closest(name, declared.clone())
+                .filter(|it| name.len() > 3 && letters(it) != letters(name))
+            {
+                warnings.push(format!(
+                    "{}: the group {name:?} is not in [[groups]]; did you mean {meant:?}?",
+                    self.text.name
+                ));
+            }
+        }
         for (kind, tables) in [("[[agents]]", &self.file.agents), ("[[crowds]]", &self.file.crowds)]
         {
             for table in tables.iter().filter(|_| !regroups) {

@@ -16,7 +16,7 @@ pub(super) struct Mistakes<'a> {
     pub file: &'a Text,
     line_ends: OnceCell<Vec<usize>>,
     keys: OnceCell<Vec<Key>>,
-    /// Each with its line in the scenario.
+    /// Each with its line. Those of the agents file count on from beyond the scenario's.
     found: Vec<(usize, Error)>,
     /// Words of the messages that would only follow from those, and the entry that they hold for, if not for all.
     excuses: Vec<(Option<usize>, String)>,
@@ -95,12 +95,17 @@ impl<'a> Mistakes<'a> {
     }
 
     /// Notes an error of the agents file, which has its place already.
-    pub fn add_of_agent(&mut self, error: Error) -> Result<()> {
+    pub fn add_of_agent(&mut self, line: usize, error: Error) -> Result<()> {
         if let Error::Several(all) = error {
-            return all.into_iter().try_for_each(|it| self.add_of_agent(it));
+            return all.into_iter().try_for_each(|it| self.add_of_agent(line, it));
         }
         self.excuse(None, "no agent has the id");
-        if self.is_excused(None, &error.to_string()) { Ok(()) } else { self.add(usize::MAX, error) }
+        self.excuse(None, "no group is named");
+        if self.is_excused(None, &error.to_string()) {
+            Ok(())
+        } else {
+            self.add(self.file.text.len() + line, error)
+        }
     }
 
     pub fn add(&mut self, line: usize, error: Error) -> Result<()> {
@@ -136,6 +141,7 @@ impl<'a> Mistakes<'a> {
                 ("agents" | "crowds", name, _) if name == key.section => {
                     vec!["no agent has the id".into(), "no leader".into()]
                 }
+                ("behaviours", "behaviours", _) => vec!["no behaviour".into()],
                 ("groups", "groups", _) => vec!["the group has no slots".into()],
                 (_, "name", Some(name)) => {
                     vec![format!("is named {name:?}"), format!("is within {name:?}")]

@@ -186,6 +186,7 @@ impl Scenario {
         }
         if let Err(error) = check_range("duration", settings.duration.unwrap_or(0.0), 0.0..=1e9) {
             mistakes.add_in("[simulation]", entry, error)?;
+            mistakes.excuse(None, &format!("duration is {}", settings.duration.unwrap_or(0.0)));
         }
         Ok(settings)
     }

@@ -62,7 +62,7 @@ fn collect(
 
 /// Where `word` first stands by itself in `message`.
 pub(super) fn position_of(word: &str, message: &str) -> Option<usize> {
-    let is_part = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let is_part = |letter: char| letter.is_alphanumeric() || "_-".contains(letter);
     let mut found = message.match_indices(word).map(|it| it.0);
     found.find(|&at| {
         !message[..at].ends_with(is_part) && !message[at + word.len()..].starts_with(is_part)
@@ -79,8 +79,18 @@ impl Key {
     ///
     /// The library's messages name the key and the value that they refuse, the key first.
     pub fn blame(&self, text: &str, error: &Error, message: &str) -> Option<impl Ord + use<>> {
+        // Without its hint, which names what is right.
         let cause = error.root().to_string();
-        let quoted = self.text.as_ref().is_some_and(|it| cause.contains(&format!("{it:?}")));
+        let cause = cause
+            .split("; did you mean")
+            .flat_map(|it| it.split("; there are"))
+            .next()
+            .unwrap_or_default();
+        let quoted = self.text.as_ref().is_some_and(|it| cause.contains(&format!("{it:?}")))
+            || cause.strip_prefix("no agent has the id ").is_some_and(|id| {
+                ["who", "by", "from", "to", "child"].contains(&self.name.as_str())
+                    && position_of(id, &self.written(text)).is_some()
+            });
         let leads =
             position_of(&self.name, message).filter(|&at| at == 0 || message[..at].ends_with(": "));
         let singular = || position_of(self.name.strip_suffix('s')?, message);
@@ -88,7 +98,7 @@ impl Key {
             .or_else(singular)
             .filter(|_| !self.is_item && self.name != self.section && self.name != "name");
         let exact = named.is_some()
-            && position_of(self.written(text).trim_end_matches(".0"), &cause).is_some();
+            && position_of(self.written(text).trim_end_matches(".0"), cause).is_some();
         let unreached =
             matches!(error.root(), Error::Unreachable(_)) && self.name.starts_with("goal");
         let blame = (

@@ -41,15 +41,15 @@ pub(super) fn tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile>> {
     }
     // The version first: a later format may have keys that this one does not know.
     check_version(root.get_ref()).map_err(|error| error.at(name))?;
-    if no_number(root.get_ref().values()).is_none()
+    if misfit_in(root.get_ref()).is_none()
         && let Ok(file) = ScenarioFile::deserialize(Deserializer::from(root))
     {
         return Ok(Some(file));
     }
     let mut root = DeTable::parse_recoverable(text).0;
     for _ in 0..MAX_TRIES.min(1 + (32 << 20) / text.len()) {
-        let (span, message) = match no_number(root.get_ref().values()) {
-            Some(span) => (span, "that is not a number".into()),
+        let (span, message) = match misfit_in(root.get_ref()) {
+            Some((span, message)) => (span, message.into()),
             None => match ScenarioFile::deserialize(Deserializer::from(root.clone())) {
                 Ok(file) => return Ok(Some(file)),
                 Err(error) => (error.span().unwrap_or_default(), error.message().to_owned()),
@@ -78,18 +78,40 @@ fn check_version(root: &DeTable) -> Result<()> {
     }
 }
 
-/// Where the first NaN or infinity is.
-fn no_number<'a, 'text: 'a>(
-    mut values: impl Iterator<Item = &'a Spanned<DeValue<'text>>>,
-) -> Option<Range<usize>> {
-    values.find_map(|value| match value.get_ref() {
-        DeValue::Float(float) => {
-            float.as_str().parse::<f64>().is_ok_and(|it| !it.is_finite()).then(|| value.span())
+/// The first value that serde would take and should not, and why: it lets NaN through, and drops
+/// what a list has beyond a fixed length.
+fn misfit_in(table: &DeTable) -> Option<(Range<usize>, &'static str)> {
+    table.iter().find_map(|(key, value)| misfit(key.get_ref(), value, 0))
+}
+
+/// `depth` is the number of lists round `value`, within that of `key`.
+fn misfit(
+    key: &str,
+    value: &Spanned<DeValue>,
+    depth: usize,
+) -> Option<(Range<usize>, &'static str)> {
+    let is_number = |it: &Spanned<DeValue>| it.get_ref().is_float() || it.get_ref().is_integer();
+    let cause = match value.get_ref() {
+        DeValue::Float(float) if float.as_str().parse::<f64>().is_ok_and(|it| !it.is_finite()) => {
+            "that is not a number"
         }
-        DeValue::Array(list) => no_number(list.iter()),
-        DeValue::Table(table) => no_number(table.values()),
-        _ => None,
-    })
+        DeValue::Array(list)
+            if list.len() > 2
+                && list.iter().all(is_number)
+                && !["group_sizes", "from", "by", "who"].contains(&key) =>
+        {
+            "a point has two numbers, [x, y], with decimal points"
+        }
+        DeValue::Array(list)
+            if list.len() > 2 && matches!((key, depth), ("line", 0) | ("entrances", 1)) =>
+        {
+            "a line has two points"
+        }
+        DeValue::Array(list) => return list.iter().find_map(|it| misfit(key, it, depth + 1)),
+        DeValue::Table(table) => return misfit_in(table),
+        _ => return None,
+    };
+    Some((value.span(), cause))
 }
 
 /// One of serde's messages in the words of the manual, and the word that was likely meant.
@@ -105,6 +127,10 @@ pub(super) fn reworded(message: &str) -> (String, Option<String>) {
                 ("expected usize", "expected a whole number from 0 up"),
                 ("expected u64", "expected a whole number from 0 up"),
                 ("expected u32", "expected a whole number from 0 up"),
+                (
+                    "map, expected a sequence",
+                    "table, expected a list of them; write its name in double brackets",
+                ),
                 ("sequence", "list"),
                 ("invalid type: map", "invalid type: table"),
             ];

@@ -147,7 +147,7 @@ impl Scenario {
         })?;
         for row in rows {
             counted(filling, &mut |it| it.add_single(&row.table()))
-                .or_else(|error| mistakes.add_of_agent(error.at(place(row))))?;
+                .or_else(|error| mistakes.add_of_agent(row.line, error.at(place(row))))?;
         }
         let mut placed = Vec::new();
         mistakes.each("[[crowds]]", &file.crowds, |table| {
@@ -169,7 +169,7 @@ impl Scenario {
         for (row, range) in rows.iter().zip(&mut ranges).filter(|it| it.0.proxies.is_some()) {
             filling
                 .equip(&row.table(), range)
-                .or_else(|error| mistakes.add_of_agent(error.at(place(row))))?;
+                .or_else(|error| mistakes.add_of_agent(row.line, error.at(place(row))))?;
         }
         mistakes.each("[[crowds]]", &file.crowds, |it| {
             filling.equip(it, ranges.next().unwrap_or_default())

@@ -99,7 +99,7 @@ impl<'a> Sheet<'a> {
         if let Some(missing) = missing {
             let found = excerpt(sheet.body.lines().next().unwrap_or_default());
             invalid!(
-                "{place}: the header {found:?} has no column {missing:?}; columns are parted by commas, semicolons or tabs"
+                "{place}: the header {found:?} has no column {missing:?}; a unit after a name must be (m) or (s), and columns are parted by commas, semicolons, tabs or bars"
             );
         }
         for (index, (cell, column)) in header.iter().map(bare).zip(&sheet.columns).enumerate() {
@@ -117,7 +117,8 @@ impl<'a> Sheet<'a> {
                 && (!cell.is_empty() || (index < 30 && is_used()))
             {
                 let absent = known.iter().copied().filter(|&it| !sheet.columns.contains(&Some(it)));
-                let meant = closest(cell, absent)
+                let start = plain(cell.split(['(', '[']).next().unwrap_or_default());
+                let meant = closest(if start == "goal" { "destination" } else { &start }, absent)
                     .map(|it| format!("; did you mean {it:?}?"))
                     .unwrap_or_default();
                 sheet.warnings.push(format!(

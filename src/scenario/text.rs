@@ -56,6 +56,9 @@ impl Text {
             [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 invalid!("this is a workbook or an archive, not text; save it as CSV, or unpack it")
             }
+            _ if bytes.starts_with(b"throng snapshot\n") => {
+                invalid!("this is a snapshot, which `throng resume` opens")
+            }
             [0x1f, 0x8b, ..] => invalid!("this is compressed, not text; unpack it"),
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
                 invalid!("this is UTF-32; save it as UTF-8")

@@ -70,7 +70,7 @@ pub(super) enum ShapeValue {
 #[serde(
     untagged,
     deny_unknown_fields,
-    expecting = "expected a number, {{ min, max }} or {{ mean, sd }}"
+    expecting = "expected a number, { min, max } or { mean, sd }"
 )]
 pub(super) enum Quantity {
     Fixed(f64),

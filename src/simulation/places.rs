@@ -160,10 +160,15 @@ impl Host {
                 Ok(Some(target))
             }
             _ => Err(Error::Unreachable(format!(
-                "no way leads from {} to {} that is wide enough for a radius of {} m",
+                "no way leads from {} to {} that is wide enough for a radius of {} m{}",
                 show(position.as_dvec2() + origin),
                 point.map_or("its destination".into(), |it| format!("the goal {}", show(it))),
-                (agent.radius * 1e3).round() / 1e3
+                (agent.radius * 1e3).round() / 1e3,
+                if point.is_none() {
+                    "; or the destination is outside the walkable area"
+                } else {
+                    ""
+                }
             ))),
         }
     }

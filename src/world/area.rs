@@ -92,6 +92,15 @@ impl Area {
         if has_parts && crossings::count(&sides(&shape).collect::<Vec<_>>())? > 0 {
             shape = shape.into_iter().flat_map(with_holes_cut_out).collect();
         }
+        let is_astray = |it: &Polygon| {
+            let outline = it.exterior().bounding_rect();
+            it.interiors().iter().any(|hole| {
+                outline.zip(hole.bounding_rect()).is_some_and(|(a, b)| !a.intersects(&b))
+            })
+        };
+        if shape.iter().any(is_astray) {
+            invalid!("a hole of the polygon is outside it; several rooms make a MULTIPOLYGON");
+        }
         shape = shape.orient(Direction::Default);
         if shape.unsigned_area() <= 0.0 {
             invalid!("the area is empty: it needs three corners that are not in line");

@@ -208,3 +208,42 @@ fn the_manual_names_every_key_and_every_kind() {
     words.retain(|word| !quoted.contains(&word.as_str()) && !manual.contains(&format!("[{word}]")));
     assert!(words.is_empty(), "docs/scenario.md lacks {words:?}");
 }
+
+#[test]
+fn nothing_is_dropped_from_a_point_and_the_line_that_is_blamed_is_the_wrong_one() {
+    let states = "[[behaviours]]\nname = 'deer'\n[[behaviours.states]]\nname = 'a'\nwander = 3\ntransitions = [{ to = 'b', signal = 'go' }]\n[[behaviours.states]]\nname = 'b'";
+    for (tables, says) in [
+        (
+            "[[agents]]\nposition = [1,5,2,5]",
+            "line 3, in [[agents]], at position = [1,5,2,5]: a point has two numbers",
+        ),
+        ("[world]\nwalls = [[[0, 0, 5], [5, 5]]]", "a point has two numbers"),
+        ("[[doors]]\nname = 'a'\nline = [[0, 0], [0, 4], [0, 8]]", "a line has two points"),
+        (
+            "[[agents]]\nposition = [0, 0]\nspeed = '1'",
+            "expected a number, { min, max } or { mean, sd }",
+        ),
+        ("[crowds]\ncount = 1", "double brackets"),
+        (
+            "[[events]]\ntime = 1\nwho = 99\nset = { speed = 1 }",
+            "line 4, in [[events]], at who = 99",
+        ),
+        (
+            &format!("{states}\nwander = -3\n[[events]]\ntime = 1\nsignal = 'go'"),
+            "line 10, in [[behaviours]], at wander = -3",
+        ),
+        (
+            &format!("{states}\ntransitions = [{{ to = 'zz' }}]"),
+            "line 10, in [[behaviours]], at to = 'zz'",
+        ),
+        ("world.walkable = 'POLYGON ((0 0, 4 0, 4 4), (9 0, 12 0, 12 4))'", "MULTIPOLYGON"),
+    ] {
+        let message = refusal(&format!("version = 1\n{tables}")).to_string();
+        assert!(message.contains(says) && message.lines().count() == 1, "{message}");
+    }
+    let run = start(
+        "groups = [{ name = 'family' }]\nagents = [{ position = [0, 0], group = 'famly' }]",
+        on_cpu(),
+    );
+    assert!(run.warnings().iter().any(|it| it.contains("did you mean \"family\"?")));
+}

@@ -74,6 +74,9 @@ pub fn execute(Arguments { source, machine, outputs }: &Arguments) -> Outcome {
 pub fn resume(ResumeArguments { snapshot, steps, machine, outputs }: &ResumeArguments) -> Outcome {
     let mut run = Run::resume(snapshot, machine.builder()?)?;
     steps.iter().for_each(|&steps| run.end_after(steps));
+    if run.is_finished() {
+        note("warning: the run was saved at its end");
+    }
     play(run, &snapshot.to_string_lossy(), outputs)
 }
 
