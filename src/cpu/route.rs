@@ -188,8 +188,9 @@ impl Wayfarer<'_> {
         }
     }
 
-    /// The plan that goes straight to `first`, and follows the field from there.
-    fn plan_by(&self, first: u32) -> Plan {
+    /// The plan that goes straight to `first`, and follows the field from there. A detour that
+    /// comes back through the agent's own triangle is no plan: it would circle for ever.
+    fn plan_by(&self, first: u32, is_detour: bool) -> Plan {
         let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
         let mut end = self.waypoint_position(first);
         if !self.sight(Some(&mut funnel), end, first >> 3).0 {
@@ -203,6 +204,9 @@ impl Wayfarer<'_> {
             if self.leads_across(waypoint, entry) {
                 self.cross(&mut funnel, waypoint >> 3);
                 triangle = self.edge(waypoint >> 3).twin / 3;
+                if is_detour && triangle == self.triangle {
+                    return NO_PLAN;
+                }
                 end = self.waypoint_position(waypoint);
                 // A shorter way across the border of slow ground need not be a quicker one. But
                 // a crowd cannot all cross at one point.
@@ -239,7 +243,7 @@ impl Wayfarer<'_> {
                 ..NO_PLAN
             },
             (NONE, None) => NO_PLAN,
-            (waypoint, _) => self.plan_by(waypoint),
+            (waypoint, _) => self.plan_by(waypoint, false),
         }
     }
 
@@ -248,7 +252,7 @@ impl Wayfarer<'_> {
         for _ in 0..LOOK_AHEAD_EDGES {
             let edge = self.edge(detour >> 3);
             if (edge.end - edge.start).perp_dot(self.position - edge.start) >= 0.0 {
-                let plan = self.plan_by(detour);
+                let plan = self.plan_by(detour, true);
                 return (plan, if plan.found { detour } else { NONE });
             }
             let entry = self.entry_at(detour).0;
@@ -290,7 +294,7 @@ impl Wayfarer<'_> {
         if !own || !self.leads_across(waypoint, entry) {
             return None;
         }
-        let other = self.plan_by(waypoint);
+        let other = self.plan_by(waypoint, true);
         let cost = (other.length - plan.length).max(0.0) + other.wait + NEAR_AIM;
         (other.found && cost < DETOUR_GAIN * plan.wait).then_some((other, waypoint))
     }

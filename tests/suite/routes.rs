@@ -204,3 +204,12 @@ fn one_between_two_who_both_have_the_right_of_way_does_not_lock_a_gap() {
     frames(&mut simulation, 60.0);
     assert_eq!(simulation.agent_count(), 0);
 }
+
+on_both_back_ends! {
+    fn nobody_circles_for_ever_on_a_detour_that_doubles_back_round_a_corner(builder) {
+        let tables = "simulation = { time_step = 0.2, duration = 400, seed = 1 }
+            world.walkable = 'POLYGON ((0 0, 80 0, 80 80, 0 80), (26 26, 54 26, 54 54, 26 54))'
+            crowds = [{ count = 4000, goal_area = 'POLYGON ((0 0, 80 0, 80 80, 0 80))', on_arrival = 'leave' }]";
+        assert_eq!(start(tables, builder).finish().unwrap().remaining, 0);
+    }
+}

@@ -151,7 +151,7 @@ fn finish(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
     return Plan(true, aim.point, at_goal && aim.direct, total, funnel.bottleneck, funnel.wait, NONE);
 }
 
-fn plan_by(first: u32) -> Plan {
+fn plan_by(first: u32, is_detour: bool) -> Plan {
     var funnel = open_funnel(wayfarer.position, wayfarer.radius, wayfarer.margin, wayfarer.goal);
     var end = waypoint_position(first);
     if !sight(&funnel, end, first >> 3u).free {
@@ -167,6 +167,9 @@ fn plan_by(first: u32) -> Plan {
             let edge = edges(waypoint >> 3u);
             cross_edge(&funnel, waypoint >> 3u, edge, atomicLoad(&queues[waypoint >> 3u]));
             triangle = edge.twin / 3u;
+            if is_detour && triangle == wayfarer.triangle {
+                return NO_PLAN;
+            }
             passed = waypoint;
             if edge.border != 0u && wayfarer.picky && length(wayfarer.lane) < 0.5 && distance(waypoint_position(waypoint), wayfarer.position) > NEAR_AIM {
                 break;
@@ -190,7 +193,7 @@ fn plan_route() -> Plan {
     let here = goal_in(wayfarer.triangle, wayfarer.position);
     let waypoint = best_waypoint(here);
     if waypoint != NONE {
-        return plan_by(waypoint);
+        return plan_by(waypoint, false);
     }
     return Plan(here.found, here.point, true, distance(here.point, wayfarer.position), NONE, 0.0, NONE);
 }
@@ -209,8 +212,8 @@ fn plan_detour(first: u32, bottleneck: u32) -> Plan {
         }
         detour = linked_waypoint(edge.twin / 3u, entry);
     }
-    var plan = plan_by(detour);
-    plan.detour = detour;
+    var plan = plan_by(detour, true);
+    plan.detour = select(NONE, detour, plan.found);
     return plan;
 }
 
@@ -234,7 +237,7 @@ fn seek_detour(plan: Plan, bits: u32) -> Plan {
     if !entry.own || !leads_across(waypoint, entry.bits) {
         return plan;
     }
-    var other = plan_by(waypoint);
+    var other = plan_by(waypoint, true);
     other.detour = waypoint;
     let cost = max(other.length - plan.length, 0.0) + other.wait + NEAR_AIM;
     if other.found && cost < DETOUR_GAIN * plan.wait {
