@@ -1,7 +1,9 @@
 //! The quick form of `throng validate`.
 
-use throng::Model;
+use std::sync::LazyLock;
+
 use throng::validation::{Check, Suite, Validation, plot_svg};
+use throng::{Gpu, Model, SimulationBuilder};
 
 use crate::common::*;
 
@@ -9,6 +11,13 @@ fn failures(validation: &Validation, suite: Suite) -> Vec<Check> {
     let checks = validation.run(suite).unwrap();
     assert!(checks.len() > 2);
     checks.into_iter().filter(|check| !check.passed).collect()
+}
+
+/// A software device keeps one core busy, so every other suite has a second device.
+fn on_either_gpu(suite: Suite) -> SimulationBuilder {
+    static SECOND: LazyLock<Gpu> = LazyLock::new(|| Gpu::request().unwrap());
+    let first = on_gpu();
+    if (suite as usize).is_multiple_of(2) { first.gpu(&SECOND) } else { first }
 }
 
 macro_rules! suites {
@@ -26,7 +35,7 @@ macro_rules! suites {
 
             #[test]
             fn pass_on_the_gpu() {
-                assert_eq!(failures(&Validation::new(on_gpu()).quick().seeds(1), $suite), []);
+                assert_eq!(failures(&Validation::new(on_either_gpu($suite)).quick().seeds(1), $suite), []);
             }
         }
     )*};
