@@ -6,12 +6,28 @@ use glam::Vec2;
 use super::preference::{Candidates, length};
 use crate::model::constants::*;
 use crate::model::layout::{Connection, Cue};
-use crate::world::geometry::{direction_or, in_frame};
+use crate::world::geometry::direction_or;
 
 /// A region that is reached at some time from τ_min to τ, is reached by the velocities in the hull
 /// of itself at these two scales. If the agent is inside it, the smaller adds nothing, as in Eq. 5.
 const SOONEST: f32 = 1.0 / CONNECTION_MIN_TIME;
 const LATEST: f32 = 1.0 / CONNECTION_HORIZON;
+
+/// The velocities that reach a disc or a box: a rectangle, cut by two legs that point away from the
+/// origin. Both have this form so that the threads of a GPU score them together.
+struct Hull {
+    x_axis: Vec2,
+    y_axis: Vec2,
+    low: Vec2,
+    high: Vec2,
+    /// Zero if it has no legs.
+    left: Vec2,
+    right: Vec2,
+    /// The multiples of those at which the legs start and end.
+    scales: Vec2,
+    /// How far it reaches beyond all that.
+    margin: f32,
+}
 
 /// λ^VC: how far outside a velocity connection each velocity is (Ren et al., Eq. 9).
 #[inline(always)]
@@ -21,17 +37,18 @@ pub(super) fn connection_distance<S: Simd>(
     corners: &[Vec2],
     candidates: Candidates<S>,
 ) -> f32x8<S> {
-    let relative =
-        candidates.turned(connection.axis).less(in_frame(connection.velocity, connection.axis));
-    match connection.shape {
-        SHAPE_DISC => disc_distance(connection.centre, connection.extent.x, relative),
-        SHAPE_BOX => box_distance(simd, connection.centre, connection.extent, relative),
+    let &Connection { axis, centre, extent, velocity, .. } = connection;
+    let relative = candidates.less(velocity);
+    let hull = match connection.shape {
+        SHAPE_DISC => disc_hull(axis, centre, extent.x),
+        SHAPE_BOX => box_hull(axis, centre, extent),
         polygon => {
             let corners = &corners[(polygon / (SHAPE_CORNERS + 1)) as usize..];
             let corners = &corners[..(polygon & SHAPE_CORNERS) as usize];
-            polygon_distance(simd, connection.centre, corners, relative)
+            return polygon_distance(simd, centre, corners, relative.turned(axis));
         }
-    }
+    };
+    hull_distance(simd, &hull, relative)
 }
 
 /// How far each velocity is outside the two half-planes, at 45° to either side of the way to a
@@ -44,48 +61,59 @@ pub(super) fn wedge_distance<S: Simd>(cue: &Cue, candidates: Candidates<S>) -> f
 }
 
 #[inline(always)]
-fn disc_distance<S: Simd>(centre: Vec2, reach: f32, relative: Candidates<S>) -> f32x8<S> {
-    let distance = centre.length();
+fn disc_hull(axis: Vec2, centre: Vec2, reach: f32) -> Hull {
+    let (distance, x_axis) = (centre.length(), axis.rotate(direction_or(centre, Vec2::X)));
+    let y_axis = x_axis.perp();
     if distance <= reach {
         // Eq. 5: still within reach after τ_min.
-        let offset = relative.less(centre * SOONEST);
-        return (length(offset.x, offset.y) - reach * SOONEST).max(0.0);
+        let ([low, high], [left, right, scales]) =
+            ([Vec2::X * distance * SOONEST; 2], [Vec2::ZERO; 3]);
+        return Hull { x_axis, y_axis, low, high, left, right, scales, margin: reach * SOONEST };
     }
     // Eq. 4: within reach at some time from τ_min to τ. It is a cone cut at both ends.
-    let Candidates { x: along, y: across } = relative.turned(direction_or(centre, Vec2::X));
-    let across = across.abs();
     let sine = reach / distance;
-    let cosine = (1.0 - sine * sine).sqrt().max(1e-3);
-    let (near, far) = ((distance - reach) * LATEST, (distance + reach) * SOONEST);
-    let within_ends = along.max(near).min(far);
-    let on_leg = (along * cosine + across * sine).max(near / cosine).min(far / cosine);
-    let to_leg = length(along - on_leg * cosine, across - on_leg * sine);
-    (across * cosine).simd_le(within_ends * sine).select((along - within_ends).abs(), to_leg)
+    let slope = sine / (1.0 - sine * sine).max(1e-6).sqrt();
+    let scales = Vec2::new((distance - reach) * LATEST, (distance + reach) * SOONEST);
+    let (low, high) = (Vec2::new(scales.x, -FAR), Vec2::new(scales.y, FAR));
+    let (left, right) = (Vec2::new(1.0, slope), Vec2::new(1.0, -slope));
+    Hull { x_axis, y_axis, low, high, left, right, scales, margin: 0.0 }
 }
 
 /// The hull of a box at two scales is their bounds, cut by the legs through two of its corners.
 #[inline(always)]
-fn box_distance<S: Simd>(simd: S, centre: Vec2, extent: Vec2, relative: Candidates<S>) -> f32x8<S> {
+fn box_hull(axis: Vec2, centre: Vec2, extent: Vec2) -> Hull {
     // Mirrored, so that the box's middle is in the first quadrant.
     let mirror = |part: f32| if part < 0.0 { -1.0 } else { 1.0 };
-    let (x, y) = (relative.x * mirror(centre.x), relative.y * mirror(centre.y));
     let (low, high) = (centre.abs() - extent, centre.abs() + extent);
-    let least = (low * SOONEST).min(low * LATEST);
-    let near_x = x.max(least.x).min(high.x * SOONEST);
-    let near_y = y.max(least.y).min(high.y * SOONEST);
-    let to_bounds = length(x - near_x, y - near_y);
-    if low.max_element() <= 0.0 {
-        return to_bounds;
+    let outside = f32::from(low.max_element() > 0.0);
+    Hull {
+        x_axis: axis * mirror(centre.x),
+        y_axis: axis.perp() * mirror(centre.y),
+        low: (low * SOONEST).min(low * LATEST),
+        high: high * SOONEST,
+        left: Vec2::new(low.x, if low.x > 0.0 { high.y } else { low.y }) * outside,
+        right: Vec2::new(if low.y > 0.0 { high.x } else { low.x }, low.y) * outside,
+        scales: Vec2::new(LATEST, SOONEST),
+        margin: 0.0,
     }
-    let left = Vec2::new(low.x, if low.x > 0.0 { high.y } else { low.y });
-    let right = Vec2::new(if low.y > 0.0 { high.x } else { low.x }, low.y);
+}
+
+#[inline(always)]
+fn hull_distance<S: Simd>(simd: S, hull: &Hull, relative: Candidates<S>) -> f32x8<S> {
+    let &Hull { x_axis, y_axis, low, high, left, right, scales, margin } = hull;
+    let x = relative.x * x_axis.x + relative.y * x_axis.y;
+    let y = relative.x * y_axis.x + relative.y * y_axis.y;
+    let (near_x, near_y) = (x.max(low.x).min(high.x), y.max(low.y).min(high.y));
     let past_left = (near_y * left.x).simd_gt(near_x * left.y);
-    let past_right = (near_y * right.x).simd_lt(near_x * right.y);
+    let on_leg = past_left | (near_y * right.x).simd_lt(near_x * right.y);
     let leg_x = past_left.select(f32x8::splat(simd, left.x), f32x8::splat(simd, right.x));
     let leg_y = past_left.select(f32x8::splat(simd, left.y), f32x8::splat(simd, right.y));
-    let scale = (x * leg_x + y * leg_y) / (leg_x * leg_x + leg_y * leg_y).max(TINY);
-    let scale = scale.max(LATEST).min(SOONEST);
-    (past_left | past_right).select(length(x - leg_x * scale, y - leg_y * scale), to_bounds)
+    let [by_left, by_right] = [left, right].map(|leg| 1.0 / leg.length_squared().max(TINY));
+    let inverse = past_left.select(f32x8::splat(simd, by_left), f32x8::splat(simd, by_right));
+    let scale = ((x * leg_x + y * leg_y) * inverse).max(scales.x).min(scales.y);
+    let distance =
+        length(x - on_leg.select(leg_x * scale, near_x), y - on_leg.select(leg_y * scale, near_y));
+    (distance - margin).max(0.0)
 }
 
 /// The hull of a polygon at two scales has the sides that face the agent from the smaller, the

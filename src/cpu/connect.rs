@@ -190,6 +190,7 @@ impl Connect<'_> {
     }
 
     /// Puts the one that `tie` is to among the picks, in order, and says whether it is eligible.
+    #[inline(always)]
     fn offer(&mut self, tie: Tie) -> bool {
         let other = &self.society.states[tie.slot as usize];
         if !self.is_eligible(tie, other) {

@@ -93,7 +93,8 @@ pub(super) struct Layer {
 impl Layer {
     #[inline(always)]
     fn of_agents(globals: &Globals) -> Self {
-        Self { cell: CELL, first: 0, count: globals.bucket_count, stride: globals.row_stride }
+        let &Globals { cell, bucket_count: count, row_stride: stride, .. } = globals;
+        Self { cell, first: 0, count, stride }
     }
 
     #[inline(always)]

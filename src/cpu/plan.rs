@@ -29,6 +29,7 @@ pub(super) fn replanning(flags: u32) -> u32 {
 }
 
 /// From 0 alone to 1 in a crowd, by the density within the agent's farthest neighbour.
+#[inline]
 pub(super) fn crowdedness(profile: &Profile, state: &State) -> f32 {
     let density = profile.neighbour_count as f32
         / (std::f32::consts::PI * state.search_radius.max(0.1).powi(2));
@@ -36,6 +37,7 @@ pub(super) fn crowdedness(profile: &Profile, state: &State) -> f32 {
 }
 
 /// From 0 to 1: how much an agent would hold others up by waiting.
+#[inline]
 pub(super) fn in_the_way(profile: &Profile, state: &State) -> f32 {
     if state.flags & TAILED != 0 { 1.0 } else { crowdedness(profile, state) }
 }
@@ -75,7 +77,8 @@ impl Planner<'_> {
     }
 
     fn has_turn(&self, profile: &Profile, turns: u32) -> bool {
-        (self.step + profile.id).is_multiple_of(turns * self.context.globals.plan_period)
+        (self.step + profile.id / TURN_SHARERS)
+            .is_multiple_of(turns * self.context.globals.plan_period)
     }
 
     fn on_mesh(&self, point: Vec2) -> Vec2 {

@@ -30,6 +30,7 @@ fn band(reach: f32, touch: f32, near: f32, far: f32) -> Vec2 {
 }
 
 impl<'a> Regions<'a> {
+    #[inline]
     pub fn of(society: Society<'a>, kin: &'a Kin, picks: &'a [Pick]) -> Self {
         let Society { context, step, states, .. } = society;
         let state = &states[kin.slot as usize];
@@ -41,6 +42,7 @@ impl<'a> Regions<'a> {
     }
 
     /// The connection to `pick`, whose influence counts for `share`.
+    #[inline(always)]
     pub fn connection(&self, pick: &Pick, share: f32) -> Connection {
         let other = &self.states[pick.slot as usize];
         let loyalty = if self.is_plain() { 1.0 } else { self.loyalty(other) };
@@ -71,13 +73,12 @@ impl<'a> Regions<'a> {
             return disc;
         }
         let turn = self.turn(pick, &disc);
-        let (shaped, place) = self.shaped(pick, other, &disc, reach, turn);
         disc.extent = disc.extent.max(Vec2::splat(turn * reach));
         // Whoever shuffles into line turns, and those who line up by it would never come to rest.
         let stands = (!wishes && other.velocity.length() < 0.3)
             || (follows && self.state.rank >= RANK_RESTING);
         let resting = (stands && !leads) || other.flags & ARRIVED != 0;
-        let mut slack = if resting && shaped.shape == SHAPE_BOX { 1.0 } else { 0.0 };
+        let mut slack = if resting && pick.shape & SHAPE_CORNERS == 0 { 1.0 } else { 0.0 };
         if pick.shape == SHAPE_FRIENDLY {
             let dense =
                 if self.is_plain() { 0.0 } else { crowdedness(&self.kin.profile, self.state) };
@@ -86,8 +87,12 @@ impl<'a> Regions<'a> {
             let crossing = if follows { 0.0 } else { ramp(veer, 0.07, 0.15) };
             slack = if wishes && slack == 0.0 { dense.max(crossing) } else { 1.0 };
         }
+        if slack == 1.0 {
+            return disc;
+        }
+        let (shaped, place) = self.shaped(pick, other, &disc, reach, turn);
         let beside = !matches!(pick.shape, SHAPE_QUEUE | SHAPE_GUIDE);
-        if slack == 1.0 || (beside && !self.is_plain() && !self.has_room(place, &disc)) {
+        if beside && !self.is_plain() && !self.has_room(place, &disc) {
             return disc;
         }
         Connection {
@@ -98,6 +103,7 @@ impl<'a> Regions<'a> {
     }
 
     /// In a line: 1 for the one next to the agent, and one more for each pick between the two.
+    #[inline]
     fn turn(&self, pick: &Pick, disc: &Connection) -> f32 {
         let line = match pick.shape {
             SHAPE_ABREAST | SHAPE_FRIENDLY => disc.axis.perp(),
@@ -109,12 +115,15 @@ impl<'a> Regions<'a> {
         };
         let whole = along(pick);
         let between = self.picks.iter().filter(|third| {
-            third.shape == pick.shape && along(third) * (whole - along(third)) > 1e-4
+            third.shape == pick.shape
+                && third.slot != pick.slot
+                && along(third) * (whole - along(third)) > 1e-4
         });
         1.0 + between.count() as f32
     }
 
     /// The region of a shape, and a place in it as the other sees it.
+    #[inline]
     fn shaped(
         &self,
         pick: &Pick,
@@ -162,6 +171,7 @@ impl<'a> Regions<'a> {
     }
 
     /// 1 if the agent is to the other's left, and else -1. Two who go one way agree on it.
+    #[inline]
     fn side(&self, pick: &Pick, other: &State) -> f32 {
         let mine = self.state.facing * ramp(self.state.facing.dot(other.facing), 0.0, 0.5);
         let left = (other.facing + mine).perp_dot(self.state.position - other.position);
@@ -170,6 +180,7 @@ impl<'a> Regions<'a> {
     }
 
     /// Whether the agent could walk on from `place` beside the other, with no wall in its way.
+    #[inline]
     fn has_room(&self, place: Vec2, disc: &Connection) -> bool {
         let ahead = place + Vec2::new(SHAPE_FORESIGHT, self.state.radius.copysign(place.y));
         self.viewpoint
@@ -179,6 +190,7 @@ impl<'a> Regions<'a> {
     /// How much of a connection holds, from 0 to 1. An agent that is going somewhere lets go of one
     /// whose way parts from its own, who has arrived, or who is blocked; and it does not stand
     /// waiting in a crowd, or with someone behind it.
+    #[inline]
     fn loyalty(&self, other: &State) -> f32 {
         let (profile, state) = (&self.kin.profile, self.state);
         if profile.traits & GOAL_KIND == GOAL_NONE {

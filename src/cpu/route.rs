@@ -69,14 +69,18 @@ impl Wayfarer<'_> {
 
     /// The field's entry at a waypoint, and whether it is from the goal's own field.
     fn entry_at(&self, waypoint: u32) -> (u32, bool) {
-        let node = self.edge(waypoint >> 3).first_node + (waypoint & 7);
-        let field = self.route.field;
-        let capacity = self.word(field);
+        let (edge, field) = (self.edge(waypoint >> 3), self.route.field);
+        let node = edge.first_node + (waypoint & 7);
+        let (reach, capacity) =
+            ((self.word(field) / FIELD_REACH) as f32, self.word(field) % FIELD_REACH);
         if capacity == 0 {
             return (self.word(field + 2 + node), true);
         }
+        let near = reach == 0.0
+            || edge.start.distance_squared(self.edge(3 * self.route.triangle).start)
+                < reach * reach;
         let mut place = scramble(node) % capacity;
-        for _ in 0..capacity {
+        for _ in 0..if near { capacity } else { 0 } {
             match self.word(field + 2 + 2 * place) {
                 key if key == node => return (self.word(field + 3 + 2 * place), true),
                 NONE => break,

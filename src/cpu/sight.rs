@@ -16,11 +16,13 @@ pub(super) struct Viewpoint {
 }
 
 impl Viewpoint {
+    #[inline]
     pub fn of(context: Context, state: &State) -> Self {
         Self::at(context, state.position, state.triangle)
     }
 
     /// At `point`, whose triangle is searched for from `hint`.
+    #[inline]
     pub fn at(Context { scene, globals, .. }: Context, point: Vec2, hint: u32) -> Self {
         let (start, edges) =
             (point.clamp(globals.mesh_min, globals.mesh_max), &scene.terrain.mesh.edges);
@@ -30,12 +32,14 @@ impl Viewpoint {
     }
 
     /// Whether no wall is between it and `end`.
+    #[inline]
     pub fn sees(self, context: Context, end: Vec2) -> bool {
         self.first_obstacle(context, end, 0.0) == NONE
     }
 
     /// The first edge on the way to `end` that is no wider than `width`, or `NONE`. After too many
     /// edges it is the last of them.
+    #[inline]
     fn first_obstacle(self, context: Context, end: Vec2, width: f32) -> u32 {
         let edges = &context.scene.terrain.mesh.edges;
         let (mut triangle, mut index) = (self.triangle, NONE);

@@ -339,7 +339,10 @@ impl Crowd<'_> {
                 in_range,
             );
         }
-        velocity = clear_of_walls(me, walls, velocity, globals.time_step);
+        // A wall that is no obstacle is more than a step away.
+        if near_walls[0].gap < FAR {
+            velocity = clear_of_walls(me, walls, velocity, globals.time_step);
+        }
         flags |= if crowded || nearest.crowded { SEARCH_CUT_SHORT } else { 0 };
         let (intent, lent_rank) = (pack_direction(manners.intent), manners.lent_rank);
         Choice {

@@ -1,6 +1,6 @@
 //! A device, and the pipelines that every simulation on it shares.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use super::shader::{Features, Shader};
 use super::store::Kind;
@@ -15,9 +15,9 @@ struct Shared {
     device: wgpu::Device,
     queue: wgpu::Queue,
     /// By shader and variant; each is compiled when it is first needed.
-    programs: [[OnceLock<Program>; Features::COUNT]; Shader::ALL.len()],
+    programs: [Vec<OnceLock<Program>>; Shader::ALL.len()],
     /// The first failure that throng has learnt of. Nothing is recorded after it.
-    failure: Arc<Mutex<Option<String>>>,
+    failure: Arc<OnceLock<String>>,
 }
 
 /// A compiled shader.
@@ -86,7 +86,9 @@ impl Gpu {
         Ok(Self(Arc::new(Shared {
             device,
             queue,
-            programs: std::array::from_fn(|_| std::array::from_fn(|_| OnceLock::new())),
+            programs: Shader::ALL.map(|shader| {
+                (0..=Features::ALL.variant(shader)).map(|_| OnceLock::new()).collect()
+            }),
             failure: Arc::default(),
         })))
     }
@@ -141,16 +143,10 @@ impl Gpu {
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|cause| Error::Device(cause.to_string()))?;
         let gpu = Self::new(&device, &queue)?;
-        let failure = gpu.0.failure.clone();
-        let note = move |message: String| {
-            if let Ok(mut first) = failure.lock() {
-                first.get_or_insert(message);
-            }
-        };
-        let note_loss = note.clone();
-        device.on_uncaptured_error(Arc::new(move |error| note(error.to_string())));
+        let (error, loss) = (gpu.0.failure.clone(), gpu.0.failure.clone());
+        device.on_uncaptured_error(Arc::new(move |cause| _ = error.set(cause.to_string())));
         device.set_device_lost_callback(move |reason, message| {
-            note_loss(format!("it was lost ({reason:?}) {message}"))
+            _ = loss.set(format!("it was lost ({reason:?}) {message}"))
         });
         Ok((gpu, adapter))
     }
@@ -174,14 +170,11 @@ impl Gpu {
 
     /// Fails if the device has.
     pub(crate) fn check(&self) -> Result<()> {
-        let failure = self.0.failure.lock().ok().and_then(|first| first.clone());
-        failure.map_or(Ok(()), |message| Err(Error::Device(message)))
+        self.0.failure.get().map_or(Ok(()), |message| Err(Error::Device(message.clone())))
     }
 
     fn fail(&self, message: String) {
-        if let Ok(mut first) = self.0.failure.lock() {
-            first.get_or_insert(message);
-        }
+        _ = self.0.failure.set(message);
     }
 
     /// Does what may need memory. If that fails, [`Self::check`] does, and what it made must not be used.

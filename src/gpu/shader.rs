@@ -23,8 +23,10 @@ pub(super) struct Features([bool; Self::NAMES.len()]);
 
 impl Features {
     /// What the shaders call each.
-    const NAMES: [&str; 7] = [
+    const NAMES: [&str; 9] = [
         "HAS_GROUPS",
+        "HAS_LARGE_GROUPS",
+        "HAS_TIES",
         "HAS_WALLS",
         "HAS_POLYGONS",
         "HAS_ALOOF",
@@ -32,12 +34,15 @@ impl Features {
         "HAS_ORCA",
         "HAS_BEHAVIOURS",
     ];
-    pub const COUNT: usize = 1 << Self::NAMES.len();
+
+    pub const ALL: Self = Self([true; Self::NAMES.len()]);
 
     pub fn of(scene: &Scene) -> Self {
         let walls = !scene.terrain.mesh.is_empty();
         Self([
             scene.connection_count > 0,
+            scene.has_large_groups,
+            scene.has_ties,
             walls,
             !scene.corners.is_empty(),
             scene.has_aloof,
@@ -55,8 +60,8 @@ impl Features {
                     Features::NAMES.map(|name| shader.sources().iter().any(|it| it.contains(name)))
                 })
             });
-        let used = self.0.iter().zip(NAMED[shader as usize]);
-        used.fold(0, |bits, (&has, named)| 2 * bits + usize::from(has && named))
+        let named = self.0.iter().zip(NAMED[shader as usize]).filter(|it| it.1);
+        named.fold(0, |bits, (&has, _)| 2 * bits + usize::from(has))
     }
 }
 

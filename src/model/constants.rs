@@ -131,7 +131,7 @@ shared_constants! {
     NOTICE_BEGAN: u32 = 4;
 
     // The grid.
-    /// The side of a cell, in metres. A power of two, so that dividing by it is exact.
+    /// The least side of a cell, in metres.
     CELL: f32 = 1.0;
     /// The most bodies that one search looks at. Searches that meet more are counted.
     MAX_VISITS: u32 = 4096;
@@ -172,6 +172,10 @@ shared_constants! {
     LINK_SIDE: u32 = 32;
     /// In a link, in place of an edge of that triangle: the goal is there.
     LINK_END: u32 = 3;
+    /// A local field's first word is its reach times this, plus its capacity.
+    FIELD_REACH: u32 = 1 << 16;
+    /// How many agents with consecutive ids plan in one step. They often share a route.
+    TURN_SHARERS: u32 = 8;
     /// How far an agent in a queue looks for another way, in metres.
     DETOUR_SIGHT: f32 = 40.0;
     /// Metres of walking that one person ahead costs at a bottleneck 1 m wide.
@@ -208,6 +212,9 @@ shared_constants! {
     // Groups.
     /// A larger group finds its connections through the grid instead of its list of members.
     SMALL_GROUP: u32 = 128;
+    /// How many of its picks a thread of the GPU keeps in registers: the default n^c.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+    KEPT_PICKS: u32 = 3;
     /// How far the members of a large group look for each other, in metres.
     GROUP_SEARCH_RANGE: f32 = 16.0;
     /// k in f(e) = exp(k (1 - e)) (Ren et al., Eq. 1).

@@ -121,7 +121,8 @@ records! {
         /// The places of all queues.
         cell_count: u32,
         barrier_count: u32,
-        padding: u32,
+        /// The side of the agents' cells, in metres: a power of two, so that dividing by it is exact.
+        cell: f32,
     }
 
     /// What the host says of an agent. No pass writes it.

@@ -5,6 +5,7 @@
 use glam::Vec2;
 
 /// Mixes the bits of `key`.
+#[inline]
 pub(crate) fn scramble(key: u32) -> u32 {
     let a = (key ^ (key >> 16)).wrapping_mul(0x7feb_352d);
     let b = (a ^ (a >> 15)).wrapping_mul(0x846c_a68b);
@@ -12,6 +13,7 @@ pub(crate) fn scramble(key: u32) -> u32 {
 }
 
 /// Random bits that depend on nothing but the three keys.
+#[inline]
 pub(crate) fn random_bits(seed: u32, a: u32, b: u32) -> u32 {
     scramble(scramble(scramble(seed ^ 0x9e37_79b9) ^ a) ^ b)
 }

@@ -36,7 +36,7 @@ impl Engine {
 
     /// Hands the host's changes to the back end.
     pub fn catch_up(&mut self, host: &mut Host) -> Result<()> {
-        host.scene.routes.complete(&host.scene.terrain);
+        host.scene.routes.complete();
         match self {
             Self::Cpu(cpu) => cpu.apply(&host.scene, host.slots.edits()),
             #[cfg(feature = "gpu")]
@@ -78,7 +78,7 @@ impl Engine {
         encoder: &mut wgpu::CommandEncoder,
     ) -> Result<Option<&mut GpuEngine>> {
         let Self::Gpu(gpu) = self else { return Ok(None) };
-        host.scene.routes.complete(&host.scene.terrain);
+        host.scene.routes.complete();
         gpu.record_changes(&host.scene, host.slots.edits(), encoder)?;
         host.forget_changes();
         Ok(Some(gpu))

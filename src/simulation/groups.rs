@@ -6,7 +6,7 @@ use super::musters::check_size;
 use super::ties::RoleRelation;
 use super::{Host, Simulation};
 use crate::error::{Error, Result, invalid};
-use crate::model::constants::{GOAL_KIND, GOAL_NONE, IS_LEADER, NONE};
+use crate::model::constants::{GOAL_KIND, GOAL_NONE, IS_LEADER, NONE, SMALL_GROUP};
 use crate::model::group::{Group, ROLE_PAIRS};
 use crate::model::ids::{AgentId, GroupId};
 use crate::model::layout::{Edit, Profile, Roster};
@@ -171,6 +171,7 @@ impl Host {
             ..before
         };
         self.scene.rosters.set(id.row, after);
+        self.scene.has_large_groups |= after.size > SMALL_GROUP;
         if self.groups.relations_by_role(id, &before) != self.groups.relations_by_role(id, &after) {
             self.write_ties(id.into());
         }

@@ -71,6 +71,7 @@ impl Simulation {
         self.host.ties.check_room(from, to, &relation)?;
         self.host.set_tied(from, true)?;
         self.host.ties.insert(from, to, relation);
+        self.host.scene.has_ties = true;
         self.host.write_ties(from);
         Ok(())
     }

@@ -56,3 +56,8 @@ pub(crate) mod change {
         Ok(Vec::deserialize(deserializer)?.pop())
     }
 }
+
+/// Whether a scene has something, if its snapshot does not say.
+pub(crate) fn perhaps() -> bool {
+    true
+}

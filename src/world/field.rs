@@ -4,7 +4,9 @@
 //! field has capacity 0 and an entry for every node, and then one for every triangle with the
 //! offset of the targets in it. A local field covers only the surroundings of its goal, as a hash
 //! table of node and entry; elsewhere agents follow its parent, a whole field whose goal is near.
-//! That is what lets tens of thousands of goals share a few hundred whole fields.
+//! That is what lets tens of thousands of goals share a few hundred whole fields. With its capacity
+//! is its reach, if that is not 0: the whole metres, from the first corner of the goal's triangle,
+//! within which all its edges end. Beyond that it need not be searched.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,7 +16,7 @@ use glam::Vec2;
 use super::geometry::nearest_on_segment;
 use super::mesh::{Mesh, SizeClass};
 use super::outlines::Segment;
-use crate::model::constants::{ENTRY_LINK, LINK_END, LINK_SIDE, NONE, SHUT_DOOR_COST};
+use crate::model::constants::{ENTRY_LINK, FIELD_REACH, LINK_END, LINK_SIDE, NONE, SHUT_DOOR_COST};
 use crate::model::random::scramble;
 
 /// A local field reaches this many times as far as its parent's goal, which bounds the detour.
@@ -107,13 +109,13 @@ impl Search {
         self.settled.first().copied()
     }
 
-    /// The words of a local field, if one of at most `budget` nodes reaches well past the goal
-    /// of a whole field. `whole_field_at` gives the whole field whose goal is at a node.
+    /// The words of a local field, if one of at most `budget` nodes reaches from `triangle` well
+    /// past the goal of a whole field. `whole_field_at` gives the whole field whose goal is at a node.
     pub fn local_field(
         &mut self,
         mesh: &Mesh,
         class: SizeClass,
-        budget: usize,
+        (triangle, budget): (u32, usize),
         whole_field_at: impl Fn(u32) -> Option<u32>,
     ) -> Option<Vec<u32>> {
         let mut parent = None;
@@ -123,16 +125,26 @@ impl Search {
                 parent = whole_field_at(node).map(|field| (field, LOCAL_REACH * length + 1.0));
             }
             if let Some((field, _)) = parent.filter(|&(_, reach)| length > reach) {
-                return Some(self.hashed(field));
+                return Some(self.hashed(field, self.reach(mesh, triangle)));
             }
         }
         None
     }
 
-    fn hashed(&self, parent: u32) -> Vec<u32> {
+    fn reach(&self, mesh: &Mesh, triangle: u32) -> u32 {
+        let corner = mesh.edges[3 * triangle as usize].start;
+        let edges =
+            self.settled.iter().map(|&node| &mesh.edges[mesh.nodes[node as usize].1 as usize]);
+        let ends = edges.flat_map(|edge| [edge.start, edge.end]);
+        let metres =
+            ends.map(|end| end.distance_squared(corner)).fold(0.0, f32::max).sqrt() as u32 + 2;
+        if metres <= u32::MAX / FIELD_REACH { metres } else { 0 }
+    }
+
+    fn hashed(&self, parent: u32, reach: u32) -> Vec<u32> {
         let capacity = self.settled.len() * 3 / 2 + 1;
         let mut words = vec![NONE; 2 + 2 * capacity];
-        (words[0], words[1]) = (capacity as u32, parent);
+        (words[0], words[1]) = (reach * FIELD_REACH + capacity as u32, parent);
         for &node in &self.settled {
             let mut place = scramble(node) as usize % capacity;
             while words[2 + 2 * place] != NONE {

@@ -163,7 +163,8 @@ pub(crate) fn locate(edges: &[Edge], point: Vec2, hint: u32, max_steps: u32) -> 
         let beyond =
             (0..3).map(|side| &edges[(3 * triangle + (first + side) % 3) as usize]).find(|edge| {
                 let along = edge.end - edge.start;
-                edge.twin != NONE && along.perp_dot(point - edge.start) < -1e-4 * along.length()
+                let inside = along.perp_dot(point - edge.start);
+                inside < 0.0 && edge.twin != NONE && inside < -1e-4 * along.length()
             });
         match beyond {
             Some(edge) => triangle = edge.twin / 3,
@@ -174,6 +175,7 @@ pub(crate) fn locate(edges: &[Edge], point: Vec2, hint: u32, max_steps: u32) -> 
 }
 
 /// The edge by which the line from `start` to `end` leaves `triangle`, or `NONE` if it ends there.
+#[inline]
 pub(crate) fn exit_towards(edges: &[Edge], triangle: u32, start: Vec2, end: Vec2) -> u32 {
     let line = end - start;
     let mut exit = NONE;

@@ -2,6 +2,7 @@
 
 pub(crate) mod area;
 mod crossings;
+mod due_fields;
 mod field;
 pub(crate) mod geometry;
 pub(crate) mod lore;

@@ -4,15 +4,15 @@ use std::collections::{HashMap, HashSet};
 
 use geo::Intersects;
 use glam::{IVec2, Vec2};
-use rayon::prelude::*;
 
 use super::area::coord;
+use super::due_fields::DueFields;
 use super::field::Search;
 use super::mesh::SizeClass;
 use super::outlines::{Segment, targets_by_triangle, write_outlines, write_segments};
 use super::terrain::Terrain;
 use crate::error::{Error, Result};
-use crate::model::constants::NONE;
+use crate::model::constants::{FIELD_REACH, NONE};
 use crate::model::layout::Route;
 use crate::model::limits::MAX_ROUTE_BYTES;
 use crate::model::table::Table;
@@ -75,10 +75,9 @@ pub(crate) struct Routes {
 struct Cache {
     #[cfg_attr(feature = "snapshot", serde(skip))]
     search: Search,
-    /// The whole fields that have their room and are still to be worked out: where each is, for
-    /// which bodies, and its goal with the triangle of that. There are none in a snapshot.
+    /// There are none in a snapshot.
     #[cfg_attr(feature = "snapshot", serde(skip))]
-    due: Vec<(u32, SizeClass, u32, Vec2)>,
+    due: DueFields,
     regions: HashMap<SizeClass, Vec<u32>>,
     point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
     /// By node: the whole field whose goal is nearest to it.
@@ -182,20 +181,8 @@ impl Routes {
     }
 
     /// Works out the fields that are due, on all cores. Call it before a back end sees the routes.
-    pub fn complete(&mut self, Terrain { mesh, .. }: &Terrain) {
-        for batch in std::mem::take(&mut self.cache.due).chunks(256) {
-            let fields = batch.par_iter().map_init(
-                Search::default,
-                |search, &(field, class, triangle, point)| {
-                    search.start(mesh, class, &[(triangle, vec![[point, point]])]);
-                    (field, search.whole_field(mesh, class))
-                },
-            );
-            fields
-                .collect::<Vec<_>>()
-                .iter()
-                .for_each(|(field, words)| self.words.set_all(*field, words));
-        }
+    pub fn complete(&mut self) {
+        self.cache.due.deliver(&mut self.words);
     }
 
     pub fn release(&mut self, number: u32) {
@@ -283,15 +270,16 @@ impl Routes {
         let square = (point / SHARED_SQUARE).floor().as_ivec2();
         let field = *point_fields.entry((class, triangle, square)).or_insert_with(|| {
             let whole = whole_fields.entry(class).or_insert_with(|| vec![NONE; mesh.nodes.len()]);
-            let budget = 4 * mesh.nodes.len().isqrt();
+            let budget = (4 * mesh.nodes.len().isqrt()).min(FIELD_REACH as usize / 2);
             search.start(mesh, class, &[(triangle, vec![[point, point]])]);
             let whole_field_at =
                 |node: u32| Some(whole[node as usize]).filter(|&field| field != NONE);
-            if let Some(local) = search.local_field(mesh, class, budget, whole_field_at) {
+            if let Some(local) = search.local_field(mesh, class, (triangle, budget), whole_field_at)
+            {
                 return self.words.append(&local);
             }
             let field = self.words.append(&vec![NONE; 2 + mesh.nodes.len()]);
-            due.push((field, class, triangle, point));
+            due.order(field, mesh, class, triangle, point);
             if let Some(node) = search.nearest_node() {
                 whole[node as usize] = field;
             }

@@ -5,12 +5,15 @@ use glam::Vec2;
 use super::lore::Lore;
 use super::routes::Routes;
 use super::terrain::Terrain;
-use crate::model::constants::NONE;
+use crate::model::constants::{CELL, NONE};
 use crate::model::layout::{Bond, Drill, Duty, Globals, Post, Profile, ProxyRule, Roster, Tie};
 use crate::model::table::Table;
 
 /// The fewest buckets of the grid. No search spans as many cells as a row of these has.
 const MIN_BUCKETS: u32 = 8192;
+/// If more cells of a world than this would share a bucket, they are made twice as wide: the crowd
+/// is thin, so its searches are wide, and each would meet the bodies of all those cells.
+const SPARSE_WRAPS: f32 = 4.0;
 /// Seconds between an agent's looks along its route.
 const PLAN_INTERVAL: f32 = 0.4;
 
@@ -36,6 +39,11 @@ pub(crate) struct Scene {
     pub has_aloof: bool,
     pub has_cues: bool,
     pub has_subgroups: bool,
+    /// Whether any group has been too large to list, and whether there has been a single relation.
+    #[cfg_attr(feature = "snapshot", serde(default = "crate::storage::perhaps"))]
+    pub has_large_groups: bool,
+    #[cfg_attr(feature = "snapshot", serde(default = "crate::storage::perhaps"))]
+    pub has_ties: bool,
     /// Whether any agent has avoided by half-planes.
     pub has_orca: bool,
     /// By group, as far as the last that is social, a block or a herd.
@@ -67,6 +75,8 @@ impl Scene {
             0 => 0,
             _ => (2 * proxy_count).next_power_of_two().max(MIN_BUCKETS / 4),
         };
+        let wraps = (mesh.bounds[1] - mesh.bounds[0]).element_product()
+            / (CELL * CELL * bucket_count as f32);
         // Odd, so that a long corridor uses every bucket whichever way it runs.
         let stride_of = |buckets: u32| (buckets.isqrt() + 2) | 1;
         Globals {
@@ -101,7 +111,7 @@ impl Scene {
             venue_count: lore.venues.len() as u32,
             cell_count: lore.cell_count,
             barrier_count: lore.barriers.len() as u32,
-            padding: 0,
+            cell: if wraps > SPARSE_WRAPS { 2.0 * CELL } else { CELL },
         }
     }
 

@@ -46,6 +46,12 @@ pub(super) fn snap(point: DVec2) -> DVec2 {
     (point / RESOLUTION).round() * RESOLUTION
 }
 
+/// The place of a point of the unit square along a Morton curve.
+fn z_order(point: DVec2) -> u32 {
+    let cell = (point * 65535.0).as_uvec2();
+    (0..16).map(|bit| ((cell.x >> bit & 1) | (cell.y >> bit & 1) << 1) << (2 * bit)).sum()
+}
+
 impl Triangulation {
     /// Triangulates the rectangle `frame`. Segments may touch and cross.
     pub fn new(
@@ -79,7 +85,14 @@ impl Triangulation {
         }
 
         let mut side_of_edge = vec![NONE; cdt.num_directed_edges()];
-        let edges: Vec<_> = cdt.inner_faces().flat_map(|face| face.adjacent_edges()).collect();
+        // Triangles that are near each other are near in memory, and so are their entries in a field.
+        let mut faces: Vec<_> = cdt.inner_faces().collect();
+        faces.sort_by_cached_key(|face| {
+            z_order(
+                (DVec2::new(face.center().x, face.center().y) - min) / (max - min).max_element(),
+            )
+        });
+        let edges: Vec<_> = faces.iter().flat_map(|face| face.adjacent_edges()).collect();
         for (side, edge) in edges.iter().enumerate() {
             side_of_edge[edge.fix().index()] = side as u32;
         }

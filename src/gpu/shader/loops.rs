@@ -9,7 +9,7 @@
 
 use std::fmt::Write;
 
-use crate::model::constants::{NEIGHBOURS, OBSTACLES, PROXIES};
+use crate::model::constants::{KEPT_PICKS, NEIGHBOURS, OBSTACLES, PROXIES};
 
 /// The start, the condition and the step of the loop that `statement` opens.
 fn header(statement: &str) -> Option<[&str; 3]> {
@@ -38,6 +38,7 @@ pub(super) fn rewrite(mut lines: &[&str], text: &mut String) {
             ("k < NEIGHBOURS", NEIGHBOURS),
             ("k < OBSTACLES", OBSTACLES),
             ("k < PROXIES", PROXIES),
+            ("k < KEPT_PICKS", KEPT_PICKS),
         ]
         .into_iter()
         .find(|it| it.0 == condition && statement.ends_with("// unrolled"));

@@ -6,10 +6,8 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use super::*;
 use crate::model::layout::{Globals, Layout, layouts};
 
-const EVERYTHING: Features = Features([true; Features::NAMES.len()]);
-
 fn validated(shader: Shader) -> (naga::Module, ModuleInfo) {
-    let source = shader.wgsl(EVERYTHING);
+    let source = shader.wgsl(Features::ALL);
     let module = naga::front::wgsl::parse_str(&source)
         .unwrap_or_else(|error| panic!("{shader:?}: {}", error.emit_to_string(&source)));
     let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
@@ -26,7 +24,7 @@ fn every_shader_is_valid_without_optional_capabilities_and_has_its_entry_points(
             module.entry_points.iter().map(|entry| entry.name.as_str()).collect();
         assert_eq!(names, shader.entry_points());
         assert!(
-            !shader.wgsl(EVERYTHING).contains("// unrolled"),
+            !shader.wgsl(Features::ALL).contains("// unrolled"),
             "{shader:?} has a loop that was not unrolled"
         );
     }

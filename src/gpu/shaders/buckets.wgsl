@@ -8,7 +8,7 @@ struct Layer {
 }
 
 fn agent_layer() -> Layer {
-    return Layer(CELL, 0u, globals.bucket_count, globals.row_stride);
+    return Layer(globals.cell, 0u, globals.bucket_count, globals.row_stride);
 }
 
 fn proxy_layer() -> Layer {

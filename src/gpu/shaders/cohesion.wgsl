@@ -3,16 +3,28 @@
 const SOONEST = 1.0 / CONNECTION_MIN_TIME;
 const LATEST = 1.0 / CONNECTION_HORIZON;
 
+struct Hull {
+    x_axis: vec2f,
+    y_axis: vec2f,
+    low: vec2f,
+    high: vec2f,
+    left: vec2f,
+    right: vec2f,
+    scales: vec2f,
+    margin: f32,
+}
+
 // λ^VC (Ren et al., Eq. 9).
 fn connection_distance(connection: Connection, candidates: Candidates) -> vec4f {
-    let relative = less(turned(candidates, connection.axis), in_frame(connection.velocity, connection.axis));
+    let relative = less(candidates, connection.velocity);
     if HAS_POLYGONS && has(connection.shape, SHAPE_CORNERS) {
-        return polygon_distance(connection.centre, connection.shape, relative);
+        return polygon_distance(connection.centre, connection.shape, turned(relative, connection.axis));
     }
+    var hull = disc_hull(connection.axis, connection.centre, connection.extent.x);
     if connection.shape == SHAPE_BOX {
-        return box_distance(connection.centre, connection.extent, relative);
+        hull = box_hull(connection.axis, connection.centre, connection.extent);
     }
-    return disc_distance(connection.centre, connection.extent.x, relative);
+    return hull_distance(hull, relative);
 }
 
 // Salehi and Sung, Eq. 3 to 6.
@@ -21,44 +33,51 @@ fn wedge_distance(wedge: vec2f, velocity: vec2f, candidates: Candidates) -> vec4
     return max((abs(relative.y) - relative.x) * sqrt(0.5), vec4f(0.0));
 }
 
-fn disc_distance(centre: vec2f, reach: f32, relative: Candidates) -> vec4f {
+fn disc_hull(axis: vec2f, centre: vec2f, reach: f32) -> Hull {
     let away = length(centre);
+    let towards = rotate(axis, direction_or(centre, EAST));
     if away <= reach {
         // Eq. 5.
-        let offset = less(relative, centre * SOONEST);
-        return max(lengths(offset.x, offset.y) - reach * SOONEST, vec4f(0.0));
+        let middle = vec2f(away * SOONEST, 0.0);
+        return Hull(towards, perp(towards), middle, middle, ZERO, ZERO, ZERO, reach * SOONEST);
     }
     // Eq. 4.
-    let in_cone = turned(relative, direction_or(centre, EAST));
-    let along = in_cone.x;
-    let across = abs(in_cone.y);
     let sine = reach / away;
-    let cosine = sqrt(max(1.0 - sine * sine, 1e-6));
-    let near = vec4f((away - reach) * LATEST);
-    let far = vec4f((away + reach) * SOONEST);
-    let within_ends = clamp(along, near, far);
-    let on_leg = clamp(along * cosine + across * sine, near / cosine, far / cosine);
-    let to_leg = lengths(along - on_leg * cosine, across - on_leg * sine);
-    return select(to_leg, abs(along - within_ends), across * cosine <= within_ends * sine);
+    let slope = sine / sqrt(max(1.0 - sine * sine, 1e-6));
+    let ends = vec2f((away - reach) * LATEST, (away + reach) * SOONEST);
+    return Hull(towards, perp(towards), vec2f(ends.x, -FAR), vec2f(ends.y, FAR), vec2f(1.0, slope), vec2f(1.0, -slope), ends, 0.0);
 }
 
-fn box_distance(centre: vec2f, extent: vec2f, relative: Candidates) -> vec4f {
-    let x = relative.x * select(1.0, -1.0, centre.x < 0.0);
-    let y = relative.y * select(1.0, -1.0, centre.y < 0.0);
+fn box_hull(axis: vec2f, centre: vec2f, extent: vec2f) -> Hull {
+    let mirror = select(vec2f(1.0), vec2f(-1.0), centre < ZERO);
     let low = abs(centre) - extent;
     let high = abs(centre) + extent;
-    let least = min(low * SOONEST, low * LATEST);
-    let near_x = clamp(x, vec4f(least.x), vec4f(high.x * SOONEST));
-    let near_y = clamp(y, vec4f(least.y), vec4f(high.y * SOONEST));
-    let left = vec2f(low.x, select(low.y, high.y, low.x > 0.0));
-    let right = vec2f(select(low.x, high.x, low.y > 0.0), low.y);
-    let past_left = near_y * left.x > near_x * left.y;
-    let past_right = near_y * right.x < near_x * right.y;
-    let leg_x = select(vec4f(right.x), vec4f(left.x), past_left);
-    let leg_y = select(vec4f(right.y), vec4f(left.y), past_left);
-    let scale = clamp((x * leg_x + y * leg_y) / max(leg_x * leg_x + leg_y * leg_y, vec4f(TINY)), vec4f(LATEST), vec4f(SOONEST));
-    let on_leg = (past_left | past_right) & vec4(max(low.x, low.y) > 0.0);
-    return lengths(x - select(near_x, leg_x * scale, on_leg), y - select(near_y, leg_y * scale, on_leg));
+    let outside = f32(max(low.x, low.y) > 0.0);
+    return Hull(
+        axis * mirror.x,
+        perp(axis) * mirror.y,
+        min(low * SOONEST, low * LATEST),
+        high * SOONEST,
+        vec2f(low.x, select(low.y, high.y, low.x > 0.0)) * outside,
+        vec2f(select(low.x, high.x, low.y > 0.0), low.y) * outside,
+        vec2f(LATEST, SOONEST),
+        0.0,
+    );
+}
+
+fn hull_distance(hull: Hull, relative: Candidates) -> vec4f {
+    let x = relative.x * hull.x_axis.x + relative.y * hull.x_axis.y;
+    let y = relative.x * hull.y_axis.x + relative.y * hull.y_axis.y;
+    let near_x = clamp(x, vec4f(hull.low.x), vec4f(hull.high.x));
+    let near_y = clamp(y, vec4f(hull.low.y), vec4f(hull.high.y));
+    let past_left = near_y * hull.left.x > near_x * hull.left.y;
+    let on_leg = past_left | (near_y * hull.right.x < near_x * hull.right.y);
+    let leg_x = select(vec4f(hull.right.x), vec4f(hull.left.x), past_left);
+    let leg_y = select(vec4f(hull.right.y), vec4f(hull.left.y), past_left);
+    let inverse = 1.0 / max(vec2f(dot(hull.left, hull.left), dot(hull.right, hull.right)), vec2f(TINY));
+    let scale = clamp((x * leg_x + y * leg_y) * select(inverse.yyyy, inverse.xxxx, past_left), hull.scales.xxxx, hull.scales.yyyy);
+    let away = lengths(x - select(near_x, leg_x * scale, on_leg), y - select(near_y, leg_y * scale, on_leg));
+    return max(away - hull.margin, vec4f(0.0));
 }
 
 fn polygon_distance(origin: vec2f, shape: u32, relative: Candidates) -> vec4f {

@@ -7,6 +7,32 @@ var<private> picked: u32;
 var<private> room: u32;
 var<private> extended: bool;
 var<private> crowded: bool;
+// The default number of picks stays in registers.
+var<private> first_picks: array<Pick, KEPT_PICKS>;
+
+fn pick_at(place: u32) -> Pick {
+    var pick: Pick;
+    for (var k = 0u; k < KEPT_PICKS; k++) { // unrolled
+        if place == k {
+            pick = first_picks[k];
+        }
+    }
+    if place >= KEPT_PICKS {
+        pick = picks[bond.first_connection + place];
+    }
+    return pick;
+}
+
+fn set_pick(place: u32, pick: Pick) {
+    for (var k = 0u; k < KEPT_PICKS; k++) { // unrolled
+        if place == k {
+            first_picks[k] = pick;
+        }
+    }
+    if place >= KEPT_PICKS && place < room {
+        picks[bond.first_connection + place] = pick;
+    }
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn connect(@builtin(global_invocation_id) thread: vec3u) {
@@ -24,7 +50,7 @@ fn connect(@builtin(global_invocation_id) thread: vec3u) {
         choose();
         for (var place = 0u; place < picked; place++) {
             // The mean of Ren et al., Eq. 8.
-            let made = connection(picks[bond.first_connection + place], select(1.0, EXTENDED_SHARE, extended) / f32(picked));
+            let made = connection(pick_at(place), select(1.0, EXTENDED_SHARE, extended) / f32(picked));
             if made.weight > 0.0 {
                 set_connections(bond.first_connection + written, made);
                 written++;
@@ -53,7 +79,7 @@ fn choose() {
 
 fn must_search() -> bool {
     let unlisted = (!is_listed(false) && role_tie(false).influence > 0.0) || (!is_listed(true) && role_tie(true).influence > 0.0);
-    return unlisted && (!extended || atomicLoad(&parents[globals.slot_count + profile.group]) > 1u);
+    return HAS_LARGE_GROUPS && unlisted && (!extended || atomicLoad(&parents[globals.slot_count + profile.group]) > 1u);
 }
 
 fn offer_nearby(radius: f32) -> u32 {
@@ -105,20 +131,15 @@ fn offer(tie: Tie) -> bool {
         return false;
     }
     let away = relation_distance(distance(states[tie.slot].position, state.position), tie.influence);
-    let end = bond.first_connection + room;
-    var index = bond.first_connection + picked;
-    for (; index > bond.first_connection; index--) {
-        let held = picks[index - 1u];
+    var place = picked;
+    for (; place > 0u; place--) {
+        let held = pick_at(place - 1u);
         if held.relation_distance < away || (held.relation_distance == away && profiles(held.slot).id < profiles(tie.slot).id) {
             break;
         }
-        if index < end {
-            picks[index] = held;
-        }
+        set_pick(place, held);
     }
-    if index < end {
-        picks[index] = Pick(tie.slot, tie.influence, tie.shape, away);
-        picked = min(picked + 1u, room);
-    }
+    set_pick(place, Pick(tie.slot, tie.influence, tie.shape, away));
+    picked = min(picked + 1u, room);
     return true;
 }

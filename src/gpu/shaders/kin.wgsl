@@ -20,11 +20,12 @@ fn kin_of(agent: u32) {
 }
 
 fn listed_count() -> u32 {
-    return select(select(0u, roster.leader_count, is_listed(true)), roster.count, is_listed(false));
+    let leaders = select(0u, roster.leader_count - u32(has(profile.traits, IS_LEADER) && profile.group != NONE), is_listed(true));
+    return select(leaders, max(roster.count, 1u) - 1u, is_listed(false));
 }
 
 fn is_listed(leader: bool) -> bool {
-    return select(roster.size, roster.leaders, leader) <= SMALL_GROUP;
+    return !HAS_LARGE_GROUPS || select(roster.size, roster.leaders, leader) <= SMALL_GROUP;
 }
 
 fn acquaintance_count() -> u32 {
@@ -32,8 +33,9 @@ fn acquaintance_count() -> u32 {
 }
 
 fn acquaintance(number: u32) -> Tie {
-    if number < listed_count() {
-        return by_role(members(roster.first + number));
+    if !HAS_TIES || number < listed_count() {
+        let member = members(roster.first + number);
+        return by_role(select(member, members(roster.first + listed_count()), member == slot));
     }
     let single = number - listed_count();
     let shared_by_group = single < roster.tie_count;
@@ -64,7 +66,7 @@ fn by_role(other: u32) -> Tie {
 fn holds(first: u32, count: u32, id: u32) -> bool {
     var low = first;
     var high = first + count;
-    while low < high {
+    while HAS_TIES && low < high {
         let middle = (low + high) / 2u;
         let found = ties(middle).id;
         if found == id {

@@ -28,7 +28,7 @@ struct Globals {
     venue_count: u32,
     cell_count: u32,
     barrier_count: u32,
-    padding: u32,
+    cell: f32,
 }
 
 struct Profile {

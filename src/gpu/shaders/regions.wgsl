@@ -26,20 +26,23 @@ fn connection(pick: Pick, share: f32) -> Connection {
     if pick.shape == SHAPE_DISC {
         return disc;
     }
-    let in_line = turn(pick, disc);
-    var region = shaped(pick, other, disc, reach, in_line);
+    let in_line = turn(pick, other.position - state.position, disc);
     disc.extent = vec2f(max(radius, in_line * reach));
     let stands = (!wishes && length(other.velocity) < 0.3) || (follows && state.rank >= RANK_RESTING);
     let resting = (stands && !leads) || has(other.flags, ARRIVED);
-    var slack = f32(resting && region.connection.shape == SHAPE_BOX);
+    var slack = f32(resting && !has(pick.shape, SHAPE_CORNERS));
     if pick.shape == SHAPE_FRIENDLY {
         let dense = select(crowdedness(profile, state), 0.0, plain);
         let veer = abs(perp_dot(direction_or(state.desired, axis), axis));
         let crossing = select(ramp(veer, 0.07, 0.15), 0.0, follows);
         slack = select(1.0, max(dense, crossing), wishes && slack == 0.0);
     }
+    if slack == 1.0 {
+        return disc;
+    }
+    var region = shaped(pick, other, disc, reach, in_line);
     let beside = pick.shape != SHAPE_QUEUE && pick.shape != SHAPE_GUIDE;
-    if slack == 1.0 || (beside && !plain && !has_room(region.place, disc)) {
+    if beside && !plain && !has_room(region.place, disc) {
         return disc;
     }
     region.connection.centre = mix(region.connection.centre, disc.centre, slack);
@@ -47,16 +50,19 @@ fn connection(pick: Pick, share: f32) -> Connection {
     return region.connection;
 }
 
-fn turn(pick: Pick, disc: Connection) -> f32 {
+fn turn(pick: Pick, offset: vec2f, disc: Connection) -> f32 {
     if pick.shape == SHAPE_GUIDE || has(pick.shape, SHAPE_CORNERS) {
         return 1.0;
     }
     let line = select(perp(disc.axis), disc.axis, pick.shape == SHAPE_QUEUE);
-    let whole = dot(states[pick.slot].position - state.position, line);
+    let whole = dot(offset, line);
     var count = 1.0;
-    for (var index = bond.first_connection; index < bond.first_connection + picked; index++) {
-        let along = dot(states[picks[index].slot].position - state.position, line);
-        count += f32(picks[index].shape == pick.shape && along * (whole - along) > 1e-4);
+    for (var place = 0u; place < picked; place++) {
+        let third = pick_at(place);
+        if third.shape == pick.shape && third.slot != pick.slot {
+            let along = dot(states[third.slot].position - state.position, line);
+            count += f32(along * (whole - along) > 1e-4);
+        }
     }
     return count;
 }

@@ -41,12 +41,15 @@ fn waypoint_position(waypoint: u32) -> vec2f {
 fn entry_at(waypoint: u32) -> Entry {
     let node = edges(waypoint >> 3u).first_node + (waypoint & 7u);
     let field = wayfarer.route.field;
-    let capacity = words(field);
+    let capacity = words(field) % FIELD_REACH;
     if capacity == 0u {
         return Entry(words(field + 2u + node), true);
     }
+    let reach = f32(words(field) / FIELD_REACH);
+    let offset = edges(waypoint >> 3u).start - edges(3u * wayfarer.route.triangle).start;
+    let near = reach == 0.0 || dot(offset, offset) < reach * reach;
     var place = scramble(node) % capacity;
-    for (var tried = 0u; tried < capacity; tried++) {
+    for (var tried = 0u; near && tried < capacity; tried++) {
         let key = words(field + 2u + 2u * place);
         if key == node {
             return Entry(words(field + 3u + 2u * place), true);

@@ -81,7 +81,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         cleared = clear_of_others(index, me, eased, nearest.radius);
     }
     var velocity = cleared.velocity;
-    if HAS_WALLS {
+    if HAS_WALLS && near[0].gap < FAR {
         velocity = clear_of_walls(me, walls, velocity);
     }
     flags |= select(0u, SEARCH_CUT_SHORT, cleared.crowded || nearest.crowded);

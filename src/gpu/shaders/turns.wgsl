@@ -5,7 +5,7 @@ fn is_due(profile: Profile, state: State, now: u32) -> bool {
 }
 
 fn has_turn(profile: Profile, now: u32, turns: u32) -> bool {
-    return (now + profile.id) % (turns * globals.plan_period) == 0u;
+    return (now + profile.id / TURN_SHARERS) % (turns * globals.plan_period) == 0u;
 }
 
 fn turns_between_plans(profile: Profile, state: State) -> u32 {
