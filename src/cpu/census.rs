@@ -8,7 +8,7 @@ use super::scent::{is_on, scent_word};
 use super::visits::outwards;
 use crate::model::constants::*;
 use crate::model::layout::{Agenda, Part, Profile, Resolve, State};
-use crate::model::pass::FormationMemories;
+use crate::model::memories::FormationMemories;
 
 pub(super) fn run(
     context: Context,

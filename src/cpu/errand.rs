@@ -9,7 +9,6 @@ use crate::world::geometry::direction_or;
 
 /// `profile`, with the target and the speed of its state, if it has a behaviour.
 #[inline]
-#[inline]
 pub(super) fn as_driven(context: Context, slot: u32, mut profile: Profile) -> Profile {
     if profile.traits & IS_DRIVEN != 0 {
         let errand = &context.errands[slot as usize];
@@ -44,7 +43,6 @@ pub(super) fn duty_of(context: Context, slot: u32) -> Duty {
 }
 
 /// The profile of `slot`, with the goal that the `flags` of its state give it.
-#[inline]
 #[inline]
 pub(super) fn on_errand(context: Context, slot: u32, flags: u32) -> Profile {
     let profile = context.scene.profiles[slot as usize];

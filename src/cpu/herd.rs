@@ -15,7 +15,7 @@ use super::sight::Viewpoint;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Cue, Drill, Duty, Flock, Head, Profile, State};
-use crate::model::pass::FormationMemories;
+use crate::model::memories::FormationMemories;
 use crate::world::geometry::{direction_or, limit_length};
 
 pub(super) fn run(

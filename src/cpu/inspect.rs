@@ -66,6 +66,6 @@ impl CpuEngine {
 
     pub fn velocity_space(&self, scene: &Scene, slot: u32) -> Option<VelocitySpace> {
         let context = Context { scene, globals: &scene.globals(), errands: &self.errands };
-        steer::lay_open(self.crowd(context), self.grid.places[slot as usize] as usize)
+        steer::probe::lay_open(self.crowd(context), self.grid.places[slot as usize] as usize)
     }
 }

@@ -14,7 +14,7 @@ use super::track::{Slot, Track, lead};
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Cue, Drill, Stance, State};
-use crate::model::pass::FormationMemories;
+use crate::model::memories::FormationMemories;
 use crate::world::geometry::{direction_or, limit_length, ramp};
 
 pub(super) fn run(

@@ -59,7 +59,8 @@ use crate::model::layout::{
     Agenda, Choice, Connection, Counters, Cue, Edit, Errand, Globals, Notice, ProxyState, Resolve,
     State,
 };
-use crate::model::pass::{FormationMemories, Memories, Pass, PassTimes, Readout};
+use crate::model::memories::{FormationMemories, Memories};
+use crate::model::pass::{Pass, PassTimes, Readout};
 use crate::world::scene::Scene;
 
 /// Agents in one piece of work for a thread. Smaller crowds stay on the calling thread.
@@ -287,6 +288,6 @@ impl CpuEngine {
     #[cfg(feature = "gpu")]
     pub fn probe(&self, scene: &Scene) -> Vec<crate::model::pass::Probe> {
         let context = Context { scene, globals: &scene.globals(), errands: &self.errands };
-        steer::probe(self.crowd(context))
+        steer::probe::probe(self.crowd(context))
     }
 }

@@ -1,5 +1,7 @@
 //! The steer pass: each agent looks at its neighbours, and takes the velocity that it prefers.
 
+pub(super) mod probe;
+
 use fearless_simd::{Level, dispatch, prelude::*};
 use glam::Vec2;
 use rayon::prelude::*;
@@ -15,7 +17,6 @@ use super::safety::{accelerate, clear_of_others, clear_of_walls, safe_speed};
 use super::sampling::{OnRound, Scored, best_velocity};
 use super::walls::{NearWall, nearest_walls};
 use super::{CHUNK, Context};
-use crate::VelocitySpace;
 use crate::model::constants::*;
 use crate::model::layout::{Body, Bond, Choice, Connection, Cue, Profile, State};
 use crate::world::geometry::{direction_or, limit_length, pack_direction, ramp};
@@ -77,51 +78,6 @@ fn steer_all<S: Simd>(
         crowded += u32::from(choice.flags & SEARCH_CUT_SHORT != 0);
     }
     crowded
-}
-
-/// Steers everyone again, and keeps what a comparison of the back ends needs.
-#[cfg(feature = "gpu")]
-pub(super) fn probe(crowd: Crowd) -> Vec<crate::model::pass::Probe> {
-    use crate::model::pass::Probe;
-    let mut probes = vec![Probe::default(); crowd.context.scene.profiles.len()];
-    let in_range = &mut InRange::default();
-    for (index, mind) in crowd.grid.minds.iter().enumerate() {
-        let mut closest_call = FAR;
-        let mut on_round = |winner: Scored, rivals: &[Scored]| {
-            for rival in
-                rivals.iter().filter(|rival| rival.velocity.distance(winner.velocity) > 1e-4)
-            {
-                closest_call = closest_call.min((winner.score - rival.score).abs());
-            }
-        };
-        let (simd, profile) = (Level::new(), crowd.profile(index));
-        let nearest = dispatch!(simd, simd => crowd.look(simd, index, profile, in_range));
-        let choice = dispatch!(simd, simd => crowd.steer(simd, index, profile, &nearest, in_range, (&mut on_round, &mut |_| {})));
-        let neighbours = nearest.indices[..nearest.count]
-            .iter()
-            .map(|&other| crowd.grid.minds[other as usize].slot);
-        probes[mind.slot as usize] =
-            Probe { neighbours: neighbours.collect(), choice, closest_call };
-    }
-    probes
-}
-
-/// Steers the body at `index` again, and maps what it chooses among.
-pub(super) fn lay_open(crowd: Crowd, index: usize) -> Option<VelocitySpace> {
-    let (in_range, profile, level) = (&mut InRange::default(), crowd.profile(index), Level::new());
-    let (mut space, mut candidates, mut preferred) = (None, Vec::new(), Vec2::ZERO);
-    let mut on_round = |winner: Scored, rivals: &[Scored]| {
-        candidates.extend(rivals[..8].iter().map(|it| (it.velocity.as_dvec2(), it.score.into())));
-        preferred = winner.velocity;
-    };
-    let nearest = dispatch!(level, simd => crowd.look(simd, index, profile, in_range));
-    let choice = dispatch!(level, simd => crowd.steer(simd, index, profile, &nearest, in_range, (&mut on_round, &mut |it| space = Some(it.map(simd)))));
-    Some(VelocitySpace {
-        candidates,
-        preferred: preferred.as_dvec2(),
-        chosen: choice.velocity.as_dvec2(),
-        ..space?
-    })
 }
 
 /// The share that an agent takes of avoiding each neighbour, and how far ahead it looks for that.

@@ -13,7 +13,7 @@ use super::sight::Viewpoint;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Shade, Stance, State, Van};
-use crate::model::pass::FormationMemories;
+use crate::model::memories::FormationMemories;
 use crate::world::geometry::{direction_or, in_frame, limit_length};
 
 /// Returns how many searches were cut short.

@@ -12,7 +12,7 @@ use super::sight::Viewpoint;
 use super::{CHUNK, Context};
 use crate::model::constants::*;
 use crate::model::layout::{Barrier, Drill, Flock, Head, Part, State};
-use crate::model::pass::FormationMemories;
+use crate::model::memories::FormationMemories;
 use crate::world::geometry::{direction_or, is_crossed, limit_length, offset_to_segment};
 
 /// Returns how many searches were cut short.

@@ -20,7 +20,8 @@ use self::store::Store;
 use crate::error::Result;
 use crate::model::constants::{CRUMBS, HERD_LEADERS};
 use crate::model::layout::{Edit, ProxyState};
-use crate::model::pass::{FormationMemories, Memories, Pass};
+use crate::model::memories::{FormationMemories, Memories};
+use crate::model::pass::Pass;
 use crate::world::scene::Scene;
 
 /// Steps that may be queued before `step` waits for the oldest, which bounds memory and latency.

@@ -11,6 +11,7 @@ pub(crate) mod instance;
 pub(crate) mod itinerary;
 pub(crate) mod layout;
 pub mod limits;
+pub(crate) mod memories;
 pub(crate) mod order;
 #[cfg(any(feature = "gpu", feature = "output"))]
 pub(crate) mod palette;

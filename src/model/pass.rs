@@ -2,11 +2,7 @@
 
 use std::time::Duration;
 
-use glam::Vec2;
-
-use super::layout::{
-    Agenda, Counters, Flock, Head, Notice, Portrait, ProxyState, Stance, State, Van,
-};
+use super::layout::{Counters, Notice, Portrait};
 
 /// One stage of a step. Each has a shader and a CPU twin of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,37 +88,6 @@ impl Pass {
             Self::Enter => "enter",
         }
     }
-}
-
-/// All that a back end keeps from one step to the next.
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Memories {
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::packed"))]
-    pub agents: Vec<State>,
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::packed"))]
-    pub proxies: Vec<ProxyState>,
-    pub formations: FormationMemories,
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::packed"))]
-    pub agendas: Vec<Agenda>,
-}
-
-/// The part of that which is of social groups, of blocks and of herds.
-#[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct FormationMemories {
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::packed"))]
-    pub stances: Vec<Stance>,
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::packed"))]
-    pub vans: Vec<Van>,
-    /// `CRUMBS` for each van, the newest first.
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::packed"))]
-    pub crumbs: Vec<Vec2>,
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::packed"))]
-    pub flocks: Vec<Flock>,
-    /// `HERD_LEADERS` for each flock.
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::packed"))]
-    pub heads: Vec<Head>,
 }
 
 /// How long each pass that ran took.

@@ -8,6 +8,7 @@ use tiny_skia::{
 use crate::error::{Error, Result};
 use crate::model::palette::*;
 use crate::scenario::Run;
+use crate::world::area;
 use crate::{AgentState, Area, GroupId, World};
 
 /// The margin, as a share of the longer side.
@@ -18,10 +19,7 @@ pub(super) fn bounds(world: &World, points: impl Iterator<Item = DVec2>) -> [DVe
     let corners = points
         .flat_map(|point| [point - 0.3, point + 0.3])
         .chain(world.bounds().into_iter().flatten());
-    corners
-        .map(|at| [at, at])
-        .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-        .unwrap_or([DVec2::ZERO, DVec2::ONE])
+    area::bounds_of(corners).unwrap_or([DVec2::ZERO, DVec2::ONE])
 }
 
 /// The destinations of `run`, but for spaces that only hold other places and would tint them all.
@@ -119,8 +117,8 @@ impl Canvas {
 
     pub fn fill(&mut self, area: &Area, colour: Color) {
         let mut builder = PathBuilder::new();
-        for ring in crate::world::area::rings(&area.shape) {
-            self.trace(&mut builder, ring.coords().map(|&at| crate::world::area::point(at)));
+        for ring in area::rings(&area.shape) {
+            self.trace(&mut builder, ring.coords().map(|&at| area::point(at)));
             builder.close();
         }
         self.fill_path(builder.finish(), colour);

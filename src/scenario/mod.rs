@@ -41,6 +41,7 @@ mod sweep;
 mod tally;
 pub(crate) mod text;
 mod values;
+mod warnings;
 
 use std::path::{Path, PathBuf};
 

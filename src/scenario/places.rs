@@ -29,7 +29,7 @@ pub(super) struct PlaceTable {
 #[serde(deny_unknown_fields)]
 pub(super) struct ZoneTable {
     kind: ZoneKind,
-    area: String,
+    pub area: String,
     pace: Option<f64>,
     least: Option<f64>,
     reach: Option<f64>,

@@ -1,29 +1,24 @@
 //! A scenario under way.
 
+mod end;
+mod start;
+
 use std::collections::HashSet;
 use std::time::Duration;
 
 use rand_chacha::ChaCha8Rng;
 
-use super::Scenario;
 use super::events::Pending;
 use super::labels::Labels;
 use super::measures::Gauge;
-use super::mistakes::Mistakes;
-use super::populate::Filling;
 use super::proxies::FreeProxies;
 use super::summary::Summary;
 use super::tally::Tally;
 use crate::error::Result;
-use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation, SimulationBuilder};
+use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
 const SYNC_INTERVAL: u64 = 16;
-/// Seconds after which a scenario without a duration ends, though somebody has yet to arrive.
-const LONGEST_WAIT: f64 = 3_600.0;
-/// The duration of a scenario in which nobody has anywhere to arrive.
-const AIMLESS_DURATION: f64 = 60.0;
-
 /// A simulation that was made from a scenario, with its events and its measures.
 #[derive(Debug)]
 pub struct Run {
@@ -63,82 +58,6 @@ pub(super) fn steps_in(seconds: f64, time_step: f64) -> u64 {
 }
 
 impl Run {
-    /// Notes the scenario's `mistakes` as it goes. If there are any, the run is good for nothing.
-    pub(super) fn new(
-        scenario: &Scenario,
-        mut builder: SimulationBuilder,
-        mistakes: &mut Mistakes,
-    ) -> Result<Self> {
-        let (file, settings) = (&scenario.file, scenario.checked_settings(mistakes)?);
-        let time_step = settings.time_step.unwrap_or(SimulationBuilder::DEFAULT_TIME_STEP);
-        let ((mut world, doors), mut labels) = (scenario.world(mistakes)?, scenario.tags()?);
-        scenario.furnish(&mut world, &mut labels, mistakes)?;
-        let rows = scenario.listed_agents(mistakes)?;
-        if let Some(centre) = world.bounds().is_none().then(|| scenario.centre(&rows)).flatten() {
-            builder = builder.origin(centre);
-        }
-        let built = builder.world(world).time_step(time_step).seed(settings.seed).build();
-        let mut simulation = built.map_err(|error| scenario.blame_world(error, mistakes))?;
-        let mut filling = scenario.populate(&mut simulation, &rows, labels, mistakes)?;
-        let mut places = file
-            .events
-            .iter()
-            .map(|it| mistakes.place_of("[[events]]", it))
-            .collect::<Vec<_>>()
-            .into_iter();
-        let (mut pending, mut gauges) = (Vec::new(), Vec::new());
-        mistakes.each("[[events]]", &file.events, |it| {
-            let place = places.next().unwrap_or_default();
-            scenario.check_proxy_name(&it.remove_proxy)?;
-            Pending::new(it, place, &mut filling, &doors).map(|event| pending.push(event))
-        })?;
-        pending.sort_by_key(|event| event.first_step);
-        let Filling {
-            labels,
-            destinations,
-            travellers,
-            brings_travellers,
-            last_start,
-            random,
-            free_proxies,
-            ..
-        } = filling;
-        mistakes.each("[[measures]]", &file.measures, |it| {
-            Gauge::new(it, &labels).map(|gauge| gauges.push(gauge))
-        })?;
-        let last_event = pending.last().map_or(0.0, |event| event.first_step as f64 * time_step);
-        let has_an_end =
-            !travellers.is_empty() || brings_travellers || pending.iter().any(Pending::sends);
-        let open_ended = settings.duration.is_none();
-        let duration = settings.duration.unwrap_or(if has_an_end {
-            last_start.max(last_event) + LONGEST_WAIT
-        } else {
-            last_event.max(if simulation.expects_agents() { last_start } else { 0.0 })
-                + AIMLESS_DURATION
-        });
-        let mut tally = Tally::default();
-        tally.forgets = simulation.expects_agents() && !gauges.iter().any(Gauge::needs_events);
-        let book = Book {
-            warnings: scenario.group_warnings(&simulation, &labels, mistakes),
-            labels,
-            destinations,
-            pending,
-            random,
-            free_proxies,
-            gauges,
-            step_limit: steps_in(duration, time_step),
-            ends_by_arrivals: open_ended && has_an_end,
-            under_way: HashSet::new(),
-            travelling_groups: HashSet::new(),
-            awaits_brought: brings_travellers,
-            tally,
-        };
-        let mut run = Self { simulation, book, last_step: scenario.steps, frame: None };
-        travellers.into_iter().for_each(|id| run.send(id));
-        run.observe()?;
-        Ok(run)
-    }
-
     /// The simulation.
     pub fn simulation(&self) -> &Simulation {
         &self.simulation
@@ -171,62 +90,6 @@ impl Run {
     /// needs them all.
     pub fn events(&self) -> &[Event] {
         &self.book.tally.events
-    }
-
-    /// How far the run has come, from 0 to 1, by its time or by its arrivals.
-    pub fn progress(&self) -> f64 {
-        let by_time = self.simulation.step_count() as f64 / self.step_limit().max(1) as f64;
-        let by_arrivals =
-            self.book.tally.arrived as f64 / self.simulation.agents_added().max(1) as f64;
-        by_time.max(if self.simulation.expects_agents() { 0.0 } else { by_arrivals }).min(1.0)
-    }
-
-    /// Whether the duration is over, or everyone has left and none is due. Without a duration, a run also ends
-    /// when everyone has arrived, and at the latest an hour after the last start.
-    pub fn is_finished(&self) -> bool {
-        let step = self.simulation.step_count();
-        // Only on the steps at which the host always knows, so that output cannot change the end.
-        let all_arrived = step.is_multiple_of(SYNC_INTERVAL)
-            && self.ends_by_arrivals()
-            && !self.anyone_is_under_way()
-            && !self.book.pending.iter().any(|event| self.waits_for(event));
-        step >= self.step_limit() || self.is_deserted() || all_arrived
-    }
-
-    /// Makes it end after `steps` more steps, in place of the scenario's own end.
-    pub fn end_after(&mut self, steps: u64) {
-        self.last_step = Some(self.simulation.step_count().saturating_add(steps));
-    }
-
-    fn step_limit(&self) -> u64 {
-        self.last_step.unwrap_or(self.book.step_limit)
-    }
-
-    fn ends_by_arrivals(&self) -> bool {
-        self.book.ends_by_arrivals && self.last_step.is_none()
-    }
-
-    fn is_deserted(&self) -> bool {
-        self.simulation.agent_count() == 0 && !self.simulation.expects_agents()
-    }
-
-    fn anyone_is_under_way(&self) -> bool {
-        let brought = self.simulation.agents_added() as usize - self.book.labels.agents.len();
-        let coming =
-            self.simulation.expects_agents() || self.book.tally.brought_and_arrived < brought;
-        !self.book.under_way.is_empty() || (self.book.awaits_brought && coming)
-    }
-
-    /// Whether a run without a duration came to its limit before everyone had arrived.
-    pub fn gave_up(&self) -> bool {
-        self.simulation.step_count() >= self.step_limit()
-            && self.ends_by_arrivals()
-            && self.anyone_is_under_way()
-    }
-
-    /// Whether `event` may yet give somebody a goal. An area is not waited on once some have arrived.
-    fn waits_for(&self, event: &Pending) -> bool {
-        event.sends() && (!event.has_area() || self.book.tally.arrived == 0)
     }
 
     /// Applies the events that are due, makes one step, and measures it.
@@ -319,28 +182,6 @@ impl Run {
         }
         self.take_events();
         self.wait_for_companions()
-    }
-
-    /// Once all with a goal have arrived, counts those who go along with them as under way.
-    fn wait_for_companions(&mut self) -> Result<()> {
-        let due = self.simulation.step_count().is_multiple_of(SYNC_INTERVAL);
-        if due && self.book.under_way.is_empty() && !self.book.travelling_groups.is_empty() {
-            let (frame, groups) = (self.frame()?, std::mem::take(&mut self.book.travelling_groups));
-            let companions = frame.agents().iter().filter(|agent| {
-                agent.goes_along
-                    && !agent.arrived
-                    && agent.group.is_some_and(|it| groups.contains(&it))
-            });
-            self.book.under_way.extend(companions.map(|agent| agent.id));
-        }
-        Ok(())
-    }
-
-    /// Counts an agent as having yet to reach its goal.
-    fn send(&mut self, id: AgentId) {
-        let group = self.simulation.agent(id).ok().and_then(|agent| agent.group);
-        self.book.travelling_groups.extend(group);
-        self.book.under_way.insert(id);
     }
 
     fn take_events(&mut self) {

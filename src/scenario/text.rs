@@ -56,7 +56,7 @@ impl Text {
             [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 invalid!("this is a workbook or an archive, not text; save it as CSV, or unpack it")
             }
-            _ if bytes.starts_with(b"throng snapshot\n") => {
+            _ if bytes.starts_with(crate::storage::container::MAGIC) => {
                 invalid!("this is a snapshot, which `throng resume` opens")
             }
             [0x1f, 0x8b, ..] => invalid!("this is compressed, not text; unpack it"),

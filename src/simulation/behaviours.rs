@@ -2,7 +2,7 @@
 
 use super::scripts::Script;
 use super::{Host, Simulation};
-use crate::error::{Result, invalid};
+use crate::error::{Result, hint, invalid};
 use crate::model::agent::Goal;
 use crate::model::behaviour::{Aim, Behaviour};
 use crate::model::constants::IS_DRIVEN;
@@ -133,8 +133,9 @@ impl Host {
     }
 
     fn check_signal(&self, name: &str) -> Result<()> {
-        if !self.machines.iter().any(|machine| machine.signals.iter().any(|it| it == name)) {
-            invalid!("no behaviour has a transition for the signal {name:?}");
+        let known = self.machines.iter().flat_map(|it| &it.signals).map(String::as_str);
+        if !known.clone().any(|it| it == name) {
+            invalid!("no behaviour has a transition for the signal {name:?}{}", hint(name, known));
         }
         Ok(())
     }

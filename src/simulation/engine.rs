@@ -6,7 +6,8 @@ use crate::error::Result;
 #[cfg(feature = "gpu")]
 use crate::gpu::GpuEngine;
 use crate::model::layout::ProxyState;
-use crate::model::pass::{Memories, Pass, PassTimes, Readout};
+use crate::model::memories::Memories;
+use crate::model::pass::{Pass, PassTimes, Readout};
 
 #[derive(Debug)]
 pub(super) enum Engine {

@@ -21,6 +21,7 @@ mod parts;
 mod places;
 mod populations;
 mod posts;
+mod profiles;
 mod proxies;
 mod reading;
 mod scripts;
@@ -28,6 +29,7 @@ mod slots;
 #[cfg(feature = "snapshot")]
 mod snapshot;
 mod sources;
+mod springs;
 mod ties;
 mod venues;
 
@@ -53,13 +55,14 @@ use self::proxies::Proxies;
 use self::scripts::Scripts;
 use self::slots::Slots;
 pub use self::sources::Source;
-use self::sources::Spring;
 #[cfg(feature = "scenario")]
 pub(crate) use self::sources::check_group_sizes;
+use self::springs::Spring;
 use self::ties::Ties;
 use crate::error::{Error, Result};
 use crate::model::constants::NONE;
-use crate::model::pass::{Memories, Pass};
+use crate::model::memories::Memories;
+use crate::model::pass::Pass;
 use crate::world::plan::World;
 use crate::world::scene::Scene;
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Host, Simulation, SimulationBuilder};
 use crate::error::{Error, Result, invalid};
 use crate::model::constants::{CRUMBS, HERD_LEADERS};
-use crate::model::pass::Memories;
+use crate::model::memories::Memories;
 use crate::storage::Replacement;
 use crate::storage::container::{Packer, Unpacker};
 

@@ -1,19 +1,11 @@
 //! Sources, which bring agents into a simulation as it runs.
 
-use glam::{DVec2, Vec2};
-
-use super::populations::Guests;
-use super::{Host, Simulation};
-use crate::error::{Error, Result, check_range, invalid};
+use crate::error::{Result, check_range, invalid};
 use crate::model::agent::Agent;
 use crate::model::group::Group;
-use crate::model::ids::{AgentId, SourceId};
-use crate::model::limits::{MAX_AGENTS, MAX_SOURCE_RATE};
+use crate::model::limits::MAX_SOURCE_RATE;
 use crate::model::proxy::Proxy;
-use crate::model::random::{random_bits, random_share, scramble};
-use crate::world::area::{self, Area};
-use crate::world::spots::spots;
-use crate::world::terrain::localise;
+use crate::world::area::Area;
 
 /// Brings agents into an area at a rate, alone and in groups. Each enters as soon as there is room.
 ///
@@ -34,12 +26,12 @@ pub struct Source {
     pub(super) rate: f64,
     pub(super) agents: Vec<Agent>,
     pub(super) start: f64,
-    until: Option<f64>,
+    pub(super) until: Option<f64>,
     pub(super) count: Option<u64>,
-    random: bool,
-    group_sizes: Vec<f64>,
+    pub(super) random: bool,
+    pub(super) group_sizes: Vec<f64>,
     pub(super) group: Group,
-    proxies: Vec<Proxy>,
+    pub(super) proxies: Vec<Proxy>,
     pub(super) seed: u64,
 }
 
@@ -117,7 +109,7 @@ impl Source {
         self
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         check_range("rate", self.rate, 1e-9..=MAX_SOURCE_RATE)?;
         check_range("start", self.start, 0.0..=1e9)?;
         check_range("until", self.until.unwrap_or(1e9), self.start..=1e9)?;
@@ -152,222 +144,5 @@ pub(crate) fn check_group_sizes(shares: &[f64]) -> Result<()> {
             )
         }
         _ => Ok(()),
-    }
-}
-
-/// A source at work.
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Spring {
-    source: Source,
-    /// For each area, where agents enter.
-    spots: Vec<Vec<Vec2>>,
-    /// When the next party is due.
-    due: f64,
-    /// How many agents it has brought, by the size of their party, and how many parties.
-    brought: Vec<u64>,
-    parties: u32,
-    stopped: bool,
-    /// What makes it a population.
-    pub guests: Option<Guests>,
-}
-
-impl Spring {
-    pub fn total(&self) -> u64 {
-        self.brought.iter().sum()
-    }
-
-    fn is_dry(&self) -> bool {
-        let Source { until, count, .. } = self.source;
-        self.stopped
-            || until.is_some_and(|until| self.due >= until)
-            || count.is_some_and(|count| self.total() >= count)
-    }
-
-    /// The size that is farthest below its share, of those that the count has room for.
-    fn next_size(&self) -> usize {
-        let (total, shares) = (self.total(), &self.source.group_sizes);
-        let room = self.source.count.map_or(usize::MAX, |count| (count - total) as usize);
-        let sizes = (1..=shares.len().min(room)).filter(|size| shares[size - 1] > 0.0);
-        let turn =
-            |size: &usize| (self.brought[size - 1] as f64 + 0.5 * *size as f64) / shares[size - 1];
-        sizes.min_by(|a, b| turn(a).total_cmp(&turn(b))).unwrap_or(room)
-    }
-}
-
-impl Simulation {
-    /// Adds a source. Refused if its area has no place from which its agents could get to their goals.
-    pub fn add_source(&mut self, source: Source) -> Result<SourceId> {
-        let spring = self.host.spring(source)?;
-        Ok(self.host.add_spring(spring))
-    }
-
-    /// Ends a source, or the arrivals of a population, now. Those whom it has brought stay.
-    pub fn stop_source(&mut self, id: SourceId) -> Result<()> {
-        self.host.spring_at(id).map(|spring| spring.stopped = true)
-    }
-
-    /// Whether a source or a population will yet bring anyone.
-    pub fn expects_agents(&self) -> bool {
-        self.host.springs.iter().any(|spring| !spring.is_dry())
-    }
-
-    /// The agents that have ever been added, those of sources included.
-    pub fn agents_added(&self) -> u64 {
-        self.host.slots.added().into()
-    }
-}
-
-impl Host {
-    pub(super) fn spring_at(&mut self, id: SourceId) -> Result<&mut Spring> {
-        match self.springs.get_mut(id.number()) {
-            Some(spring) => Ok(spring),
-            None => invalid!("{id} is not a source of this simulation"),
-        }
-    }
-
-    pub(super) fn add_spring(&mut self, spring: Spring) -> SourceId {
-        self.springs.push(spring);
-        SourceId(self.springs.len() as u32 - 1)
-    }
-
-    pub(super) fn spring(&mut self, source: Source) -> Result<Spring> {
-        source.check()?;
-        self.check_parent(None, source.group.parent)?;
-        source
-            .agents
-            .iter()
-            .try_for_each(|agent| agent.check().and(self.cohesion(agent, false).map(drop)))?;
-        let origin = self.origin_near(source.areas[0].bounds()[0]);
-        let spots = source
-            .areas
-            .iter()
-            .map(|area| self.entry_spots(area, &source.agents, origin))
-            .collect::<Result<_>>()?;
-        self.origin = Some(origin);
-        let (due, brought) =
-            (source.start.max(self.time_at(self.step_count)), vec![0; source.group_sizes.len()]);
-        Ok(Spring { source, spots, due, brought, parties: 0, stopped: false, guests: None })
-    }
-
-    /// The places in `area` from which the broadest of `agents` can get where all must.
-    fn entry_spots(&mut self, area: &Area, agents: &[Agent], origin: DVec2) -> Result<Vec<Vec2>> {
-        area.bounds()
-            .into_iter()
-            .try_for_each(|corner| localise("the area's corner", corner, origin).map(drop))?;
-        let radius = agents.iter().map(|agent| agent.radius).fold(0.0, f64::max);
-        let mut rest = spots(
-            &self.scene.terrain,
-            &area::shifted(&area.shape, -origin),
-            4.0 * radius,
-            radius as f32,
-        )
-        .0;
-        let (mut usable, mut failure) = (
-            Vec::new(),
-            Error::Invalid(format!("the area has no walkable place for a radius of {radius} m")),
-        );
-        while let Some(&first) = rest.first() {
-            let region = self.scene.routes.reachable(
-                &self.scene.terrain,
-                first,
-                rest.clone(),
-                radius as f32,
-            );
-            let mut taken = region.iter().peekable();
-            rest.retain(|spot| taken.next_if_eq(&spot).is_none());
-            match agents.iter().try_for_each(|agent| {
-                self.check_ways(agent, first, origin)
-                    .and_then(|()| self.script_for(agent, first, origin).map(drop))
-            }) {
-                Ok(()) => usable.extend(region),
-                Err(error @ Error::Unreachable(_)) => failure = error,
-                Err(error) => return Err(error),
-            }
-        }
-        if usable.is_empty() { Err(failure) } else { Ok(usable) }
-    }
-
-    /// Adds those who are due by the end of the next step, and sends guests home.
-    pub(super) fn let_in(&mut self) -> Result<()> {
-        let (mut springs, end) =
-            (std::mem::take(&mut self.springs), self.time_at(self.step_count + 1));
-        for (number, spring) in (0..).zip(&mut springs) {
-            while !spring.is_dry() && spring.due < end {
-                let (size, Source { seed, rate, random, .. }) =
-                    (spring.next_size(), &spring.source);
-                let bits = random_bits(
-                    self.scene.seed ^ scramble(*seed as u32 ^ scramble((seed >> 32) as u32)),
-                    !number,
-                    spring.parties,
-                );
-                let wait = if *random { -f64::from(1.0 - random_share(bits)).ln() } else { 1.0 };
-                spring.due += wait * size as f64 / rate;
-                let members = self.bring(spring, size, scramble(bits), end);
-                self.overflows.refused_agents += (size - members.len()) as u64;
-                (spring.parties, spring.brought[size - 1]) =
-                    (spring.parties.wrapping_add(1), spring.brought[size - 1] + size as u64);
-                spring.guests.iter_mut().for_each(|guests| guests.welcome(&members));
-            }
-        }
-        let leaving: Vec<AgentId> = springs
-            .iter_mut()
-            .filter_map(|it| it.guests.as_mut())
-            .flat_map(|it| it.dismiss(end))
-            .collect();
-        self.springs = springs;
-        if leaving.is_empty() { Ok(()) } else { self.signal(leaving, Guests::LEAVE) }
-    }
-
-    /// Adds one party, as far as the limits allow.
-    fn bring(
-        &mut self,
-        Spring { source, spots, .. }: &Spring,
-        size: usize,
-        bits: u32,
-        start: f64,
-    ) -> Vec<AgentId> {
-        let pick = |key: usize, count: usize| random_bits(bits, key as u32, 0) as usize % count;
-        let spots = &spots[pick(0, spots.len())];
-        let (centre, first) =
-            (spots[pick(1, spots.len())], &source.agents[pick(2, source.agents.len())]);
-        let mut near = vec![centre];
-        let group = match size {
-            _ if self.slots.count() + size > MAX_AGENTS => return Vec::new(),
-            1 => first.group,
-            _ => {
-                near.clone_from(spots);
-                let by_distance =
-                    |a: &Vec2, b: &Vec2| a.distance(centre).total_cmp(&b.distance(centre));
-                near.select_nth_unstable_by(size.min(spots.len()) - 1, by_distance);
-                near.truncate(size);
-                self.add_group(source.group.clone(), true).ok()
-            }
-        };
-        let members = (0..size).filter_map(|member| {
-            let own = source.agents[pick(2 + member, source.agents.len())].clone();
-            let position = near[member % near.len()].as_dvec2() + self.origin.unwrap_or_default();
-            let (speed, max_speed, goal, behaviour) =
-                (first.speed, first.max_speed, first.goal.clone(), first.behaviour);
-            let id = self
-                .add_agent(Agent {
-                    position,
-                    start,
-                    speed,
-                    max_speed,
-                    goal,
-                    behaviour,
-                    group,
-                    ..own
-                })
-                .ok()?;
-            let refused =
-                source.proxies.iter().any(|proxy| self.add_proxy(Some(id), proxy.clone()).is_err());
-            self.overflows.refused_agents += u64::from(refused);
-            Some(id)
-        });
-        let members = members.collect();
-        group.into_iter().for_each(|group| self.sweep_group(group));
-        members
     }
 }

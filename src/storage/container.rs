@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use crate::error::{Error, Result, invalid};
 
-const MAGIC: &[u8; 16] = b"throng snapshot\n";
+pub(crate) const MAGIC: &[u8; 16] = b"throng snapshot\n";
 /// The version that this release writes. It reads this and all before.
 const VERSION: u32 = 1;
 /// The magic, the version, the length of the body, and its checksum.

@@ -144,6 +144,11 @@ pub(crate) fn bounds(shape: &MultiPolygon) -> [DVec2; 2] {
     shape.bounding_rect().map_or([DVec2::ZERO; 2], |rect| [point(rect.min()), point(rect.max())])
 }
 
+/// The least and the greatest corner of the rectangle round `points`, if there are any.
+pub(crate) fn bounds_of(points: impl Iterator<Item = DVec2>) -> Option<[DVec2; 2]> {
+    points.map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
 pub(crate) fn shifted(shape: &MultiPolygon, by: DVec2) -> MultiPolygon {
     shape.map_coords(|at| at + coord(by))
 }

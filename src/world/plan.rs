@@ -118,7 +118,7 @@ impl World {
 
     /// The least and the greatest corner of the rectangle around all walls, doors and slow ground.
     pub fn bounds(&self) -> Option<[DVec2; 2]> {
-        self.vertices().map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        area::bounds_of(self.vertices())
     }
 
     /// The square metres of `area` that can be walked on.

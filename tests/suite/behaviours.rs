@@ -201,7 +201,7 @@ fn a_behaviour_that_cannot_work_is_refused_with_its_state() {
         simulation.update_behaviour(beyond, |it| it.state(State::new("more"))),
         &["keep their names"],
     );
-    assert_says(simulation.signal_all("hey"), &["no behaviour", "\"hey\""]);
+    assert_says(simulation.signal_all("hey"), &["no behaviour", "\"hey\"; there are"]);
     assert_eq!((simulation.behaviour(beyond).unwrap(), simulation.agent_count()), (&before, 1));
 }
 

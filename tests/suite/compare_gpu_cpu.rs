@@ -186,6 +186,17 @@ fn neighbours_are_right_in_a_full_cell_and_in_cells_that_share_a_bucket() {
 }
 
 #[test]
+fn a_crowd_in_the_wider_cells_of_a_large_world_agrees() {
+    assert_steps_agree(
+        "world.walkable = 'POLYGON ((0 0, 600 0, 600 600, 0 600, 0 0))'
+        crowds = [
+            { count = 200, area = 'POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0))', goal = [90, 90] },
+            { count = 200, area = 'POLYGON ((9 0, 49 0, 49 40, 9 40, 9 0))', goal = [1, 1] },
+        ]",
+    );
+}
+
+#[test]
 fn whole_runs_agree_in_their_statistics() {
     for name in ["crosswalk", "bottleneck", "doors", "town"] {
         let comparison = Scenario::built_in(name).unwrap().compare(gpu()).unwrap();

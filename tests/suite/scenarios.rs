@@ -194,6 +194,27 @@ fn a_likely_mistake_about_a_group_is_a_warning_and_a_named_group_can_be_given_ke
 }
 
 #[test]
+fn a_door_a_zone_or_a_measure_beside_the_world_is_a_warning() {
+    let warnings = |x: u32| {
+        let (line, area) =
+            (format!("[[{x}, 0], [{x}, 9]]"), format!("'POLYGON (({x} 1, 30 1, 30 2, {x} 1))'"));
+        let tables = format!(
+            "world.walkable = 'POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0))'
+            doors = [{{ name = 'gate', line = {line} }}]
+            zones = [{{ kind = 'slow', area = {area} }}]
+            measures = [{{ kind = 'flow', line = {line} }}, {{ kind = 'density', area = {area} }}]"
+        );
+        start(&tables, on_cpu()).warnings().to_vec()
+    };
+    assert_eq!(warnings(5), [""; 0]);
+    let found = warnings(20);
+    assert!(
+        found.len() == 4 && found[1].contains("line 4, in [[zones]]: it is outside"),
+        "{found:?}"
+    );
+}
+
+#[test]
 fn the_agents_file_gives_proxies() {
     let mut run =
         with_agents_file("x,y,goal_x,goal_y,proxies\n1,1,9,1,Aggression; trail\n1,3,9,3,\n")

@@ -99,14 +99,19 @@ impl Source {
         Ok(self.steps.into_iter().fold(scenario, Scenario::with_steps))
     }
 
-    /// Refuses any of `outputs` that is one of the files that `scenario` was read from.
+    /// The files that `scenario` was read from.
+    pub fn inputs(&self, scenario: &Scenario) -> impl Iterator<Item = PathBuf> {
+        scenario.files().into_iter().chain([self.scenario.as_str().into()])
+    }
+
+    /// Refuses any of `outputs` that is one of those.
     pub fn protect<'a>(
         &self,
         scenario: &Scenario,
         mut outputs: impl Iterator<Item = &'a PathBuf>,
     ) -> Outcome {
-        let inputs = scenario.files().into_iter().chain([self.scenario.as_str().into()]);
-        let inputs: Vec<PathBuf> = inputs.filter_map(|it| it.canonicalize().ok()).collect();
+        let inputs: Vec<PathBuf> =
+            self.inputs(scenario).filter_map(|it| it.canonicalize().ok()).collect();
         match outputs.find(|it| it.canonicalize().is_ok_and(|it| inputs.contains(&it))) {
             Some(path) => Err(format!(
                 "{} is an input of the scenario, so it cannot be an output",

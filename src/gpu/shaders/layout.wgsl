@@ -1,4 +1,4 @@
-// The records in the buffers. `model/layout.rs` documents them, and a test holds the two together.
+// The records in the buffers. `model/layout` documents them, and a test holds the two together.
 
 struct Globals {
     time_step: f32,

@@ -27,6 +27,7 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: Arguments) -> Outcome {
+    // Its mistakes are reported before a window opens, and where none can.
     arguments.source.load()?;
     let events = winit::event_loop::EventLoop::new().map_err(|_| {
         format!(

@@ -46,8 +46,7 @@ pub struct Stage {
 impl Stage {
     pub fn new(source: Source, builder: SimulationBuilder) -> Outcome<Self> {
         let scenario = source.load()?;
-        let files = scenario.files().into_iter().chain([source.scenario.as_str().into()]);
-        let files = files.map(|path| (path.clone(), stamp(&path))).collect();
+        let files = source.inputs(&scenario).map(|path| (path.clone(), stamp(&path))).collect();
         let run = scenario.start(builder.clone())?;
         Ok(Self {
             source,

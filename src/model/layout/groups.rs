@@ -1,0 +1,111 @@
+//! The records of groups, relations and connections.
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec2;
+
+#[cfg(any(feature = "gpu", feature = "snapshot"))]
+use super::{Field, Layout};
+
+records! {
+    /// The rest of the profile of an agent that is connected, aloof or marked.
+    struct Bond {
+        group_weight: f32,
+        /// The share of its velocity weight that counts.
+        desire_share: f32,
+        /// Where the agent's block of picks and of connections starts.
+        first_connection: u32,
+        /// The size of that block: n^c and n^ic, added.
+        connection_room: u32,
+        connection_distance: f32,
+        connection_count: u32,
+        /// Its single relations.
+        first_tie: u32,
+        tie_count: u32,
+        preferred_distance: f32,
+        distance_weight: f32,
+        priority: u32,
+        /// Its trail's number plus one, or 0.
+        trail: u32,
+        tags: u32,
+        padding: u32,
+        more_padding: Vec2,
+    }
+
+    /// A group: its members' slots are a block of the member buffer, leaders first.
+    struct Roster {
+        first: u32,
+        count: u32,
+        leader_count: u32,
+        /// The members, those who have left by arriving included. The host hears of those late, so
+        /// only this count may decide anything.
+        size: u32,
+        /// The leaders, likewise.
+        leaders: u32,
+        /// The `ROLE_TIES`, which `tie_count` single relations follow.
+        first_tie: u32,
+        tie_count: u32,
+        /// Whether any member has had extended connections.
+        merges: u32,
+        /// `GroupId::number`.
+        serial: u32,
+        padding: u32,
+        more_padding: Vec2,
+    }
+
+    /// A relation. A list of single ones is in the order of their ids.
+    struct Tie {
+        /// The agent that it is to.
+        slot: u32,
+        id: u32,
+        /// e_ij.
+        influence: f32,
+        /// One of the `SHAPE_` values.
+        shape: u32,
+    }
+
+    /// What the rest of its group tells an agent, by slot.
+    struct Cue {
+        /// Where the one whom it follows is, and how that one moves.
+        position: Vec2,
+        velocity: Vec2,
+        rank: f32,
+        /// The triangle of that place; `NONE` if there is nobody to follow.
+        triangle: u32,
+        /// How far the followers reach from that one as a crowd, and in their formation.
+        huddle: f32,
+        extent: f32,
+        /// The highest speed that its companions allow.
+        pace: f32,
+        /// The share of `velocity` at which the two half-planes of a member of a block meet.
+        apex_share: f32,
+        /// The way between them, and as long as they count, from 0 to 1.
+        wedge: Vec2,
+    }
+
+    /// One who is in the running to be a connection neighbour.
+    struct Pick {
+        slot: u32,
+        influence: f32,
+        shape: u32,
+        relation_distance: f32,
+    }
+
+    /// The region in which an agent wants to be, for the sake of one connection neighbour.
+    struct Connection {
+        /// The direction of x in the region's frame.
+        axis: Vec2,
+        /// From the agent to the middle of a disc or a box, or to a polygon's origin, in that frame.
+        centre: Vec2,
+        /// Half the sides of a box, or the radius of a disc twice.
+        extent: Vec2,
+        /// The neighbour's.
+        velocity: Vec2,
+        /// What it counts for in m^VC; negative after the agent's last connection.
+        weight: f32,
+        /// `SHAPE_DISC`, `SHAPE_BOX`, or a polygon.
+        shape: u32,
+        /// The neighbour.
+        slot: u32,
+        padding: u32,
+    }
+}

@@ -1,0 +1,165 @@
+//! What is likely a mistake in a scenario, though it can run.
+
+use super::Scenario;
+use super::file::{GroupTable, MeasureTable, Point};
+use super::labels::Labels;
+use super::mistakes::Mistakes;
+use crate::model::constants::{DRILL_BLOCK, DRILL_HERD, DRILL_SOCIAL};
+use crate::world::area::bounds_of;
+use crate::{AgentId, Area, Formation, Group, Role, Simulation, World};
+
+impl Scenario {
+    pub(super) fn warnings(
+        &self,
+        simulation: &Simulation,
+        labels: &Labels,
+        mistakes: &Mistakes,
+    ) -> Vec<String> {
+        let strays = self.strays(simulation.world(), mistakes);
+        [mistakes.warnings.clone(), self.group_warnings(simulation, labels, mistakes), strays]
+            .concat()
+    }
+
+    /// The doors, zones and measures that are wholly beside the walkable area.
+    fn strays(&self, world: &World, mistakes: &Mistakes) -> Vec<String> {
+        let Some([min, max]) = world.walkable().map(Area::bounds) else { return Vec::new() };
+        let of_line = |line: [Point; 2]| bounds_of(line.into_iter().map(Into::into));
+        let of_area = |text: &str| Area::from_wkt(text).ok().map(|area| area.bounds());
+        let file = &self.file;
+        let doors = file
+            .doors
+            .iter()
+            .map(|it| (mistakes.place_of("[[doors]]", it), of_line(it.get_ref().line)));
+        let zones = file
+            .zones
+            .iter()
+            .map(|it| (mistakes.place_of("[[zones]]", it), of_area(&it.get_ref().area)));
+        let measures = file.measures.iter().map(|it| {
+            let MeasureTable { line, area, .. } = it.get_ref();
+            (
+                mistakes.place_of("[[measures]]", it),
+                line.and_then(of_line).or_else(|| of_area(area.as_ref()?)),
+            )
+        });
+        doors
+            .chain(zones)
+            .chain(measures)
+            .filter(|(_, bounds)| {
+                bounds.is_some_and(|[low, high]| low.cmpgt(max).any() || high.cmplt(min).any())
+            })
+            .map(|(place, _)| format!("{place}: it is outside the walkable area"))
+            .collect()
+    }
+
+    fn group_warnings(
+        &self,
+        simulation: &Simulation,
+        labels: &Labels,
+        mistakes: &Mistakes,
+    ) -> Vec<String> {
+        let sets = || self.file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
+        let changes = || sets().chain(self.file.sources.iter().map(|source| source.get_ref()));
+        let regroups = changes().any(|set| set.group.is_some());
+        let mut warnings = Vec::new();
+        for table in &self.file.groups {
+            let GroupTable { name, formation, .. } = table.get_ref();
+            let mut events =
+                self.file.events.iter().filter_map(|event| event.get_ref().group.as_ref());
+            let group = labels.find_group(name).and_then(|id| simulation.group(id));
+            let idle = group.ok().and_then(|group| table.get_ref().idle_key(group));
+            if let Some((key, user)) = idle.filter(|_| !events.any(|it| it.name == *name)) {
+                let place = mistakes.place_of("[[groups]]", table);
+                warnings.push(format!(
+                    "{place}: {key} does nothing here; it is for the formation {user}"
+                ));
+            }
+            let members =
+                labels.find_group(name).map(|id| simulation.members(id)).unwrap_or_default();
+            let holds_groups =
+                labels.find_group(name).is_ok_and(|id| !simulation.subgroups(id).is_empty());
+            let radii =
+                members.iter().filter_map(|&id| simulation.agent(id).ok()).map(|it| it.radius);
+            let width = 2.0 * radii.fold(0.0, f64::max);
+            let block = labels.find_group(name).and_then(|id| simulation.group(id)).ok();
+            if block.is_some_and(|it| {
+                it.drill_kind() == DRILL_BLOCK && it.spacing_or_default() <= width
+            }) {
+                let place = mistakes.place_of("[[groups]]", table);
+                warnings.push(format!(
+                    "{place}: the spacing leaves no room between bodies {width:.2} m wide"
+                ));
+            }
+            let leads =
+                |&id: &AgentId| simulation.agent(id).is_ok_and(|it| it.role == Role::Leader);
+            let lack = if members.is_empty() && !holds_groups {
+                "members"
+            } else if *formation == Some(Formation::Guide) && !members.iter().any(leads) {
+                "leader to keep behind"
+            } else {
+                continue;
+            };
+            if !changes().any(|set| set.group.as_ref() == Some(name) || set.role.is_some()) {
+                warnings.push(format!(
+                    "{}: the group {name:?} has no {lack}",
+                    mistakes.place_of("[[groups]]", table)
+                ));
+            }
+        }
+        // Naming a group makes it, so a misspelt name is no error.
+        let declared = self.file.groups.iter().take(100).map(|it| it.get_ref().name.as_str());
+        let letters = |name: &str| name.replace(|it: char| it.is_ascii_digit(), "");
+        for name in labels.groups.iter().skip(self.file.groups.len()).take(1_000) {
+            if let Some(meant) = crate::error::closest(name, declared.clone())
+                .filter(|it| name.len() > 3 && letters(it) != letters(name))
+            {
+                warnings.push(format!(
+                    "{}: the group {name:?} is not in [[groups]]; did you mean {meant:?}?",
+                    self.text.name
+                ));
+            }
+        }
+        for (kind, tables) in [("[[agents]]", &self.file.agents), ("[[crowds]]", &self.file.crowds)]
+        {
+            for table in tables.iter().filter(|_| !regroups) {
+                let keys = table.get_ref();
+                if keys.role == Some(Role::Leader)
+                    && keys.group.is_none()
+                    && keys.group_sizes.is_none()
+                {
+                    warnings.push(format!(
+                        "{}: a leader without a group leads nobody",
+                        mistakes.place_of(kind, table)
+                    ));
+                }
+            }
+        }
+        warnings
+    }
+}
+
+impl GroupTable {
+    /// The first of its keys that the formation of `group` has no use for, and what would.
+    fn idle_key(&self, group: &Group) -> Option<(&'static str, &'static str)> {
+        let [social, block, herd] =
+            [DRILL_SOCIAL, DRILL_BLOCK, DRILL_HERD].map(|it| it == group.drill_kind());
+        let keys = [
+            (
+                "spacing",
+                self.spacing.is_some() && group.drill_kind() == 0,
+                "\"social\", \"columns\" and \"herd\"",
+            ),
+            ("least_distance", self.least_distance.is_some() && !herd, "\"herd\""),
+            ("greatest_distance", self.greatest_distance.is_some() && !herd, "\"herd\""),
+            ("social_distance", self.social_distance.is_some() && !social, "\"social\""),
+            ("link_distance", self.link_distance.is_some() && !social, "\"social\""),
+            ("group_space", self.group_space.is_some() && !social, "\"social\""),
+            ("conversation", self.conversation.is_some() && !social, "\"social\""),
+            ("columns", self.columns.is_some() && !block, "\"columns\""),
+            ("slots", self.slots.is_some() && !block, "\"columns\""),
+            ("look_ahead", self.look_ahead.is_some() && !block, "\"columns\""),
+            ("row_weight", self.row_weight.is_some() && !block, "\"columns\""),
+            ("subleader_ratio", self.subleader_ratio.is_some() && !block, "\"columns\""),
+        ];
+        keys.into_iter().find(|&(_, idle, _)| idle).map(|(key, _, formation)| (key, formation))
+    }
+}
