@@ -87,7 +87,10 @@ fn keep_lane(corner: &Tangent, lane: Vec2) -> Tangent {
 
 /// Moves the funnel's side `near` to `new` if that narrows it, and says whether that closed it.
 fn narrow(near: &mut Tangent, far: &mut Tangent, new: Tangent, side: f32) -> bool {
-    if side * near.direction.perp_dot(new.direction) > 0.0 {
+    // The tangent at a vertex that the agent touches can be more than half a turn inwards.
+    if side * near.direction.perp_dot(new.direction) > 0.0
+        && side * near.direction.perp_dot(new.vertex) > 0.0
+    {
         return false;
     }
     if side * far.direction.perp_dot(new.direction) >= 0.0 {

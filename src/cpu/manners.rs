@@ -250,13 +250,18 @@ fn give_way<S: Simd>(
     }
 }
 
-/// Leans from a wall that others press it towards. Alone, it keeps to its route.
+/// Leans from a wall that others press it towards. Alone, it keeps to its route. One on whom a
+/// door has shut needs room to get out, like one who overlaps another.
 #[inline(always)]
 pub(super) fn notice_wall(seen: &mut Impressions, wall: &NearWall) {
     seen.shyness -= WALL_SHYNESS
         * seen.heading.perp_dot(wall.normal)
         * ramp(wall.gap, WALL_SHY_GAP, 0.0)
         * seen.crowding.min(1.0);
+    if wall.gap < -OVERLAP_TOLERANCE {
+        seen.apart -= wall.normal * (DEEP_OVERLAP - wall.gap);
+        seen.overlapped = true;
+    }
 }
 
 /// The speed that the pressure allows. It yields where those ahead walk faster, as they do at a door.

@@ -88,6 +88,7 @@ impl Marcher<'_> {
         let duty = duty_of(self.context, self.slot);
         let mut cue = Cue { triangle: NONE, pace: FAR, ..Cue::default() };
         let released = van.flags == 0
+            || (van.flags & DUE != 0 && self.keeps_leader_out())
             || before & APART != 0
             || (van.flags & SETTLED != 0
                 && (duty.own_goal >= OWN_GOAL_OTHER || duty.traits & IS_LEAVER != 0));
@@ -112,6 +113,12 @@ impl Marcher<'_> {
         self.state.flags |= if new_target { STALE_PLAN } else { 0 };
         self.state.flags |= if pose & HALTED != 0 { SETTLED } else { 0 };
         cue
+    }
+
+    /// Whether it stands where the leader waits to enter.
+    fn keeps_leader_out(&self) -> bool {
+        let leader = &self.states[self.drill.leader as usize];
+        leader.position.distance(self.state.position) < leader.radius + self.state.radius
     }
 
     /// Returns the flags of its pose.

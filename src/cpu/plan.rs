@@ -258,7 +258,9 @@ impl Planner<'_> {
         let to_aim = state.aim.distance(state.position);
         let mut destination = NONE;
         let (there, place) = if route.outlines == NONE {
-            let near = state.flags & LAST_LEG != 0 && to_aim < profile.radius;
+            let kept_off = profile.traits & IS_LEAVER != 0 && state.impatience > STUCK;
+            let reach = profile.radius + if kept_off { LEAVING_REACH } else { 0.0 };
+            let near = state.flags & LAST_LEG != 0 && to_aim < reach;
             (near && state.flags & SETTLED == 0, profile.goal)
         } else {
             // An area may be too thin, along a wall, for a centre to get into it.

@@ -11,7 +11,7 @@ use super::outlines::nearest_on_list;
 use crate::model::constants::*;
 use crate::model::layout::{Edge, Route};
 use crate::model::random::{random_direction, scramble};
-use crate::world::geometry::{direction_or, in_frame, offset_to_segment};
+use crate::world::geometry::offset_to_segment;
 use crate::world::mesh::exit_towards;
 use crate::world::routes::entry_length;
 
@@ -114,20 +114,6 @@ impl Wayfarer<'_> {
         (list != NONE).then(|| nearest_on_list(&self.context.scene.routes.words, list, from))
     }
 
-    /// The metres to a waypoint of its own triangle, at full speed. The part along the edge is at
-    /// the pace of its slower side, or the two sides could each send the agent to the other.
-    fn cost_to(&self, waypoint: u32) -> f32 {
-        let (edge, offset) =
-            (self.edge(waypoint >> 3), self.waypoint_position(waypoint) - self.position);
-        let least = edge.pace.min(self.edge(edge.twin).pace);
-        if least == edge.pace {
-            return offset.length() / edge.pace;
-        }
-        (in_frame(offset, direction_or(edge.end - edge.start, Vec2::X))
-            / Vec2::new(least, edge.pace))
-        .length()
-    }
-
     /// The waypoint by which to leave the agent's triangle, or `NONE` to stay in it.
     fn best_waypoint(&self) -> u32 {
         let here = self.goal_in(self.triangle, self.position);
@@ -140,7 +126,8 @@ impl Wayfarer<'_> {
                 if !self.leads_across(waypoint, entry) {
                     continue;
                 }
-                let length = self.cost_to(waypoint) + entry_length(entry);
+                let length = self.waypoint_position(waypoint).distance(self.position) / pace
+                    + entry_length(entry);
                 if (own && !best.2) || (own == best.2 && length < best.1) {
                     best = (waypoint, length, own);
                 }
@@ -167,9 +154,11 @@ impl Wayfarer<'_> {
             if index == NONE || self.edge(index).twin == NONE {
                 return (stop == NONE, last);
             }
-            // Whether to cross slow ground is for the field to say.
-            let unplanned = self.picky && stop == NONE && self.edge(index).border != 0;
-            if unplanned || self.edge(index).width < 2.0 * self.radius + GAP_MARGIN {
+            // Whether to cross slow ground, or to stay on it, is for the field to say.
+            let slow = self.edge(index).border != 0 || self.edge(index).pace < 1.0;
+            if (self.picky && stop == NONE && slow)
+                || self.edge(index).width < 2.0 * self.radius + GAP_MARGIN
+            {
                 break;
             }
             funnel.iter_mut().for_each(|funnel| self.cross(funnel, index));

@@ -9,6 +9,7 @@ mod calls;
 mod cli;
 mod common;
 mod compare_gpu_cpu;
+mod deadlocks;
 mod embedding;
 mod events;
 mod failures;

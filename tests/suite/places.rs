@@ -27,7 +27,7 @@ on_both_back_ends! {
             let corner = world.add_place(Place::space(rectangle(24.0, 4.0, 29.0, 10.0)).within(hall)).unwrap();
             let mut simulation = builder.clone().world(world).build().unwrap();
             let exit = simulation.add_destination(&rectangle(20.0, 13.0, 30.0, 14.0)).unwrap();
-            let visit = simulation.add_behaviour(Behaviour::itinerary([Stop::visit([hall, corner]).stay(6.0..=9.0)])).unwrap();
+            let visit = simulation.add_behaviour(Behaviour::itinerary([Stop::visit([hall, corner]).stay(8.0..=9.0)])).unwrap();
             for party in 0..9 {
                 let group = simulation.add_group(Group::new().formation(if party % 2 == 0 { Formation::Social } else { Formation::Free })).unwrap();
                 for member in 0..=party % 3 {

@@ -1,17 +1,17 @@
 //! Steers agents again, to show what they saw and chose among.
 
-use crate::VelocitySpace;
-use crate::cpu::neighbours::InRange;
-use crate::cpu::sampling::Scored;
-use crate::model::constants::*;
 use fearless_simd::{Level, dispatch};
 use glam::Vec2;
 
 use super::Crowd;
+use crate::VelocitySpace;
+use crate::cpu::neighbours::InRange;
+use crate::cpu::sampling::Scored;
 
 /// Steers everyone again, and keeps what a comparison of the back ends needs.
 #[cfg(feature = "gpu")]
 pub(in crate::cpu) fn probe(crowd: Crowd) -> Vec<crate::model::pass::Probe> {
+    use crate::model::constants::FAR;
     use crate::model::pass::Probe;
     let mut probes = vec![Probe::default(); crowd.context.scene.profiles.len()];
     let in_range = &mut InRange::default();

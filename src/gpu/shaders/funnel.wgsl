@@ -52,7 +52,7 @@ fn keep_lane(corner: Tangent, lane: vec2f) -> Tangent {
 }
 
 fn narrow(near: ptr<function, Tangent>, far: ptr<function, Tangent>, fresh: Tangent, side: f32) -> bool {
-    if side * perp_dot(near.direction, fresh.direction) > 0.0 {
+    if side * perp_dot(near.direction, fresh.direction) > 0.0 && side * perp_dot(near.direction, fresh.vertex) > 0.0 {
         return false;
     }
     if side * perp_dot(far.direction, fresh.direction) >= 0.0 {

@@ -136,6 +136,9 @@ fn give_way(seen: ptr<function, Impressions>, other: Neighbour, bearing: Bearing
 
 fn notice_wall(seen: ptr<function, Impressions>, wall: NearWall) {
     seen.shyness -= WALL_SHYNESS * perp_dot(seen.heading, wall.normal) * ramp(wall.gap, WALL_SHY_GAP, 0.0) * min(seen.crowding, 1.0);
+    let overlaps = wall.gap < -OVERLAP_TOLERANCE;
+    seen.apart -= wall.normal * select(0.0, DEEP_OVERLAP - wall.gap, overlaps);
+    seen.overlapped |= overlaps;
 }
 
 fn pressed_pace(seen: Impressions) -> f32 {

@@ -15,7 +15,7 @@ fn march(@builtin(global_invocation_id) thread: vec3u) {
     cue.pace = FAR;
     let duty = duty_of(slot);
     let goes_on = duty.own_goal >= OWN_GOAL_OTHER || has(duty.traits, IS_LEAVER);
-    let released = van.flags == 0u || has(state.flags, APART) || (has(van.flags, SETTLED) && goes_on);
+    let released = van.flags == 0u || has(state.flags, APART) || (has(van.flags, SETTLED) && goes_on) || (has(van.flags, DUE) && keeps_leader_out());
     var pose = 0u;
     if profiles(slot).id == drill.leader_id {
         cue.pace = van.pace;
@@ -36,6 +36,10 @@ fn march(@builtin(global_invocation_id) thread: vec3u) {
     let new_target = has(pose, MARCHING) && has(flags ^ state.flags, ARRANGEMENT);
     states[slot].flags = select(flags, replanning(flags), new_errand) | select(0u, STALE_PLAN, new_target) | select(0u, SETTLED, has(pose, HALTED));
     set_cues(slot, cue);
+}
+
+fn keeps_leader_out() -> bool {
+    return distance(states[drill.leader].position, state.position) < states[drill.leader].radius + state.radius;
 }
 
 fn keep_slot(slot: u32, place: u32) -> u32 {

@@ -140,7 +140,8 @@ fn arrive(route: Route, given: Errand, slot: u32, now: u32) {
     let to_aim = distance(state.aim, state.position);
     let halted = HAS_FORMATIONS && has(state.flags, HALTED);
     var destination = NONE;
-    var there = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG && to_aim < profile.radius;
+    let kept_off = has(profile.traits, IS_LEAVER) && state.impatience > STUCK;
+    var there = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG && to_aim < profile.radius + select(0.0, LEAVING_REACH, kept_off);
     var place = profile.goal;
     if route.outlines != NONE {
         let stopped = (state.flags & (LAST_LEG | WALL_AHEAD)) == (LAST_LEG | WALL_AHEAD);

@@ -88,14 +88,6 @@ fn goal_in(triangle: u32, origin: vec2f) -> GoalPoint {
     return GoalPoint(true, nearest_on_list(list, origin));
 }
 
-fn cost_to(waypoint: u32) -> f32 {
-    let edge = edges(waypoint >> 3u);
-    let offset = waypoint_position(waypoint) - wayfarer.position;
-    let least = min(edge.pace, edges(edge.twin).pace);
-    let uneven = in_frame(offset, direction_or(edge.end - edge.start, EAST)) / vec2f(least, edge.pace);
-    return select(length(uneven), length(offset) / edge.pace, least == edge.pace);
-}
-
 fn best_waypoint(here: GoalPoint) -> u32 {
     var best = NONE;
     let pace = edges(3u * wayfarer.triangle).pace;
@@ -108,7 +100,7 @@ fn best_waypoint(here: GoalPoint) -> u32 {
             if !leads_across(waypoint, entry.bits) {
                 continue;
             }
-            let total = cost_to(waypoint) + entry_length(entry.bits);
+            let total = distance(waypoint_position(waypoint), wayfarer.position) / pace + entry_length(entry.bits);
             if (entry.own && !best_is_own) || (entry.own == best_is_own && total < least) {
                 best = waypoint;
                 least = total;
@@ -136,7 +128,7 @@ fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
             return Sight(stop == NONE, last);
         }
         let edge = edges(index);
-        if (wayfarer.picky && stop == NONE && edge.border != 0u) || edge.width < 2.0 * wayfarer.radius + GAP_MARGIN {
+        if (wayfarer.picky && stop == NONE && (edge.border != 0u || edge.pace < 1.0)) || edge.width < 2.0 * wayfarer.radius + GAP_MARGIN {
             break;
         }
         cross_edge(funnel, index, edge, atomicLoad(&queues[index]));

@@ -51,6 +51,8 @@ shared_constants! {
     LEAST_QUEUE: u32 = 10;
     /// The impatience of one who has not moved for some seconds.
     STUCK: f32 = 0.8;
+    /// One who is stuck leaves this much farther from its goal point, or two could circle it for ever.
+    LEAVING_REACH: f32 = 0.25;
     /// A settled agent pushed farther than this from its place takes its route again.
     SETTLED_RANGE: f32 = 2.0;
     /// An agent this near to one who has settled at its goal, in metres, has arrived too.
