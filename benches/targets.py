@@ -3,7 +3,8 @@
 
     cargo build --release && python3 benches/targets.py [--map CITY.map]
 
-Each case counts with its quickest round, which others on the machine disturbed least.
+In each round, each case runs between two runs of the plain scene, so that a machine whose speed
+drifts still gives fair ratios. All figures are medians of the rounds.
 Linux only, because it pins processes to cores.
 """
 
@@ -54,20 +55,28 @@ def bench(throng: Path, backend: str, arguments: str, cores: int) -> Report:
 
 def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
     cases = {
-        "plain": ("--steps 20", 2),
         "on one core": ("--steps 20", 1),
         "all in pairs": ("--steps 10 --paired 1", 2),
         "city": (f"{scene} --steps 16", 2),
         "4 /m²": ("--steps 10 --density 4", 2),
         "500,000": ("--steps 4 --agents 500000", 2),
-        "100": ("--steps 500 --agents 100", 2),
     }
-    runs = [{name: bench(throng, backend, *case) for name, case in cases.items()} for _ in range(rounds)]
-    print(f"\n{runs[0]['plain']['device']}\n\n| | step, ms | against plain | passes, ms |\n| --- | --- | --- | --- |")
-    best = {name: min((run[name] for run in runs), key=lambda it: it["step_ms"]) for name in cases}
-    for name, report in best.items():
-        passes = ", ".join(f"{key} {value:.3g}" for key, value in report["passes_ms"].items() if value)
-        print(f"| {name} | {report['step_ms']:.3g} | {report['step_ms'] / best['plain']['step_ms']:.2f}x | {passes} |")
+    plain = [bench(throng, backend, "--steps 20", 2)]
+    reports: dict[str, list[Report]] = {"plain": plain}
+    ratios: dict[str, list[float]] = {"plain": [1.0]}
+    for name, case in list(cases.items()) * rounds:
+        report = bench(throng, backend, *case)
+        plain.append(bench(throng, backend, "--steps 20", 2))
+        reports.setdefault(name, []).append(report)
+        ratios.setdefault(name, []).append(report["step_ms"] / statistics.mean(it["step_ms"] for it in plain[-2:]))
+    print(f"\n{plain[0]['device']}\n\n| | step, ms | against plain | passes, ms |\n| --- | --- | --- | --- |")
+    for name, runs in reports.items():
+        times = {key: statistics.median(it["passes_ms"][key] for it in runs) for key in runs[0]["passes_ms"]}
+        passes = ", ".join(f"{key} {value:.3g}" for key, value in times.items() if value)
+        ratio = f"{statistics.median(ratios[name]):.2f}x, {min(ratios[name]):.2f}x to {max(ratios[name]):.2f}x"
+        print(f"| {name} | {statistics.median(it['step_ms'] for it in runs):.3g} | {ratio} | {passes} |")
+    small = statistics.median(bench(throng, backend, "--steps 500 --agents 100", 2)["step_ms"] for _ in range(rounds))
+    print(f"\nA step of 100 agents takes {small:.2g} ms.")
 
     def first_step(steps: int) -> float:
         started = time.perf_counter()
@@ -75,8 +84,8 @@ def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
         subprocess.run(command, check=True, capture_output=True)
         return time.perf_counter() - started
 
-    ready, stepped = (min(first_step(steps) for _ in range(rounds)) for steps in (0, 1))
-    print(f"\nThe city is ready {ready:.2f} s after the command, and has made a step after {stepped:.2f} s.")
+    ready, stepped = (statistics.median(first_step(steps) for _ in range(rounds)) for steps in (0, 1))
+    print(f"The city is ready {ready:.2f} s after the command, and has made a step after {stepped:.2f} s.")
     for agents in (10_000, 100_000, 1_000_000):
         report = bench(throng, backend, f"--steps 5 --churn 100 --agents {agents}", 2)
         memory = f", {report['device_bytes'] / agents:.0f} bytes each" if report["device_bytes"] else ""

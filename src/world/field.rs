@@ -8,11 +8,9 @@
 //! is its reach, if that is not 0: the whole metres, from the first corner of the goal's triangle,
 //! within which all its edges end. Beyond that it need not be searched.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use glam::Vec2;
 
+use super::frontier::Frontier;
 use super::geometry::nearest_on_segment;
 use super::mesh::{Mesh, SizeClass};
 use super::outlines::Segment;
@@ -29,7 +27,7 @@ pub(super) struct Search {
     entries: Vec<u32>,
     touched: Vec<u32>,
     settled: Vec<u32>,
-    heap: BinaryHeap<Reverse<u64>>,
+    open: Frontier,
 }
 
 /// The length of the route in a field's entry.
@@ -43,7 +41,7 @@ impl Search {
         self.touched.drain(..).for_each(|node| self.entries[node as usize] = NONE);
         self.entries.resize(mesh.nodes.len(), NONE);
         self.settled.clear();
-        self.heap.clear();
+        self.open.clear();
         for (triangle, targets) in goals {
             let distance = |at: Vec2| {
                 let each = targets
@@ -72,27 +70,31 @@ impl Search {
             }
             let link = if index > edge.twin { link | LINK_SIDE } else { link };
             let toll = if edge.width < 0.0 { SHUT_DOOR_COST } else { 0.0 };
-            for node in edge.first_node..edge.first_node + edge.node_count {
-                let length = beyond + distance_from(mesh.nodes[node as usize].0) / edge.pace + toll;
+            let nodes = edge.first_node as usize..(edge.first_node + edge.node_count) as usize;
+            let each = mesh.nodes[nodes.clone()].iter().zip(&self.entries[nodes]);
+            // All are worked out before any is acted on, so that no branch waits for a square root.
+            let (slowness, mut offers, mut better) = (1.0 / edge.pace, [0; 8], 0_u32);
+            for (place, (offer, (&(at, _), &best))) in offers.iter_mut().zip(each).enumerate() {
+                let length = beyond + distance_from(at) * slowness + toll;
                 // Rounded up, so that lengths fall strictly along every route.
-                let entry = ((length.to_bits() | ENTRY_LINK) + 1) | link;
-                let best = &mut self.entries[node as usize];
-                if entry < *best {
-                    if *best == NONE {
-                        self.touched.push(node);
-                    }
-                    *best = entry;
-                    self.heap.push(Reverse(u64::from(entry) << 32 | u64::from(node)));
+                *offer = ((length.to_bits() | ENTRY_LINK) + 1) | link;
+                better |= u32::from(*offer < best) << place;
+            }
+            while better != 0 {
+                let place = better.trailing_zeros();
+                let (node, entry) = (edge.first_node + place, offers[place as usize]);
+                if std::mem::replace(&mut self.entries[node as usize], entry) == NONE {
+                    self.touched.push(node);
                 }
+                self.open.push(entry, node);
+                better &= better - 1;
             }
         }
     }
 
     /// Settles the nearest open node, and returns it with the length of its route.
     fn settle_next(&mut self, mesh: &Mesh, class: SizeClass) -> Option<(u32, f32)> {
-        let (entry, node) = std::iter::from_fn(|| self.heap.pop())
-            .map(|Reverse(key)| ((key >> 32) as u32, key as u32))
-            .find(|&(entry, node)| self.entries[node as usize] == entry)?;
+        let (entry, node) = self.open.pop(&self.entries)?;
         self.settled.push(node);
         let (position, lower) = mesh.nodes[node as usize];
         let edge = &mesh.edges[lower as usize];

@@ -4,6 +4,7 @@ pub(crate) mod area;
 mod crossings;
 mod due_fields;
 mod field;
+mod frontier;
 pub(crate) mod geometry;
 pub(crate) mod lore;
 pub(crate) mod mesh;
