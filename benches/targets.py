@@ -3,12 +3,13 @@
 
     cargo build --release && python3 benches/targets.py [--map CITY.map]
 
-In each round, each case runs between two runs of the plain scene, so that a machine whose speed
+Each round of a case runs between two runs of the plain scene, so that a machine whose speed
 drifts still gives fair ratios. All figures are medians of the rounds.
 Linux only, because it pins processes to cores.
 """
 
 import argparse
+import itertools
 import json
 import os
 import statistics
@@ -64,7 +65,8 @@ def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
     plain = [bench(throng, backend, "--steps 20", 2)]
     reports: dict[str, list[Report]] = {"plain": plain}
     ratios: dict[str, list[float]] = {"plain": [1.0]}
-    for name, case in list(cases.items()) * rounds:
+    # The largest comes last, because giving its memory back slows the runs after it.
+    for (name, case), _ in itertools.product(cases.items(), range(rounds)):
         report = bench(throng, backend, *case)
         plain.append(bench(throng, backend, "--steps 20", 2))
         reports.setdefault(name, []).append(report)
@@ -96,7 +98,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Prints how the time of a step scales.")
     parser.add_argument("--throng", type=Path, default=Path(__file__).parent.parent / "target/release/throng")
     parser.add_argument("--map", type=Path, help="a MovingAI map, in place of a grid of blocks")
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         scene = Path(folder, "city.toml")
