@@ -15,7 +15,6 @@ pub mod render;
 #[cfg(feature = "scenario")]
 pub mod scenario;
 mod simulation;
-#[cfg(feature = "snapshot")]
 mod storage;
 #[cfg(feature = "scenario")]
 pub mod validation;

@@ -1,12 +1,12 @@
 //! How smoothly agents move.
 
 use crate::Frame;
+use crate::storage::stored;
 
 /// Averages the size of acceleration, as second differences of positions some time apart.
 ///
 /// That is how it is taken from tracked walks, so the two can be set side by side.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct AccelerationMeter {
     interval: f64,
     /// The two frames before, oldest first.
@@ -14,6 +14,10 @@ pub struct AccelerationMeter {
     sum: f64,
     count: u64,
 }
+
+stored! { AccelerationMeter {
+    interval: "interval", earlier: "earlier", sum: "sum", count: "count",
+} }
 
 impl AccelerationMeter {
     /// A meter that uses frames at least `interval` seconds apart, and skips those between.

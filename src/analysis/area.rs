@@ -1,10 +1,10 @@
 //! Density and speed in an area.
 
+use crate::storage::stored;
 use crate::{Area, Frame};
 
 /// Averages the density and the speed of the agents whose centres are in an area.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct AreaMeter {
     area: Area,
     frames: u64,
@@ -12,6 +12,11 @@ pub struct AreaMeter {
     most_at_once: u64,
     speed_sum: f64,
 }
+
+stored! { AreaMeter {
+    area: "area", frames: "frames", sightings: "sightings", most_at_once: "most_at_once",
+    speed_sum: "speed_sum",
+} }
 
 impl AreaMeter {
     /// A meter on `area`. Walls inside it count as ground, so keep it to the walkable part.

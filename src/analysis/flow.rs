@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use glam::DVec2;
 
+use crate::storage::stored;
 use crate::{AgentId, Frame};
 
 /// Counts the agents who cross a line, in either direction, each the first time only.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct FlowMeter {
     start: DVec2,
     end: DVec2,
@@ -16,6 +16,10 @@ pub struct FlowMeter {
     crossed: HashSet<AgentId>,
     times: Vec<f64>,
 }
+
+stored! { FlowMeter {
+    start: "start", end: "end", previous: "previous", crossed: "crossed", times: "times",
+} }
 
 impl FlowMeter {
     /// A meter on the line from `start` to `end`.

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use glam::DVec2;
 
 use super::shapes::{SHUFFLING_SPEED, shape_of};
+use crate::storage::stored;
 use crate::{AgentId, Area, Arrangement, Event, Frame, GroupId};
 
 /// Two who walk more slowly than this, in metres per second, have no heading to speak of.
@@ -42,11 +43,12 @@ impl Histogram {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Mean {
     sum: f64,
     count: u64,
 }
+
+stored! { Mean { sum: "sum", count: "count" } }
 
 impl Mean {
     fn add(&mut self, value: f64) {
@@ -78,7 +80,6 @@ impl Mean {
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct GroupMeter {
     only: Option<GroupId>,
     link_distance: f64,
@@ -95,6 +96,12 @@ pub struct GroupMeter {
     seen: BTreeSet<AgentId>,
     seen_in_area: BTreeSet<AgentId>,
 }
+
+stored! { GroupMeter {
+    only: "only", link_distance: "link_distance", goal_area: "goal_area", within: "within",
+    shapes: "shapes", clusters: "clusters", linkage: "linkage", speed: "speed",
+    spacings: "spacings", angles: "angles", seen: "seen", seen_in_area: "seen_in_area",
+} }
 
 impl Default for GroupMeter {
     fn default() -> Self {

@@ -7,6 +7,7 @@ use super::group::{Cohesion, Role};
 use super::ids::{BehaviourId, DestinationId, GroupId};
 use super::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SPEED};
 use crate::error::{Result, check_range, invalid};
+use crate::storage::stored;
 
 /// Where an agent wants to go. Points and destinations convert into it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -114,7 +115,6 @@ pub enum Avoidance {
 /// # let _ = child;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Agent {
     pub(crate) position: DVec2,
     pub(crate) velocity: Option<DVec2>,
@@ -148,6 +148,18 @@ pub struct Agent {
     /// Whether its speed is that of an order.
     pub(crate) obeys: bool,
 }
+
+stored! { Agent {
+    position: "position", velocity: "velocity", start: "start", goal: "goal",
+    on_arrival: "on_arrival", model: "model", avoidance: "avoidance", host_moved: "host_moved",
+    radius: "radius", speed: "speed", max_speed: "max_speed", max_acceleration: "max_acceleration",
+    time_gap: "time_gap", horizon: "horizon", neighbour_range: "neighbour_range",
+    neighbour_count: "neighbour_count", velocity_weight: "velocity_weight",
+    preferred_distance: "preferred_distance", distance_weight: "distance_weight",
+    priority: "priority", trail: "trail", tags: "tags", group: "group", role: "role",
+    cohesion: "cohesion", behaviour: "behaviour", force_area: "force_area",
+    resistance: "resistance", obeys: "obeys",
+} }
 
 /// Defines builder methods that each set one field.
 macro_rules! setters {

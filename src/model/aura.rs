@@ -2,6 +2,7 @@
 
 use super::limits::{MAX_SENSE_RANGE, MAX_SPEED};
 use crate::error::{Result, check_range, invalid};
+use crate::storage::stored;
 
 /// A disc that moves with an agent and pushes others away from it (Liu and Chen, Eq. 1 to 4).
 ///
@@ -15,12 +16,13 @@ use crate::error::{Result, check_range, invalid};
 /// # let _ = tiger;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct ForceArea {
     pub(crate) radius: f64,
     pub(crate) strength: f64,
     pub(crate) felt_by: u32,
 }
+
+stored! { ForceArea { radius: "radius", strength: "strength", felt_by: "felt_by" } }
 
 impl ForceArea {
     /// One with the radius R, in metres, that everyone feels.
@@ -55,12 +57,13 @@ impl ForceArea {
 ///
 /// Routes know nothing of it: one who heads straight for it stops there.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Resistance {
     pub(crate) least: f64,
     pub(crate) reach: f64,
     pub(crate) felt_by: u32,
 }
+
+stored! { Resistance { least: "least", reach: "reach", felt_by: "felt_by" } }
 
 impl Resistance {
     /// One that everyone feels. It begins `reach` metres from a body (D_R), and is total at `least` (D_M).

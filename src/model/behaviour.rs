@@ -7,19 +7,28 @@ use super::ids::DestinationId;
 use super::limits::{MAX_SENSE_RANGE, MAX_SIGNALS, MAX_SPEED, MAX_STATES, MAX_TRANSITIONS};
 use super::transition::{Transition, check_watch};
 use crate::error::{Error, Result, check_range, invalid};
+use crate::storage::stored;
 
 /// Where a state sends an agent.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Aim {
+    #[cfg_attr(feature = "snapshot", serde(rename = "Own"))]
     Own,
+    #[cfg_attr(feature = "snapshot", serde(rename = "Goal"))]
     Goal(Goal),
+    #[cfg_attr(feature = "snapshot", serde(rename = "Visit"))]
     Visit(Vec<DestinationId>),
     /// Resources with their shares.
+    #[cfg_attr(feature = "snapshot", serde(rename = "Seek"))]
     Seek(Vec<(String, f64)>),
+    #[cfg_attr(feature = "snapshot", serde(rename = "Stay"))]
     Stay,
+    #[cfg_attr(feature = "snapshot", serde(rename = "Wander"))]
     Wander(f64),
+    #[cfg_attr(feature = "snapshot", serde(rename = "Chase"))]
     Chase(u32, f64),
+    #[cfg_attr(feature = "snapshot", serde(rename = "Flee"))]
     Flee(u32, f64),
 }
 
@@ -28,7 +37,6 @@ pub(crate) enum Aim {
 ///
 /// By default the agent makes for its own goal at its own speed, together with its group.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct State {
     pub(crate) name: String,
     pub(crate) aim: Aim,
@@ -41,6 +49,11 @@ pub struct State {
     pub(crate) announced: bool,
     pub(crate) transitions: Vec<Transition>,
 }
+
+stored! { State {
+    name: "name", aim: "aim", space: "space", speed: "speed", stamina: "stamina", leaves: "leaves",
+    apart: "apart", announced: "announced", transitions: "transitions",
+} }
 
 impl State {
     /// A state with this name.
@@ -225,11 +238,12 @@ impl State {
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Behaviour {
     pub(crate) states: Vec<State>,
     from_any: Vec<Transition>,
 }
+
+stored! { Behaviour { states: "states", from_any: "from_any" } }
 
 impl Behaviour {
     /// A behaviour with no states yet.

@@ -6,6 +6,7 @@ use super::constants::*;
 use super::group::Group;
 use super::limits::{MAX_SLOT_DISTANCE, MAX_SLOTS};
 use crate::error::{Result, check_range, invalid};
+use crate::storage::stored;
 
 /// How the members of a group arrange themselves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,7 +100,6 @@ impl Arrangement {
 
 /// The parameters of social groups, of blocks and of herds.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Style {
     pub spacing: Option<f64>,
     pub social_distance: f64,
@@ -114,6 +114,13 @@ pub(crate) struct Style {
     pub least_distance: Option<f64>,
     pub greatest_distance: Option<f64>,
 }
+
+stored! { Style {
+    spacing: "spacing", social_distance: "social_distance", link_distance: "link_distance",
+    group_space: "group_space", conversation: "conversation", columns: "columns", slots: "slots",
+    look_ahead: "look_ahead", row_weight: "row_weight", subleader_ratio: "subleader_ratio",
+    least_distance: "least_distance", greatest_distance: "greatest_distance",
+} }
 
 impl Default for Style {
     fn default() -> Self {

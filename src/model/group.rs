@@ -5,6 +5,7 @@ use super::ids::GroupId;
 use super::limits::{MAX_CONNECTION_DISTANCE, MAX_CONNECTIONS, MAX_EXTENDED_CONNECTIONS};
 use super::relation::{Relation, Shape};
 use crate::error::{Result, check_range};
+use crate::storage::stored;
 
 /// The most members who walk like friends when their group has no formation.
 const FRIENDS: u32 = 4;
@@ -31,13 +32,16 @@ pub enum Role {
 
 /// The parameters that a group gives its members, and that each can set for itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Cohesion {
     pub weight: Option<f64>,
     pub distance: Option<f64>,
     pub count: Option<usize>,
     pub extended_count: Option<usize>,
 }
+
+stored! { Cohesion {
+    weight: "weight", distance: "distance", count: "count", extended_count: "extended_count",
+} }
 
 impl Cohesion {
     /// These parameters, with those of `defaults` where none was set.
@@ -85,7 +89,6 @@ impl Cohesion {
 /// # let _ = tour;
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Group {
     cohesion: Cohesion,
     pub(super) formation: Option<Formation>,
@@ -95,6 +98,11 @@ pub struct Group {
     rally: Option<bool>,
     pub(crate) parent: Option<GroupId>,
 }
+
+stored! { Group {
+    cohesion: "cohesion", formation: "formation", style: "style", relations: "relations",
+    rally: "rally", parent: "parent",
+} }
 
 /// The role of an agent, and that of the one it relates to.
 pub(crate) const ROLE_PAIRS: [(Role, Role); 4] = [

@@ -1,16 +1,18 @@
 //! Handles to what a simulation holds.
 
+use crate::storage::stored;
 use std::fmt;
 
 /// Names one agent for good: once the agent is gone the id is refused, never given to another.
 ///
 /// Ids sort in the order in which the agents were added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct AgentId {
     pub(crate) serial: u32,
     pub(crate) slot: u32,
 }
+
+stored! { AgentId { serial: "serial", slot: "slot" } }
 
 impl AgentId {
     /// How many agents were added to the simulation before this one.
@@ -33,12 +35,13 @@ impl fmt::Display for AgentId {
 
 /// Names one group for good: once it is gone the id is refused, never given to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct GroupId {
     pub(crate) serial: u32,
     /// Its place in the tables.
     pub(crate) row: u32,
 }
+
+stored! { GroupId { serial: "serial", row: "row" } }
 
 impl GroupId {
     /// How many groups were added before this one.

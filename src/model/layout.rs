@@ -26,7 +26,7 @@ pub(crate) struct Field {
 }
 
 macro_rules! records {
-    ($($(#[$meta:meta])* struct $name:ident { $($(#[$doc:meta])* $field:ident: $kind:ty,)* })*) => {
+    ($($(#[$meta:meta])* struct $name:ident { $($(#[$doc:meta])* $field:ident: $kind:ty $(= $stored:literal)?,)* })*) => {
         $(
             $(#[$meta])*
             #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -50,7 +50,7 @@ macro_rules! records {
             #[cfg(feature = "snapshot")]
             impl crate::storage::packed::Item for $name {
                 fn fields() -> Vec<(&'static str, usize)> {
-                    Self::LAYOUT.fields.iter().map(|field| (field.name, field.offset)).collect()
+                    vec![$(([$($stored,)? "padding"][0], std::mem::offset_of!($name, $field))),*]
                 }
             }
         )*
@@ -141,59 +141,59 @@ records! {
     /// What the host says of an agent. No pass writes it.
     struct Profile {
         /// The goal point, the middle of the destinations, or the desired velocity.
-        goal: Vec2,
-        id: u32,
+        goal: Vec2 = "goal",
+        id: u32 = "id",
         /// One of the `GOAL_` kinds, and `IS_` bits.
-        traits: u32,
-        radius: f32,
-        speed: f32,
-        max_speed: f32,
-        max_acceleration: f32,
-        time_gap: f32,
-        horizon: f32,
-        neighbour_range: f32,
-        neighbour_count: u32,
-        velocity_weight: f32,
-        group: u32,
-        route: u32,
+        traits: u32 = "traits",
+        radius: f32 = "radius",
+        speed: f32 = "speed",
+        max_speed: f32 = "max_speed",
+        max_acceleration: f32 = "max_acceleration",
+        time_gap: f32 = "time_gap",
+        horizon: f32 = "horizon",
+        neighbour_range: f32 = "neighbour_range",
+        neighbour_count: u32 = "neighbour_count",
+        velocity_weight: f32 = "velocity_weight",
+        group: u32 = "group",
+        route: u32 = "route",
         /// The first frame in which the agent may appear.
-        start_step: u32,
+        start_step: u32 = "start_step",
     }
 
     /// What the passes know of an agent from one step to the next.
     struct State {
-        position: Vec2,
-        velocity: Vec2,
-        facing: Vec2,
+        position: Vec2 = "position",
+        velocity: Vec2 = "velocity",
+        facing: Vec2 = "facing",
         /// The velocity that the agent would take if it were alone.
-        desired: Vec2,
+        desired: Vec2 = "desired",
         /// The direction in which others see it trying to go; zero when it is content. Two `i16`.
-        intent: u32,
+        intent: u32 = "intent",
         /// From 0 while it makes headway towards 1 while it is blocked.
-        impatience: f32,
+        impatience: f32 = "impatience",
         /// The point on its route that it walks towards or, once settled, the place that it keeps.
-        aim: Vec2,
+        aim: Vec2 = "aim",
         /// The length of its route beyond `aim`.
-        beyond: f32,
+        beyond: f32 = "beyond",
         /// The lower rank has the right of way. It is the length of the route still to go.
-        rank: f32,
+        rank: f32 = "rank",
         /// A rank taken over from someone whom it makes way for.
-        lent_rank: f32,
+        lent_rank: f32 = "lent_rank",
         /// How far away its farthest neighbour was, which bounds the next search.
-        search_radius: f32,
-        flags: u32,
+        search_radius: f32 = "search_radius",
+        flags: u32 = "flags",
         /// The mesh triangle in which it was last found.
-        triangle: u32,
+        triangle: u32 = "triangle",
         /// The edge that is the next bottleneck on its route.
-        bottleneck: u32,
+        bottleneck: u32 = "bottleneck",
         /// The waypoint that it heads for to avoid a queue.
-        detour: u32,
-        mesh_epoch: u32,
+        detour: u32 = "detour",
+        mesh_epoch: u32 = "mesh_epoch",
         /// A copy of the profile's, which spares the grid pass a scattered read.
-        radius: f32,
+        radius: f32 = "radius",
         /// The seconds for which proxies had held it up, and the step in which that was last so.
-        waited: f32,
-        waited_until: u32,
+        waited: f32 = "waited",
+        waited_until: u32 = "waited_until",
     }
 
     /// A change by the host to the state of one slot.

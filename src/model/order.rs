@@ -2,19 +2,21 @@
 
 use super::agent::{Agent, Goal, OnArrival};
 use super::ids::BehaviourId;
+use crate::storage::stored;
 
 /// What every member of a group, and of all groups within it, is to do.
 ///
 /// It says where to go or how to behave, how fast, or both. For each of those two, the highest group
 /// whose order says anything wins. See [`Simulation::give_order`](crate::Simulation::give_order).
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Order {
     goal: Option<Goal>,
     on_arrival: Option<OnArrival>,
     behaviour: Option<BehaviourId>,
     pub(crate) speed: Option<f64>,
 }
+
+stored! { Order { goal: "goal", on_arrival: "on_arrival", behaviour: "behaviour", speed: "speed" } }
 
 impl Order {
     /// An order that says nothing yet.

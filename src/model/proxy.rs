@@ -7,6 +7,7 @@ use super::constants::*;
 use super::ids::AgentId;
 use super::limits::{MAX_PROXY_RADIUS, MAX_PROXY_REACH, MAX_TRAIL_MARKS};
 use crate::error::{Result, check_range, invalid};
+use crate::storage::stored;
 
 /// The seconds after which one whom a group space holds up walks through it.
 const SPACE_PATIENCE: f64 = 2.0;
@@ -21,14 +22,22 @@ pub(crate) fn sight_of(kind: u32) -> f32 {
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Purpose {
+    #[cfg_attr(feature = "snapshot", serde(rename = "Aggression"))]
     Aggression,
+    #[cfg_attr(feature = "snapshot", serde(rename = "Priority"))]
     Priority,
+    #[cfg_attr(feature = "snapshot", serde(rename = "Trail"))]
     Trail,
+    #[cfg_attr(feature = "snapshot", serde(rename = "Protection"))]
     Protection(AgentId),
+    #[cfg_attr(feature = "snapshot", serde(rename = "Guidance"))]
     Guidance(AgentId),
+    #[cfg_attr(feature = "snapshot", serde(rename = "Placed"))]
     Placed,
+    #[cfg_attr(feature = "snapshot", serde(rename = "Offset"))]
     Offset(DVec2),
     /// That of a member of a social group, which the simulation adds itself.
+    #[cfg_attr(feature = "snapshot", serde(rename = "GroupSpace"))]
     GroupSpace,
 }
 
@@ -59,7 +68,6 @@ pub enum Urgency {
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Proxy {
     pub(crate) purpose: Purpose,
     pub(crate) radius: Option<f64>,
@@ -73,6 +81,12 @@ pub struct Proxy {
     pub(crate) patience: Option<f64>,
     pub(crate) seen_by: u32,
 }
+
+stored! { Proxy {
+    purpose: "purpose", radius: "radius", reach: "reach", place: "place", velocity: "velocity",
+    urgency: "urgency", lifetime: "lifetime", marks: "marks", region: "region",
+    patience: "patience", seen_by: "seen_by",
+} }
 
 impl Proxy {
     fn new(purpose: Purpose) -> Self {

@@ -5,6 +5,7 @@ use glam::DVec2;
 use super::ids::{AgentId, GroupId};
 use super::limits::{MAX_CONNECTION_DISTANCE, MAX_SHAPE_CORNERS};
 use crate::error::{Result, check_range, invalid};
+use crate::storage::stored;
 
 /// Where an agent wants to be, as seen by the one that it is connected to (Ren et al., §3.4).
 ///
@@ -43,11 +44,12 @@ impl Shape {
 /// # let _ = child;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Relation {
     pub(crate) influence: f64,
     pub(crate) shape: Shape,
 }
+
+stored! { Relation { influence: "influence", shape: "shape" } }
 
 impl Relation {
     /// A relation with `influence` e_ij, from 0 for none to 1, in the shape of a disc.

@@ -5,6 +5,7 @@ use std::ops::{Deref, Range};
 
 #[cfg(feature = "snapshot")]
 use crate::storage::packed;
+use crate::storage::stored;
 
 /// Changes are tracked by pages of this many items.
 const PAGE: usize = 64;
@@ -107,11 +108,12 @@ impl<T> Deref for Table<T> {
 
 /// Hands out blocks of an array, and takes them back.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Blocks {
     end: u32,
     free_by_size: BTreeMap<u32, Vec<u32>>,
 }
+
+stored! { Blocks { end: "end", free_by_size: "free_by_size" } }
 
 impl Blocks {
     /// The first index of a block that holds `count` items.

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::limits::MAX_SENSE_RANGE;
 use crate::error::{Result, check_range, invalid};
+use crate::storage::stored;
 
 /// A way from one [`State`](crate::State) to another. It fires when all of its conditions hold.
 ///
@@ -16,7 +17,6 @@ use crate::error::{Result, check_range, invalid};
 /// # let _ = (pounce, move_on);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Transition {
     pub(crate) to: String,
     pub(crate) after: [f64; 2],
@@ -28,6 +28,11 @@ pub struct Transition {
     pub(crate) chance: Option<f64>,
     pub(crate) signal: Option<String>,
 }
+
+stored! { Transition {
+    to: "to", after: "after", time: "time", within: "within", near: "near", clear: "clear",
+    stamina: "stamina", chance: "chance", signal: "signal",
+} }
 
 impl Transition {
     /// One to the state with this name. Without a condition it fires after one step.

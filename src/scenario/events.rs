@@ -12,10 +12,11 @@ use super::populate::Filling;
 use super::proxies::{self, FreeProxies, ProxyTable};
 use super::run::steps_in;
 use crate::error::{Result, check_range, invalid};
+use crate::storage::stored;
 use crate::{Agent, AgentId, Area, DoorId, Frame, Goal, Group, Party, Simulation, SourceId};
 
 /// One event that is still to come.
-#[derive(Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Debug)]
 pub(super) struct Pending {
     /// Where it is in the file.
     pub place: String,
@@ -34,8 +35,15 @@ pub(super) struct Pending {
     stopped_source: Option<SourceId>,
 }
 
+stored! { Pending {
+    place: "place", first_step: "first_step", watch: "watch", doors: "doors", group: "group",
+    change: "change", relations: "relations", ended_relations: "ended_relations",
+    added_proxy: "added_proxy", removed_proxy: "removed_proxy", signal: "signal",
+    interests: "interests", stopped_source: "stopped_source",
+} }
+
 /// An area that an event waits on.
-#[derive(Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Debug)]
 struct Watch {
     area: Area,
     /// `None` is everyone.
@@ -44,14 +52,18 @@ struct Watch {
     came: BTreeSet<AgentId>,
 }
 
+stored! { Watch { area: "area", by: "by", when: "when", came: "came" } }
+
 /// New keys for some agents.
-#[derive(Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Debug)]
 struct Change {
     /// `None` is those who set the event off.
     who: Option<Vec<Party>>,
     table: AgentTable,
     named: Named,
 }
+
+stored! { Change { who: "who", table: "table", named: "named" } }
 
 /// The agents of `parties` who are not gone.
 fn agents_of(simulation: &Simulation, parties: &[Party]) -> Vec<AgentId> {

@@ -5,22 +5,24 @@ use super::keys::goal_of;
 use super::labels::Labels;
 use super::values::{ShapeValue, Who};
 use crate::error::{Result, invalid};
+use crate::storage::stored;
 use crate::{AgentId, Goal, Group, GroupId, Order, Party, Relation, Shape, Simulation};
 
 /// One single relation: from whom, to whom, and what.
 pub(super) type Single = (Party, AgentId, Relation);
 
 /// What the keys `within` and `order` change of a group.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Standing {
     pub group: GroupId,
-    #[serde(with = "crate::storage::change")]
     parent: Option<Option<GroupId>>,
     /// The empty order ends the one that it has.
     order: Option<Order>,
     /// Whether members may then have a goal at which to arrive.
     pub sends: bool,
 }
+
+stored! { Standing { group: "group", parent: "parent" via Nested, order: "order", sends: "sends" } }
 
 impl Standing {
     pub fn has_order(&self) -> bool {

@@ -7,25 +7,27 @@ use super::file::{AgentTable, Point};
 use super::labels::Names;
 use super::values::{GoalValue, Quantity};
 use crate::error::{Result, invalid};
+use crate::storage::stored;
 use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resistance};
 
 type Setter = fn(Agent, f64) -> Agent;
 
 /// What the names in an agent's keys stand for, where it has those keys.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Named {
     /// A heading is a velocity of length 1 here.
     pub goal: Option<Goal>,
-    #[serde(with = "crate::storage::change")]
     pub group: Option<Option<GroupId>>,
     pub tags: Option<u32>,
-    #[serde(with = "crate::storage::change")]
     pub behaviour: Option<Option<BehaviourId>>,
-    #[serde(with = "crate::storage::change")]
     pub force_area: Option<Option<ForceArea>>,
-    #[serde(with = "crate::storage::change")]
     pub resistance: Option<Option<Resistance>>,
 }
+
+stored! { Named {
+    goal: "goal", group: "group" via Nested, tags: "tags", behaviour: "behaviour" via Nested,
+    force_area: "force_area" via Nested, resistance: "resistance" via Nested,
+} }
 
 /// Refuses the first of `keys` that is present.
 pub(super) fn refuse_keys(keys: &[(&str, bool)], reason: &str) -> Result<()> {

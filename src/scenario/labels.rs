@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::error::{Result, hint, invalid};
+use crate::storage::stored;
 use crate::{AgentId, AgentState, BehaviourId, DestinationId, GroupId, SourceId};
 
 /// The ids and group names that output shows. The default shows the simulation's own numbers.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Labels {
     /// By the agent's number.
     pub(super) agents: Vec<u64>,
@@ -24,6 +25,12 @@ pub struct Labels {
     pub(super) behaviours: Names<BehaviourId>,
     pub(super) sources: Names<SourceId>,
 }
+
+stored! { Labels {
+    agents: "agents", groups: "groups", states: "states", first_unused: "first_unused",
+    agent_ids: "agent_ids", group_ids: "group_ids", tags: "tags", destinations: "destinations",
+    behaviours: "behaviours", sources: "sources",
+} }
 
 impl Default for Labels {
     fn default() -> Self {
@@ -98,11 +105,13 @@ impl Labels {
 }
 
 /// Things of one kind, by their names in a scenario.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Names<T> {
     kind: String,
     items: BTreeMap<String, T>,
 }
+
+stored! { Names<T> { kind: "kind", items: "items" } }
 
 impl<T: Copy> Names<T> {
     pub fn new(kind: &'static str) -> Self {

@@ -12,6 +12,7 @@ use crate::analysis::{
     mean_arrival, time_to_leave,
 };
 use crate::error::{Result, check_range, invalid};
+use crate::storage::stored;
 use crate::{Arrangement, Event, Frame, Simulation};
 
 /// Seconds between the positions from which acceleration is taken, as in tracked walks.
@@ -19,15 +20,25 @@ const ACCELERATION_INTERVAL: f64 = 0.4;
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 enum Meter {
+    #[serde(rename = "Flow")]
     Flow(FlowMeter),
+    #[serde(rename = "SpecificFlow")]
     SpecificFlow(FlowMeter),
+    #[serde(rename = "Density")]
     Density(AreaMeter),
+    #[serde(rename = "Speed")]
     Speed(AreaMeter),
+    #[serde(rename = "Overlap")]
     Overlap(f64),
+    #[serde(rename = "WallOverlap")]
     WallOverlap(f64),
+    #[serde(rename = "Acceleration")]
     Acceleration(AccelerationMeter),
+    #[serde(rename = "TimeToLeave")]
     TimeToLeave(f64),
+    #[serde(rename = "MeanArrival")]
     MeanArrival,
+    #[serde(rename = "Group")]
     Group(Box<GroupMeter>, MeasureKind),
 }
 
@@ -73,13 +84,15 @@ fn group_reading(
 }
 
 /// One `[[measures]]` table at work.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Gauge {
     name: String,
     window: RangeInclusive<f64>,
     meter: Meter,
     of_arrivals: bool,
 }
+
+stored! { Gauge { name: "name", window: "window", meter: "meter", of_arrivals: "of_arrivals" } }
 
 impl Gauge {
     pub fn new(table: &MeasureTable, labels: &Labels) -> Result<Self> {

@@ -15,6 +15,7 @@ use super::proxies::FreeProxies;
 use super::summary::Summary;
 use super::tally::Tally;
 use crate::error::Result;
+use crate::storage::stored;
 use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
@@ -31,7 +32,7 @@ pub struct Run {
 }
 
 /// What a run holds beside its simulation.
-#[derive(Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Debug)]
 pub(super) struct Book {
     labels: Labels,
     destinations: Vec<(String, Area)>,
@@ -52,6 +53,13 @@ pub(super) struct Book {
     awaits_brought: bool,
     tally: Tally,
 }
+
+stored! { Book {
+    labels: "labels", destinations: "destinations", pending: "pending", random: "random",
+    free_proxies: "free_proxies", gauges: "gauges", warnings: "warnings", step_limit: "step_limit",
+    ends_by_arrivals: "ends_by_arrivals", under_way: "under_way",
+    travelling_groups: "travelling_groups", awaits_brought: "awaits_brought", tally: "tally",
+} }
 
 pub(super) fn steps_in(seconds: f64, time_step: f64) -> u64 {
     (seconds / time_step - 1e-6).ceil() as u64

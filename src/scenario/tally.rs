@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
+use crate::storage::stored;
 use crate::{AgentId, Event, EventKind};
 
 /// A run that could go on for ever keeps between this many of its latest events and twice as many.
 const KEPT: usize = 1 << 15;
 
-#[derive(Debug, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Default)]
 pub(super) struct Tally {
     pub events: Vec<Event>,
     /// Whether old events are dropped.
@@ -22,6 +23,12 @@ pub(super) struct Tally {
     /// Those who have arrived and not left.
     staying: HashSet<AgentId>,
 }
+
+stored! { Tally {
+    events: "events", forgets: "forgets", arrived: "arrived",
+    brought_and_arrived: "brought_and_arrived", left: "left", last_arrival: "last_arrival",
+    by_destination: "by_destination", staying: "staying",
+} }
 
 impl Tally {
     /// The scenario's own agents are the first `listed`.

@@ -9,10 +9,10 @@ use crate::model::constants::IS_DRIVEN;
 use crate::model::ids::{AgentId, BehaviourId};
 use crate::model::layout::Part;
 use crate::model::relation::Party;
+use crate::storage::stored;
 
 /// A behaviour, and what the host has worked out for it.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Machine {
     pub behaviour: Behaviour,
     /// In the order of their bits.
@@ -21,6 +21,10 @@ pub(super) struct Machine {
     pub revisions: Vec<u32>,
     pub scripts: Vec<Script>,
 }
+
+stored! { Machine {
+    behaviour: "behaviour", signals: "signals", revisions: "revisions", scripts: "scripts",
+} }
 
 impl Machine {
     /// The highest speed of any state, for an agent whose own is `speed`.

@@ -12,6 +12,7 @@ use crate::model::limits::MAX_TOTAL_CONNECTIONS;
 use crate::model::pass::Pass;
 use crate::model::proxy::Purpose;
 use crate::model::table::Blocks;
+use crate::storage::stored;
 use crate::world::scene::Scene;
 
 /// An agent without a goal has no use for w_v (Ren et al., §4.1.2). This much of it is left, so
@@ -31,12 +32,13 @@ const BOND_TRAITS: u32 = IS_CONNECTED
     | IS_HERDED;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Bonds {
     blocks: Blocks,
     /// How many agents are connected, have a cue, and have extended connections.
     counts: [usize; 3],
 }
+
+stored! { Bonds { blocks: "blocks", counts: "counts" } }
 
 fn room_for(cohesion: Cohesion) -> u32 {
     (cohesion.count() + cohesion.extended_count()) as u32

@@ -4,15 +4,17 @@ use glam::DVec2;
 
 use crate::model::formation::Arrangement;
 use crate::model::ids::{AgentId, BehaviourId, DestinationId, GroupId, ProxyId};
+use crate::storage::stored;
 
 /// The agents who are in the world at one step.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Frame {
     pub(super) step: u64,
     pub(super) time: f64,
     pub(super) agents: Vec<AgentState>,
 }
+
+stored! { Frame { step: "step", time: "time", agents: "agents" } }
 
 impl Frame {
     /// The number of steps made before it; the start is step 0.
@@ -42,7 +44,6 @@ impl Frame {
 /// One agent in a [`Frame`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct AgentState {
     /// Who it is.
     pub id: AgentId,
@@ -70,6 +71,12 @@ pub struct AgentState {
     pub(crate) goes_along: bool,
 }
 
+stored! { AgentState {
+    id: "id", position: "position", velocity: "velocity", facing: "facing", radius: "radius",
+    group: "group", arrived: "arrived", arrangement: "arrangement", behaviour: "behaviour",
+    state: "state", stamina: "stamina", goes_along: "goes_along",
+} }
+
 /// A proxy, or one mark of a trail, at one step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -87,7 +94,6 @@ pub struct ProxyDisc {
 /// Something that happened to an agent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Event {
     /// To whom.
     pub agent: AgentId,
@@ -102,6 +108,11 @@ pub struct Event {
     /// The state that it came into, for [`EventKind::Began`].
     pub state: Option<usize>,
 }
+
+stored! { Event {
+    agent: "agent", kind: "kind", step: "step", time: "time", destination: "destination",
+    state: "state",
+} }
 
 /// The kinds of [`Event`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,7 +141,6 @@ impl EventKind {
 /// How often a fixed limit cut something short. In ordinary use all are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Overflows {
     /// Searches that met more than 4,096 bodies, and ignored the rest.
     pub crowded_searches: u64,
@@ -140,3 +150,8 @@ pub struct Overflows {
     /// order that they could not obey.
     pub refused_agents: u64,
 }
+
+stored! { Overflows {
+    crowded_searches: "crowded_searches", dropped_events: "dropped_events",
+    refused_agents: "refused_agents",
+} }

@@ -12,10 +12,10 @@ use crate::model::ids::{AgentId, GroupId};
 use crate::model::layout::{Edit, Profile, Roster};
 use crate::model::order::Order;
 use crate::model::table::Blocks;
+use crate::storage::stored;
 use crate::world::scene::Scene;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Groups {
     /// By row.
     entries: Vec<Entry>,
@@ -27,8 +27,12 @@ pub(super) struct Groups {
     places: HashMap<u32, u32>,
 }
 
+stored! { Groups {
+    entries: "entries", free_rows: "free_rows", next_serial: "next_serial",
+    order_count: "order_count", member_blocks: "member_blocks", places: "places",
+} }
+
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Entry {
     serial: u32,
     /// Whether the group has not been removed.
@@ -41,6 +45,11 @@ pub(super) struct Entry {
     pub children: BTreeSet<GroupId>,
     pub order: Option<Box<Order>>,
 }
+
+stored! { Entry {
+    serial: "serial", exists: "exists", transient: "transient", group: "group",
+    capacity: "capacity", children: "children", order: "order",
+} }
 
 impl Simulation {
     /// Adds a group, which agents join by [`Agent::group`](crate::Agent::group).

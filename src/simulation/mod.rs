@@ -63,6 +63,7 @@ use crate::error::{Error, Result};
 use crate::model::constants::NONE;
 use crate::model::memories::Memories;
 use crate::model::pass::Pass;
+use crate::storage::stored;
 use crate::world::plan::World;
 use crate::world::scene::Scene;
 
@@ -86,7 +87,6 @@ pub struct Simulation {
 
 /// All that the host knows, whichever back end runs.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Host {
     world: World,
     /// Unset until something is placed in a world without walls.
@@ -111,9 +111,15 @@ struct Host {
     events: Vec<Event>,
     overflows: Overflows,
     /// The frames that were requested and have come back, oldest first.
-    #[cfg_attr(feature = "snapshot", serde(skip))]
     frames: Vec<Frame>,
 }
+
+stored! { Host {
+    world: "world", origin: "origin", time_step: "time_step", step_count: "step_count",
+    scene: "scene", slots: "slots", groups: "groups", ties: "ties", bonds: "bonds",
+    musters: "musters", proxies: "proxies", machines: "machines", scripts: "scripts",
+    parts: "parts", venues: "venues", springs: "springs", events: "events", overflows: "overflows",
+} without { frames } }
 
 impl Simulation {
     /// Starts to describe a simulation.

@@ -15,9 +15,9 @@ use crate::model::layout::{Drill, Edit};
 use crate::model::limits::MAX_SOCIAL_MEMBERS;
 use crate::model::pass::Pass;
 use crate::model::table::Blocks;
+use crate::storage::stored;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Musters {
     pub groups: BTreeMap<GroupId, Muster>,
     /// Those whose tables are out of date.
@@ -30,8 +30,12 @@ pub(super) struct Musters {
     counts: [usize; 3],
 }
 
+stored! { Musters {
+    groups: "groups", changed: "changed", post_blocks: "post_blocks", van_blocks: "van_blocks",
+    flock_blocks: "flock_blocks", last_serial: "last_serial", counts: "counts",
+} }
+
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Muster {
     pub kind: u32,
     /// With the routes that each holds.
@@ -50,12 +54,20 @@ pub(super) struct Muster {
     pub restyled: bool,
 }
 
+stored! { Muster {
+    kind: "kind", members: "members", succession: "succession", head: "head", errand: "errand",
+    recruits: "recruits", unbriefed: "unbriefed", redirected: "redirected", restyled: "restyled",
+} }
+
 /// How good a member's claim to lead is; the least is the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Claim {
+    #[cfg_attr(feature = "snapshot", serde(rename = "Leader"))]
     Leader,
+    #[cfg_attr(feature = "snapshot", serde(rename = "Goal"))]
     Goal,
+    #[cfg_attr(feature = "snapshot", serde(rename = "None"))]
     None,
 }
 

@@ -8,12 +8,12 @@ use crate::model::constants::*;
 use crate::model::ids::AgentId;
 use crate::model::layout::{Channel, Part, Profile};
 use crate::model::limits::MAX_WATCHED_KINDS;
+use crate::storage::stored;
 
 /// A channel with more agents than this has cells that are smaller than its range.
 const FEW: f32 = 512.0;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Parts {
     last_serial: u32,
     /// How many agents have a behaviour, an area round them, and each tag.
@@ -21,6 +21,8 @@ pub(super) struct Parts {
     pub auras: usize,
     tagged: [usize; 32],
 }
+
+stored! { Parts { last_serial: "last_serial", driven: "driven", auras: "auras", tagged: "tagged" } }
 
 impl Parts {
     fn count(&mut self, traits: u32, part: &Part, change: isize) {

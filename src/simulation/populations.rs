@@ -13,6 +13,7 @@ use crate::model::group::Group;
 use crate::model::ids::{AgentId, BehaviourId, DestinationId, SourceId};
 use crate::model::limits::MAX_AGENTS;
 use crate::model::transition::Transition;
+use crate::storage::stored;
 use crate::world::area::Area;
 
 /// Guests who come to a place, go to what interests them, stay a while, choose again, and leave.
@@ -150,7 +151,6 @@ impl Population {
 
 /// Those of a population who have yet to be sent home.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Guests {
     behaviour: BehaviourId,
     /// Party by party, as they came.
@@ -159,6 +159,8 @@ pub(super) struct Guests {
     due: f64,
     interval: f64,
 }
+
+stored! { Guests { behaviour: "behaviour", present: "present", due: "due", interval: "interval" } }
 
 impl Guests {
     pub const LEAVE: &str = "leave";

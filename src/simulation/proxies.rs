@@ -15,10 +15,10 @@ use crate::model::limits::{MAX_PROXIES, MAX_REGION_CORNERS};
 use crate::model::proxy::{Proxy, Purpose, Urgency, sight_of};
 use crate::model::relation::{anticlockwise, double_area};
 use crate::model::table::Blocks;
+use crate::storage::stored;
 use crate::world::terrain::localise;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Proxies {
     entries: BTreeMap<ProxyId, Entry>,
     /// The proxies that an agent is the parent or the child of.
@@ -29,13 +29,19 @@ pub(super) struct Proxies {
     last_serial: u32,
 }
 
+stored! { Proxies {
+    entries: "entries", involving: "involving", rule_blocks: "rule_blocks",
+    fence_blocks: "fence_blocks", next_id: "next_id", last_serial: "last_serial",
+} }
+
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Entry {
     proxy: Proxy,
     parent: Option<AgentId>,
     first_rule: u32,
 }
+
+stored! { Entry { proxy: "proxy", parent: "parent", first_rule: "first_rule" } }
 
 impl Simulation {
     /// Adds a proxy to `parent`. Only one that the host places may have `None`.

@@ -17,32 +17,36 @@ use crate::model::ids::{BehaviourId, DestinationId};
 use crate::model::layout::{Offer, Phase, Trigger};
 use crate::model::table::Blocks;
 use crate::model::transition::Transition;
+use crate::storage::stored;
 use crate::world::routes::{Target, whole_centimetres};
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Scripts {
     ranges: Vec<Range>,
     /// By range and destination: the first of its spots, their number, and their square metres.
     spots: HashMap<(usize, DestinationId), (u32, u32, f64)>,
     /// The behaviours and ranges for which a script could be written.
-    #[cfg_attr(feature = "snapshot", serde(skip))]
     checked: std::collections::HashSet<(BehaviourId, usize)>,
     trigger_blocks: Blocks,
     offer_blocks: Blocks,
 }
 
+stored! { Scripts {
+    ranges: "ranges", spots: "spots", trigger_blocks: "trigger_blocks",
+    offer_blocks: "offer_blocks",
+} without { checked } }
+
 /// All that bodies of one radius can get to from one point.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Range {
     radius: f32,
     home: Vec2,
 }
 
+stored! { Range { radius: "radius", home: "home" } }
+
 /// A behaviour as it was written for one range.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Script {
     range: usize,
     first_phase: u32,
@@ -51,6 +55,11 @@ pub(super) struct Script {
     offers: (u32, u32),
     routes: Vec<u32>,
 }
+
+stored! { Script {
+    range: "range", first_phase: "first_phase", triggers: "triggers", offers: "offers",
+    routes: "routes",
+} }
 
 /// The phases and the offers of a script, with the target of each phase and then its route.
 ///

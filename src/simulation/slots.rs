@@ -10,10 +10,10 @@ use crate::model::constants::{EDIT_ADD, EDIT_PLACE, EDIT_REMOVE};
 use crate::model::ids::AgentId;
 use crate::model::layout::Edit;
 use crate::model::limits::MAX_AGENTS;
+use crate::storage::stored;
 
 /// What the host keeps of one agent.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Occupant {
     pub serial: u32,
     /// As it is under the orders of its groups.
@@ -27,6 +27,11 @@ pub(super) struct Occupant {
     pub tied: bool,
 }
 
+stored! { Occupant {
+    serial: "serial", agent: "agent", own: "own", position: "position", waiting: "waiting",
+    tied: "tied",
+} }
+
 impl Occupant {
     pub fn described(&self) -> &Agent {
         self.own.as_deref().unwrap_or(&self.agent)
@@ -34,18 +39,19 @@ impl Occupant {
 }
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Slots {
     occupants: Vec<Option<Occupant>>,
     free: Vec<u32>,
     next_serial: u32,
     waiting: usize,
     /// At most one for each slot, so that they can be applied in parallel.
-    #[cfg_attr(feature = "snapshot", serde(skip))]
     edits: Vec<Edit>,
-    #[cfg_attr(feature = "snapshot", serde(skip))]
     edit_of_slot: HashMap<u32, usize>,
 }
+
+stored! { Slots {
+    occupants: "occupants", free: "free", next_serial: "next_serial", waiting: "waiting",
+} without { edits, edit_of_slot } }
 
 impl Slots {
     pub fn count(&self) -> usize {

@@ -5,6 +5,7 @@ use crate::model::agent::Agent;
 use crate::model::group::Group;
 use crate::model::limits::MAX_SOURCE_RATE;
 use crate::model::proxy::Proxy;
+use crate::storage::stored;
 use crate::world::area::Area;
 
 /// Brings agents into an area at a rate, alone and in groups. Each enters as soon as there is room.
@@ -20,7 +21,6 @@ use crate::world::area::Area;
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Source {
     pub(super) areas: Vec<Area>,
     pub(super) rate: f64,
@@ -34,6 +34,11 @@ pub struct Source {
     pub(super) proxies: Vec<Proxy>,
     pub(super) seed: u64,
 }
+
+stored! { Source {
+    areas: "areas", rate: "rate", agents: "agents", start: "start", until: "until", count: "count",
+    random: "random", group_sizes: "group_sizes", group: "group", proxies: "proxies", seed: "seed",
+} }
 
 impl Source {
     /// `rate` agents a second, evenly and for ever. Each is a copy of one of `agents`, chosen by

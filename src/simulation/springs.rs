@@ -13,9 +13,9 @@ use crate::world::terrain::localise;
 use glam::{DVec2, Vec2};
 
 use super::sources::Source;
+use crate::storage::stored;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Spring {
     source: Source,
     /// For each area, where agents enter.
@@ -29,6 +29,11 @@ pub(super) struct Spring {
     /// What makes it a population.
     pub guests: Option<Guests>,
 }
+
+stored! { Spring {
+    source: "source", spots: "spots", due: "due", brought: "brought", parties: "parties",
+    stopped: "stopped", guests: "guests",
+} }
 
 impl Spring {
     pub fn total(&self) -> u64 {

@@ -12,10 +12,10 @@ use crate::model::layout::{Bond, Tie};
 use crate::model::limits::{MAX_RELATIONS, MAX_TOTAL_RELATIONS};
 use crate::model::relation::{Party, Relation, Shape, anticlockwise};
 use crate::model::table::Blocks;
+use crate::storage::stored;
 use crate::world::scene::Scene;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Ties {
     lists: HashMap<Party, List>,
     /// Who has a single relation to an agent.
@@ -26,14 +26,20 @@ pub(super) struct Ties {
     total: usize,
 }
 
+stored! { Ties {
+    lists: "lists", admirers: "admirers", tie_blocks: "tie_blocks", corner_blocks: "corner_blocks",
+    total: "total",
+} }
+
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct List {
     singles: BTreeMap<AgentId, Relation>,
     /// The first index and the size of its blocks.
     ties: (u32, u32),
     corners: (u32, u32),
 }
+
+stored! { List { singles: "singles", ties: "ties", corners: "corners" } }
 
 /// A relation by role, and whether its shape is `SHAPE_FRIENDLY` instead.
 pub(super) type RoleRelation = (Relation, bool);

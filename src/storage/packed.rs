@@ -1,7 +1,7 @@
 //! Keeps an array of records as its bytes, beside the names and the offsets of their fields.
 //!
-//! So records can gain, lose and move fields without a new format version: a field is read by its
-//! name, and is zero if the file lacks it. A field whose meaning changes needs a new name.
+//! A field is read by its stored name, so records can lose and move fields without a new format
+//! version. A file that lacks a field is refused. A field whose meaning changes needs a new name.
 
 use std::ops::Range;
 
@@ -68,7 +68,7 @@ impl Packed {
             match stored.iter().find(|it| it.0 == name) {
                 Some((_, from)) if from.len() == to.len() => moves.push([from.clone(), to]),
                 Some(_) => return Err(format!("the field {name} has another size")),
-                None => {}
+                None => return Err(format!("missing field `{name}`")),
             }
         }
         Ok(moves)
@@ -98,9 +98,14 @@ mod tests {
 
     #[test]
     fn fields_are_read_by_name_wherever_they_were() {
-        let fields = vec![("gone".into(), 0), ("id".into(), 4), ("slot".into(), 8)];
-        let old = Packed { size: 12, fields, bytes: bytemuck::cast_slice(&[9_u32, 7, 5]).into() };
-        let ties: Table<Tie> = ciborium::Value::serialized(&old).unwrap().deserialized().unwrap();
+        let read = |names: &[&str]| {
+            let fields = names.iter().map(|it| it.to_string()).zip((0..).step_by(4)).collect();
+            let bytes = bytemuck::cast_slice(&[9_u32, 7, 5, 0, 0]).into();
+            let old = ciborium::Value::serialized(&Packed { size: 20, fields, bytes }).unwrap();
+            old.deserialized::<Table<Tie>>()
+        };
+        let ties = read(&["gone", "id", "slot", "shape", "influence"]).unwrap();
         assert_eq!(*ties, [Tie { slot: 5, id: 7, ..Tie::default() }]);
+        assert!(read(&["gone", "id", "slot", "shape", "weight"]).is_err());
     }
 }

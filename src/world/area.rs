@@ -10,6 +10,7 @@ use glam::DVec2;
 use super::{crossings, wkt};
 use crate::error::{Error, Result, invalid};
 use crate::model::limits::MAX_VERTICES;
+use crate::storage::stored;
 
 /// Polygons that miss each other by less than twice this, in metres, are joined.
 const SEAM: f64 = 5e-5;
@@ -23,11 +24,11 @@ const SEAM: f64 = 5e-5;
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Area {
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::rings"))]
     pub(crate) shape: MultiPolygon,
 }
+
+stored! { Area { shape: "shape" via Rings } }
 
 impl Area {
     /// The rectangle between two opposite corners.

@@ -5,9 +5,9 @@ use glam::Vec2;
 use crate::model::constants::{GROUP_WORDS, NONE, SCENT_SIDE, VENUE_WORDS};
 use crate::model::layout::{Barrier, Channel, Globals, Offer, Part, Phase, Trigger, Venue};
 use crate::model::table::Table;
+use crate::storage::stored;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Lore {
     /// By slot, as far as the last that has one.
     pub parts: Table<Part>,
@@ -23,6 +23,12 @@ pub(crate) struct Lore {
     pub cell_count: u32,
     pub flock_count: u32,
 }
+
+stored! { Lore {
+    parts: "parts", phases: "phases", triggers: "triggers", offers: "offers", venues: "venues",
+    channels: "channels", barriers: "barriers", spots: "spots", cell_count: "cell_count",
+    flock_count: "flock_count",
+} }
 
 impl Lore {
     /// The length of the arrays of agendas and of errands.

@@ -8,6 +8,7 @@ use super::triangulate::{Segment, Side, Triangulation, next};
 use crate::model::constants::{GAP_MARGIN, NODE_INSET, NONE};
 use crate::model::layout::Edge;
 use crate::model::table::Table;
+use crate::storage::stored;
 
 /// The most nodes on one edge; a link has three bits for the node.
 const MAX_EDGE_NODES: f32 = 8.0;
@@ -15,7 +16,6 @@ const MAX_EDGE_NODES: f32 = 8.0;
 const NODE_SPACING: f32 = 4.0;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Mesh {
     pub edges: Table<Edge>,
     /// By triangle. The mesh fills a rectangle, so that a walk can cross walls to find a point.
@@ -26,9 +26,12 @@ pub(crate) struct Mesh {
     /// The widths of all edges that can be crossed, ascending.
     widths: Vec<f32>,
     /// For each cell of a square grid over its bounds, a triangle there.
-    #[cfg_attr(feature = "snapshot", serde(skip))]
     hints: std::sync::OnceLock<Vec<u32>>,
 }
+
+stored! { Mesh {
+    edges: "edges", walkable: "walkable", bounds: "bounds", nodes: "nodes", widths: "widths",
+} without { hints } }
 
 impl Edge {
     /// The position of node `node` of this edge, whose number is `index`.

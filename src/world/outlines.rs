@@ -11,6 +11,7 @@ use glam::Vec2;
 use super::area;
 use super::mesh::Mesh;
 use crate::model::table::Table;
+use crate::storage::stored;
 
 /// How far inside a destination its targets are, in metres.
 const TARGET_INSET: f64 = 0.05;
@@ -19,14 +20,16 @@ pub(super) type Segment = [Vec2; 2];
 
 /// One destination, relative to the origin.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Outline {
     sides: Vec<Segment>,
     pub(super) targets: Vec<Segment>,
     bounds: Segment,
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::storage::rings"))]
     pub shape: MultiPolygon,
 }
+
+stored! { Outline {
+    sides: "sides", targets: "targets", bounds: "bounds", shape: "shape" via Rings,
+} }
 
 impl Outline {
     pub fn new(shape: MultiPolygon) -> Self {

@@ -10,6 +10,7 @@ use super::plan::World;
 use crate::DestinationId;
 use crate::error::{Result, check_range, invalid};
 use crate::model::limits::{MAX_PLACE_DEPTH, MAX_QUEUE_LENGTH};
+use crate::storage::stored;
 
 /// How far from the footprint of an object its visitors may stand, in metres.
 const OBJECT_REACH: f64 = 1.8;
@@ -32,7 +33,6 @@ const QUEUE_SPACING: f64 = 0.7;
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Place {
     /// Of an object in a world: where its visitors stand.
     pub(crate) area: Area,
@@ -43,6 +43,11 @@ pub struct Place {
     pub(crate) capacity: Option<usize>,
     queue: Option<Vec<DVec2>>,
 }
+
+stored! { Place {
+    area: "area", is_object: "is_object", parent: "parent", entrances: "entrances",
+    resources: "resources", capacity: "capacity", queue: "queue",
+} }
 
 impl Place {
     /// An open space.

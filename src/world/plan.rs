@@ -7,6 +7,7 @@ use super::area::{self, Area};
 use super::place::Place;
 use crate::error::{Error, Result, check_range};
 use crate::model::limits::MAX_ZONE_VERTICES;
+use crate::storage::stored;
 use crate::{DoorId, Resistance};
 
 /// A floor plan: a walkable area, with obstacles, thin walls, doors and [places](Place) in it.
@@ -22,7 +23,6 @@ use crate::{DoorId, Resistance};
 /// # Ok::<(), throng::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct World {
     pub(crate) walkable: Option<Area>,
     pub(crate) obstacles: Vec<Area>,
@@ -34,12 +34,18 @@ pub struct World {
     pub(crate) resistances: Vec<(Area, Resistance)>,
 }
 
+stored! { World {
+    walkable: "walkable", obstacles: "obstacles", walls: "walls", doors: "doors", places: "places",
+    slow_grounds: "slow_grounds", resistances: "resistances",
+} }
+
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Door {
     pub ends: [DVec2; 2],
     pub open: bool,
 }
+
+stored! { Door { ends: "ends", open: "open" } }
 
 impl World {
     /// An endless plane.

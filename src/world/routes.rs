@@ -16,6 +16,7 @@ use crate::model::constants::{FIELD_REACH, NONE};
 use crate::model::layout::Route;
 use crate::model::limits::MAX_ROUTE_BYTES;
 use crate::model::table::Table;
+use crate::storage::stored;
 
 pub(crate) use super::field::entry_length;
 pub(crate) use super::outlines::Outline;
@@ -28,10 +29,13 @@ const SHARED_SQUARE: f32 = 6.0;
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Target {
     /// The bits of a point.
+    #[cfg_attr(feature = "snapshot", serde(rename = "Point"))]
     Point([u32; 2]),
     /// The numbers of destinations, ascending.
+    #[cfg_attr(feature = "snapshot", serde(rename = "Areas"))]
     Areas(Vec<u32>),
     /// Wherever the one is whom a follower follows.
+    #[cfg_attr(feature = "snapshot", serde(rename = "Anywhere"))]
     Anywhere,
 }
 
@@ -56,7 +60,6 @@ pub(crate) fn roaming_radius(radius: f32) -> f32 {
 type Key = (Target, u32);
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Routes {
     pub records: Table<Route>,
     /// Fields and outlines, which the records point into.
@@ -69,14 +72,16 @@ pub(crate) struct Routes {
     cache: Cache,
 }
 
+stored! { Routes {
+    records: "records", words: "words", destinations: "destinations", uses: "uses",
+    numbers: "numbers", unused: "unused", cache: "cache",
+} }
+
 /// What has been worked out for the present mesh.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Cache {
-    #[cfg_attr(feature = "snapshot", serde(skip))]
     search: Search,
     /// There are none in a snapshot.
-    #[cfg_attr(feature = "snapshot", serde(skip))]
     due: DueFields,
     regions: HashMap<SizeClass, Vec<u32>>,
     point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
@@ -87,6 +92,12 @@ struct Cache {
     /// The regions in which a destination can be reached.
     area_regions: HashMap<(SizeClass, u32), HashSet<u32>>,
 }
+
+stored! { Cache {
+    regions: "regions", point_fields: "point_fields", whole_fields: "whole_fields",
+    routes_to_anywhere: "routes_to_anywhere", area_routes: "area_routes",
+    area_regions: "area_regions",
+} without { search, due } }
 
 impl Routes {
     /// Whether a body of `radius` that stands at `start` can get to `target`.

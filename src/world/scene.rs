@@ -8,6 +8,7 @@ use super::terrain::Terrain;
 use crate::model::constants::{CELL, NONE};
 use crate::model::layout::{Bond, Drill, Duty, Globals, Post, Profile, ProxyRule, Roster, Tie};
 use crate::model::table::Table;
+use crate::storage::stored;
 
 /// The fewest buckets of the grid. No search spans as many cells as a row of these has.
 const MIN_BUCKETS: u32 = 8192;
@@ -18,7 +19,6 @@ const SPARSE_WRAPS: f32 = 4.0;
 const PLAN_INTERVAL: f32 = 0.4;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Scene {
     pub time_step: f32,
     pub seed: u32,
@@ -40,9 +40,7 @@ pub(crate) struct Scene {
     pub has_cues: bool,
     pub has_subgroups: bool,
     /// Whether any group has been too large to list, and whether there has been a single relation.
-    #[cfg_attr(feature = "snapshot", serde(default = "crate::storage::perhaps"))]
     pub has_large_groups: bool,
-    #[cfg_attr(feature = "snapshot", serde(default = "crate::storage::perhaps"))]
     pub has_ties: bool,
     /// Whether any agent has avoided by half-planes.
     pub has_orca: bool,
@@ -64,6 +62,17 @@ pub(crate) struct Scene {
     pub largest_radius: f32,
     pub highest_speed: f32,
 }
+
+stored! { Scene {
+    time_step: "time_step", seed: "seed", profiles: "profiles", bonds: "bonds", rosters: "rosters",
+    members: "members", ties: "ties", corners: "corners", connection_count: "connection_count",
+    has_aloof: "has_aloof", has_cues: "has_cues", has_subgroups: "has_subgroups",
+    has_large_groups: "has_large_groups" = true, has_ties: "has_ties" = true, has_orca: "has_orca",
+    drills: "drills", duties: "duties", posts: "posts", van_count: "van_count",
+    proxy_rules: "proxy_rules", fences: "fences", proxy_range: "proxy_range", lore: "lore",
+    terrain: "terrain", routes: "routes", mesh_epoch: "mesh_epoch",
+    largest_radius: "largest_radius", highest_speed: "highest_speed",
+} }
 
 impl Scene {
     pub fn globals(&self) -> Globals {

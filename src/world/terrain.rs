@@ -14,9 +14,9 @@ use super::wall_grid::WallGrid;
 use crate::error::{Error, Result, invalid};
 use crate::model::layout::Wall;
 use crate::model::limits::{MAX_EXTENT, MAX_RADIUS, MAX_VERTICES, MAX_WALL_LENGTH};
+use crate::storage::stored;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Terrain {
     pub mesh: Mesh,
     pub wall_grid: WallGrid,
@@ -25,9 +25,12 @@ pub(crate) struct Terrain {
     pub endless: bool,
     /// Shared by its copies only, so that a renderer can tell when it has another.
     #[cfg(feature = "gpu")]
-    #[cfg_attr(feature = "snapshot", serde(skip))]
     pub token: std::sync::Arc<()>,
 }
+
+stored! { Terrain {
+    mesh: "mesh", wall_grid: "wall_grid", walls: "walls", endless: "endless",
+} without { #[cfg(feature = "gpu")] token } }
 
 /// `point` relative to `origin`, if it is near enough for an `f32`.
 pub(crate) fn localise(name: &str, point: DVec2, origin: DVec2) -> Result<Vec2> {

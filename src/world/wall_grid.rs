@@ -7,13 +7,13 @@ use crate::error::{Error, Result};
 use crate::model::layout::Wall;
 use crate::model::limits::{MAX_NEARBY_WALLS, MAX_ROUTE_BYTES};
 use crate::model::table::Table;
+use crate::storage::stored;
 
 /// Cells grow beyond 1 m when there would be more of them than this.
 const MAX_CELLS: f32 = 1e6;
 
 /// A grid whose cells list every wall within `reach` of any point in them.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct WallGrid {
     pub reach: f32,
     pub min: Vec2,
@@ -22,6 +22,8 @@ pub(crate) struct WallGrid {
     /// The walls of cell c, four floats each, are `words[words[c]..words[c + 1]]`.
     pub words: Table<u32>,
 }
+
+stored! { WallGrid { reach: "reach", min: "min", size: "size", cell: "cell", words: "words" } }
 
 impl WallGrid {
     pub fn new(walls: &[Wall], reach: f32) -> Result<Self> {

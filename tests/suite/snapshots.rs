@@ -1,5 +1,7 @@
 //! Saving and resuming.
 
+mod samples;
+
 use throng::scenario::{Run, Scenario};
 use throng::{Agent, Group};
 
@@ -39,20 +41,6 @@ on_both_back_ends! {
             assert_says(resumed.remove_agent(gone), &["removed"]);
         }
         assert_says(Run::restore(&snapshot, on_cpu()), &["holds no scenario"]);
-    }
-
-    // `tests/snapshots/v1.toml` says how the sample was made.
-    fn the_sample_of_each_format_version_opens_whole_and_runs_to_its_end(builder) {
-        let mut run = Run::restore(include_bytes!("../snapshots/v1.throng"), builder).unwrap();
-        let (frame, mut writer) = (run.frame().unwrap(), throng::output::CsvWriter::new(Vec::new()).unwrap());
-        writer.write(&frame, run.labels()).unwrap();
-        let rows = String::from_utf8(writer.finish().unwrap()).unwrap();
-        let written: Vec<&str> = include_str!("../snapshots/v1.csv").lines().filter(|it| it.starts_with("80,")).collect();
-        assert!(written.len() == frame.agents().len() && rows.lines().skip(1).zip(written).all(|(now, then)| now.starts_with(then)));
-        assert!(frame.step() == 80 && !run.simulation_mut().read_proxies().unwrap().is_empty());
-        let summary = run.finish().unwrap();
-        assert!((summary.agents, summary.arrived) == (27, 27), "{summary:?}");
-        assert!(summary.measures[0].value.is_some() && run.simulation().world().doors().all(|(_, _, open)| !open));
     }
 }
 

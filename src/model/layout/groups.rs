@@ -9,45 +9,45 @@ use super::{Field, Layout};
 records! {
     /// The rest of the profile of an agent that is connected, aloof or marked.
     struct Bond {
-        group_weight: f32,
+        group_weight: f32 = "group_weight",
         /// The share of its velocity weight that counts.
-        desire_share: f32,
+        desire_share: f32 = "desire_share",
         /// Where the agent's block of picks and of connections starts.
-        first_connection: u32,
+        first_connection: u32 = "first_connection",
         /// The size of that block: n^c and n^ic, added.
-        connection_room: u32,
-        connection_distance: f32,
-        connection_count: u32,
+        connection_room: u32 = "connection_room",
+        connection_distance: f32 = "connection_distance",
+        connection_count: u32 = "connection_count",
         /// Its single relations.
-        first_tie: u32,
-        tie_count: u32,
-        preferred_distance: f32,
-        distance_weight: f32,
-        priority: u32,
+        first_tie: u32 = "first_tie",
+        tie_count: u32 = "tie_count",
+        preferred_distance: f32 = "preferred_distance",
+        distance_weight: f32 = "distance_weight",
+        priority: u32 = "priority",
         /// Its trail's number plus one, or 0.
-        trail: u32,
-        tags: u32,
+        trail: u32 = "trail",
+        tags: u32 = "tags",
         padding: u32,
         more_padding: Vec2,
     }
 
     /// A group: its members' slots are a block of the member buffer, leaders first.
     struct Roster {
-        first: u32,
-        count: u32,
-        leader_count: u32,
+        first: u32 = "first",
+        count: u32 = "count",
+        leader_count: u32 = "leader_count",
         /// The members, those who have left by arriving included. The host hears of those late, so
         /// only this count may decide anything.
-        size: u32,
+        size: u32 = "size",
         /// The leaders, likewise.
-        leaders: u32,
+        leaders: u32 = "leaders",
         /// The `ROLE_TIES`, which `tie_count` single relations follow.
-        first_tie: u32,
-        tie_count: u32,
+        first_tie: u32 = "first_tie",
+        tie_count: u32 = "tie_count",
         /// Whether any member has had extended connections.
-        merges: u32,
+        merges: u32 = "merges",
         /// `GroupId::number`.
-        serial: u32,
+        serial: u32 = "serial",
         padding: u32,
         more_padding: Vec2,
     }
@@ -55,12 +55,12 @@ records! {
     /// A relation. A list of single ones is in the order of their ids.
     struct Tie {
         /// The agent that it is to.
-        slot: u32,
-        id: u32,
+        slot: u32 = "slot",
+        id: u32 = "id",
         /// e_ij.
-        influence: f32,
+        influence: f32 = "influence",
         /// One of the `SHAPE_` values.
-        shape: u32,
+        shape: u32 = "shape",
     }
 
     /// What the rest of its group tells an agent, by slot.
