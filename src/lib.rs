@@ -3,10 +3,12 @@
 #![warn(missing_docs)]
 
 pub mod analysis;
-mod cpu;
+mod backend;
+mod common;
 mod error;
-#[cfg(feature = "gpu")]
-mod gpu;
+mod host;
+mod ids;
+pub mod limits;
 mod model;
 #[cfg(feature = "output")]
 pub mod output;
@@ -16,6 +18,7 @@ pub mod render;
 pub mod scenario;
 mod simulation;
 mod storage;
+mod systems;
 #[cfg(feature = "scenario")]
 pub mod validation;
 mod world;
@@ -29,32 +32,34 @@ pub use glam;
 #[cfg(feature = "gpu")]
 pub use wgpu;
 
+#[cfg(feature = "gpu")]
+pub use crate::backend::gpu::device::Gpu;
 pub use crate::error::{Error, Result};
-#[cfg(feature = "gpu")]
-pub use crate::gpu::Gpu;
+pub use crate::ids::{AgentId, BehaviourId, DestinationId, DoorId, GroupId, ProxyId, SourceId};
 pub use crate::model::agent::{Agent, Avoidance, Goal, Model, OnArrival};
-pub use crate::model::aura::{ForceArea, Resistance};
-pub use crate::model::behaviour::{Behaviour, State};
-pub use crate::model::formation::{Arrangement, Conversation, Formation};
-pub use crate::model::group::{Group, Role};
-pub use crate::model::ids::{
-    AgentId, BehaviourId, DestinationId, DoorId, GroupId, ProxyId, SourceId,
-};
+pub use crate::model::force_area::{ForceArea, Resistance};
+pub use crate::model::frame::{AgentState, Arrangement, Event, EventKind, Frame, Overflows};
 pub use crate::model::instance::Instance;
-pub use crate::model::itinerary::Stop;
-pub use crate::model::limits;
-pub use crate::model::order::Order;
-pub use crate::model::pass::Pass;
-pub use crate::model::proxy::{Proxy, Urgency};
-pub use crate::model::relation::{Party, Relation, Shape};
-pub use crate::model::transition::Transition;
-pub use crate::model::velocity_space::VelocitySpace;
+pub use crate::model::membership::Role;
+pub use crate::simulation::Simulation;
+pub use crate::simulation::builder::{Backend, SimulationBuilder};
+pub use crate::simulation::clock::Clock;
+pub use crate::systems::Pass;
+pub use crate::systems::behaviours::behaviour::{Behaviour, State};
+pub use crate::systems::behaviours::itinerary::Stop;
+pub use crate::systems::behaviours::transition::Transition;
+pub use crate::systems::groups::description::formation::{Conversation, Formation};
+pub use crate::systems::groups::description::group::Group;
+pub use crate::systems::groups::description::order::Order;
+pub use crate::systems::groups::description::relation::{Party, Relation, Shape};
+pub use crate::systems::groups::parameters::Parameters;
 #[cfg(feature = "gpu")]
-pub use crate::simulation::StepComparison;
-pub use crate::simulation::{
-    AgentState, Backend, Clock, Event, EventKind, Frame, Inspection, Overflows, Parameters,
-    Population, ProxyDisc, Simulation, SimulationBuilder, Source,
-};
-pub use crate::world::area::Area;
-pub use crate::world::place::Place;
-pub use crate::world::plan::World;
+pub use crate::systems::inspection::compare::StepComparison;
+pub use crate::systems::inspection::inspect::Inspection;
+pub use crate::systems::lifecycle::population::Population;
+pub use crate::systems::lifecycle::source::Source;
+pub use crate::systems::proxies::proxy::{Proxy, ProxyDisc, Urgency};
+pub use crate::systems::steering::velocity_space::VelocitySpace;
+pub use crate::world::plan::area::Area;
+pub use crate::world::plan::floor_plan::World;
+pub use crate::world::plan::place::Place;

@@ -2,11 +2,11 @@
 
 use glam::DVec2;
 
-use super::aura::{ForceArea, Resistance};
-use super::group::{Cohesion, Role};
-use super::ids::{BehaviourId, DestinationId, GroupId};
-use super::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SPEED};
+use super::force_area::{ForceArea, Resistance};
+use super::membership::{Cohesion, Role};
 use crate::error::{Result, check_range, invalid};
+use crate::ids::{BehaviourId, DestinationId, GroupId};
+use crate::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SPEED};
 use crate::storage::stored;
 
 /// Where an agent wants to go. Points and destinations convert into it.

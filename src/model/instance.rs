@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 
+use crate::common::layout::{Element, Layout};
+
 /// One entry of the instance buffer: 48 bytes, in this order, in every release.
 ///
 /// There is one for each [slot](crate::AgentId::slot). That of a slot with nobody in the world has a
@@ -43,7 +45,7 @@ impl Instance {
 
     /// WGSL to put before the host's own: the struct `ThrongInstance`, the constants above with the
     /// prefix `THRONG_`, and `throng_position` and `throng_facing`, which [interpolate](crate::Clock).
-    pub const WGSL: &str = include_str!("instance.wgsl");
+    pub const WGSL: &str = include_str!("../../shaders/render/instance.wgsl");
 
     /// Its fields as vertex attributes, at the nine locations from `first` on.
     #[cfg(feature = "gpu")]
@@ -53,4 +55,9 @@ impl Instance {
             first + 5 => Uint32, first + 6 => Uint32, first + 7 => Uint32, first + 8 => Uint32
         ]
     }
+}
+
+impl Element for Instance {
+    /// Without fields: [`Self::WGSL`] declares it, for the host's shaders as for ours.
+    const LAYOUT: Layout = Layout { name: "ThrongInstance", size: size_of::<Self>(), fields: &[] };
 }

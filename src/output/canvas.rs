@@ -8,7 +8,7 @@ use tiny_skia::{
 use crate::error::{Error, Result};
 use crate::model::palette::*;
 use crate::scenario::Run;
-use crate::world::area;
+use crate::world::plan::area;
 use crate::{AgentState, Area, GroupId, World};
 
 /// The margin, as a share of the longer side.

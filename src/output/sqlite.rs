@@ -8,7 +8,7 @@ use rusqlite::{Connection, Result, params};
 
 use super::canvas::bounds;
 use crate::scenario::Labels;
-use crate::world::area;
+use crate::world::plan::area;
 use crate::{Area, Frame, World};
 
 #[derive(Debug)]

@@ -2,8 +2,10 @@
 
 use wgpu::BufferUsages;
 
+use crate::backend::gpu::device::Gpu;
 use crate::error::Result;
-use crate::{Gpu, Instance, Simulation};
+use crate::model::instance::Instance;
+use crate::simulation::Simulation;
 
 /// The agents of a simulation as a buffer of [`Instance`]s, and the arguments that draw a mesh for each.
 ///

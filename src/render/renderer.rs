@@ -7,10 +7,13 @@ use glam::{Mat4, Vec4};
 use wgpu::BufferUsages;
 
 use super::instances::{Instances, record_write};
-use super::scenery::{self, Vertex};
+use super::scenery;
+use super::scenery::Vertex;
+use crate::backend::gpu::device::Gpu;
 use crate::error::{Error, Result};
+use crate::model::instance::Instance;
 use crate::model::palette::{ALONE, GROUPS};
-use crate::{Gpu, Instance, Simulation};
+use crate::simulation::Simulation;
 
 /// The vertices of a disc, and of a figure: five bands of eight quads.
 const DISC: u32 = 6;
@@ -182,7 +185,7 @@ fn wgsl(linear: bool) -> String {
     let colour = |[red, green, blue]: [u8; 3]| format!("vec3f({red}, {green}, {blue}) / 255.0");
     let mut text = format!("const LINEAR = {linear};\nconst ALONE = {};\n", colour(ALONE));
     let _ = writeln!(text, "const HUES = array({});", GROUPS.map(colour).join(", "));
-    text + Instance::WGSL + include_str!("renderer.wgsl")
+    text + Instance::WGSL + include_str!("../../shaders/render/renderer.wgsl")
 }
 
 impl Renderer {

@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
 use crate::model::palette::{GROUND, SLOW, WALL};
-use crate::world::terrain::Terrain;
+use crate::world::mesh::terrain::Terrain;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

@@ -11,7 +11,7 @@ use super::proxies::ProxyValue;
 use super::sheet::{Row, Sheet};
 use super::values::{GoalValue, Quantity};
 use crate::error::{Error, Result, excerpt, invalid};
-use crate::model::limits::MAX_AGENTS;
+use crate::limits::MAX_AGENTS;
 use crate::{OnArrival, Role};
 
 /// The first two are required.

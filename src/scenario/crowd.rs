@@ -10,8 +10,8 @@ use super::keys::refuse_keys;
 use super::placement::{Floor, Ground};
 use super::populate::Filling;
 use crate::error::{Error, Result, check_range, invalid};
-use crate::model::limits::MAX_AGENTS;
-use crate::simulation::check_group_sizes;
+use crate::limits::MAX_AGENTS;
+use crate::systems::lifecycle::source::check_group_sizes;
 use crate::{Agent, Area, Goal, Group};
 
 /// Tries for a place that can be stood on, and from which the goal can be reached.

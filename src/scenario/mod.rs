@@ -55,7 +55,7 @@ pub use self::summary::{Measure, Summary};
 pub use self::sweep::{Sweep, SweepResults};
 use self::text::{Text, code_page, too_long_error};
 use crate::error::{Result, check_range};
-use crate::model::limits::{MAX_FILE_BYTES, MAX_SCENARIO_BYTES};
+use crate::limits::{MAX_FILE_BYTES, MAX_SCENARIO_BYTES};
 use crate::{Backend, Model, Simulation, SimulationBuilder};
 
 /// A scenario that has been read, and can be started any number of times.

@@ -8,8 +8,8 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::Area;
-use crate::model::random::random_bits;
-use crate::world::area::{coord, point};
+use crate::common::random::random_bits;
+use crate::world::plan::area::{coord, point};
 
 /// The room that is left between bodies, in metres, so that rounding cannot make them overlap.
 const CLEARANCE: f64 = 1e-3;

@@ -52,7 +52,7 @@ impl Scenario {
         });
         let corners = corners.chain(rows.iter().map(|row| [row.position.into(); 2]));
         let finite = corners.filter(|[corner, _]: &[DVec2; 2]| corner.is_finite());
-        crate::world::area::bounds_of(finite.flatten()).map(|[min, max]| min.midpoint(max))
+        crate::world::plan::area::bounds_of(finite.flatten()).map(|[min, max]| min.midpoint(max))
     }
 
     pub(super) fn populate<'a>(

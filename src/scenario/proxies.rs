@@ -10,7 +10,7 @@ use super::keys::refuse_keys;
 use super::labels::Labels;
 use super::plan::area_of;
 use crate::error::{Result, invalid};
-use crate::world::area::point;
+use crate::world::plan::area::point;
 use crate::{AgentId, Proxy, ProxyId, Simulation, Urgency};
 
 /// An entry of an agent's `proxies`: the name of a kind, or a table.

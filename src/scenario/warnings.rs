@@ -4,8 +4,8 @@ use super::Scenario;
 use super::file::{GroupTable, MeasureTable, Point};
 use super::labels::Labels;
 use super::mistakes::Mistakes;
-use crate::model::constants::{DRILL_BLOCK, DRILL_HERD, DRILL_SOCIAL};
-use crate::world::area::bounds_of;
+use crate::common::constants::{FORMATION_BLOCK, FORMATION_HERD, FORMATION_SOCIAL};
+use crate::world::plan::area::bounds_of;
 use crate::{AgentId, Area, Formation, Group, Role, Simulation, World};
 
 impl Scenario {
@@ -82,7 +82,7 @@ impl Scenario {
             let width = 2.0 * radii.fold(0.0, f64::max);
             let block = labels.find_group(name).and_then(|id| simulation.group(id)).ok();
             if block.is_some_and(|it| {
-                it.drill_kind() == DRILL_BLOCK && it.spacing_or_default() <= width
+                it.formation_kind() == FORMATION_BLOCK && it.spacing_or_default() <= width
             }) {
                 let place = mistakes.place_of("[[groups]]", table);
                 warnings.push(format!(
@@ -140,12 +140,12 @@ impl Scenario {
 impl GroupTable {
     /// The first of its keys that the formation of `group` has no use for, and what would.
     fn idle_key(&self, group: &Group) -> Option<(&'static str, &'static str)> {
-        let [social, block, herd] =
-            [DRILL_SOCIAL, DRILL_BLOCK, DRILL_HERD].map(|it| it == group.drill_kind());
+        let [social, block, herd] = [FORMATION_SOCIAL, FORMATION_BLOCK, FORMATION_HERD]
+            .map(|it| it == group.formation_kind());
         let keys = [
             (
                 "spacing",
-                self.spacing.is_some() && group.drill_kind() == 0,
+                self.spacing.is_some() && group.formation_kind() == 0,
                 "\"social\", \"columns\" and \"herd\"",
             ),
             ("least_distance", self.least_distance.is_some() && !herd, "\"herd\""),

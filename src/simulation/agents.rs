@@ -1,13 +1,14 @@
 //! Adds, changes and removes agents.
 
-use glam::{DVec2, Vec2};
+use glam::DVec2;
 
-use super::{Host, Simulation};
+use super::Simulation;
+use crate::common::constants::*;
+use crate::common::records::Edit;
 use crate::error::{Result, invalid};
+use crate::host::system::Cause;
+use crate::ids::AgentId;
 use crate::model::agent::{Agent, Goal, check_velocity};
-use crate::model::constants::*;
-use crate::model::ids::AgentId;
-use crate::model::layout::{Edit, Part, Profile};
 
 impl Simulation {
     /// Adds an agent. The buffers grow as they need to.
@@ -16,7 +17,7 @@ impl Simulation {
     /// enough leads to its goal. A shut door counts as a way.
     pub fn add_agent(&mut self, agent: Agent) -> Result<AgentId> {
         // Its own wishes count again when the orders end.
-        if self.host.under_orders(&agent).is_some() {
+        if self.host.overruled(&agent).is_some() {
             self.host.check_agent(&agent)?;
         }
         self.host.add_agent(agent)
@@ -41,18 +42,18 @@ impl Simulation {
     /// ```
     pub fn update_agent(&mut self, id: AgentId, change: impl FnOnce(Agent) -> Agent) -> Result<()> {
         let host = &mut self.host;
-        let occupant = host.slots.get(id)?;
-        let (old, tied) = (occupant.described(), occupant.tied);
+        let entry = host.slots.get(id)?;
+        let (old, has_relations) = (entry.described(), entry.has_relations);
         let agent = change(old.clone());
         agent.check()?;
         if (agent.position, agent.velocity, agent.start) != (old.position, old.velocity, old.start)
         {
             invalid!("the start, first position and first velocity of {id} cannot be changed");
         }
-        if host.under_orders(&agent).is_some() {
-            host.check_ways(&agent, occupant.position, host.origin.unwrap_or_default())?;
+        if host.overruled(&agent).is_some() {
+            host.check_ways(&agent, entry.position, host.origin())?;
         }
-        host.reinstall(id, agent, tied)
+        host.change_agent(id, agent, has_relations)
     }
 
     /// An agent as it was last described. For where it is now, see [`Self::read`].
@@ -62,7 +63,9 @@ impl Simulation {
 
     /// Gives an agent a new goal.
     pub fn set_goal(&mut self, id: AgentId, goal: impl Into<Goal>) -> Result<()> {
-        self.update_agent(id, |agent| agent.goal(goal)).map(|()| self.host.insist(id))
+        self.update_agent(id, |agent| agent.goal(goal))?;
+        self.host.systems().for_each(|system| system.goal_given(&mut self.host, id));
+        Ok(())
     }
 
     /// Steers an agent from the host: it wants this velocity until it gets another goal, and still
@@ -79,20 +82,11 @@ impl Simulation {
         velocity: impl Into<DVec2>,
     ) -> Result<()> {
         let (host, velocity) = (&mut self.host, velocity.into());
-        let (agent, origin) = (host.slots.get(id)?.agent.clone(), host.origin.unwrap_or_default());
+        let (agent, origin) = (host.slots.get(id)?.agent.clone(), host.origin());
         check_velocity(velocity)?;
-        let position = host.footing(&agent, position.into(), origin)?;
+        let position = host.starting_place(&agent, position.into(), origin)?;
         host.target(&agent, position, origin)?;
-        let script = host.script_for(&agent, position, origin)?;
-        if let Some(&part) = host
-            .scene
-            .lore
-            .parts
-            .get(id.slot as usize)
-            .filter(|it| script != NONE && it.script != script)
-        {
-            host.scene.lore.parts.set(id.slot, Part { script, ..part });
-        }
+        host.systems().try_for_each(|system| system.place_agent(host, id, position))?;
         host.note_speed(velocity.length() as f32);
         host.slots.edit(Edit {
             position,
@@ -106,11 +100,7 @@ impl Simulation {
 
     /// Removes an agent. Its id is refused from now on.
     pub fn remove_agent(&mut self, id: AgentId) -> Result<()> {
-        self.host.slots.get(id)?;
-        self.host.discharge(id);
-        let profile = self.host.scene.profiles[id.slot as usize];
-        self.host.resize_group(&profile, -1);
-        self.host.forget(id)?;
+        self.host.forget_agent(id, Cause::User)?;
         self.host.slots.edit(Edit { slot: id.slot, actions: EDIT_REMOVE, ..Edit::default() });
         Ok(())
     }
@@ -132,140 +122,5 @@ impl Simulation {
     /// The agents for which [`Self::contains`] holds, those who wait to enter included.
     pub fn agent_count(&self) -> usize {
         self.host.slots.count()
-    }
-}
-
-pub(super) fn bit(set: bool, bit: u32) -> u32 {
-    if set { bit } else { 0 }
-}
-
-impl Host {
-    pub(super) fn add_agent(&mut self, agent: Agent) -> Result<AgentId> {
-        let id = self.slots.next_id()?;
-        let origin = self.origin_near(agent.position);
-        let (agent, own) = self.obeying(agent)?;
-        let position = self.footing(&agent, agent.position, origin)?;
-        let (profile, script) = self.profile(id, &agent, false, position, origin)?;
-        self.origin = Some(origin);
-
-        let waits = agent.start > 0.0;
-        let velocity = agent.velocity.unwrap_or_default().as_vec2();
-        let actions =
-            EDIT_ADD | bit(waits, EDIT_WAIT) | bit(agent.velocity.is_none(), EDIT_WALKING);
-        self.note_speed(velocity.length());
-        self.slots.edit(Edit { position, velocity, slot: id.slot, actions });
-        self.slots.insert((agent, own), position, waits);
-        self.install(id, profile, script, None);
-        self.enrol(id, None);
-        Ok(id)
-    }
-
-    /// `agent` as it is under orders, and as it was described if that differs. Refuses bad values.
-    fn obeying(&self, agent: Agent) -> Result<(Agent, Option<Box<Agent>>)> {
-        agent.check()?;
-        Ok(match self.under_orders(&agent) {
-            Some(obeying) => (obeying, Some(Box::new(agent))),
-            None => (agent, None),
-        })
-    }
-
-    /// Refuses an agent's values, place, goal or behaviour.
-    pub(super) fn check_agent(&mut self, agent: &Agent) -> Result<()> {
-        let origin = self.origin_near(agent.position);
-        agent.check()?;
-        let position = self.footing(agent, agent.position, origin)?;
-        self.check_ways(agent, position, origin)
-    }
-
-    /// Refuses an agent at `position` who could not get to its goal, or to its behaviour's targets.
-    pub(super) fn check_ways(
-        &mut self,
-        agent: &Agent,
-        position: Vec2,
-        origin: DVec2,
-    ) -> Result<()> {
-        self.target(agent, position, origin)?;
-        agent
-            .behaviour
-            .map_or(Ok(()), |it| self.check_script(it, agent.radius as f32, position, origin))
-    }
-
-    pub(super) fn script_for(
-        &mut self,
-        agent: &Agent,
-        position: Vec2,
-        origin: DVec2,
-    ) -> Result<u32> {
-        agent
-            .behaviour
-            .map_or(Ok(NONE), |it| self.script(it, agent.radius as f32, position, origin))
-    }
-
-    /// Replaces the description of an agent, and whether it has single relations.
-    pub(super) fn reinstall(&mut self, id: AgentId, agent: Agent, tied: bool) -> Result<()> {
-        let (position, origin) = (self.slots.get(id)?.position, self.origin.unwrap_or_default());
-        let (agent, own) = self.obeying(agent)?;
-        let (profile, script) = self.profile(id, &agent, tied, position, origin)?;
-        let stays = self.slots.get(id)?.agent.group == agent.group;
-        if !stays {
-            self.discharge(id);
-        }
-        let old = self.uninstall(id.slot);
-        self.resize_group(&old, -1);
-        let occupant = self.slots.get_mut(id)?;
-        let actions = bit(
-            (&agent.goal, agent.behaviour) != (&occupant.agent.goal, occupant.agent.behaviour),
-            EDIT_GOAL,
-        );
-        let before = std::mem::replace(&mut occupant.agent, agent);
-        (occupant.own, occupant.tied) = (own, tied);
-        self.slots.edit(Edit { slot: id.slot, actions, ..Edit::default() });
-        self.install(id, profile, script, Some(&before));
-        self.enrol(id, stays.then_some(&before));
-        before.group.into_iter().for_each(|group| self.sweep_group(group));
-        Ok(())
-    }
-
-    /// Works out an agent's records anew, after a change to its orders or its behaviour.
-    pub(super) fn refresh(&mut self, id: AgentId) -> Result<()> {
-        let occupant = self.slots.get(id)?;
-        self.reinstall(id, occupant.described().clone(), occupant.tied)
-    }
-
-    fn install(&mut self, id: AgentId, profile: Profile, script: u32, before: Option<&Agent>) {
-        self.groups.join(&mut self.scene, id.slot, &profile);
-        self.resize_group(&profile, 1);
-        self.note_speed(profile.max_speed);
-        let scene = &mut self.scene;
-        scene.largest_radius = scene.largest_radius.max(profile.radius);
-        scene.has_orca |= profile.traits & IS_ORCA != 0;
-        scene.profiles.set(id.slot, profile);
-        self.cast(id, script, before);
-        self.bind(id);
-    }
-
-    fn uninstall(&mut self, slot: u32) -> Profile {
-        self.unbind(slot);
-        self.uncast(slot);
-        let profile = self.scene.profiles[slot as usize];
-        self.groups.leave(&mut self.scene, slot, &profile);
-        self.scene.routes.release(profile.route);
-        profile
-    }
-
-    fn note_speed(&mut self, speed: f32) {
-        self.scene.highest_speed = self.scene.highest_speed.max(speed);
-    }
-
-    /// Frees all that the host holds for an agent.
-    pub(super) fn forget(&mut self, id: AgentId) -> Result<()> {
-        let group = self.slots.get(id)?.agent.group;
-        self.forget_ties(id);
-        self.forget_proxies(id);
-        self.strike_off(id);
-        self.uninstall(id.slot);
-        self.slots.remove(id);
-        group.into_iter().for_each(|group| self.sweep_group(group));
-        Ok(())
     }
 }

@@ -4,17 +4,22 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::engine::Engine;
-use super::{Host, Simulation};
-use crate::cpu::CpuEngine;
-use crate::error::{Error, Result, check_range, invalid};
+use super::Simulation;
+use crate::backend::cpu::CpuEngine;
 #[cfg(feature = "gpu")]
-use crate::gpu::{Gpu, GpuEngine};
-use crate::model::limits::MAX_TIME_STEP;
-use crate::model::random::scramble;
-use crate::world::plan::World;
-use crate::world::scene::Scene;
-use crate::world::terrain::Terrain;
+use crate::backend::gpu::GpuEngine;
+#[cfg(feature = "gpu")]
+use crate::backend::gpu::device::Gpu;
+use crate::backend::pass::Schedule;
+use crate::backend::{Device, Engine};
+use crate::common::random::scramble;
+use crate::error::{Error, Result, check_range, invalid};
+use crate::host::registry::Registry;
+use crate::host::scene::Scene;
+use crate::host::{Host, Setting};
+use crate::limits::MAX_TIME_STEP;
+use crate::world::mesh::terrain::Terrain;
+use crate::world::plan::floor_plan::World;
 
 /// Where a simulation runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +38,8 @@ pub enum Backend {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct SimulationBuilder {
+    pub(super) registry: &'static Registry,
+    schedule: &'static Schedule,
     world: World,
     time_step: f64,
     seed: u64,
@@ -43,9 +50,12 @@ pub struct SimulationBuilder {
     gpu: Option<Gpu>,
 }
 
-impl Default for SimulationBuilder {
-    fn default() -> Self {
+impl SimulationBuilder {
+    /// The default, for these systems and passes. `systems/mod.rs` gives them.
+    pub(crate) fn new(registry: &'static Registry, schedule: &'static Schedule) -> Self {
         Self {
+            registry,
+            schedule,
             world: World::endless(),
             time_step: Self::DEFAULT_TIME_STEP,
             seed: 0,
@@ -56,9 +66,7 @@ impl Default for SimulationBuilder {
             gpu: None,
         }
     }
-}
 
-impl SimulationBuilder {
     pub(crate) const DEFAULT_TIME_STEP: f64 = 0.1;
 
     pub(crate) fn check_time_step(seconds: f64) -> Result<()> {
@@ -125,37 +133,42 @@ impl SimulationBuilder {
             ..Scene::default()
         };
         let engine = self.engine()?;
-        let host =
-            Host { world: self.world, origin, time_step: self.time_step, scene, ..Host::default() };
-        let mut simulation = Simulation { host, engine };
-        simulation.furnish().map(|()| simulation)
+        let setting =
+            Setting { world: self.world, origin, time_step: self.time_step, step_count: 0 };
+        let mut host = Host { setting, scene, ..Host::new(self.registry) };
+        host.systems().try_for_each(|system| system.load_world(&mut host))?;
+        Ok(Simulation { host, engine })
     }
 
     pub(super) fn engine(&self) -> Result<Engine> {
+        Ok(Engine { schedule: self.schedule, device: self.device()? })
+    }
+
+    fn device(&self) -> Result<Device> {
         self.threads.map_or(Ok(()), |threads| check_range("threads", threads, 1..=1024))?;
         match self.backend {
             #[cfg(feature = "gpu")]
             Backend::Gpu => {
                 let gpu = self.gpu.clone().map_or_else(Gpu::request, Ok)?;
-                Ok(Engine::Gpu(Box::new(GpuEngine::new(gpu))))
+                Ok(Device::Gpu(Box::new(GpuEngine::new(self.registry, gpu))))
             }
             #[cfg(not(feature = "gpu"))]
             Backend::Gpu => invalid!("throng was built without its `gpu` feature"),
             #[cfg(feature = "gpu")]
             Backend::Auto => match Gpu::request_hardware() {
-                Ok(gpu) => Ok(Engine::Gpu(Box::new(GpuEngine::new(gpu)))),
+                Ok(gpu) => Ok(Device::Gpu(Box::new(GpuEngine::new(self.registry, gpu)))),
                 Err(_) => self.cpu_engine(),
             },
             _ => self.cpu_engine(),
         }
     }
 
-    fn cpu_engine(&self) -> Result<Engine> {
+    fn cpu_engine(&self) -> Result<Device> {
         let pool = self.threads.map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
             pool.map(Arc::new)
                 .map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))
         });
-        Ok(Engine::Cpu(Box::new(CpuEngine::new(pool.transpose()?))))
+        Ok(Device::Cpu(Box::new(CpuEngine::new(self.registry, pool.transpose()?))))
     }
 }

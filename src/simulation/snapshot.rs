@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
-use super::{Host, Simulation, SimulationBuilder};
-use crate::error::{Error, Result, invalid};
-use crate::model::constants::{CRUMBS, HERD_LEADERS};
-use crate::model::memories::Memories;
-use crate::storage::Replacement;
-use crate::storage::container::{Packer, Unpacker};
+use super::Simulation;
+use super::builder::SimulationBuilder;
+use crate::common::layout::Layout;
+use crate::error::{Error, Result};
+use crate::host::Host;
+use crate::host::registry::Registry;
+use crate::storage::container::{Packer, Unpacker, unreadable};
+use crate::storage::packed::Packed;
+use crate::storage::{Replacement, document};
 
 impl Simulation {
     /// All that it holds, as the bytes of a snapshot. It waits for every step so far.
@@ -36,11 +39,20 @@ impl Simulation {
         Replacement::write(path.as_ref(), &self.snapshot()?).map_err(Error::io(path.as_ref()))
     }
 
+    /// The first two parts of a snapshot: the host's state, and the arrays that the passes keep.
     pub(crate) fn pack(&mut self) -> Result<Packer> {
         self.sync()?;
-        let (memories, mut packer) = (self.engine.memories(&mut self.host)?, Packer::new());
-        packer.add(&self.host)?;
-        packer.add(&memories)?;
+        let (kept, mut packer) = (self.engine.read_kept(&mut self.host)?, Packer::new());
+        let (host, registry) = (&self.host, self.host.registry);
+        let fields = &registry.stored_fields;
+        let paths: Vec<&str> = fields.iter().map(|field| field.path).collect();
+        document::write(&mut packer, &paths, &mut |field, packer| {
+            (fields[field].save)(host, packer)
+        })?;
+        let (layouts, paths) = stored_arrays(registry);
+        document::write(&mut packer, &paths, &mut |array, packer| {
+            packer.add(&Packed::new(layouts[array].stored(), &kept[array]))
+        })?;
         Ok(packer)
     }
 }
@@ -60,22 +72,51 @@ impl SimulationBuilder {
     }
 
     pub(crate) fn unpack(self, unpacker: &mut Unpacker) -> Result<Simulation> {
-        let (host, memories): (Host, Memories) = (unpacker.take()?, unpacker.take()?);
-        let (scene, formations) = (&host.scene, &memories.formations);
-        let (vans, flocks) = (scene.van_count as usize, scene.lore.flock_count as usize);
-        let lengths = [
-            (memories.agents.len(), scene.profiles.len()),
-            (memories.proxies.len(), scene.proxy_rules.len()),
-            (memories.agendas.len(), scene.lore.agenda_count()),
-            (formations.stances.len(), scene.duties.len()),
-            (formations.vans.len(), vans),
-            (formations.crumbs.len(), vans * CRUMBS as usize),
-            (formations.flocks.len(), flocks),
-            (formations.heads.len(), flocks * HERD_LEADERS as usize),
-        ];
-        if lengths.iter().any(|(has, needs)| has != needs) {
-            invalid!("the snapshot cannot be read: its parts do not fit each other");
-        }
-        Simulation::take_over(host, memories, &self)
+        let host = unpack_host(self.registry, unpacker)?;
+        let kept = unpack_arrays(&host, unpacker)?;
+        Simulation::take_over(host, &kept, &self)
     }
+}
+
+/// The layout and the path of each kept array.
+fn stored_arrays(registry: &Registry) -> (Vec<&'static Layout>, Vec<&'static str>) {
+    let each = registry.kept_arrays();
+    each.map(|(index, path, _)| (registry.arrays[index].layout, path.trim_end_matches('?'))).unzip()
+}
+
+fn lacks(path: &str) -> Error {
+    unreadable(format!("missing field `{path}`"))
+}
+
+fn unpack_host(registry: &'static Registry, unpacker: &mut Unpacker) -> Result<Host> {
+    let (mut host, fields) = (Host::new(registry), &registry.stored_fields);
+    let paths: Vec<&str> = fields.iter().map(|field| field.path).collect();
+    for missing in document::read(unpacker, &paths, &mut |field, unpacker| {
+        (fields[field].load)(&mut host, unpacker)
+    })? {
+        fields[missing].default.ok_or_else(|| lacks(paths[missing]))?(&mut host);
+    }
+    Ok(host)
+}
+
+fn unpack_arrays(host: &Host, unpacker: &mut Unpacker) -> Result<Vec<Vec<u8>>> {
+    let ((layouts, paths), globals) = (stored_arrays(host.registry), host.globals());
+    let mut kept = vec![Vec::new(); paths.len()];
+    let missing = document::read(unpacker, &paths, &mut |array, unpacker| {
+        kept[array] =
+            unpacker.take::<Packed>()?.unpack(&layouts[array].stored()).map_err(unreadable)?;
+        Ok(())
+    })?;
+    for (array, (_, path, length)) in host.registry.kept_arrays().enumerate() {
+        let size = length(host, &globals) * layouts[array].size;
+        match missing.contains(&array) {
+            true if path.ends_with('?') => kept[array].resize(size, 0),
+            true => return Err(lacks(path)),
+            false if kept[array].len() != size => {
+                return Err(unreadable("its parts do not fit each other"));
+            }
+            false => {}
+        }
+    }
+    Ok(kept)
 }

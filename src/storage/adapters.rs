@@ -1,7 +1,11 @@
-//! Stored forms for types whose own would not do. A field names one with `via`.
+//! Stored forms of types from elsewhere: the ids, and adapters that a field names with `via`.
 
 use geo::{LineString, MultiPolygon, Polygon};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::stored;
+use crate::error::Result;
+use crate::ids::{AgentId, GroupId};
 
 /// Keeps polygons as plain lists of rings, whatever form `geo` gives them.
 pub(crate) struct Rings<T>(pub T);
@@ -45,3 +49,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Nested<Option<Option<T>>> {
         Ok(Self(Vec::deserialize(deserializer)?.pop()))
     }
 }
+
+stored! { AgentId { serial: "serial", slot: "slot" } }
+
+stored! { GroupId { serial: "serial", row: "row" } }

@@ -2,6 +2,7 @@
 
 use std::io::{BufReader, BufWriter, Read, Take, Write};
 
+use ciborium_ll::Header;
 use flate2::{Compression, Crc};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -27,6 +28,10 @@ fn failure(cause: impl std::fmt::Display) -> Error {
     Error::Invalid(format!("the snapshot cannot be made: {cause}"))
 }
 
+pub(crate) fn unreadable(cause: impl std::fmt::Display) -> Error {
+    Error::Invalid(format!("the snapshot cannot be read: {cause}"))
+}
+
 /// Collects the parts of a snapshot.
 pub(crate) struct Packer(BufWriter<flate2::write::DeflateEncoder<Vec<u8>>>);
 
@@ -37,6 +42,11 @@ impl Packer {
 
     pub fn add(&mut self, part: &impl Serialize) -> Result<()> {
         ciborium::into_writer(part, &mut self.0).map_err(failure)
+    }
+
+    /// Opens a map or an array, whose entries the next parts are.
+    pub fn add_header(&mut self, header: Header) -> Result<()> {
+        ciborium_ll::Encoder::from(&mut self.0).push(header).map_err(failure)
     }
 
     pub fn finish(self) -> Result<Vec<u8>> {
@@ -87,8 +97,16 @@ impl<'a> Unpacker<'a> {
     }
 
     pub fn take<T: DeserializeOwned>(&mut self) -> Result<T> {
-        ciborium::from_reader(self.0.by_ref())
-            .map_err(|cause| Error::Invalid(format!("the snapshot cannot be read: {cause}")))
+        ciborium::from_reader(self.0.by_ref()).map_err(|cause| match cause {
+            ciborium::de::Error::Semantic(_, message) => unreadable(message),
+            other => unreadable(other),
+        })
+    }
+
+    pub fn take_header(&mut self) -> Result<Header> {
+        ciborium_ll::Decoder::from(self.0.by_ref())
+            .pull()
+            .map_err(|it| unreadable(format!("{it:?}")))
     }
 
     #[cfg(feature = "scenario")]

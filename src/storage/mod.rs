@@ -1,9 +1,11 @@
 //! How things are kept in files: whole or not at all, and so that a later release can read them.
 
 #[cfg(feature = "snapshot")]
-mod adapters;
+pub(crate) mod adapters;
 #[cfg(feature = "snapshot")]
 pub(crate) mod container;
+#[cfg(feature = "snapshot")]
+pub(crate) mod document;
 #[cfg(feature = "snapshot")]
 pub(crate) mod named;
 #[cfg(feature = "snapshot")]
@@ -12,7 +14,7 @@ pub(crate) mod packed;
 mod replacement;
 
 #[cfg(feature = "snapshot")]
-pub(crate) use self::{adapters::*, replacement::Replacement};
+pub(crate) use self::replacement::Replacement;
 
 /// Says how a struct is kept in a snapshot: each field, and the name that it is stored under.
 ///

@@ -64,7 +64,7 @@ macro_rules! named_fields {
             impl$(<$parameter: Serialize>)? Serialize for $type$(<$parameter>)? {
                 fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
                     let mut fields = serializer.serialize_struct(stringify!($type), NAMES.len())?;
-                    $(fields.serialize_field($name, &$($crate::storage::$adapter)?(&self.$field))?;)*
+                    $(fields.serialize_field($name, &$($crate::storage::adapters::$adapter)?(&self.$field))?;)*
                     fields.end()
                 }
             }
@@ -82,7 +82,7 @@ macro_rules! named_fields {
                 }
 
                 fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> std::result::Result<Self::Value, A::Error> {
-                    $(let $($crate::storage::$adapter)?($field) =
+                    $(let $($crate::storage::adapters::$adapter)?($field) =
                         items.next_element()?.ok_or_else(|| A::Error::missing_field($name))?;)*
                     Ok($type { $($field,)* $($($(#[$condition])* $unstored: Default::default(),)*)? })
                 }
@@ -95,7 +95,7 @@ macro_rules! named_fields {
                             _ => _ = map.next_value::<IgnoredAny>()?,
                         }
                     }
-                    $(let $($crate::storage::$adapter)?($field) =
+                    $(let $($crate::storage::adapters::$adapter)?($field) =
                         $field$(.or(Some($default)))?.map_or_else(|| missing::<_, A::Error>($name, self.is_text), Ok)?;)*
                     Ok($type { $($field,)* $($($(#[$condition])* $unstored: Default::default(),)*)? })
                 }

@@ -5,107 +5,103 @@
 
 use std::ops::Range;
 
-use bytemuck::Pod;
-use serde::de::Error;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_bytes::ByteBuf;
 
-/// What such an array holds.
-pub(crate) trait Item: Pod {
-    /// The name and the offset of each field, in order.
-    fn fields() -> Vec<(&'static str, usize)> {
-        vec![("value", 0)]
-    }
-}
+use super::stored;
+use crate::error::Result;
 
-impl Item for u32 {}
-impl Item for glam::Vec2 {}
+/// The name under which the bytes between fields are stored.
+const PADDING: &str = "padding";
 
-#[derive(Serialize, Deserialize)]
-struct Packed {
+/// The size of a record, and the stored name and the offset of each field.
+pub(crate) struct Shape {
     size: usize,
     fields: Vec<(String, usize)>,
-    #[serde(with = "serde_bytes")]
-    bytes: Vec<u8>,
 }
 
-fn layout<T: Item>() -> Vec<(String, usize)> {
-    T::fields().into_iter().map(|(name, offset)| (name.into(), offset)).collect()
-}
-
-pub(crate) fn serialize<T: Item, S: Serializer>(
-    items: &[T],
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    Packed {
-        size: size_of::<T>(),
-        fields: layout::<T>(),
-        bytes: bytemuck::cast_slice(items).into(),
+impl Shape {
+    /// A field without a name is padding.
+    pub fn new(size: usize, fields: impl Iterator<Item = (Option<&'static str>, usize)>) -> Self {
+        Self {
+            size,
+            fields: fields.map(|(name, at)| (name.unwrap_or(PADDING).into(), at)).collect(),
+        }
     }
-    .serialize(serializer)
+
+    fn spans(&self) -> Vec<(&str, Range<usize>)> {
+        let ends = self.fields.iter().skip(1).map(|field| field.1).chain([self.size]);
+        self.fields
+            .iter()
+            .zip(ends)
+            .map(|((name, start), end)| (name.as_str(), *start..end))
+            .collect()
+    }
 }
 
-fn spans(fields: &[(String, usize)], size: usize) -> Vec<(&str, Range<usize>)> {
-    let ends = fields.iter().skip(1).map(|field| field.1).chain([size]);
-    fields.iter().zip(ends).map(|((name, start), end)| (name.as_str(), *start..end)).collect()
+pub(crate) struct Packed {
+    size: usize,
+    fields: Vec<(String, usize)>,
+    bytes: ByteBuf,
 }
+
+stored! { Packed { size: "size", fields: "fields", bytes: "bytes" } }
 
 impl Packed {
-    /// Where each field of a present record comes from, and where it goes.
-    fn moves(
-        &self,
-        fields: &[(String, usize)],
-        size: usize,
-    ) -> Result<Vec<[Range<usize>; 2]>, String> {
-        let stored = spans(&self.fields, self.size);
-        if self.size < 4
-            || !self.bytes.len().is_multiple_of(self.size)
-            || stored.iter().any(|(_, span)| span.start > span.end)
+    pub fn new(Shape { size, fields }: Shape, bytes: &[u8]) -> Self {
+        assert!(fields.iter().any(|it| it.0 != PADDING), "a stored record must name its fields");
+        Self { size, fields, bytes: bytes.to_vec().into() }
+    }
+
+    /// The records, each with its fields where `shape` has them.
+    pub fn unpack(self, shape: &Shape) -> Result<Vec<u8>, String> {
+        let then = Shape { size: self.size, fields: self.fields };
+        let stored = then.spans();
+        if then.size < 4
+            || !self.bytes.len().is_multiple_of(then.size)
+            || stored.iter().any(|(_, span)| span.start > span.end || span.end > then.size)
         {
             return Err("an array does not fit the layout of its records".into());
         }
         let mut moves = Vec::new();
-        for (name, to) in spans(fields, size).into_iter().filter(|it| !it.0.ends_with("padding")) {
+        for (name, to) in shape.spans().into_iter().filter(|it| it.0 != PADDING) {
             match stored.iter().find(|it| it.0 == name) {
-                Some((_, from)) if from.len() == to.len() => moves.push([from.clone(), to]),
-                Some(_) => return Err(format!("the field {name} has another size")),
+                Some((_, from)) if from.len() == to.len() => moves.push((from.clone(), to)),
+                Some(_) => return Err(format!("the field `{name}` has another size")),
                 None => return Err(format!("missing field `{name}`")),
             }
         }
-        Ok(moves)
-    }
-}
-
-pub(crate) fn deserialize<'de, T: Item, D: Deserializer<'de>>(
-    deserializer: D,
-) -> Result<Vec<T>, D::Error> {
-    let packed = Packed::deserialize(deserializer)?;
-    let moves = packed.moves(&layout::<T>(), size_of::<T>()).map_err(D::Error::custom)?;
-    let unpack = |record: &[u8]| {
-        let mut item = T::zeroed();
-        for [from, to] in &moves {
-            bytemuck::bytes_of_mut(&mut item)[to.clone()].copy_from_slice(&record[from.clone()]);
+        let mut bytes = vec![0; self.bytes.len() / then.size * shape.size];
+        for (new, old) in bytes.chunks_exact_mut(shape.size).zip(self.bytes.chunks_exact(then.size))
+        {
+            moves.iter().for_each(|(from, to)| new[to.clone()].copy_from_slice(&old[from.clone()]));
         }
-        item
-    };
-    Ok(packed.bytes.chunks_exact(packed.size).map(unpack).collect())
+        Ok(bytes)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::layout::Tie;
-    use crate::model::table::Table;
+
+    fn shape(names: &[&'static str]) -> Shape {
+        Shape::new(4 * names.len(), names.iter().map(|&name| Some(name)).zip((0..).step_by(4)))
+    }
+
+    fn old_record() -> Packed {
+        Packed::new(shape(&["gone", "id", "slot"]), bytemuck::cast_slice(&[9_u32, 7, 5]))
+    }
 
     #[test]
     fn fields_are_read_by_name_wherever_they_were() {
-        let read = |names: &[&str]| {
-            let fields = names.iter().map(|it| it.to_string()).zip((0..).step_by(4)).collect();
-            let bytes = bytemuck::cast_slice(&[9_u32, 7, 5, 0, 0]).into();
-            let old = ciborium::Value::serialized(&Packed { size: 20, fields, bytes }).unwrap();
-            old.deserialized::<Table<Tie>>()
-        };
-        let ties = read(&["gone", "id", "slot", "shape", "influence"]).unwrap();
-        assert_eq!(*ties, [Tie { slot: 5, id: 7, ..Tie::default() }]);
-        assert!(read(&["gone", "id", "slot", "shape", "weight"]).is_err());
+        let bytes = old_record().unpack(&shape(&["slot", PADDING, "id"])).unwrap();
+        assert_eq!(bytes, bytemuck::cast_slice::<_, u8>(&[5_u32, 0, 7]));
+    }
+
+    #[test]
+    fn a_record_that_lacks_a_field_is_refused() {
+        assert_eq!(
+            old_record().unpack(&shape(&["id", "rank"])),
+            Err("missing field `rank`".into())
+        );
     }
 }

@@ -123,7 +123,7 @@ fn a_sample_that_is_opened_and_saved_again_has_lost_and_changed_nothing() {
 
 #[test]
 fn a_sample_that_lacks_any_one_field_is_refused() {
-    // Fields that have a default, names that the user chose, and tables of a scenario's own keys.
+    // Fields that have a default, keys that are data, and tables of a scenario's own keys.
     let optional = [
         ".has_large_groups",
         ".has_ties",
@@ -132,6 +132,7 @@ fn a_sample_that_lacks_any_one_field_is_refused() {
         ".table.",
         ".added_proxy.",
         ".group[].",
+        ".shapes.",
     ];
     let mut tried = std::collections::BTreeSet::new();
     for (name, _) in SAMPLES {

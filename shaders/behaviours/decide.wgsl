@@ -1,0 +1,252 @@
+// The decide pass: runs each agent's state machine, and turns its state into a current goal.
+
+#import behaviours/visits
+#import behaviours/who_decides
+#import common/geometry
+#import common/random
+#import common/status
+#import navigation/line_of_sight
+#import navigation/plan_schedule
+#import tags/search
+#import tags/tally
+#read extras, profiles, state_rules, transitions
+#write current_goals, group_decisions, machine_states, states
+
+var<private> slot: u32;
+var<private> now: u32;
+var<private> profile: Profile;
+var<private> extra: Extras;
+var<private> state: State;
+var<private> machine: MachineState;
+var<private> party: u32;
+var<private> way: f32;
+var<private> heard: u32;
+var<private> outside: bool;
+
+// Those who decide for themselves, or for a group.
+@compute @workgroup_size(WORKGROUP)
+fn decide(@builtin(global_invocation_id) thread: vec3u) {
+    if !take_agent(thread.x) {
+        return;
+    }
+    let grouped = goes_along(profile, extra, machine);
+    if grouped && tally_at(group_word(profile.group, GROUP_DECIDER)) != right_to_decide(profile, machine) {
+        return;
+    }
+    read_tally(grouped);
+    think(false);
+    if grouped {
+        group_decisions[profile.group] = machine.decision;
+    }
+    conclude();
+}
+
+// The others.
+@compute @workgroup_size(WORKGROUP)
+fn follow_group(@builtin(global_invocation_id) thread: vec3u) {
+    if !take_agent(thread.x) || machine.decided == now + 1u {
+        return;
+    }
+    let own = machine.decision;
+    let of_group = group_decisions[profile.group];
+    read_tally(of_group.behaviour == own.behaviour);
+    let obeys = of_group.behaviour == own.behaviour && !has(rule_of(of_group.rule).traits, STATE_APART);
+    if !think(obeys) {
+        machine.decision = of_group;
+        if machine.fresh != 0u {
+            ask_to_join(own);
+        }
+        if has(profile.traits, IS_HERDED) && rule_of(of_group.purpose).aim == AIM_WANDER {
+            machine.decision.point = own.point;
+            roam(own.stage == STAGE_UNSTARTED || own.since != of_group.since);
+        }
+    }
+    conclude();
+}
+
+fn take_agent(thread: u32) -> bool {
+    if thread >= globals.slot_count || !has(profiles(thread).traits, RUNS_BEHAVIOUR) {
+        return false;
+    }
+    slot = thread;
+    now = current_step();
+    profile = profiles(slot);
+    extra = extras(slot);
+    state = states[slot];
+    machine = machine_states[slot];
+    return decides(profile, state, now);
+}
+
+fn read_tally(grouped: bool) {
+    party = 1u;
+    way = way_left(profile, state, machine);
+    heard = machine.heard;
+    if grouped {
+        party = tally_at(group_word(profile.group, GROUP_TOGETHER));
+        way = bitcast<f32>(~tally_at(group_word(profile.group, GROUP_WAY)));
+        heard = tally_at(group_word(profile.group, GROUP_HEARD));
+    }
+}
+
+fn rule_of(number: u32) -> StateRule {
+    return state_rules(extra.script + number);
+}
+
+fn random() -> u32 {
+    return random_bits(globals.seed ^ 0x5bd1e995u, profile.id, now);
+}
+
+fn think(only_apart: bool) -> bool {
+    let purpose = rule_of(machine.decision.purpose);
+    var next = select(machine.decision.purpose, NONE, only_apart);
+    if machine.decision.stage != STAGE_UNSTARTED && (only_apart || purpose.revision == machine.decision.revision) {
+        next = fired(only_apart);
+    }
+    if next != NONE {
+        enter(next);
+    } else if only_apart {
+        return false;
+    } else if purpose.aim == AIM_WANDER {
+        roam(false);
+    } else {
+        apply_for_entry();
+    }
+    return true;
+}
+
+fn fired(only_apart: bool) -> u32 {
+    let rule = rule_of(machine.decision.rule);
+    for (var number = 0u; number < rule.transition_count; number++) {
+        let transition = transitions(rule.first_transition + number);
+        let apart = has(rule_of(transition.next).traits, STATE_APART);
+        if (apart || !only_apart) && holds(transition, number, apart) {
+            return transition.next;
+        }
+    }
+    return NONE;
+}
+
+fn holds(transition: TransitionRule, number: u32, alone: bool) -> bool {
+    let lasted = (f32(now - machine.decision.since) + 0.01) * globals.time_step;
+    let share = random_share(scramble(machine.decision.bits ^ number));
+    return lasted >= transition.after.x + (transition.after.y - transition.after.x) * share
+        && now >= transition.first_step
+        && (transition.signal & ~select(heard, machine.heard, alone)) == 0u
+        && machine.stamina >= transition.stamina.x && machine.stamina <= transition.stamina.y
+        && (transition.within >= FAR || is_within(transition.within))
+        && (transition.chance >= 1.0 || random_share(scramble(random() ^ ~number)) < transition.chance)
+        && (transition.near == NONE || nearest(transition.near, slot, state.position, transition.near_range) != NONE)
+        && (transition.clear == NONE || nearest(transition.clear, slot, state.position, transition.clear_range) == NONE);
+}
+
+fn is_within(metres: f32) -> bool {
+    return machine.decision.stage >= STAGE_FREE && way <= metres;
+}
+
+fn enter(next: u32) {
+    let rule = rule_of(next);
+    let before = rule_of(machine.decision.purpose);
+    machine.decision.rule = next;
+    machine.decision.since = now;
+    machine.decision.bits = random();
+    if rule.aim == AIM_STAY && before.aim < AIM_STAY && before.revision == machine.decision.revision && is_within(STAYING_RANGE) {
+        return;
+    }
+    machine.decision.purpose = next;
+    machine.decision.revision = rule.revision;
+    machine.decision.stage = STAGE_FREE;
+    machine.decision.destination = NONE;
+    machine.decision.venue = NONE;
+    machine.decision.bidder = NONE;
+    if rule.aim == AIM_VISIT {
+        choose_place();
+    } else if rule.aim == AIM_WANDER {
+        roam(true);
+    }
+}
+
+fn roam(anew: bool) {
+    let left = select(way, way_left(profile, state, machine), has(profile.traits, IS_HERDED));
+    let tires = random_share(random()) < max(state.impatience, 0.1) * globals.time_step;
+    if anew || left < NEAR_AIM || tires {
+        let bits = scramble(random());
+        let range = rule_of(machine.decision.purpose).range * sqrt(random_share(scramble(bits)));
+        let end = state.position + random_direction(bits) * range;
+        machine.decision.point = short_of_walls(viewpoint_at(state.position, state.triangle), state.position, end, profile.radius);
+    }
+}
+
+fn current_goal() -> CurrentGoal {
+    let decision = machine.decision;
+    let rule = rule_of(decision.rule);
+    let purpose = rule_of(decision.purpose);
+    let speed = min(select(rule.speed + rule.pace * profile.speed, profile.speed, extra.obeys != 0u), profile.max_speed);
+    let event = select(EVENT_VISITED, EVENT_ARRIVED, has(purpose.traits, STATE_LAST) || purpose.aim == AIM_OWN);
+    let leaves = purpose.traits & IS_LEAVER;
+    var point = decision.point;
+    if purpose.aim == AIM_OWN {
+        return CurrentGoal(ZERO, IS_OWN_GOAL | leaves, NONE, speed, NONE, event, NONE);
+    } else if purpose.aim == AIM_GOAL {
+        return CurrentGoal(purpose.goal, purpose.traits & (GOAL_KIND | IS_LEAVER), purpose.route, speed, NONE, event, NONE);
+    } else if purpose.aim == AIM_VISIT && decision.stage >= STAGE_FREE {
+        return CurrentGoal(point, GOAL_POINT | leaves, purpose.route, speed, 0u, event, decision.destination);
+    }
+    let standing = CurrentGoal(ZERO, GOAL_NONE, NONE, speed, NONE, NONE, NONE);
+    if purpose.aim == AIM_STAY || decision.stage == STAGE_ASKING {
+        return standing;
+    } else if purpose.aim == AIM_VISIT {
+        point = place_in_line();
+    } else if purpose.aim != AIM_WANDER {
+        let other = nearest(purpose.tag_grid, slot, state.position, purpose.range);
+        if other == NONE {
+            return standing;
+        }
+        point = states[other].position;
+        let offset = point - state.position;
+        let lead = min(length(offset) / max(speed, TINY), CHASE_LEAD);
+        let heading = select(offset + states[other].velocity * lead, -offset, purpose.aim == AIM_FLEE);
+        if purpose.aim == AIM_FLEE || sees(viewpoint_at(state.position, state.triangle), point) {
+            return CurrentGoal(direction_or(heading, state.facing), GOAL_VELOCITY, NONE, speed, NONE, NONE, NONE);
+        }
+    }
+    return CurrentGoal(point, GOAL_POINT, purpose.route, speed, 0u, NONE, NONE);
+}
+
+fn conclude() {
+    var own = current_goal();
+    let rule = rule_of(machine.decision.rule);
+    let moved = (own.traits & GOAL_KIND) != GOAL_VELOCITY && any(own.goal != machine.goal);
+    let redirected = moved || own.traits != machine.traits;
+    if own.triangle != NONE {
+        if redirected || machine.mesh_epoch != globals.mesh_epoch {
+            machine.triangle = viewpoint_at(own.goal, state.triangle).triangle;
+        }
+        own.triangle = machine.triangle;
+    }
+    let apart = has(rule.traits, STATE_APART) || outside;
+    machine.goal = own.goal;
+    machine.traits = own.traits;
+    machine.mesh_epoch = globals.mesh_epoch;
+    machine.stamina = saturate(machine.stamina + rule.stamina * globals.time_step);
+    machine.heard = 0u;
+    machine.fresh = u32(apart || has(state.flags, APART));
+    machine.decided = now + 1u;
+    machine_states[slot] = machine;
+    set_current_goals(slot, own);
+
+    var flags = state.flags;
+    if redirected {
+        flags = replanning(flags) & ~HALTED;
+        states[slot].detour = NONE;
+        states[slot].bottleneck = NONE;
+    }
+    flags = select(flags & ~APART, (flags & ~(POSE_FLAGS | IN_FORMATION)) | APART, apart);
+    if has(flags, PRESENT) && machine.decision.since == now && has(rule.traits, STATE_ANNOUNCED) {
+        raise(EventRecord(now, profile.id, slot, EVENT_BEGAN, machine.decision.rule));
+    }
+    if has(flags, PRESENT) && rule.aim == AIM_STAY && has(rule.traits, IS_LEAVER) {
+        raise(EventRecord(now, profile.id, slot, EVENT_LEFT, machine.decision.destination));
+        flags = 0u;
+    }
+    states[slot].flags = flags;
+}

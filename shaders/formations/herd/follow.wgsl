@@ -1,0 +1,219 @@
+// The herd pass: who leads each herd, and the barycentric places of the rest (Liu and Chen, §IV.B).
+
+#import common/geometry
+#import common/member_goal
+#import formations/herd/frame
+#import navigation/line_of_sight
+#import navigation/plan_schedule
+#import tags/tally
+#read current_goals, extras, formations, profiles
+#write follow_targets, herd_leaders, herds, states
+
+var<private> formation: FormationRule;
+var<private> herd: HerdState;
+var<private> state: State;
+var<private> followed: FollowTarget;
+
+fn is_herded(slot: u32) -> bool {
+    return slot < globals.slot_count && has(profiles(slot).traits, IS_HERDED) && states[slot].flags != 0u;
+}
+
+fn leader_at(number: u32) -> u32 {
+    return formation.state_index * HERD_LEADERS + number;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn promote(@builtin(global_invocation_id) thread: vec3u) {
+    if !is_herded(thread.x) {
+        return;
+    }
+    let profile = profiles(thread.x);
+    let best = tally_at(group_word(profile.group, GROUP_BID));
+    if best != 0u && bid_to_lead(profile, states[thread.x]) == best {
+        formation = formations(profile.group);
+        herd_leaders[leader_at(herds[formation.state_index].vacancy)].slot = thread.x;
+        herd_leaders[leader_at(herds[formation.state_index].vacancy)].id = profile.id;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn lead_herd(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= globals.formation_count || formations(thread.x).kind != FORMATION_HERD {
+        return;
+    }
+    formation = formations(thread.x);
+    herd = herds[formation.state_index];
+    fit_frame(thread.x);
+    watch_for_end();
+    herds[formation.state_index] = herd;
+}
+
+fn stray() -> u32 {
+    var first = herd_leaders[leader_at(0u)];
+    var last = first;
+    var ranks = vec2f(FAR, -FAR);
+    for (var number = 0u; number < formation.leader_count; number++) {
+        let leader = herd_leaders[leader_at(number)];
+        if leader.slot == NONE || (states[leader.slot].flags & ARRANGEMENT) != LEADING {
+            continue;
+        }
+        let rank = states[leader.slot].rank;
+        if rank < ranks.x {
+            first = leader;
+        }
+        if rank > ranks.y {
+            last = leader;
+        }
+        ranks = vec2f(min(ranks.x, rank), max(ranks.y, rank));
+    }
+    let cut_off = distance(first.position, last.position) > formation.greatest && !sees(viewpoint_at(first.position, first.triangle), last.position);
+    return select(NONE, last.slot, cut_off);
+}
+
+fn fit_frame(group: u32) {
+    if herd.serial != formation.serial {
+        herd = HerdState();
+        herd.centre = formation.heading;
+        herd.even = EAST * formation.radius;
+        herd.serial = formation.serial;
+    }
+    let count = formation.leader_count;
+    let regrouped = herd.count != count;
+    let even = sound_frame(formation, herd).even;
+    var lost = NONE;
+    if !regrouped {
+        lost = stray();
+    }
+    var shift = ZERO;
+    var velocity = ZERO;
+    herd.count = count;
+    herd.filled = 0u;
+    herd.vacancy = NONE;
+    herd.rank = RANK_MARCHING;
+    for (var number = 0u; number < count; number++) {
+        var leader = herd_leaders[leader_at(number)];
+        let belongs = !regrouped && is_herded(leader.slot) && profiles(leader.slot).id == leader.id && profiles(leader.slot).group == group;
+        if belongs && leader.slot != lost && (states[leader.slot].flags & (PRESENT | APART)) == PRESENT {
+            let leader_state = states[leader.slot];
+            leader.position = leader_state.position;
+            leader.triangle = viewpoint_at(leader_state.position, leader_state.triangle).triangle;
+            shift += leader_state.position - herd.centre - rotate(even, corner(number, count));
+            velocity += select(leader_state.velocity, ZERO, has(leader_state.flags, SETTLED));
+            herd.filled++;
+            herd.rank = min(herd.rank, leader_state.rank);
+        } else {
+            leader.slot = NONE;
+            herd.vacancy = min(herd.vacancy, number);
+        }
+        herd_leaders[leader_at(number)] = leader;
+    }
+    herd.settled = u32(!regrouped && (herd.settled != 0u || herd.filled == count));
+    herd.centre += shift / f32(max(herd.filled, 1u));
+    herd.velocity = velocity / f32(max(herd.filled, 1u));
+    herd.even = ZERO;
+    herd.odd = ZERO;
+    for (var number = 0u; number < count; number++) {
+        if herd_leaders[leader_at(number)].slot == NONE {
+            herd_leaders[leader_at(number)].position = herd.centre + rotate(even, corner(number, count));
+        }
+        let offset = (herd_leaders[leader_at(number)].position - herd.centre) / f32(count);
+        herd.even += rotate(offset, conjugate(corner(number, count)));
+        herd.odd += rotate(offset, corner(number, count));
+    }
+}
+
+fn watch_for_end() {
+    var first = NONE;
+    var pull = ZERO;
+    var count = 0.0;
+    var least = FAR;
+    var arrived = false;
+    for (var number = 0u; number < formation.leader_count; number++) {
+        let slot = herd_leaders[leader_at(number)].slot;
+        if slot != NONE && !has(states[slot].flags, MARCHING | STALE_PLAN) {
+            let leader_state = states[slot];
+            first = select(first, slot, first == NONE);
+            pull += direction_or(leader_state.aim - leader_state.position, ZERO);
+            least = min(least, leader_state.beyond + distance(leader_state.aim, leader_state.position));
+            count += 1.0;
+            arrived |= has(leader_state.flags, ARRIVED);
+        }
+    }
+    if first == NONE {
+        return;
+    }
+    let shared = member_goal_of(first);
+    let kind = shared.traits & GOAL_KIND;
+    let ends = (kind == GOAL_POINT || kind == GOAL_AREA) && !(has(profiles(first).traits, RUNS_BEHAVIOUR) && current_goals(first).event == NONE);
+    let near = least < formation.greatest;
+    let there = select(arrived || (near && length(pull) < HERD_BALANCE * count), near, has(shared.traits, IS_LEAVER));
+    if !is_at_end(shared) {
+        herd.end_goal = shared.goal;
+        herd.end_traits = select(0u, shared.traits, ends && there);
+    }
+}
+
+fn is_at_end(shared: MemberGoal) -> bool {
+    return herd.end_traits != 0u && herd.end_traits == shared.traits && distance(herd.end_goal, shared.goal) < NEAR_AIM;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn go_along(@builtin(global_invocation_id) thread: vec3u) {
+    let slot = thread.x;
+    if !is_herded(slot) {
+        return;
+    }
+    formation = formations(profiles(slot).group);
+    herd = herds[formation.state_index];
+    state = states[slot];
+    followed.triangle = NONE;
+    followed.pace = FAR;
+    let shared = member_goal_of(slot);
+    let halts = is_at_end(shared);
+    let leaves = halts && has(shared.traits, IS_LEAVER);
+    let goes_on = herd.end_traits != 0u && shared.own_goal >= OWN_GOAL_OTHER && !halts;
+    var leads = false;
+    for (var number = 0u; number < formation.leader_count; number++) {
+        leads |= herd_leaders[leader_at(number)].slot == slot;
+    }
+    var pose = 0u;
+    if leads {
+        pose = LEADING | select(0u, HALTED, halts && !leaves);
+    } else if !(has(state.flags, APART) || herd.filled == 0u || goes_on || leaves) {
+        pose = keep_place(slot, halts);
+    }
+    if has(pose & ~state.flags, HALTED) {
+        states[slot].aim = state.position;
+    }
+    let flags = (state.flags & ~POSE_FLAGS) | pose | SHARING;
+    let new_goal = has(flags ^ state.flags, MARCHING | SHARING) || has(state.flags & ~flags, HALTED);
+    states[slot].flags = select(flags, replanning(flags), new_goal) | select(0u, SETTLED, has(pose, HALTED));
+    set_follow_targets(slot, followed);
+}
+
+// Liu and Chen, Eq. 9.
+fn find_place(slot: u32) {
+    let frame = sound_frame(formation, herd);
+    let own = extras(slot).place;
+    let place = herd.centre + HERD_REACH * (rotate(frame.even, own) + rotate(frame.odd, conjugate(own)));
+    var nearest = HerdLeader(vec2f(FAR), NONE, 0u, 0u, 0u);
+    for (var number = 0u; number < formation.leader_count; number++) {
+        let leader = herd_leaders[leader_at(number)];
+        if leader.slot != NONE && distance(leader.position, place) < distance(nearest.position, place) {
+            nearest = leader;
+        }
+    }
+    followed.position = short_of_walls(viewpoint_at(nearest.position, nearest.triangle), nearest.position, place, state.radius);
+    followed.triangle = viewpoint_at(followed.position, nearest.triangle).triangle;
+}
+
+fn keep_place(slot: u32, halts: bool) -> u32 {
+    find_place(slot);
+    followed.velocity = herd.velocity;
+    followed.rank = herd.rank + formation.radius - dot(followed.position - herd.centre, direction_or(herd.velocity, ZERO));
+    followed.crowd_radius = 3.0 * formation.spacing;
+    followed.extent = HERD_SLACK * formation.spacing;
+    let away = distance(followed.position, state.position);
+    let near = away < followed.extent + HALTING_RANGE || (state.impatience > 0.5 && away < formation.radius);
+    return TO_SLOT | select(MARCHING, HALTED, halts && (near || has(state.flags, HALTED)));
+}

@@ -1,0 +1,40 @@
+// The frame of a herd, and bids to lead it.
+
+#import common/geometry
+#read formations, herd_leaders, herds
+
+fn corner(number: u32, count: u32) -> vec2f {
+    let angle = 2.0 * PI * f32(number) / f32(count);
+    // Within half a turn, where WGSL bounds the error of these.
+    let folded = select(angle, angle - 2.0 * PI, angle > PI);
+    return vec2f(cos(folded), sin(folded));
+}
+
+fn conjugate(vector: vec2f) -> vec2f {
+    return vec2f(vector.x, -vector.y);
+}
+
+struct Frame {
+    even: vec2f,
+    odd: vec2f,
+}
+
+fn sound_frame(formation: FormationRule, herd: HerdState) -> Frame {
+    let scale = clamp(length(herd.even), HERD_LEAST_SCALE * formation.radius, formation.radius / HERD_LEAST_SCALE);
+    return Frame(direction_or(herd.even, EAST) * scale, limit_length(herd.odd, HERD_SKEW * scale));
+}
+
+// 0 is none.
+fn bid_to_lead(profile: Profile, state: State) -> u32 {
+    if !has(profile.traits, IS_HERDED) || (state.flags & (PRESENT | APART)) != PRESENT || (state.flags & ARRANGEMENT) == LEADING {
+        return 0u;
+    }
+    let formation = formations(profile.group);
+    let vacancy = herds[formation.state_index].vacancy;
+    if herds[formation.state_index].serial != formation.serial || vacancy >= formation.leader_count {
+        return 0u;
+    }
+    let away = u32(min(64.0 * distance(herd_leaders[formation.state_index * HERD_LEADERS + vacancy].position, state.position) / formation.radius, 510.0));
+    let favoured = has(profile.traits, IS_LEADER) && (herds[formation.state_index].settled == 0u || away < 64u);
+    return ~((u32(!favoured) << 31u) | (away << 22u) | (profile.id & 0x3fffffu));
+}

@@ -1,0 +1,123 @@
+// The rally pass: whom an agent without a goal follows, and the pace of a small group.
+
+#import common/behaviour_goal
+#import common/geometry
+#import groups/relation_row
+#import navigation/line_of_sight
+#import navigation/plan_schedule
+#read corners, profiles, states
+#write follow_targets
+
+var<private> state: State;
+
+struct Guide {
+    relation: RelationEntry,
+    aimless: bool,
+    distance: f32,
+    id: u32,
+}
+
+struct Pacing {
+    pace: f32,
+    waiting: f32,
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn rally(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= globals.slot_count || !has(profiles(thread.x).traits, IS_FOLLOWER | IS_PACED) || states[thread.x].flags == 0u {
+        return;
+    }
+    load_row(thread.x);
+    state = states[slot];
+    let follows = has(profile.traits, IS_FOLLOWER);
+    var guide = Guide(RelationEntry(NONE, 0u, 0.0, 0u), true, FAR, NONE);
+    var pacing = Pacing(profile.speed, 0.0);
+    let count = select(0u, acquaintance_count(), (has(profile.traits, IS_FOLLOWER | IS_LEADER) || roster.size <= MAX_PACED_MEMBERS) && !has(state.flags, APART));
+    for (var number = 0u; number < count; number++) {
+        let relation = acquaintance(number);
+        let other = states[relation.slot];
+        let counts = relation.influence > 0.0 && (other.flags & (PRESENT | APART)) == PRESENT;
+        let theirs = with_behaviour_goal(relation.slot, profiles(relation.slot));
+        if counts && follows {
+            consider_guide(&guide, relation, theirs, other);
+        } else if counts && theirs.group == profile.group {
+            consider_companion(&pacing, theirs, other);
+        }
+    }
+    var followed: FollowTarget;
+    followed.triangle = NONE;
+    if guide.relation.slot != NONE {
+        followed = target_from(guide.relation);
+    }
+    followed.pace = pacing.pace * (1.0 - (1.0 - WAITING_PACE) * pacing.waiting);
+    set_follow_targets(slot, followed);
+}
+
+fn consider_guide(best: ptr<function, Guide>, relation: RelationEntry, theirs: Profile, other: State) {
+    let aimless = !has(theirs.traits, GOAL_KIND | IS_LEADER | IS_HOST_MOVED);
+    let for_its_role = !has(profile.traits, IS_LEADER) && (!aimless || theirs.id < profile.id);
+    let away = relation_distance(distance(other.position, state.position), relation.influence);
+    let nearer = select(away < best.distance, theirs.id < best.id, away == best.distance);
+    if select(best.aimless, nearer, aimless == best.aimless) && (for_its_role || relation.id != NONE) {
+        *best = Guide(relation, aimless, away, theirs.id);
+    }
+}
+
+fn consider_companion(pacing: ptr<function, Pacing>, theirs: Profile, other: State) {
+    if has(other.flags, SETTLED | UNYIELDING) || theirs.speed < 0.05 {
+        return;
+    }
+    let heading = direction_or(state.desired, ZERO);
+    let offset = other.position - state.position;
+    let alike = dot(heading, direction_or(other.desired, ZERO)) > 0.8;
+    let kind = profile.traits & GOAL_KIND;
+    var doubt = distance(profile.goal, theirs.goal);
+    var same_goal = (theirs.traits & GOAL_KIND) == kind && kind != GOAL_VELOCITY && doubt < SAME_GOAL_RANGE;
+    let follows = has(theirs.traits, IS_FOLLOWER);
+    if follows {
+        let shape = relation_between(false, has(profile.traits, IS_LEADER)).shape;
+        same_goal = true;
+        doubt = max(extent(shape, settings.connection_distance + state.radius, 0.0) - 1.0, 0.0);
+    }
+    let by_rank = other.rank - state.rank;
+    let lead = select(-dot(offset, heading), by_rank - clamp(by_rank, -doubt, doubt), same_goal);
+    if lead < LOST_LEAD && (same_goal || (alike && length(offset) < PACING_RANGE)) {
+        let free_to_wait = select(1.0 - in_the_way(profile, state), 1.0, follows);
+        let waiting = free_to_wait * ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD);
+        let pace = theirs.speed + max(-lead - 0.5, 0.0) / CATCH_UP_TIME;
+        let small = roster.size <= MAX_PACED_MEMBERS;
+        pacing.pace = min(pacing.pace, select(FAR, pace, small));
+        pacing.waiting = max(pacing.waiting, select(0.0, waiting, small || follows));
+    }
+}
+
+fn extent(shape: u32, reach: f32, ahead: f32) -> f32 {
+    if has(shape, SHAPE_CORNERS) {
+        return crowd_radius(reach) + length(corners(shape / (SHAPE_CORNERS + 1u)));
+    }
+    let beside = abs(ahead) <= crowd_radius(reach) && (shape == SHAPE_ABREAST || shape == SHAPE_FRIENDLY);
+    return select(crowd_radius(reach), reach * f32(max(roster.size, 2u) - 1u), beside || shape == SHAPE_QUEUE);
+}
+
+fn target_from(relation: RelationEntry) -> FollowTarget {
+    let guide = states[relation.slot];
+    let reach = settings.connection_distance + guide.radius;
+    let has_goal = has(with_behaviour_goal(relation.slot, profiles(relation.slot)).traits, GOAL_KIND | IS_HOST_MOVED);
+    let offset = state.position - guide.position;
+    let heading = direction_or(guide.desired, ZERO);
+    let in_its_way = ramp(dot(direction_or(offset, ZERO), heading), 0.2, 0.7);
+    let left = perp_dot(heading, offset);
+    let in_line = ramp(abs(left) - guide.radius - state.radius, 0.3, 0.0);
+    let aside = perp(heading) * in_line * select(-STEP_ASIDE, STEP_ASIDE, left > 0.0);
+    var followed: FollowTarget;
+    followed.position = guide.position;
+    followed.velocity = select(select(FOLLOWER_SHARE * guide.desired, mix(guide.velocity, guide.desired + aside, in_its_way), has_goal), ZERO, has(guide.flags, SETTLED));
+    let ahead = dot(offset, guide.facing);
+    let level = f32(relation.shape == SHAPE_ABREAST) * ramp(length(followed.velocity), 0.1, 0.3);
+    followed.velocity -= guide.facing * level * clamp(ahead / CATCH_UP_TIME, -0.3, 0.3);
+    followed.rank = min(guide.rank, select(RANK_RESTING, 0.5 * RANK_RESTING, length(followed.velocity) > 0.1));
+    followed.crowd_radius = crowd_radius(reach);
+    followed.extent = extent(relation.shape, reach, ahead);
+    followed.triangle = viewpoint_at(guide.position, guide.triangle).triangle;
+    return followed;
+}

@@ -1,0 +1,88 @@
+// An agent's row of the relation matrix (Ren et al., §3.2).
+
+#import common/behaviour_goal
+#import common/geometry
+#read connection_settings, members, profiles, relations, rosters
+
+var<private> slot: u32;
+var<private> profile: Profile;
+var<private> settings: ConnectionSettings;
+var<private> roster: Roster;
+
+// Ren et al., Eq. 1.
+fn relation_distance(away: f32, influence: f32) -> f32 {
+    return away * exp(INFLUENCE_FALLOFF * (1.0 - influence));
+}
+
+fn load_row(agent: u32) {
+    slot = agent;
+    profile = with_behaviour_goal(slot, profiles(slot));
+    settings = connection_settings(slot);
+    if profile.group != NONE {
+        roster = rosters(profile.group);
+    }
+}
+
+fn listed_count() -> u32 {
+    let leaders = select(0u, roster.leader_count - u32(has(profile.traits, IS_LEADER) && profile.group != NONE), is_listed(true));
+    return select(leaders, max(roster.count, 1u) - 1u, is_listed(false));
+}
+
+fn is_listed(leader: bool) -> bool {
+    return !HAS_LARGE_GROUPS || select(roster.size, roster.leaders, leader) <= SMALL_GROUP;
+}
+
+fn acquaintance_count() -> u32 {
+    return listed_count() + roster.relation_count + settings.relation_count;
+}
+
+fn acquaintance(number: u32) -> RelationEntry {
+    if !HAS_RELATIONS || number < listed_count() {
+        let member = members(roster.first + number);
+        return by_role(select(member, members(roster.first + listed_count()), member == slot));
+    }
+    let single = number - listed_count();
+    let shared_by_group = single < roster.relation_count;
+    var relation = relations(single + select(settings.first_relation - roster.relation_count, roster.first_relation + ROLE_RELATIONS, shared_by_group));
+    if shared_by_group && (relation.slot == slot || holds(settings.first_relation, settings.relation_count, relation.id)) {
+        relation.influence = 0.0;
+    }
+    return relation;
+}
+
+fn role_relation(leader: bool) -> RelationEntry {
+    return relation_between(has(profile.traits, IS_LEADER), leader);
+}
+
+fn relation_between(from_leader: bool, to_leader: bool) -> RelationEntry {
+    return relations(roster.first_relation + 2u * u32(from_leader) + u32(to_leader));
+}
+
+fn by_role(other: u32) -> RelationEntry {
+    let theirs = profiles(other);
+    var relation = role_relation(has(theirs.traits, IS_LEADER));
+    relation.slot = other;
+    let replaced = holds(settings.first_relation, settings.relation_count, theirs.id) || holds(roster.first_relation + ROLE_RELATIONS, roster.relation_count, theirs.id);
+    relation.influence = select(relation.influence, 0.0, replaced || other == slot);
+    return relation;
+}
+
+fn holds(first: u32, count: u32, id: u32) -> bool {
+    var low = first;
+    var high = first + count;
+    while HAS_RELATIONS && low < high {
+        let middle = (low + high) / 2u;
+        let found = relations(middle).id;
+        if found == id {
+            return true;
+        }
+        low = select(low, middle + 1u, found < id);
+        high = select(middle, high, found < id);
+    }
+    return false;
+}
+
+fn crowd_radius(reach: f32) -> f32 {
+    let room_each = 16.0 * profile.radius * profile.radius;
+    return sqrt(reach * reach + room_each * f32(max(roster.size, 4u) - 4u));
+}

@@ -1,0 +1,42 @@
+// The enter pass: lets in the agents who are due, once the others have moved.
+
+#import common/geometry
+#import common/status
+#import grid/search
+#read bodies, intentions, profiles
+#write states
+
+@compute @workgroup_size(WORKGROUP)
+fn enter(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= body_count() || !has(bodies(thread.x).flags, DUE) {
+        return;
+    }
+    let me = bodies(thread.x);
+    let slot = intentions(thread.x).slot;
+    let profile = profiles(slot);
+    if has_room(me, profile) {
+        states[slot].flags = (states[slot].flags & ~(WAITING | DUE)) | PRESENT;
+        raise(EventRecord(current_step(), profile.id, slot, EVENT_ENTERED, NONE));
+    }
+}
+
+fn has_room(me: Body, profile: Profile) -> bool {
+    let reach = me.radius + globals.largest_radius + globals.highest_speed * globals.time_step;
+    var runs = runs_around(me.position, reach);
+    while next_run(&runs) {
+        for (var index = runs.first; index < runs.end; index++) {
+            let other = bodies(index);
+            let slot = intentions(index).slot;
+            let theirs = profiles(slot);
+            let sooner = select(theirs.start_step < profile.start_step, theirs.id < profile.id, theirs.start_step == profile.start_step);
+            let counts = has(other.flags, PRESENT) || sooner;
+            if counts && distance(states[slot].position, me.position) < me.radius + other.radius {
+                return false;
+            }
+        }
+    }
+    if runs.crowded {
+        count_crowded_search();
+    }
+    return true;
+}

@@ -1,0 +1,136 @@
+// The directions in which a body can walk straight through some edges.
+
+#import common/geometry
+
+const LEFT = 1.0;
+const RIGHT = -1.0;
+
+struct Tangent {
+    direction: vec2f,
+    length: f32,
+    vertex: vec2f,
+    widest: f32,
+}
+
+struct Funnel {
+    origin: vec2f,
+    radius: f32,
+    margin: f32,
+    goal: vec2f,
+    left: Tangent,
+    right: Tangent,
+    edge_count: u32,
+    closed: bool,
+    bottleneck: u32,
+    bottleneck_score: f32,
+    wait: f32,
+}
+
+fn open_funnel(origin: vec2f, radius: f32, margin: f32, goal: vec2f) -> Funnel {
+    return Funnel(origin, radius, margin, goal, Tangent(), Tangent(), 0u, false, NONE, FAR, 0.0);
+}
+
+fn tangent_at(offset: vec2f, clearance: f32, side: f32, widest: f32) -> Tangent {
+    let away = max(length(offset), TINY);
+    let sine = min(clearance / away, 1.0);
+    let cosine = sqrt(max(1.0 - sine * sine, 0.0));
+    return Tangent((offset * cosine - perp(offset) * side * sine) / away, away * cosine, offset, side * widest);
+}
+
+fn tangent(funnel: Funnel, vertex: vec2f, berth: f32, side: f32) -> Tangent {
+    let to_goal = distance(vertex, funnel.goal);
+    let clearance = max(min(min(berth, funnel.radius + funnel.margin), to_goal), funnel.radius);
+    return tangent_at(vertex - funnel.origin, clearance, side, max(min(WIDEST_BERTH * berth - LANE_MARGIN, to_goal), TINY));
+}
+
+fn keep_lane(corner: Tangent, lane: vec2f) -> Tangent {
+    let side = sign(corner.widest);
+    let kept = min(LANE_KEEPING * side * perp_dot(lane, corner.vertex), abs(corner.widest));
+    let wider = kept > side * perp_dot(corner.direction, corner.vertex);
+    if wider {
+        return tangent_at(corner.vertex, kept, side, 0.0);
+    }
+    return corner;
+}
+
+fn narrow(near: ptr<function, Tangent>, far: ptr<function, Tangent>, fresh: Tangent, side: f32) -> bool {
+    if side * perp_dot(near.direction, fresh.direction) > 0.0 && side * perp_dot(near.direction, fresh.vertex) > 0.0 {
+        return false;
+    }
+    if side * perp_dot(far.direction, fresh.direction) >= 0.0 {
+        *near = fresh;
+        return false;
+    }
+    let gap_in_sight = side * perp_dot(far.vertex, fresh.vertex) > 0.0;
+    if gap_in_sight && fresh.length < far.length {
+        *far = fresh;
+    }
+    *near = *far;
+    return true;
+}
+
+fn cross_edge(funnel: ptr<function, Funnel>, index: u32, edge: Edge, queue: u32) {
+    let away = length(offset_to_segment(funnel.origin, edge.start, edge.end));
+    let width = abs(edge.width);
+    let score = width * (10.0 + away);
+    if score < funnel.bottleneck_score * 0.99 {
+        funnel.bottleneck = index;
+        funnel.bottleneck_score = score;
+    }
+    funnel.wait += min(f32(queue), QUEUE_PACKING * away * away) * QUEUE_COST / width;
+    if funnel.closed {
+        return;
+    }
+    let new_left = tangent(*funnel, edge.end, edge.end_berth, LEFT);
+    let new_right = tangent(*funnel, edge.start, edge.start_berth, RIGHT);
+    var left = funnel.left;
+    var right = funnel.right;
+    if funnel.edge_count == 0u {
+        left = new_left;
+        right = new_right;
+        funnel.closed = perp_dot(right.direction, left.direction) < 0.0
+            && dot(right.direction, left.direction) > -0.9;
+        if funnel.closed && length(left.vertex) < length(right.vertex) {
+            right = left;
+        } else if funnel.closed {
+            left = right;
+        }
+    } else if narrow(&left, &right, new_left, LEFT) {
+        funnel.closed = true;
+    } else {
+        funnel.closed = narrow(&right, &left, new_right, RIGHT);
+    }
+    funnel.left = left;
+    funnel.right = right;
+    funnel.edge_count++;
+}
+
+struct Aim {
+    point: vec2f,
+    direct: bool,
+}
+
+fn binds(side_of: Tangent, side: f32, closed: bool, offset: vec2f) -> bool {
+    let before_end = side_of.length < length(offset);
+    return before_end && (closed || side * perp_dot(side_of.direction, offset) > 0.0);
+}
+
+fn aim_through(tight: Funnel, end: vec2f, lane: vec2f) -> Aim {
+    var funnel = tight;
+    funnel.left = keep_lane(tight.left, lane);
+    funnel.right = keep_lane(tight.right, lane);
+    let offset = end - funnel.origin;
+    let direction = direction_or(offset, EAST);
+    let left = binds(funnel.left, LEFT, funnel.closed, offset);
+    let right = binds(funnel.right, RIGHT, funnel.closed, offset);
+    let turns = funnel.edge_count > 0u && (left || right);
+    let doubles_back = funnel.closed && dot(funnel.left.direction, direction) < 0.99;
+    if !turns && !doubles_back {
+        return Aim(end, true);
+    }
+    var corner = funnel.right;
+    if left && (!right || dot(funnel.left.direction, direction) > dot(funnel.right.direction, direction)) {
+        corner = funnel.left;
+    }
+    return Aim(funnel.origin + corner.direction * max(corner.length, 0.5 * NEAR_AIM), false);
+}

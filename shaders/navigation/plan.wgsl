@@ -1,0 +1,182 @@
+// The first part of the intent pass: those whose turn it is look along their routes, and arrive.
+
+#import common/geometry
+#import common/member_goal
+#import common/random
+#import common/status
+#import navigation/destinations
+#import navigation/mesh
+#import navigation/plan_schedule
+#import navigation/route
+#read current_goals, follow_targets, formations, routes, words
+#write list, states
+
+var<private> profile: Profile;
+var<private> state: State;
+
+@compute @workgroup_size(WORKGROUP)
+fn plan(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= atomicLoad(&list.count) {
+        return;
+    }
+    let slot = list.entries[thread.x];
+    state = states[slot];
+    profile = current_profile(slot, state.flags);
+    let located = find_triangle();
+    if state.mesh_epoch != globals.mesh_epoch {
+        state.detour = NONE;
+        state.bottleneck = NONE;
+        state.flags &= ~QUEUEING;
+    }
+    state.flags &= ~STALE_PLAN;
+    let follows = has(profile.traits, IS_FOLLOWER);
+    if follows || (profile.route != NONE && has(profile.traits, GOAL_KIND)) {
+        var route = routes(profile.route);
+        var goal = profile.goal;
+        var given = CurrentGoal(ZERO, 0u, NONE, 0.0, NONE, EVENT_ARRIVED, NONE);
+        let now = current_step();
+        if HAS_BEHAVIOURS && has(profile.traits, RUNS_BEHAVIOUR) {
+            given = current_goals(slot);
+        }
+        if follows {
+            route = route_to(route, follow_targets(slot).triangle);
+            goal = follow_targets(slot).position;
+            state.detour = NONE;
+            state.flags &= ~QUEUEING;
+        } else if given.triangle != NONE {
+            route = route_to(route, given.triangle);
+        } else if route.outlines != NONE {
+            goal = nearest_target(route.outlines, state.position);
+        }
+        if follows || !has(state.flags, SETTLED) {
+            take_aim(route, goal, located && route.field != NONE, now);
+        }
+        if !follows {
+            arrive(route, given, slot, now);
+        }
+    }
+    states[slot].aim = state.aim;
+    states[slot].beyond = state.beyond;
+    states[slot].triangle = state.triangle;
+    states[slot].bottleneck = state.bottleneck;
+    states[slot].detour = state.detour;
+    states[slot].mesh_epoch = globals.mesh_epoch;
+    states[slot].flags = state.flags;
+}
+
+fn find_triangle() -> bool {
+    if globals.edge_count == 0u {
+        return false;
+    }
+    let location = locate(on_mesh(state.position), state.triangle, MAX_LOCATE_STEPS);
+    state.triangle = location.triangle;
+    return location.found;
+}
+
+fn route_to(anywhere: Route, triangle: u32) -> Route {
+    var field = NONE;
+    if anywhere.field != NONE && triangle != NONE {
+        field = words(anywhere.field + triangle);
+    }
+    return Route(field, triangle, NONE, 0u);
+}
+
+fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
+    let old_detour = state.detour;
+    let old_bottleneck = state.bottleneck;
+    state.detour = NONE;
+    state.bottleneck = NONE;
+    state.flags &= ~LAST_LEG;
+    if globals.edge_count == 0u {
+        state.aim = goal;
+        state.beyond = 0.0;
+        state.flags |= LAST_LEG;
+        return;
+    }
+    state.aim = state.position;
+    state.beyond = RANK_IDLE;
+    if !located {
+        return;
+    }
+    finder = RouteFinder(route, on_mesh(state.position), state.triangle, profile.radius, corner_margin(), state.facing * crowdedness(profile, state), goal, state.impatience < BORDER_IMPATIENCE);
+    var way = NO_PLAN;
+    if old_detour != NONE {
+        way = plan_detour(old_detour, old_bottleneck);
+    }
+    if !way.found {
+        way = plan_route();
+    }
+    if has(profile.traits, GOAL_KIND) && old_detour == NONE && leaves_a_queue(old_bottleneck, way.bottleneck) {
+        way.bottleneck = old_bottleneck;
+        way.detour = old_bottleneck << 3u;
+    }
+    if has(state.flags, QUEUEING) && has_turn(profile, now, 1u) && way.wait * DETOUR_GAIN > bearable_wait() {
+        way = seek_detour(way, random_bits(globals.seed, profile.id, now));
+    }
+    if way.detour != NONE && state.impatience > STUCK_IMPATIENCE {
+        let shortest = plan_route();
+        if is_at(shortest.bottleneck) {
+            way = shortest;
+        }
+    }
+    if way.found {
+        state.aim = way.aim;
+        state.beyond = select(max(way.length - distance(way.aim, finder.position), 0.0), 0.0, way.last_leg);
+        state.detour = way.detour;
+        state.bottleneck = way.bottleneck;
+        state.flags |= select(0u, LAST_LEG, way.last_leg);
+    }
+}
+
+fn corner_margin() -> f32 {
+    if HAS_FORMATIONS && (profile.traits & (IS_HERDED | IS_FOLLOWER)) == IS_HERDED {
+        return CORNER_MARGIN + (HERD_REACH - 1.0) * formations(profile.group).radius;
+    }
+    if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) && formations(profile.group).leader_id == profile.id {
+        return CORNER_MARGIN + (formations(profile.group).half_width + BLOCK_MARGIN);
+    }
+    return CORNER_MARGIN;
+}
+
+fn bearable_wait() -> f32 {
+    let share = f32(random_bits(globals.seed, profile.id, NONE) & 255u) / 256.0;
+    return select(LONG_WAIT, NEAR_AIM, share < RESTLESS_SHARE);
+}
+
+fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
+    if !has(state.flags, PRESENT) {
+        return;
+    }
+    let to_aim = distance(state.aim, state.position);
+    let halted = HAS_FORMATIONS && has(state.flags, HALTED);
+    var destination = NONE;
+    let kept_off = has(profile.traits, IS_LEAVER) && state.impatience > STUCK_IMPATIENCE;
+    var there = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG && to_aim < profile.radius + select(0.0, LEAVING_REACH, kept_off);
+    var place = profile.goal;
+    if route.outlines != NONE {
+        let stopped = (state.flags & (LAST_LEG | WALL_AHEAD)) == (LAST_LEG | WALL_AHEAD);
+        var margin = select(0.0, profile.radius + 0.02, stopped && to_aim < 2.0 * profile.radius);
+        if halted {
+            margin = distance(nearest_target(route.outlines, state.position), state.position) + 0.02;
+        }
+        destination = destination_at(route.outlines, state.position, margin);
+        there = destination != NONE;
+        place = state.position;
+    }
+    if !there && !has(state.flags, CROWDED_OUT | HALTED) {
+        if has(state.flags, SETTLED) && to_aim > SETTLED_RANGE {
+            state.flags = (state.flags & ~(SETTLED | LAST_LEG)) | STALE_PLAN;
+            state.aim = state.position;
+            state.beyond = RANK_IDLE;
+        }
+        return;
+    }
+    let leaves = has(profile.traits, IS_LEAVER);
+    if leaves || (!has(state.flags, ARRIVED) && given.event != NONE) {
+        raise(EventRecord(now, profile.id, slot, select(given.event, EVENT_LEFT, leaves), min(destination, given.destination)));
+    }
+    state.aim = select(select(state.position, place, there), state.aim, halted);
+    state.bottleneck = NONE;
+    state.detour = NONE;
+    state.flags = select(state.flags | ARRIVED | SETTLED, 0u, leaves);
+}

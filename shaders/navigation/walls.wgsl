@@ -1,0 +1,54 @@
+// The walls that an agent sees.
+
+#import common/geometry
+#read wall_words
+
+struct NearWall {
+    normal: vec2f,
+    gap: f32,
+}
+
+const NO_WALL = NearWall(ZERO, FAR);
+
+// Where the walls near `point` start and end in the wall words.
+fn walls_near(point: vec2f) -> vec2u {
+    let at = (point - globals.wall_grid_min) / globals.wall_cell;
+    if any(at < ZERO) || any(at >= vec2f(globals.wall_grid_size)) {
+        return vec2u(0u);
+    }
+    let cell = u32(at.y) * globals.wall_grid_size.x + u32(at.x);
+    return vec2u(wall_words(cell), wall_words(cell + 1u));
+}
+
+fn wall_at(offset: u32) -> Wall {
+    return Wall(
+        bitcast<vec2f>(vec2u(wall_words(offset), wall_words(offset + 1u))),
+        bitcast<vec2f>(vec2u(wall_words(offset + 2u), wall_words(offset + 3u))),
+    );
+}
+
+fn see_wall(wall: Wall, position: vec2f, radius: f32) -> NearWall {
+    let offset = offset_to_segment(position, wall.start, wall.end);
+    let normal = direction_or(offset, -perp(direction_or(wall.end - wall.start, EAST)));
+    return NearWall(normal, length(offset) - radius);
+}
+
+fn nearest_walls(walls: vec2u, position: vec2f, radius: f32, reach: f32) -> array<NearWall, 2> {
+    var first = NO_WALL;
+    var second = NO_WALL;
+    for (var offset = walls.x; offset < walls.y; offset += 4u) {
+        let seen = see_wall(wall_at(offset), position, radius);
+        if seen.gap < min(first.gap, reach) {
+            first = seen;
+        }
+    }
+    let depth = first.gap + radius - 1e-3;
+    for (var offset = walls.x; offset < walls.y && first.gap < FAR; offset += 4u) {
+        let seen = see_wall(wall_at(offset), position, radius);
+        let in_front = (seen.gap + radius) * dot(seen.normal, first.normal) < depth;
+        if in_front && seen.gap < min(second.gap, reach) {
+            second = seen;
+        }
+    }
+    return array(first, second);
+}

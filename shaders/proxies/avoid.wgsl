@@ -1,0 +1,184 @@
+// The defer pass: those who are near a proxy keep out of its way (Yeh et al., §3.2 and 5).
+
+#import common/geometry
+#import common/motion
+#import common/status
+#import grid/search
+#import proxies/kinds
+#import proxies/layer
+#read connection_settings, profiles, seen_proxies
+#write bodies, intentions, list, listed, states
+
+struct NearProxies {
+    gaps: array<f32, SEEN_PROXIES>,
+    indices: array<u32, SEEN_PROXIES>,
+    crowded: bool,
+}
+
+struct Cone {
+    normal: vec2f,
+    sine: f32,
+    cosine: f32,
+    apex: vec2f,
+    cut: f32,
+    skirted: bool,
+    side: f32,
+    weight: f32,
+}
+
+// Those that are not there have no heed.
+var<private> cones: array<Cone, SEEN_PROXIES>;
+
+@compute @workgroup_size(WORKGROUP)
+fn avoid_proxies(@builtin(global_invocation_id) thread: vec3u) {
+    if thread.x >= atomicLoad(&list.count) {
+        return;
+    }
+    let index = list.entries[thread.x];
+    // The body and the intention are written below, so they cannot be read from their textures.
+    let slot = atomicExchange(&listed[index], 0u) - 1u;
+    let state = states[slot];
+    var me = body_of(state);
+    let near = find_proxies(me, slot, profiles(slot), in_party(state));
+    let now = current_step();
+    let away = f32(max(now - state.waited_until, 1u) - 1u) * globals.time_step;
+    let waited = max(state.waited - FORGETTING_RATE * away, 0.0);
+    var way = ZERO;
+    var urge = 0.0;
+    for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
+        if near.gaps[k] < FAR {
+            let seen = seen_proxies(near.indices[k]);
+            let heading = unpack2x16snorm(seen.heading);
+            cones[k] = proxy_obstacle(seen, seen.position - me.position, near.gaps[k], waited);
+            let inside = cones[k].weight * ramp(near.gaps[k], 0.0, -PROXY_DEPTH);
+            let side = select(PROXY_ASIDE, -PROXY_ASIDE, perp_dot(heading, cones[k].normal) > 0.0);
+            way += (perp(heading) * side - cones[k].normal) * inside;
+            urge = max(urge, inside);
+        }
+    }
+    let desired = mix(avoid(state.desired), direction_or(way, ZERO) * GIVE_WAY_SPEED, urge);
+    tell_neighbours(desired, urge, state.desired, &me);
+    set_bodies(index, me);
+    set_intentions(index, Intention(desired, state.search_radius, slot));
+    let waiting = select(-FORGETTING_RATE, blockage(state.velocity, state.desired), near.gaps[0] < FAR);
+    states[slot].desired = desired;
+    states[slot].waited = max(waited + waiting * globals.time_step, 0.0);
+    states[slot].waited_until = now;
+    if near.crowded {
+        count_crowded_search();
+    }
+}
+
+fn tell_neighbours(desired: vec2f, urge: f32, wish: vec2f, body: ptr<function, Body>) {
+    body.flags |= select(0u, AVOIDING_PROXY, distance(desired, wish) > 0.1);
+    if urge > LENDING_ONSET {
+        body.rank = min(body.rank, RANK_LEAVING_PROXY);
+        body.intent = pack2x16snorm(direction_or(desired, ZERO));
+    }
+}
+
+fn find_proxies(me: Body, slot: u32, profile: Profile, with_party: bool) -> NearProxies {
+    var marks: ConnectionSettings;
+    if has(profile.traits, FILTERS_PROXIES) {
+        marks = connection_settings(slot);
+    }
+    let own_claim = select(FAR, me.rank, has(profile.traits, IS_AGGRESSIVE) || marks.priority > 0u);
+    var near: NearProxies;
+    for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
+        near.gaps[k] = FAR;
+    }
+    let first = body_count();
+    var runs = runs_in(proxy_layer(), me.position, me.radius + globals.proxy_range);
+    while next_run(&runs) {
+        for (var index = runs.first - first; index < runs.end - first; index++) {
+            let seen = seen_proxies(index);
+            let apart = distance(seen.position, me.position) - seen.radius - me.radius;
+            let gap = select(FAR, apart, (apart < sight_of(seen.kind)) & sees(slot, marks, own_claim, seen) & !is_a_friends(profile, with_party, seen));
+            var key = gap;
+            var moving = index;
+            for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
+                let held_key = near.gaps[k];
+                let held = near.indices[k];
+                near.gaps[k] = min(held_key, key);
+                near.indices[k] = select(held, moving, gap < held_key);
+                key = max(held_key, key);
+                moving = select(moving, held, gap < held_key);
+            }
+        }
+    }
+    near.crowded = runs.crowded;
+    return near;
+}
+
+fn in_party(state: State) -> bool {
+    return has(state.flags, ARRANGEMENT) && (state.flags & ARRANGEMENT) <= CONVERSING;
+}
+
+fn is_a_friends(profile: Profile, with_party: bool, seen: SeenProxy) -> bool {
+    if HAS_FORMATIONS && seen.kind == PROXY_SPACE {
+        return with_party || profile.group == seen.key;
+    }
+    let belongs = (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_CONNECTED | IS_MARCHER);
+    return belongs && seen.kind <= PROXY_PROTECTION && profile.group != NONE && profile.group == profiles(seen.parent).group;
+}
+
+fn sees(slot: u32, marks: ConnectionSettings, own_claim: f32, seen: SeenProxy) -> bool {
+    let sweeps = (seen.kind == PROXY_AGGRESSION) | (seen.kind == PROXY_BLENDED_AGGRESSION);
+    let grows = (seen.kind == PROXY_PRIORITY) | (seen.kind == PROXY_DOOR_PRIORITY);
+    let hidden = (sweeps & ((own_claim < seen.rank) | ((marks.trail != 0u) & (marks.trail == seen.key))))
+        | (grows & (marks.priority >= seen.key))
+        | ((seen.kind == PROXY_TRAIL) & (marks.trail == seen.key))
+        | ((seen.kind == PROXY_PROTECTION) & (slot == seen.key))
+        | ((seen.kind == PROXY_GUIDANCE) & (slot != seen.key));
+    return !hidden & (seen.parent != slot) & ((seen.seen_by == NONE) | has(seen.seen_by, marks.tags));
+}
+
+fn proxy_obstacle(seen: SeenProxy, offset: vec2f, gap: f32, waited: f32) -> Cone {
+    let sweep = unpack2x16snorm(seen.heading) * select(0.0, seen.radius, gap < 0.0);
+    let normal = direction_or(offset - sweep, EAST);
+    let grows = (seen.kind == PROXY_PRIORITY) | (seen.kind == PROXY_DOOR_PRIORITY);
+    let sine = min(1.0 - gap / max(length(offset), TINY), 1.0);
+    let skirted = seen.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
+    return Cone(
+        normal, sine, sqrt(max(1.0 - sine * sine, 0.0)),
+        select(in_frame(seen.velocity, normal), -seen.velocity, grows),
+        gap / select(PROXY_HORIZON, PROXY_LEAVING_TIME, gap < 0.0),
+        skirted,
+        select(0.0, select(-1.0, 1.0, waited >= TRY_LEFT), skirted && waited > TRY_RIGHT),
+        ramp(waited, seen.patience, 0.9 * seen.patience),
+    );
+}
+
+fn depths(cone: Cone, relative: vec2f) -> vec2f {
+    return vec2f(relative.x * cone.sine - abs(relative.y) * cone.cosine, relative.x - cone.cut);
+}
+
+fn depth(velocity: vec2f) -> f32 {
+    var deepest = 0.0;
+    for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
+        let both = depths(cones[k], in_frame(velocity, cones[k].normal) - cones[k].apex);
+        deepest = max(deepest, cones[k].weight * min(both.x, both.y));
+    }
+    return deepest;
+}
+
+fn leave(cone: Cone, velocity: vec2f) -> vec2f {
+    let relative = in_frame(velocity, cone.normal) - cone.apex;
+    let both = depths(cone, relative);
+    let leg = vec2f(cone.cosine, select(-cone.sine, cone.sine, relative.y + FAR * cone.side > 1e-3));
+    let along_leg = select(dot(relative, leg), max(dot(relative, leg), 0.6 * length(relative)), cone.skirted);
+    var change = select(vec2f(-both.y, 0.0), leg * along_leg - relative, cone.skirted || both.x < both.y);
+    change *= select(0.0, cone.weight, min(both.x, both.y) > 0.0);
+    return velocity + rotate(cone.normal, change);
+}
+
+fn avoid(wish: vec2f) -> vec2f {
+    var moved = wish;
+    for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
+        moved = leave(cones[SEEN_PROXIES - 1u - k], moved);
+    }
+    for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
+        moved = leave(cones[SEEN_PROXIES - 1u - k], moved);
+    }
+    return moved * ramp(depth(moved) - depth(ZERO), 0.1, 0.01);
+}

@@ -1,0 +1,23 @@
+// The half-planes of van den Berg, Guy, Lin and Manocha.
+
+#import common/geometry
+#import steering/preference
+
+struct HalfPlane {
+    normal: vec2f,
+    offset: f32,
+}
+
+fn half_plane(velocity: vec2f, obstacle: Obstacle, centre: f32) -> HalfPlane {
+    let to_centre = obstacle.apex + vec2f(centre, 1e-4) - in_frame(velocity, obstacle.normal);
+    let away = max(length(to_centre), TINY);
+    let on_disc = (to_centre.x > obstacle.sine * away) | (obstacle.cut < 0.0);
+    let leg = vec2f(obstacle.sine, select(-obstacle.cosine, obstacle.cosine, to_centre.y > 0.0));
+    let inwards = select(leg, to_centre / away, on_disc);
+    let beyond_apex = select(0.0, centre * inwards.x - (centre - obstacle.cut), on_disc);
+    return HalfPlane(rotate(obstacle.normal, inwards), select(FAR, dot(obstacle.apex, inwards) + beyond_apex, obstacle.cut < FAR));
+}
+
+fn half_plane_depth(plane: HalfPlane, candidates: Candidates) -> vec4f {
+    return candidates.x * plane.normal.x + candidates.y * plane.normal.y - plane.offset;
+}

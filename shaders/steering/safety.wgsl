@@ -1,0 +1,57 @@
+// The rule that keeps bodies apart and out of walls.
+
+#import common/geometry
+#import grid/search
+#import navigation/walls
+#import steering/neighbours
+#read points
+
+fn safe_speed(me: Body, other: Neighbour) -> f32 {
+    let drift = dot(other.normal, me.velocity + other.body.velocity);
+    let share = clamp(0.5 + 0.5 * drift, LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
+    let speed = share * max(other.gap, 0.0) / max(globals.time_step, SAFETY_TIME) + SAFE_SLACK;
+    return select(FAR, speed, other.gap >= -DEEP_OVERLAP);
+}
+
+fn safe_speed_at_wall(wall: NearWall) -> f32 {
+    return max(wall.gap, 0.0) / globals.time_step + SAFE_SLACK;
+}
+
+fn accelerate(present: vec2f, wanted: vec2f, max_acceleration: f32) -> vec2f {
+    let change = wanted - present;
+    let share = select(globals.time_step / max(RELAXATION_TIME, globals.time_step), 1.0, length(change) < 1e-3);
+    return present + limit_length(change * share, max_acceleration * globals.time_step);
+}
+
+fn clear_of_walls(me: Body, walls: vec2u, velocity: vec2f) -> vec2f {
+    var excess = 1.0;
+    for (var offset = walls.x; offset < walls.y; offset += 4u) {
+        let wall = see_wall(wall_at(offset), me.position, me.radius);
+        excess = max(excess, dot(wall.normal, velocity) / safe_speed_at_wall(wall));
+    }
+    return velocity / excess;
+}
+
+struct Cleared {
+    velocity: vec2f,
+    crowded: bool,
+}
+
+fn clear_of_others(index: u32, me: Body, velocity: vec2f, known: f32) -> Cleared {
+    let reach = me.radius + globals.largest_radius + length(velocity) * globals.time_step / LEAST_GAP_SHARE;
+    if reach <= known {
+        return Cleared(velocity, false);
+    }
+    var excess = 1.0;
+    var runs = runs_around(me.position, min(reach, MAX_SAFETY_REACH));
+    while next_run(&runs) {
+        for (var other = runs.first; other < runs.end; other++) {
+            let offset = points(other) - me.position;
+            if dot(offset, offset) < reach * reach && other != index {
+                let seen = see(me, index, other);
+                excess = max(excess, dot(seen.normal, velocity) / safe_speed(me, seen));
+            }
+        }
+    }
+    return Cleared(velocity / excess, runs.crowded);
+}

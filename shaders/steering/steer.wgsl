@@ -1,0 +1,156 @@
+// The steer pass: each agent looks at its neighbours, and takes the velocity that it prefers.
+
+#import common/geometry
+#import common/member_goal
+#import common/motion
+#import grid/search
+#import navigation/walls
+#import steering/courtesy
+#import steering/neighbours
+#import steering/orca
+#import steering/preference
+#import steering/safety
+#import steering/sampling
+#read bodies, connection_settings, follow_targets, intentions, profiles, states
+#write choices
+
+@compute @workgroup_size(WORKGROUP)
+fn steer(@builtin(global_invocation_id) thread: vec3u) {
+    let index = thread.x;
+    if index >= body_count() {
+        return;
+    }
+    let me = bodies(index);
+    if (me.flags & (PRESENT | UNYIELDING)) != PRESENT {
+        set_choices(index, Choice(me.velocity, pack2x16snorm(direction_or(me.velocity, ZERO)), RANK_IDLE, 0.0, 0u, 0.0, 0u));
+        return;
+    }
+    let intention = intentions(index);
+    let profile = profiles(intention.slot);
+    let plain = has(profile.traits, IS_PLAIN);
+    let nearest = find_neighbours(index, profile, intention.search_radius);
+    var neighbours: array<Neighbour, NEIGHBOURS>;
+    var seen = empty_surroundings(me, intention.desired);
+    var settled_ahead = NONE;
+    for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+        neighbours[k] = see(me, index, nearest.indices[k]);
+        if k < nearest.count {
+            observe(&seen, me, profile, neighbours[k]);
+            let first = (settled_ahead == NONE) & is_settled_ahead(neighbours[k], intention.desired);
+            settled_ahead = select(settled_ahead, nearest.indices[k], first);
+        }
+    }
+    var walls = vec2u();
+    var near = array(NO_WALL, NO_WALL);
+    if HAS_WALLS {
+        walls = walls_near(me.position);
+        near = nearest_walls(walls, me.position, me.radius, profile.max_speed * max(WALL_HORIZON, globals.time_step));
+        observe_wall(&seen, near[0]);
+        observe_wall(&seen, near[1]);
+    }
+    var courtesy = conclude(seen, me, profile);
+    if plain {
+        courtesy = no_courtesy(intention.desired, profile);
+    }
+    var flags = courtesy.flags;
+    if settled_ahead != NONE && crowds_out(me, current_goal(index), current_goal(settled_ahead)) {
+        flags |= CROWDED_OUT;
+    }
+
+    new_preference(profile, courtesy.desired);
+    if (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_CONNECTED | IS_MARCHER) {
+        connect(connection_settings(intention.slot), select(courtesy.giving, 1.0, has(me.flags, AVOIDING_PROXY)));
+    }
+    if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) {
+        preference.wedge = follow_targets(intention.slot).wedge;
+        preference.wedge_apex = follow_targets(intention.slot).velocity * follow_targets(intention.slot).apex_share;
+    }
+    if HAS_PREFERRED_DISTANCES && has(profile.traits, KEEPS_DISTANCE) {
+        let settings = connection_settings(intention.slot);
+        for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+            preference.wider[k] = wider_obstacle(me, profile, settings, neighbours[k], k < nearest.count);
+        }
+        preference.distance_weight = distance_weight(me, profile, settings);
+    }
+    for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+        preference.obstacles[k] = neighbour_obstacle(me, profile, courtesy, neighbours[k], k < nearest.count);
+    }
+    if HAS_ORCA && has(profile.traits, IS_ORCA) {
+        for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+            let own = responsibility(profile, courtesy, neighbours[k]);
+            preference.planes[k] = half_plane(me.velocity, preference.obstacles[k], own.x * neighbours[k].distance / own.y);
+            preference.obstacles[k].cut = FAR;
+        }
+    }
+    preference.obstacles[NEIGHBOURS] = wall_obstacle(near[0]);
+    preference.obstacles[NEIGHBOURS + 1u] = wall_obstacle(near[1]);
+    flags |= wall_flags(near[0], intention.desired) | wall_flags(near[1], intention.desired);
+
+    let present = slide(limit_length(me.velocity, profile.max_speed));
+    let best = best_velocity(present);
+    var cleared = Cleared(best.velocity, false);
+    if !plain {
+        let eased = shorten_one(accelerate(present, best.velocity, profile.max_acceleration));
+        cleared = clear_of_others(index, me, eased, nearest.radius);
+    }
+    var velocity = cleared.velocity;
+    if HAS_WALLS && near[0].gap < FAR {
+        velocity = clear_of_walls(me, walls, velocity);
+    }
+    flags |= select(0u, SEARCH_CUT_SHORT, cleared.crowded || nearest.crowded);
+    set_choices(index, Choice(velocity, pack2x16snorm(courtesy.intent), courtesy.lent_rank, nearest.radius, flags, best.score, 0u));
+}
+
+// The share, and the horizon.
+fn responsibility(profile: Profile, courtesy: Courtesy, other: Neighbour) -> vec2f {
+    let unyielding = has(other.body.flags, UNYIELDING);
+    let horizon = select(courtesy.horizon, profile.horizon, unyielding);
+    return vec2f(select(0.5, 1.0, unyielding), select(horizon, max(PARTING_TIME, globals.time_step), other.gap < 0.0));
+}
+
+// An obstacle that is cut `FAR` away has only its safe speed.
+fn neighbour_obstacle(me: Body, profile: Profile, courtesy: Courtesy, other: Neighbour, exists: bool) -> Obstacle {
+    let plain = has(profile.traits, IS_PLAIN);
+    let unyielding = has(other.body.flags, UNYIELDING);
+    let in_front = dot(other.normal, select(me.velocity, courtesy.desired, me.rank < RANK_RESTING)) > 0.0;
+    let heeded = in_front & !has(me.flags, SETTLED) & (other.gap >= -DEEP_OVERLAP);
+    let own = responsibility(profile, courtesy, other);
+    var obstacle = velocity_obstacle(me.velocity, other, own.x, own.y, select(safe_speed(me, other), FAR, plain | !exists));
+    obstacle.cut = select(FAR, obstacle.cut, exists & (plain | unyielding | heeded));
+    return obstacle;
+}
+
+fn wider_obstacle(me: Body, profile: Profile, settings: ConnectionSettings, other: Neighbour, exists: bool) -> Obstacle {
+    var wider = other;
+    wider.gap -= settings.preferred_distance;
+    var obstacle = velocity_obstacle(me.velocity, wider, 0.5, profile.horizon, FAR);
+    obstacle.cut = select(FAR, obstacle.cut, exists);
+    return obstacle;
+}
+
+fn distance_weight(me: Body, profile: Profile, settings: ConnectionSettings) -> f32 {
+    return settings.distance_weight * select(ramp(impatience_of(me), 0.6, 0.1), 1.0, has(profile.traits, IS_PLAIN));
+}
+
+fn wall_flags(wall: NearWall, desired: vec2f) -> u32 {
+    let ahead = wall.gap < 0.1 && dot(wall.normal, direction_or(desired, ZERO)) > 0.9;
+    return select(0u, WALL_AHEAD, ahead) | select(0u, OVERLAPPED, wall.gap < -OVERLAP_TOLERANCE);
+}
+
+fn is_settled_ahead(other: Neighbour, desired: vec2f) -> bool {
+    return has(other.body.flags, SETTLED) & (other.gap < SETTLING_GAP) & (dot(other.normal, desired) > 0.0);
+}
+
+fn current_goal(index: u32) -> Profile {
+    let slot = intentions(index).slot;
+    return current_profile(slot, states[slot].flags);
+}
+
+fn crowds_out(me: Body, profile: Profile, theirs: Profile) -> bool {
+    let kind = profile.traits & GOAL_KIND;
+    let same_area = theirs.route == profile.route && impatience_of(me) > 0.5;
+    let tried = !has(theirs.traits, RUNS_BEHAVIOUR) || impatience_of(me) >= min(0.15 * (distance(me.position, profile.goal) - 1.0), 0.6);
+    let same_point = tried && distance(theirs.goal, profile.goal) < me.radius + theirs.radius;
+    let stays = !has(profile.traits, IS_LEAVER) && kind != GOAL_VELOCITY;
+    return stays && (theirs.traits & GOAL_KIND) == kind && select(same_point, same_area, kind == GOAL_AREA);
+}

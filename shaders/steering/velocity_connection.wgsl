@@ -1,0 +1,110 @@
+// Velocity connections (Ren et al., §3.4).
+
+#import common/geometry
+#import steering/preference
+#read corners
+
+const SOONEST = 1.0 / CONNECTION_MIN_TIME;
+const LATEST = 1.0 / CONNECTION_HORIZON;
+
+struct Hull {
+    x_axis: vec2f,
+    y_axis: vec2f,
+    low: vec2f,
+    high: vec2f,
+    left: vec2f,
+    right: vec2f,
+    scales: vec2f,
+    margin: f32,
+}
+
+// λ^VC (Ren et al., Eq. 9).
+fn connection_distance(connection: Connection, candidates: Candidates) -> vec4f {
+    let relative = less(candidates, connection.velocity);
+    if HAS_POLYGONS && has(connection.shape, SHAPE_CORNERS) {
+        return polygon_distance(connection.centre, connection.shape, turned(relative, connection.axis));
+    }
+    var hull = disc_hull(connection.axis, connection.centre, connection.extent.x);
+    if connection.shape == SHAPE_BOX {
+        hull = box_hull(connection.axis, connection.centre, connection.extent);
+    }
+    return hull_distance(hull, relative);
+}
+
+// Salehi and Sung, Eq. 3 to 6.
+fn wedge_distance(wedge: vec2f, velocity: vec2f, candidates: Candidates) -> vec4f {
+    let relative = turned(less(candidates, velocity), wedge);
+    return max((abs(relative.y) - relative.x) * sqrt(0.5), vec4f(0.0));
+}
+
+fn disc_hull(axis: vec2f, centre: vec2f, reach: f32) -> Hull {
+    let away = length(centre);
+    let towards = rotate(axis, direction_or(centre, EAST));
+    if away <= reach {
+        // Eq. 5.
+        let middle = vec2f(away * SOONEST, 0.0);
+        return Hull(towards, perp(towards), middle, middle, ZERO, ZERO, ZERO, reach * SOONEST);
+    }
+    // Eq. 4.
+    let sine = reach / away;
+    let slope = sine / sqrt(max(1.0 - sine * sine, 1e-6));
+    let ends = vec2f((away - reach) * LATEST, (away + reach) * SOONEST);
+    return Hull(towards, perp(towards), vec2f(ends.x, -FAR), vec2f(ends.y, FAR), vec2f(1.0, slope), vec2f(1.0, -slope), ends, 0.0);
+}
+
+fn box_hull(axis: vec2f, centre: vec2f, extent: vec2f) -> Hull {
+    let mirror = select(vec2f(1.0), vec2f(-1.0), centre < ZERO);
+    let low = abs(centre) - extent;
+    let high = abs(centre) + extent;
+    let outside = f32(max(low.x, low.y) > 0.0);
+    return Hull(
+        axis * mirror.x,
+        perp(axis) * mirror.y,
+        min(low * SOONEST, low * LATEST),
+        high * SOONEST,
+        vec2f(low.x, select(low.y, high.y, low.x > 0.0)) * outside,
+        vec2f(select(low.x, high.x, low.y > 0.0), low.y) * outside,
+        vec2f(LATEST, SOONEST),
+        0.0,
+    );
+}
+
+fn hull_distance(hull: Hull, relative: Candidates) -> vec4f {
+    let x = relative.x * hull.x_axis.x + relative.y * hull.x_axis.y;
+    let y = relative.x * hull.y_axis.x + relative.y * hull.y_axis.y;
+    let near_x = clamp(x, vec4f(hull.low.x), vec4f(hull.high.x));
+    let near_y = clamp(y, vec4f(hull.low.y), vec4f(hull.high.y));
+    let past_left = near_y * hull.left.x > near_x * hull.left.y;
+    let on_leg = past_left | (near_y * hull.right.x < near_x * hull.right.y);
+    let leg_x = select(vec4f(hull.right.x), vec4f(hull.left.x), past_left);
+    let leg_y = select(vec4f(hull.right.y), vec4f(hull.left.y), past_left);
+    let inverse = 1.0 / max(vec2f(dot(hull.left, hull.left), dot(hull.right, hull.right)), vec2f(TINY));
+    let scale = clamp((x * leg_x + y * leg_y) * select(inverse.yyyy, inverse.xxxx, past_left), hull.scales.xxxx, hull.scales.yyyy);
+    let away = lengths(x - select(near_x, leg_x * scale, on_leg), y - select(near_y, leg_y * scale, on_leg));
+    return max(away - hull.margin, vec4f(0.0));
+}
+
+fn polygon_distance(origin: vec2f, shape: u32, relative: Candidates) -> vec4f {
+    let first = shape / (SHAPE_CORNERS + 1u);
+    let count = max(shape & SHAPE_CORNERS, 1u);
+    var squared = vec4f(FAR);
+    var outside = vec4f(0.0);
+    // Each side, and then the leg at its end.
+    for (var piece = 0u; piece < 2u * count; piece++) {
+        let start = origin + corners(first + piece / 2u);
+        let end = origin + corners(first + (piece / 2u + 1u) % count);
+        let next = origin + corners(first + (piece / 2u + 2u) % count);
+        let scale = select(SOONEST, LATEST, perp_dot(start, end) < 0.0);
+        let next_scale = select(SOONEST, LATEST, perp_dot(end, next) < 0.0);
+        let is_leg = piece % 2u == 1u;
+        let tail = select(start, end, is_leg) * scale;
+        let side = select(end - start, end, is_leg) * select(scale, next_scale - scale, is_leg);
+        let offset = less(relative, tail);
+        let share = saturate((offset.x * side.x + offset.y * side.y) / max(dot(side, side), TINY * TINY));
+        let x = offset.x - share * side.x;
+        let y = offset.y - share * side.y;
+        squared = min(squared, x * x + y * y);
+        outside = max(outside, offset.x * side.y - offset.y * side.x);
+    }
+    return select(vec4f(0.0), sqrt(squared), outside > vec4f(TINY));
+}

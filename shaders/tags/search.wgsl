@@ -1,0 +1,67 @@
+// Finds the agents of a kind, from far off.
+
+#import common/status
+#import tags/tally
+#read profiles, states, tag_grids
+
+// A walk over the others in a tag grid who are within a radius, and some who are farther.
+struct TagWalk {
+    tag_grid: u32,
+    own_slot: u32,
+    low: vec2i,
+    high: vec2i,
+    cell: vec2i,
+    link: u32,
+    budget: u32,
+    slot: u32,
+}
+
+fn walk_near(tag_grid: u32, slot: u32, position: vec2f, radius: f32) -> TagWalk {
+    let low = tag_cell(tag_grids(tag_grid), position - radius);
+    return TagWalk(tag_grid, slot, low, tag_cell(tag_grids(tag_grid), position + radius), low, 0u, MAX_VISITS, NONE);
+}
+
+// Moves on to the next, and says whether there was one.
+fn next_tagged(walk: ptr<function, TagWalk>) -> bool {
+    while walk.link != 0u || walk.cell.y <= walk.high.y {
+        if walk.link == 0u {
+            walk.link = tally_at(bucket_word(walk.tag_grid, walk.cell));
+            walk.cell = select(vec2i(walk.low.x, walk.cell.y + 1), walk.cell + vec2i(1, 0), walk.cell.x < walk.high.x);
+        } else if walk.budget == 0u {
+            count_crowded_search();
+            break;
+        } else {
+            walk.slot = walk.link - 1u;
+            walk.link = tally_at(link_word(walk.tag_grid, walk.slot));
+            walk.budget--;
+            if walk.slot != walk.own_slot {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+fn nearest(tag_grid: u32, slot: u32, position: vec2f, range: f32) -> u32 {
+    var best = NONE;
+    var least = range;
+    var first = NONE;
+    var radius = min(tag_grids(tag_grid).cell, range);
+    // A range is at most eight cells.
+    for (var tries = 0u; tries < 6u; tries++) {
+        var walk = walk_near(tag_grid, slot, position, radius);
+        while next_tagged(&walk) {
+            let away = distance(states[walk.slot].position, position);
+            if away < least || (away == least && profiles(walk.slot).id < first) {
+                best = walk.slot;
+                least = away;
+                first = profiles(walk.slot).id;
+            }
+        }
+        if least <= radius {
+            break;
+        }
+        radius = min(2.0 * radius, least);
+    }
+    return best;
+}

@@ -1,0 +1,47 @@
+//! Writes the WGSL of what is defined in Rust: constants, switches, records and bindings.
+
+use std::fmt::Write;
+
+use crate::common::layout::{Constant, Field};
+use crate::host::arrays::{ArrayEntry, Storage};
+use crate::host::registry::Registry;
+
+/// What every module starts with.
+pub(crate) fn shared(registry: &Registry, switches: u64) -> String {
+    let mut wgsl = super::textures::addressing();
+    for Constant { name, kind, value } in &registry.constants {
+        let _ = writeln!(wgsl, "const {name}: {kind} = {value:?};");
+    }
+    for (bit, switch) in registry.switches.iter().enumerate() {
+        let _ = writeln!(wgsl, "const {} = {};", switch.name, switches >> bit & 1 != 0);
+    }
+    for record in &registry.records {
+        let fields = record.fields.iter().map(|it| format!("    {}: {},\n", it.name, type_of(it)));
+        let _ = writeln!(wgsl, "struct {} {{\n{}}}", record.name, fields.collect::<String>());
+    }
+    wgsl
+}
+
+pub(super) fn type_of(field: &Field) -> String {
+    match field.kind {
+        "Vec2" => "vec2f".into(),
+        "UVec2" => "vec2u".into(),
+        "Atomic" => "atomic<u32>".into(),
+        words if words.starts_with("[u32;") => format!("array<u32, {}>", field.size / 4),
+        // A plain number, or another record.
+        same => same.into(),
+    }
+}
+
+/// The binding of `array`, without its number.
+pub(super) fn array(array: &ArrayEntry, written: bool, seen_as: Option<&str>) -> String {
+    let &ArrayEntry { name, layout, .. } = array;
+    let kind = match array.storage {
+        Storage::Texture if written => return super::textures::writer(name, layout),
+        Storage::Texture => return super::textures::reader(name, layout),
+        Storage::Buffer => &format!("array<{}>", layout.name),
+        Storage::BufferOf(kind) => kind,
+    };
+    let access = if written { "read_write" } else { "read" };
+    format!("var<storage, {access}> {name}: {};\n", seen_as.unwrap_or(kind))
+}

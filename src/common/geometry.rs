@@ -1,0 +1,73 @@
+//! Small pieces of plane geometry. Twin of `shaders/geometry.wgsl`.
+
+use glam::Vec2;
+
+use super::constants::*;
+
+/// The point of the segment from `start` to `end` that is nearest to `point`.
+#[inline(always)]
+pub(crate) fn nearest_on_segment(point: Vec2, start: Vec2, end: Vec2) -> Vec2 {
+    point + offset_to_segment(point, start, end)
+}
+
+/// From `point` to the nearest point of the segment.
+#[inline(always)]
+pub(crate) fn offset_to_segment(point: Vec2, start: Vec2, end: Vec2) -> Vec2 {
+    let along = end - start;
+    let to_start = start - point;
+    let squared = along.length_squared().max(TINY * TINY);
+    let share = -to_start.dot(along) / squared;
+    if share <= 0.0 {
+        to_start
+    } else if share >= 1.0 {
+        end - point
+    } else {
+        // Along the normal, so that rounding on a long wall cannot tilt the result.
+        along.perp() * (along.perp_dot(to_start) / squared)
+    }
+}
+
+/// Whether the ray east from `point` crosses the segment. Inside a polygon, an odd number of sides do.
+pub(crate) fn is_crossed(point: Vec2, start: Vec2, end: Vec2) -> bool {
+    let rises = end.y > point.y;
+    (start.y > point.y) != rises && ((end - start).perp_dot(point - start) > 0.0) == rises
+}
+
+/// `vector` at length 1, or `fallback` if it has no length.
+#[inline(always)]
+pub(crate) fn direction_or(vector: Vec2, fallback: Vec2) -> Vec2 {
+    let length = vector.length();
+    if length > TINY { vector / length } else { fallback }
+}
+
+/// The components of `vector` along `axis` and to its left.
+#[inline(always)]
+pub(crate) fn in_frame(vector: Vec2, axis: Vec2) -> Vec2 {
+    Vec2::new(vector.dot(axis), axis.perp_dot(vector))
+}
+
+/// `vector`, shortened to `limit` if it is longer.
+#[inline(always)]
+pub(crate) fn limit_length(vector: Vec2, limit: f32) -> Vec2 {
+    vector * (limit / vector.length().max(TINY)).min(1.0)
+}
+
+/// 0 at `zero`, 1 at `one`, linear between them and constant beyond.
+#[inline(always)]
+pub(crate) fn ramp(value: f32, zero: f32, one: f32) -> f32 {
+    ((value - zero) * (1.0 / (one - zero))).clamp(0.0, 1.0)
+}
+
+/// Undoes [`pack_direction`].
+#[inline(always)]
+pub(crate) fn unpack_direction(word: u32) -> Vec2 {
+    Vec2::new((word as i16).into(), ((word >> 16) as i16).into()) * (1.0 / 32767.0)
+}
+
+/// A vector no longer than 1 in one word, as WGSL's `pack2x16snorm` has it.
+#[inline(always)]
+pub(crate) fn pack_direction(direction: Vec2) -> u32 {
+    let [x, y] =
+        direction.to_array().map(|part| (part * 32767.0 + 0.5_f32.copysign(part)) as i16 as u16);
+    u32::from(x) | u32::from(y) << 16
+}

@@ -1,0 +1,193 @@
+//! Adds, changes and removes agents, and lets every system take part.
+
+use glam::{DVec2, Vec2};
+
+use super::Host;
+use super::system::Cause;
+use crate::common::constants::*;
+use crate::common::records::{Edit, Profile};
+use crate::error::Result;
+use crate::ids::{AgentId, GroupId};
+use crate::model::agent::{Agent, Avoidance, Goal, Model};
+use crate::model::membership::Role;
+use crate::world::routes::route_table::Target;
+
+/// An agent who is about to be added or changed. Systems add to the last three fields.
+pub(crate) struct Admission<'a> {
+    pub id: AgentId,
+    pub agent: &'a Agent,
+    /// Whether it has single relations.
+    pub has_relations: bool,
+    pub position: Vec2,
+    pub origin: DVec2,
+    /// The highest speed at which it may ever want to go.
+    pub speed: f64,
+    /// Whether it follows others while it has no goal, and so needs a route to anywhere.
+    pub follows: bool,
+    /// The first state rule of its behaviour, or `NONE`.
+    pub script: u32,
+}
+
+/// An agent whose profile has just been written.
+pub(crate) struct Installed<'a> {
+    pub id: AgentId,
+    /// What it was until now, unless it is new.
+    pub before: Option<&'a Agent>,
+    /// That of its [`Admission`].
+    pub script: u32,
+}
+
+impl Host {
+    pub fn add_agent(&mut self, agent: Agent) -> Result<AgentId> {
+        let id = self.slots.next_id()?;
+        let origin = self.origin_near(agent.position);
+        let (agent, own) = self.obeying(agent)?;
+        let position = self.starting_place(&agent, agent.position, origin)?;
+        let (profile, script) = self.admit(id, &agent, false, position, origin)?;
+
+        self.setting.origin = Some(origin);
+        let waits = agent.start > 0.0;
+        let velocity = agent.velocity.unwrap_or_default().as_vec2();
+        let actions =
+            EDIT_ADD | bit(waits, EDIT_WAIT) | bit(agent.velocity.is_none(), EDIT_WALKING);
+        self.note_speed(velocity.length());
+        self.slots.edit(Edit { position, velocity, slot: id.slot, actions });
+        self.slots.insert((agent, own), position, waits);
+        self.install(profile, Installed { id, before: None, script });
+        Ok(id)
+    }
+
+    /// Replaces the description of an agent, and whether it has single relations.
+    pub fn change_agent(&mut self, id: AgentId, agent: Agent, has_relations: bool) -> Result<()> {
+        let position = self.slots.get(id)?.position;
+        let (agent, own) = self.obeying(agent)?;
+        let (profile, script) = self.admit(id, &agent, has_relations, position, self.origin())?;
+
+        if self.slots.get(id)?.agent.group != agent.group {
+            self.systems().for_each(|system| system.leave_group(self, id));
+        }
+        self.uninstall(id.slot, Cause::User);
+        let entry = self.slots.get_mut(id)?;
+        let redirected = agent.goal != entry.agent.goal || agent.behaviour != entry.agent.behaviour;
+        let before = std::mem::replace(&mut entry.agent, agent);
+        (entry.own, entry.has_relations) = (own, has_relations);
+        self.slots.edit(Edit {
+            slot: id.slot,
+            actions: bit(redirected, EDIT_GOAL),
+            ..Edit::default()
+        });
+        self.install(profile, Installed { id, before: Some(&before), script });
+        self.member_changed(before.group);
+        Ok(())
+    }
+
+    /// Works out an agent's records anew, after a change to its orders or its behaviour.
+    pub fn refresh_agent(&mut self, id: AgentId) -> Result<()> {
+        let entry = self.slots.get(id)?;
+        self.change_agent(id, entry.described().clone(), entry.has_relations)
+    }
+
+    /// Frees all that the host holds for an agent.
+    pub fn forget_agent(&mut self, id: AgentId, cause: Cause) -> Result<()> {
+        let group = self.slots.get(id)?.agent.group;
+        if cause == Cause::User {
+            self.systems().for_each(|system| system.leave_group(self, id));
+        }
+        self.systems().for_each(|system| system.forget_agent(self, id));
+        self.uninstall(id.slot, cause);
+        self.slots.remove(id);
+        self.member_changed(group);
+        Ok(())
+    }
+
+    /// What counts in place of `agent`'s own description, such as an order to its group.
+    pub fn overruled(&self, agent: &Agent) -> Option<Agent> {
+        self.systems().find_map(|system| system.overrule(self, agent))
+    }
+
+    /// Whether any system, such as a behaviour, gives `agent` goals.
+    pub fn gives_goals(&self, agent: &Agent) -> bool {
+        self.systems().any(|system| system.gives_goals(self, agent))
+    }
+
+    pub fn note_speed(&mut self, speed: f32) {
+        self.scene.highest_speed = self.scene.highest_speed.max(speed);
+    }
+
+    /// `agent` as it counts, and as it was described if that differs. Refuses bad values.
+    fn obeying(&self, agent: Agent) -> Result<(Agent, Option<Box<Agent>>)> {
+        agent.check()?;
+        Ok(match self.overruled(&agent) {
+            Some(obeying) => (obeying, Some(Box::new(agent))),
+            None => (agent, None),
+        })
+    }
+
+    /// The profile of `agent`, with a route that is acquired for it, and its script.
+    fn admit(
+        &mut self,
+        id: AgentId,
+        agent: &Agent,
+        has_relations: bool,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<(Profile, u32)> {
+        let (speed, follows, script) = (agent.preferred_speed(), false, NONE);
+        let mut admission =
+            Admission { id, agent, has_relations, position, origin, speed, follows, script };
+        self.systems().try_for_each(|system| system.check_agent(self, &admission))?;
+        let target = self.target(agent, position, origin)?;
+        self.systems().try_for_each(|system| system.prepare_agent(self, &mut admission))?;
+
+        let (kind, goal) = self.goal_record(&target, agent, position);
+        let target =
+            target.or((kind == GOAL_NONE && admission.follows).then_some(Target::Anywhere));
+        let (radius, max_speed) =
+            (agent.radius as f32, agent.top_speed_for(admission.speed) as f32);
+        self.scene
+            .terrain
+            .extend_reach(radius + max_speed * WALL_HORIZON.max(self.scene.time_step))?;
+        let profile = Profile {
+            goal,
+            id: id.serial,
+            traits: kind
+                | bit(agent.leaves(), IS_LEAVER)
+                | bit(agent.model == Model::Plain, IS_PLAIN)
+                | bit(agent.avoidance == Avoidance::Orca, IS_ORCA)
+                | bit(agent.role == Role::Leader, IS_LEADER)
+                | bit(agent.goal == Goal::Steered, IS_STEERED)
+                | bit(agent.host_moved, IS_HOST_MOVED),
+            radius,
+            speed: speed as f32,
+            max_speed,
+            max_acceleration: agent.max_acceleration as f32,
+            time_gap: agent.time_gap as f32,
+            horizon: agent.horizon as f32,
+            neighbour_range: agent.neighbour_range as f32,
+            neighbour_count: agent.neighbour_count as u32,
+            velocity_weight: agent.velocity_weight as f32,
+            group: agent.group.map_or(NONE, |group| group.row),
+            route: self.acquire_route(target, radius)?,
+            start_step: self.step_at(agent.start),
+        };
+        Ok((profile, admission.script))
+    }
+
+    fn install(&mut self, profile: Profile, installed: Installed) {
+        self.note_speed(profile.max_speed);
+        self.scene.largest_radius = self.scene.largest_radius.max(profile.radius);
+        self.scene.profiles.set(installed.id.slot, profile);
+        self.systems().for_each(|system| system.install_agent(self, &installed));
+    }
+
+    fn uninstall(&mut self, slot: u32, cause: Cause) {
+        self.systems().for_each(|system| system.uninstall_agent(self, slot, cause));
+        self.scene.routes.release(self.scene.profiles[slot as usize].route);
+    }
+
+    fn member_changed(&mut self, group: Option<GroupId>) {
+        if let Some(group) = group {
+            self.systems().for_each(|system| system.member_changed(self, group));
+        }
+    }
+}

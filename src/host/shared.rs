@@ -1,0 +1,62 @@
+//! The arrays through which systems tell each other things, and what else belongs to no one system.
+
+use super::arrays::{Array, Storage};
+use super::registry::Registry;
+use super::scene::Scene;
+use super::slots::Slots;
+use super::{Reports, Setting};
+use crate::common::records::{Counters, Edit, EventRecord, FrameRecord, State};
+use crate::common::shared_records::{CurrentGoal, FollowTarget, MemberState};
+
+/// By slot: what the passes know of each agent.
+pub(crate) const STATES: Array<State> = Array::buffer("states");
+/// By slot: the goal that its behaviour gives an agent. Behaviours declare it, and write it.
+pub(crate) const CURRENT_GOALS: Array<CurrentGoal> = Array::texture("current_goals");
+/// By slot: whom or what an agent follows. Groups declare it; they and formations write it.
+pub(crate) const FOLLOW_TARGETS: Array<FollowTarget> = Array::texture("follow_targets");
+/// By slot: a member's place in its formation. Formations declare it, and write it.
+pub(crate) const MEMBER_STATES: Array<MemberState> = Array::buffer("member_states");
+/// The [`Counters`], and then the queue of events.
+pub(crate) const STATUS: Array<u32> = Array::new("status", Storage::BufferOf("Status"));
+/// The host's changes to agents since the last step.
+pub(crate) const EDITS: Array<Edit> = Array::buffer("edits");
+/// By slot: what a frame holds.
+pub(crate) const FRAME_RECORDS: Array<FrameRecord> = Array::buffer("frame_records");
+/// The few agents that a dispatch is for; see `shaders/common/work_list.wgsl`.
+const WORK_LIST: Array<u32> = Array::new("list", Storage::BufferOf("WorkList"));
+/// The workgroups that such a dispatch needs.
+pub(crate) const LIST_WORKGROUPS: Array<u32> =
+    Array::new("workgroups", Storage::BufferOf("array<atomic<u32>, 3>"));
+
+pub(super) fn declare(registry: &mut Registry) {
+    registry.stored::<Setting>();
+    registry.stored::<Scene>();
+    registry.stored::<Slots>();
+    registry.stored::<Reports>();
+
+    registry.constants(crate::common::constants::CONSTANTS);
+    registry.constants(crate::world::mesh::constants::CONSTANTS);
+    registry.records(crate::common::records::RECORDS);
+    registry.records(crate::common::shared_records::RECORDS);
+    registry.records(crate::world::mesh::records::RECORDS);
+    registry.switch("HAS_WALLS", |host| !host.scene.terrain.mesh.is_empty());
+
+    registry.table("profiles", |host| &mut host.scene.profiles);
+    registry.table("extras", |host| &mut host.scene.extras);
+    registry.table("formations", |host| &mut host.scene.formations);
+    registry.table("member_goals", |host| &mut host.scene.member_goals);
+    registry.table("spots", |host| &mut host.scene.spots);
+    registry.table("edges", |host| &mut host.scene.terrain.mesh.edges);
+    registry.table("wall_words", |host| &mut host.scene.terrain.wall_grid.words);
+    registry.table("routes", |host| &mut host.scene.routes.records);
+    registry.table("words", |host| &mut host.scene.routes.words);
+
+    registry.kept(STATES, "agents", |_, globals| globals.slot_count as usize);
+    registry.scratch(STATUS, |host, _| {
+        (size_of::<Counters>() + host.scene.event_capacity() * size_of::<EventRecord>()) / 4
+    });
+    registry.scratch(WORK_LIST, |_, globals| globals.slot_count as usize + 1);
+    registry.scratch(LIST_WORKGROUPS, |_, _| 3);
+    registry.transfer(EDITS);
+    registry.transfer(FRAME_RECORDS);
+}

@@ -1,0 +1,140 @@
+//! The places that a state chooses among, and the spots in them.
+
+use super::behaviour::{Aim, State};
+use super::commands::Behaviours;
+use super::compile::Region;
+use super::records::PlaceChoice;
+use super::venues::venue_of;
+use crate::error::{Error, Result, invalid};
+use crate::host::Host;
+use crate::host::scene::Scene;
+use crate::ids::DestinationId;
+use crate::systems::navigation::constants::*;
+use crate::world::mesh::spots::spots;
+use crate::world::plan::area;
+use crate::world::routes::route_table::roaming_radius;
+
+/// About how far apart the spots of a place are, and how far inside it, in metres.
+const SPOT_SPACING: f64 = 0.7;
+const SPOT_INSET: f64 = 0.6;
+
+/// The places that `state` chooses among: sets of them, each with its share.
+pub(super) fn choices(host: &Host, state: &State) -> Result<Vec<(f64, Vec<DestinationId>)>> {
+    match &state.aim {
+        Aim::Visit(places) => {
+            host.check_destinations(places)?;
+            Ok(places.iter().map(|&place| (1.0, vec![place])).collect())
+        }
+        Aim::Seek(interests) => interests
+            .iter()
+            .map(|(name, share)| {
+                let providers = (0..).map(DestinationId).zip(&host.setting.world.places).filter(
+                    |(id, place)| {
+                        place.resources.contains(name)
+                            && state
+                                .space
+                                .is_none_or(|space| host.setting.world.is_within(*id, space))
+                    },
+                );
+                match providers.map(|(id, _)| id).collect::<Vec<_>>() {
+                    none if none.is_empty() && state.space.is_some() => {
+                        invalid!("no place in its space provides {name:?}")
+                    }
+                    none if none.is_empty() => {
+                        let known = host
+                            .setting
+                            .world
+                            .places
+                            .iter()
+                            .flat_map(|it| &it.resources)
+                            .map(String::as_str);
+                        let known: std::collections::BTreeSet<&str> = known.collect();
+                        invalid!(
+                            "no place provides {name:?}{}",
+                            crate::error::hint(name, known.iter().copied())
+                        )
+                    }
+                    providers => Ok((*share, providers)),
+                }
+            })
+            .collect(),
+        _ => Ok(Vec::new()),
+    }
+}
+
+pub(super) fn place_choices(
+    host: &mut Host,
+    state: &State,
+    region: usize,
+) -> Result<Vec<PlaceChoice>> {
+    let (mut place_choices, mut total) = (Vec::new(), 0.0);
+    for (share, places) in choices(host, state)?.into_iter().filter(|(share, _)| *share > 0.0) {
+        let open: Vec<(PlaceChoice, f64)> =
+            places.into_iter().filter_map(|place| choice(host, place, region)).collect();
+        let all: f64 = open.iter().map(|(_, size)| size).sum();
+        for (choice, size) in open {
+            total += share * size / all;
+            place_choices.push((total, choice));
+        }
+    }
+    if place_choices.is_empty() {
+        let radius = host.get::<Behaviours>().scripts.regions[region].radius;
+        return Err(Error::Unreachable(format!(
+            "no way leads to any of its places that is wide enough for a radius of {radius} m"
+        )));
+    }
+    Ok(place_choices
+        .into_iter()
+        .map(|(sum, choice)| PlaceChoice { share: (sum / total) as f32, ..choice })
+        .collect())
+}
+
+/// `place` without its share, and its size, if it and its queue can be got to.
+fn choice(host: &mut Host, place: DestinationId, region: usize) -> Option<(PlaceChoice, f64)> {
+    let (Region { radius, home }, venue) =
+        (host.get::<Behaviours>().scripts.regions[region], venue_of(host, place));
+    let Scene { terrain, routes, spots: spot_table, .. } = &mut host.scene;
+    let behaviours = host.states.get_mut::<Behaviours>();
+    let radius = roaming_radius(radius);
+    let line = behaviours
+        .venues
+        .get(venue as usize)
+        .map_or(&[][..], |it| &spot_table[it.first_spot as usize..][..it.line_length as usize]);
+    if routes.reachable(terrain, home, line.to_vec(), radius).len() < line.len() {
+        return None;
+    }
+    let served = host
+        .setting
+        .world
+        .places
+        .get(place.number())
+        .filter(|it| it.is_object)
+        .and_then(|it| it.capacity)
+        .zip(line.first().copied());
+    let &mut (first_spot, spot_count, size) =
+        behaviours.scripts.spots.entry((region, place)).or_insert_with(|| {
+            // Well inside it, or else wherever a body fits.
+            let shape = routes.destinations[place.number()].shape.clone();
+            let tries = [(area::grown(&shape, -SPOT_INSET), radius + WALL_ROOM), (shape, radius)];
+            let mut found = tries.iter().map(|(shape, clearance)| {
+                let (spots, size) = spots(terrain, shape, SPOT_SPACING, *clearance);
+                (routes.reachable(terrain, home, spots, radius), size)
+            });
+            let (mut spots, each) = found.find(|(spots, _)| !spots.is_empty()).unwrap_or_default();
+            let size = each * spots.len() as f64;
+            // At an object with a queue, visitors stand on the side of that.
+            if let Some((capacity, front)) = served {
+                spots.sort_by(|a, b| a.distance(front).total_cmp(&b.distance(front)));
+                spots.truncate(2 * capacity - 1);
+            }
+            (spot_table.append(&spots), spots.len() as u32, size)
+        });
+    let choice = PlaceChoice {
+        destination: place.0,
+        venue,
+        first_spot,
+        spot_count,
+        ..PlaceChoice::default()
+    };
+    (spot_count > 0).then_some((choice, size))
+}

@@ -1,0 +1,46 @@
+//! Who runs a state machine in this step, and who does so for a whole group.
+
+use super::commands::Behaviours;
+use super::constants::*;
+use super::records::MachineState;
+use crate::common::constants::*;
+use crate::common::records::{Profile, State};
+use crate::host::scene::Scene;
+use crate::systems::navigation::plan_schedule::is_due;
+
+/// Whether an agent decides in this step: it is in the world, or about to be.
+pub(super) fn decides(profile: &Profile, state: &State, step: u32) -> bool {
+    profile.traits & RUNS_BEHAVIOUR != 0
+        && (state.flags & PRESENT != 0 || is_due(profile, state, step))
+}
+
+/// Whether an agent decides together with its group.
+pub(super) fn goes_along(
+    scene: &Scene,
+    tables: &Behaviours,
+    slot: usize,
+    machine: &MachineState,
+) -> bool {
+    let rule = &tables.state_rules[(scene.extras[slot].script + machine.decision.rule) as usize];
+    scene.profiles[slot].group != NONE && rule.traits & STATE_APART == 0
+}
+
+/// The greater decides for its group: one who was with it before, then the widest, whose way is open
+/// to all, and then the first by id.
+pub(super) fn right_to_decide(profile: &Profile, machine: &MachineState) -> u32 {
+    let narrowness = 511 - (100.0 * profile.radius + 0.95) as u32;
+    !(machine.fresh << 31 | narrowness << 22 | profile.id & 0x3f_ffff)
+}
+
+/// The metres to the end of its goal: 0 once it has arrived, and `FAR` if it does not know.
+pub(super) fn way_left(profile: &Profile, state: &State, machine: &MachineState) -> f32 {
+    let traits = if machine.traits & IS_OWN_GOAL != 0 { profile.traits } else { machine.traits };
+    let ends = matches!(traits & GOAL_KIND, GOAL_POINT | GOAL_AREA);
+    match state.flags {
+        flags if flags & ARRIVED != 0 => 0.0,
+        flags if ends && flags & (STALE_PLAN | MARCHING) == 0 => {
+            (state.beyond + state.aim.distance(state.position)).max(TINY)
+        }
+        _ => FAR,
+    }
+}

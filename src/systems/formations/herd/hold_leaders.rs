@@ -1,0 +1,121 @@
+//! Keeps the leaders of each herd between their two distances (Liu and Chen, Eq. 5 and 7).
+
+use glam::Vec2;
+
+use super::constants::*;
+use super::frame::{conjugate, corner, leaders_of, sound_frame};
+use super::records::{HerdLeader, HerdState};
+use super::{HERD_LEADER_STATES, HERD_STATES};
+use crate::backend::pass::cpu_stage::CpuStage;
+use crate::common::constants::*;
+use crate::common::geometry::{direction_or, limit_length};
+use crate::common::records::State;
+use crate::common::shared_records::FormationRule;
+use crate::host::current_goal::Context;
+use crate::host::shared::STATES;
+use crate::systems::navigation::line_of_sight::Viewpoint;
+
+pub(super) fn run(cpu: &CpuStage) {
+    let (context, states) = (cpu.context(), &mut *cpu.array(STATES));
+    let (herds, all_leaders) = (&*cpu.array(HERD_STATES), &*cpu.array(HERD_LEADER_STATES));
+    for formation in context.scene.formations.iter().filter(|it| it.kind == FORMATION_HERD) {
+        let herd = &herds[formation.state_index as usize];
+        hold_leaders(context, formation, herd, leaders_of(all_leaders, formation), states);
+    }
+}
+
+/// Whether `leader` is a leader now. The herd pass does not run, to say so, while no herd has members.
+fn is_current(
+    context: Context,
+    formation: &FormationRule,
+    herd: &HerdState,
+    leader: &HerdLeader,
+) -> bool {
+    let profile = context
+        .scene
+        .profiles
+        .get(leader.slot as usize)
+        .filter(|_| herd.serial == formation.serial && herd.filled > 0);
+    profile.is_some_and(|it| it.id == leader.id && it.traits & IS_HERDED != 0)
+}
+
+/// Liu and Chen, Eq. 5 and 7. Leaders who cannot see each other go their own ways.
+fn hold_leaders(
+    context: Context,
+    formation: &FormationRule,
+    herd: &HerdState,
+    herd_leaders: &[HerdLeader],
+    states: &mut [State],
+) {
+    if herd.end_traits & IS_LEAVER != 0 {
+        return;
+    }
+    let leaders = || {
+        herd_leaders
+            .iter()
+            .enumerate()
+            .filter(|(_, leader)| is_current(context, formation, herd, leader))
+    };
+    let (skew, margin) = (
+        herd.odd - sound_frame(formation, herd).1,
+        HERD_MARGIN * (formation.greatest - formation.least),
+    );
+    let (mut velocities, mut in_sight) =
+        ([Vec2::ZERO; HERD_LEADERS as usize], [0; HERD_LEADERS as usize]);
+    for (one, leader) in leaders() {
+        let limit = 0.5 * context.scene.profiles[leader.slot as usize].max_speed;
+        let unskewing =
+            limit_length(-skew.rotate(conjugate(corner(one, herd.count))) / HERD_TIME, limit);
+        velocities[one] = states[leader.slot as usize].desired + unskewing;
+        let viewpoint = Viewpoint::at(context, leader.position, leader.triangle);
+        for (other, _) in
+            leaders().filter(|it| it.0 > one && viewpoint.sees(context, it.1.position))
+        {
+            in_sight[one] |= 1 << other;
+        }
+    }
+    // In the later rounds, the first leader holds its course, unless it is about to come too near.
+    for round in 0..6 {
+        let holder = leaders().next().filter(|_| round >= 2);
+        if let Some((one, leader)) = holder {
+            let desired = states[leader.slot as usize].desired;
+            let along = direction_or(desired, Vec2::ZERO);
+            velocities[one] +=
+                along * (SENIOR_SHARE * desired - velocities[one]).dot(along).max(0.0);
+        }
+        for (one, other) in (0..herd_leaders.len())
+            .flat_map(|one| (one..herd_leaders.len()).map(move |other| (one, other)))
+        {
+            if in_sight[one] >> other & 1 == 0 {
+                continue;
+            }
+            let offset = herd_leaders[other].position - herd_leaders[one].position;
+            let (along, away) = (direction_or(offset, corner(other, herd.count)), offset.length());
+            let parting = (velocities[other] - velocities[one]).dot(along);
+            let excess = parting
+                - parting.clamp(
+                    (formation.least + margin - away) / HERD_TIME,
+                    (formation.greatest - margin - away) / HERD_TIME,
+                );
+            let holds =
+                holder.is_some_and(|it| it.0 == one) && away > formation.least + 0.5 * margin;
+            let share = if holds {
+                0.0
+            } else if excess > 0.0 {
+                SENIOR_SHARE
+            } else {
+                0.5
+            };
+            velocities[one] += along * excess * share;
+            velocities[other] -= along * excess * (1.0 - share);
+        }
+    }
+    for (one, leader) in leaders() {
+        let state = &mut states[leader.slot as usize];
+        if state.flags & SETTLED != 0 && velocities[one].distance(state.desired) > 0.05 {
+            state.aim = state.position;
+        }
+        state.desired =
+            limit_length(velocities[one], context.scene.profiles[leader.slot as usize].max_speed);
+    }
+}

@@ -1,0 +1,27 @@
+//! Constants of marching blocks.
+
+use crate::common::layout::constants;
+
+constants! {
+    /// The points of its track that a block remembers.
+    TRACK_POINTS: u32 = 32;
+    /// The words of a block's tally.
+    BLOCK_TALLY_WORDS: u32 = 6;
+    /// The slowest member's highest speed is at least this many times the leader's pace.
+    CATCHING_UP: f32 = 1.1;
+    /// The time constant with which the tip of a block follows its leader's dodges, in seconds.
+    TIP_TIME: f32 = 2.0;
+    /// T: nearer than this to its slot, in metres, a member has no half-planes towards it.
+    SLOT_TOLERANCE: f32 = 0.25;
+    /// Two swap slots if that takes this many squared spacings off their squared distances.
+    SWAP_GAIN: f32 = 0.4;
+    /// A member lags by its distance from its slot beyond `LEAST_LAG`, up to `MOST_LAG`, in metres.
+    /// The leader is at `WAITING_PACE` when the lags, over the root of their number, add up to `FULL_LAG`.
+    LEAST_LAG: f32 = 0.5;
+    MOST_LAG: f32 = 6.0;
+    FULL_LAG: f32 = 2.0;
+    /// The room between a member and its subleader, in metres.
+    SUBLEADER_GAP: f32 = 0.4;
+    /// How far it looks for one, in spacings, but at most `GROUP_SEARCH_RANGE`.
+    SUBLEADER_RANGE: f32 = 3.0;
+}

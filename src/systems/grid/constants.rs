@@ -1,0 +1,10 @@
+//! Constants of the hashed grid.
+
+use crate::common::layout::constants;
+
+constants! {
+    /// The least side of a cell, in metres.
+    CELL: f32 = 1.0;
+    /// The buckets that one workgroup scans.
+    SCAN_BLOCK: u32 = 2048;
+}

@@ -1,0 +1,225 @@
+//! The connect pass: chooses connection neighbours (Ren et al., §3.3 and 3.6).
+
+use rayon::prelude::*;
+
+use super::CONNECTIONS;
+use super::connection_region::Regions;
+use super::constants::*;
+use super::records::{Connection, ConnectionPick, ConnectionSettings, RelationEntry};
+use super::relation_row::{GroupTables, RelationRow, relation_distance};
+use super::subgroups::Subgroups;
+use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
+use crate::common::constants::*;
+use crate::common::records::{Profile, State};
+use crate::host::current_goal::Context;
+use crate::host::shared::STATES;
+use crate::systems::grid::sort::Grid;
+
+/// What the pass reads.
+#[derive(Clone, Copy)]
+pub(super) struct Inputs<'a> {
+    pub context: Context<'a>,
+    pub tables: &'a GroupTables<'a>,
+    pub step: u32,
+    pub grid: &'a Grid,
+    pub states: &'a [State],
+    pub subgroups: &'a Subgroups,
+}
+
+pub(super) fn run(cpu: &CpuStage) {
+    let (context, tables, step) = (cpu.context(), &GroupTables::of(cpu.host), cpu.step());
+    let (grid, subgroups) = (&*cpu.workspace::<Grid>(), &*cpu.workspace::<Subgroups>());
+    let inputs = Inputs { context, tables, step, grid, states: &cpu.array(STATES), subgroups };
+    cpu.count_crowded(connect_all(inputs, &mut cpu.array(CONNECTIONS)));
+}
+
+/// Fills `connections`, and returns how many searches were cut short.
+fn connect_all(inputs: Inputs, connections: &mut [Connection]) -> u32 {
+    let settings = inputs.tables.settings;
+    let mut members: Vec<(u32, u32)> = Vec::with_capacity(settings.len());
+    members.extend(
+        settings
+            .iter()
+            .zip(0..)
+            .filter(|it| it.0.connection_room > 0)
+            .map(|(settings, slot)| (settings.first_connection, slot)),
+    );
+    members.sort();
+    // Each member owns a block of the array, so each chunk of members owns a part of it.
+    let (mut rest, mut parts) = (connections, Vec::new());
+    for chunk in members.rchunks(CHUNK) {
+        let part;
+        (rest, part) = rest.split_at_mut(chunk[0].0 as usize);
+        parts.push((chunk, part));
+    }
+    let connect = |(chunk, part): (&[(u32, u32)], &mut [Connection])| {
+        let (picks, mut crowded) = (&mut Vec::new(), 0);
+        for &(first, slot) in chunk {
+            let state = &inputs.states[slot as usize];
+            if state.flags & PRESENT != 0 {
+                let row = RelationRow::of(inputs.context, inputs.tables, slot);
+                let block = &mut part[(first - chunk[0].0) as usize..]
+                    [..row.settings.connection_room as usize];
+                crowded += u32::from(
+                    Connect { inputs, row, state, picks, room: 0, extended: false }.connect(block),
+                );
+            }
+        }
+        crowded
+    };
+    parts.into_par_iter().map(connect).sum()
+}
+
+struct Connect<'a> {
+    inputs: Inputs<'a>,
+    row: RelationRow<'a>,
+    state: &'a State,
+    /// The nearest so far by relation distance, of which it keeps `room`.
+    picks: &'a mut Vec<ConnectionPick>,
+    room: usize,
+    /// Whether it looks only at other subgroups.
+    extended: bool,
+}
+
+impl Connect<'_> {
+    /// Says whether a search was cut short.
+    fn connect(&mut self, block: &mut [Connection]) -> bool {
+        let &ConnectionSettings { connection_room, connection_count, .. } = self.row.settings;
+        let (mut written, mut crowded) = (0, false);
+        for (extended, room, share) in [
+            (false, connection_count, 1.0),
+            (true, connection_room - connection_count, EXTENDED_SHARE),
+        ] {
+            if room == 0 {
+                continue;
+            }
+            (self.extended, self.room) = (extended, room as usize);
+            crowded |= self.choose();
+            let regions = Regions::of(self.inputs, &self.row, self.picks);
+            for pick in self.picks.iter() {
+                // The mean of Ren et al., Eq. 8.
+                let connection = regions.connection(pick, share / self.picks.len() as f32);
+                if connection.weight > 0.0 {
+                    block[written] = connection;
+                    written += 1;
+                }
+            }
+        }
+        if let Some(next) = block.get_mut(written) {
+            next.weight = -1.0;
+        }
+        crowded
+    }
+
+    /// Fills `picks`, and says whether a search was cut short.
+    fn choose(&mut self) -> bool {
+        let mut radius = GROUP_SEARCH_RANGE / 8.0;
+        loop {
+            self.picks.clear();
+            for number in 0..self.row.acquaintance_count() {
+                self.offer(self.row.acquaintance(number));
+            }
+            if !self.must_search() {
+                return false;
+            }
+            let (found, crowded) = self.offer_nearby(radius);
+            if found >= self.room || radius >= GROUP_SEARCH_RANGE {
+                return crowded;
+            }
+            radius *= 2.0;
+        }
+    }
+
+    fn must_search(&self) -> bool {
+        let unlisted =
+            |leader| !self.row.is_listed(leader) && self.row.role_relation(leader).influence > 0.0;
+        (unlisted(false) || unlisted(true))
+            && (!self.extended || self.inputs.subgroups.counts[self.row.profile.group as usize] > 1)
+    }
+
+    /// Offers the unlisted members within `radius`. Returns how many were eligible, and whether the
+    /// search was cut short.
+    fn offer_nearby(&mut self, radius: f32) -> (usize, bool) {
+        let Inputs { context: Context { scene, globals, .. }, grid, .. } = self.inputs;
+        let (position, mut found) = (self.state.position, 0);
+        let crowded = grid.for_each_run(globals, position, radius, |run| {
+            for (body, intention) in grid.bodies[run.clone()].iter().zip(&grid.intentions[run]) {
+                let theirs = &scene.profiles[intention.slot as usize];
+                if body.position.distance(position) < radius
+                    && theirs.group == self.row.profile.group
+                    && !self.row.is_listed(theirs.traits & IS_LEADER != 0)
+                {
+                    found += usize::from(self.offer(self.row.by_role(intention.slot)));
+                }
+            }
+        });
+        (found, crowded)
+    }
+
+    fn id_of(&self, slot: u32) -> u32 {
+        self.inputs.context.scene.profiles[slot as usize].id
+    }
+
+    fn is_eligible(&self, relation: RelationEntry, other: &State) -> bool {
+        let parents = &self.inputs.subgroups.parents;
+        if relation.influence <= 0.0
+            || other.flags & PRESENT == 0
+            || (other.flags | self.state.flags) & APART != 0
+            || (self.extended && parents[relation.slot as usize] == parents[self.row.slot as usize])
+        {
+            return false;
+        }
+        if relation.id != NONE {
+            return true;
+        }
+        let (mine, theirs) =
+            (&self.row.profile, &self.inputs.context.scene.profiles[relation.slot as usize]);
+        // Followers move as it does, so it would steer by its own echo. It slows for them instead.
+        let echoes = theirs.traits & (IS_FOLLOWER | IS_LEADER) == IS_FOLLOWER
+            && mine.traits & (GOAL_KIND | IS_LEADER) != 0;
+        // Acquaintances are strangers until they have met, and stand in their places once they talk.
+        let walks_along = |state: &State| state.flags & (SHARING | SETTLED) == SHARING;
+        if mine.traits & IS_SOCIAL != 0 && !(walks_along(self.state) && walks_along(other)) {
+            return false;
+        }
+        // By role, everyone would queue behind everyone. So it is only behind those who are ahead.
+        !echoes && (relation.shape != SHAPE_QUEUE || self.is_behind(theirs, other))
+    }
+
+    /// Of two agents, exactly one is.
+    fn is_behind(&self, theirs: &Profile, other: &State) -> bool {
+        let (mine, state) = (&self.row.profile, self.state);
+        // Ranks are the lengths of routes, which compare only if they end at one place.
+        let own_goals = mine.traits & theirs.traits & GOAL_KIND != 0 && mine.goal != theirs.goal;
+        let lead = match own_goals {
+            true => (other.position - state.position).dot(other.desired + state.desired),
+            false => state.rank - other.rank,
+        };
+        (theirs.traits & !mine.traits) & IS_LEADER != 0
+            || lead > 0.0
+            || (lead == 0.0 && theirs.id < mine.id)
+    }
+
+    /// Puts the one that `relation` is to among the picks, in order, and says whether it is eligible.
+    #[inline(always)]
+    fn offer(&mut self, relation: RelationEntry) -> bool {
+        let other = &self.inputs.states[relation.slot as usize];
+        if !self.is_eligible(relation, other) {
+            return false;
+        }
+        let away =
+            relation_distance(other.position.distance(self.state.position), relation.influence);
+        let place = self.picks.partition_point(|pick| {
+            pick.relation_distance < away
+                || (pick.relation_distance == away
+                    && self.id_of(pick.slot) < self.id_of(relation.slot))
+        });
+        if place < self.room {
+            let RelationEntry { slot, influence, shape, .. } = relation;
+            self.picks.truncate(self.room - 1);
+            self.picks
+                .insert(place, ConnectionPick { slot, influence, shape, relation_distance: away });
+        }
+        true
+    }
+}

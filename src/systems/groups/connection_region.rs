@@ -1,0 +1,213 @@
+//! Turns a connection neighbour into the region in which the agent wants to be (Ren et al., §3.4).
+
+use glam::Vec2;
+
+use super::connect::Inputs;
+use super::constants::*;
+use super::records::{Connection, ConnectionPick};
+use super::relation_row::RelationRow;
+use crate::common::constants::*;
+use crate::common::geometry::{direction_or, in_frame, limit_length, ramp};
+use crate::common::random::{random_bits, scramble};
+use crate::common::records::{Globals, State};
+use crate::host::current_goal::Context;
+use crate::systems::navigation::line_of_sight::Viewpoint;
+use crate::systems::navigation::plan_schedule::{crowdedness, in_the_way};
+
+/// One agent and its picks.
+pub(super) struct Regions<'a> {
+    context: Context<'a>,
+    step: u32,
+    states: &'a [State],
+    row: &'a RelationRow<'a>,
+    state: &'a State,
+    picks: &'a [ConnectionPick],
+    viewpoint: Viewpoint,
+}
+
+/// The least and the most of a distance.
+fn band(reach: f32, touch: f32, near: f32, far: f32) -> Vec2 {
+    let least = (near * reach).max(touch + SHAPE_GAP);
+    Vec2::new(least, (far * reach).max(least + SHAPE_GAP))
+}
+
+impl<'a> Regions<'a> {
+    #[inline]
+    pub fn of(inputs: Inputs<'a>, row: &'a RelationRow, picks: &'a [ConnectionPick]) -> Self {
+        let Inputs { context, step, states, .. } = inputs;
+        let state = &states[row.slot as usize];
+        Self { context, step, states, row, state, picks, viewpoint: Viewpoint::of(context, state) }
+    }
+
+    fn is_plain(&self) -> bool {
+        self.row.profile.traits & IS_PLAIN != 0
+    }
+
+    /// The connection to `pick`, whose influence counts for `share`.
+    #[inline(always)]
+    pub fn connection(&self, pick: &ConnectionPick, share: f32) -> Connection {
+        let other = &self.states[pick.slot as usize];
+        let loyalty = if self.is_plain() { 1.0 } else { self.loyalty(other) };
+        // A connection through a wall would pin the agent against it.
+        if loyalty == 0.0 || !self.viewpoint.sees(self.context, other.position) {
+            return Connection::default();
+        }
+        let follows = self.row.profile.traits & IS_FOLLOWER != 0;
+        let leads = self.context.scene.profiles[pick.slot as usize].traits & IS_LEADER != 0;
+        let reach = self.row.settings.connection_distance + other.radius;
+        let settled = other.flags & SETTLED != 0;
+        let wishes = other.desired.length() > 0.1 && !settled;
+        let axis = if wishes { other.desired.normalize() } else { other.facing };
+        let anticipation = if follows && !leads { ANTICIPATION } else { 0.0 };
+        let mut disc = Connection {
+            axis,
+            centre: in_frame(other.position - self.state.position, axis),
+            // Not all of its followers can be within reach of a leader.
+            extent: Vec2::splat(if follows && leads {
+                self.row.crowd_radius(reach)
+            } else {
+                reach
+            }),
+            // Were each to wait for the others to speed up, a tight formation never would.
+            velocity: other.velocity + limit_length(other.desired - other.velocity, anticipation),
+            weight: pick.influence * share * loyalty,
+            shape: SHAPE_DISC,
+            slot: pick.slot,
+            padding: 0,
+        };
+        if pick.shape == SHAPE_DISC {
+            return disc;
+        }
+        let turn = self.turn(pick, &disc);
+        disc.extent = disc.extent.max(Vec2::splat(turn * reach));
+        // Whoever shuffles into line turns, and those who line up by it would never come to rest.
+        let stands = (!wishes && other.velocity.length() < 0.3)
+            || (follows && self.state.rank >= RANK_RESTING);
+        let resting = (stands && !leads) || other.flags & ARRIVED != 0;
+        let mut slack = if resting && pick.shape & SHAPE_CORNERS == 0 { 1.0 } else { 0.0 };
+        if pick.shape == SHAPE_FRIENDLY {
+            let dense =
+                if self.is_plain() { 0.0 } else { crowdedness(&self.row.profile, self.state) };
+            // Those whose ways cross must be free to change sides.
+            let veer = direction_or(self.state.desired, axis).perp_dot(axis).abs();
+            let crossing = if follows { 0.0 } else { ramp(veer, 0.07, 0.15) };
+            slack = if wishes && slack == 0.0 { dense.max(crossing) } else { 1.0 };
+        }
+        if slack == 1.0 {
+            return disc;
+        }
+        let (shaped, place) = self.shaped(pick, other, &disc, reach, turn);
+        let beside = !matches!(pick.shape, SHAPE_QUEUE | SHAPE_GUIDE);
+        if beside && !self.is_plain() && !self.has_room(place, &disc) {
+            return disc;
+        }
+        Connection {
+            centre: shaped.centre.lerp(disc.centre, slack),
+            extent: shaped.extent.lerp(0.75 * disc.extent, slack),
+            ..shaped
+        }
+    }
+
+    /// In a line: 1 for the one next to the agent, and one more for each pick between the two.
+    #[inline]
+    fn turn(&self, pick: &ConnectionPick, disc: &Connection) -> f32 {
+        let line = match pick.shape {
+            SHAPE_ABREAST | SHAPE_FRIENDLY => disc.axis.perp(),
+            SHAPE_QUEUE => disc.axis,
+            _ => return 1.0,
+        };
+        let along = |pick: &ConnectionPick| {
+            (self.states[pick.slot as usize].position - self.state.position).dot(line)
+        };
+        let whole = along(pick);
+        let between = self.picks.iter().filter(|third| {
+            third.shape == pick.shape
+                && third.slot != pick.slot
+                && along(third) * (whole - along(third)) > 1e-4
+        });
+        1.0 + between.count() as f32
+    }
+
+    /// The region of a shape, and a place in it as the other sees it.
+    #[inline]
+    fn shaped(
+        &self,
+        pick: &ConnectionPick,
+        other: &State,
+        disc: &Connection,
+        reach: f32,
+        turn: f32,
+    ) -> (Connection, Vec2) {
+        let touch = self.state.radius + other.radius;
+        let (ahead, left) = match pick.shape {
+            SHAPE_ABREAST | SHAPE_FRIENDLY => {
+                let left = band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * turn;
+                let theirs = self.context.scene.profiles[pick.slot as usize].id;
+                let friendly = f32::from(pick.shape == SHAPE_FRIENDLY);
+                let ahead = friendly * (self.drift(self.row.profile.id) - self.drift(theirs));
+                (Vec2::new(-LINE_SLACK, LINE_SLACK) + ahead, left * self.side(pick, other))
+            }
+            SHAPE_QUEUE => {
+                (-band(reach, touch, QUEUE_NEAR, 1.0) * turn, Vec2::new(-LINE_SLACK, LINE_SLACK))
+            }
+            SHAPE_GUIDE => {
+                let depth = self.row.crowd_radius(1.5 * reach);
+                (-band(reach, touch, 0.6, depth / reach), Vec2::new(-0.6, 0.6) * depth)
+            }
+            polygon => {
+                let corners = &self.row.tables.corners[(polygon / (SHAPE_CORNERS + 1)) as usize..];
+                let place = corners[0].midpoint(corners[(polygon & SHAPE_CORNERS) as usize / 2]);
+                return (Connection { shape: polygon, ..*disc }, place);
+            }
+        };
+        let place = 0.5 * Vec2::new(ahead.x + ahead.y, left.x + left.y);
+        let extent = 0.5 * Vec2::new(ahead.y - ahead.x, left.y - left.x).abs();
+        (Connection { centre: disc.centre + place, extent, shape: SHAPE_BOX, ..*disc }, place)
+    }
+
+    /// How far ahead of the line an agent is now. Real friends are not always exactly abreast.
+    fn drift(&self, id: u32) -> f32 {
+        let Globals { seed, time_step, .. } = *self.context.globals;
+        let period = (ABREAST_DRIFT_TIME / time_step + 0.25) as u32;
+        let now = self.step.wrapping_add(scramble(id) % period);
+        let at = |turn: u32| (random_bits(seed, id, turn) >> 8) as f32 / 8_388_608.0 - 1.0;
+        let (before, after) = (at(now / period), at(now / period + 1));
+        ABREAST_DRIFT * (before + (after - before) * (now % period) as f32 / period as f32)
+    }
+
+    /// 1 if the agent is to the other's left, and else -1. Two who go one way agree on it.
+    #[inline]
+    fn side(&self, pick: &ConnectionPick, other: &State) -> f32 {
+        let mine = self.state.facing * ramp(self.state.facing.dot(other.facing), 0.0, 0.5);
+        let left = (other.facing + mine).perp_dot(self.state.position - other.position);
+        let earlier = self.row.profile.id < self.context.scene.profiles[pick.slot as usize].id;
+        if left + if earlier { 0.01 } else { -0.01 } > 0.0 { 1.0 } else { -1.0 }
+    }
+
+    /// Whether the agent could walk on from `place` beside the other, with no wall in its way.
+    #[inline]
+    fn has_room(&self, place: Vec2, disc: &Connection) -> bool {
+        let ahead = place + Vec2::new(SHAPE_FORESIGHT, self.state.radius.copysign(place.y));
+        self.viewpoint
+            .sees(self.context, self.state.position + disc.axis.rotate(disc.centre + ahead))
+    }
+
+    /// How much of a connection holds, from 0 to 1. An agent that is going somewhere lets go of one
+    /// whose way parts from its own, who has arrived, or who is blocked; and it does not stand
+    /// waiting in a crowd, or with someone behind it.
+    #[inline]
+    fn loyalty(&self, other: &State) -> f32 {
+        let (profile, state) = (&self.row.profile, self.state);
+        if profile.traits & GOAL_KIND == GOAL_NONE {
+            if state.desired.length() < 0.3 {
+                return ramp(other.impatience, 0.5, 0.1);
+            }
+        } else if (state.flags | other.flags) & SETTLED != 0 {
+            return 0.0;
+        }
+        let mine = direction_or(state.desired, Vec2::ZERO);
+        let same_way = ramp(mine.dot(direction_or(other.desired, mine)), 0.3, 0.8);
+        let blocked = other.impatience.max(state.impatience * in_the_way(profile, state));
+        same_way * ramp(blocked, 0.5, 0.1)
+    }
+}

@@ -1,0 +1,67 @@
+//! Steers agents again, to show what they saw and chose among.
+
+use glam::Vec2;
+
+use super::records::SteerProbe;
+use crate::backend::pass::cpu_stage::CpuStage;
+use crate::backend::pass::{EACH_SLOT, Stage, always, dispatch};
+use crate::common::constants::*;
+use crate::common::records::Choice;
+use crate::host::arrays::Array;
+use crate::systems::steering::neighbours::InRange;
+use crate::systems::steering::sampling::Round;
+use crate::systems::steering::steer::{Crowd, Trace, steer_bodies};
+use crate::systems::steering::velocity_space::VelocitySpace;
+
+/// Candidates that are nearer to each other than this, in metres per second, count as one.
+const SAME_VELOCITY: f32 = 1e-4;
+
+pub(super) const PROBES: Array<SteerProbe> = Array::buffer("probes");
+
+/// Runs after steering, and before the agents advance.
+#[cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "there is nothing to compare with"))]
+pub(crate) static PROBE: Stage =
+    Stage { runs_if: always, gpu: &[dispatch("inspection/probe", "probe", EACH_SLOT)], cpu: run };
+
+fn run(cpu: &CpuStage) {
+    let mut probes = vec![SteerProbe::default(); cpu.host.scene.profiles.len()];
+    Crowd::with(cpu, |crowd| {
+        let (in_range, intentions) = (&mut InRange::default(), &crowd.grid.intentions);
+        for (index, intention) in intentions.iter().enumerate() {
+            let (mut choice, mut trace) = ([Choice::default()], Trace::default());
+            steer_bodies(crowd, index, &mut choice, in_range, Some(&mut trace));
+            let slot_of = |rank| {
+                trace.neighbours.get(rank).map_or(NONE, |&it: &u32| intentions[it as usize].slot)
+            };
+            probes[intention.slot as usize] = SteerProbe {
+                choice: choice[0],
+                neighbours: std::array::from_fn(slot_of),
+                closest_call: trace.rounds.iter().map(closest_call).fold(FAR, f32::min),
+                padding: 0,
+            };
+        }
+    });
+    *cpu.workspace() = probes;
+}
+
+/// The least change of a score that would have made another candidate win.
+fn closest_call(Round { winner, rivals }: &Round) -> f32 {
+    let others =
+        rivals.iter().filter(|rival| rival.velocity.distance(winner.velocity) > SAME_VELOCITY);
+    others.map(|rival| (winner.score - rival.score).abs()).fold(FAR, f32::min)
+}
+
+/// Maps what the agent in `slot` chooses among, unless it does not choose for itself.
+pub(super) fn velocity_space(crowd: Crowd, slot: u32) -> Option<VelocitySpace> {
+    let (mut choice, index) = ([Choice::default()], crowd.grid.places[slot as usize] as usize);
+    let mut trace = Trace { map: Some(VelocitySpace::default()), ..Trace::default() };
+    steer_bodies(crowd, index, &mut choice, &mut InRange::default(), Some(&mut trace));
+    let preferred: Vec2 = trace.rounds.last()?.winner.velocity;
+    let tried = trace.rounds.iter().flat_map(|round| &round.rivals[..8]);
+    Some(VelocitySpace {
+        candidates: tried.map(|it| (it.velocity.as_dvec2(), it.score.into())).collect(),
+        preferred: preferred.as_dvec2(),
+        chosen: choice[0].velocity.as_dvec2(),
+        ..trace.map?
+    })
+}

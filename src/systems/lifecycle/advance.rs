@@ -1,0 +1,41 @@
+//! The advance pass: moves each agent by the velocity that it chose.
+
+use rayon::prelude::*;
+
+use super::constants::*;
+use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
+use crate::common::constants::*;
+use crate::common::motion::{blockage, easing, turn_to_face};
+use crate::common::records::{Choice, State};
+use crate::host::shared::STATES;
+use crate::systems::grid::sort::Grid;
+
+pub(super) fn run(cpu: &CpuStage) {
+    let (grid, choices) = (&*cpu.workspace::<Grid>(), &cpu.workspace::<Vec<Choice>>()[..]);
+    let (time_step, states) = (cpu.globals.time_step, &mut *cpu.array(STATES));
+    states.par_chunks_mut(CHUNK).zip(grid.places.par_chunks(CHUNK)).for_each(|(states, places)| {
+        // The choices are scattered in memory. In a loop of their own, the cache misses overlap.
+        let chosen: Vec<Choice> = places
+            .iter()
+            .map(|&place| choices.get(place as usize).copied().unwrap_or_default())
+            .collect();
+        for (state, choice) in
+            states.iter_mut().zip(&chosen).filter(|(state, _)| state.flags & PRESENT != 0)
+        {
+            advance(time_step, choice, state);
+        }
+    });
+}
+
+fn advance(time_step: f32, choice: &Choice, state: &mut State) {
+    state.position += choice.velocity * time_step;
+    state.velocity = choice.velocity;
+    state.intent = choice.intent;
+    state.lent_rank = choice.lent_rank;
+    state.search_radius = choice.search_radius;
+    state.flags = state.flags & !STEER_FLAGS | choice.flags & STEER_FLAGS;
+    let blocked = blockage(state);
+    state.impatience += (blocked - state.impatience) * easing(PATIENCE_TIME, time_step);
+    // When it shuffles, it faces the way that it wants to go.
+    state.facing = turn_to_face(time_step, state.facing, state.velocity + 0.3 * state.desired);
+}

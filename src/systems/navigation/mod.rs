@@ -1,0 +1,61 @@
+//! Navigation: from an agent's goal to its desired velocity, by a route round the walls. It is
+//! throng's own; `docs/architecture.md` describes the routes.
+//!
+//! The pass reads the mesh, the route fields, and the goals and follow targets that higher systems
+//! have written. It writes each agent's aim, rank and desired velocity, and reports arrivals.
+
+pub(crate) mod constants;
+mod desired_velocity;
+pub(crate) mod destinations;
+mod funnel;
+pub(crate) mod line_of_sight;
+pub(crate) mod plan;
+pub(crate) mod plan_schedule;
+mod queues;
+mod route;
+pub(crate) mod walls;
+
+use crate::backend::pass::{EACH_SLOT, Stage, Threads, always, dispatch};
+use crate::host::arrays::Array;
+use crate::host::registry::Registry;
+use crate::host::system::System;
+
+/// By edge of the mesh: how many agents queue for it.
+pub(crate) const QUEUES: Array<u32> = Array::atomic("queues");
+
+pub(crate) static CHOOSE_DESIRED_VELOCITIES: Stage = Stage {
+    runs_if: always,
+    gpu: &[
+        dispatch(
+            "navigation/list_planners",
+            "clear_list",
+            Threads::Count(|host, _| host.scene.needs_plans().into()),
+        ),
+        dispatch(
+            "navigation/list_planners",
+            "list_planners",
+            Threads::Count(|host, it| u32::from(host.scene.needs_plans()) * it.slot_count),
+        ),
+        dispatch("navigation/plan", "plan", Threads::Listed(|host| host.scene.needs_plans())),
+        dispatch("navigation/desired_velocity", "intent", EACH_SLOT),
+    ],
+    cpu: desired_velocity::run,
+};
+
+pub(crate) static COUNT_QUEUES: Stage = Stage {
+    runs_if: |host| !host.scene.terrain.mesh.is_empty(),
+    gpu: &[
+        dispatch("navigation/queues", "clear_queues", Threads::Count(|_, it| it.edge_count)),
+        dispatch("navigation/queues", "count_queues", EACH_SLOT),
+    ],
+    cpu: queues::run,
+};
+
+pub(crate) struct NavigationSystem;
+
+impl System for NavigationSystem {
+    fn declare(&self, registry: &mut Registry) {
+        registry.constants(constants::CONSTANTS);
+        registry.scratch(QUEUES, |_, globals| globals.edge_count as usize);
+    }
+}

@@ -1,0 +1,245 @@
+//! The first part of the intent pass: those whose turn it is look along their routes, and arrive.
+
+use glam::Vec2;
+
+use super::constants::*;
+use super::destinations::{destination_at, nearest_target};
+use super::plan_schedule::{crowdedness, has_turn};
+use super::route::RouteFinder;
+use crate::common::constants::*;
+use crate::common::random::random_bits;
+use crate::common::records::{EventRecord, Profile, State};
+use crate::common::shared_records::FollowTarget;
+use crate::host::current_goal::Context;
+use crate::world::mesh::navigation_mesh::locate;
+use crate::world::mesh::records::Route;
+
+pub(crate) struct Planner<'a> {
+    pub context: Context<'a>,
+    pub step: u32,
+    pub queues: &'a [u32],
+    pub follow_targets: &'a [FollowTarget],
+}
+
+/// In metres of walking. Some look round soon, and the others keep to their way through a long wait.
+fn bearable_wait(seed: u32, profile: &Profile) -> f32 {
+    let share = (random_bits(seed, profile.id, NONE) & 255) as f32 / 256.0;
+    if share < RESTLESS_SHARE { NEAR_AIM } else { LONG_WAIT }
+}
+
+impl Planner<'_> {
+    fn on_mesh(&self, point: Vec2) -> Vec2 {
+        point.clamp(self.context.globals.mesh_min, self.context.globals.mesh_max)
+    }
+
+    fn find_triangle(&self, state: &mut State) -> bool {
+        let edges = &self.context.scene.terrain.mesh.edges;
+        if edges.is_empty() {
+            return false;
+        }
+        let found;
+        (state.triangle, found) =
+            locate(edges, self.on_mesh(state.position), state.triangle, MAX_LOCATE_STEPS);
+        found
+    }
+
+    pub fn plan(&self, slot: u32, profile: &Profile, state: &mut State) -> Option<EventRecord> {
+        let located = self.find_triangle(state);
+        if state.mesh_epoch != self.context.globals.mesh_epoch {
+            (state.mesh_epoch, state.detour, state.bottleneck) =
+                (self.context.globals.mesh_epoch, NONE, NONE);
+            // So that it does not act on the queues that were counted on the old mesh.
+            state.flags &= !QUEUEING;
+        }
+        state.flags &= !STALE_PLAN;
+        let &route = self.context.scene.routes.records.get(profile.route as usize)?;
+        if profile.traits & GOAL_KIND == GOAL_NONE {
+            if profile.traits & IS_FOLLOWER != 0 {
+                self.seek(profile, route, &self.follow_targets[slot as usize], located, state);
+            }
+            return None;
+        }
+        let current_goal = self
+            .context
+            .current_goals
+            .get(slot as usize)
+            .filter(|_| profile.traits & RUNS_BEHAVIOUR != 0);
+        let chosen = current_goal.map_or(NONE, |current_goal| current_goal.triangle);
+        let route = if chosen == NONE { route } else { self.route_to(route, chosen) };
+        if state.flags & SETTLED == 0 {
+            let goal = match route.outlines {
+                NONE => profile.goal,
+                outlines => {
+                    nearest_target(&self.context.scene.routes.words, outlines, state.position)
+                }
+            };
+            self.take_aim(profile, route, goal, located && route.field != NONE, state);
+        }
+        let destination = self.arrive(profile, route, state)?;
+        let (kind, place) =
+            current_goal.map_or((EVENT_ARRIVED, NONE), |it| (it.event, it.destination));
+        let kind = if state.flags == 0 { EVENT_LEFT } else { kind };
+        let destination = destination.min(place);
+        (kind != NONE).then_some(EventRecord {
+            step: self.step,
+            id: profile.id,
+            slot,
+            kind,
+            destination,
+        })
+    }
+
+    /// The route to a point in `triangle`, out of the route to `anywhere`.
+    fn route_to(&self, anywhere: Route, triangle: u32) -> Route {
+        let field = match (anywhere.field, triangle) {
+            (NONE, _) | (_, NONE) => NONE,
+            (fields, _) => self.context.scene.routes.words[(fields + triangle) as usize],
+        };
+        Route { field, triangle, ..anywhere }
+    }
+
+    /// Takes aim at the one whom a follower follows, by the route to `anywhere`.
+    fn seek(
+        &self,
+        profile: &Profile,
+        anywhere: Route,
+        followed: &FollowTarget,
+        located: bool,
+        state: &mut State,
+    ) {
+        // Its field changes as the other walks, and a detour is good for one field only.
+        (state.detour, state.flags) = (NONE, state.flags & !QUEUEING);
+        let route = self.route_to(anywhere, followed.triangle);
+        self.take_aim(profile, route, followed.position, located && route.field != NONE, state);
+    }
+
+    /// The leader of a block leaves room for the columns on the inside, and so do those of a herd.
+    fn corner_margin(&self, profile: &Profile) -> f32 {
+        if profile.traits & (IS_HERDED | IS_FOLLOWER) == IS_HERDED {
+            return CORNER_MARGIN
+                + (HERD_REACH - 1.0)
+                    * self.context.scene.formations[profile.group as usize].radius;
+        }
+        let marches = profile.traits & IS_MARCHER != 0;
+        let formation =
+            self.context.scene.formations.get(profile.group as usize).filter(|_| marches);
+        let block = formation.filter(|formation| formation.leader_id == profile.id);
+        CORNER_MARGIN + block.map_or(0.0, |formation| formation.half_width + BLOCK_MARGIN)
+    }
+
+    fn take_aim(
+        &self,
+        profile: &Profile,
+        route: Route,
+        goal: Vec2,
+        located: bool,
+        state: &mut State,
+    ) {
+        let globals = self.context.globals;
+        let (old_detour, old_bottleneck) = (state.detour, state.bottleneck);
+        (state.detour, state.bottleneck) = (NONE, NONE);
+        state.flags &= !LAST_LEG;
+        if globals.edge_count == 0 {
+            (state.aim, state.beyond) = (goal, 0.0);
+            state.flags |= LAST_LEG;
+            return;
+        }
+        // Without a way the agent stands, and so looks again in the next step.
+        (state.aim, state.beyond) = (state.position, RANK_IDLE);
+        if !located {
+            return;
+        }
+        let finder = RouteFinder {
+            context: self.context,
+            queues: self.queues,
+            route,
+            position: self.on_mesh(state.position),
+            triangle: state.triangle,
+            radius: profile.radius,
+            margin: self.corner_margin(profile),
+            lane: state.facing * crowdedness(profile, state),
+            goal,
+            minds_borders: state.impatience < BORDER_IMPATIENCE,
+        };
+        let detoured = (old_detour != NONE).then(|| finder.plan_detour(old_detour, old_bottleneck));
+        let mut way =
+            detoured.filter(|(plan, _)| plan.found).unwrap_or_else(|| (finder.plan_route(), NONE));
+        // The edge of a queue may be nearer to another door. It keeps to its own until it chooses.
+        let own_goal = profile.traits & GOAL_KIND != GOAL_NONE;
+        if own_goal && old_detour == NONE && finder.leaves_a_queue(old_bottleneck, way.0.bottleneck)
+        {
+            (way.0.bottleneck, way.1) = (old_bottleneck, old_bottleneck << 3);
+        }
+        if state.flags & QUEUEING != 0
+            && has_turn(globals, self.step, profile, 1)
+            && way.0.wait * DETOUR_GAIN > bearable_wait(globals.seed, profile)
+        {
+            way = finder
+                .seek_detour(&way.0, random_bits(globals.seed, profile.id, self.step))
+                .unwrap_or(way);
+        }
+        // Stuck at the mouth of its shortest way, it takes that: two who have each chosen the gate
+        // at which the other stands would lock.
+        if way.1 != NONE && state.impatience > STUCK_IMPATIENCE {
+            let shortest = finder.plan_route();
+            way = if finder.is_at(shortest.bottleneck) { (shortest, NONE) } else { way };
+        }
+        let (plan, detour) = way;
+        if plan.found {
+            state.aim = plan.aim;
+            state.beyond = if plan.last_leg {
+                0.0
+            } else {
+                (plan.length - plan.aim.distance(finder.position)).max(0.0)
+            };
+            (state.detour, state.bottleneck) = (detour, plan.bottleneck);
+            state.flags |= if plan.last_leg { LAST_LEG } else { 0 };
+        }
+    }
+
+    /// Settles or removes an agent that is at its goal. The first time, returns the destination.
+    fn arrive(&self, profile: &Profile, route: Route, state: &mut State) -> Option<u32> {
+        if state.flags & PRESENT == 0 {
+            return None;
+        }
+        let (crowded_out, halted) =
+            (state.flags & (CROWDED_OUT | HALTED) != 0, state.flags & HALTED != 0);
+        let to_aim = state.aim.distance(state.position);
+        let mut destination = NONE;
+        let (there, place) = if route.outlines == NONE {
+            let kept_off = profile.traits & IS_LEAVER != 0 && state.impatience > STUCK_IMPATIENCE;
+            let reach = profile.radius + if kept_off { LEAVING_REACH } else { 0.0 };
+            let near = state.flags & LAST_LEG != 0 && to_aim < reach;
+            (near && state.flags & SETTLED == 0, profile.goal)
+        } else {
+            // An area may be too thin, along a wall, for a centre to get into it.
+            let stopped = state.flags & (LAST_LEG | WALL_AHEAD) == LAST_LEG | WALL_AHEAD;
+            let words = &self.context.scene.routes.words;
+            let margin = match stopped && to_aim < 2.0 * profile.radius {
+                _ if halted => {
+                    nearest_target(words, route.outlines, state.position).distance(state.position)
+                        + 0.02
+                }
+                true => profile.radius + 0.02,
+                false => 0.0,
+            };
+            destination = destination_at(words, route.outlines, state.position, margin);
+            (destination != NONE, state.position)
+        };
+        if !there && !crowded_out {
+            if state.flags & SETTLED != 0 && to_aim > SETTLED_RANGE {
+                state.flags = state.flags & !(SETTLED | LAST_LEG) | STALE_PLAN;
+                (state.aim, state.beyond) = (state.position, RANK_IDLE);
+            }
+            return None;
+        }
+        let first_time = state.flags & ARRIVED == 0;
+        if !halted {
+            state.aim = if there { place } else { state.position };
+        }
+        (state.bottleneck, state.detour) = (NONE, NONE);
+        let leaves = profile.traits & IS_LEAVER != 0;
+        state.flags = if leaves { 0 } else { state.flags | ARRIVED | SETTLED };
+        (first_time || leaves).then_some(destination)
+    }
+}

@@ -1,0 +1,266 @@
+//! The defer pass: those who are near a proxy keep out of its way (Yeh et al., §3.2 and 5).
+//!
+//! Few agents are, so the proxies list them, and only they search for proxies. The pass changes their
+//! desired velocity, and `steer` then makes that as safe as any other.
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::constants::*;
+use super::kinds::sight_of;
+use super::list_nearby::list_nearby;
+use super::records::SeenProxy;
+use super::sort::ProxyGrid;
+use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
+use crate::common::constants::*;
+use crate::common::geometry::{direction_or, in_frame, pack_direction, ramp, unpack_direction};
+use crate::common::motion::blockage;
+use crate::common::records::{Body, State};
+use crate::host::current_goal::Context;
+use crate::host::shared::STATES;
+use crate::systems::grid::sort::Grid;
+use crate::systems::groups::connection_settings::Connections;
+use crate::systems::groups::records::ConnectionSettings;
+
+pub(super) fn run(cpu: &CpuStage) {
+    let (context, step, states) = (cpu.context(), cpu.step(), &mut *cpu.array(STATES));
+    let (grid, proxies) = (&mut *cpu.workspace::<Grid>(), &*cpu.workspace::<ProxyGrid>());
+    let settings = &cpu.host.get::<Connections>().settings[..];
+    let (listed, mut crowded) = list_nearby(context, grid, proxies);
+    let decide = |listed: &[u32]| -> Vec<Evasion> {
+        // Slots are scattered in memory. In a loop of their own, the cache misses overlap.
+        let slots = listed.iter().map(|&index| grid.intentions[index as usize].slot);
+        let gather =
+            |slot: u32| (slot, states[slot as usize], context.scene.profiles[slot as usize].traits);
+        let evaders: Vec<(u32, State, u32)> = slots.map(gather).collect();
+        let each = listed.iter().zip(evaders).map(|(&index, (slot, state, traits))| {
+            Evader {
+                context,
+                proxies,
+                settings,
+                me: &grid.bodies[index as usize],
+                slot,
+                traits,
+                in_party: in_party(&state),
+            }
+            .avoid_proxies(&state, step)
+        });
+        each.collect()
+    };
+    let decisions: Vec<Vec<Evasion>> = listed.par_chunks(CHUNK).map(decide).collect();
+    for (&index, evasion) in listed.iter().zip(decisions.into_iter().flatten()) {
+        let (body, intention) =
+            (&mut grid.bodies[index as usize], &mut grid.intentions[index as usize]);
+        let state = &mut states[intention.slot as usize];
+        tell_neighbours(&evasion, state.desired, body);
+        (intention.desired, state.desired) = (evasion.desired, evasion.desired);
+        (state.waited, state.waited_until) = (evasion.waited, step);
+        crowded += u32::from(evasion.crowded);
+    }
+    cpu.count_crowded(crowded);
+}
+
+/// What the proxies make of an agent's wish.
+struct Evasion {
+    desired: Vec2,
+    /// How much it wants only to get out of them, from 0 to 1.
+    urge: f32,
+    waited: f32,
+    crowded: bool,
+}
+
+/// Lets the neighbours, and the agent's own connections, know that it is making way.
+fn tell_neighbours(evasion: &Evasion, wish: Vec2, body: &mut Body) {
+    if evasion.desired.distance(wish) > 0.1 {
+        body.flags |= AVOIDING_PROXY;
+    }
+    if evasion.urge > LENDING_ONSET {
+        body.rank = body.rank.min(RANK_LEAVING_PROXY);
+        body.intent = pack_direction(direction_or(evasion.desired, Vec2::ZERO));
+    }
+}
+
+struct Evader<'a> {
+    context: Context<'a>,
+    proxies: &'a ProxyGrid,
+    settings: &'a [ConnectionSettings],
+    me: &'a Body,
+    slot: u32,
+    traits: u32,
+    in_party: bool,
+}
+
+/// Whether an agent passes group spaces with its party, and so need not by itself.
+fn in_party(state: &State) -> bool {
+    (SIDE_BY_SIDE..=CONVERSING).contains(&(state.flags & ARRANGEMENT))
+}
+
+/// The nearest proxies that an agent sees, nearest first.
+struct NearProxies {
+    gaps: [f32; SEEN_PROXIES as usize],
+    indices: [u32; SEEN_PROXIES as usize],
+    crowded: bool,
+}
+
+/// The velocity obstacle of a proxy, which does not yield, in the frame of its axis.
+#[derive(Clone, Copy, Default)]
+struct Cone {
+    normal: Vec2,
+    sine: f32,
+    cosine: f32,
+    apex: Vec2,
+    cut: f32,
+    /// Whether the agent walks round it, or else waits.
+    skirted: bool,
+    /// The side on which it must be passed: 1 for the left, -1 for the right, or 0 for the nearer.
+    side: f32,
+    /// From 1, down to 0 for one who has lost patience.
+    weight: f32,
+}
+
+impl Evader<'_> {
+    fn avoid_proxies(&self, state: &State, step: u32) -> Evasion {
+        let (time_step, near) = (self.context.globals.time_step, self.find_proxies());
+        let away = step.wrapping_sub(state.waited_until).saturating_sub(1) as f32 * time_step;
+        let waited = (state.waited - FORGETTING_RATE * away).max(0.0);
+        let count = near.gaps.iter().filter(|&&gap| gap < FAR).count();
+        let (mut cones, mut way, mut urge) =
+            ([Cone::default(); SEEN_PROXIES as usize], Vec2::ZERO, 0.0_f32);
+        for (cone, (&gap, &index)) in
+            cones[..count].iter_mut().zip(near.gaps.iter().zip(&near.indices))
+        {
+            let seen = &self.proxies.seen[index as usize];
+            let heading = unpack_direction(seen.heading);
+            *cone = proxy_obstacle(seen, seen.position - self.me.position, gap, waited);
+            let inside = cone.weight * ramp(gap, 0.0, -PROXY_DEPTH);
+            let side = if heading.perp_dot(cone.normal) > 0.0 { -PROXY_ASIDE } else { PROXY_ASIDE };
+            way += (heading.perp() * side - cone.normal) * inside;
+            urge = urge.max(inside);
+        }
+        let clear = avoid(&cones[..count], state.desired);
+        let desired = clear.lerp(direction_or(way, Vec2::ZERO) * GIVE_WAY_SPEED, urge);
+        let waiting = if count > 0 { blockage(state) } else { -FORGETTING_RATE };
+        let waited = (waited + waiting * time_step).max(0.0);
+        Evasion { desired, urge, waited, crowded: near.crowded }
+    }
+
+    /// Whether it is one with which a member of the agent's own group keeps others off, or a group
+    /// space that is not for it to heed.
+    fn is_a_friends(&self, seen: &SeenProxy) -> bool {
+        let group_of = |slot: u32| self.context.scene.profiles[slot as usize].group;
+        if seen.kind == PROXY_SPACE {
+            return self.in_party || group_of(self.slot) == seen.key;
+        }
+        self.traits & (IS_CONNECTED | IS_MARCHER) != 0
+            && seen.kind <= PROXY_PROTECTION
+            && group_of(self.slot) != NONE
+            && group_of(self.slot) == group_of(seen.parent)
+    }
+
+    fn find_proxies(&self) -> NearProxies {
+        let (globals, me) = (self.context.globals, self.me);
+        let traits = self.traits;
+        let marks = if traits & FILTERS_PROXIES != 0 {
+            self.settings[self.slot as usize]
+        } else {
+            ConnectionSettings::default()
+        };
+        let own_claim =
+            if traits & IS_AGGRESSIVE != 0 || marks.priority > 0 { me.rank } else { FAR };
+        let mut near = NearProxies { gaps: [FAR; _], indices: [0; _], crowded: false };
+        let radius = me.radius + globals.proxy_range;
+        near.crowded = self.proxies.for_each_run(globals, me.position, radius, |run| {
+            for index in run {
+                let seen = &self.proxies.seen[index];
+                let gap = seen.position.distance(me.position) - seen.radius - me.radius;
+                if gap < sight_of(seen.kind)
+                    && sees(self.slot, &marks, own_claim, seen)
+                    && !self.is_a_friends(seen)
+                {
+                    let mut moving = (gap, index as u32);
+                    for (held_gap, held) in
+                        near.gaps.iter_mut().zip(&mut near.indices).filter(|it| gap < *it.0)
+                    {
+                        moving = (
+                            std::mem::replace(held_gap, moving.0),
+                            std::mem::replace(held, moving.1),
+                        );
+                    }
+                }
+            }
+        });
+        near
+    }
+}
+
+/// The conditional neighbours of §5. Of two aggressive agents only one sees the other's proxy, or
+/// each would wait for the other; `own_claim` is the agent's rank if it is one, or has priority.
+fn sees(slot: u32, marks: &ConnectionSettings, own_claim: f32, seen: &SeenProxy) -> bool {
+    let by_kind = match seen.kind {
+        PROXY_AGGRESSION | PROXY_BLENDED_AGGRESSION => {
+            own_claim >= seen.rank && (marks.trail == 0 || marks.trail != seen.key)
+        }
+        PROXY_PRIORITY | PROXY_DOOR_PRIORITY => marks.priority < seen.key,
+        PROXY_TRAIL => marks.trail != seen.key,
+        PROXY_PROTECTION => slot != seen.key,
+        PROXY_GUIDANCE => slot == seen.key,
+        _ => true,
+    };
+    by_kind && seen.parent != slot && (seen.seen_by == NONE || seen.seen_by & marks.tags != 0)
+}
+
+fn proxy_obstacle(seen: &SeenProxy, offset: Vec2, gap: f32, waited: f32) -> Cone {
+    // Whoever is inside one that sweeps is swept on, and not let out at the back.
+    let sweep = unpack_direction(seen.heading) * if gap < 0.0 { seen.radius } else { 0.0 };
+    let normal = direction_or(offset - sweep, Vec2::X);
+    let grows = matches!(seen.kind, PROXY_PRIORITY | PROXY_DOOR_PRIORITY);
+    let skirted = seen.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
+    let sine = (1.0 - gap / offset.length().max(TINY)).min(1.0);
+    Cone {
+        normal,
+        sine,
+        cosine: (1.0 - sine * sine).max(0.0).sqrt(),
+        // §5: a priority proxy comes towards whoever asks, as fast as it grows.
+        apex: if grows { -seen.velocity } else { in_frame(seen.velocity, normal) },
+        cut: gap / if gap < 0.0 { PROXY_LEAVING_TIME } else { PROXY_HORIZON },
+        skirted,
+        side: if skirted && waited > TRY_RIGHT { 1_f32.copysign(waited - TRY_LEFT) } else { 0.0 },
+        weight: ramp(waited, seen.patience, 0.9 * seen.patience),
+    }
+}
+
+/// How far inside the cone's legs, and beyond its near end, a velocity in its frame is.
+fn depths(cone: &Cone, relative: Vec2) -> Vec2 {
+    Vec2::new(relative.x * cone.sine - relative.y.abs() * cone.cosine, relative.x - cone.cut)
+}
+
+fn depth(cones: &[Cone], velocity: Vec2) -> f32 {
+    let each = cones
+        .iter()
+        .map(|it| it.weight * depths(it, in_frame(velocity, it.normal) - it.apex).min_element());
+    each.fold(0.0, f32::max)
+}
+
+/// The velocity next to `velocity` that is outside `cone`.
+fn leave(cone: &Cone, velocity: Vec2) -> Vec2 {
+    let relative = in_frame(velocity, cone.normal) - cone.apex;
+    let depths = depths(cone, relative);
+    // Straight at it, it is passed on the right.
+    let leg = Vec2::new(
+        cone.cosine,
+        if relative.y + FAR * cone.side > 1e-3 { cone.sine } else { -cone.sine },
+    );
+    let change = match depths.min_element() {
+        ..=0.0 => Vec2::ZERO,
+        _ if cone.skirted => leg * relative.dot(leg).max(0.6 * relative.length()) - relative,
+        _ if depths.x < depths.y => leg * relative.dot(leg) - relative,
+        _ => Vec2::new(-depths.y, 0.0),
+    };
+    velocity + cone.normal.rotate(change) * cone.weight
+}
+
+/// `wish`, moved out of each cone in turn, twice over and the nearest last. Between two it may have to stand.
+fn avoid(cones: &[Cone], wish: Vec2) -> Vec2 {
+    let moved = cones.iter().chain(cones).rev().fold(wish, |velocity, cone| leave(cone, velocity));
+    moved * ramp(depth(cones, moved) - depth(cones, Vec2::ZERO), 0.1, 0.01)
+}

@@ -1,0 +1,184 @@
+//! What naga can say of every shader without a device, and whether each file says what it uses.
+
+use std::collections::BTreeSet;
+
+use naga::back::{hlsl, msl, spv};
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+
+use super::inspection::probe::PROBE;
+use super::lifecycle::host_steering::TAKE_STEERING;
+use super::lifecycle::instances::FILL_INSTANCES;
+use super::lifecycle::{APPLY_EDITS, GATHER_FRAME};
+use crate::backend::pass::Dispatch;
+use crate::backend::wgsl::{Binding, FILES, Module, directives};
+use crate::common::layout::{Field, Layout};
+use crate::error::Result;
+use crate::host::arrays::Storage;
+use crate::limits::MAX_AGENTS;
+use crate::model::instance::Instance;
+
+const ALL_SWITCHES: u64 = u64::MAX;
+
+/// The dispatches of a step, and those that the host asks for between steps.
+fn dispatches() -> impl Iterator<Item = &'static Dispatch> {
+    let others = [&APPLY_EDITS, &GATHER_FRAME, &FILL_INSTANCES, &TAKE_STEERING, &PROBE];
+    super::PASSES
+        .iter()
+        .flat_map(|stages| stages.iter().copied())
+        .chain(others)
+        .flat_map(|stage| stage.gpu)
+}
+
+fn shaders() -> BTreeSet<&'static str> {
+    dispatches().map(|dispatch| dispatch.shader).collect()
+}
+
+/// Every file but the renderer's, which is no compute shader.
+fn files() -> impl Iterator<Item = (&'static str, &'static str)> {
+    FILES.iter().copied().filter(|(name, _)| *name != "render/renderer")
+}
+
+fn module(name: &'static str) -> Module<'static> {
+    Module::new(&super::REGISTRY, name)
+}
+
+fn validated(name: &'static str) -> (naga::Module, ModuleInfo) {
+    let source = module(name).wgsl(ALL_SWITCHES);
+    assert!(!source.contains("// unrolled"), "{name} has a loop that was not unrolled");
+    let parsed = naga::front::wgsl::parse_str(&source)
+        .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(&source)));
+    let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
+        .validate(&parsed)
+        .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(&source)));
+    (parsed, info)
+}
+
+/// The words of `text`, outside its comments and its directives.
+fn words(text: &str) -> BTreeSet<&str> {
+    let code =
+        text.lines().filter(|line| !line.starts_with('#')).flat_map(|line| line.split("//").next());
+    code.flat_map(|line| line.split(|it: char| !it.is_alphanumeric() && it != '_')).collect()
+}
+
+/// The names that `text` declares for other files.
+fn declared(text: &str) -> impl Iterator<Item = &str> {
+    let starts = ["fn ", "struct ", "const ", "var<private> "];
+    let rests =
+        text.lines().filter_map(move |line| starts.iter().find_map(|it| line.strip_prefix(it)));
+    rests.filter_map(|rest| rest.split(['(', ' ', ':']).next())
+}
+
+#[test]
+fn every_file_is_valid_with_its_own_imports_and_no_optional_capability() {
+    assert!(files().count() > shaders().len());
+    files().for_each(|(name, _)| drop(validated(name)));
+}
+
+#[test]
+fn every_file_uses_what_it_names_and_is_part_of_a_shader() {
+    let used: BTreeSet<&str> = shaders().into_iter().flat_map(|it| module(it).imports).collect();
+    for (name, text) in files() {
+        assert!(used.contains(name), "no shader imports {name}");
+        let words = words(text);
+        for (directive, item) in directives(text) {
+            let is_used = match (directive, files().find(|it| it.0 == item)) {
+                ("import", Some((_, other))) => {
+                    declared(other).any(|it| words.contains(it)) || other.contains("@compute")
+                }
+                ("import", None) => true,
+                _ => {
+                    let array = item.split(' ').next().unwrap();
+                    words.contains(array) || words.contains(format!("set_{array}").as_str())
+                }
+            };
+            assert!(is_used, "{name} has no use for #{directive} {item}");
+        }
+    }
+}
+
+#[test]
+fn every_entry_point_is_dispatched_and_every_dispatch_has_its_entry_point() {
+    for shader in shaders() {
+        let found: BTreeSet<&str> = module(shader).entry_points().collect();
+        assert_eq!(found.len(), validated(shader).0.entry_points.len(), "{shader}");
+        let mut own = dispatches().filter(|it| it.shader == shader);
+        assert!(own.all(|it| found.contains(it.entry_point)), "{shader}");
+        assert!(
+            found.iter().all(|&name| dispatches().any(|it| it.entry_point == name)),
+            "{shader}"
+        );
+    }
+}
+
+#[test]
+fn every_shader_keeps_to_the_default_limits() {
+    let (limits, arrays) = (wgpu::Limits::default(), &super::REGISTRY.arrays);
+    for shader in shaders() {
+        let bindings = module(shader).bindings;
+        let textures = |written| {
+            let is_one = |it: &&Binding| {
+                arrays[it.array].storage == Storage::Texture && it.written == written
+            };
+            bindings.iter().filter(is_one).count() as u32
+        };
+        let buffers = bindings.len() as u32 - textures(true) - textures(false);
+        assert!(buffers <= limits.max_storage_buffers_per_shader_stage, "{shader}");
+        assert!(textures(true) <= limits.max_storage_textures_per_shader_stage, "{shader}");
+        assert!(textures(false) <= limits.max_sampled_textures_per_shader_stage, "{shader}");
+        for entry in validated(shader).0.entry_points {
+            assert!(entry.workgroup_size[0] <= limits.max_compute_invocations_per_workgroup);
+        }
+    }
+    let largest_record = arrays.iter().map(|array| array.layout.size).max().unwrap();
+    assert!((largest_record * MAX_AGENTS) as u64 <= limits.max_storage_buffer_binding_size);
+    assert!(super::REGISTRY.switches.len() <= u64::BITS as usize);
+}
+
+#[test]
+fn every_record_has_the_same_layout_in_wgsl_and_in_rust() {
+    let (module, _) = validated("lifecycle/instances");
+    let layout_of = |name: &str| {
+        let declared = module.types.iter().find(|(_, kind)| kind.name.as_deref() == Some(name));
+        let Some(naga::TypeInner::Struct { members, span }) = declared.map(|(_, kind)| &kind.inner)
+        else {
+            panic!("the module has no struct {name}");
+        };
+        (*span as usize, members.iter().map(|it| it.offset as usize).collect::<Vec<_>>())
+    };
+    assert!(super::REGISTRY.records.len() > 30);
+    for &&Layout { name, size, fields } in &super::REGISTRY.records {
+        assert_eq!(layout_of(name), (size, fields.iter().map(|it| it.offset).collect()), "{name}");
+    }
+    assert_eq!(layout_of("ThrongInstance").0, size_of::<Instance>());
+}
+
+#[test]
+fn a_record_that_is_stored_names_every_field_but_its_padding() {
+    for &&Layout { name, fields, .. } in &super::REGISTRY.records {
+        let named = |field: &Field| field.stored.is_some() != field.name.ends_with("padding");
+        assert!(fields.iter().all(|it| it.stored.is_none()) || fields.iter().all(named), "{name}");
+    }
+}
+
+#[test]
+fn every_shader_translates_to_spirv_msl_and_hlsl() {
+    for shader in shaders() {
+        let (module, info) = validated(shader);
+        let words = spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
+        assert_eq!(words[0], 0x0723_0203, "SPIR-V starts with its magic number");
+
+        let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+        let (metal, translated) =
+            msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+        assert!(translated.entry_point_names.iter().all(Result::is_ok));
+        assert_eq!(metal.matches("kernel void").count(), module.entry_points.len());
+
+        let (mut direct3d, options, pipeline) =
+            (String::new(), Default::default(), Default::default());
+        let reflection = hlsl::Writer::new(&mut direct3d, &options, &pipeline)
+            .write(&module, &info, None)
+            .unwrap();
+        assert!(reflection.entry_point_names.iter().all(Result::is_ok));
+        assert_eq!(direct3d.matches("[numthreads").count(), module.entry_points.len());
+    }
+}

@@ -1,0 +1,95 @@
+//! The rule that keeps bodies apart and out of walls.
+//!
+//! In one step two agents close at most the gap between them, each its own share, and an agent
+//! closes at most its whole gap to a wall. Standing still always obeys it, and so does every
+//! shorter copy of a velocity that does.
+
+use fearless_simd::prelude::*;
+use glam::Vec2;
+
+use super::constants::*;
+use super::lanes::{LANES, Lanes, all};
+use super::neighbours::{InRange, Neighbours, search, see};
+use crate::common::constants::*;
+use crate::common::geometry::limit_length;
+use crate::common::records::{Body, Globals};
+use crate::systems::grid::sort::Grid;
+use crate::systems::navigation::walls::{NearWall, see_wall};
+use crate::world::mesh::records::Wall;
+
+/// The speed at which an agent may move towards each neighbour. Both work out the same shares:
+/// where the pair moves along the line between them, the one behind gets more.
+#[inline(always)]
+pub(super) fn safe_speed<S: Simd>(
+    simd: S,
+    me: &Body,
+    others: &Neighbours<S>,
+    time_step: f32,
+) -> Lanes<S> {
+    let drift = others.normal.along(me.velocity) + others.normal.dot(others.velocity);
+    let share = (drift * 0.5 + 0.5).clamp(LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
+    let speed = share * others.gap.max(0.0) * (1.0 / time_step.max(SAFETY_TIME)) + SAFE_SLACK;
+    others.gap.simd_ge(-DEEP_OVERLAP).select(speed, all(simd, FAR))
+}
+
+#[inline(always)]
+pub(super) fn safe_speed_at_wall(wall: &NearWall, time_step: f32) -> f32 {
+    wall.gap.max(0.0) / time_step + SAFE_SLACK
+}
+
+/// Moves from `present` towards `wanted`, smoothly and within the limit on acceleration.
+#[inline(always)]
+pub(super) fn accelerate(
+    present: Vec2,
+    wanted: Vec2,
+    max_acceleration: f32,
+    time_step: f32,
+) -> Vec2 {
+    let change = wanted - present;
+    // The last millimetre per second is taken at once, so that rest and cruising are exact.
+    let share =
+        if change.length() < 1e-3 { 1.0 } else { time_step / RELAXATION_TIME.max(time_step) };
+    present + limit_length(change * share, max_acceleration * time_step)
+}
+
+/// `velocity`, shortened until it is safe at every wall.
+#[inline(always)]
+pub(super) fn clear_of_walls(me: &Body, walls: &[Wall], velocity: Vec2, time_step: f32) -> Vec2 {
+    let mut excess = 1.0_f32;
+    for wall in walls {
+        let wall = see_wall(wall, me.position, me.radius);
+        excess = excess.max(wall.normal.dot(velocity) / safe_speed_at_wall(&wall, time_step));
+    }
+    velocity / excess
+}
+
+/// `velocity`, shortened until it is safe at the bodies beyond the `known` metres that the
+/// neighbours cover, and whether the search for them was cut short.
+#[inline(always)]
+pub(super) fn clear_of_others<S: Simd>(
+    simd: S,
+    (grid, globals): (&Grid, &Globals),
+    index: usize,
+    velocity: Vec2,
+    known: f32,
+    in_range: &mut InRange,
+) -> (Vec2, bool) {
+    let me = &grid.bodies[index];
+    let reach = me.radius
+        + globals.largest_radius
+        + velocity.length() * globals.time_step / LEAST_GAP_SHARE;
+    if reach <= known {
+        return (velocity, false);
+    }
+    let (found, crowded) =
+        search(simd, (grid, globals), index, reach.min(MAX_SAFETY_REACH), in_range);
+    let mut excess = 1.0_f32;
+    for indices in in_range.indices[..found].chunks(LANES) {
+        let others = see(simd, globals.seed, index, &grid.bodies, bytemuck::cast_slice(indices));
+        excess = excess.max(
+            (others.normal.along(velocity) / safe_speed(simd, me, &others, globals.time_step))
+                .reduce_max(),
+        );
+    }
+    (velocity / excess, crowded)
+}

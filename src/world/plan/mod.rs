@@ -1,0 +1,8 @@
+//! A world as the user describes it: areas, walls, doors and places.
+
+pub(crate) mod area;
+pub(crate) mod crossings;
+pub(crate) mod floor_plan;
+pub(crate) mod moving_ai;
+pub(crate) mod place;
+pub(crate) mod wkt;

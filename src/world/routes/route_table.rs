@@ -1,0 +1,321 @@
+//! The routes of a simulation: one for each goal and size of body, shared by all who have it.
+
+use std::collections::{HashMap, HashSet};
+
+use geo::Intersects;
+use glam::{IVec2, Vec2};
+
+use super::background_fields::BackgroundFields;
+use super::field::Search;
+use super::outlines::{Outline, Segment, targets_by_triangle, write_outlines, write_segments};
+use crate::common::constants::*;
+use crate::common::table::Table;
+use crate::error::{Error, Result};
+use crate::limits::MAX_ROUTE_BYTES;
+use crate::storage::stored;
+use crate::world::mesh::constants::*;
+use crate::world::mesh::navigation_mesh::SizeClass;
+use crate::world::mesh::records::Route;
+use crate::world::mesh::terrain::Terrain;
+use crate::world::plan::area::coord;
+
+/// Goal points in one triangle and one square of this side, in metres, share a field.
+const SHARED_SQUARE: f32 = 6.0;
+
+/// What a route leads to.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Target {
+    /// The bits of a point.
+    #[cfg_attr(feature = "snapshot", serde(rename = "Point"))]
+    Point([u32; 2]),
+    /// The numbers of destinations, ascending.
+    #[cfg_attr(feature = "snapshot", serde(rename = "Areas"))]
+    Areas(Vec<u32>),
+    /// Wherever the one is whom a follower follows.
+    #[cfg_attr(feature = "snapshot", serde(rename = "Anywhere"))]
+    Anywhere,
+}
+
+impl Target {
+    pub fn point(point: Vec2) -> Self {
+        Self::Point(point.to_array().map(f32::to_bits))
+    }
+}
+
+/// `radius`, rounded up, so that a crowd of many sizes has few routes.
+pub(crate) fn whole_centimetres(radius: f32) -> f32 {
+    (radius * 100.0 - 1e-3).ceil() / 100.0
+}
+
+/// The same for a route to anywhere. That is large, so radii share one by fives: those that a door
+/// of whole decimetres lets through.
+pub(crate) fn roaming_radius(radius: f32) -> f32 {
+    (((radius * 100.0 - 1e-3).ceil() / 5.0).floor() * 5.0 + 4.0) / 100.0
+}
+
+/// A target, and the bits of the radius of those who go there.
+type Key = (Target, u32);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Routes {
+    pub records: Table<Route>,
+    /// Fields and outlines, which the records point into.
+    pub words: Table<u32>,
+    pub destinations: Vec<Outline>,
+    /// By route: what it is for, and how many agents use it.
+    uses: Vec<(Key, u32)>,
+    numbers: HashMap<Key, u32>,
+    unused: Vec<u32>,
+    cache: Cache,
+}
+
+stored! { Routes {
+    records: "records", words: "words", destinations: "destinations", uses: "uses",
+    numbers: "numbers", unused: "unused", cache: "cache",
+} }
+
+/// What has been worked out for the present mesh.
+#[derive(Clone, Debug, Default)]
+struct Cache {
+    search: Search,
+    /// There are none in a snapshot.
+    due: BackgroundFields,
+    regions: HashMap<SizeClass, Vec<u32>>,
+    point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
+    /// By node: the whole field whose goal is nearest to it.
+    whole_fields: HashMap<SizeClass, Vec<u32>>,
+    routes_to_anywhere: HashMap<SizeClass, Route>,
+    area_routes: HashMap<(SizeClass, Vec<u32>), Route>,
+    /// The regions in which a destination can be reached.
+    area_regions: HashMap<(SizeClass, u32), HashSet<u32>>,
+}
+
+stored! { Cache {
+    regions: "regions", point_fields: "point_fields", whole_fields: "whole_fields",
+    routes_to_anywhere: "routes_to_anywhere", area_routes: "area_routes",
+    area_regions: "area_regions",
+} without { search, due } }
+
+impl Routes {
+    /// Whether a body of `radius` that stands at `start` can get to `target`.
+    pub fn connects(
+        &mut self,
+        terrain: &Terrain,
+        start: Vec2,
+        target: &Target,
+        radius: f32,
+    ) -> bool {
+        let mesh = &terrain.mesh;
+        if mesh.is_empty() {
+            return true;
+        }
+        let class = mesh.size_class(radius);
+        let regions = self.cache.regions.entry(class).or_insert_with(|| mesh.regions(class));
+        let region_at = |point| regions[mesh.locate(point, 0) as usize];
+        let home = region_at(start);
+        match target {
+            Target::Anywhere => true,
+            Target::Point(bits) => region_at(bits.map(f32::from_bits).into()) == home,
+            Target::Areas(numbers) => numbers.iter().any(|&number| {
+                let outline = &self.destinations[number as usize];
+                let reachable =
+                    self.cache.area_regions.entry((class, number)).or_insert_with(|| {
+                        let parts = targets_by_triangle(mesh, &outline.targets);
+                        parts.iter().map(|&(triangle, _)| regions[triangle as usize]).collect()
+                    });
+                reachable.contains(&home) || outline.shape.intersects(&coord(start.as_dvec2()))
+            }),
+        }
+    }
+
+    /// Those of `points` that a body of `radius` can get to from `start`.
+    pub fn reachable(
+        &mut self,
+        terrain: &Terrain,
+        start: Vec2,
+        mut points: Vec<Vec2>,
+        radius: f32,
+    ) -> Vec<Vec2> {
+        let mesh = &terrain.mesh;
+        if !mesh.is_empty() {
+            let class = mesh.size_class(radius);
+            let regions = self.cache.regions.entry(class).or_insert_with(|| mesh.regions(class));
+            let mut triangle = mesh.locate(start, 0);
+            let home = regions[triangle as usize];
+            points.retain(|&point| {
+                triangle = mesh.locate(point, triangle);
+                regions[triangle as usize] == home
+            });
+        }
+        points
+    }
+
+    /// The mean of the middles of some destinations.
+    pub fn middle_of(&self, numbers: &[u32]) -> Vec2 {
+        let middles = numbers.iter().map(|&number| self.destinations[number as usize].middle());
+        middles.sum::<Vec2>() / numbers.len() as f32
+    }
+
+    /// The number of the route to `target` for a body of `radius`. Give it back with
+    /// [`Self::release`].
+    pub fn acquire(&mut self, terrain: &Terrain, target: Target, radius: f32) -> Result<u32> {
+        let radius = match target {
+            Target::Anywhere => roaming_radius(radius),
+            _ => whole_centimetres(radius),
+        };
+        let key = (target, radius.to_bits());
+        if let Some(&number) = self.numbers.get(&key) {
+            self.uses[number as usize].1 += 1;
+            return Ok(number);
+        }
+        let record = match self.build(terrain, &key) {
+            Ok(record) => record,
+            Err(_) => {
+                // Fields that nobody uses any more may be taking the room.
+                let mut compact = self.rebuilt(terrain)?;
+                let record = compact.build(terrain, &key)?;
+                *self = compact;
+                record
+            }
+        };
+        let number = self.unused.pop().unwrap_or(self.uses.len() as u32);
+        match self.uses.get_mut(number as usize) {
+            Some(entry) => *entry = (key.clone(), 1),
+            None => self.uses.push((key.clone(), 1)),
+        }
+        self.numbers.insert(key, number);
+        self.records.set(number, record);
+        Ok(number)
+    }
+
+    /// Works out the fields that are due, on all cores. Call it before a back end sees the routes.
+    pub fn complete(&mut self) {
+        self.cache.due.deliver(&mut self.words);
+    }
+
+    pub fn release(&mut self, number: u32) {
+        let Some((key, users)) = self.uses.get_mut(number as usize) else { return };
+        *users -= 1;
+        if *users == 0 {
+            self.numbers.remove(key);
+            self.unused.push(number);
+        }
+    }
+
+    /// The routes in use, under the same numbers, worked out anew for `terrain`.
+    pub fn rebuilt(&self, terrain: &Terrain) -> Result<Self> {
+        let mut routes = Self {
+            destinations: self.destinations.clone(),
+            uses: self.uses.clone(),
+            numbers: self.numbers.clone(),
+            unused: self.unused.clone(),
+            ..Self::default()
+        };
+        for (number, (key, users)) in (0..).zip(&self.uses) {
+            let record = if *users > 0 { routes.build(terrain, key)? } else { Route::default() };
+            routes.records.set(number, record);
+        }
+        Ok(routes)
+    }
+
+    fn build(&mut self, terrain: &Terrain, (target, radius): &Key) -> Result<Route> {
+        let mesh = &terrain.mesh;
+        let class = mesh.size_class(f32::from_bits(*radius));
+        self.check_room(terrain)?;
+        Ok(match target {
+            Target::Point(_) | Target::Anywhere if mesh.is_empty() => {
+                Route { field: NONE, triangle: NONE, outlines: NONE, padding: 0 }
+            }
+            Target::Point(bits) => {
+                self.point_route(terrain, class, bits.map(f32::from_bits).into(), 0)
+            }
+            Target::Areas(numbers) => self.area_route(terrain, class, numbers),
+            Target::Anywhere => self.route_to_anywhere(terrain, class)?,
+        })
+    }
+
+    fn check_room(&self, Terrain { mesh, .. }: &Terrain) -> Result<()> {
+        // No field takes more than a local one of every node, and the outlines of its goal.
+        let most_words = 3 * mesh.nodes.len() + 16 * mesh.walkable.len() + (1 << 16);
+        if 4 * (self.words.len() + most_words) > MAX_ROUTE_BYTES {
+            return Err(Error::Limit(format!(
+                "the routes need more than {} MiB; use fewer distinct goal points or radii",
+                MAX_ROUTE_BYTES >> 20
+            )));
+        }
+        Ok(())
+    }
+
+    fn route_to_anywhere(&mut self, terrain: &Terrain, class: SizeClass) -> Result<Route> {
+        if let Some(&route) = self.cache.routes_to_anywhere.get(&class) {
+            return Ok(route);
+        }
+        let mesh = &terrain.mesh;
+        let mut fields = vec![NONE; mesh.walkable.len()];
+        for triangle in (0..fields.len() as u32).filter(|&it| mesh.walkable[it as usize]) {
+            self.check_room(terrain)?;
+            let middle = mesh.edges_of(triangle).map(|(_, edge)| edge.start).sum::<Vec2>() / 3.0;
+            fields[triangle as usize] = self.point_route(terrain, class, middle, triangle).field;
+        }
+        let field = self.words.append(&fields);
+        let route = Route { field, triangle: NONE, outlines: NONE, padding: 0 };
+        self.cache.routes_to_anywhere.insert(class, route);
+        Ok(route)
+    }
+
+    /// The search for the triangle of `point` starts at `hint`.
+    fn point_route(
+        &mut self,
+        terrain: &Terrain,
+        class: SizeClass,
+        point: Vec2,
+        hint: u32,
+    ) -> Route {
+        let mesh = &terrain.mesh;
+        let point = point.clamp(mesh.bounds[0], mesh.bounds[1]);
+        let triangle = mesh.locate(point, hint);
+        let Cache { search, point_fields, whole_fields, due, .. } = &mut self.cache;
+        let square = (point / SHARED_SQUARE).floor().as_ivec2();
+        let field = *point_fields.entry((class, triangle, square)).or_insert_with(|| {
+            let whole = whole_fields.entry(class).or_insert_with(|| vec![NONE; mesh.nodes.len()]);
+            let budget = (4 * mesh.nodes.len().isqrt()).min(FIELD_REACH as usize / 2);
+            search.start(mesh, class, &[(triangle, vec![[point, point]])]);
+            let whole_field_at =
+                |node: u32| Some(whole[node as usize]).filter(|&field| field != NONE);
+            if let Some(local) = search.local_field(mesh, class, (triangle, budget), whole_field_at)
+            {
+                return self.words.append(&local);
+            }
+            let field = self.words.append(&vec![NONE; 2 + mesh.nodes.len()]);
+            due.order(field, mesh, class, triangle, point);
+            if let Some(node) = search.nearest_node() {
+                whole[node as usize] = field;
+            }
+            field
+        });
+        Route { field, triangle, outlines: NONE, padding: 0 }
+    }
+
+    fn area_route(&mut self, terrain: &Terrain, class: SizeClass, numbers: &[u32]) -> Route {
+        let mesh = &terrain.mesh;
+        *self.cache.area_routes.entry((class, numbers.to_vec())).or_insert_with(|| {
+            let outlines = write_outlines(&mut self.words, &self.destinations, numbers);
+            if mesh.is_empty() {
+                return Route { field: NONE, triangle: NONE, outlines, padding: 0 };
+            }
+            let chosen = numbers.iter().map(|&number| &self.destinations[number as usize]);
+            let targets: Vec<Segment> =
+                chosen.flat_map(|outline| outline.targets.clone()).collect();
+            let goals = targets_by_triangle(mesh, &targets);
+            let mut lists = vec![NONE; mesh.walkable.len()];
+            for (triangle, parts) in &goals {
+                lists[*triangle as usize] = write_segments(&mut self.words, parts);
+            }
+            self.cache.search.start(mesh, class, &goals);
+            let field = self.words.append(&self.cache.search.whole_field(mesh, class));
+            self.words.append(&lists);
+            Route { field, triangle: NONE, outlines, padding: 0 }
+        })
+    }
+}
