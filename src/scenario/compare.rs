@@ -9,6 +9,11 @@ use crate::{Backend, Gpu, Simulation, StepComparison};
 const CHECKPOINTS: u64 = 10;
 /// Steps between the frames that statistics are taken from.
 const SAMPLE_INTERVAL: u64 = 4;
+/// How far two whole runs may differ: in arrivals as a share of the agents, and in a mean as a share of it.
+const ARRIVALS_TOLERANCE: f64 = 0.05;
+const MEAN_TOLERANCE: f64 = 0.1;
+/// Means that differ by less than this, in seconds or metres per second, are equal however small.
+const ROUNDING: f64 = 1e-3;
 
 /// How a scenario differs between the back ends.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,16 +48,20 @@ impl Comparison {
     /// the mean time of arrival within 10%. Small crowds get more room, as two seeds would need.
     pub fn statistics_agree(&self) -> bool {
         let (cpu, gpu) = (&self.cpu, &self.gpu);
+        // The largest standard deviation that a share of this many agents can have.
         let noise = 0.5 / (cpu.agents.max(1) as f64).sqrt();
-        let near = |a: f64, b: f64| (a - b).abs() <= noise.max(0.1) * a.max(b) + 1e-3;
-        cpu.arrived.abs_diff(gpu.arrived) as f64 <= noise.max(0.05) * cpu.agents as f64
+        let near = |a: f64, b: f64| {
+            (a + b).is_finite() && (a - b).abs() <= noise.max(MEAN_TOLERANCE) * a.max(b) + ROUNDING
+        };
+        cpu.arrived.abs_diff(gpu.arrived) as f64
+            <= noise.max(ARRIVALS_TOLERANCE) * cpu.agents as f64
             && near(cpu.mean_speed, gpu.mean_speed)
             && near(cpu.mean_arrival, gpu.mean_arrival)
     }
 
-    /// Whether both the single steps and the whole runs agree.
+    /// Whether both the single steps and the whole runs agree. False if no agent was compared.
     pub fn passes(&self) -> bool {
-        self.steps.passes() && self.statistics_agree()
+        self.steps.agents > 0 && self.steps.passes() && self.statistics_agree()
     }
 }
 

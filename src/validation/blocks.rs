@@ -2,7 +2,8 @@
 
 use glam::DVec2;
 
-use super::lab::{Lab, NEVER, clearing_time, highest, rectangle};
+use super::figures::{MISSING, clearing_time, highest, lowest};
+use super::lab::{Lab, rectangle};
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::{AgentState, Frame};
@@ -24,7 +25,7 @@ fn disorder(block: &[AgentState], columns: usize, heading: DVec2) -> f64 {
             (place % columns) as f64 - 0.5 * (columns - 1) as f64,
         );
         let slot = block[0].position + heading.rotate(offset);
-        block[1..].iter().map(|it| it.position.distance(slot)).fold(NEVER, f64::min)
+        lowest(block[1..].iter().map(|it| it.position.distance(slot)))
     }))
 }
 
@@ -40,61 +41,54 @@ fn door(lab: &mut Lab) -> Result<()> {
         (" from no order", anyhow),
     ];
     for (number, (name, scenario)) in variants.into_iter().enumerate() {
-        let (mut out_of_line, mut after, mut slowest) = (0.0, 0.0, 0.0);
+        let (mut out_of_line, mut after, mut times) = (vec![], vec![], vec![]);
         for seed in lab.seeds().take(if number < 2 { 1 } else { usize::MAX }) {
             let mut reformed = None;
             let summary = lab.watch(&scenario, seed, |frame| {
                 let block = frame.agents();
                 let behind = block[1..].iter().filter(|it| it.position.x < DOOR[0] - 3.0);
-                out_of_line = highest(
-                    behind
-                        .map(|it| (it.position.y - it.position.y.round()).abs())
-                        .chain([out_of_line]),
-                );
+                out_of_line.extend(behind.map(|it| (it.position.y - it.position.y.round()).abs()));
                 if block[0].position.x > DOOR[1] + 25.0 {
                     reformed.get_or_insert_with(|| disorder(block, 3, block[0].facing));
                 }
             })?;
-            after = highest([after, reformed.unwrap_or(NEVER)]);
-            slowest = highest([slowest, clearing_time(&summary)]);
+            after.push(reformed.unwrap_or(MISSING));
+            times.push(clearing_time(&summary));
         }
         if number < 2 {
             lab.at_most(
                 &format!("door{name}: out of their columns 3 m or more before it, m"),
-                out_of_line,
+                highest(out_of_line),
                 0.2,
             );
         }
         lab.at_most(
             &format!("door{name}: farthest from a slot with the leader 25 m on, m"),
-            after,
+            highest(after),
             0.25,
         );
-        lab.at_most(&format!("door{name}: all have come 52 m after, s"), slowest, 60.0);
+        lab.at_most(&format!("door{name}: all have come 52 m after, s"), highest(times), 60.0);
     }
     Ok(())
 }
 
 fn corner(lab: &mut Lab) -> Result<()> {
-    let (mut after, mut loosest) = (None, 0.0);
+    let (mut after, mut gaps) = (None, vec![]);
     lab.watch(&Scenario::built_in("block-corner")?, 1, |frame| {
         let block = frame.agents();
         let to_next = |agent: &AgentState| {
-            block
-                .iter()
-                .filter(|it| it.id != agent.id)
-                .map(|it| it.position.distance(agent.position))
-                .fold(NEVER, f64::min)
+            let others = block.iter().filter(|it| it.id != agent.id);
+            lowest(others.map(|it| it.position.distance(agent.position)))
         };
-        loosest = highest(block.iter().map(to_next).chain([loosest]));
+        gaps.extend(block.iter().map(to_next));
         if block[0].position.y > 21.0 {
             after.get_or_insert_with(|| disorder(block, 3, block[0].facing));
         }
     })?;
-    lab.at_most("corner: farthest from the nearest comrade, m", loosest, 1.6);
+    lab.at_most("corner: farthest from the nearest comrade, m", highest(gaps), 1.6);
     lab.at_most(
         "corner: farthest from a slot with the leader 15 m on, m",
-        after.unwrap_or(NEVER),
+        after.unwrap_or(MISSING),
         0.25,
     );
     Ok(())
@@ -118,7 +112,7 @@ fn awkward_ways(lab: &mut Lab) -> Result<()> {
             50.0,
         ),
     ] {
-        let mut farthest = 0.0;
+        let mut farthest = MISSING;
         let summary = lab.watch(&scenario, 1, |frame| {
             farthest = highest(
                 frame.agents().iter().map(|it| it.position.distance(frame.agents()[0].position)),
@@ -132,33 +126,34 @@ fn awkward_ways(lab: &mut Lab) -> Result<()> {
 
 /// Two blocks of one size start in their slots, and march along x through each other.
 fn meeting(lab: &mut Lab, name: &str) -> Result<()> {
-    let (mut start, mut untouched, mut touched) = (Frame::default(), 0.0, 0.0);
+    let (mut start, mut untouched, mut touched) = (Frame::default(), vec![], vec![]);
     let mut last = Frame::default();
     let summary = lab.watch(&Scenario::built_in(name)?, 1, |frame| {
         if frame.step() == 0 {
             start.clone_from(frame);
         }
         last.clone_from(frame);
-        for (agent, first) in frame.agents().iter().zip(start.agents()).skip(2) {
+        for agent in frame.agents().iter().skip(2) {
             let [own, other] = if agent.group == frame.agents()[0].group { [0, 1] } else { [1, 0] };
             let ahead = -start.agents()[own].position.x.signum();
             // The ranks that have yet to come within 2 m of the other block's leader, or of where the two met.
             let front = (frame.agents()[other].position.x * ahead).min(0.0);
-            let astray = (agent.position.y - first.position.y).abs();
+            let first = start.get(agent.id).map_or(MISSING, |it| it.position.y);
+            let astray = (agent.position.y - first).abs();
             if agent.position.x * ahead < front - 2.0 {
-                untouched = highest([untouched, astray]);
+                untouched.push(astray);
             }
-            touched = highest([touched, astray]);
+            touched.push(astray);
         }
     })?;
     let (leader, goal) = (&start.agents()[0], last.agents()[0].position);
     let unhindered = leader.position.distance(goal) / crate::Agent::DEFAULT_SPEED;
     lab.at_most(
         &format!("{name}: ranks not yet in contact, out of their columns, m"),
-        untouched,
+        highest(untouched),
         0.1,
     );
-    lab.at_most(&format!("{name}: ranks in contact, the same"), touched, 1.5);
+    lab.at_most(&format!("{name}: ranks in contact, the same"), highest(touched), 1.5);
     lab.at_most(
         &format!("{name}: time for all to arrive, over that of a free march"),
         clearing_time(&summary) / unhindered,

@@ -1,7 +1,8 @@
 //! Dense crowds of mixed sizes and speeds. The laboratory itself watches them for overlap.
 
+use super::figures::{clearing_time, highest};
 use super::flows::door_plan;
-use super::lab::{Lab, clearing_time, highest, rectangle, scene};
+use super::lab::{Lab, rectangle, scene};
 use crate::error::Result;
 
 const MIXED: &str = "radius = { min = 0.15, max = 0.25 }\nspeed = { min = 0.5, max = 2.5 }";

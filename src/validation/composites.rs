@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use glam::DVec2;
 
+use super::figures::{MISSING, clearing_time, highest, lowest, mean, measure, unless_zero};
 use super::flows::{Passage, door_plan};
-use super::lab::{Lab, NEVER, SPEEDS, clearing_time, highest, lowest, mean, rectangle, scene};
+use super::lab::{Lab, SPEEDS, rectangle, scene};
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::{AgentState, Frame};
@@ -23,10 +24,13 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
 
 /// The second crowd of `scenario` is aggressive, and has a measure of that name.
 fn sooner(lab: &mut Lab, name: &str, scenario: &Scenario) -> Result<()> {
-    let names = ["aggressive", "time_to_leave"];
-    let [with, all_with] = lab.means(scenario, names)?;
-    let [without, all_without] =
-        lab.means(&scenario.with_value("crowds.2.proxies", "[]")?, names)?;
+    let mut times = |scenario: &Scenario| -> Result<[f64; 2]> {
+        let summaries = lab.summaries(scenario)?;
+        let aggressive = summaries.iter().map(|it| measure(it, "aggressive"));
+        Ok([mean(aggressive), mean(summaries.iter().map(clearing_time))])
+    };
+    let [with, all_with] = times(scenario)?;
+    let [without, all_without] = times(&scenario.with_value("crowds.2.proxies", "[]")?)?;
     lab.at_most(
         &format!("{name}: the aggressive get out after, s, against {without:.1} without"),
         with,
@@ -49,7 +53,7 @@ fn door(lab: &mut Lab) -> Result<()> {
     };
     let tables = format!(
         "{}{}{}group = 'few'\nconnection_count = 0\nproxies = ['aggression']\n\
-         [[measures]]\nkind = 'mean_arrival'\nname = 'aggressive'\ngroup = 'few'\n[[measures]]\nkind = 'time_to_leave'",
+         [[measures]]\nkind = 'mean_arrival'\nname = 'aggressive'\ngroup = 'few'",
         door_plan(1.2),
         crowd(140),
         crowd(10)
@@ -79,19 +83,18 @@ fn subway(lab: &mut Lab) -> Result<()> {
     let mut times = |scenario: Scenario| -> Result<[f64; 2]> {
         let (mut aboard, mut ends) = (Vec::new(), Vec::new());
         for seed in lab.seeds() {
-            let mut last_aboard = [0.0; 100];
+            let mut last_aboard = [MISSING; 100];
             let summary = lab.watch(&scenario, seed, |frame| {
                 for agent in frame.agents().iter().filter(|it| it.position.y > 0.0) {
-                    last_aboard
-                        .get_mut(agent.id.number() as usize)
-                        .into_iter()
-                        .for_each(|it| *it = frame.time());
+                    if let Some(time) = last_aboard.get_mut(agent.id.number() as usize) {
+                        *time = frame.time();
+                    }
                 }
             })?;
             aboard.extend(last_aboard);
             ends.push(clearing_time(&summary));
         }
-        Ok([mean(&aboard), highest(ends)])
+        Ok([mean(aboard), highest(ends)])
     };
     let scenario = Scenario::built_in("subway")?;
     let [without, _] = times(scenario.with_value("crowds.1.proxies", "[]")?)?;
@@ -118,7 +121,7 @@ fn embassy(lab: &mut Lab) -> Result<()> {
         let (mut crossings, mut in_road, mut driven) = (Vec::new(), Vec::new(), Vec::new());
         for seed in lab.seeds() {
             let (mut sides, mut count, mut blocking) = (HashMap::new(), 0.0, None);
-            let mut car_out = NEVER;
+            let mut car_out = None;
             lab.watch(&scenario, seed, |frame| {
                 let (police, crowd) = frame.agents()[1..].split_at(40);
                 for (number, rank) in police.chunks(20).enumerate().filter(|_| frame.time() >= 36.0)
@@ -144,14 +147,14 @@ fn embassy(lab: &mut Lab) -> Result<()> {
                     );
                 }
                 if frame.agents()[0].position.x < 0.0 {
-                    car_out = car_out.min(frame.time() - 54.0);
+                    car_out.get_or_insert(frame.time() - 54.0);
                 }
             })?;
             crossings.push(count);
-            in_road.extend(blocking);
-            driven.push(car_out);
+            in_road.push(blocking.unwrap_or(MISSING));
+            driven.push(car_out.unwrap_or(MISSING));
         }
-        Ok([mean(&crossings), mean(&in_road), highest(driven)])
+        Ok([mean(crossings), mean(in_road), highest(driven)])
     };
     let scenario = Scenario::built_in("embassy")?;
     let bare = scenario
@@ -161,12 +164,12 @@ fn embassy(lab: &mut Lab) -> Result<()> {
     lab.at_most(
         &format!("embassy: crossings of the police lines, against {:.1} without", without[0]),
         crossings,
-        0.2 * without[0],
+        0.2 * unless_zero(without[0]),
     );
     lab.at_most(
         &format!("embassy: people in the road, against {:.1} without", without[1]),
         in_road,
-        0.2 * without[1],
+        0.2 * unless_zero(without[1]),
     );
     lab.at_most("embassy: the car has driven 27 m after, s", driven, 20.0);
     Ok(())
@@ -177,15 +180,15 @@ fn protection(lab: &mut Lab) -> Result<()> {
     let mut closest = |scenario: &Scenario| -> Result<f64> {
         let mut each = Vec::new();
         for seed in lab.several_seeds() {
-            let mut nearest = NEVER;
+            let mut distances = Vec::new();
             lab.watch(scenario, seed, |frame| {
                 let (family, strangers) = frame.agents().split_at(2);
                 let away = |it: &AgentState| it.position.distance(family[1].position);
-                nearest = nearest.min(lowest(strangers.iter().map(away)));
+                distances.extend(strangers.iter().map(away));
             })?;
-            each.push(nearest);
+            each.push(lowest(distances));
         }
-        Ok(mean(&each))
+        Ok(mean(each))
     };
     let (with, without) =
         (closest(&scenario)?, closest(&scenario.with_value("agents.1.proxies", "[]")?)?);
@@ -196,16 +199,16 @@ fn protection(lab: &mut Lab) -> Result<()> {
 fn guidance(lab: &mut Lab) -> Result<()> {
     let scenario = Scenario::built_in("guidance")?;
     let mut strayed = |scenario: &Scenario| -> Result<[f64; 2]> {
-        let (mut farthest, mut shortest) = (0.0, NEVER);
+        let (mut aside, mut along) = (vec![], vec![]);
         for seed in lab.seeds() {
             let mut last = Frame::default();
             lab.watch(scenario, seed, |frame| {
-                farthest = highest([farthest, frame.agents()[1].position.y.abs()]);
+                aside.push(frame.agents()[1].position.y.abs());
                 last.clone_from(frame);
             })?;
-            shortest = shortest.min(last.agents()[1].position.x);
+            along.push(last.agents()[1].position.x);
         }
-        Ok([farthest, shortest])
+        Ok([highest(aside), lowest(along)])
     };
     let ([with, along], [without, _]) =
         (strayed(&scenario)?, strayed(&scenario.with_value("agents.1.proxies", "[]")?)?);

@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 
+use super::figures::{MISSING, clearing_time, highest, lowest};
 use super::flows::door_plan;
-use super::lab::{Lab, NEVER, SPEEDS, clearing_time, highest, rectangle, scene};
+use super::lab::{Lab, SPEEDS, rectangle, scene};
 use crate::analysis::{FlowMeter, largest_overlap};
 use crate::error::Result;
 use crate::{Agent, Frame};
@@ -77,40 +78,37 @@ fn standing_row(lab: &mut Lab) -> Result<()> {
         row.collect::<String>(),
         rectangle(-7.0, 0.0, -3.0, 5.0 * pitch)
     );
-    let (mut slowest, mut farthest) = (0.0, 0.0);
+    let (mut times, mut distances) = (vec![], vec![]);
     for seed in lab.seeds() {
         let mut last = Frame::default();
         let summary = lab.watch(&scene(50.0, &tables)?, seed, |frame| last.clone_from(frame))?;
-        slowest =
-            highest([slowest, summary.last_arrival.filter(|_| summary.left == 6).unwrap_or(NEVER)]);
-        farthest = highest(
-            last.agents()
-                .iter()
-                .zip(&places)
-                .map(|(agent, &place)| agent.position.distance(place))
-                .chain([farthest]),
-        );
+        times.push(summary.last_arrival.filter(|_| summary.left == 6).unwrap_or(MISSING));
+        distances.extend(places.iter().enumerate().map(|(index, &place)| {
+            last.agents().get(index).map_or(MISSING, |agent| agent.position.distance(place))
+        }));
     }
-    lab.at_most("a standing row blocks a corridor: six are through after, s", slowest, 30.0);
-    lab.at_most("that row afterwards: farthest from its place, m", farthest, 0.1);
+    lab.at_most("a standing row blocks a corridor: six are through after, s", highest(times), 30.0);
+    lab.at_most("that row afterwards: farthest from its place, m", highest(distances), 0.1);
     Ok(())
 }
 
 fn one_start(lab: &mut Lab) -> Result<()> {
+    /// The overlap, in metres, below which the heap counts as having come apart.
+    const APART: f64 = 0.01;
     let scenario = scene(15.0, &agent(DVec2::ZERO, "").repeat(40))?;
-    let mut last_overlap = 0.0;
+    let mut times = Vec::new();
     lab.apart_from = 10.0;
     for seed in lab.seeds() {
-        lab.watch(&scenario, seed, |frame| {
-            if largest_overlap(frame) > 0.01
-                || frame.agents().iter().any(|agent| !agent.position.is_finite())
-            {
-                last_overlap = highest([last_overlap, frame.time()]);
+        let mut last_overlap = None;
+        let summary = lab.watch(&scenario, seed, |frame| {
+            if largest_overlap(frame) > APART {
+                last_overlap = Some(frame.time());
             }
         })?;
+        times.push(last_overlap.filter(|&time| time < summary.time).unwrap_or(MISSING));
     }
     lab.apart_from = 0.0;
-    lab.at_most("40 start on one point: apart after, s", last_overlap, 10.0);
+    lab.at_most("40 start on one point: apart after, s", highest(times), 10.0);
     Ok(())
 }
 
@@ -119,19 +117,19 @@ fn one_goal(lab: &mut Lab) -> Result<()> {
         "[[crowds]]\ncount = 300\narea = {}\ngoal = [0, 0]\n{SPEEDS}",
         rectangle(-15.0, -15.0, 15.0, 15.0)
     );
-    let (mut slowest, mut restless, mut farthest) = (0.0, 0.0, 0.0);
+    let (mut times, mut speeds, mut distances) = (vec![], vec![], vec![]);
     for seed in lab.seeds() {
         let summary = lab.watch(&scene(70.0, &crowd)?, seed, |frame| {
             for agent in frame.agents().iter().filter(|_| frame.time() > 60.0) {
-                restless = highest([restless, agent.velocity.length()]);
-                farthest = highest([farthest, agent.position.length()]);
+                speeds.push(agent.velocity.length());
+                distances.push(agent.position.length());
             }
         })?;
-        slowest = highest([slowest, clearing_time(&summary)]);
+        times.push(clearing_time(&summary));
     }
-    lab.at_most("300 share one goal point: all arrived after, s", slowest, 50.0);
-    lab.at_most("those 300 after 60 s: highest speed, m/s", restless, 0.01);
-    lab.at_most("those 300 after 60 s: farthest from the point, m", farthest, 8.0);
+    lab.at_most("300 share one goal point: all arrived after, s", highest(times), 50.0);
+    lab.at_most("those 300 after 60 s: highest speed, m/s", highest(speeds), 0.01);
+    lab.at_most("those 300 after 60 s: farthest from the point, m", highest(distances), 8.0);
     Ok(())
 }
 
@@ -142,14 +140,18 @@ fn corner(lab: &mut Lab) -> Result<()> {
         rectangle(0.0, 14.0, 3.0, 15.0),
         rectangle(-30.0, -3.0, -4.0, 0.0)
     );
-    let mut least = 1.0_f64;
+    let mut shares = Vec::new();
     for seed in lab.seeds() {
         // Those who pass more than half the corridor's width from the inner corner.
         let mut outer = FlowMeter::new(DVec2::new(1.0, -1.0).normalize() * 1.5, [3.0, -3.0]);
         let summary = lab.watch(&scene(200.0, &tables)?, seed, |frame| outer.observe(frame))?;
-        least = least.min(outer.crossing_times().len() as f64 / summary.agents as f64);
+        shares.push(outer.crossing_times().len() as f64 / summary.agents as f64);
     }
-    lab.at_least("a crowd rounds a corner: share in the outer half of the corridor", least, 0.25);
+    lab.at_least(
+        "a crowd rounds a corner: share in the outer half of the corridor",
+        lowest(shares),
+        0.25,
+    );
     Ok(())
 }
 
@@ -162,12 +164,12 @@ fn two_doors(lab: &mut Lab) -> Result<()> {
         rectangle(19.0, 0.0, 20.0, 15.0),
         rectangle(0.0, 0.0, 13.0, 5.0)
     );
-    let mut least = 1.0_f64;
+    let mut shares = Vec::new();
     for seed in lab.seeds() {
         let mut far = FlowMeter::new([15.0, 12.0], [15.0, 13.0]);
         let summary = lab.watch(&scene(200.0, &tables)?, seed, |frame| far.observe(frame))?;
-        least = least.min(far.crossing_times().len() as f64 / summary.agents as f64);
+        shares.push(far.crossing_times().len() as f64 / summary.agents as f64);
     }
-    lab.between("a queue at the near door: share who take the far one", least, 0.2..=0.5);
+    lab.between("a queue at the near door: share who take the far one", lowest(shares), 0.2..=0.5);
     Ok(())
 }

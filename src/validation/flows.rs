@@ -1,6 +1,7 @@
 //! Doors and corridors, against laboratory figures. `docs/validation.md` gives their sources.
 
-use super::lab::{Lab, NEVER, SPEEDS, highest, mean, rectangle, scene};
+use super::figures::{MISSING, highest, lowest, mean};
+use super::lab::{Lab, SPEEDS, rectangle, scene};
 use super::plot::{Curve, Point};
 use crate::analysis::FlowMeter;
 use crate::error::Result;
@@ -10,6 +11,14 @@ use crate::{AgentState, Frame};
 /// Width in metres, and persons per metre per second.
 const DOORS: [(f64, f64); 6] =
     [(0.5, 2.04), (0.8, 1.70), (1.0, 1.86), (1.2, 1.90), (2.0, 1.85), (3.0, 2.23)];
+/// How far the flow may be from the laboratory's, as a share of that, as the README promises.
+const FLOW_TOLERANCE: f64 = 0.11;
+/// How far the speed may be from the laboratory's, in metres per second: the README's figures.
+/// Its 0.07 one way is rounded, so this is the most that rounds to it.
+const ONE_WAY_TOLERANCE: f64 = 0.075;
+const TWO_WAYS_TOLERANCE: f64 = 0.19;
+/// The same one way, with steps longer than the default. With 0.2 s, dense crowds walk a little faster.
+const LONG_STEP_TOLERANCE: f64 = 0.09;
 /// Widths for which there is no figure; the neighbouring ones are interpolated.
 const DOORS_BETWEEN: [f64; 5] = [0.6, 0.7, 0.9, 1.6, 2.5];
 /// Persons per square metre, and metres per second.
@@ -55,12 +64,12 @@ impl Passage {
         for seed in lab.seeds() {
             let mut meter = FlowMeter::new([0.25, -width / 2.0], [0.25, width / 2.0]);
             let summary = lab.watch(&scenario, seed, |frame| meter.observe(frame))?;
-            flows.push(meter.specific_flow().unwrap_or(0.0));
+            flows.push(meter.specific_flow().unwrap_or(MISSING));
             pauses.extend(meter.crossing_times().windows(2).map(|pair| pair[1] - pair[0]));
-            pauses.extend((summary.remaining > 0).then_some(NEVER));
+            pauses.extend((summary.remaining > 0).then_some(MISSING));
         }
         Ok(Self {
-            flow: mean(&flows),
+            flow: mean(flows),
             expected: interpolate(&DOORS, width),
             longest_pause: highest(pauses),
         })
@@ -71,14 +80,15 @@ pub(super) fn doors(lab: &mut Lab) -> Result<()> {
     let mut widths: Vec<f64> = DOORS.iter().map(|row| row.0).chain(DOORS_BETWEEN).collect();
     widths.sort_by(f64::total_cmp);
     widths.retain(|width| !lab.is_quick() || [0.5, 1.2, 3.0].contains(width));
-    let mut longest = 0.0;
+    let mut pauses = Vec::new();
     for width in widths {
         let Passage { flow, expected, longest_pause } = Passage::through(lab, width, "")?;
-        longest = highest([longest, longest_pause]);
-        let point = Point { curve: Curve::Door, x: width, expected, tolerance: 0.2 * expected };
+        pauses.push(longest_pause);
+        let point =
+            Point { curve: Curve::Door, x: width, expected, tolerance: FLOW_TOLERANCE * expected };
         lab.near(&format!("flow through a door of {width} m, /m/s"), flow, point);
     }
-    lab.at_most("longest time with nobody through a door, s", longest, 5.0);
+    lab.at_most("longest time with nobody through a door, s", highest(pauses), 5.0);
     Ok(())
 }
 
@@ -159,27 +169,28 @@ fn share_in_lanes(frame: &Frame, headings: &[f64]) -> f64 {
         let offset = (a.position - b.position).abs();
         a.id != b.id && offset.x < 3.0 && offset.y < 0.3
     });
-    mean(&in_line.map(|(a, b)| f64::from(heading(a) == heading(b))).collect::<Vec<_>>())
+    mean(in_line.map(|(a, b)| f64::from(heading(a) == heading(b))))
 }
 
 pub(super) fn corridors(lab: &mut Lab) -> Result<()> {
-    let mut least_in_lanes = 1.0_f64;
-    for (curve, width, table) in
-        [(Curve::OneWay, 1.8, &ONE_WAY[..]), (Curve::TwoWays, 3.8, &TWO_WAYS[..])]
-    {
+    let one_way = if lab.has_long_steps() { LONG_STEP_TOLERANCE } else { ONE_WAY_TOLERANCE };
+    let mut lane_shares = Vec::new();
+    for (curve, width, table, tolerance) in [
+        (Curve::OneWay, 1.8, &ONE_WAY[..], one_way),
+        (Curve::TwoWays, 3.8, &TWO_WAYS[..], TWO_WAYS_TOLERANCE),
+    ] {
         let stride = if lab.is_quick() { 2 } else { 1 };
         for &(density, _) in table.iter().rev().step_by(stride).rev() {
             let corridor = Corridor { curve, width, density };
             let runs: Vec<[f64; 3]> =
                 lab.seeds().map(|seed| corridor.measure(lab, seed)).collect::<Result<_>>()?;
-            let [found, speed, in_lanes] = [0, 1, 2]
-                .map(|column| mean(&runs.iter().map(|run| run[column]).collect::<Vec<_>>()));
-            let point =
-                Point { curve, x: found, expected: interpolate(table, found), tolerance: 0.2 };
+            let [found, speed, in_lanes] =
+                [0, 1, 2].map(|column| mean(runs.iter().map(|run| run[column])));
+            let point = Point { curve, x: found, expected: interpolate(table, found), tolerance };
             lab.near(&format!("speed {} at {found:.2} /m², m/s", curve.label()), speed, point);
-            least_in_lanes = least_in_lanes.min(in_lanes);
+            lane_shares.push(in_lanes);
         }
     }
-    lab.at_least("two ways: pairs in line who go the same way, share", least_in_lanes, 0.75);
+    lab.at_least("two ways: pairs in line who go the same way, share", lowest(lane_shares), 0.75);
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! Groups at doors, in counterflow and behind walls.
 
+use super::figures::{MISSING, clearing_time, highest, lowest, measure};
 use super::flows::{Passage, door_plan};
-use super::lab::{Lab, NEVER, SPEEDS, clearing_time, highest, lowest, rectangle, scene};
+use super::lab::{Lab, SPEEDS, rectangle, scene};
 use crate::error::Result;
 use crate::scenario::Scenario;
 
@@ -11,8 +12,7 @@ const IN_GROUPS: &str = "group_sizes = [0.3, 0.4, 0.18, 0.12]";
 pub(super) fn run(lab: &mut Lab) -> Result<()> {
     let spread = |scenario: &Scenario, lab: &mut Lab| -> Result<Vec<f64>> {
         let summaries = lab.summaries(scenario)?;
-        let each =
-            summaries.iter().map(|it| clearing_time(it) - it.measure("first out").unwrap_or(0.0));
+        let each = summaries.iter().map(|it| clearing_time(it) - measure(it, "first out"));
         Ok(each.collect())
     };
     let nist = Scenario::built_in("nist-29")?;
@@ -27,12 +27,12 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
 }
 
 fn doors(lab: &mut Lab) -> Result<()> {
-    let mut longest_pause = 0.0;
+    let mut pauses = Vec::new();
     for width in if lab.is_quick() { &[0.7][..] } else { &[0.5, 0.7, 1.2, 2.0] } {
         let passage = Passage::through(lab, *width, IN_GROUPS)?;
         let name = format!("70% in groups: flow through a door of {width} m, /m/s");
         lab.within(&name, passage.flow, passage.expected, 0.2 * passage.expected);
-        longest_pause = highest([longest_pause, passage.longest_pause]);
+        pauses.push(passage.longest_pause);
         let passage = Passage::through(lab, *width, &format!("{IN_GROUPS}\nformation = 'social'"))?;
         lab.within(
             "the same in social groups",
@@ -40,9 +40,9 @@ fn doors(lab: &mut Lab) -> Result<()> {
             passage.expected,
             0.2 * passage.expected,
         );
-        longest_pause = highest([longest_pause, passage.longest_pause]);
+        pauses.push(passage.longest_pause);
     }
-    lab.at_most("70% in groups: longest time with nobody through a door, s", longest_pause, 5.0);
+    lab.at_most("70% in groups: longest time with nobody through a door, s", highest(pauses), 5.0);
     Ok(())
 }
 
@@ -68,7 +68,7 @@ fn counterflow(lab: &mut Lab) -> Result<()> {
 
 /// One large group in each formation, with goals of its own and behind a leader without any.
 fn formations_at_a_door(lab: &mut Lab) -> Result<()> {
-    let (mut slowest, mut fewest) = (0.0, 1.0);
+    let (mut times, mut shares) = (vec![], vec![]);
     for formation in ["free", "abreast", "queue", "guide"] {
         let group = |own_goal: &str| {
             let tables = format!(
@@ -80,9 +80,7 @@ fn formations_at_a_door(lab: &mut Lab) -> Result<()> {
             );
             scene(60.0, &tables)
         };
-        slowest = highest(
-            lab.summaries(&group("goal = 'east'")?)?.iter().map(clearing_time).chain([slowest]),
-        );
+        times.extend(lab.summaries(&group("goal = 'east'")?)?.iter().map(clearing_time));
         for seed in lab.seeds() {
             let last = lab.last_frame(&group("")?, seed)?;
             let agents = last.agents();
@@ -90,14 +88,19 @@ fn formations_at_a_door(lab: &mut Lab) -> Result<()> {
             let reach = if ["abreast", "queue"].contains(&formation) { 14.0 } else { 5.0 };
             let near =
                 agents.iter().filter(|it| it.position.distance(agents[0].position) < reach).count();
-            fewest = lowest([
-                fewest,
-                if agents[0].arrived { near as f64 / agents.len() as f64 } else { 0.0 },
-            ]);
+            shares.push(if agents[0].arrived {
+                near as f64 / agents.len() as f64
+            } else {
+                MISSING
+            });
         }
     }
-    lab.at_most("13 in each formation, through 0.8 m: all arrived after, s", slowest, 45.0);
-    lab.at_least("the same without goals: with their leader at the end, share", fewest, 1.0);
+    lab.at_most("13 in each formation, through 0.8 m: all arrived after, s", highest(times), 45.0);
+    lab.at_least(
+        "the same without goals: with their leader at the end, share",
+        lowest(shares),
+        1.0,
+    );
     Ok(())
 }
 
@@ -108,13 +111,17 @@ fn walled_off(lab: &mut Lab) -> Result<()> {
          agents = [{{ position = [2, 6], group = 'pair', role = 'leader' }}, {{ position = [2, 4], group = 'pair' }}]",
         rectangle(0.0, 0.0, 30.0, 10.0)
     );
-    let mut joined = NEVER;
+    let mut joined = None;
     lab.watch(&scene(60.0, &tables)?, 1, |frame| {
         let [leader, follower] = [0, 1].map(|index| frame.agents()[index].position);
         if follower.y > 5.0 && follower.distance(leader) < 1.8 {
-            joined = joined.min(frame.time());
+            joined.get_or_insert(frame.time());
         }
     })?;
-    lab.at_most("a follower rejoins by 50 m round a wall after, s", joined, 45.0);
+    lab.at_most(
+        "a follower rejoins by 50 m round a wall after, s",
+        joined.unwrap_or(MISSING),
+        45.0,
+    );
     Ok(())
 }

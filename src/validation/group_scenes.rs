@@ -2,7 +2,8 @@
 
 use glam::DVec2;
 
-use super::lab::{Lab, highest, lowest, mean};
+use super::figures::{MISSING, highest, lowest, mean, measure};
+use super::lab::Lab;
 use crate::analysis::GroupMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
@@ -33,10 +34,10 @@ fn around_first(frame: &Frame) -> impl Iterator<Item = DVec2> {
     })
 }
 
-/// The sides of the box around some points.
-fn extent(points: impl Iterator<Item = DVec2>) -> DVec2 {
-    let bounds = points.map(|at| [at, at]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-    bounds.map_or(DVec2::ZERO, |[min, max]| max - min)
+/// The sides of the box around some agents.
+fn extent(agents: &[AgentState]) -> DVec2 {
+    let along = |axis: usize| agents.iter().map(move |it| it.position[axis]);
+    [0, 1].map(|axis| highest(along(axis)) - lowest(along(axis))).into()
 }
 
 fn pedestrians(lab: &mut Lab) -> Result<()> {
@@ -50,12 +51,11 @@ fn pedestrians(lab: &mut Lab) -> Result<()> {
 }
 
 fn performer(lab: &mut Lab) -> Result<()> {
-    let mut distances = Vec::new();
-    let mut fastest = 0.0;
+    let (mut distances, mut speeds) = (vec![], vec![]);
     for seed in lab.seeds() {
         let last = lab.last_frame(&Scenario::built_in("street-performer")?, seed)?;
         distances.extend(around_first(&last).map(DVec2::length));
-        fastest = highest(last.agents().iter().map(|it| it.velocity.length()).chain([fastest]));
+        speeds.extend(last.agents().iter().map(|it| it.velocity.length()));
     }
     lab.at_least("street performer: nearest watcher at the end, m", lowest(distances.clone()), 4.0);
     lab.at_most(
@@ -63,7 +63,7 @@ fn performer(lab: &mut Lab) -> Result<()> {
         highest(distances),
         7.5,
     );
-    lab.at_most("street performer: highest speed at the end, m/s", fastest, 0.05);
+    lab.at_most("street performer: highest speed at the end, m/s", highest(speeds), 0.05);
     Ok(())
 }
 
@@ -77,9 +77,9 @@ fn guided_tour(lab: &mut Lab) -> Result<()> {
                     behind.extend(around_first(frame).map(|at| f64::from(at.x < -0.4)));
                 }
             })?;
-            through.extend(summary.measure("completion"));
+            through.push(measure(&summary, "completion"));
         }
-        Ok([lowest(through), mean(&behind)])
+        Ok([lowest(through), mean(behind)])
     };
     let [through, behind] = shares(Scenario::built_in("guided-tour")?)?;
     let start_ahead = "POLYGON ((5 4, 11 4, 11 10, 5 10, 5 4))";
@@ -104,14 +104,15 @@ fn students(lab: &mut Lab) -> Result<()> {
                 around_first(frame).take(1).map(|at| f64::from(at.y.abs() > 2.0 * at.x.abs())),
             );
             let places: Vec<DVec2> = around_first(frame).collect();
-            let line = (places[places.len() - 1] - places[0]).normalize_or_zero();
-            widths.push(extent(places.iter().map(|&at| line.perp_dot(at) * DVec2::Y)).y);
+            let line = (places[places.len() - 1] - places[0]).normalize();
+            let across = places.iter().map(|&at| line.perp_dot(at));
+            widths.push(highest(across.clone()) - lowest(across));
         }
         last.clone_from(frame);
     })?;
-    lab.at_least("students: the first is at the teacher's side, share", mean(&beside), 0.95);
-    lab.at_most("students: width of the queue of ten, m", mean(&widths), 0.5);
-    lab.at_least("students: linked, share", meter.linkage().unwrap_or(0.0), 0.95);
+    lab.at_least("students: the first is at the teacher's side, share", mean(beside), 0.95);
+    lab.at_most("students: width of the queue of ten, m", mean(widths), 0.5);
+    lab.at_least("students: linked, share", meter.linkage().unwrap_or(MISSING), 0.95);
     lab.at_most(
         "students: the last one's distance at the end, m",
         highest(around_first(&last).map(DVec2::length)),
@@ -120,8 +121,8 @@ fn students(lab: &mut Lab) -> Result<()> {
     let [angle] = lab.means(&variant("students", "groups.class.formation", "free")?, ["angle"])?;
     lab.at_most(
         "students: angle to the nearest, degrees",
-        meter.angle().unwrap_or(90.0),
-        angle.min(15.0),
+        meter.angle().unwrap_or(MISSING),
+        lowest([angle, 15.0]),
     );
     Ok(())
 }
@@ -141,7 +142,7 @@ fn mixing(lab: &mut Lab, scenario: &Scenario) -> Result<f64> {
             }));
         })?;
     }
-    Ok(mean(&opposed))
+    Ok(mean(opposed))
 }
 
 fn crosswalks(lab: &mut Lab) -> Result<()> {
@@ -176,10 +177,10 @@ fn square_to_queue(lab: &mut Lab) -> Result<()> {
     let (places, mut sides) = ([12.0, 25.0, 62.0], Vec::new());
     lab.watch(&Scenario::built_in("square-to-queue")?, 1, |frame| {
         if places.get(sides.len()).is_some_and(|&x| frame.agents()[0].position.x > x) {
-            sides.push(extent(frame.agents().iter().map(|it| it.position)));
+            sides.push(extent(frame.agents()));
         }
     })?;
-    sides.resize(places.len(), DVec2::ZERO);
+    sides.resize(places.len(), DVec2::splat(MISSING));
     let slimness = |sides: DVec2| sides.x / sides.y.max(0.01);
     lab.between("square to queue: length over width at first", slimness(sides[0]), 0.7..=1.7);
     lab.at_least("square to queue: on coming to the corridor", slimness(sides[1]), 10.0);
@@ -202,10 +203,10 @@ fn meetings(lab: &mut Lab) -> Result<()> {
                 sides = Some(above.min(large.len() - above) as f64);
             }
         })?;
-        let clusters = summary.measure("clusters at the end").unwrap_or(0.0);
+        let clusters = measure(&summary, "clusters at the end");
         lab.between(
             &format!("{name}: of six, those who pass on the other side"),
-            sides.unwrap_or(6.0),
+            sides.unwrap_or(MISSING),
             on_fewer_side..=on_fewer_side,
         );
         lab.between(&format!("{name}: clusters at the end"), clusters, parts..=parts);

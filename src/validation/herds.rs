@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use glam::DVec2;
 
-use super::lab::{Lab, NEVER, highest, lowest};
+use super::figures::{MISSING, highest, lowest, mean};
+use super::lab::{Lab, TO_THE_END};
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::{AgentState, Frame};
@@ -19,6 +20,9 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
 
 /// The share of `members` who are within `radius` of their median.
 fn together(members: &[&AgentState], radius: f64) -> f64 {
+    if members.is_empty() {
+        return MISSING;
+    }
     let median = |axis: usize| {
         let mut values: Vec<f64> = members.iter().map(|it| it.position[axis]).collect();
         *values.select_nth_unstable_by(members.len() / 2, f64::total_cmp).1
@@ -40,16 +44,21 @@ fn most_round_a_tiger(frame: &Frame) -> f64 {
 
 fn savanna(lab: &mut Lab) -> Result<()> {
     let scenario = Scenario::built_in("savanna")?;
-    let until = if lab.is_quick() { 120.0 } else { NEVER };
-    let (mut states, mut sprints, mut near_tigers, mut least, mut regrouped) =
-        (BTreeSet::new(), Vec::new(), [0.0; 2], 1.0, 1.0);
+    let until = if lab.is_quick() { 120.0 } else { TO_THE_END };
+    let (mut states, mut sprints, mut near_tigers, mut cohesions, mut regrouped) =
+        (BTreeSet::new(), vec![], vec![], vec![], vec![]);
     for seed in lab.seeds() {
         let mut run = lab.start(&scenario, seed)?;
         let (labels, mut sprinting) = (run.labels().clone(), HashMap::new());
-        let herds = ["first", "second", "third"].map(|name| labels.find_group(name).ok());
+        let herds = [
+            labels.find_group("first")?,
+            labels.find_group("second")?,
+            labels.find_group("third")?,
+        ];
         let cohesion = |frame: &Frame| {
             lowest(herds.map(|herd| {
-                let members: Vec<_> = frame.agents().iter().filter(|it| it.group == herd).collect();
+                let members: Vec<_> =
+                    frame.agents().iter().filter(|it| it.group == Some(herd)).collect();
                 // Half as far again as its spacing of 2 m would take it.
                 together(&members, 3.0 * (members.len() as f64 / std::f64::consts::PI).sqrt())
             }))
@@ -63,16 +72,15 @@ fn savanna(lab: &mut Lab) -> Result<()> {
                     sprints.extend(sprinting.remove(&tiger.id).map(|since| frame.time() - since));
                 }
             }
-            let near = most_round_a_tiger(frame);
-            near_tigers = [near_tigers[0] + near, near_tigers[1] + f64::from(near > 0.0)];
-            least = lowest([least, cohesion(frame)]);
+            near_tigers.extend(Some(most_round_a_tiger(frame)).filter(|&near| near > 0.0));
+            cohesions.push(cohesion(frame));
         })?;
         let tigers: Vec<_> =
             run.frame()?.agents().iter().filter(|it| it.group.is_none()).map(|it| it.id).collect();
         tigers.into_iter().try_for_each(|id| run.simulation_mut().remove_agent(id))?;
         let steps = (60.0 / run.simulation().time_step()) as u64;
         run.simulation_mut().run(steps)?;
-        regrouped = lowest([regrouped, cohesion(&run.frame()?)]);
+        regrouped.push(cohesion(&run.frame()?));
     }
     lab.at_least(
         "savanna: states that were seen, of 3 for live deer and 5 for tigers",
@@ -88,25 +96,32 @@ fn savanna(lab: &mut Lab) -> Result<()> {
     let undisturbed = std::f64::consts::PI * ROUND_A_TIGER.powi(2) / 4.0;
     lab.at_most(
         "savanna: density within 6 m of a tiger that has deer so near, against a herd's",
-        near_tigers[0] / near_tigers[1] / undisturbed,
+        mean(near_tigers) / undisturbed,
         0.3,
     );
-    lab.at_most("savanna: least share of a herd that is together", least, 0.95);
-    lab.at_least("savanna: that share, a minute after the tigers are gone", regrouped, 0.98);
+    lab.at_most("savanna: least share of a herd that is together", lowest(cohesions), 0.95);
+    lab.at_least(
+        "savanna: that share, a minute after the tigers are gone",
+        lowest(regrouped),
+        0.98,
+    );
     Ok(())
 }
 
 fn birds(lab: &mut Lab) -> Result<()> {
     let mut run = lab.start(&Scenario::built_in("birds")?, 1)?;
-    let (mut least, mut order, mut frames) = (1.0, 0.0, 0.0);
-    lab.advance(&mut run, if lab.is_quick() { 30.0 } else { NEVER }, |frame| {
+    let (mut cohesions, mut alignments) = (vec![], vec![]);
+    lab.advance(&mut run, if lab.is_quick() { 30.0 } else { TO_THE_END }, |frame| {
         let flock: Vec<_> = frame.agents().iter().filter(|it| it.group.is_some()).collect();
-        least = lowest([least, together(&flock, 35.0)]);
-        order += flock.iter().map(|it| it.velocity.normalize_or_zero()).sum::<DVec2>().length()
-            / flock.len() as f64;
-        frames += 1.0;
+        cohesions.push(together(&flock, 35.0));
+        let directions: DVec2 = flock.iter().map(|it| it.velocity.normalize_or_zero()).sum();
+        alignments.push(directions.length() / flock.len() as f64);
     })?;
-    lab.at_least("birds: least share of 1,000 within 35 m of their middle", least, 0.95);
-    lab.at_least("birds: mean length of their mean direction", order / frames, 0.85);
+    lab.at_least(
+        "birds: least share of 1,000 within 35 m of their middle",
+        lowest(cohesions),
+        0.95,
+    );
+    lab.at_least("birds: mean length of their mean direction", mean(alignments), 0.85);
     Ok(())
 }

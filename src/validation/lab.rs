@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::figures::{MISSING, highest, mean, measure};
 use super::plot::{Point, Shares};
 use super::{Check, Suite, Validation};
 use crate::analysis::{largest_overlap, largest_wall_overlap};
@@ -11,8 +12,10 @@ use crate::{Frame, Model, Simulation, SimulationBuilder};
 
 /// The free speeds of real crowds, as a scenario key.
 pub(super) const SPEEDS: &str = "speed = { mean = 1.34, sd = 0.2 }";
-/// Stands for the time of something that never happened, in seconds.
-pub(super) const NEVER: f64 = 9_999.0;
+/// The time to advance a run to, so that it goes on to its own end.
+pub(super) const TO_THE_END: f64 = f64::INFINITY;
+/// The deepest overlap that any frame may have, in metres, as the README promises.
+const MAX_OVERLAP: f64 = 0.001;
 
 pub(super) struct Lab<'a> {
     settings: &'a Validation,
@@ -20,8 +23,9 @@ pub(super) struct Lab<'a> {
     checks: Vec<Check>,
     /// Overlap between bodies counts from this time of a run on.
     pub apart_from: f64,
-    overlap: f64,
-    wall_overlap: f64,
+    /// The deepest of each frame, in metres.
+    overlaps: Vec<f64>,
+    wall_overlaps: Vec<f64>,
 }
 
 /// A rectangle as a TOML string of WKT.
@@ -34,23 +38,6 @@ pub(super) fn scene(duration: f64, tables: &str) -> Result<Scenario> {
     Scenario::parse(&format!("version = 1\nsimulation.duration = {duration:?}\n{tables}"))
 }
 
-/// When the last agent arrived, or `NEVER` if any did not.
-pub(super) fn clearing_time(summary: &Summary) -> f64 {
-    summary.last_arrival.filter(|_| summary.arrived == summary.agents).unwrap_or(NEVER)
-}
-
-pub(super) fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len().max(1) as f64
-}
-
-pub(super) fn highest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, f64::max)
-}
-
-pub(super) fn lowest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(NEVER, f64::min)
-}
-
 impl<'a> Lab<'a> {
     pub fn new(settings: &'a Validation, suite: Suite) -> Self {
         Self {
@@ -58,13 +45,17 @@ impl<'a> Lab<'a> {
             suite,
             checks: Vec::new(),
             apart_from: 0.0,
-            overlap: 0.0,
-            wall_overlap: 0.0,
+            overlaps: Vec::new(),
+            wall_overlaps: Vec::new(),
         }
     }
 
     pub fn is_quick(&self) -> bool {
         self.settings.quick
+    }
+
+    pub fn has_long_steps(&self) -> bool {
+        self.settings.time_step > SimulationBuilder::DEFAULT_TIME_STEP
     }
 
     pub fn seeds(&self) -> RangeInclusive<u64> {
@@ -97,9 +88,11 @@ impl<'a> Lab<'a> {
 
     /// Looks for overlaps.
     pub fn inspect(&mut self, simulation: &Simulation, frame: &Frame) {
-        if frame.time() >= self.apart_from {
-            self.overlap = self.overlap.max(largest_overlap(frame));
-            self.wall_overlap = self.wall_overlap.max(largest_wall_overlap(simulation, frame));
+        if frame.agents().iter().any(|agent| !agent.position.is_finite()) {
+            self.overlaps.push(MISSING);
+        } else if frame.time() >= self.apart_from && !frame.agents().is_empty() {
+            self.overlaps.push(largest_overlap(frame));
+            self.wall_overlaps.push(largest_wall_overlap(simulation, frame));
         }
     }
 
@@ -128,7 +121,7 @@ impl<'a> Lab<'a> {
         seed: u64,
         watch: impl FnMut(&Frame),
     ) -> Result<Summary> {
-        self.advance(&mut self.start(scenario, seed)?, NEVER, watch)
+        self.advance(&mut self.start(scenario, seed)?, TO_THE_END, watch)
     }
 
     /// Runs `scenario` to its end with each seed.
@@ -143,9 +136,7 @@ impl<'a> Lab<'a> {
         names: [&str; N],
     ) -> Result<[f64; N]> {
         let summaries = self.summaries(scenario)?;
-        Ok(names.map(|name| {
-            mean(&summaries.iter().map(|it| it.measure(name).unwrap_or(0.0)).collect::<Vec<_>>())
-        }))
+        Ok(names.map(|name| mean(summaries.iter().map(|it| measure(it, name)))))
     }
 
     /// Runs `scenario` to its end.
@@ -160,7 +151,7 @@ impl<'a> Lab<'a> {
             name: name.into(),
             measured,
             expected,
-            passed,
+            passed: passed && measured.is_finite(),
             point: None,
             shares: None,
         });
@@ -208,8 +199,44 @@ impl<'a> Lab<'a> {
     }
 
     pub fn finish(mut self) -> Vec<Check> {
-        self.at_most("deepest overlap of two bodies, m", self.overlap, 0.01);
-        self.at_most("deepest overlap with a wall, m", self.wall_overlap, 0.01);
+        let [bodies, walls] =
+            [&self.overlaps, &self.wall_overlaps].map(|it| highest(it.iter().copied()));
+        self.at_most("deepest overlap of two bodies, m", bodies, MAX_OVERLAP);
+        self.at_most("deepest overlap with a wall, m", walls, MAX_OVERLAP);
         self.checks
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Backend;
+
+    fn settings() -> Validation {
+        Validation::new(Simulation::builder().backend(Backend::Cpu)).seeds(1)
+    }
+
+    #[test]
+    fn a_missing_figure_or_bound_fails_every_kind_of_check() {
+        let settings = settings();
+        let mut lab = Lab::new(&settings, Suite::Cases);
+        for (measured, bound) in [(MISSING, 1.0), (1.0, MISSING), (f64::INFINITY, 1.0)] {
+            lab.at_most("", measured, bound);
+            lab.at_least("", measured, bound);
+            lab.between("", measured, bound..=bound);
+            lab.within("", measured, bound, 9.0);
+        }
+        assert_eq!(lab.finish().iter().map(|it| it.passed).collect::<Vec<_>>(), [false; 14]);
+    }
+
+    #[test]
+    fn a_run_of_nobody_has_neither_measures_nor_overlaps() {
+        let settings = settings();
+        let mut lab = Lab::new(&settings, Suite::Cases);
+        let scenario = scene(1.0, "measures = [{ kind = 'linkage' }]").unwrap();
+        for figure in lab.means(&scenario, ["linkage", "no such measure"]).unwrap() {
+            lab.at_most("", figure, 1.0);
+        }
+        assert_eq!(lab.finish().iter().map(|it| it.passed).collect::<Vec<_>>(), [false; 4]);
     }
 }

@@ -13,6 +13,7 @@ mod blocks;
 mod bodies;
 mod composites;
 mod crowding_cases;
+mod figures;
 mod flows;
 mod group_cases;
 mod group_scenes;
@@ -123,7 +124,8 @@ pub struct Check {
     pub suite: Suite,
     /// What was measured, with its unit.
     pub name: String,
-    /// The mean over the seeds for a laboratory figure, and the worst of them for a bound.
+    /// The mean over the seeds for a laboratory figure, and the worst of them for a bound. NaN if
+    /// it could not be measured, which fails the check.
     pub measured: f64,
     /// What was expected, in words.
     pub expected: String,

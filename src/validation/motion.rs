@@ -2,7 +2,8 @@
 
 use glam::DVec2;
 
-use super::lab::{Lab, SPEEDS, highest, mean, rectangle, scene};
+use super::figures::{MISSING, highest, mean};
+use super::lab::{Lab, SPEEDS, rectangle, scene};
 use crate::Frame;
 use crate::analysis::AccelerationMeter;
 use crate::error::Result;
@@ -25,7 +26,7 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
         ("crosswalk", Scenario::built_in("crosswalk")?),
         ("bottleneck", Scenario::built_in("bottleneck")?),
     ];
-    let mut fastest_turn = 0.0;
+    let mut turn_rates = Vec::new();
     for (name, scenario) in scenes {
         let mut means = Vec::new();
         for seed in lab.seeds() {
@@ -36,18 +37,17 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
                     Some(before.get(agent.id)?.facing.angle_to(agent.facing).abs())
                 });
                 if before.step() > 0 {
-                    fastest_turn =
-                        highest([fastest_turn, highest(turns) / (frame.time() - before.time())]);
+                    turn_rates.extend(turns.map(|turn| turn / (frame.time() - before.time())));
                 }
                 before.clone_from(frame);
             })?;
-            means.extend(meter.mean());
+            means.push(meter.mean().unwrap_or(MISSING));
         }
-        lab.at_most(&format!("mean acceleration in {name}, m/s²"), mean(&means), REAL_ACCELERATION);
+        lab.at_most(&format!("mean acceleration in {name}, m/s²"), mean(means), REAL_ACCELERATION);
     }
     lab.at_most(
         "fastest turn of the facing direction, degrees/s",
-        fastest_turn.to_degrees(),
+        highest(turn_rates).to_degrees(),
         240.0,
     );
     Ok(())
@@ -59,26 +59,25 @@ fn lone_walker(lab: &mut Lab) -> Result<()> {
         rectangle(0.0, 0.0, 40.0, 20.0)
     );
     let (start, direction) = (DVec2::ONE, DVec2::new(36.0, 15.0).normalize());
-    let (mut astray, mut off_speed) = (0.0, 0.0);
+    let (mut astray, mut off_speed) = (vec![], vec![]);
     lab.watch(&scene(28.0, &tables)?, 1, |frame| {
         for agent in frame.agents().iter().filter(|_| frame.step() > 0) {
-            astray = highest([astray, direction.perp_dot(agent.position - start).abs()]);
-            off_speed = highest([off_speed, (agent.velocity.length() - 1.3).abs()]);
+            astray.push(direction.perp_dot(agent.position - start).abs());
+            off_speed.push((agent.velocity.length() - 1.3).abs());
         }
     })?;
-    lab.at_most("a lone walker: farthest from the straight line, m", astray, 0.001);
-    lab.at_most("a lone walker: farthest from its speed, m/s", off_speed, 0.0001);
+    lab.at_most("a lone walker: farthest from the straight line, m", highest(astray), 0.001);
+    lab.at_most("a lone walker: farthest from its speed, m/s", highest(off_speed), 0.0001);
     Ok(())
 }
 
 fn at_rest(lab: &mut Lab) -> Result<()> {
     let tables =
         format!("world.walkable = {}\n[[crowds]]\ndensity = 4.0", rectangle(0.0, 0.0, 5.0, 5.0));
-    let mut fastest = 0.0;
+    let mut speeds = Vec::new();
     lab.watch(&scene(10.0, &tables)?, 1, |frame| {
-        fastest =
-            highest(frame.agents().iter().map(|agent| agent.velocity.length()).chain([fastest]));
+        speeds.extend(frame.agents().iter().map(|agent| agent.velocity.length()));
     })?;
-    lab.at_most("a crowd at rest at 4 /m²: highest speed, m/s", fastest, 0.0001);
+    lab.at_most("a crowd at rest at 4 /m²: highest speed, m/s", highest(speeds), 0.0001);
     Ok(())
 }

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::lab::{Lab, NEVER, clearing_time, highest, lowest};
+use super::figures::{MISSING, clearing_time, highest, lowest};
+use super::lab::{Lab, TO_THE_END};
 use crate::error::Result;
 use crate::scenario::{Run, Scenario};
 use crate::{AgentState, Area, Arrangement, EventKind, Frame};
@@ -25,19 +26,18 @@ fn area_named(run: &Run, name: &str) -> Vec<Area> {
 
 fn party(lab: &mut Lab) -> Result<()> {
     let scenario = Scenario::built_in("party")?;
-    let (mut peaks, mut ends, mut off_the_ramp) = (Vec::new(), Vec::new(), 0.0);
+    let (mut peaks, mut ends, mut off_the_ramp) = (vec![], vec![], vec![]);
     let (mut by_size, mut by_interest, mut talking) = ([0.0; 3], BTreeMap::new(), [0.0; 2]);
     for seed in lab.seeds() {
         let mut run = lab.start(&scenario, seed)?;
         let world = run.simulation().world().clone();
-        let size = world.walkable().map_or(0.0, |area| world.walkable_size_of(area));
+        let size = world.walkable().map_or(MISSING, |area| world.walkable_size_of(area));
         let (mut peak, mut groups) = ((0, 0.0), HashMap::new());
-        let summary = lab.advance(&mut run, NEVER, |frame| {
+        let summary = lab.advance(&mut run, TO_THE_END, |frame| {
             let count = frame.agents().len();
             peak = if count > peak.0 { (count, frame.time()) } else { peak };
             let ramp = 1.0 - (frame.time() / 300.0 - 1.0).abs();
-            off_the_ramp =
-                highest([off_the_ramp, (count as f64 / (PEAK_DENSITY * size) - ramp).abs()]);
+            off_the_ramp.push((count as f64 / (PEAK_DENSITY * size) - ramp).abs());
             groups.extend(frame.agents().iter().map(|agent| (agent.id, agent.group)));
             for agent in
                 frame.agents().iter().filter(|it| it.group.is_some() && it.state == Some(1))
@@ -70,7 +70,7 @@ fn party(lab: &mut Lab) -> Result<()> {
     lab.within("party: time of the peak, s", highest(peaks.iter().map(|it| it.2)), 300.0, 15.0);
     lab.at_most(
         "party: farthest off an even rise and fall, as a share of the peak",
-        off_the_ramp,
+        highest(off_the_ramp),
         0.2,
     );
     lab.between("party: the last has left after, s", highest(ends), 520.0..=600.0);
@@ -100,7 +100,7 @@ fn party(lab: &mut Lab) -> Result<()> {
 }
 
 fn rain(lab: &mut Lab) -> Result<()> {
-    let (mut before, mut during) = (0.0, 1.0);
+    let (mut before, mut during) = (vec![], vec![]);
     for seed in lab.seeds() {
         let mut run = lab.start(&Scenario::built_in("rain")?, seed)?;
         let roofs = [area_named(&run, "house"), area_named(&run, "awning")].concat();
@@ -111,23 +111,23 @@ fn rain(lab: &mut Lab) -> Result<()> {
             dry.count() as f64 / guests.len() as f64
         };
         lab.advance(&mut run, 239.0, |_| {})?;
-        before = highest([before, sheltered(&run.frame()?)]);
+        before.push(sheltered(&run.frame()?));
         lab.advance(&mut run, 310.0, |_| {})?;
-        during = lowest([during, sheltered(&run.frame()?)]);
+        during.push(sheltered(&run.frame()?));
     }
-    lab.at_most("rain: share under a roof before it", before, 0.35);
-    lab.at_least("rain: the same 70 s into it, but for those who leave", during, 0.9);
+    lab.at_most("rain: share under a roof before it", highest(before), 0.35);
+    lab.at_least("rain: the same 70 s into it, but for those who leave", lowest(during), 0.9);
     Ok(())
 }
 
 fn queues(lab: &mut Lab) -> Result<()> {
-    let (mut at_desks, mut in_gallery, mut overtakers, mut longest, mut slowest) =
-        (0, 0, 0, 0, 0.0);
+    let (mut at_desks, mut in_gallery, mut overtakers, mut longest, mut times) =
+        (0, 0, 0, 0, vec![]);
     for seed in lab.seeds() {
         let mut run = lab.start(&Scenario::built_in("queues")?, seed)?;
         // For each line: who has been seen standing ahead of whom.
         let mut lines = [HashSet::new(), HashSet::new()];
-        let summary = lab.advance(&mut run, NEVER, |frame| {
+        let summary = lab.advance(&mut run, TO_THE_END, |frame| {
             let in_state = |state| frame.agents().iter().filter(move |it| it.state == Some(state));
             (at_desks, in_gallery) =
                 (at_desks.max(in_state(1).count()), in_gallery.max(in_state(3).count()));
@@ -147,7 +147,7 @@ fn queues(lab: &mut Lab) -> Result<()> {
                 longest = longest.max(standing.len());
             }
         })?;
-        slowest = highest([slowest, clearing_time(&summary)]);
+        times.push(clearing_time(&summary));
     }
     lab.between("queues: most at the two desks at once", at_desks as f64, 2.0..=2.0);
     lab.between("queues: most in the gallery at once", in_gallery as f64, 12.0..=12.0);
@@ -157,6 +157,6 @@ fn queues(lab: &mut Lab) -> Result<()> {
         overtakers as f64,
         0.0,
     );
-    lab.at_most("queues: all 60 have left after, s", slowest, 400.0);
+    lab.at_most("queues: all 60 have left after, s", highest(times), 400.0);
     Ok(())
 }

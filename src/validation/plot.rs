@@ -1,7 +1,7 @@
 //! Plots measured figures beside the laboratories', as SVG.
 
 use super::Check;
-use crate::scenario::chart::{self, Mark, Panel};
+use crate::scenario::chart::{Mark, Panel, svg};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Curve {
@@ -61,7 +61,9 @@ pub fn plot_svg(checks: &[Check]) -> Option<String> {
     } else {
         vec!["throng", "laboratory, with the accepted band"]
     };
-    let shares: Vec<Shares> = checks.iter().filter_map(|check| check.shares).collect();
+    let is_whole = |it: &Shares| (it.x + it.linked + it.shapes.iter().sum::<f64>()).is_finite();
+    let shares: Vec<Shares> =
+        checks.iter().filter_map(|check| check.shares).filter(is_whole).collect();
     panels.extend(
         shares.chunk_by(|a, b| a.titles == b.titles).map(|flow| shares_panel(flow, legend.len())),
     );
@@ -69,7 +71,7 @@ pub fn plot_svg(checks: &[Check]) -> Option<String> {
         legend.extend(["linked", "side by side", "V", "river", "no formation"]);
     }
     let legend: Vec<String> = legend.into_iter().map(String::from).collect();
-    (!panels.is_empty()).then(|| chart::svg(&panels, &legend))
+    (!panels.is_empty()).then(|| svg(&panels, &legend))
 }
 
 /// Its series come after `others` in the legend.
@@ -87,7 +89,7 @@ fn shares_panel(flow: &[Shares], others: usize) -> Panel {
 }
 
 fn panel(curve: Curve, checks: &[Check]) -> Option<Panel> {
-    let marks = checks.iter().filter_map(|check| {
+    let marks = checks.iter().filter(|it| it.measured.is_finite()).filter_map(|check| {
         let Point { x, expected, tolerance, .. } = check.point.filter(|it| it.curve == curve)?;
         let measured = Mark { x, y: check.measured, band: [check.measured; 2] };
         Some((

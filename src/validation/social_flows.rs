@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 
-use super::lab::{Lab, SPEEDS, clearing_time, highest, mean, rectangle, scene};
+use super::figures::{MISSING, clearing_time, highest, mean, measure, unless_zero};
+use super::lab::{Lab, SPEEDS, rectangle, scene};
 use super::plot::Shares;
 use crate::analysis::GroupMeter;
 use crate::error::Result;
@@ -59,29 +60,25 @@ fn street(lab: &mut Lab, flow: &'static str, least_linkage: f64) -> Result<()> {
             runs.push(lab.watch(&scenario, seed, |frame| changes.observe(frame))?);
         }
         let [x, linked, side, v, river] = ["density", "linkage", "side_by_side", "v_like", "river"]
-            .map(|name| mean(&runs.iter().filter_map(|run| run.measure(name)).collect::<Vec<_>>()));
+            .map(|name| mean(runs.iter().map(|run| measure(run, name))));
         let shares =
             Shares { titles: [flow, "density, persons/m²"], x, linked, shapes: [side, v, river] };
         lab.linked(&format!("{flow} at {x:.2} /m²: linked, share"), least_linkage, shares);
         found.push(shares);
     }
-    let peak = |shape: usize| {
-        found
-            .iter()
-            .max_by(|a, b| a.shapes[shape].total_cmp(&b.shapes[shape]))
-            .map_or(0.0, |it| it.x)
-    };
+    let most_vs = highest(found.iter().map(|it| it.shapes[1]));
+    let peak = found.iter().rfind(|it| it.shapes[1] == most_vs).map_or(MISSING, |it| it.x);
     let (sparse, dense) = (found[0].shapes, found[found.len() - 1].shapes);
     lab.at_least(&format!("{flow}: side by side when sparse, share"), sparse[0], 0.6);
-    lab.between(&format!("{flow}: the density with the most Vs, /m²"), peak(1), 0.2..=1.2);
+    lab.between(&format!("{flow}: the density with the most Vs, /m²"), peak, 0.2..=1.2);
     lab.at_least(
         &format!("{flow}: in a river when dense, share"),
-        dense[2],
-        2.0 * dense[0].max(dense[1]),
+        unless_zero(dense[2]),
+        2.0 * highest([dense[0], dense[1]]),
     );
     lab.at_most(
         &format!("{flow}: changes of shape that are undone within 1 s, share"),
-        changes.flickers / changes.all.max(1.0),
+        changes.flickers / changes.all,
         0.005,
     );
     Ok(())
@@ -132,11 +129,13 @@ fn circular(lab: &mut Lab) -> Result<()> {
                 run.step()?;
             }
         }
-        let (linked, shapes) =
-            (meter.linkage().unwrap_or(0.0), SHAPES.map(|it| meter.share_in(it).unwrap_or(0.0)));
+        let (linked, shapes) = (
+            meter.linkage().unwrap_or(MISSING),
+            SHAPES.map(|it| meter.share_in(it).unwrap_or(MISSING)),
+        );
         let shares =
             Shares { titles: ["circular flow", "desired speed, m/s"], x: speed, linked, shapes };
-        let walked = meter.speed().unwrap_or(0.0);
+        let walked = meter.speed().unwrap_or(MISSING);
         lab.linked(
             &format!("circular flow at {speed} m/s desired, {walked:.1} walked: linked, share"),
             0.7,
@@ -168,8 +167,7 @@ fn default_groups(lab: &mut Lab) -> Result<()> {
             .several_seeds()
             .map(|seed| lab.watch(&scenario, seed, |_| {}))
             .collect::<Result<_>>()?;
-        let linked =
-            mean(&runs.iter().filter_map(|run| run.measure("linkage")).collect::<Vec<_>>());
+        let linked = mean(runs.iter().map(|run| measure(run, "linkage")));
         lab.at_least(
             &format!("{name} pairs and triples, two ways at 1.5 /m²: linked, share"),
             linked,

@@ -2,7 +2,8 @@
 
 use glam::DVec2;
 
-use super::lab::{Lab, NEVER, clearing_time, highest, lowest, mean, rectangle, scene};
+use super::figures::{MISSING, clearing_time, highest, lowest, mean};
+use super::lab::{Lab, rectangle, scene};
 use crate::analysis::groups::Walker;
 use crate::analysis::shapes::shape_of;
 use crate::error::Result;
@@ -89,12 +90,11 @@ fn group_space(lab: &mut Lab) -> Result<()> {
                  [[agents]]\nposition = [12, 0]\ngoal = [-12, 0]\n{}",
                 (0..count).map(member).collect::<String>()
             );
-            let mut nearest = NEVER;
+            let mut distances = Vec::new();
             lab.watch(&scene(20.0, &tables)?, 1, |frame| {
-                nearest =
-                    nearest.min(frame.agents()[0].position.distance(middle(&frame.agents()[1..])));
+                distances.push(frame.agents()[0].position.distance(middle(&frame.agents()[1..])));
             })?;
-            Ok(nearest)
+            Ok(lowest(distances))
         };
         let (with, without) = (nearest(true)?, nearest(false)?);
         lab.at_least(
@@ -109,7 +109,7 @@ fn group_space(lab: &mut Lab) -> Result<()> {
 
 /// Two threes meet exactly head-on in a corridor.
 fn head_on(lab: &mut Lab) -> Result<()> {
-    let (mut mingled, mut slowest) = (0.0, 0.0);
+    let (mut mingled, mut times) = (0.0, vec![]);
     for width in [2.0, 3.5, 8.0] {
         let three = |name: &str, x: f64| {
             [-0.7, 0.0, 0.7].map(|y| format!("[[agents]]\nposition = [{x:?}, {y:?}]\ngoal = [{:?}, 0]\ngroup = '{name}'\n", -x)).concat()
@@ -130,54 +130,50 @@ fn head_on(lab: &mut Lab) -> Result<()> {
                 overlap = Some(above.min(9 - above) as f64);
             }
         })?;
-        mingled += overlap.unwrap_or(9.0);
-        slowest = highest([slowest, clearing_time(&summary)]);
+        mingled += overlap.unwrap_or(MISSING);
+        times.push(clearing_time(&summary));
     }
     lab.at_most("threes head-on in 2, 3.5 and 8 m: who pass on the wrong side", mingled, 0.0);
-    lab.at_most("the same: all have come 20 m after, s", slowest, 19.0);
+    lab.at_most("the same: all have come 20 m after, s", highest(times), 19.0);
     Ok(())
 }
 
 fn conversations(lab: &mut Lab) -> Result<()> {
-    let (mut unevenness, mut astray, mut fastest) = (0.0, 0.0, 0.0);
+    let (mut unevenness, mut astray, mut speeds) = (vec![], vec![], vec![]);
     let (mut facing, mut at_an_angle) = (Vec::new(), Vec::new());
     for seed in lab.seeds() {
         let last = lab.last_frame(&Scenario::built_in("conversations")?, seed)?;
         for (number, circle) in last.agents().chunk_by(|a, b| a.group == b.group).enumerate() {
             let inwards = |it: &AgentState| middle(circle) - it.position;
             let radii = circle.iter().map(|it| inwards(it).length());
-            unevenness = highest([unevenness, highest(radii.clone()) - lowest(radii)]);
-            fastest = highest(
-                circle
-                    .iter()
-                    .map(|it| if it.arrived { it.velocity.length() } else { NEVER })
-                    .chain([fastest]),
+            unevenness.push(highest(radii.clone()) - lowest(radii));
+            speeds.extend(
+                circle.iter().map(|it| if it.arrived { it.velocity.length() } else { MISSING }),
             );
             let between =
                 circle[0].facing.dot(circle[1].facing).clamp(-1.0, 1.0).acos().to_degrees();
             match number {
                 0 => facing.push(between),
                 1 => at_an_angle.push(between),
-                _ => {
-                    astray = highest(
-                        circle
-                            .iter()
-                            .map(|it| it.facing.angle_to(inwards(it)).abs().to_degrees())
-                            .chain([astray]),
-                    )
-                }
+                _ => astray.extend(
+                    circle.iter().map(|it| it.facing.angle_to(inwards(it)).abs().to_degrees()),
+                ),
             }
         }
     }
     lab.within(
         "conversations: between the facings of a pair face to face, degrees",
-        mean(&facing),
+        mean(facing),
         180.0,
         5.0,
     );
-    lab.within("conversations: the same in an L", mean(&at_an_angle), 90.0, 5.0);
-    lab.at_most("conversations of 3 to 8: farthest from facing the middle, degrees", astray, 5.0);
-    lab.at_most("conversations: farthest from a circle, m", unevenness, 0.05);
-    lab.at_most("conversations: highest speed at the end, m/s", fastest, 0.001);
+    lab.within("conversations: the same in an L", mean(at_an_angle), 90.0, 5.0);
+    lab.at_most(
+        "conversations of 3 to 8: farthest from facing the middle, degrees",
+        highest(astray),
+        5.0,
+    );
+    lab.at_most("conversations: farthest from a circle, m", highest(unevenness), 0.05);
+    lab.at_most("conversations: highest speed at the end, m/s", highest(speeds), 0.001);
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The RiMEA and IMO tests, each on the built-in scenario of its name.
 
-use super::lab::{Lab, NEVER, clearing_time, highest, mean};
+use super::figures::{MISSING, clearing_time, highest, mean, measure};
+use super::lab::{Lab, TO_THE_END};
 use crate::EventKind;
 use crate::error::Result;
 use crate::scenario::{Scenario, Summary};
@@ -20,13 +21,11 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
     lab.at_most("RiMEA 10: people who miss their assigned exit", astray, 0.0);
     let mut narrower = 0.0;
     for width in ["080", "100", "120"] {
-        let flow = mean_of(lab, &format!("rimea-12-{width}"), |summary| {
-            summary.measure("flow").unwrap_or(0.0)
-        })?;
+        let flow = mean_of(lab, &format!("rimea-12-{width}"), |summary| measure(summary, "flow"))?;
         lab.at_least(
             &format!("RiMEA 12: flow through {} cm, /s", width.trim_start_matches('0')),
             flow,
-            (1.05 * narrower + 0.01_f64).max(0.8),
+            highest([1.05 * narrower + 0.01, 0.8]),
         );
         narrower = flow;
     }
@@ -41,22 +40,22 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
     lab.at_most("RiMEA 9: all out by four doors after, s", four, 250.0);
     lab.between("RiMEA 9: the time with two doors, against four", two / four, 1.7..=2.3);
     let near = mean_of(lab, "rimea-11", |summary| {
-        if summary.remaining == 0 { summary.destinations["near"] as f64 } else { 0.0 }
+        if summary.remaining == 0 { summary.destinations["near"] as f64 } else { MISSING }
     })?;
     lab.between("RiMEA 11: people of 1,000 who take the near exit", near, 501.0..=950.0);
     Ok(())
 }
 
 fn mean_of(lab: &mut Lab, name: &str, figure: impl Fn(&Summary) -> f64) -> Result<f64> {
-    Ok(mean(&lab.summaries(&Scenario::built_in(name)?)?.iter().map(figure).collect::<Vec<_>>()))
+    Ok(mean(lab.summaries(&Scenario::built_in(name)?)?.iter().map(figure)))
 }
 
 fn speed_and_density(lab: &mut Lab) -> Result<()> {
     let summary = lab.watch(&Scenario::built_in("rimea-04")?, 1, |_| {})?;
     let mut sparser = 1.45;
     for density in [0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0] {
-        let [found, speed] = ["density", "speed"]
-            .map(|kind| summary.measure(&format!("{kind} at {density}")).unwrap_or(NEVER));
+        let [found, speed] =
+            ["density", "speed"].map(|kind| measure(&summary, &format!("{kind} at {density}")));
         lab.at_most(&format!("RiMEA 4: speed at {found:.1} /m², m/s"), speed, sparser);
         sparser = speed;
     }
@@ -66,7 +65,7 @@ fn speed_and_density(lab: &mut Lab) -> Result<()> {
 fn start_delays(lab: &mut Lab) -> Result<()> {
     let scenario = Scenario::built_in("rimea-05")?;
     let mut run = lab.start(&scenario, 1)?;
-    lab.advance(&mut run, NEVER, |_| {})?;
+    lab.advance(&mut run, TO_THE_END, |_| {})?;
     let entered = |number: u64| {
         run.events()
             .iter()
@@ -74,7 +73,7 @@ fn start_delays(lab: &mut Lab) -> Result<()> {
     };
     let errors = (0..)
         .zip(scenario.fixed_starts())
-        .map(|(number, start)| entered(number).map_or(NEVER, |event| (event.time - start).abs()));
+        .map(|(number, start)| entered(number).map_or(MISSING, |event| (event.time - start).abs()));
     lab.at_most(
         "RiMEA 5: largest error in a start time, s",
         highest(errors),
@@ -89,9 +88,8 @@ fn speeds(lab: &mut Lab) -> Result<()> {
         let last = lab.last_frame(&Scenario::built_in("rimea-07")?, seed)?;
         speeds.extend(last.agents().iter().map(|agent| agent.velocity.length()));
     }
-    let average = mean(&speeds);
-    let deviation =
-        mean(&speeds.iter().map(|speed| (speed - average).powi(2)).collect::<Vec<_>>()).sqrt();
+    let average = mean(speeds.clone());
+    let deviation = mean(speeds.iter().map(|speed| (speed - average).powi(2))).sqrt();
     lab.between("RiMEA 7: mean of speeds drawn from 1.34 ± 0.2, m/s", average, 1.31..=1.37);
     lab.between("RiMEA 7: their standard deviation, m/s", deviation, 0.17..=0.23);
     Ok(())
@@ -103,7 +101,7 @@ fn counterflow(lab: &mut Lab) -> Result<()> {
         let scenario = Scenario::built_in("imo-08")?.with_value("crowds.2.count", against)?;
         let runs = lab.several_seeds().map(|seed| lab.watch(&scenario, seed, |_| {}));
         let times: Vec<f64> = runs.map(|run| Ok(clearing_time(&run?))).collect::<Result<_>>()?;
-        let time = if times.contains(&NEVER) { 0.0 } else { mean(&times) };
+        let time = mean(times);
         lab.at_least(
             &format!("IMO 8: all of 100 against {against} arrived after, s"),
             time,

@@ -1,6 +1,7 @@
 //! The parameter study of Ren et al., §4.1.
 
-use super::lab::{Lab, highest};
+use super::figures::highest;
+use super::lab::Lab;
 use crate::error::Result;
 use crate::scenario::Scenario;
 

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 
+use super::figures::MISSING;
 use super::lab::Lab;
 use crate::analysis::GroupMeter;
 use crate::analysis::groups::{WALKING_SPEED, Walker};
 use crate::error::{Error, Result, invalid};
-use crate::model::limits::MAX_FILE_BYTES;
-use crate::model::limits::MAX_SPEED;
+use crate::limits::{MAX_FILE_BYTES, MAX_SPEED};
 use crate::scenario::sheet::{Row, Sheet};
 use crate::scenario::text::Text;
 use crate::{Agent, Group, OnArrival, Simulation};
@@ -55,7 +55,7 @@ fn compare(lab: &mut Lab, name: &str, real: &Recording) -> Result<()> {
         invalid!("no group of two walks together");
     };
     let (replay, unfinished) = real.replay(lab)?;
-    let ours = replay.pair_figures().unwrap_or_default();
+    let ours = replay.pair_figures().unwrap_or([MISSING; 3]);
     lab.within(&format!("{name}: median distance in pairs, m"), ours[0], distance, 0.15);
     lab.within(&format!("{name}: pairs abreast, %"), ours[1], abreast, 15.0);
     lab.at_least(

@@ -2,11 +2,12 @@
 
 use glam::DVec2;
 
-use super::lab::{Lab, NEVER, SPEEDS, clearing_time, highest, rectangle, scene};
+use super::figures::{MISSING, clearing_time, highest, lowest};
+use super::lab::{Lab, SPEEDS, TO_THE_END, rectangle, scene};
 use crate::analysis::FlowMeter;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::scenario::Scenario;
-use crate::{Agent, Error, Frame};
+use crate::{Agent, Frame};
 
 pub(super) fn run(lab: &mut Lab) -> Result<()> {
     thin_wall(lab)?;
@@ -78,7 +79,7 @@ fn same_world_written_otherwise(lab: &mut Lab) -> Result<()> {
     ];
     for (name, points) in variants {
         let difference = highest(reference.iter().zip(&points).map(|(a, b)| a.distance(*b)));
-        let difference = if points.len() == reference.len() { difference } else { NEVER };
+        let difference = if points.len() == reference.len() { difference } else { MISSING };
         lab.at_most(&format!("{name}: paths differ by, m"), difference, 1e-4);
     }
     Ok(())
@@ -99,7 +100,7 @@ fn wrong_room(lab: &mut Lab) -> Result<()> {
     run.simulation_mut().set_goal(id, [19.0, 1.0])?;
     lab.advance(&mut run, 10.0, |_| {})?;
     run.simulation_mut().place_agent(id, [18.0, 3.0], [1.0, 0.0])?;
-    let summary = lab.advance(&mut run, NEVER, |_| {})?;
+    let summary = lab.advance(&mut run, TO_THE_END, |_| {})?;
     lab.between(
         "an agent is twice put through the wrong door: arrived after, s",
         clearing_time(&summary),
@@ -109,30 +110,33 @@ fn wrong_room(lab: &mut Lab) -> Result<()> {
 }
 
 fn shut_doors(lab: &mut Lab) -> Result<()> {
-    let (mut through_shut, mut by_other, mut slowest) = (0, usize::MAX, 0.0);
+    let (mut through_shut, mut by_other, mut times) = (0, vec![], vec![]);
     for seed in lab.seeds() {
         let mut meters =
             [[2.4, 3.6], [10.4, 11.6]].map(|[low, high]| FlowMeter::new([14.0, low], [14.0, high]));
         // A door may shut on someone, who then has a second to step out of it.
         let mut run = lab.start(&Scenario::built_in("doors")?, seed)?;
-        for (from, until) in [(0.0, 10.0), (11.5, 26.0), (27.5, NEVER)] {
+        for (from, until) in [(0.0, 10.0), (11.5, 26.0), (27.5, TO_THE_END)] {
             lab.apart_from = from;
             let summary = lab.advance(&mut run, until, |frame| {
                 meters.iter_mut().for_each(|meter| meter.observe(frame))
             })?;
-            slowest =
-                if until == NEVER { highest([slowest, clearing_time(&summary)]) } else { slowest };
+            times.extend((until == TO_THE_END).then(|| clearing_time(&summary)));
         }
         let between = |meter: &FlowMeter, from, until| {
             meter.crossing_times().iter().filter(|&&time| time > from && time < until).count()
         };
-        through_shut += between(&meters[0], 10.001, 45.0) + between(&meters[1], 26.001, NEVER);
-        by_other = by_other.min(between(&meters[1], 10.0, 26.0));
+        through_shut += between(&meters[0], 10.001, 45.0) + between(&meters[1], 26.001, TO_THE_END);
+        by_other.push(between(&meters[1], 10.0, 26.0) as f64);
     }
     lab.apart_from = 0.0;
     lab.at_most("doors shut during a run: agents through a shut one", through_shut as f64, 0.0);
-    lab.at_least("one door shuts: agents who take the other", by_other as f64, 10.0);
-    lab.between("both are shut, and one opens at 45 s: all out after, s", slowest, 50.0..=100.0);
+    lab.at_least("one door shuts: agents who take the other", lowest(by_other), 10.0);
+    lab.between(
+        "both are shut, and one opens at 45 s: all out after, s",
+        highest(times),
+        50.0..=100.0,
+    );
     Ok(())
 }
 

@@ -71,11 +71,8 @@ fn run_writes_the_users_ids_names_and_coordinates() {
 fn a_seed_repeats_and_another_differs() {
     let folder = tempfile::tempdir().unwrap();
     let csv = |options: &str| {
-        throng_with(
-            folder.path(),
-            &format!("run crosswalk --backend cpu --steps 20 --out a.csv {options}"),
-            &[],
-        );
+        let arguments = format!("run crosswalk --backend cpu --steps 20 --out a.csv {options}");
+        assert_eq!(throng_with(folder.path(), &arguments, &[]).status, Some(0));
         std::fs::read(folder.path().join("a.csv")).unwrap()
     };
     assert!(
@@ -164,6 +161,8 @@ fn list_and_devices_name_what_there_is() {
 fn compare_bench_and_validate_report_their_figures() {
     let comparison = throng("compare crosswalk --steps 40 --json").json();
     assert!(comparison["passed"] == true && comparison["steps"]["agents"] == 1000);
+    let of_nothing = throng("compare crosswalk --steps 0");
+    assert!(of_nothing.status == Some(1) && of_nothing.err.contains("nothing was compared"));
     let timings = throng("bench --agents 300 --steps 2 --json").json();
     assert!(
         timings[0]["backend"] == "gpu"

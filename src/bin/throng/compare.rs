@@ -33,7 +33,14 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     } else {
         say_comparison(&comparison)?;
     }
-    if comparison.passes() { Ok(()) } else { Err("the back ends disagree".into()) }
+    match comparison.steps.agents {
+        _ if comparison.passes() => Ok(()),
+        0 => {
+            Err("nothing was compared: no agent chose a velocity in the steps that were sampled"
+                .into())
+        }
+        _ => Err("the back ends disagree".into()),
+    }
 }
 
 fn say_comparison(Comparison { steps, cpu, gpu, .. }: &Comparison) -> Outcome {

@@ -89,12 +89,10 @@ fn cells(check: &Check) -> Vec<String> {
         ..10.0 => 2,
         _ => 1,
     };
+    let measured = match check.measured {
+        missing if missing.is_nan() => "missing".into(),
+        figure => format!("{figure:.decimals$}"),
+    };
     let result = if check.passed { "pass" } else { "FAIL" };
-    row([
-        &check.suite.name(),
-        &check.name,
-        &format!("{:.decimals$}", check.measured),
-        &check.expected,
-        &result,
-    ])
+    row([&check.suite.name(), &check.name, &measured, &check.expected, &result])
 }
