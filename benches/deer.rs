@@ -20,7 +20,8 @@ fn square(x: usize, y: usize, side: usize) -> String {
 fn scenario(deer: usize) -> Result<Scenario> {
     let savanna = include_str!("../scenarios/savanna.toml");
     let between = |from: &str, to: &str| {
-        savanna.find(from).zip(savanna.find(to)).map_or("", |(from, to)| &savanna[from..to])
+        let [from, to] = [from, to].map(|it| savanna.find(it).expect("savanna has this table"));
+        &savanna[from..to]
     };
     let (herds, mut text) = (deer / HERD, String::from("version = 1\n"));
     let columns = (herds - 1).isqrt() + 1;

@@ -6,15 +6,18 @@ use criterion::{
     BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main,
 };
 use throng::scenario::Scenario;
-use throng::{Agent, Backend, Gpu, Group, Pass, Proxy, Result, Simulation, SimulationBuilder};
+use throng::{
+    Agent, Backend, Behaviour, Formation, Gpu, Group, Pass, Proxy, Result, Simulation,
+    SimulationBuilder, State,
+};
 
 const AGENTS: usize = 50_000;
 /// A crowd sorts itself into lanes as it walks, so it starts again after this many steps.
 const STEPS_FROM_ONE_START: u64 = 20;
 
 /// The benchmark crowd after 20 steps. With `everything` half of it is in pairs that merge, half of
-/// those are social, a twentieth is aggressive, a block marches beside it and somebody waits to
-/// enter, so that every pass runs.
+/// those are social, a twentieth is aggressive, a block and a herd are beside it and somebody
+/// waits to enter, so that every pass runs.
 fn crowd(everything: bool) -> Result<Simulation> {
     let cpu = || Simulation::builder().backend(Backend::Cpu);
     let scenario = Scenario::benchmark(AGENTS, 1.0, if everything { 0.5 } else { 0.0 })?;
@@ -27,7 +30,14 @@ fn crowd(everything: bool) -> Result<Simulation> {
         for slot in simulation.next_slots(block, AGENTS / 10)? {
             simulation.add_agent(Agent::at(slot).group(block))?;
         }
-        run.simulation_mut().add_agent(Agent::at([0.0, 0.0]).start(1e6))?;
+        let herd = simulation.add_group(Group::new().formation(Formation::Herd))?;
+        let roam =
+            simulation.add_behaviour(Behaviour::new().state(State::new("roam").wander(20.0)))?;
+        for number in 0..500 {
+            let position = [2.0 * f64::from(number % 25), -150.0 - 2.0 * f64::from(number / 25)];
+            simulation.add_agent(Agent::at(position).group(herd).behaviour(roam))?;
+        }
+        simulation.add_agent(Agent::at([0.0, 0.0]).start(1e6))?;
         for agent in run.frame()?.agents().iter().step_by(20) {
             run.simulation_mut().add_proxy(agent.id, Proxy::aggression())?;
         }
@@ -78,12 +88,12 @@ fn benchmarks(criterion: &mut Criterion) {
         });
         for &pass in Pass::ALL {
             let pass_time = |simulation: &mut Simulation| {
-                Ok(simulation
-                    .timed_step()?
-                    .into_iter()
-                    .filter(|&(timed, _)| timed == pass)
+                let times =
+                    simulation.timed_step()?.into_iter().filter(|&(timed, _)| timed == pass);
+                Ok(times
                     .map(|(_, time)| time)
-                    .sum::<Duration>())
+                    .reduce(|a, b| a + b)
+                    .expect("the crowd needs every pass"))
             };
             group.bench_function(BenchmarkId::new("pass", pass.name()), |bencher| {
                 bencher.iter_custom(|steps| {

@@ -97,8 +97,8 @@ on_both_back_ends! {
         simulation.add_agent(Agent::at([0.0, 0.1]).goal([20.0, 0.0])).unwrap();
         let bystander = simulation.add_agent(Agent::at([3.0, -0.2])).unwrap();
         let frames = frames(&mut simulation, 16.0);
-        assert!(frames.iter().all(|frame| largest_overlap(frame) < 0.01));
-        assert!(path(&frames, car).iter().all(|at| at.y == 0.0));
+        assert!(frames.iter().every(|frame| largest_overlap(frame) < MAX_OVERLAP));
+        assert!(path(&frames, car).iter().every(|at| at.y == 0.0));
         assert!(position(&mut simulation, bystander).distance([3.0, -0.2].into()) < 0.05, "it returns to its place");
         simulation.place_agent(car, [40.0, 40.0], [0.0, 2.0]).unwrap();
         simulation.step().unwrap();
@@ -124,7 +124,7 @@ on_both_back_ends! {
             simulation.add_agent(agent).unwrap();
         }
         simulation.run(2).unwrap();
-        for (agent, expected) in simulation.read().unwrap().agents().iter().zip([0.6, 0.1, 1.34]) {
+        for (agent, expected) in simulation.read().unwrap().agents().iter().paired([0.6, 0.1, 1.34]) {
             assert!((agent.velocity.x - expected).abs() < 1e-4, "{agent:?}");
         }
     }
@@ -134,7 +134,7 @@ on_both_back_ends! {
         let rusher = |x: f64| Agent::at([x, 0.0]).goal([-10.0 * x, 0.0]).speed(5.0).max_acceleration(0.01);
         simulation.add_agent(rusher(-3.0)).unwrap();
         simulation.add_agent(rusher(3.0)).unwrap();
-        assert!(frames(&mut simulation, 3.0).iter().all(|frame| largest_overlap(frame) < 1e-3));
+        assert!(frames(&mut simulation, 3.0).iter().every(|frame| largest_overlap(frame) < 1e-3));
     }
 
     fn the_facing_direction_turns_gradually_and_holds_at_rest(builder) {
@@ -143,7 +143,7 @@ on_both_back_ends! {
         simulation.run(10).unwrap();
         simulation.set_goal(id, [0.0, -4.0]).unwrap();
         let facings: Vec<DVec2> = frames(&mut simulation, 20.0).iter().map(|frame| frame.agents()[0].facing).collect();
-        assert!(facings[0].y > 0.999 && facings.windows(2).all(|pair| pair[0].angle_to(pair[1]).abs() < 0.3));
+        assert!(facings[0].y > 0.999 && facings.windows(2).every(|pair| pair[0].angle_to(pair[1]).abs() < 0.3));
         simulation.run(100).unwrap();
         assert!(simulation.read().unwrap().agents()[0].facing.y < -0.99);
     }
@@ -165,7 +165,7 @@ on_both_back_ends! {
             simulation.add_agent(Agent::at([0.1 + f64::from(place % 70) * 0.01, 0.1 + f64::from(place / 70) * 0.01])).unwrap();
         }
         simulation.step().unwrap();
-        assert!(simulation.read().unwrap().agents().iter().all(|agent| agent.position.is_finite()));
+        assert!(simulation.read().unwrap().agents().iter().every(|agent| agent.position.is_finite()));
         assert!(simulation.overflows().crowded_searches >= 4200);
     }
 }

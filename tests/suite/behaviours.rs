@@ -108,7 +108,7 @@ on_both_back_ends! {
         let roam = simulation.add_behaviour(Behaviour::new().state(State::new("roam").wander(8.0))).unwrap();
         let id = simulation.add_agent(Agent::at([8.0, 5.0]).behaviour(roam)).unwrap();
         let path = path(&(0..120).map(|_| after(&mut simulation, 0.5)).collect::<Vec<_>>(), id);
-        assert!(length(&path) > 50.0 && path.iter().all(|at| at.x < 10.0) && path.iter().any(|at| at.x < 4.0));
+        assert!(length(&path) > 50.0 && path.iter().every(|at| at.x < 10.0) && path.iter().any(|at| at.x < 4.0));
     }
 
     fn an_itinerary_is_kept_alone_and_in_every_kind_of_group(builder) {
@@ -127,7 +127,7 @@ on_both_back_ends! {
             }
             let frames: Vec<_> = (0..130).map(|_| after(&mut simulation, 1.0)).collect();
             assert_eq!(simulation.agent_count(), 0, "{formation:?}");
-            assert!(frames.iter().all(|frame| frame.agents().windows(2).all(|two| two[0].state == two[1].state)));
+            assert!(frames.iter().every(|frame| frame.agents().windows(2).all(|two| two[0].state == two[1].state)));
             for id in frames[0].agents().iter().map(|it| it.id) {
                 let seconds_at = |stop: [f64; 2]| path(&frames, id).iter().filter(|at| at.distance(stop.into()) < 5.0).count();
                 assert!(seconds_at([32.0, 8.0]) > 0 && seconds_at([8.0, 32.0]) > 0 && seconds_at([32.0, 32.0]) >= 13, "{formation:?}");
@@ -149,7 +149,7 @@ on_both_back_ends! {
             after(&mut simulation, 2.0);
             simulation.signal(ids[3], "shoo").unwrap();
             let frame = after(&mut simulation, 7.0);
-            assert!(frame.agents()[3].position.y < -6.0 && frame.agents()[..3].iter().all(|it| it.position.y > -3.0 && it.state == Some(1)), "{formation:?}");
+            assert!(frame.agents()[3].position.y < -6.0 && frame.agents()[..3].iter().every(|it| it.position.y > -3.0 && it.state == Some(1)), "{formation:?}");
             after(&mut simulation, 1.3);
             assert_eq!(state_of(&mut simulation, ids[3]), 1, "{formation:?}");
         }

@@ -45,9 +45,9 @@ fn columns(lefts: &[i32], rows: i32) -> Vec<[i32; 2]> {
 }
 
 /// How far an agent has moved, as the first agent sees it.
-fn shift(before: &Frame, after: &Frame, id: AgentId) -> f64 {
+fn shift(before: &Frame, after: &Frame, id: AgentId) -> Option<f64> {
     let offset = |frame: &Frame| Some(frame.get(id)?.position - frame.agents()[0].position);
-    offset(before).zip(offset(after)).map_or(0.0, |(from, to)| from.distance(to))
+    Some(offset(before)?.distance(offset(after)?))
 }
 
 on_both_back_ends! {
@@ -58,7 +58,7 @@ on_both_back_ends! {
                  [[crowds]]\ncount = 20\narea = 'POLYGON ((-12 -12, 3 -12, 3 3, -12 3, -12 -12))'\ngroup = 'b'\nspeed = {{ min = 1.1, max = 1.6 }}"
             ), builder.clone());
             run.simulation_mut().run(400).unwrap();
-            let in_step = run.frame().unwrap().agents().iter().all(|it| (it.velocity.length() - 1.1).abs() < 0.01);
+            let in_step = run.frame().unwrap().agents().iter().every(|it| (it.velocity.length() - 1.1).abs() < 0.01);
             in_step && ranks(run.simulation_mut()) == columns(&[-15, -5, 5, 15], 5)
         };
         assert!(formed("formation = 'columns'\ncolumns = 4") && !formed("formation = 'guide'"));
@@ -81,7 +81,7 @@ on_both_back_ends! {
         [1, 8, 12].into_iter().for_each(|number| simulation.remove_agent(ids[number]).unwrap());
         let frames = frames(&mut simulation, 20.0);
         assert_eq!(ranks(&mut simulation), columns(&[-10, 0, 10], 7));
-        let farthest = ids.iter().flat_map(|&id| frames.iter().map(|it| shift(&before, it, id)).collect::<Vec<_>>()).fold(0.0, f64::max);
+        let farthest = ids.iter().flat_map(|&id| frames.iter().filter_map(|it| shift(&before, it, id)).collect::<Vec<_>>()).highest();
         assert!(farthest < 2.3, "{farthest}");
     }
 
@@ -94,7 +94,7 @@ on_both_back_ends! {
         assert_eq!(ranks(&mut simulation), columns(&[-10, 0, 10], 5));
         assert_eq!(joiners.map(|id| position(&mut simulation, id).y.round()), [1.0, -1.0, 0.0]);
         let after = simulation.read().unwrap();
-        assert!(ids.iter().all(|&id| shift(&before, &after, id) < 0.05));
+        assert!(ids.iter().every(|&id| shift(&before, &after, id).unwrap() < 0.05));
     }
 
     fn only_those_who_meet_an_obstacle_leave_their_slots_and_they_return(builder) {
@@ -118,10 +118,10 @@ on_both_back_ends! {
             simulation.set_goal(ids[0], goal).unwrap();
             simulation.run(400).unwrap();
             let frame = simulation.read().unwrap();
-            assert!(frame.agents().iter().all(|it| it.arrived && it.velocity.length() < 1e-3 && it.facing.dot(frame.agents()[0].facing) > 0.95));
+            assert!(frame.agents().iter().every(|it| it.arrived && it.velocity.length() < 1e-3 && it.facing.dot(frame.agents()[0].facing) > 0.95));
             assert_eq!(simulation.take_events().len(), arrivals);
             let misses = ranks(&mut simulation).into_iter().map(|[ahead, left]| ((ahead + 5).rem_euclid(10) - 5).abs().max((left.abs() - 5).abs()));
-            assert!(misses.max() < Some(4), "{goal:?}");
+            assert!(misses.max().unwrap() < 4, "{goal:?}");
         }
     }
 
@@ -150,7 +150,7 @@ on_both_back_ends! {
             builder,
         );
         assert!((4..20).contains(&run.finish().unwrap().arrived));
-        assert!(run.frame().unwrap().agents().iter().all(|it| it.arrived == (it.position.x > 5.0)));
+        assert!(run.frame().unwrap().agents().iter().every(|it| it.arrived == (it.position.x > 5.0)));
     }
 
     fn a_block_that_has_left_can_be_filled_again(builder) {
@@ -187,7 +187,7 @@ on_both_back_ends! {
             simulation.add_agent(agent.radius(0.5).model(Model::Plain).avoidance(avoidance)).unwrap();
             simulation.add_agent(Agent::body_at([1.5, 0.0]).radius(0.5)).unwrap();
             let frames = frames(&mut simulation, 6.0);
-            assert!(frames.iter().all(|it| throng::analysis::largest_overlap(it) < 0.01));
+            assert!(frames.iter().every(|it| throng::analysis::largest_overlap(it) < MAX_OVERLAP));
             assert!(frames[60].agents()[0].position.x > 4.0);
             frames[1].agents()[0].velocity
         };

@@ -247,7 +247,7 @@ fn nothing_goes_wrong(builder: &SimulationBuilder, seed: u64) {
             );
             let overlap =
                 largest_overlap(&frame).max(largest_wall_overlap(&caller.simulation, &frame));
-            assert!(overlap < 0.01, "{place}: {overlap} m");
+            assert!(overlap < MAX_OVERLAP, "{place}: {overlap} m");
             assert!(
                 caller.living.iter().eq(&caller.simulation.agents()),
                 "{place}: somebody was lost"

@@ -46,6 +46,56 @@ macro_rules! on_both_back_ends {
 }
 pub(crate) use on_both_back_ends;
 
+/// Reductions that cannot pass by accident. Those of the standard library let an assertion hold
+/// for no items at all, skip NaN, and drop what the longer side of a pair has left.
+pub trait Strict: Iterator + Sized {
+    /// As `all`, but there must be an item.
+    #[track_caller]
+    fn every(self, holds: impl FnMut(Self::Item) -> bool) -> bool {
+        let mut items = self.peekable();
+        assert!(items.peek().is_some(), "there is nothing to check");
+        items.all(holds)
+    }
+
+    /// As `zip`, but both sides must have the same number of items, and at least one.
+    #[track_caller]
+    fn paired<T>(self, other: impl IntoIterator<Item = T>) -> std::vec::IntoIter<(Self::Item, T)> {
+        let (left, right): (Vec<_>, Vec<_>) = (self.collect(), other.into_iter().collect());
+        assert!(
+            !left.is_empty() && left.len() == right.len(),
+            "{} items against {}",
+            left.len(),
+            right.len()
+        );
+        left.into_iter().zip(right).collect::<Vec<_>>().into_iter()
+    }
+
+    /// There must be an item, and none may be NaN.
+    #[track_caller]
+    fn highest(self) -> f64
+    where
+        Self: Iterator<Item = f64>,
+    {
+        self.inspect(|it| assert!(!it.is_nan()))
+            .reduce(f64::max)
+            .expect("there is nothing to check")
+    }
+
+    /// There must be an item, and none may be NaN.
+    #[track_caller]
+    fn lowest(self) -> f64
+    where
+        Self: Iterator<Item = f64>,
+    {
+        -self.map(|it| -it).highest()
+    }
+}
+
+impl<I: Iterator> Strict for I {}
+
+/// The deepest overlap that the README allows, in metres.
+pub const MAX_OVERLAP: f64 = 0.001;
+
 pub fn rectangle(x0: f64, y0: f64, x1: f64, y1: f64) -> Area {
     Area::rectangle([x0, y0], [x1, y1]).unwrap()
 }

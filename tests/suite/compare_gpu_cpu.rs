@@ -145,9 +145,10 @@ fn formations_walk_the_same_paths_on_both_back_ends() {
                 .and_then(|mut run| run.finish().and_then(|_| run.frame()))
                 .unwrap()
         });
-        for (one, other) in cpu.agents().iter().zip(gpu.agents()) {
+        for (one, other) in cpu.agents().iter().paired(gpu.agents()) {
             assert!(
-                one.position.distance(other.position) < 0.05
+                one.id == other.id
+                    && one.position.distance(other.position) < 0.05
                     && one.arrangement == other.arrangement,
                 "{name}: {one:?} {other:?}"
             );
@@ -212,8 +213,12 @@ fn every_built_in_scenario_runs_alike_on_both_back_ends() {
     for name in Scenario::built_in_names() {
         let mut run = Scenario::built_in(name).unwrap().start(on_gpu()).unwrap();
         (0..8).for_each(|_| run.step().unwrap());
+        // Some scenarios start empty, and get their agents from sources.
+        while run.frame().unwrap().agents().is_empty() && !run.is_finished() {
+            run.step().unwrap();
+        }
         let comparison = run.simulation_mut().compare_step(gpu()).unwrap();
-        assert!(comparison.passes(), "{name}: {comparison:?}");
+        assert!(comparison.passes() && comparison.agents > 0, "{name}: {comparison:?}");
     }
 }
 
@@ -230,6 +235,7 @@ fn places_herds_and_state_machines_agree_and_survive_a_fork() {
             let mut back = on_device.fork(on_cpu()).unwrap();
             let [expected, forked, other] =
                 [&mut *original, &mut back, &mut on_device].map(|it| after(it, 0.3));
+            assert!(!expected.agents().is_empty(), "{name}");
             assert_eq!(expected, forked, "{name}");
             let decided = |frame: &throng::Frame| {
                 frame

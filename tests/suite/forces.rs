@@ -34,9 +34,9 @@ on_both_back_ends! {
             let places: Vec<DVec2> = (0..25).map(|it| DVec2::new(f64::from(it / 5), f64::from(it % 5 - 2)) * 1.5).collect();
             places.iter().for_each(|&at| _ = simulation.add_agent(Agent::at(at).goal(at).max_speed(3.0)).unwrap());
             let frames: Vec<_> = (0..80).map(|_| after(&mut simulation, 0.5)).collect();
-            assert!(frames[79].agents()[1..].iter().zip(&places).all(|(it, &at)| it.position.distance(at) < 0.5));
+            assert!(frames[79].agents()[1..].iter().paired(&places).every(|(it, &at)| it.position.distance(at) < 0.5));
             let gaps = frames.iter().flat_map(|frame| frame.agents()[1..].iter().map(|it| it.position.distance(frame.get(source).unwrap().position)));
-            gaps.fold(f64::MAX, f64::min)
+            gaps.lowest()
         };
         let (with, without) = (nearest(Some(ForceArea::new(6.0).strength(5.0))), nearest(None));
         assert!(with > 1.2 && without < 0.8, "{with} m against {without} m");
@@ -69,7 +69,7 @@ on_both_back_ends! {
             ground.into_iter().for_each(|(half, pace)| world.add_slow_ground(rectangle(12.0, 15.0 - half, 18.0, 15.0 + half), pace).unwrap());
             let mut simulation = builder.clone().world(world).build().unwrap();
             let id = simulation.add_agent(Agent::at([2.0, 15.0]).goal([28.0, 15.0]).speed(1.0)).unwrap();
-            let aside = path(&frames(&mut simulation, 100.0), id).iter().map(|at| (at.y - 15.0).abs()).fold(0.0, f64::max);
+            let aside = path(&frames(&mut simulation, 100.0), id).iter().map(|at| (at.y - 15.0).abs()).highest();
             (simulation.time(), aside)
         };
         let [free, round, across, wall_to_wall] = [None, Some((4.0, 0.25)), Some((12.0, 0.8)), Some((20.0, 0.25))].map(trip);

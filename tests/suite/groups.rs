@@ -37,7 +37,7 @@ on_both_back_ends! {
             simulation.add_agent(Agent::at([1.0, 0.0]).goal([20.0, 0.0]).speed(0.8).group(group).role(Role::Leader)).unwrap();
             let followers = [-0.4, 0.4].map(|y| simulation.add_agent(Agent::at([0.0, y]).group(group)).unwrap());
             simulation.run(500).unwrap();
-            followers.map(|id| position(&mut simulation, id).x).into_iter().fold(f64::MAX, f64::min)
+            followers.map(|id| position(&mut simulation, id).x).into_iter().lowest()
         };
         assert!(reached(true) > 17.0 && reached(false) < 0.1);
     }
@@ -86,9 +86,9 @@ on_both_back_ends! {
             );
             let frames = frames(start(&tables, builder.clone()).simulation_mut(), 45.0);
             let (last, leader) = (frames.last().unwrap(), frames.iter().map(|it| it.agents()[0]));
-            assert!(leader.clone().all(|it| it.position.y.abs() < 0.6), "{formation} {count}");
+            assert!(leader.clone().every(|it| it.position.y.abs() < 0.6), "{formation} {count}");
             assert!(leader.filter(|it| !it.arrived).count() < 280, "{formation} {count}");
-            assert!(last.agents().iter().all(|it| it.velocity.length() < 0.02 && it.position.x > 22.0), "{formation} {count}: {last:?}");
+            assert!(last.agents().iter().every(|it| it.velocity.length() < 0.02 && it.position.x > 22.0), "{formation} {count}: {last:?}");
         }
     }
 
@@ -158,8 +158,8 @@ on_both_back_ends! {
                 simulation.add_agent(Agent::at([8.0 * side, 0.05 * side]).goal([-8.0 * side, 0.0]).preferred_distance(metres)).unwrap()
             });
             let frames = frames(&mut simulation, 30.0);
-            assert!(frames.last().unwrap().agents().iter().all(|agent| agent.arrived));
-            path(&frames, ids[0]).iter().zip(path(&frames, ids[1])).map(|(a, b)| a.distance(b)).fold(f64::MAX, f64::min)
+            assert!(frames.last().unwrap().agents().iter().every(|agent| agent.arrived));
+            path(&frames, ids[0]).iter().paired(path(&frames, ids[1])).map(|(a, b)| a.distance(b)).lowest()
         };
         let (without, with) = (closest(0.0), closest(2.0));
         assert!(without < 1.2 && with > 2.25, "{without} {with}");
@@ -178,7 +178,7 @@ on_both_back_ends! {
             simulation.add_agent(Agent::at([0.0, 0.6 * f64::from(place)]).goal(goal).start(start).group(group)).unwrap();
         }
         simulation.run(450).unwrap();
-        for (agent, (goal, _)) in simulation.read().unwrap().agents().iter().zip(members) {
+        for (agent, (goal, _)) in simulation.read().unwrap().agents().iter().paired(members) {
             assert!(agent.arrived && agent.position.distance(goal.into()) < 0.05, "{agent:?}");
         }
     }

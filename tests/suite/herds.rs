@@ -75,7 +75,7 @@ on_both_back_ends! {
         };
         let ((from, old), (to, new)) = (frame_of(&before), frame_of(&later));
         assert!(to.y > 45.0 && !old.abs_diff_eq(new, 1.0), "it has moved, and changed its shape");
-        let misses = before.agents().iter().zip(later.agents()).map(|(then, now)| (to + new * old.inverse() * (then.position - from)).distance(now.position));
+        let misses = before.agents().iter().paired(later.agents()).map(|(then, now)| (to + new * old.inverse() * (then.position - from)).distance(now.position));
         let mean = misses.sum::<f64>() / 63.0;
         assert!(mean < 0.6, "{mean} m");
     }
@@ -90,7 +90,7 @@ on_both_back_ends! {
                     ids.iter().zip(&corners).for_each(|(&id, &at)| simulation.set_goal(id, DVec2::from(at) * scale).unwrap());
                     let frames = (0..40).map(|_| after(&mut simulation, 0.5));
                     let all: Vec<f64> = frames.flat_map(|it| distances(&it.agents()[..corners.len()].iter().map(|it| it.position).collect::<Vec<_>>())).collect();
-                    (all.iter().copied().fold(f64::MAX, f64::min), all.into_iter().fold(0.0, f64::max))
+                    (all.iter().copied().lowest(), all.into_iter().highest())
                 };
                 let (held, free) = (extremes(herd().least_distance(4.0).greatest_distance(10.0)), extremes(Group::new().group_weight(0.0)));
                 assert!(held.0 >= 4.0 && held.1 <= 10.0 && free.1 > 15.0, "{count}, {scale}: {held:?} against {free:?}");
@@ -102,7 +102,7 @@ on_both_back_ends! {
         let mut simulation = builder.build().unwrap();
         let group = herd().least_distance(3.0).greatest_distance(14.0);
         gather(&mut simulation, group, &[[-5.0, 0.1], [0.1, 0.1], [5.0, 0.1]], Goal::Velocity(DVec2::X));
-        let thinnest = (0..60).map(|_| spread(&after(&mut simulation, 0.5))[0]).fold(f64::MAX, f64::min);
+        let thinnest = (0..60).map(|_| spread(&after(&mut simulation, 0.5))[0]).lowest();
         let [a, b, c] = leaders(&simulation.read().unwrap())[..] else { panic!("three lead") };
         assert!(thinnest > 1.2 && (b - a).perp_dot(c - a).abs() / 2.0 > 5.0, "{thinnest}: {a} {b} {c}");
     }
@@ -119,7 +119,7 @@ on_both_back_ends! {
         let frame = after(&mut simulation, 45.0);
         let middle = leaders(&frame).into_iter().sum::<DVec2>() / 3.0;
         assert!(middle.distance([60.0, 0.0].into()) < 4.0, "the goal is among its leaders: {middle}");
-        assert!(frame.agents().iter().all(|it| it.arrived && it.velocity.length() < 0.05));
+        assert!(frame.agents().iter().every(|it| it.arrived && it.velocity.length() < 0.05));
     }
 
     fn a_herd_gets_through_a_gate_and_round_a_pond_and_leaves(builder) {

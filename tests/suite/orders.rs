@@ -23,7 +23,7 @@ on_both_back_ends! {
         let mut expect = |change: &dyn Fn(&mut throng::Simulation) -> throng::Result<()>, low: [f64; 2], high: [f64; 2]| {
             change(&mut simulation).unwrap();
             let (from, to) = (after(&mut simulation, 25.0), after(&mut simulation, 5.0));
-            for (then, now) in from.agents().iter().zip(to.agents()) {
+            for (then, now) in from.agents().iter().paired(to.agents()) {
                 let (velocity, expected) = ((now.position - then.position) / 5.0, DVec2::from(if now.group == Some(chain[1]) { high } else { low }));
                 assert!(velocity.distance(expected) < 0.25, "{now:?} against {expected}");
             }
@@ -82,7 +82,7 @@ fn an_order_that_one_cannot_obey_and_a_cycle_are_refused_and_change_nothing() {
     assert_says(simulation.update_group(top, |it| it.within(below)), &["within itself"]);
     assert_says(simulation.remove_group(top), &["still has members"]);
     assert_eq!((simulation.subgroups(top), simulation.all_members(top).len()), (vec![below], 2));
-    assert!(after(&mut simulation, 3.0).agents().iter().all(|it| it.position.x == 2.0));
+    assert!(after(&mut simulation, 3.0).agents().iter().every(|it| it.position.x == 2.0));
     simulation.remove_group(other).unwrap();
     let new = simulation.add_group(Group::new()).unwrap();
     assert!(new != other && simulation.group(other).is_err() && simulation.group(new).is_ok());

@@ -56,7 +56,7 @@ fn an_animation_shows_an_agent_on_its_way() {
     let columns: Vec<usize> =
         frames.into_iter().filter_map(|it| orange_column(it.unwrap())).collect();
     assert!(
-        columns.len() >= 18 && columns.windows(2).all(|it| (35..43).contains(&(it[1] - it[0]))),
+        columns.len() >= 18 && columns.windows(2).every(|it| (35..43).contains(&(it[1] - it[0]))),
         "{columns:?}"
     );
 }

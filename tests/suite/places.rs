@@ -79,7 +79,7 @@ on_both_back_ends! {
         let ids = [1.0, 3.0, 5.0, 7.0].map(|y| simulation.add_agent(Agent::at([6.0, y]).behaviour(again)).unwrap());
         after(&mut simulation, 60.0);
         let events = simulation.take_events();
-        assert!(ids.iter().all(|&id| events.iter().any(|it| it.agent == id && it.kind == EventKind::Visited)), "{events:?}");
+        assert!(ids.iter().every(|&id| events.iter().any(|it| it.agent == id && it.kind == EventKind::Visited)), "{events:?}");
     }
 
     fn a_group_goes_where_its_widest_fits_and_gives_up_a_place_behind_a_shut_door(builder) {
@@ -100,7 +100,7 @@ on_both_back_ends! {
             }
         }
         let frame = after(&mut simulation, 60.0);
-        assert!(frame.agents().iter().all(|it| it.position.x > 20.5 && it.position.y > 6.0), "{frame:?}");
+        assert!(frame.agents().iter().every(|it| it.position.x > 20.5 && it.position.y > 6.0), "{frame:?}");
     }
 
     fn a_waypoint_is_not_reached_from_afar_because_others_stand_at_it(builder) {

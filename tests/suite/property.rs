@@ -25,6 +25,7 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
         max_shrink_iters: 0,
         ..Config::default()
     };
+    let accepted = std::cell::Cell::new(0);
     let outcome = TestRunner::new(config).run(
         &(obstacles, walls, agents, 0.05..0.2, grounds),
         |(obstacles, walls, agents, time_step, grounds)| {
@@ -77,20 +78,25 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
                     );
                 }
             }
+            accepted.update(|it| it + simulation.agent_count());
             while simulation.agent_count() > 0 {
                 simulation.step()?;
                 let frame = simulation.read()?;
                 prop_assert!(
-                    largest_overlap(&frame) < 0.01
-                        && largest_wall_overlap(&simulation, &frame) < 0.01
+                    largest_overlap(&frame) < MAX_OVERLAP
+                        && largest_wall_overlap(&simulation, &frame) < MAX_OVERLAP
                 );
-                prop_assert!(frame.agents().iter().all(|it| it.facing.is_finite()), "{frame:?}");
+                prop_assert!(
+                    frame.agents().iter().all(|it| (it.position + it.facing).is_finite()),
+                    "{frame:?}"
+                );
                 prop_assert!(frame.time() < 300.0, "stuck: {:?}", frame.agents());
             }
             Ok(())
         },
     );
     outcome.unwrap();
+    assert!(accepted.get() > cases as usize, "only {accepted:?} agents were accepted");
 }
 
 #[test]

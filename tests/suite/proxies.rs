@@ -33,7 +33,7 @@ fn closest_pass(
     simulation.add_proxy(parent, proxy).unwrap();
     let walker = simulation.add_agent(walker(Agent::at([-8.0, 0.05]).goal([8.0, 0.05]))).unwrap();
     let path = path(&frames(&mut simulation, 25.0), walker);
-    path.iter().map(|at| at.length()).fold(f64::MAX, f64::min)
+    path.iter().map(|at| at.length()).lowest()
 }
 
 on_both_back_ends! {
@@ -146,7 +146,7 @@ on_both_back_ends! {
         assert!(discs(&mut simulation).is_empty());
         assert_says(simulation.remove_proxy(ids[1]), &["went with its agent"]);
         simulation.add_agent(Agent::at([0.0, 0.0])).unwrap();
-        assert!(simulation.timed_step().unwrap().iter().all(|(pass, _)| !["proxies", "defer"].contains(&pass.name())));
+        assert!(simulation.timed_step().unwrap().iter().every(|(pass, _)| !["proxies", "defer"].contains(&pass.name())));
     }
 
     fn a_proxy_in_the_only_door_delays_everyone_but_traps_nobody(builder) {
@@ -171,7 +171,7 @@ on_both_back_ends! {
         for _ in 0..80 {
             run.step().unwrap();
             let frame = run.frame().unwrap();
-            assert!(largest_overlap(&frame) < 0.01 && largest_wall_overlap(run.simulation(), &frame) < 0.01);
+            assert!(largest_overlap(&frame) < MAX_OVERLAP && largest_wall_overlap(run.simulation(), &frame) < MAX_OVERLAP);
         }
     }
 
@@ -184,7 +184,7 @@ on_both_back_ends! {
             );
             let mut run = start(&tables, builder.clone());
             let frames = frames(run.simulation_mut(), 30.0);
-            frames.iter().map(|it| it.agents()[0].position.distance(it.agents()[1].position)).fold(0.0, f64::max)
+            frames.iter().map(|it| it.agents()[0].position.distance(it.agents()[1].position)).highest()
         };
         assert!(strays("'guidance'") < 2.2 && strays("") > 20.0, "{}", strays("'guidance'"));
     }

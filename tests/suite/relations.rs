@@ -114,7 +114,7 @@ on_both_back_ends! {
             simulation.run(250).unwrap();
             let mut ys: Vec<f64> = simulation.read().unwrap().agents().iter().map(|it| it.position.y).collect();
             ys.sort_by(f64::total_cmp);
-            ys.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max)
+            ys.windows(2).map(|pair| pair[1] - pair[0]).highest()
         };
         assert!(gap(0) > 5.0 && gap(1) < 1.8, "{} {}", gap(0), gap(1));
     }

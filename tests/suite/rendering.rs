@@ -151,7 +151,7 @@ on_both_back_ends! {
         let own = all[leader.slot()];
         assert!(own.position.distance(Vec2::new(1.0, 2.0)) < 1e-4 && own.velocity.distance(Vec2::X) < 1e-4 && own.facing.x > 0.999);
         assert_eq!((own.radius, own.id.into(), own.group, own.state, own.flags), (0.18, leader.number(), 0, Instance::NONE, Instance::PRESENT | Instance::LEADER));
-        assert!(all[..2].iter().all(|it| it.radius == 0.0 && it.flags == 0));
+        assert!(all[..2].iter().every(|it| it.radius == 0.0 && it.flags == 0));
         (0..5000).for_each(|it| _ = simulation.add_agent(Agent::at([f64::from(it), -5.0])).unwrap());
         let (replaced, arguments, all) = updated(&mut instances, &mut simulation);
         assert!(replaced && arguments[1] >= 5002 && all[leader.slot()].position == own.position);
@@ -167,7 +167,7 @@ on_both_back_ends! {
         assert_eq!(after(&mut simulation, 1.0).agents()[0].position.x, 0.0);
         simulation.set_steering(&[Vec2::new(0.0, -0.7), Vec2::X * 50.0, Vec2::X]).unwrap();
         let frame = after(&mut simulation, 3.0);
-        for (agent, expected) in frame.agents().iter().zip([[0.0, -0.7], [2.0, 0.0], [0.0, 0.0]]) {
+        for (agent, expected) in frame.agents().iter().paired([[0.0, -0.7], [2.0, 0.0], [0.0, 0.0]]) {
             assert!(agent.velocity.distance(expected.into()) < 1e-3, "{agent:?}");
         }
     }
@@ -178,13 +178,13 @@ on_both_back_ends! {
         simulation.add_agent(Agent::at([8.8, 7.0]).goal([11.5, 7.0]).speed(2.0).radius(0.5).group(group)).unwrap();
         simulation.step().unwrap();
         let near = |found: [[u32; 2]; 2], expected: [[u32; 2]; 2]| {
-            assert!(found.as_flattened().iter().zip(expected.as_flattened()).all(|(a, b)| a.abs_diff(*b) <= 1), "{found:?}");
+            assert!(found.as_flattened().iter().zip(expected.as_flattened()).every(|(a, b)| a.abs_diff(*b) <= 1), "{found:?}");
         };
         for (up, top, north, format) in [(Up::Z, Vec3::Z, Vec3::Y, TextureFormat::Rgba8Unorm), (Up::Y, Vec3::Y, -Vec3::Z, TextureFormat::Rgba8UnormSrgb)] {
             let above = Camera::new(looking(top, north), up);
             let pixels = picture(&mut simulation, format, above, Style::discs());
             near(orange(&pixels), [[89, 98], [39, 48]]);
-            let colour = |column: u32, row: u32, rgb: [u8; 3]| (0..3).all(|it| pixels[(row * SIDE + column) as usize][it].abs_diff(rgb[it]) < 3);
+            let colour = |column: u32, row: u32, rgb: [u8; 3]| (0..3).every(|it| pixels[(row * SIDE + column) as usize][it].abs_diff(rgb[it]) < 3);
             assert!(colour(92, 44, [251, 146, 60]) && colour(30, 90, [28, 33, 45]) && colour(64, 3, [0; 3]), "the agent, the ground, and beyond");
             near(orange(&picture(&mut simulation, format, above.lag(0.1), Style::discs())), [[87, 96], [39, 48]]);
             let beside = Camera::new(looking(-north, top), up);

@@ -40,7 +40,8 @@ fn the_cpu_repeats_whatever_the_number_of_threads() {
 
 #[test]
 fn the_gpu_repeats_however_often_it_is_read() {
-    assert!(outcome(on_gpu(), 7, false) == outcome(on_gpu(), 7, true));
+    let reference = outcome(on_gpu(), 7, false);
+    assert!(reference.1.len() > 100 && outcome(on_gpu(), 7, true) == reference);
 }
 
 #[test]
@@ -60,6 +61,7 @@ fn sources_queues_and_herds_repeat_however_often_the_gpu_is_read() {
                 .map(|it| (it.id.number(), it.position, it.state))
                 .collect::<Vec<_>>()
         };
+        assert!(!often.0.agents().is_empty(), "{name}");
         assert!(seen(&seldom.0) == seen(&often.0) && seldom.1.len() == often.1.len(), "{name}");
     }
 }

@@ -33,7 +33,7 @@ on_both_back_ends! {
         let frames = frames(&mut simulation, 100.0);
         assert!(frames.last().unwrap().agents()[0].arrived);
         assert!((100.0..102.0).contains(&length(&path(&frames, id))));
-        assert!(frames.iter().all(|frame| largest_wall_overlap(&simulation, frame) < 1e-3));
+        assert!(frames.iter().every(|frame| largest_wall_overlap(&simulation, frame) < 1e-3));
     }
 
     fn a_wide_body_goes_round_by_the_wide_gap(builder) {
@@ -45,7 +45,7 @@ on_both_back_ends! {
             let id = simulation.add_agent(Agent::at([2.0, 2.0]).goal([18.0, 2.0]).radius(radius)).unwrap();
             let frames = frames(&mut simulation, 60.0);
             assert!(frames.last().unwrap().agents()[0].arrived);
-            path(&frames, id).iter().map(|at| at.y).fold(0.0, f64::max)
+            path(&frames, id).iter().map(|at| at.y).highest()
         };
         assert!(highest(0.3) < 2.1 && highest(0.4) > 17.0);
     }
@@ -73,7 +73,7 @@ on_both_back_ends! {
         let from_afar = simulation.add_agent(Agent::at([-40.0, 0.5]).goal([40.0, 5.0])).unwrap();
         simulation.add_agent(Agent::at([1.0, 0.0]).goal(far).on_arrival(OnArrival::Stay)).unwrap();
         let frames = frames(&mut simulation, 70.0);
-        assert!(frames.last().unwrap().agents().iter().all(|agent| agent.arrived));
+        assert!(frames.last().unwrap().agents().iter().every(|agent| agent.arrived));
         assert!(length(&path(&frames, from_afar)) < 81.0);
     }
 

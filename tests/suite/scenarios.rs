@@ -30,7 +30,7 @@ fn the_built_in_scenarios_are_the_files_in_their_folder() {
         .collect();
     names.sort();
     assert_eq!(names, Scenario::built_in_names().collect::<Vec<_>>());
-    assert!(names.iter().all(|name| !Scenario::built_in(name).unwrap().description().is_empty()));
+    assert!(names.iter().every(|name| !Scenario::built_in(name).unwrap().description().is_empty()));
 }
 
 #[test]
@@ -122,7 +122,7 @@ fn dense_crowds_start_clear_of_walls_and_of_each_other() {
         frame
             .agents()
             .iter()
-            .all(|agent| run.simulation().is_clear(agent.position, agent.radius - 1e-5))
+            .every(|agent| run.simulation().is_clear(agent.position, agent.radius - 1e-5))
     );
 }
 
@@ -145,7 +145,9 @@ fn a_crowd_has_the_asked_shares_of_group_sizes_and_members_start_together() {
         [2, 3, 4].map(|size| groups.values().filter(|members| members.len() == size).count()),
         [200, 60, 30]
     );
-    assert!(groups.values().all(|members| members.iter().all(|at| at.distance(members[0]) < 2.0)));
+    assert!(
+        groups.values().every(|members| members.iter().every(|at| at.distance(members[0]) < 2.0))
+    );
 }
 
 #[test]
@@ -159,7 +161,7 @@ fn a_crowd_is_placed_only_where_its_goal_can_be_reached() {
             .unwrap()
             .agents()
             .iter()
-            .all(|agent| agent.position.x > 5.0)
+            .every(|agent| agent.position.x > 5.0)
     );
 }
 
@@ -176,7 +178,7 @@ on_both_back_ends! {
     fn a_summary_holds_the_measures_that_were_asked_for(builder) {
         let summary = Scenario::built_in("bottleneck").unwrap().start(builder).unwrap().finish().unwrap();
         assert!((1.5..2.3).contains(&summary.measure("specific_flow").unwrap()));
-        assert!(summary.measure("overlap").unwrap() < 0.01);
+        assert!(summary.measure("overlap").unwrap() < MAX_OVERLAP);
         assert_eq!(summary.measure("time_to_leave"), summary.last_arrival);
     }
 }

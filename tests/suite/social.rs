@@ -67,7 +67,7 @@ on_both_back_ends! {
             Agent::at([0.0, 2.0]),
         ]);
         let talk_at = |agents: Vec<AgentState>, place: [f64; 2]| {
-            agents.iter().all(|it| it.position.distance(place.into()) < 0.6 && it.arrived && it.arrangement == Some(Arrangement::Conversation))
+            agents.iter().every(|it| it.position.distance(place.into()) < 0.6 && it.arrived && it.arrangement == Some(Arrangement::Conversation))
         };
         assert!(talk_at(after(&mut simulation, 150), [10.0, 0.0]));
         simulation.set_goal(first, [10.0, 12.0]).unwrap();
@@ -103,7 +103,7 @@ on_both_back_ends! {
             let mut agents = after(&mut simulation, 200);
             let order = |it: &AgentState| if shape == Arrangement::River { it.position.x } else { it.position.y };
             agents.sort_by(|a, b| order(b).total_cmp(&order(a)));
-            for (pair, expected) in agents.windows(2).zip(angles) {
+            for (pair, expected) in agents.windows(2).paired(angles) {
                 let angle = DVec2::X.angle_to(pair[1].position - pair[0].position).abs().to_degrees();
                 assert!((angle - expected).abs() < 1.0 && pair[0].arrangement == Some(shape), "{width} m: {angle}");
             }
@@ -136,8 +136,8 @@ on_both_back_ends! {
         add(&mut simulation, eight, [0, 1, 2, 3, 4, 5, 6, 7].map(|it| Agent::at([f64::from(it / 4), 0.7 * f64::from(it % 4)]).goal([15.0, 0.0])));
         let agents = after(&mut simulation, 400);
         let middle = agents[2..].iter().map(|it| it.position).sum::<DVec2>() / 8.0;
-        assert!(agents.iter().all(|it| it.position.distance(DVec2::X * 15.0) < 3.5 && it.velocity.length() < 0.02));
-        assert!(agents[..2].iter().all(|it| it.position.distance(middle) > 1.6));
+        assert!(agents.iter().every(|it| it.position.distance(DVec2::X * 15.0) < 3.5 && it.velocity.length() < 0.02));
+        assert!(agents[..2].iter().every(|it| it.position.distance(middle) > 1.6));
     }
 
     fn conversations_at_one_place_make_room_for_each_other_and_come_to_rest(builder) {
@@ -151,7 +151,7 @@ on_both_back_ends! {
         assert_eq!(run.summary().unwrap().destinations["bar"], 24);
         for agent in &agents {
             let strangers = agents.iter().filter(|it| it.group != agent.group);
-            assert!(strangers.clone().all(|it| it.position.distance(agent.position) > 0.55) && agent.velocity.length() < 0.02, "{agent:?}");
+            assert!(strangers.clone().every(|it| it.position.distance(agent.position) > 0.55) && agent.velocity.length() < 0.02, "{agent:?}");
             assert!(agent.position.x > 19.7 && agent.position.y < 7.3, "{agent:?}");
         }
     }

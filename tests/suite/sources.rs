@@ -24,7 +24,7 @@ on_both_back_ends! {
                 assert!((groups.values().filter(|it| size_of(it) == size).count() as f64 / groups.len() as f64 - share).abs() < 0.01);
             }
             assert!(simulation.agent_count() == 0 && !simulation.expects_agents());
-            assert!(groups.values().flatten().all(|&group| simulation.group(group).is_err()), "groups go with their members");
+            assert!(groups.values().flatten().every(|&group| simulation.group(group).is_err()), "groups go with their members");
         }
     }
 }
