@@ -1,8 +1,11 @@
-//! The one error type of the crate.
+//! The one public error type of the crate, and the helpers that word its messages.
+
+mod refusal;
 
 use std::fmt::Display;
 use std::path::PathBuf;
 
+pub(crate) use self::refusal::*;
 use crate::AgentId;
 
 /// A result whose error is [`Error`].
@@ -85,41 +88,52 @@ impl Error {
     }
 }
 
-/// Returns early with [`Error::Invalid`].
+/// Returns early with [`Error::Invalid`], from a function that returns a [`Result`] or is [`Checked`].
 macro_rules! invalid {
     ($($message:tt)*) => {
-        return Err($crate::Error::Invalid(format!($($message)*)))
+        return Err($crate::Error::Invalid(format!($($message)*)).into())
     };
 }
 pub(crate) use invalid;
 
-/// Refuses a `value` outside `range`, and so NaN too.
+/// Refuses a `value` outside `range`, and so NaN too. `name` is taken as its key.
 pub(crate) fn check_range<T: PartialOrd + Display>(
     name: &str,
     value: T,
     range: std::ops::RangeInclusive<T>,
-) -> Result<()> {
-    if !range.contains(&value) {
-        invalid!("{name} is {value}, but must be from {} to {}", range.start(), range.end());
+) -> Checked {
+    if range.contains(&value) {
+        return Ok(());
     }
-    Ok(())
+    let cause = format!("is {value}, but must be from {} to {}", range.start(), range.end());
+    Err(Refusal::of_key(name, &cause).with_value(&value))
 }
+
+/// How many of the known words a hint lists, and how many letters an excerpt keeps: about a line.
+const LISTED_WORDS: usize = 20;
+const EXCERPT_LETTERS: usize = 60;
+/// A word counts as a misspelling of another if at most one of this many letters differs.
+const LETTERS_PER_TYPO: usize = 3;
 
 /// The one of `known` that `word` is most likely a misspelling of.
 pub(crate) fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let plain = |text: &str| text.trim().to_lowercase().replace([' ', '-'], "_");
     let word = plain(&excerpt(word));
-    let slips = known.into_iter().map(|it| (strsim::osa_distance(&word, &plain(&excerpt(it))), it));
-    slips.filter(|it| 3 * it.0 <= word.chars().count().max(2)).min_by_key(|it| it.0).map(|it| it.1)
+    let typos = known.into_iter().map(|it| (strsim::osa_distance(&word, &plain(&excerpt(it))), it));
+    let letters = word.chars().count();
+    typos.filter(|it| LETTERS_PER_TYPO * it.0 <= letters).min_by_key(|it| it.0).map(|it| it.1)
 }
 
 /// The end of a message about the unknown `word`: a suggestion, or else some of what is `known`.
 pub(crate) fn hint<'a>(word: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
-    let some: Vec<String> = known.clone().take(21).map(|it| format!("{it:?}")).collect();
+    let some: Vec<String> =
+        known.clone().take(LISTED_WORDS + 1).map(|it| format!("{it:?}")).collect();
     match closest(word, known) {
         Some(meant) => format!("; did you mean {meant:?}?"),
         None if some.is_empty() => "; there are none".into(),
-        None if some.len() > 20 => format!("; there are {} and more", some[..20].join(", ")),
+        None if some.len() > LISTED_WORDS => {
+            format!("; there are {} and more", some[..LISTED_WORDS].join(", "))
+        }
         None => format!("; there are {}", some.join(", ")),
     }
 }
@@ -127,6 +141,6 @@ pub(crate) fn hint<'a>(word: &str, known: impl Iterator<Item = &'a str> + Clone)
 /// The start of `text`, on one line, for a message.
 pub(crate) fn excerpt(text: &str) -> String {
     let mut letters = text.trim().chars().map(|it| if it.is_control() { ' ' } else { it });
-    let start: String = letters.by_ref().take(60).collect();
+    let start: String = letters.by_ref().take(EXCERPT_LETTERS).collect();
     if letters.next().is_some() { start + "…" } else { start }
 }

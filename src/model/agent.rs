@@ -6,7 +6,7 @@ use super::aura::{ForceArea, Resistance};
 use super::group::{Cohesion, Role};
 use super::ids::{BehaviourId, DestinationId, GroupId};
 use super::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SPEED};
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, Explain, check_range, refuse, refuse_key};
 use crate::storage::stored;
 
 /// Where an agent wants to go. Points and destinations convert into it.
@@ -348,7 +348,7 @@ impl Agent {
     }
 
     /// Refuses values that no world could accept.
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Checked {
         check_range("start", self.start, 0.0..=1e9)?;
         check_range("radius", self.radius, 0.01..=MAX_RADIUS)?;
         check_range("speed", self.speed, 0.0..=MAX_SPEED)?;
@@ -364,10 +364,18 @@ impl Agent {
         check_range("preferred_distance", self.preferred_distance, 0.0..=MAX_NEIGHBOUR_RANGE)?;
         check_range("distance_weight", self.distance_weight, 0.0..=1.0)?;
         if !matches!(self.goal, Goal::Velocity(_)) && self.top_speed() < self.speed {
-            invalid!("max_speed is {}, which is less than speed, {}", self.top_speed(), self.speed);
+            refuse_key!(
+                "max_speed",
+                "is {}, which is less than speed, {}",
+                self.top_speed(),
+                self.speed
+            );
         }
         if self.host_moved && (self.goal != Goal::None || self.behaviour.is_some()) {
-            invalid!("a body that the host moves cannot have a goal or a behaviour");
+            refuse!(
+                ["goal", "heading", "behaviour", "itinerary"],
+                "a body that the host moves cannot have a goal or a behaviour"
+            );
         }
         self.force_area.iter().try_for_each(|area| area.check())?;
         self.resistance.iter().try_for_each(|resistance| resistance.check())?;
@@ -375,6 +383,6 @@ impl Agent {
     }
 }
 
-pub(crate) fn check_velocity(velocity: DVec2) -> Result<()> {
-    check_range("the velocity's length", velocity.length(), 0.0..=MAX_SPEED)
+pub(crate) fn check_velocity(velocity: DVec2) -> Checked {
+    check_range("the velocity's length", velocity.length(), 0.0..=MAX_SPEED).about(&["velocity"])
 }

@@ -1,7 +1,7 @@
 //! Force areas and resistance areas (Liu and Chen, §IV.A and V).
 
 use super::limits::{MAX_SENSE_RANGE, MAX_SPEED};
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, Explain, check_range, refuse_key};
 use crate::storage::stored;
 
 /// A disc that moves with an agent and pushes others away from it (Liu and Chen, Eq. 1 to 4).
@@ -45,9 +45,11 @@ impl ForceArea {
         self
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
-        check_range("the radius of the force area", self.radius, 0.1..=MAX_SENSE_RANGE)?;
-        check_range("the strength of the force area", self.strength, -MAX_SPEED..=MAX_SPEED)?;
+    pub(crate) fn check(&self) -> Checked {
+        check_range("the radius of the force area", self.radius, 0.1..=MAX_SENSE_RANGE)
+            .about(&["radius"])?;
+        check_range("the strength of the force area", self.strength, -MAX_SPEED..=MAX_SPEED)
+            .about(&["strength"])?;
         check_felt(self.felt_by)
     }
 }
@@ -78,20 +80,18 @@ impl Resistance {
         self
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
-        check_range("the least distance of the resistance", self.least, 0.0..=MAX_SENSE_RANGE)?;
-        check_range(
-            "the reach of the resistance",
-            self.reach,
-            self.least + 0.01..=MAX_SENSE_RANGE,
-        )?;
+    pub(crate) fn check(&self) -> Checked {
+        check_range("the least distance of the resistance", self.least, 0.0..=MAX_SENSE_RANGE)
+            .about(&["least"])?;
+        check_range("the reach of the resistance", self.reach, self.least + 0.01..=MAX_SENSE_RANGE)
+            .about(&["reach"])?;
         check_felt(self.felt_by)
     }
 }
 
-fn check_felt(tags: u32) -> Result<()> {
+fn check_felt(tags: u32) -> Checked {
     if tags == 0 {
-        invalid!("felt_by has no tags, so nobody would feel it");
+        refuse_key!("felt_by", "has no tags, so nobody would feel it");
     }
     Ok(())
 }

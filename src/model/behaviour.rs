@@ -6,7 +6,9 @@ use super::agent::{Goal, check_velocity};
 use super::ids::DestinationId;
 use super::limits::{MAX_SENSE_RANGE, MAX_SIGNALS, MAX_SPEED, MAX_STATES, MAX_TRANSITIONS};
 use super::transition::{Transition, check_watch};
-use crate::error::{Error, Result, check_range, invalid};
+use crate::error::{
+    Checked, Explain, Missing, Part, Refusal, check_range, invalid, refuse, refuse_key,
+};
 use crate::storage::stored;
 
 /// Where a state sends an agent.
@@ -185,13 +187,13 @@ impl State {
         }
     }
 
-    fn check(&self) -> Result<()> {
+    fn check(&self) -> Checked {
         check_range("speed", self.speed[0], 0.0..=MAX_SPEED)?;
         check_range("pace", self.speed[1], 0.0..=100.0)?;
         check_range("stamina", self.stamina, -100.0..=100.0)?;
         self.watch().into_iter().try_for_each(check_watch)?;
         if self.space.is_some() && !matches!(self.aim, Aim::Seek(_)) {
-            invalid!("within is only for a state that seeks");
+            refuse_key!("within", "is only for a state that seeks");
         }
         match &self.aim {
             Aim::Wander(_)
@@ -200,7 +202,7 @@ impl State {
             | Aim::Goal(Goal::Velocity(_) | Goal::None)
                 if self.leaves =>
             {
-                invalid!("it is to leave, but its target has no end")
+                refuse!(["leave"], "it is to leave, but its target has no end")
             }
             Aim::Goal(Goal::Steered) => {
                 invalid!("it cannot be steered; give the agent that goal, and the state none")
@@ -312,8 +314,9 @@ impl Behaviour {
         self.states.iter().map(|state| state.name.as_str()).zip(0..).collect()
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
-        check_range("the number of states", self.states.len(), 1..=MAX_STATES)?;
+    pub(crate) fn check(&self) -> Checked {
+        check_range("the number of states", self.states.len(), 1..=MAX_STATES)
+            .about(&["states"])?;
         check_range("the number of signals", self.signals().len(), 0..=MAX_SIGNALS)?;
         let numbers = self.numbers();
         let check_transition = |transition: &Transition| {
@@ -322,10 +325,10 @@ impl Behaviour {
                     &transition.to,
                     self.states.iter().map(|it| it.name.as_str()),
                 );
-                invalid!(
-                    "a transition leads to {:?}, but no state has that name{hint}",
-                    transition.to
-                );
+                let to = &transition.to;
+                let message =
+                    format!("a transition leads to {to:?}, but no state has that name{hint}");
+                return Err(Refusal::unknown(Missing::Named, to, message).about(&["to"]));
             }
             transition.check().map_err(|it| it.at(format!("the transition to {:?}", transition.to)))
         };
@@ -342,11 +345,7 @@ impl Behaviour {
 
 impl State {
     /// A function that ties an error to this state, and keeps an unreachable target known as one.
-    pub(crate) fn blame(&self) -> impl Fn(Error) -> Error {
-        let place = format!("the state {:?}", self.name);
-        move |error| match error {
-            Error::Unreachable(cause) => Error::Unreachable(format!("{place}: {cause}")),
-            other => other.at(&place),
-        }
+    pub(crate) fn blame<E: Into<Refusal> + From<Refusal>>(&self) -> impl Fn(E) -> E {
+        move |error| error.into().in_part(Part::State(self.name.clone())).into()
     }
 }

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::constants::*;
 use super::group::Group;
 use super::limits::{MAX_SLOT_DISTANCE, MAX_SLOTS};
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, check_range, invalid};
 use crate::storage::stored;
 
 /// How the members of a group arrange themselves.
@@ -142,7 +142,7 @@ impl Default for Style {
 }
 
 impl Style {
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Checked {
         check_range("spacing", self.spacing.unwrap_or(1.0), 0.05..=20.0)?;
         check_range("social_distance", self.social_distance, 0.1..=20.0)?;
         check_range("link_distance", self.link_distance, 0.1..=20.0)?;

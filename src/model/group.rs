@@ -4,7 +4,7 @@ use super::formation::{Formation, Style};
 use super::ids::GroupId;
 use super::limits::{MAX_CONNECTION_DISTANCE, MAX_CONNECTIONS, MAX_EXTENDED_CONNECTIONS};
 use super::relation::{Relation, Shape};
-use crate::error::{Result, check_range};
+use crate::error::{Checked, check_range};
 use crate::storage::stored;
 
 /// The most members who walk like friends when their group has no formation.
@@ -70,7 +70,7 @@ impl Cohesion {
         self.extended_count.unwrap_or(0)
     }
 
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Checked {
         check_range("group_weight", self.weight(), 0.0..=1.0)?;
         check_range("connection_distance", self.distance(), 0.0..=MAX_CONNECTION_DISTANCE)?;
         check_range("connection_count", self.count(), 0..=MAX_CONNECTIONS)?;
@@ -224,7 +224,7 @@ impl Group {
         self.relations[place_of(from, to)].clone().unwrap_or(Relation { influence, shape })
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Checked {
         self.relations.iter().flatten().try_for_each(Relation::check)?;
         self.style.check()?;
         self.cohesion.check()

@@ -6,7 +6,7 @@ use super::agent::check_velocity;
 use super::constants::*;
 use super::ids::AgentId;
 use super::limits::{MAX_PROXY_RADIUS, MAX_PROXY_REACH, MAX_TRAIL_MARKS};
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, Explain, check_range, refuse_key};
 use crate::storage::stored;
 
 /// The seconds after which one whom a group space holds up walks through it.
@@ -235,7 +235,7 @@ impl Proxy {
         }
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Checked {
         use Purpose::*;
         let purpose = &self.purpose;
         let has_reach = matches!(purpose, Aggression | Priority | Protection(_))
@@ -250,10 +250,12 @@ impl Proxy {
             ("region", self.region.is_some(), matches!(purpose, Guidance(_))),
         ];
         if let Some((name, ..)) = settings.iter().find(|&&(_, given, meant)| given && !meant) {
-            invalid!("{name} has no meaning for this kind of proxy");
+            refuse_key!(name, "has no meaning for this kind of proxy");
         }
-        check_range("the proxy's radius", self.radius.unwrap_or(1.0), 0.0..=MAX_PROXY_RADIUS)?;
-        check_range("the proxy's reach", self.reach.unwrap_or(1.0), 0.01..=MAX_PROXY_REACH)?;
+        check_range("the proxy's radius", self.radius.unwrap_or(1.0), 0.0..=MAX_PROXY_RADIUS)
+            .about(&["radius"])?;
+        check_range("the proxy's reach", self.reach.unwrap_or(1.0), 0.01..=MAX_PROXY_REACH)
+            .about(&["reach"])?;
         check_range("lifetime", self.lifetime.unwrap_or(1.0), 0.1..=600.0)?;
         check_range("marks", self.mark_count(), 1..=MAX_TRAIL_MARKS)?;
         check_range("patience", self.patience.unwrap_or(1.0), 0.1..=1e9)?;
@@ -261,7 +263,8 @@ impl Proxy {
             check_range("urgency", share, 0.0..=1.0)?;
         }
         if let Offset(offset) = purpose {
-            check_range("the offset's length", offset.length(), 0.0..=MAX_PROXY_REACH)?;
+            check_range("the offset's length", offset.length(), 0.0..=MAX_PROXY_REACH)
+                .about(&["offset"])?;
         }
         check_velocity(self.velocity.unwrap_or_default())
     }

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::ids::{AgentId, GroupId};
 use super::limits::{MAX_CONNECTION_DISTANCE, MAX_SHAPE_CORNERS};
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, check_range, invalid};
 use crate::storage::stored;
 
 /// Where an agent wants to be, as seen by the one that it is connected to (Ren et al., §3.4).
@@ -64,7 +64,7 @@ impl Relation {
         self
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Checked {
         check_range("influence", self.influence, 0.0..=1.0)?;
         let Shape::Polygon(corners) = &self.shape else { return Ok(()) };
         check_range("the number of the shape's corners", corners.len(), 3..=MAX_SHAPE_CORNERS)?;

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::limits::MAX_SENSE_RANGE;
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, Explain, check_range, refuse};
 use crate::storage::stored;
 
 /// A way from one [`State`](crate::State) to another. It fires when all of its conditions hold.
@@ -120,9 +120,9 @@ impl Transition {
         self
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
-        check_range("the least of after", self.after[0], 0.0..=1e9)?;
-        check_range("the most of after", self.after[1], self.after[0]..=1e9)?;
+    pub(crate) fn check(&self) -> Checked {
+        check_range("the least of after", self.after[0], 0.0..=1e9).about(&["after"])?;
+        check_range("the most of after", self.after[1], self.after[0]..=1e9).about(&["after"])?;
         check_range("time", self.time, 0.0..=1e9)?;
         check_range("within", self.within.unwrap_or(0.0), 0.0..=1e4)?;
         check_range("stamina_above", self.stamina[0], 0.0..=1.0)?;
@@ -137,9 +137,9 @@ impl Transition {
     }
 }
 
-pub(super) fn check_watch((tags, range): (u32, f64)) -> Result<()> {
+pub(super) fn check_watch((tags, range): (u32, f64)) -> Checked {
     if tags == 0 {
-        invalid!("it looks out for no tags");
+        refuse!(["tags"], "it looks out for no tags");
     }
-    check_range("the range", range, 0.01..=MAX_SENSE_RANGE)
+    check_range("the range", range, 0.01..=MAX_SENSE_RANGE).about(&["range"])
 }

@@ -11,7 +11,7 @@ use super::proxies::ProxyValue;
 use super::sheet::{Row, Sheet};
 use super::values::{GoalValue, Quantity};
 use crate::error::{Error, Result, excerpt, invalid};
-use crate::model::limits::MAX_AGENTS;
+use crate::limits::MAX_AGENTS;
 use crate::{OnArrival, Role};
 
 /// The first two are required.
@@ -66,10 +66,10 @@ impl Scenario {
                     rows.push(listed);
                     Ok(())
                 }
-                Err(error) => mistakes.add_of_agent(row.line, error.at(row.place())),
+                Err(error) => mistakes.add_of_row(&file.name, row.line, error.into()),
             })
         };
-        read(mistakes).or_else(|error| mistakes.add_of_agent(0, error)).map(|()| rows)
+        read(mistakes).or_else(|error| mistakes.add_of_agents_file(0, error)).map(|()| rows)
     }
 }
 
@@ -85,7 +85,7 @@ fn word<T: for<'de> Deserialize<'de>>(row: &Row, column: &str) -> Result<Option<
     let parse = |cell: &str| {
         let word = T::deserialize(excerpt(cell).to_lowercase().into_deserializer());
         word.map_err(|cause: serde::de::value::Error| {
-            Error::Invalid(format!("{column}: {}", reworded(&cause.to_string()).0))
+            Error::Invalid(format!("{column}: {}", reworded(&cause.to_string()).message))
         })
     };
     row.text(column).map(parse).transpose()

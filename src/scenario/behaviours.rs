@@ -6,7 +6,7 @@ use super::file::Point;
 use super::keys::{goal_of, refuse_keys};
 use super::labels::Labels;
 use super::values::{GoalValue, Interests, NameList, Quantity};
-use crate::error::{Result, invalid};
+use crate::error::{Checked, Explain, Part, Refusal, invalid, refuse, refuse_key};
 use crate::{Behaviour, DestinationId, ForceArea, Resistance, State, Stop, Transition};
 
 #[derive(Clone, Debug, Deserialize)]
@@ -105,20 +105,22 @@ pub(super) struct ResistanceTable {
     pub felt_by: Option<NameList>,
 }
 
-fn places(list: &NameList, labels: &Labels) -> Result<Vec<DestinationId>> {
-    list.names().iter().map(|name| labels.find_destination(name)).collect()
+fn places(list: &NameList, labels: &Labels) -> Checked<Vec<DestinationId>> {
+    list.names().iter().map(|name| labels.destinations.get(name)).collect()
 }
 
-fn felt_by(list: &Option<NameList>, labels: &Labels) -> Result<u32> {
+fn felt_by(list: &Option<NameList>, labels: &Labels) -> Checked<u32> {
     list.as_ref().map_or(Ok(u32::MAX), |list| labels.tag_mask(list.names()))
 }
 
 impl ForceTable {
-    pub fn force_area(&self, labels: &Labels) -> Result<Option<ForceArea>> {
+    pub fn force_area(&self, labels: &Labels) -> Checked<Option<ForceArea>> {
         let Some(radius) = self.radius else {
             let others =
                 [("strength", self.strength.is_some()), ("felt_by", self.felt_by.is_some())];
-            return refuse_keys(&others, "needs the radius of the force area").map(|()| None);
+            return refuse_keys(&others, "needs the radius of the force area")
+                .about(&["radius"])
+                .map(|()| None);
         };
         let area = self.strength.into_iter().fold(ForceArea::new(radius), ForceArea::strength);
         Ok(Some(area.felt_by(felt_by(&self.felt_by, labels)?)))
@@ -130,22 +132,26 @@ impl ResistanceTable {
         self.least.is_none() && self.reach.is_none() && self.felt_by.is_none()
     }
 
-    pub fn resistance(&self, labels: &Labels) -> Result<Resistance> {
-        let Some(reach) = self.reach else { invalid!("a resistance needs a reach") };
+    pub fn resistance(&self, labels: &Labels) -> Checked<Resistance> {
+        let Some(reach) = self.reach else {
+            refuse!(["reach", "resistance"], "a resistance needs a reach")
+        };
         Ok(Resistance::new(self.least.unwrap_or(0.0), reach)
             .felt_by(felt_by(&self.felt_by, labels)?))
     }
 }
 
 impl BehaviourTable {
-    pub fn behaviour(&self, labels: &Labels) -> Result<Behaviour> {
+    pub fn behaviour(&self, labels: &Labels) -> Checked<Behaviour> {
         let mut behaviour = Behaviour::new();
         for table in &self.states {
             if behaviour.state_number(&table.name).is_some() {
-                invalid!("there is already a state named {:?}", table.name);
+                let refusal =
+                    Refusal::new(format!("there is already a state named {:?}", table.name));
+                return Err(refusal.about(&["name"]).with_value(&table.name));
             }
             behaviour = behaviour.state(
-                table.state(labels).map_err(|it| it.at(format!("the state {:?}", table.name)))?,
+                table.state(labels).map_err(|it| it.in_part(Part::State(table.name.clone())))?,
             );
         }
         self.transitions
@@ -161,14 +167,18 @@ impl WatchTable {
         item: T,
         set: fn(T, u32, f64) -> T,
         labels: &Labels,
-    ) -> Result<T> {
+    ) -> Checked<T> {
         let Some(Self { tags, range }) = watch else { return Ok(item) };
         Ok(set(item, labels.tag_mask(tags.names())?, *range))
     }
 }
 
+/// The keys that give a state its target.
+const TARGET_KEYS: [&str; 8] =
+    ["goal", "heading", "visit", "seek", "stay", "wander", "chase", "flee"];
+
 impl StateTable {
-    fn state(&self, labels: &Labels) -> Result<State> {
+    fn state(&self, labels: &Labels) -> Checked<State> {
         let goal = goal_of(&self.goal, self.heading, &labels.destinations)?;
         let targets = [
             goal.is_some(),
@@ -180,10 +190,13 @@ impl StateTable {
             self.flee.is_some(),
         ];
         if targets.iter().filter(|&&given| given).count() > 1 {
-            invalid!("give only one of goal, heading, visit, seek, stay, wander, chase and flee");
+            refuse!(
+                TARGET_KEYS,
+                "give only one of goal, heading, visit, seek, stay, wander, chase and flee"
+            );
         }
         if self.speed.is_some() && self.pace.is_some() {
-            invalid!("give speed or pace, not both");
+            refuse!(["speed", "pace"], "give speed or pace, not both");
         }
         let mut state = goal.into_iter().fold(State::new(&self.name), State::goal);
         state = self
@@ -197,7 +210,7 @@ impl StateTable {
         state = self
             .within
             .as_ref()
-            .map(|it| labels.find_destination(it))
+            .map(|it| labels.destinations.get(it))
             .transpose()?
             .into_iter()
             .fold(state, State::within);
@@ -214,10 +227,11 @@ impl StateTable {
 }
 
 impl TransitionTable {
-    fn transition(&self, labels: &Labels) -> Result<Transition> {
+    fn transition(&self, labels: &Labels) -> Checked<Transition> {
         if self.arrived == Some(false) {
-            invalid!(
-                "arrived is false, but a transition can only wait for an arrival; leave the key out"
+            refuse_key!(
+                "arrived",
+                "is false, but a transition can only wait for an arrival; leave the key out"
             );
         }
         let mut it = Transition::to(&self.to);
@@ -239,19 +253,23 @@ impl TransitionTable {
 }
 
 /// The behaviour that an agent's keys `itinerary` and `repeat` describe.
-pub(super) fn itinerary(values: &[StopValue], repeats: bool, labels: &Labels) -> Result<Behaviour> {
+pub(super) fn itinerary(
+    values: &[StopValue],
+    repeats: bool,
+    labels: &Labels,
+) -> Checked<Behaviour> {
     if values.is_empty() {
-        invalid!("the itinerary has no stops");
+        refuse!(["itinerary"], "the itinerary has no stops");
     }
     let stops = (1..).zip(values).map(|(number, value)| {
         value.stop(labels).map_err(|it| it.at(format!("stop {number} of the itinerary")))
     });
-    let stops = stops.collect::<Result<Vec<_>>>()?;
+    let stops = stops.collect::<Checked<Vec<_>>>()?;
     Ok(if repeats { Behaviour::circuit(stops) } else { Behaviour::itinerary(stops) })
 }
 
 impl StopValue {
-    fn stop(&self, labels: &Labels) -> Result<Stop> {
+    fn stop(&self, labels: &Labels) -> Checked<Stop> {
         let at = |goal: &GoalValue| match goal_of(&Some(goal.clone()), None, &labels.destinations)?
         {
             Some(goal) if goal.has_an_end() => Ok(Stop::at(goal)),

@@ -1,6 +1,7 @@
 //! Runs a scenario on both back ends, and compares them.
 
-use super::{Run, Scenario};
+use super::Scenario;
+use super::run::Run;
 use crate::analysis::{largest_overlap, mean_arrival};
 use crate::error::Result;
 use crate::{Backend, Gpu, Simulation, StepComparison};

@@ -6,11 +6,12 @@ use glam::DVec2;
 use rand::seq::SliceRandom;
 
 use super::file::AgentTable;
-use super::keys::refuse_keys;
+use super::keys::{blame_agent, blame_area, refuse_keys};
 use super::placement::{Floor, Ground};
 use super::populate::Filling;
-use crate::error::{Error, Result, check_range, invalid};
-use crate::model::limits::MAX_AGENTS;
+use crate::error::{Checked, Error, Explain, Missing, Refusal, check_range, refuse};
+use crate::limits::MAX_AGENTS;
+use crate::model::constants::DRILL_BLOCK;
 use crate::simulation::check_group_sizes;
 use crate::{Agent, Area, Goal, Group};
 
@@ -35,7 +36,7 @@ impl Filling<'_> {
         &mut self,
         table: &AgentTable,
         earlier: &mut Vec<Placed>,
-    ) -> Result<()> {
+    ) -> Checked {
         let first = self.floor.len();
         self.place_crowd(table, earlier).map(|crowd| earlier.push(crowd)).inspect_err(|_| {
             self.floor.truncate(first);
@@ -43,7 +44,7 @@ impl Filling<'_> {
         })
     }
 
-    fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {
+    fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Checked<Placed> {
         refuse_keys(
             &table.single_keys(),
             "is a key of [[agents]]; a crowd has a count and an area",
@@ -56,7 +57,10 @@ impl Filling<'_> {
         let area = match (&table.area, self.simulation.world().walkable()) {
             (Some(text), _) => self.area("area", text)?,
             (None, Some(walkable)) => walkable.clone(),
-            (None, None) => invalid!("a crowd on an endless plane needs an area"),
+            (None, None) => {
+                let refusal = Refusal::new("a crowd on an endless plane needs an area".into());
+                return Err(refusal.about(&["area"]).lacking(Missing::WalkableArea));
+            }
         };
         let count =
             self.head_count(table, &area, earlier.iter().map(|crowd| crowd.agents.len()).sum())?;
@@ -72,7 +76,7 @@ impl Filling<'_> {
             .party_sizes(table, count)?
             .into_iter()
             .map(|size| self.party(table, size))
-            .collect::<Result<Vec<_>>>()?;
+            .collect::<Checked<Vec<_>>>()?;
         // Those who come later wait for room, so only the others have to fit.
         let covered: f64 = parties
             .iter()
@@ -103,7 +107,7 @@ impl Filling<'_> {
     }
 
     /// Puts a crowd in the next free slots of its block, which faces its leader's goal.
-    fn place_in_slots(&mut self, table: &AgentTable, earlier: &[Placed]) -> Result<Placed> {
+    fn place_in_slots(&mut self, table: &AgentTable, earlier: &[Placed]) -> Checked<Placed> {
         let others = [
             ("area", table.area.is_some()),
             ("density", table.density.is_some()),
@@ -111,13 +115,19 @@ impl Filling<'_> {
         ];
         refuse_keys(&others, "has no meaning for a crowd that starts in_slots")?;
         let Some((count, group)) = table.count.zip(self.named(table)?.group.flatten()) else {
-            invalid!("a crowd that starts in_slots needs a count, and a group")
+            refuse!(
+                ["in_slots", "count", "group"],
+                "a crowd that starts in_slots needs a count, and a group"
+            )
         };
         let earlier = earlier.iter().flat_map(|crowd| &crowd.agents);
         self.check_count(count, earlier.clone().count())?;
         let taken = earlier.filter(|agent| agent.group == Some(group)).count();
         let (first, mut agents) = (self.floor.len(), Vec::new());
-        for position in self.simulation.next_slots(group, taken + count)?.into_iter().skip(taken) {
+        let is_block = self.simulation.group(group)?.drill_kind() == DRILL_BLOCK;
+        let missing = if is_block { Missing::Leader } else { Missing::Slots };
+        let slots = self.simulation.next_slots(group, taken + count).about(&["group"]);
+        for position in slots.map_err(|refusal| refusal.lacking(missing))?.into_iter().skip(taken) {
             let agent = Agent { position, ..self.describe(table)? };
             if agent.start == 0.0 {
                 self.floor.add(position, agent.radius);
@@ -127,7 +137,7 @@ impl Filling<'_> {
         Ok(Placed { agents, ground: None, first })
     }
 
-    pub(super) fn add_crowd(&mut self, crowd: Placed) -> Result<()> {
+    pub(super) fn add_crowd(&mut self, crowd: Placed) -> Checked {
         let mut places = crowd.first..;
         for mut agent in crowd.agents {
             if agent.start == 0.0 {
@@ -138,29 +148,30 @@ impl Filling<'_> {
         Ok(())
     }
 
-    fn head_count(&self, table: &AgentTable, area: &Area, placed: usize) -> Result<usize> {
+    fn head_count(&self, table: &AgentTable, area: &Area, placed: usize) -> Checked<usize> {
         let count = match (table.count, table.density) {
             (Some(count), None) => count,
             (None, Some(density)) => {
                 check_range("density", density, 0.0..=100.0)?;
                 (density * self.simulation.world().walkable_size_of(area)).round() as usize
             }
-            _ => invalid!("a crowd needs either a count or a density"),
+            _ => refuse!(["count", "density"], "a crowd needs either a count or a density"),
         };
         self.check_count(count, placed).map(|()| count)
     }
 
-    fn check_count(&self, count: usize, placed: usize) -> Result<()> {
+    fn check_count(&self, count: usize, placed: usize) -> Checked {
         if count > MAX_AGENTS - self.simulation.agent_count() - placed {
             return Err(Error::Limit(format!(
                 "the crowd has {count} agents, and a simulation holds at most {MAX_AGENTS}"
-            )));
+            )))
+            .about(&["count", "density"]);
         }
         Ok(())
     }
 
     /// The sizes of the parties that make up `count` agents, in random order.
-    fn party_sizes(&mut self, table: &AgentTable, count: usize) -> Result<Vec<usize>> {
+    fn party_sizes(&mut self, table: &AgentTable, count: usize) -> Checked<Vec<usize>> {
         let shares = table.group_sizes.as_deref().unwrap_or(&[1.0]);
         check_group_sizes(shares)?;
         let total: f64 = shares.iter().sum();
@@ -178,7 +189,7 @@ impl Filling<'_> {
     }
 
     /// Agents who come together: they share a start, a speed and a goal.
-    fn party(&mut self, table: &AgentTable, size: usize) -> Result<Vec<Agent>> {
+    fn party(&mut self, table: &AgentTable, size: usize) -> Checked<Vec<Agent>> {
         let mut first = self.describe(table)?;
         if size > 1 {
             let group = table.formation.into_iter().fold(Group::new(), Group::formation);
@@ -203,7 +214,7 @@ impl Filling<'_> {
         party: &mut [Agent],
         ground: &Ground,
         goal_ground: Option<&Ground>,
-    ) -> Result<()> {
+    ) -> Checked {
         let mut beside = None;
         for index in 0..party.len() {
             // Companions take the goal that is drawn for the first.
@@ -228,7 +239,7 @@ impl Filling<'_> {
         ground: &Ground,
         goal_ground: Option<&Ground>,
         beside: Option<DVec2>,
-    ) -> Result<()> {
+    ) -> Checked {
         let mut failure = Error::Invalid(format!(
             "the area has no walkable place for a radius of {} m",
             agent.radius
@@ -267,16 +278,17 @@ impl Filling<'_> {
             }
             match self.simulation.check_agent(agent) {
                 Err(error @ Error::Unreachable(_)) => failure = error,
-                outcome => return outcome,
+                outcome => return outcome.map_err(|it| blame_agent(self.simulation, agent, it)),
             }
         }
-        Err(failure)
+        Err(blame_area(failure))
     }
 }
 
-fn does_not_fit(count: usize, area: &Area) -> Error {
-    Error::Invalid(format!(
-        "{count} agents do not fit in the walkable part of the area, which has {:.1} m² in all",
-        area.size()
-    ))
+fn does_not_fit(count: usize, area: &Area) -> Refusal {
+    let size = area.size();
+    let message = format!(
+        "{count} agents do not fit in the walkable part of the area, which has {size:.1} m² in all"
+    );
+    Refusal::new(message).about(&["area", "count", "density"])
 }

@@ -6,14 +6,30 @@ use rand_chacha::ChaCha8Rng;
 
 use super::file::{AgentTable, EventTable, GroupTable, When};
 use super::groups::{Single, Standing};
-use super::keys::{Named, refuse_keys};
+use super::keys::{Named, blame_agent, refuse_keys};
 use super::labels::{Labels, Names};
 use super::populate::Filling;
-use super::proxies::{self, FreeProxies, ProxyTable};
+use super::proxies;
+use super::proxies::{FreeProxies, ProxyTable};
 use super::run::steps_in;
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, Explain, Missing, check_range, refuse};
 use crate::storage::stored;
 use crate::{Agent, AgentId, Area, DoorId, Frame, Goal, Group, Party, Simulation, SourceId};
+
+/// The keys that make an event do something.
+const ACTION_KEYS: [&str; 11] = [
+    "open",
+    "shut",
+    "group",
+    "set",
+    "relations",
+    "end_relations",
+    "add_proxy",
+    "remove_proxy",
+    "signal",
+    "population",
+    "stop_source",
+];
 
 /// One event that is still to come.
 #[derive(Debug)]
@@ -80,9 +96,9 @@ impl Pending {
         place: String,
         filling: &mut Filling,
         doors: &Names<DoorId>,
-    ) -> Result<Self> {
+    ) -> Checked<Self> {
         if table.time.is_none() && table.area.is_none() {
-            invalid!("an event needs a time, or an area");
+            refuse!(["time", "area"], "an event needs a time, or an area");
         }
         let time = table.time.unwrap_or(0.0);
         check_range("time", time, 0.0..=1e9)?;
@@ -104,7 +120,7 @@ impl Pending {
             stopped_source: table
                 .stop_source
                 .as_ref()
-                .map(|it| labels.find_source(it))
+                .map(|it| labels.sources.get(it))
                 .transpose()?,
         };
         for (name, open) in [(&table.open, true), (&table.shut, false)] {
@@ -115,25 +131,30 @@ impl Pending {
             event.group = Some((group.standing(labels)?, group.clone()));
         }
         if let Some(name) = &table.signal {
-            filling.simulation.check_signal(name)?;
-            event.signal =
-                Some((name.clone(), table.who.as_ref().map(|it| it.parties(labels)).transpose()?));
+            let heard = filling.simulation.check_signal(name).about(&["signal"]);
+            heard.map_err(|refusal| refusal.lacking(Missing::Signal))?;
+            event.signal = Some((
+                name.clone(),
+                table.who.as_ref().map(|it| it.parties("who", labels)).transpose()?,
+            ));
         }
         if let Some(change) = &table.population {
-            let (id, shares) = (labels.find_source(&change.name)?, change.interests.shares());
-            filling.simulation.check_interests(id, shares.clone())?;
+            let (id, shares) = (labels.sources.get(&change.name)?, change.interests.shares());
+            filling.simulation.check_interests(id, shares.clone()).about(&["interests"])?;
             event.interests = Some((id, shares));
         }
         for relation in &table.relations {
             event.relations.extend(relation.singles(labels)?);
         }
         for ended in &table.end_relations {
-            let to = labels.find_agent(ended.to)?;
-            event.ended_relations.extend(ended.from.parties(labels)?.iter().map(|&it| (it, to)));
+            let to = labels.agent_with_id(ended.to)?;
+            event
+                .ended_relations
+                .extend(ended.from.parties("from", labels)?.iter().map(|&it| (it, to)));
         }
         if let Some(proxy) = &table.add_proxy {
             for proxy in proxy.proxies(None, filling.simulation, labels)? {
-                let trial = filling.simulation.add_proxy(None, proxy)?;
+                let trial = proxies::add(filling.simulation, None, proxy)?;
                 filling.simulation.remove_proxy(trial)?;
             }
         }
@@ -148,10 +169,8 @@ impl Pending {
             && event.interests.is_none()
             && event.stopped_source.is_none()
         {
-            invalid!(
-                "an event needs one of open, shut, group, set, relations, end_relations, add_proxy, \
-                 remove_proxy, signal, population and stop_source"
-            );
+            let [others @ .., last] = ACTION_KEYS;
+            refuse!(ACTION_KEYS, "an event needs one of {} and {last}", others.join(", "));
         }
         Ok(event)
     }
@@ -199,7 +218,7 @@ impl Pending {
         set_off_by: Vec<AgentId>,
         random: &mut ChaCha8Rng,
         (labels, free_proxies): (&Labels, &mut FreeProxies),
-    ) -> Result<Vec<AgentId>> {
+    ) -> Checked<Vec<AgentId>> {
         self.removed_proxy.iter().for_each(|name| free_proxies.remove(name, simulation));
         self.added_proxy
             .iter()
@@ -269,14 +288,16 @@ impl Pending {
 }
 
 impl Watch {
-    fn new(table: &EventTable, filling: &Filling) -> Result<Option<Self>> {
+    fn new(table: &EventTable, filling: &Filling) -> Checked<Option<Self>> {
         let Some(area) = &table.area else {
             let keys = [("by", table.by.is_some()), ("when", table.when.is_some())];
-            return refuse_keys(&keys, "is only for an event with an area").map(|()| None);
+            return refuse_keys(&keys, "is only for an event with an area")
+                .about(&["area"])
+                .map(|()| None);
         };
         Ok(Some(Self {
             area: filling.area("area", area)?,
-            by: table.by.as_ref().map(|by| by.parties(&filling.labels)).transpose()?,
+            by: table.by.as_ref().map(|by| by.parties("by", &filling.labels)).transpose()?,
             when: table.when.unwrap_or(When::First),
             came: BTreeSet::new(),
         }))
@@ -284,21 +305,25 @@ impl Watch {
 }
 
 impl Change {
-    fn new(event: &EventTable, filling: &mut Filling) -> Result<Option<Self>> {
+    fn new(event: &EventTable, filling: &mut Filling) -> Checked<Option<Self>> {
         let Some(table) = &event.set else {
             let keys = [("who", event.who.is_some() && event.signal.is_none())];
             return refuse_keys(&keys, "needs set, with the keys to change, or a signal")
+                .about(&["set", "signal"])
                 .map(|()| None);
         };
         if event.who.is_none() && event.area.is_none() {
-            invalid!("set needs who: an agent's id, a list of ids, or a group's name");
+            refuse!(
+                ["set", "who", "area"],
+                "set needs who: an agent's id, a list of ids, or a group's name"
+            );
         }
         let fixed = [("start", table.start.is_some()), ("velocity", table.velocity.is_some())];
         let fixed =
             [&fixed[..], &table.single_keys(), &table.crowd_keys(), &table.source_keys()].concat();
         refuse_keys(&fixed, "cannot be changed by an event")?;
         let named = filling.named(table)?;
-        let who = event.who.as_ref().map(|who| who.parties(&filling.labels)).transpose()?;
+        let who = event.who.as_ref().map(|who| who.parties("who", &filling.labels)).transpose()?;
         // Tried now on those who are known, so that a mistake does not end a long run.
         let (simulation, random) = (&mut *filling.simulation, &mut filling.random.clone());
         let known = who.as_ref().map_or(Vec::new(), |parties| agents_of(simulation, parties));
@@ -307,7 +332,9 @@ impl Change {
         }
         for id in known {
             let agent = table.applied_to(simulation.agent(id)?.clone(), &named, random)?;
-            simulation.check_agent(&agent)?;
+            simulation
+                .check_agent(&agent)
+                .map_err(|error| blame_agent(simulation, &agent, error))?;
             for values in table.proxies.iter().filter(|_| named.group.is_none()) {
                 proxies::described(values, id, simulation, &filling.labels)?;
             }

@@ -4,7 +4,7 @@ use super::file::{GroupTable, OrderTable, RelationTable};
 use super::keys::goal_of;
 use super::labels::Labels;
 use super::values::{ShapeValue, Who};
-use crate::error::{Result, invalid};
+use crate::error::{Checked, Explain, refuse, refuse_key};
 use crate::storage::stored;
 use crate::{AgentId, Goal, Group, GroupId, Order, Party, Relation, Shape, Simulation};
 
@@ -29,30 +29,34 @@ impl Standing {
         self.order.is_some()
     }
 
-    pub fn apply(&self, simulation: &mut Simulation) -> Result<()> {
+    pub fn apply(&self, simulation: &mut Simulation) -> Checked {
         self.parent
             .into_iter()
-            .try_for_each(|it| simulation.update_group(self.group, |group| group.within(it)))?;
+            .try_for_each(|it| simulation.update_group(self.group, |group| group.within(it)))
+            .about(&["within"])?;
         match self.order.clone() {
             Some(order) if order == Order::new() => simulation.cancel_order(self.group),
             Some(order) => simulation.give_order(self.group, order),
             None => Ok(()),
         }
+        .about(&["order"])
     }
 }
 
 impl OrderTable {
-    fn order(&self, labels: &Labels) -> Result<Order> {
+    fn order(&self, labels: &Labels) -> Checked<Order> {
         let mut order = self.speed.into_iter().fold(Order::new(), Order::speed);
         order = match goal_of(&self.goal, self.heading, &labels.destinations)? {
             Some(Goal::Velocity(_)) if self.speed.is_none() => {
-                invalid!("an order with a heading needs a speed")
+                refuse!(["heading", "speed"], "an order with a heading needs a speed")
             }
-            None if self.on_arrival.is_some() => invalid!("on_arrival in an order needs a goal"),
+            None if self.on_arrival.is_some() => {
+                refuse!(["on_arrival", "goal"], "on_arrival in an order needs a goal")
+            }
             goal => goal.into_iter().fold(order, Order::goal),
         };
         let behaviour =
-            self.behaviour.as_ref().map(|name| labels.find_behaviour(name)).transpose()?;
+            self.behaviour.as_ref().map(|name| labels.behaviours.get(name)).transpose()?;
         Ok(self
             .on_arrival
             .into_iter()
@@ -61,17 +65,17 @@ impl OrderTable {
 }
 
 impl GroupTable {
-    pub fn standing(&self, labels: &Labels) -> Result<Standing> {
+    pub fn standing(&self, labels: &Labels) -> Checked<Standing> {
         let parent = self
             .within
             .as_ref()
-            .map(|name| (!name.is_empty()).then(|| labels.find_group(name)).transpose());
+            .map(|name| (!name.is_empty()).then(|| labels.group_named(name)).transpose());
         let order = self.order.as_ref().map(|it| it.order(labels)).transpose()?;
         let sends = order.as_ref().is_some_and(|it| {
             *it == Order::new() || it.applied_to(crate::Agent::at([0.0; 2])).goal.has_an_end()
         });
         Ok(Standing {
-            group: labels.find_group(&self.name)?,
+            group: labels.group_named(&self.name)?,
             parent: parent.transpose()?,
             order,
             sends,
@@ -79,7 +83,7 @@ impl GroupTable {
     }
 
     /// `group`, with the keys that this table has.
-    pub fn applied_to(&self, mut group: Group) -> Result<Group> {
+    pub fn applied_to(&self, mut group: Group) -> Checked<Group> {
         group = self.columns.into_iter().fold(group, Group::columns);
         group = self.slots.clone().into_iter().fold(group, Group::slots);
         // Beside slots, the columns are for further members.
@@ -103,33 +107,35 @@ impl GroupTable {
         for table in &self.relations {
             group = group.relation(table.from, table.to, relation(table.influence, &table.shape)?);
         }
-        group.check().map(|()| group)
+        group.check().about(&["slots"]).map(|()| group)
     }
 }
 
 impl RelationTable {
-    pub fn singles(&self, labels: &Labels) -> Result<Vec<Single>> {
-        let (to, relation) = (labels.find_agent(self.to)?, relation(self.influence, &self.shape)?);
-        let parties = self.from.parties(labels)?;
+    pub fn singles(&self, labels: &Labels) -> Checked<Vec<Single>> {
+        let (to, relation) =
+            (labels.agent_with_id(self.to)?, relation(self.influence, &self.shape)?);
+        let parties = self.from.parties("from", labels)?;
         if parties.contains(&Party::Agent(to)) {
-            invalid!("agent {} cannot have a relation to itself", self.to);
+            refuse!(["to"], "agent {} cannot have a relation to itself", self.to);
         }
         Ok(parties.into_iter().map(|from| (from, to, relation.clone())).collect())
     }
 }
 
 impl Who {
-    pub fn parties(&self, labels: &Labels) -> Result<Vec<Party>> {
+    /// `key` is the one that it is written under.
+    pub fn parties(&self, key: &str, labels: &Labels) -> Checked<Vec<Party>> {
         match self {
-            Self::Id(id) => Ok(vec![labels.find_agent(*id)?.into()]),
-            Self::Ids(ids) if ids.is_empty() => invalid!("the list of ids is empty"),
-            Self::Ids(ids) => ids.iter().map(|&id| Ok(labels.find_agent(id)?.into())).collect(),
-            Self::Group(name) => Ok(vec![labels.find_group(name)?.into()]),
+            Self::Id(id) => Ok(vec![labels.agent_with_id(*id)?.into()]),
+            Self::Ids(ids) if ids.is_empty() => refuse!([key], "the list of ids is empty"),
+            Self::Ids(ids) => ids.iter().map(|&id| Ok(labels.agent_with_id(id)?.into())).collect(),
+            Self::Group(name) => Ok(vec![labels.group_named(name)?.into()]),
         }
     }
 }
 
-fn relation(influence: Option<f64>, shape: &Option<ShapeValue>) -> Result<Relation> {
+fn relation(influence: Option<f64>, shape: &Option<ShapeValue>) -> Checked<Relation> {
     let shape = match shape {
         None => Shape::Disc,
         Some(ShapeValue::Corners(corners)) => Shape::polygon(corners.iter().copied()),
@@ -138,12 +144,13 @@ fn relation(influence: Option<f64>, shape: &Option<ShapeValue>) -> Result<Relati
             "abreast" => Shape::Abreast,
             "queue" => Shape::Queue,
             "guide" => Shape::Guide,
-            _ => invalid!(
-                "shape is {name:?}, but must be a name or corners{}",
+            _ => refuse_key!(
+                "shape",
+                "is {name:?}, but must be a name or corners{}",
                 crate::error::hint(name, ["disc", "abreast", "queue", "guide"].into_iter())
             ),
         },
     };
     let relation = Relation::new(influence.unwrap_or(1.0)).shape(shape);
-    relation.check().map(|()| relation)
+    relation.check().about(&["shape"]).map(|()| relation)
 }

@@ -6,9 +6,9 @@ use rand_chacha::ChaCha8Rng;
 use super::file::{AgentTable, Point};
 use super::labels::Names;
 use super::values::{GoalValue, Quantity};
-use crate::error::{Result, invalid};
+use crate::error::{Checked, Error, Refusal, refuse, refuse_key};
 use crate::storage::stored;
-use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resistance};
+use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resistance, Simulation};
 
 type Setter = fn(Agent, f64) -> Agent;
 
@@ -30,9 +30,9 @@ stored! { Named {
 } }
 
 /// Refuses the first of `keys` that is present.
-pub(super) fn refuse_keys(keys: &[(&str, bool)], reason: &str) -> Result<()> {
+pub(super) fn refuse_keys(keys: &[(&str, bool)], reason: &str) -> Checked {
     match keys.iter().find(|(_, present)| *present) {
-        Some((key, _)) => invalid!("{key} {reason}"),
+        Some((key, _)) => Err(Refusal::of_key(key, reason)),
         None => Ok(()),
     }
 }
@@ -89,7 +89,7 @@ impl AgentTable {
     }
 
     /// What is wrong with each of its numbers by itself.
-    pub fn bad_quantities(&self, random: &mut ChaCha8Rng) -> Vec<crate::Error> {
+    pub fn bad_quantities(&self, random: &mut ChaCha8Rng) -> Vec<Refusal> {
         let each = self.quantities().into_iter().filter_map(|(key, quantity, set)| {
             quantity?
                 .draw(key, random)
@@ -105,7 +105,7 @@ impl AgentTable {
         mut agent: Agent,
         named: &Named,
         random: &mut ChaCha8Rng,
-    ) -> Result<Agent> {
+    ) -> Checked<Agent> {
         for (key, quantity, set) in self.quantities() {
             if let Some(quantity) = quantity {
                 agent = set(agent, quantity.draw(key, random)?);
@@ -134,22 +134,24 @@ impl AgentTable {
     }
 
     /// Refuses keys for groups that do not go together.
-    pub fn check_groups(&self) -> Result<()> {
+    pub fn check_groups(&self) -> Checked {
         if self.group.is_some() && self.group_sizes.is_some() {
-            invalid!("give group or group_sizes, not both");
+            refuse!(["group", "group_sizes"], "give group or group_sizes, not both");
         }
         if self.formation.is_some() && self.group_sizes.is_none() {
-            invalid!(
-                "formation is for the groups of group_sizes; a named group has it in [[groups]]"
-            );
+            let cause = "is for the groups of group_sizes; a named group has it in [[groups]]";
+            return Err(Refusal::of_key("formation", cause).about(&["group_sizes"]));
         }
         Ok(())
     }
 
-    pub fn goal(&self, destinations: &Names<DestinationId>) -> Result<Option<Goal>> {
+    pub fn goal(&self, destinations: &Names<DestinationId>) -> Checked<Option<Goal>> {
         let given = [self.goal.is_some(), self.heading.is_some(), self.goal_area.is_some()];
         if given.iter().filter(|&&given| given).count() > 1 {
-            invalid!("give only one of goal, heading and goal_area");
+            refuse!(
+                ["goal", "heading", "goal_area"],
+                "give only one of goal, heading and goal_area"
+            );
         }
         goal_of(&self.goal, self.heading, destinations)
     }
@@ -160,13 +162,13 @@ pub(super) fn goal_of(
     goal: &Option<GoalValue>,
     heading: Option<Point>,
     destinations: &Names<DestinationId>,
-) -> Result<Option<Goal>> {
+) -> Checked<Option<Goal>> {
     if goal.is_some() && heading.is_some() {
-        invalid!("give goal or heading, not both");
+        refuse!(["goal", "heading"], "give goal or heading, not both");
     }
     if let Some(heading @ [x, y]) = heading {
         let Some(direction) = DVec2::from(heading).try_normalize() else {
-            invalid!("heading is [{x}, {y}], which is not a direction")
+            refuse_key!("heading", "is [{x}, {y}], which is not a direction")
         };
         return Ok(Some(Goal::Velocity(direction)));
     }
@@ -176,7 +178,32 @@ pub(super) fn goal_of(
         GoalValue::Name(name) if name.is_empty() => Goal::None,
         GoalValue::Name(name) => destinations.get(name)?.into(),
         GoalValue::Names(names) => Goal::Destinations(
-            names.iter().map(|name| destinations.get(name)).collect::<Result<_>>()?,
+            names.iter().map(|name| destinations.get(name)).collect::<Checked<_>>()?,
         ),
     }))
+}
+
+/// The keys that give an agent somewhere to go.
+const GOAL_KEYS: [&str; 5] = ["goal", "goal_area", "exits", "behaviour", "itinerary"];
+
+/// Finds the key for an `error` with which `simulation` refused `agent`, whose values are in range.
+/// It tries the agent's place alone, then with its goal, and then with its behaviour.
+pub(super) fn blame_agent(simulation: &mut Simulation, agent: &Agent, error: Error) -> Refusal {
+    let with_goal = agent.clone().behaviour(None);
+    let trials: [(Agent, &[&str]); 3] = [
+        (with_goal.clone().goal(Goal::None), &["position"]),
+        (with_goal, &["goal", "goal_area"]),
+        (agent.clone(), &["behaviour", "itinerary"]),
+    ];
+    let failed = trials.iter().find(|(trial, _)| simulation.check_agent(trial).is_err());
+    Refusal::from(error).about(failed.map_or(&["group"], |it| it.1))
+}
+
+/// Adds the keys for a failure to place agents in an area from which they can reach their goal.
+pub(super) fn blame_area(failure: impl Into<Refusal>) -> Refusal {
+    let refusal = failure.into();
+    match refusal.error {
+        Error::Unreachable(_) => refusal.about(&GOAL_KEYS),
+        _ => refusal.about(&["area"]),
+    }
 }

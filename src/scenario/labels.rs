@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::error::{Result, hint, invalid};
+use crate::error::{Checked, Missing, Refusal, Result, hint, refuse};
 use crate::storage::stored;
 use crate::{AgentId, AgentState, BehaviourId, DestinationId, GroupId, SourceId};
 
@@ -52,34 +52,43 @@ impl Default for Labels {
 impl Labels {
     /// The scenario's agent with the user's `id`.
     pub fn find_agent(&self, id: u64) -> Result<AgentId> {
-        match self.agent_ids.get(&id) {
-            Some(&agent) => Ok(agent),
-            None => invalid!("no agent has the id {id}"),
-        }
+        Ok(self.agent_with_id(id)?)
     }
 
     /// The scenario's group with this name.
     pub fn find_group(&self, name: &str) -> Result<GroupId> {
-        self.group_ids.get(name)
+        Ok(self.group_named(name)?)
     }
 
     /// The scenario's destination, space or object with this name.
     pub fn find_destination(&self, name: &str) -> Result<DestinationId> {
-        self.destinations.get(name)
+        Ok(self.destinations.get(name)?)
     }
 
     /// The scenario's behaviour with this name.
     pub fn find_behaviour(&self, name: &str) -> Result<BehaviourId> {
-        self.behaviours.get(name)
+        Ok(self.behaviours.get(name)?)
     }
 
     /// The scenario's source or population with this name.
     pub fn find_source(&self, name: &str) -> Result<SourceId> {
-        self.sources.get(name)
+        Ok(self.sources.get(name)?)
+    }
+
+    pub(super) fn agent_with_id(&self, id: u64) -> Checked<AgentId> {
+        self.agent_ids.get(&id).copied().ok_or_else(|| {
+            let refusal =
+                Refusal::unknown(Missing::Agent, &id, format!("no agent has the id {id}"));
+            refusal.about(&["who", "by", "from", "to", "child"])
+        })
+    }
+
+    pub(super) fn group_named(&self, name: &str) -> Checked<GroupId> {
+        self.group_ids.get(name).map_err(|refusal| refusal.lacking(Missing::Group))
     }
 
     /// The bits of the tags with these names.
-    pub(super) fn tag_mask(&self, names: &[String]) -> Result<u32> {
+    pub(super) fn tag_mask(&self, names: &[String]) -> Checked<u32> {
         names.iter().try_fold(0, |mask, name| Ok(mask | self.tags.get(name)?))
     }
 
@@ -118,14 +127,14 @@ impl<T: Copy> Names<T> {
         Self { kind: kind.into(), items: BTreeMap::new() }
     }
 
-    pub fn check_free(&self, name: &str) -> Result<()> {
+    pub fn check_free(&self, name: &str) -> Checked {
         if self.items.contains_key(name) {
-            invalid!("there is already a {} named {name:?}", self.kind);
+            refuse!(["name"], "there is already a {} named {name:?}", self.kind);
         }
         Ok(())
     }
 
-    pub fn insert(&mut self, name: &str, item: T) -> Result<()> {
+    pub fn insert(&mut self, name: &str, item: T) -> Checked {
         self.check_free(name).map(|()| _ = self.items.insert(name.into(), item))
     }
 
@@ -142,10 +151,10 @@ impl<T: Copy> Names<T> {
         self.items.get(name).copied()
     }
 
-    pub fn get(&self, name: &str) -> Result<T> {
-        let Some(item) = self.find(name) else {
-            invalid!("no {} is named {name:?}{}", self.kind, self.hint(name));
-        };
-        Ok(item)
+    pub fn get(&self, name: &str) -> Checked<T> {
+        self.find(name).ok_or_else(|| {
+            let message = format!("no {} is named {name:?}{}", self.kind, self.hint(name));
+            Refusal::unknown(Missing::Named, &name, message)
+        })
     }
 }

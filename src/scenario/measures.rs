@@ -11,7 +11,7 @@ use crate::analysis::{
     AccelerationMeter, AreaMeter, FlowMeter, GroupMeter, largest_overlap, largest_wall_overlap,
     mean_arrival, time_to_leave,
 };
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, check_range, refuse, refuse_key};
 use crate::storage::stored;
 use crate::{Arrangement, Event, Frame, Simulation};
 
@@ -42,10 +42,10 @@ enum Meter {
     Group(Box<GroupMeter>, MeasureKind),
 }
 
-fn group_meter(table: &MeasureTable, labels: &Labels) -> Result<GroupMeter> {
+fn group_meter(table: &MeasureTable, labels: &Labels) -> Checked<GroupMeter> {
     let mut meter = GroupMeter::new();
     if let Some(name) = &table.group {
-        meter = meter.only(labels.find_group(name)?);
+        meter = meter.only(labels.group_named(name)?);
     }
     if let Some(metres) = table.link_distance {
         check_range("link_distance", metres, 0.0..=1e4)?;
@@ -95,7 +95,7 @@ pub(super) struct Gauge {
 stored! { Gauge { name: "name", window: "window", meter: "meter", of_arrivals: "of_arrivals" } }
 
 impl Gauge {
-    pub fn new(table: &MeasureTable, labels: &Labels) -> Result<Self> {
+    pub fn new(table: &MeasureTable, labels: &Labels) -> Checked<Self> {
         use MeasureKind as Kind;
         let timed = table.from.is_some() || table.until.is_some();
         let of_shapes = matches!(table.kind, Kind::SideBySide | Kind::VLike | Kind::River);
@@ -115,20 +115,22 @@ impl Gauge {
             ),
             ("link_distance", table.link_distance.is_some() && !of_links),
             ("share", table.share.is_some() && table.kind != Kind::TimeToLeave),
-            ("from or until", timed && matches!(table.kind, Kind::TimeToLeave | Kind::MeanArrival)),
         ];
         refuse_keys(&unused, "has no meaning for this kind of measure")?;
+        if timed && matches!(table.kind, Kind::TimeToLeave | Kind::MeanArrival) {
+            refuse!(["from", "until"], "from or until has no meaning for this kind of measure");
+        }
         let line = || match table.line {
             Some([start, end])
                 if start != end && [start, end].as_flattened().iter().all(|it| it.is_finite()) =>
             {
                 Ok(FlowMeter::new(start, end))
             }
-            _ => invalid!("a flow needs a line between two different points"),
+            _ => refuse!(["line"], "a flow needs a line between two different points"),
         };
         let area = || match &table.area {
             Some(text) => area_of("area", text).map(AreaMeter::new),
-            None => invalid!("this kind of measure needs an area"),
+            None => refuse!(["area"], "this kind of measure needs an area"),
         };
         let (share, from, until) =
             (table.share.unwrap_or(1.0), table.from.unwrap_or(0.0), table.until.unwrap_or(1e9));
@@ -163,7 +165,7 @@ impl Gauge {
             Kind::MeanArrival => ("mean_arrival", Meter::MeanArrival),
         };
         if table.group.is_some() && !matches!(meter, Meter::Group(..)) {
-            invalid!("group has no meaning for this kind of measure");
+            refuse_key!("group", "has no meaning for this kind of measure");
         }
         let of_arrivals =
             matches!(table.kind, Kind::TimeToLeave | Kind::MeanArrival | Kind::Completion);

@@ -4,12 +4,24 @@ use std::cell::OnceCell;
 
 use toml::Spanned;
 
-use super::outline::{self, Key, position_of};
+use super::outline::{Key, find_key, keys};
 use super::text::Text;
-use crate::error::{Error, Result};
+use crate::error::{Checked, Error, Missing, Refusal, Result, Subject};
 
-/// Checking stops at this many.
+/// Checking stops at this many, which is about a screenful.
 const MAX_MISTAKES: usize = 50;
+
+/// What a mistake took out of the scenario. Others that miss it only follow, and are not reported.
+#[derive(PartialEq)]
+enum Loss {
+    /// Any of a kind may be gone.
+    Any(Missing),
+    /// Whatever had this name.
+    Name(String),
+    Resource(String),
+    /// A key of the entry that starts at this offset.
+    Key(Option<usize>, String),
+}
 
 /// A method that returns an error says that checking is to stop; hand it to [`Self::verdict`].
 pub(super) struct Mistakes<'a> {
@@ -18,15 +30,14 @@ pub(super) struct Mistakes<'a> {
     keys: OnceCell<Vec<Key>>,
     /// Each with its line. Those of the agents file count on from beyond the scenario's.
     found: Vec<(usize, Error)>,
-    /// Words of the messages that would only follow from those, and the entry that they hold for, if not for all.
-    excuses: Vec<(Option<usize>, String)>,
+    losses: Vec<Loss>,
     pub warnings: Vec<String>,
 }
 
 /// How messages call the entry that `key` is in.
 pub(super) fn title(key: &Key) -> Option<String> {
     match key.section.as_str() {
-        _ if key.entry == usize::MAX => None,
+        _ if key.entry.is_none() => None,
         single @ ("world" | "simulation") => Some(format!("[{single}]")),
         list => Some(format!("[[{list}]]")),
     }
@@ -40,13 +51,13 @@ impl<'a> Mistakes<'a> {
             line_ends: OnceCell::new(),
             keys: OnceCell::new(),
             found: Vec::new(),
-            excuses: Vec::new(),
+            losses: Vec::new(),
             warnings,
         }
     }
 
     pub fn keys(&self) -> &[Key] {
-        self.keys.get_or_init(|| outline::keys(&self.file.text))
+        self.keys.get_or_init(|| keys(&self.file.text))
     }
 
     pub fn line(&self, offset: usize) -> usize {
@@ -65,7 +76,7 @@ impl<'a> Mistakes<'a> {
         &mut self,
         table: &str,
         entries: &'t [Spanned<T>],
-        mut read: impl FnMut(&'t T) -> Result<()>,
+        mut read: impl FnMut(&'t T) -> Checked,
     ) -> Result<()> {
         entries.iter().try_for_each(|it| {
             read(it.get_ref()).or_else(|error| self.add_in(table, it.span().start, error))
@@ -73,39 +84,41 @@ impl<'a> Mistakes<'a> {
     }
 
     /// Notes an error of the entry that starts at `entry`, at the key that it is about.
-    pub fn add_in(&mut self, table: &str, entry: usize, error: Error) -> Result<()> {
-        if let Error::Several(all) = error {
-            return all.into_iter().try_for_each(|it| self.add_in(table, entry, it));
+    pub fn add_in(&mut self, table: &str, entry: usize, refusal: Refusal) -> Result<()> {
+        let (Refusal { error, subject, further }, text) = (refusal, &self.file.text);
+        if !self.only_follows(Some(entry), &subject) {
+            let key = find_key(&self.keys_of(Some(entry)), &subject, text);
+            let line = self.line(key.map_or(entry, |key| key.value.start));
+            let mut place = format!("{}, line {line}, in {table}", self.file.name);
+            if let Some(key) =
+                key.filter(|key| !(subject.opens_with_key && key.name == subject.keys[0]))
+            {
+                place += &format!(", at {} = {}", key.name, key.written(text));
+            }
+            self.add(line, error.at(place))?;
         }
-        let (message, text) = (error.to_string(), &self.file.text);
-        let is_excused = self.is_excused(Some(entry), &message);
-        let own = self.keys().iter().filter(|key| key.entry == entry);
-        let blamed = own
-            .rev()
-            .filter_map(|key| Some((key.blame(text, &error, &message)?, key)))
-            .max_by(|a, b| a.0.cmp(&b.0))
-            .map(|it| it.1);
-        let line = self.line(blamed.map_or(entry, |key| key.value.start));
-        let mut place = format!("{}, line {line}, in {table}", self.file.name);
-        if let Some(key) = blamed.filter(|key| !message.starts_with(&key.name)) {
-            place += &format!(", at {} = {}", key.name, key.written(text));
+        self.lose_entry(Some(entry));
+        further.into_iter().try_for_each(|it| self.add_in(table, entry, it))
+    }
+
+    /// Notes an error of a row of the agents file.
+    pub fn add_of_row(
+        &mut self,
+        file: &dyn std::fmt::Display,
+        line: usize,
+        refusal: Refusal,
+    ) -> Result<()> {
+        self.lose_rows();
+        if !self.only_follows(None, &refusal.subject) {
+            self.add_of_agents_file(line, refusal.error.at(format!("{file}, line {line}")))?;
         }
-        self.excuse_loss(entry);
-        if is_excused { Ok(()) } else { self.add(line, error.at(place)) }
+        refusal.further.into_iter().try_for_each(|it| self.add_of_row(file, line, it))
     }
 
     /// Notes an error of the agents file, which has its place already.
-    pub fn add_of_agent(&mut self, line: usize, error: Error) -> Result<()> {
-        if let Error::Several(all) = error {
-            return all.into_iter().try_for_each(|it| self.add_of_agent(line, it));
-        }
-        self.excuse(None, "no agent has the id");
-        self.excuse(None, "no group is named");
-        if self.is_excused(None, &error.to_string()) {
-            Ok(())
-        } else {
-            self.add(self.file.text.len() + line, error)
-        }
+    pub fn add_of_agents_file(&mut self, line: usize, error: Error) -> Result<()> {
+        self.lose_rows();
+        self.add(self.file.text.len() + line, error)
     }
 
     pub fn add(&mut self, line: usize, error: Error) -> Result<()> {
@@ -120,36 +133,66 @@ impl<'a> Mistakes<'a> {
         Ok(())
     }
 
-    pub fn excuse(&mut self, entry: Option<usize>, words: &str) {
-        if !self.excuses.iter().any(|it| it.0 == entry && it.1 == words) {
-            self.excuses.push((entry, words.into()));
+    fn keys_of(&self, entry: Option<usize>) -> Vec<&Key> {
+        self.keys().iter().filter(|key| key.entry == entry).collect()
+    }
+
+    /// Whether a refusal in `entry` is about something that an earlier mistake took out.
+    fn only_follows(&self, entry: Option<usize>, subject: &Subject) -> bool {
+        let (missing, value) = (subject.missing, subject.value.as_ref());
+        self.losses.iter().any(|loss| match loss {
+            Loss::Any(kind) => missing == Some(*kind),
+            Loss::Name(name) => {
+                matches!(missing, Some(Missing::Named | Missing::Group)) && value == Some(name)
+            }
+            Loss::Resource(name) => missing == Some(Missing::Resource) && value == Some(name),
+            Loss::Key(of, key) => *of == entry && subject.keys.contains(key),
+        })
+    }
+
+    pub fn has_lost_key(&self, entry: Option<usize>, key: &str) -> bool {
+        self.losses.contains(&Loss::Key(entry, key.into()))
+    }
+
+    fn lose(&mut self, loss: Loss) {
+        if !self.losses.contains(&loss) {
+            self.losses.push(loss);
         }
     }
 
-    pub fn is_excused(&self, entry: Option<usize>, message: &str) -> bool {
-        self.excuses
-            .iter()
-            .any(|it| (it.0.is_none() || it.0 == entry) && position_of(&it.1, message).is_some())
+    /// Notes that `key` was taken out of `entry`, which may then fail as a whole.
+    pub fn lose_key(&mut self, entry: Option<usize>, key: String) {
+        self.lose(Loss::Key(entry, key));
+        self.lose_entry(entry);
     }
 
-    /// Others cannot be blamed for missing the entry that starts at `entry`.
-    pub fn excuse_loss(&mut self, entry: usize) {
-        let own = self.keys().iter().filter(|key| key.entry == entry);
-        let excuses =
-            own.flat_map(|key| match (key.section.as_str(), key.name.as_str(), &key.text) {
-                ("world", "world", _) => vec!["endless plane".into(), "walkable area".into()],
-                ("agents" | "crowds", name, _) if name == key.section => {
-                    vec!["no agent has the id".into(), "no leader".into()]
-                }
-                ("behaviours", "behaviours", _) => vec!["no behaviour".into()],
-                ("groups", "groups", _) => vec!["the group has no slots".into()],
-                (_, "name", Some(name)) => {
-                    vec![format!("is named {name:?}"), format!("is within {name:?}")]
-                }
-                (_, "provides", Some(name)) => vec![format!("provides {name:?}")],
-                _ => Vec::new(),
-            });
-        excuses.collect::<Vec<String>>().iter().for_each(|words| self.excuse(None, words));
+    /// Notes what other entries will miss without `entry`.
+    fn lose_entry(&mut self, entry: Option<usize>) {
+        let mut losses = Vec::new();
+        for key in self.keys_of(entry) {
+            let kinds: &[Missing] = match key.section.as_str() {
+                _ if key.name != key.section => &[],
+                "simulation" => &[Missing::Duration],
+                "world" => &[Missing::WalkableArea],
+                "agents" | "crowds" => &[Missing::Agent, Missing::Leader],
+                "behaviours" => &[Missing::Signal],
+                "groups" => &[Missing::Slots],
+                _ => &[],
+            };
+            losses.extend(kinds.iter().copied().map(Loss::Any));
+            match (key.name.as_str(), key.text.clone()) {
+                ("name", Some(name)) => losses.push(Loss::Name(name)),
+                ("provides", Some(name)) => losses.push(Loss::Resource(name)),
+                _ => {}
+            }
+        }
+        losses.into_iter().for_each(|loss| self.lose(loss));
+    }
+
+    /// The rows that were not read may have had any id, and made any group.
+    fn lose_rows(&mut self) {
+        self.lose(Loss::Any(Missing::Agent));
+        self.lose(Loss::Any(Missing::Group));
     }
 
     pub fn is_empty(&self) -> bool {

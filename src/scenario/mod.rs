@@ -55,7 +55,7 @@ pub use self::summary::{Measure, Summary};
 pub use self::sweep::{Sweep, SweepResults};
 use self::text::{Text, code_page, too_long_error};
 use crate::error::{Result, check_range};
-use crate::model::limits::{MAX_FILE_BYTES, MAX_SCENARIO_BYTES};
+use crate::limits::{MAX_FILE_BYTES, MAX_SCENARIO_BYTES};
 use crate::{Backend, Model, Simulation, SimulationBuilder};
 
 /// A scenario that has been read, and can be started any number of times.
@@ -186,8 +186,8 @@ impl Scenario {
             mistakes.add_in("[simulation]", entry, error)?;
         }
         if let Err(error) = check_range("duration", settings.duration.unwrap_or(0.0), 0.0..=1e9) {
+            settings.duration = None;
             mistakes.add_in("[simulation]", entry, error)?;
-            mistakes.excuse(None, &format!("duration is {}", settings.duration.unwrap_or(0.0)));
         }
         Ok(settings)
     }

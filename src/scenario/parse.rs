@@ -48,17 +48,17 @@ pub(super) fn tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile>> {
     }
     let mut root = DeTable::parse_recoverable(text).0;
     for _ in 0..MAX_TRIES.min(1 + (32 << 20) / text.len()) {
-        let (span, message) = match misfit_in(root.get_ref()) {
-            Some((span, message)) => (span, message.into()),
+        let (span, problem) = match misfit_in(root.get_ref()) {
+            Some((span, message)) => {
+                (span, Problem { kind: Kind::BadValue, message: message.into() })
+            }
             None => match ScenarioFile::deserialize(Deserializer::from(root.clone())) {
                 Ok(file) => return Ok(Some(file)),
-                Err(error) => (error.span().unwrap_or_default(), error.message().to_owned()),
+                Err(error) => (error.span().unwrap_or_default(), reworded(error.message())),
             },
         };
-        let (message, meant) = reworded(&message);
-        let is_key = message.starts_with("unknown key");
-        note(mistakes, &span, is_key, message)?;
-        if !mend(root.get_mut(), &span, is_key, meant.as_deref().filter(|_| is_key)) {
+        note(mistakes, &span, &problem)?;
+        if !mend(root.get_mut(), &span, &problem.kind) {
             break;
         }
     }
@@ -114,15 +114,38 @@ fn misfit(
     Some((value.span(), cause))
 }
 
-/// One of serde's messages in the words of the manual, and the word that was likely meant.
-pub(super) fn reworded(message: &str) -> (String, Option<String>) {
-    let mut words = message.split('`').skip(1).step_by(2);
-    let kind = match message.split('`').next() {
-        Some("unknown field ") => "key",
-        Some("unknown variant ") => "value",
+/// What is wrong with one key or value.
+pub(super) struct Problem {
+    kind: Kind,
+    pub message: String,
+}
+
+#[derive(Debug, PartialEq)]
+enum Kind {
+    /// With the key that was likely meant.
+    UnknownKey(Option<String>),
+    MissingKey(String),
+    BadValue,
+}
+
+/// One of serde's messages as a kind, and in the words of the manual.
+///
+/// serde and toml give their errors only as text, so this one function reads it.
+pub(super) fn reworded(message: &str) -> Problem {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let word = quoted.next().unwrap_or_default();
+    let unknown =
+        |what: &str| format!("unknown {what} {:?}{}", excerpt(word), hint(word, quoted.clone()));
+    let (kind, message) = match message.split('`').next() {
+        Some("unknown field ") => {
+            (Kind::UnknownKey(closest(word, quoted.clone()).map(String::from)), unknown("key"))
+        }
+        Some("unknown variant ") => (Kind::BadValue, unknown("value")),
+        Some("missing field ") => {
+            (Kind::MissingKey(word.into()), format!("it needs the key `{word}`"))
+        }
         _ => {
             let terms = [
-                ("missing field", "it needs the key"),
                 ("expected f64", "expected a number"),
                 ("expected usize", "expected a whole number from 0 up"),
                 ("expected u64", "expected a whole number from 0 up"),
@@ -137,21 +160,19 @@ pub(super) fn reworded(message: &str) -> (String, Option<String>) {
             let message = message
                 .split_once("struct ")
                 .map_or(message.into(), |it| format!("{}a table", it.0));
-            return (
+            (
+                Kind::BadValue,
                 terms.iter().fold(message, |message, (old, new)| message.replace(old, new)),
-                None,
-            );
+            )
         }
     };
-    let word = words.next().unwrap_or_default();
-    (
-        format!("unknown {kind} {:?}{}", excerpt(word), hint(word, words.clone())),
-        closest(word, words).map(String::from),
-    )
+    Problem { kind, message }
 }
 
 /// Notes the mistake of the key, or of the value, at `span`.
-fn note(mistakes: &mut Mistakes, span: &Range<usize>, is_key: bool, message: String) -> Result<()> {
+fn note(mistakes: &mut Mistakes, span: &Range<usize>, problem: &Problem) -> Result<()> {
+    let is_key = matches!(problem.kind, Kind::UnknownKey(_));
+    let error = Error::Invalid(problem.message.clone());
     let holds = |value: &Range<usize>| value.start <= span.start && span.end <= value.end;
     let key = mistakes
         .keys()
@@ -161,33 +182,35 @@ fn note(mistakes: &mut Mistakes, span: &Range<usize>, is_key: bool, message: Str
         .min_by_key(|it| it.value.len());
     let line = mistakes.line(span.start);
     let mut place = format!("{}, line {line}", mistakes.file.name);
-    let Some(key) = key else { return mistakes.add(line, Error::Invalid(message).at(place)) };
-    let is_entry = key.entry == key.value.start;
+    let Some(key) = key else { return mistakes.add(line, error.at(place)) };
+    let is_entry = key.is_entry();
     place.extend(title(key).filter(|_| !(is_key && is_entry)).map(|it| format!(", in {it}")));
     if !is_entry {
         place += &format!(", at {} = {}", key.name, key.written(&mistakes.file.text));
     }
     let (entry, name) = (key.entry, key.name.clone());
-    let is_excused = message.starts_with("it needs") && mistakes.is_excused(Some(entry), &message);
-    if !message.ends_with('?') || !is_key {
-        mistakes.excuse(Some(entry), &name);
-        mistakes.excuse_loss(entry);
+    let follows =
+        matches!(&problem.kind, Kind::MissingKey(key) if mistakes.has_lost_key(entry, key));
+    // A key that is renamed to what was meant takes nothing out.
+    if !matches!(problem.kind, Kind::UnknownKey(Some(_))) {
+        mistakes.lose_key(entry, name);
     }
-    if is_excused { Ok(()) } else { mistakes.add(line, Error::Invalid(message).at(place)) }
+    if follows { Ok(()) } else { mistakes.add(line, error.at(place)) }
 }
 
-/// Renames the key at `span` to what was `meant`, or takes out what is there. Says whether it found it.
-fn mend(table: &mut DeTable, span: &Range<usize>, is_key: bool, meant: Option<&str>) -> bool {
+/// Renames the key at `span` to what was meant, or takes out what is there. Says whether it found it.
+fn mend(table: &mut DeTable, span: &Range<usize>, kind: &Kind) -> bool {
+    let is_key = matches!(kind, Kind::UnknownKey(_));
     let is_there = |value: &Spanned<DeValue>| {
         !is_key && value.span().start <= span.start && span.end <= value.span().end
     };
     let mut found = None;
     for (key, value) in table.iter_mut() {
         let mended = match value.get_mut() {
-            DeValue::Table(inner) => mend(inner, span, is_key, meant),
+            DeValue::Table(inner) => mend(inner, span, kind),
             DeValue::Array(list) => {
                 let mended = list.iter_mut().any(|item| match item.get_mut() {
-                    DeValue::Table(inner) => mend(inner, span, is_key, meant),
+                    DeValue::Table(inner) => mend(inner, span, kind),
                     _ => false,
                 });
                 let bad =
@@ -210,8 +233,26 @@ fn mend(table: &mut DeTable, span: &Range<usize>, is_key: bool, meant: Option<&s
         found = found.or((is_there(value) || (is_key && key.span() == *span)).then(|| key.clone()));
     }
     let Some((key, value)) = found.and_then(|key| table.remove_entry(&key)) else { return false };
-    if let Some(meant) = meant.filter(|&it| !table.contains_key(it)) {
+    if let Kind::UnknownKey(Some(meant)) = kind
+        && !table.contains_key(meant.as_str())
+    {
         table.insert(Spanned::new(key.span(), meant.to_owned().into()), value);
     }
     true
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A release of serde or toml that words these differently must fail here.
+    #[test]
+    fn the_errors_of_serde_are_told_apart() {
+        let kind =
+            |text| reworded(toml::from_str::<ScenarioFile>(text).unwrap_err().message()).kind;
+        assert_eq!(kind("simulation.sed = 1"), Kind::UnknownKey(Some("seed".into())));
+        assert_eq!(kind("xyzzy = 1"), Kind::UnknownKey(None));
+        assert_eq!(kind("doors = [{ name = 'a' }]"), Kind::MissingKey("line".into()));
+        assert_eq!(kind("simulation.model = 'plane'"), Kind::BadValue);
+    }
 }

@@ -10,8 +10,11 @@ use super::labels::Labels;
 use super::mistakes::Mistakes;
 use super::plan::area_of;
 use super::values::NameList;
-use crate::error::{Result, invalid};
+use crate::error::{Checked, Error, Explain, Missing, Refusal, Result, invalid, refuse_key};
 use crate::{Place, World};
+
+/// The share of their speed that agents keep in a slow zone that gives no `pace`.
+const DEFAULT_PACE: f64 = 0.5;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -89,18 +92,24 @@ impl PlaceTable {
         kind: fn(crate::Area) -> Place,
         world: &mut World,
         labels: &mut Labels,
-    ) -> Result<()> {
+    ) -> Checked {
         labels.destinations.check_free(&self.name)?;
         let mut place = kind(area_of("area", &self.area)?);
         if let Some(name) = &self.within {
             let Some(space) = labels.destinations.find(name) else {
                 let hint = labels.destinations.hint(name);
-                invalid!("it is within {name:?}, but no space with that name comes before it{hint}")
+                let message = format!(
+                    "it is within {name:?}, but no space with that name comes before it{hint}"
+                );
+                return Err(Refusal::unknown(Missing::Named, name, message).about(&["within"]));
             };
             place = place.within(space);
         }
         if self.entrances.as_ref().is_some_and(Vec::is_empty) {
-            invalid!("entrances is empty, so nobody could get in; leave it out for an open space");
+            refuse_key!(
+                "entrances",
+                "is empty, so nobody could get in; leave it out for an open space"
+            );
         }
         place = self
             .entrances
@@ -110,12 +119,14 @@ impl PlaceTable {
         place = self.provides.iter().flat_map(NameList::names).fold(place, Place::provides);
         place = self.capacity.into_iter().fold(place, Place::capacity);
         place = self.queue.clone().into_iter().fold(place, Place::queue);
-        labels.destinations.insert(&self.name, world.add_place(place)?)
+        place.check().about(&["queue"])?;
+        place.walls().about(&["entrances"])?;
+        labels.destinations.insert(&self.name, world.add_place(place).about(&["within"])?)
     }
 }
 
 impl ZoneTable {
-    fn add(&self, world: &mut World, labels: &Labels) -> Result<()> {
+    fn add(&self, world: &mut World, labels: &Labels) -> Checked {
         let (area, resists) = (area_of("area", &self.area)?, self.kind == ZoneKind::Resistance);
         let unused = [
             ("pace", self.pace.is_some() && self.kind != ZoneKind::Slow),
@@ -125,14 +136,22 @@ impl ZoneTable {
         ];
         refuse_keys(&unused, "has no meaning for this kind of zone")?;
         match self.kind {
-            ZoneKind::Slow => world.add_slow_ground(area, self.pace.unwrap_or(0.5)),
+            ZoneKind::Slow => {
+                let pace = self.pace.unwrap_or(DEFAULT_PACE);
+                world.add_slow_ground(area, pace).map_err(|error| match error {
+                    Error::Invalid(_) => Refusal::from(error).about(&["pace"]),
+                    _ => error.into(),
+                })
+            }
             ZoneKind::Resistance => {
                 let table = ResistanceTable {
                     least: self.least,
                     reach: self.reach,
                     felt_by: self.felt_by.clone(),
                 };
-                world.add_resistance(area, table.resistance(labels)?)
+                let resistance = table.resistance(labels)?;
+                resistance.check()?;
+                Ok(world.add_resistance(area, resistance)?)
             }
             ZoneKind::Unreachable => {
                 world.add_obstacle(area);

@@ -2,14 +2,17 @@
 
 use super::Scenario;
 use super::file::WorldTable;
-use super::labels::Names;
+use super::labels::{Labels, Names};
 use super::mistakes::Mistakes;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Checked, Error, Part, Refusal, Result, refuse, refuse_key};
 use crate::{Area, DoorId, World};
 
+/// The side of a cell of a map, in metres, if the scenario gives no `cell_size`.
+const DEFAULT_CELL_SIZE: f64 = 1.0;
+
 /// The area that the key `key` gives as WKT.
-pub(super) fn area_of(key: &str, text: &str) -> Result<Area> {
-    Area::from_wkt(text).map_err(|error| error.at(key))
+pub(super) fn area_of(key: &str, text: &str) -> Checked<Area> {
+    Area::from_wkt(text).map_err(|error| Refusal::from(error).at_key(key))
 }
 
 impl Scenario {
@@ -24,7 +27,7 @@ impl Scenario {
         }
         mistakes.each("[[doors]]", &self.file.doors, |door| {
             if door.line[0] == door.line[1] {
-                invalid!("the two ends of line are the same point");
+                refuse!(["line"], "the two ends of line are the same point");
             }
             let id = world.add_door(door.line[0], door.line[1]);
             world.doors[id.number()].open = door.open.unwrap_or(true);
@@ -34,19 +37,18 @@ impl Scenario {
     }
 
     /// Gives its place to an error in building the simulation, if that is about the world.
-    pub(super) fn blame_world(&self, error: Error, mistakes: &Mistakes) -> Error {
-        let places: Vec<_> = self.file.spaces.iter().chain(&self.file.objects).collect();
-        let named = |place: &str| {
-            (1..)
-                .zip(&places)
-                .find(|it| place == format!("place {} of the world", it.0))
-                .map(|it| it.1)
-        };
-        match (error, &self.file.world) {
-            (Error::At { place, cause }, _)
-                if mistakes.is_empty()
-                    && let Some(table) = named(&place) =>
-            {
+    pub(super) fn blame_world(
+        &self,
+        refusal: Refusal,
+        labels: &Labels,
+        mistakes: &Mistakes,
+    ) -> Error {
+        let place = self.file.spaces.iter().chain(&self.file.objects).find(|table| {
+            let id = labels.destinations.find(&table.get_ref().name);
+            id.is_some_and(|id| refusal.subject.part == Some(Part::Place(id.number())))
+        });
+        match (refusal.error, &self.file.world) {
+            (Error::At { cause, .. }, _) if let Some(table) = place => {
                 cause.at(mistakes.place_of(&format!("the place {:?}", table.get_ref().name), table))
             }
             (error @ (Error::NoAdapter(_) | Error::Device(_)), _) => error,
@@ -55,33 +57,48 @@ impl Scenario {
         }
     }
 
-    fn floor_plan(&self, table: &WorldTable, mistakes: &mut Mistakes) -> Result<World> {
+    fn floor_plan(&self, table: &WorldTable, mistakes: &mut Mistakes) -> Checked<World> {
         let is_map =
             table.walkable_file.as_ref().is_some_and(|name| name.to_lowercase().ends_with(".map"));
         if table.cell_size.is_some() && !is_map {
-            invalid!("cell_size is only for a walkable_file that ends in .map");
+            refuse_key!("cell_size", "is only for a walkable_file that ends in .map");
         }
         let mut world = match (&table.walkable, &table.walkable_file) {
-            (Some(_), Some(_)) => invalid!("give walkable or walkable_file, not both"),
+            (Some(_), Some(_)) => {
+                refuse!(["walkable", "walkable_file"], "give walkable or walkable_file, not both")
+            }
             (Some(text), None) => World::within(area_of("walkable", text)?),
             (None, Some(name)) => {
-                let file =
-                    self.read_file(name, mistakes).map_err(|error| error.at("walkable_file"))?;
-                let area = if is_map {
-                    Area::from_moving_ai(&file.text, table.cell_size.unwrap_or(1.0))
-                } else {
-                    Area::from_wkt(&file.text)
+                let at_key = |error| Refusal::from(error).at_key("walkable_file");
+                let file = self.read_file(name, mistakes).map_err(at_key)?;
+                let read = |cell_size| {
+                    if is_map {
+                        Area::from_moving_ai(&file.text, cell_size)
+                    } else {
+                        Area::from_wkt(&file.text)
+                    }
                 };
-                World::within(area.map_err(|error| error.at(file.name).at("walkable_file"))?)
+                World::within(read(table.cell_size.unwrap_or(DEFAULT_CELL_SIZE)).map_err(
+                    |error| {
+                        match error.at(&file.name) {
+                            // The map itself is good.
+                            error if is_map && read(DEFAULT_CELL_SIZE).is_ok() => {
+                                Refusal::from(error.at("walkable_file")).about(&["cell_size"])
+                            }
+                            error => at_key(error),
+                        }
+                    },
+                )?)
             }
             (None, None) => World::endless(),
         };
         for (number, text) in (1..).zip(&table.obstacles) {
-            world.add_obstacle(area_of(&format!("obstacles, number {number}"), text)?);
+            let area = area_of(&format!("obstacles, number {number}"), text);
+            world.add_obstacle(area.map_err(|it| it.about(&["obstacles"]).with_value(text))?);
         }
         for (number, points) in (1..).zip(&table.walls) {
             if points.len() < 2 {
-                invalid!("wall {number} needs at least two points");
+                refuse!(["walls"], "wall {number} needs at least two points");
             }
             points.windows(2).for_each(|ends| world.add_wall(ends[0], ends[1]));
         }

@@ -9,14 +9,15 @@ use rand_chacha::ChaCha8Rng;
 use super::Scenario;
 use super::agents_file::Listed;
 use super::behaviours::itinerary;
-use super::file::AgentTable;
-use super::keys::{Named, refuse_keys};
+use super::file::{AgentTable, SimulationTable};
+use super::keys::{Named, blame_agent, refuse_keys};
 use super::labels::Labels;
 use super::mistakes::Mistakes;
 use super::placement::Floor;
 use super::plan::area_of;
-use super::proxies::{self, FreeProxies};
-use crate::error::{Error, Result, invalid};
+use super::proxies;
+use super::proxies::FreeProxies;
+use crate::error::{Checked, Explain, Refusal, Result, refuse};
 use crate::{Agent, AgentId, Area, Avoidance, BehaviourId, Group, GroupId, Model, Simulation};
 
 /// A simulation that is being filled.
@@ -59,6 +60,7 @@ impl Scenario {
         &self,
         simulation: &'a mut Simulation,
         rows: &[Listed],
+        settings: &SimulationTable,
         labels: Labels,
         mistakes: &mut Mistakes,
     ) -> Result<Filling<'a>> {
@@ -71,7 +73,7 @@ impl Scenario {
             names.zip(simulation.world().places.iter().map(|it| it.area.clone())).collect();
         let mut filling = Filling {
             simulation,
-            random: ChaCha8Rng::seed_from_u64(self.settings().seed),
+            random: ChaCha8Rng::seed_from_u64(settings.seed),
             floor: Floor::default(),
             labels,
             destinations,
@@ -79,8 +81,8 @@ impl Scenario {
             travellers: HashSet::new(),
             last_start: 0.0,
             free_proxies: FreeProxies::default(),
-            model: self.settings().model,
-            avoidance: self.settings().avoidance,
+            model: settings.model,
+            avoidance: settings.avoidance,
             itineraries: HashMap::new(),
             reserved_ids: given_ids.flatten().collect(),
             next_id: 0,
@@ -89,7 +91,7 @@ impl Scenario {
             filling.add_destination(&it.name, area_of("area", &it.area)?)
         })?;
         mistakes.each("[[behaviours]]", &file.behaviours, |it| {
-            let id = filling.simulation.add_behaviour(it.behaviour(&filling.labels)?)?;
+            let id = filling.simulation.try_add_behaviour(it.behaviour(&filling.labels)?)?;
             filling.labels.behaviours.insert(&it.name, id)
         })?;
         mistakes.each("[[groups]]", &file.groups, |it| {
@@ -102,17 +104,18 @@ impl Scenario {
         self.add_agents(&mut filling, rows, mistakes)?;
         mistakes.each("[[proxies]]", &file.proxies, |it| {
             if let Some(name) = it.name.as_ref().filter(|name| filling.free_proxies.has(name)) {
-                invalid!("there is already a proxy named {name:?}");
+                refuse!(["name"], "there is already a proxy named {name:?}");
             }
             filling.free_proxies.add(it, filling.simulation, &filling.labels)
         })?;
         mistakes.each("[[relations]]", &file.relations, |table| {
             let mut singles = table.singles(&filling.labels)?.into_iter();
-            singles.try_for_each(|(from, to, it)| filling.simulation.set_relation(from, to, it))
+            Ok(singles
+                .try_for_each(|(from, to, it)| filling.simulation.set_relation(from, to, it))?)
         })?;
         mistakes.each("[[sources]]", &file.sources, |it| filling.add_source(it))?;
         mistakes.each("[[populations]]", &file.populations, |it| {
-            filling.add_population(it, self.settings().duration)
+            filling.add_population(it, settings.duration)
         })?;
         let behaviours =
             (0..).map_while(|number| filling.simulation.behaviour(BehaviourId(number)).ok());
@@ -133,21 +136,20 @@ impl Scenario {
     ) -> Result<()> {
         let (file, path) =
             (&self.file, self.folder.join(self.file.agents_file.as_deref().unwrap_or_default()));
-        let place = |row: &Listed| format!("{}, line {}", path.display(), row.line);
+
         // For each entry: how many agents there were after it.
         let mut counts = vec![0];
-        let mut counted =
-            |filling: &mut Filling, add: &mut dyn FnMut(&mut Filling) -> Result<()>| {
-                let outcome = add(filling);
-                counts.push(filling.labels.agents.len());
-                outcome
-            };
+        let mut counted = |filling: &mut Filling, add: &mut dyn FnMut(&mut Filling) -> Checked| {
+            let outcome = add(filling);
+            counts.push(filling.labels.agents.len());
+            outcome
+        };
         mistakes.each("[[agents]]", &file.agents, |table| {
             counted(filling, &mut |it| it.add_single(table))
         })?;
         for row in rows {
             counted(filling, &mut |it| it.add_single(&row.table()))
-                .or_else(|error| mistakes.add_of_agent(row.line, error.at(place(row))))?;
+                .or_else(|error| mistakes.add_of_row(&path.display(), row.line, error))?;
         }
         let mut placed = Vec::new();
         mistakes.each("[[crowds]]", &file.crowds, |table| {
@@ -169,7 +171,7 @@ impl Scenario {
         for (row, range) in rows.iter().zip(&mut ranges).filter(|it| it.0.proxies.is_some()) {
             filling
                 .equip(&row.table(), range)
-                .or_else(|error| mistakes.add_of_agent(row.line, error.at(place(row))))?;
+                .or_else(|error| mistakes.add_of_row(&path.display(), row.line, error))?;
         }
         mistakes.each("[[crowds]]", &file.crowds, |it| {
             filling.equip(it, ranges.next().unwrap_or_default())
@@ -178,18 +180,20 @@ impl Scenario {
 }
 
 impl Filling<'_> {
-    fn add_destination(&mut self, name: &str, area: Area) -> Result<()> {
+    fn add_destination(&mut self, name: &str, area: Area) -> Checked {
         self.labels.destinations.check_free(name)?;
-        self.labels.destinations.insert(name, self.simulation.add_destination(&area)?)?;
+        self.labels
+            .destinations
+            .insert(name, self.simulation.add_destination(&area).about(&["area"])?)?;
         self.destinations.push((name.into(), area));
         Ok(())
     }
 
     /// The area that `key` gives, as WKT or as the name of a destination or a place.
-    pub fn area(&self, key: &str, text: &str) -> Result<Area> {
-        match self.labels.find_destination(text) {
+    pub fn area(&self, key: &str, text: &str) -> Checked<Area> {
+        match self.labels.destinations.get(text) {
             Ok(id) => Ok(self.destinations[id.number()].1.clone()),
-            Err(error) if !text.contains('(') => Err(error.at(key)),
+            Err(error) if !text.contains('(') => Err(error.at_key(key)),
             Err(_) => area_of(key, text),
         }
     }
@@ -201,7 +205,7 @@ impl Filling<'_> {
             || behaviour.is_some_and(|it| it.states.iter().any(|state| state.leaves))
     }
 
-    fn add_group(&mut self, name: &str, group: Group) -> Result<GroupId> {
+    fn add_group(&mut self, name: &str, group: Group) -> Checked<GroupId> {
         self.labels.group_ids.check_free(name)?;
         let id = self.simulation.add_group(group)?;
         self.labels.group_ids.insert(name, id)?;
@@ -210,7 +214,7 @@ impl Filling<'_> {
     }
 
     /// Adds a group with a name that no other has.
-    pub fn add_unnamed_group(&mut self, group: Group) -> Result<GroupId> {
+    pub fn add_unnamed_group(&mut self, group: Group) -> Checked<GroupId> {
         let mut name = format!("group-{}", self.labels.groups.len() + 1);
         while self.labels.group_ids.find(&name).is_some() {
             name.push('+');
@@ -218,10 +222,12 @@ impl Filling<'_> {
         self.add_group(&name, group)
     }
 
-    fn add_single(&mut self, table: &AgentTable) -> Result<()> {
+    fn add_single(&mut self, table: &AgentTable) -> Checked {
         refuse_keys(&table.crowd_keys(), "is a key of [[crowds]]; an agent has a position")?;
         refuse_keys(&table.source_keys(), "is a key of [[sources]]")?;
-        let Some(position) = table.position else { invalid!("an agent needs a position") };
+        let Some(position) = table.position else {
+            refuse!(["position"], "an agent needs a position")
+        };
         let agent = Agent { position: position.into(), ..self.describe(table)? };
         let (radius, at_once) = (agent.radius, agent.start == 0.0);
         self.add(agent, table.id)?;
@@ -232,13 +238,14 @@ impl Filling<'_> {
     }
 
     /// Adds `agent` under the user's `id`, or under the next that is free.
-    pub fn add(&mut self, agent: Agent, id: Option<u64>) -> Result<()> {
+    pub fn add(&mut self, agent: Agent, id: Option<u64>) -> Checked {
         if let Some(id) = id.filter(|id| self.labels.agent_ids.contains_key(id)) {
-            invalid!("there is already an agent with id {id}");
+            refuse!(["id"], "there is already an agent with id {id}");
         }
         let travels = self.travels(&self.simulation.obeying(&agent));
         self.last_start = self.last_start.max(agent.start);
-        let added = self.simulation.add_agent(agent)?;
+        let added = self.simulation.add_agent(agent.clone());
+        let added = added.map_err(|error| blame_agent(self.simulation, &agent, error))?;
         self.travellers.extend(travels.then_some(added));
         let id = id.unwrap_or_else(|| {
             self.next_id =
@@ -251,7 +258,7 @@ impl Filling<'_> {
     }
 
     /// An agent with the keys of `table`, each distribution drawn from once, and no position yet.
-    pub fn describe(&mut self, table: &AgentTable) -> Result<Agent> {
+    pub fn describe(&mut self, table: &AgentTable) -> Checked<Agent> {
         let agent =
             if table.moved_by_host { Agent::body_at(DVec2::ZERO) } else { Agent::at(DVec2::ZERO) };
         let agent = agent.model(self.model).avoidance(self.avoidance);
@@ -260,12 +267,12 @@ impl Filling<'_> {
         outcome.map_err(|first| {
             let names = [self.behaviour(table).err(), table.goal(&self.labels.destinations).err()];
             let others = names.into_iter().flatten().chain(table.bad_quantities(&mut self.random));
-            Error::Several([first].into_iter().chain(others).collect())
+            Refusal { further: others.collect(), ..first }
         })
     }
 
     /// Looks up the names in `table`. Naming a group makes it, and the empty name means none.
-    pub fn named(&mut self, table: &AgentTable) -> Result<Named> {
+    pub fn named(&mut self, table: &AgentTable) -> Checked<Named> {
         let group = table.group.as_deref().map(|name| match self.labels.group_ids.find(name) {
             None if !name.is_empty() => self.add_group(name, Group::new()).map(Some),
             known => Ok(known),
@@ -287,30 +294,36 @@ impl Filling<'_> {
     }
 
     /// The behaviour that `table` names, or that of its itinerary. The empty name means none.
-    fn behaviour(&mut self, table: &AgentTable) -> Result<Option<Option<BehaviourId>>> {
+    fn behaviour(&mut self, table: &AgentTable) -> Checked<Option<Option<BehaviourId>>> {
         let stops = match (&table.behaviour, &table.itinerary) {
-            (Some(_), Some(_)) => invalid!("give behaviour or itinerary, not both"),
-            (_, None) if table.repeat => invalid!("repeat needs an itinerary"),
+            (Some(_), Some(_)) => {
+                refuse!(["behaviour", "itinerary"], "give behaviour or itinerary, not both")
+            }
+            (_, None) if table.repeat => {
+                refuse!(["repeat", "itinerary"], "repeat needs an itinerary")
+            }
             (None, None) => return Ok(None),
             (Some(name), None) if name.is_empty() => return Ok(Some(None)),
-            (Some(name), None) => return self.labels.find_behaviour(name).map(|id| Some(Some(id))),
+            (Some(name), None) => return self.labels.behaviours.get(name).map(|id| Some(Some(id))),
             (None, Some(stops)) => stops,
         };
         let key = format!("{stops:?} {}", table.repeat);
         let id = match self.itineraries.get(&key) {
             Some(&id) => id,
-            None => self.simulation.add_behaviour(itinerary(stops, table.repeat, &self.labels)?)?,
+            None => itinerary(stops, table.repeat, &self.labels)
+                .and_then(|it| self.simulation.try_add_behaviour(it))
+                .about(&["itinerary"])?,
         };
         self.itineraries.insert(key, id);
         Ok(Some(Some(id)))
     }
 
     /// Gives the agents with these numbers the proxies of `table`.
-    fn equip(&mut self, table: &AgentTable, numbers: std::ops::Range<usize>) -> Result<()> {
+    fn equip(&mut self, table: &AgentTable, numbers: std::ops::Range<usize>) -> Checked {
         let mut led = HashSet::new();
         for &id in &self.labels.agents[numbers] {
             let Some(values) = &table.proxies else { continue };
-            let parent = self.labels.find_agent(id)?;
+            let parent = self.labels.agent_with_id(id)?;
             // In a crowd, only the first of each group looks after the others.
             let group = self.simulation.agent(parent)?.group;
             let is_crowd =

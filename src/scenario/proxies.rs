@@ -9,7 +9,7 @@ use super::file::Point;
 use super::keys::refuse_keys;
 use super::labels::Labels;
 use super::plan::area_of;
-use crate::error::{Result, invalid};
+use crate::error::{Checked, Explain, Missing, Refusal, Result, hint, refuse, refuse_key};
 use crate::world::area::point;
 use crate::{AgentId, Proxy, ProxyId, Simulation, Urgency};
 
@@ -78,7 +78,7 @@ impl ProxyTable {
         parent: Option<AgentId>,
         simulation: &Simulation,
         labels: &Labels,
-    ) -> Result<Vec<Proxy>> {
+    ) -> Checked<Vec<Proxy>> {
         let kind =
             self.kind.as_deref().unwrap_or(if self.offset.is_some() { "offset" } else { "placed" });
         let cares = matches!(kind, "protection" | "guidance");
@@ -97,9 +97,13 @@ impl ProxyTable {
             ("guidance", ..) => children.into_iter().map(Proxy::guidance).collect(),
             ("placed", Some(place), _) => vec![Proxy::at(place)],
             ("offset", _, Some(offset)) => vec![Proxy::offset(offset)],
-            ("placed", ..) if self.kind.is_some() => invalid!("a placed proxy needs a place"),
-            ("offset", ..) => invalid!("an offset proxy needs an offset"),
-            ("placed", ..) => invalid!("a proxy needs a kind, a place or an offset"),
+            ("placed", ..) if self.kind.is_some() => {
+                refuse!(["kind", "place"], "a placed proxy needs a place")
+            }
+            ("offset", ..) => refuse!(["kind", "offset"], "an offset proxy needs an offset"),
+            ("placed", ..) => {
+                refuse!(["kind", "place", "offset"], "a proxy needs a kind, a place or an offset")
+            }
             _ => {
                 let kinds = [
                     "aggression",
@@ -110,10 +114,9 @@ impl ProxyTable {
                     "placed",
                     "offset",
                 ];
-                invalid!(
-                    "no proxy is of the kind {kind:?}{}",
-                    crate::error::hint(kind, kinds.into_iter())
-                )
+                let message =
+                    format!("no proxy is of the kind {kind:?}{}", hint(kind, kinds.into_iter()));
+                return Err(Refusal::new(message).about(&["kind"]).with_value(&kind));
             }
         };
         bare.into_iter().map(|proxy| self.applied_to(proxy, labels)).collect()
@@ -130,22 +133,25 @@ impl ProxyTable {
         parent: Option<AgentId>,
         simulation: &Simulation,
         labels: &Labels,
-    ) -> Result<Vec<AgentId>> {
+    ) -> Checked<Vec<AgentId>> {
         if let Some(id) = self.child {
-            let child = labels.find_agent(id)?;
+            let child = labels.agent_with_id(id)?;
             return Ok(simulation.contains(child).then_some(child).into_iter().collect());
         }
         match parent.map(|id| simulation.agent(id)).transpose()?.and_then(|agent| agent.group) {
             Some(group) => {
                 Ok(simulation.members(group).into_iter().filter(|&id| Some(id) != parent).collect())
             }
-            None => invalid!("this kind of proxy needs a child, or a parent who is in a group"),
+            None => refuse!(
+                ["kind", "child", "group", "proxies"],
+                "this kind of proxy needs a child, or a parent who is in a group"
+            ),
         }
     }
 
-    fn applied_to(&self, mut proxy: Proxy, labels: &Labels) -> Result<Proxy> {
+    fn applied_to(&self, mut proxy: Proxy, labels: &Labels) -> Checked<Proxy> {
         if self.urgency.is_some() && self.urgency_blend.is_some() {
-            invalid!("give urgency or urgency_blend, not both");
+            refuse!(["urgency", "urgency_blend"], "give urgency or urgency_blend, not both");
         }
         let urgency =
             self.urgency.map(Urgency::Constant).or(self.urgency_blend.map(Urgency::Blended));
@@ -159,7 +165,7 @@ impl ProxyTable {
         proxy = self.patience.into_iter().fold(proxy, Proxy::patience);
         if let Some(names) = &self.seen_by {
             if names.is_empty() {
-                invalid!("seen_by is empty, so nobody would see the proxy");
+                refuse_key!("seen_by", "is empty, so nobody would see the proxy");
             }
             proxy = proxy.seen_by(labels.tag_mask(names)?);
         }
@@ -168,7 +174,7 @@ impl ProxyTable {
                 [polygon] if polygon.interiors().is_empty() => {
                     proxy = proxy.region(polygon.exterior().coords().map(|&corner| point(corner)));
                 }
-                _ => invalid!("region must be one polygon without holes"),
+                _ => refuse_key!("region", "must be one polygon without holes"),
             }
         }
         proxy.check().map(|()| proxy)
@@ -186,9 +192,9 @@ impl FreeProxies {
         table: &ProxyTable,
         simulation: &mut Simulation,
         labels: &Labels,
-    ) -> Result<()> {
+    ) -> Checked {
         for proxy in table.proxies(None, simulation, labels)? {
-            let id = simulation.add_proxy(None, proxy)?;
+            let id = add(simulation, None, proxy)?;
             if let Some(name) = &table.name {
                 self.remove(name, simulation);
                 self.0.insert(name.clone(), id);
@@ -209,15 +215,29 @@ impl FreeProxies {
     }
 }
 
+/// Adds a proxy whose values are in range, and says which key a refusal is about.
+pub(super) fn add(
+    simulation: &mut Simulation,
+    parent: Option<AgentId>,
+    proxy: Proxy,
+) -> Checked<ProxyId> {
+    let keys: &[&str] = match parent {
+        None => &["kind", "place", "offset"],
+        Some(_) if parent == proxy.child() => &["child"],
+        Some(_) => &["region", "place", "proxies"],
+    };
+    simulation.add_proxy(parent, proxy).about(keys)
+}
+
 /// What `values` describe for `parent`.
 pub(super) fn described(
     values: &[ProxyValue],
     parent: AgentId,
     simulation: &Simulation,
     labels: &Labels,
-) -> Result<Vec<Proxy>> {
+) -> Checked<Vec<Proxy>> {
     let each = values.iter().map(|value| value.0.proxies(Some(parent), simulation, labels));
-    Ok(each.collect::<Result<Vec<_>>>()?.concat())
+    Ok(each.collect::<Checked<Vec<_>>>()?.concat())
 }
 
 /// Makes `values` the proxies of `parent`, in place of any that it has.
@@ -226,21 +246,23 @@ pub(super) fn equip(
     parent: AgentId,
     simulation: &mut Simulation,
     labels: &Labels,
-) -> Result<()> {
+) -> Checked {
     let proxies = described(values, parent, simulation, labels)?;
     simulation.proxies_of(parent).into_iter().try_for_each(|id| simulation.remove_proxy(id))?;
-    proxies.into_iter().try_for_each(|proxy| simulation.add_proxy(parent, proxy).map(drop))
+    proxies.into_iter().try_for_each(|proxy| add(simulation, Some(parent), proxy).map(drop))
 }
 
 impl Scenario {
     /// Refuses a name that neither a `[[proxies]]` table nor an event gives to a proxy.
-    pub(super) fn check_proxy_name(&self, name: &Option<String>) -> Result<()> {
+    pub(super) fn check_proxy_name(&self, name: &Option<String>) -> Checked {
         let added = self.file.events.iter().filter_map(|event| event.get_ref().add_proxy.as_ref());
         let mut tables = self.file.proxies.iter().map(|table| table.get_ref()).chain(added);
         match name {
-            Some(unknown) if !tables.any(|table| table.name == *name) => {
-                invalid!("no proxy is named {unknown:?}")
-            }
+            Some(unknown) if !tables.any(|table| table.name == *name) => Err(Refusal::unknown(
+                Missing::Named,
+                unknown,
+                format!("no proxy is named {unknown:?}"),
+            )),
             _ => Ok(()),
         }
     }

@@ -14,7 +14,7 @@ use super::measures::Gauge;
 use super::proxies::FreeProxies;
 use super::summary::Summary;
 use super::tally::Tally;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::storage::stored;
 use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation};
 
@@ -154,7 +154,7 @@ impl Run {
                 &mut self.book.random,
                 (&self.book.labels, &mut self.book.free_proxies),
             );
-            let changed = changed.map_err(|error| error.at(&event.place))?;
+            let changed = changed.map_err(|error| Error::from(error).at(&event.place))?;
             let repeats = event.repeats();
             for id in changed {
                 let agent = self.simulation.agent(id).map(|it| self.simulation.obeying(it));

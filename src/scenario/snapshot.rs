@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Run;
+use super::run::Run;
 use crate::SimulationBuilder;
 use crate::error::{Error, Result, invalid};
 use crate::storage::Replacement;

@@ -3,11 +3,11 @@
 use serde::Deserialize;
 
 use super::file::AgentTable;
-use super::keys::{goal_of, refuse_keys};
+use super::keys::{blame_area, goal_of, refuse_keys};
 use super::placement::Ground;
 use super::populate::Filling;
 use super::values::{GoalValue, Interests, NameList, Quantity};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Checked, Missing, Part, Refusal, refuse};
 use crate::{Agent, Formation, Goal, Group, Population, Proxy, Source, SourceId};
 
 /// How many agents are drawn from the distributions of a table, for its source to copy.
@@ -43,18 +43,28 @@ pub(super) struct InterestsTable {
     pub interests: Interests,
 }
 
+/// Turns the states of the behaviour that a population makes into the keys that describe them.
+fn blame_population(mut refusal: Refusal) -> Refusal {
+    match refusal.subject.part.take() {
+        Some(Part::State(state)) if state == "seek" => refusal.about(&["interests", "space"]),
+        Some(Part::State(state)) if state == "stay" => refusal.about(&["stay"]),
+        Some(_) => refusal.about(&["exits"]),
+        None => refusal,
+    }
+}
+
 impl Filling<'_> {
-    pub(super) fn add_source(&mut self, table: &AgentTable) -> Result<()> {
+    pub(super) fn add_source(&mut self, table: &AgentTable) -> Checked {
         let others = [("density", table.density.is_some()), ("in_slots", table.in_slots)];
         refuse_keys(&[&table.single_keys()[..], &others].concat(), "is not a key of [[sources]]")?;
         table.check_groups()?;
         let (Some(area), Some(rate)) = (&table.area, table.rate) else {
-            invalid!("a source needs an area and a rate")
+            refuse!(["area", "rate"], "a source needs an area and a rate")
         };
         let start = match table.start {
             None => 0.0,
             Some(Quantity::Fixed(start)) => start,
-            Some(_) => invalid!("the start of a source must be a number"),
+            Some(_) => refuse!(["start"], "the start of a source must be a number"),
         };
         let agents = self.models(table)?;
         let travels = agents.iter().any(|agent| self.travels(agent));
@@ -65,7 +75,7 @@ impl Filling<'_> {
         source = table.group_sizes.clone().into_iter().fold(source, Source::group_sizes);
         source = source.group(table.formation.into_iter().fold(Group::new(), Group::formation));
         source = self.childless_proxies(table)?.into_iter().fold(source, Source::proxy);
-        let id = self.simulation.add_source(source)?;
+        let id = self.simulation.try_add_source(source).map_err(blame_area)?;
         let end = table
             .until
             .into_iter()
@@ -79,7 +89,7 @@ impl Filling<'_> {
         &mut self,
         table: &PopulationTable,
         duration: Option<f64>,
-    ) -> Result<()> {
+    ) -> Checked {
         let guests = &table.guests;
         let own = [
             ("goal", guests.goal.is_some()),
@@ -94,14 +104,16 @@ impl Filling<'_> {
         refuse_keys(&fixed, "is not a key of a population's guests")?;
         let start = table.start.unwrap_or(0.0);
         let Some(duration) = table.duration.or(duration.map(|it| it - start)) else {
-            invalid!("a population needs a duration, if [simulation] has none")
+            let refusal =
+                Refusal::new("a population needs a duration, if [simulation] has none".into());
+            return Err(refusal.about(&["duration"]).lacking(Missing::Duration));
         };
         let entrances = table
             .entrances
             .names()
             .iter()
             .map(|it| self.area("entrances", it))
-            .collect::<Result<Vec<_>>>()?;
+            .collect::<Checked<Vec<_>>>()?;
         let exits = goal_of(&Some(table.exits.clone()), None, &self.labels.destinations)?
             .unwrap_or_default();
         let mut it =
@@ -112,7 +124,7 @@ impl Filling<'_> {
         it = table
             .space
             .as_ref()
-            .map(|name| self.labels.find_destination(name))
+            .map(|name| self.labels.destinations.get(name))
             .transpose()?
             .into_iter()
             .fold(it, Population::space);
@@ -130,7 +142,7 @@ impl Filling<'_> {
             .into_iter()
             .fold(it, Population::group);
         it = self.childless_proxies(guests)?.into_iter().fold(it, Population::proxy);
-        let id = self.simulation.add_population(it)?;
+        let id = self.simulation.try_add_population(it).map_err(blame_population)?;
         self.note_source(&table.name, id, start + duration, true)
     }
 
@@ -140,14 +152,14 @@ impl Filling<'_> {
         id: SourceId,
         end: f64,
         travels: bool,
-    ) -> Result<()> {
+    ) -> Checked {
         self.last_start = self.last_start.max(end);
         self.brings_travellers |= travels;
         name.iter().try_for_each(|name| self.labels.sources.insert(name, id))
     }
 
     /// Agents with the keys of `table`, as many as it takes to stand for its distributions.
-    fn models(&mut self, table: &AgentTable) -> Result<Vec<Agent>> {
+    fn models(&mut self, table: &AgentTable) -> Checked<Vec<Agent>> {
         let goals = table
             .goal_area
             .as_ref()
@@ -161,8 +173,7 @@ impl Filling<'_> {
                 let mut points = (0..GOAL_TRIES).map(|_| ground.random_point(&mut self.random));
                 let point = points.find(|&point| self.simulation.is_clear(point, agent.radius));
                 agent.goal = Goal::Point(
-                    point
-                        .ok_or_else(|| Error::Invalid("goal_area has no walkable place".into()))?,
+                    point.ok_or_else(|| Refusal::of_key("goal_area", "has no walkable place"))?,
                 );
             }
             agents.push(agent);
@@ -171,12 +182,15 @@ impl Filling<'_> {
         Ok(agents)
     }
 
-    fn childless_proxies(&self, table: &AgentTable) -> Result<Vec<Proxy>> {
+    fn childless_proxies(&self, table: &AgentTable) -> Checked<Vec<Proxy>> {
         let tables = table.proxies.iter().flatten().map(|value| &value.0);
         if tables.clone().any(|it| it.needs_a_group()) {
-            invalid!("a proxy for those who come by a source needs its child named");
+            refuse!(
+                ["proxies", "child"],
+                "a proxy for those who come by a source needs its child named"
+            );
         }
         let each = tables.map(|it| it.proxies(None, self.simulation, &self.labels));
-        Ok(each.collect::<Result<Vec<_>>>()?.concat())
+        Ok(each.collect::<Checked<Vec<_>>>()?.concat())
     }
 }

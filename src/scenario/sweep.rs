@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 
-use super::chart::{self, Mark, Panel};
-use super::{Scenario, Summary};
+use super::Scenario;
+use super::chart::{Mark, Panel, svg};
+use super::summary::Summary;
 use crate::SimulationBuilder;
 use crate::error::{Error, Result, invalid};
 
@@ -186,7 +187,7 @@ impl SweepResults {
         let lines = self.points.iter().take(self.line_count()).filter(|_| self.keys.len() > 1);
         let legend: Vec<String> =
             lines.map(|(values, _)| assignments(&self.keys[1..], &values[1..])).collect();
-        chart::svg(&panels, &legend)
+        svg(&panels, &legend)
     }
 
     fn line_count(&self) -> usize {

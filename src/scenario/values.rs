@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use serde::Deserialize;
 
-use crate::error::{Result, invalid};
+use crate::error::{Checked, refuse_key};
 
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a destination's name, a list of names, or a point [x, y]")]
@@ -80,23 +80,23 @@ pub(super) enum Quantity {
 
 impl Quantity {
     /// For a time that the simulation draws itself.
-    pub fn range(self, key: &str) -> Result<std::ops::RangeInclusive<f64>> {
+    pub fn range(self, key: &str) -> Checked<std::ops::RangeInclusive<f64>> {
         match self {
             Self::Fixed(value) => Ok(value..=value),
             Self::Uniform { min, max } => Ok(min..=max),
-            Self::Normal { .. } => invalid!("{key} must be a number or {{ min, max }}"),
+            Self::Normal { .. } => refuse_key!(key, "must be a number or {{ min, max }}"),
         }
     }
 
     /// A normal distribution is cut at three deviations, and at a tenth of its mean.
-    pub fn draw(self, key: &str, random: &mut ChaCha8Rng) -> Result<f64> {
+    pub fn draw(self, key: &str, random: &mut ChaCha8Rng) -> Checked<f64> {
         match self {
             Self::Fixed(value) => Ok(value),
             Self::Uniform { min, max } if 0.0 <= min && min <= max && max.is_finite() => {
                 Ok(min + (max - min) * random.random::<f64>())
             }
             Self::Uniform { min, max } => {
-                invalid!("{key} has min = {min} and max = {max}, but needs 0 <= min <= max")
+                refuse_key!(key, "has min = {min} and max = {max}, but needs 0 <= min <= max")
             }
             Self::Normal { mean, sd } if mean > 0.0 && sd >= 0.0 && (mean + sd).is_finite() => {
                 loop {
@@ -107,7 +107,7 @@ impl Quantity {
                 }
             }
             Self::Normal { mean, sd } => {
-                invalid!("{key} has mean = {mean} and sd = {sd}, but needs mean > 0 and sd >= 0")
+                refuse_key!(key, "has mean = {mean} and sd = {sd}, but needs mean > 0 and sd >= 0")
             }
         }
     }

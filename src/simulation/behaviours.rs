@@ -2,7 +2,7 @@
 
 use super::scripts::Script;
 use super::{Host, Simulation};
-use crate::error::{Result, hint, invalid};
+use crate::error::{Checked, Explain, Result, hint, invalid};
 use crate::model::agent::Goal;
 use crate::model::behaviour::{Aim, Behaviour};
 use crate::model::constants::IS_DRIVEN;
@@ -48,6 +48,10 @@ impl Simulation {
     /// An agent is refused if it cannot get to the target of every state. Of the places that a state
     /// chooses among, it needs only one, and never chooses those that it cannot get to.
     pub fn add_behaviour(&mut self, behaviour: Behaviour) -> Result<BehaviourId> {
+        Ok(self.try_add_behaviour(behaviour)?)
+    }
+
+    pub(crate) fn try_add_behaviour(&mut self, behaviour: Behaviour) -> Checked<BehaviourId> {
         let host = &mut self.host;
         host.check_behaviour(&behaviour)?;
         host.open_channels(behaviour.watches());
@@ -162,12 +166,12 @@ impl Host {
     }
 
     /// Refuses a behaviour that no agent of this simulation could have.
-    pub(super) fn check_behaviour(&self, behaviour: &Behaviour) -> Result<()> {
+    pub(super) fn check_behaviour(&self, behaviour: &Behaviour) -> Checked {
         behaviour.check()?;
         self.check_channels(behaviour.watches())?;
         behaviour.states.iter().try_for_each(|state| {
             let known = match &state.aim {
-                Aim::Goal(Goal::Destinations(ids)) => self.check_destinations(ids),
+                Aim::Goal(Goal::Destinations(ids)) => self.check_destinations(ids).about(&["goal"]),
                 Aim::Goal(Goal::Point(point)) if !point.is_finite() => {
                     invalid!("the goal {point} is not a position")
                 }

@@ -7,7 +7,7 @@ use glam::DVec2;
 use super::engine::Engine;
 use super::{Host, Simulation};
 use crate::cpu::CpuEngine;
-use crate::error::{Error, Result, check_range, invalid};
+use crate::error::{Checked, Error, Result, check_range, invalid};
 #[cfg(feature = "gpu")]
 use crate::gpu::{Gpu, GpuEngine};
 use crate::model::limits::MAX_TIME_STEP;
@@ -61,7 +61,7 @@ impl Default for SimulationBuilder {
 impl SimulationBuilder {
     pub(crate) const DEFAULT_TIME_STEP: f64 = 0.1;
 
-    pub(crate) fn check_time_step(seconds: f64) -> Result<()> {
+    pub(crate) fn check_time_step(seconds: f64) -> Checked {
         check_range("time_step", seconds, 1e-4..=MAX_TIME_STEP)
     }
 
@@ -113,6 +113,10 @@ impl SimulationBuilder {
 
     /// Checks the description, prepares the world, and starts the back end.
     pub fn build(self) -> Result<Simulation> {
+        Ok(self.try_build()?)
+    }
+
+    pub(crate) fn try_build(self) -> Checked<Simulation> {
         Self::check_time_step(self.time_step)?;
         if let Some(origin) = self.origin.filter(|origin| !origin.is_finite()) {
             invalid!("the origin is ({}, {}), which is not a position", origin.x, origin.y);

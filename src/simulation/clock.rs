@@ -49,7 +49,9 @@ impl Clock {
 
     /// The simulated seconds in a real one. 0 pauses.
     pub fn set_speed(&mut self, speed: f64) -> Result<()> {
-        check_range("the clock's speed", speed, 0.0..=1e6).map(|()| self.speed = speed)
+        check_range("the clock's speed", speed, 0.0..=1e6)?;
+        self.speed = speed;
+        Ok(())
     }
 
     /// Lets `elapsed` pass, and returns the steps to make before drawing.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::Simulation;
 use super::sources::Source;
-use crate::error::{Error, Result, check_range, invalid};
+use crate::error::{Checked, Error, Explain, Missing, Refusal, Result, check_range, invalid};
 use crate::model::agent::{Agent, Goal};
 use crate::model::behaviour::{Aim, Behaviour, State};
 use crate::model::formation::Formation;
@@ -183,6 +183,10 @@ impl Guests {
 impl Simulation {
     /// Adds a population.
     pub fn add_population(&mut self, population: Population) -> Result<SourceId> {
+        Ok(self.try_add_population(population)?)
+    }
+
+    pub(crate) fn try_add_population(&mut self, population: Population) -> Checked<SourceId> {
         let Population {
             mut source,
             exits,
@@ -202,13 +206,17 @@ impl Simulation {
             (Some((_, Some(place))), _) => &place.area,
             (Some((id, None)), _) => invalid!("{id} is not a place of this simulation's world"),
             (None, Some(walkable)) => walkable,
-            (None, None) => invalid!("a population on an endless plane needs a space"),
+            (None, None) => {
+                let refusal = Refusal::new("a population on an endless plane needs a space".into());
+                return Err(refusal.about(&["space"]).lacking(Missing::WalkableArea));
+            }
         };
         let count = (peak_density * world.walkable_size_of(area)).round();
         if count > MAX_AGENTS as f64 {
             return Err(Error::Limit(format!(
                 "the population has {count} guests, and a simulation holds at most {MAX_AGENTS}"
-            )));
+            )))
+            .about(&["peak_density"]);
         }
         let places = (0..world.places.len() as u32)
             .map(DestinationId)
@@ -223,7 +231,7 @@ impl Simulation {
         let speed =
             source.agents.iter().map(|it| it.speed).sum::<f64>() / source.agents.len() as f64;
         let going = (min.distance(max) / (0.5 * speed)).min(0.5 * (duration - peak_time));
-        let behaviour = self.add_behaviour(
+        let behaviour = self.try_add_behaviour(
             Behaviour::new()
                 .state(
                     space
@@ -272,7 +280,7 @@ impl Simulation {
         &self,
         population: SourceId,
         interests: impl IntoIterator<Item = (impl Into<String>, f64)>,
-    ) -> Result<(BehaviourId, Behaviour)> {
+    ) -> Checked<(BehaviourId, Behaviour)> {
         let id = self.population_behaviour(population)?;
         let mut behaviour = self.behaviour(id)?.clone();
         behaviour.states[0].aim =

@@ -1,6 +1,6 @@
 //! Sources, which bring agents into a simulation as it runs.
 
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, Explain, check_range, invalid, refuse};
 use crate::model::agent::Agent;
 use crate::model::group::Group;
 use crate::model::limits::MAX_SOURCE_RATE;
@@ -114,7 +114,7 @@ impl Source {
         self
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Checked {
         check_range("rate", self.rate, 1e-9..=MAX_SOURCE_RATE)?;
         check_range("start", self.start, 0.0..=1e9)?;
         check_range("until", self.until.unwrap_or(1e9), self.start..=1e9)?;
@@ -139,11 +139,14 @@ impl Source {
     }
 }
 
-pub(crate) fn check_group_sizes(shares: &[f64]) -> Result<()> {
-    shares.iter().try_for_each(|&share| check_range("a share in group_sizes", share, 0.0..=1.0))?;
+pub(crate) fn check_group_sizes(shares: &[f64]) -> Checked {
+    shares.iter().try_for_each(|&share| {
+        check_range("a share in group_sizes", share, 0.0..=1.0).about(&["group_sizes"])
+    })?;
     match shares.iter().sum::<f64>() {
         total if (total - 1.0).abs() > 0.011 => {
-            invalid!(
+            refuse!(
+                ["group_sizes"],
                 "the shares in group_sizes add up to {}, not to 1",
                 (total * 1e9).round() / 1e9 + 0.0
             )

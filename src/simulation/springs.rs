@@ -2,7 +2,7 @@
 
 use super::populations::Guests;
 use super::{Host, Simulation};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Checked, Error, Explain, Result, invalid};
 use crate::model::agent::Agent;
 use crate::model::ids::{AgentId, SourceId};
 use crate::model::limits::MAX_AGENTS;
@@ -61,6 +61,10 @@ impl Spring {
 impl Simulation {
     /// Adds a source. Refused if its area has no place from which its agents could get to their goals.
     pub fn add_source(&mut self, source: Source) -> Result<SourceId> {
+        Ok(self.try_add_source(source)?)
+    }
+
+    pub(crate) fn try_add_source(&mut self, source: Source) -> Checked<SourceId> {
         let spring = self.host.spring(source)?;
         Ok(self.host.add_spring(spring))
     }
@@ -94,13 +98,12 @@ impl Host {
         SourceId(self.springs.len() as u32 - 1)
     }
 
-    pub(super) fn spring(&mut self, source: Source) -> Result<Spring> {
+    pub(super) fn spring(&mut self, source: Source) -> Checked<Spring> {
         source.check()?;
         self.check_parent(None, source.group.parent)?;
-        source
-            .agents
-            .iter()
-            .try_for_each(|agent| agent.check().and(self.cohesion(agent, false).map(drop)))?;
+        source.agents.iter().try_for_each(|agent| {
+            agent.check().and(self.cohesion(agent, false).map(drop).about(&["group"]))
+        })?;
         let origin = self.origin_near(source.areas[0].bounds()[0]);
         let spots = source
             .areas

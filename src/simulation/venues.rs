@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::{Host, Simulation};
 use crate::Resistance;
-use crate::error::{Result, invalid};
+use crate::error::{Checked, Part, Refusal, Result, invalid};
 use crate::model::constants::NONE;
 use crate::model::ids::DestinationId;
 use crate::model::layout::{Barrier, Venue};
@@ -13,12 +13,12 @@ use crate::world::area;
 use crate::world::terrain::localise;
 
 impl Simulation {
-    pub(super) fn furnish(&mut self) -> Result<()> {
+    pub(super) fn furnish(&mut self) -> Checked {
         let world = self.host.world.clone();
         for (number, place) in world.places.iter().enumerate() {
             self.add_destination(&place.area)
                 .and_then(|_| self.host.add_venue(place))
-                .map_err(|error| error.at(format!("place {} of the world", number + 1)))?;
+                .map_err(|error| Refusal::from(error).in_part(Part::Place(number)))?;
         }
         self.host.deal_turns();
         let resisting = world.resistances.iter().map(|(area, resistance)| (area, *resistance, 1.0));

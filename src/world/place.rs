@@ -8,7 +8,7 @@ use glam::DVec2;
 use super::area::{self, Area};
 use super::plan::World;
 use crate::DestinationId;
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Checked, Explain, Result, check_range, invalid, refuse};
 use crate::model::limits::{MAX_PLACE_DEPTH, MAX_QUEUE_LENGTH};
 use crate::storage::stored;
 
@@ -123,7 +123,7 @@ impl Place {
     }
 
     /// Its sides without its entrances, or nothing if it is open.
-    fn walls(&self) -> Result<Vec<[DVec2; 2]>> {
+    pub(crate) fn walls(&self) -> Result<Vec<[DVec2; 2]>> {
         let (mut walls, mut cut) = (Vec::new(), vec![false; self.entrances.len()]);
         let sides = area::sides(&self.area.shape).filter(|[start, end]| start != end);
         for [start, end] in sides.filter(|_| !self.entrances.is_empty()) {
@@ -154,13 +154,15 @@ impl Place {
         }
     }
 
-    fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Checked {
         check_range("capacity", self.capacity.unwrap_or(1), 1..=1 << 30)?;
         if self.is_object && !self.entrances.is_empty() {
-            invalid!("an object cannot have an entrance; a space can");
+            refuse!(["entrances"], "an object cannot have an entrance; a space can");
         }
         match &self.queue {
-            Some(_) if self.capacity.is_none() => invalid!("a place with a queue needs a capacity"),
+            Some(_) if self.capacity.is_none() => {
+                refuse!(["queue", "capacity"], "a place with a queue needs a capacity")
+            }
             Some(line) if !line.iter().all(|point| point.is_finite()) => {
                 invalid!("the queue has a point that is not a position")
             }
@@ -168,7 +170,8 @@ impl Place {
                 "the number of places in the queue",
                 self.line().len(),
                 1..=MAX_QUEUE_LENGTH,
-            ),
+            )
+            .about(&["queue"]),
             None => Ok(()),
         }
     }

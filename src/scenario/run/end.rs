@@ -1,10 +1,9 @@
 //! When a run is over, and whom it waits for.
 
+use super::{Run, SYNC_INTERVAL};
 use crate::AgentId;
 use crate::error::Result;
 use crate::scenario::events::Pending;
-
-use super::{Run, SYNC_INTERVAL};
 
 impl Run {
     /// How far the run has come, from 0 to 1, by its time or by its arrivals.

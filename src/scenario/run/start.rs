@@ -1,5 +1,6 @@
 //! Builds a run from its scenario.
 
+use super::{Book, Run, steps_in};
 use crate::SimulationBuilder;
 use crate::error::Result;
 use crate::scenario::Scenario;
@@ -9,8 +10,6 @@ use crate::scenario::mistakes::Mistakes;
 use crate::scenario::populate::Filling;
 use crate::scenario::tally::Tally;
 use std::collections::HashSet;
-
-use super::{Book, Run, steps_in};
 
 /// Seconds after which a scenario without a duration ends, though somebody has yet to arrive.
 const LONGEST_WAIT: f64 = 3_600.0;
@@ -32,9 +31,9 @@ impl Run {
         if let Some(centre) = world.bounds().is_none().then(|| scenario.centre(&rows)).flatten() {
             builder = builder.origin(centre);
         }
-        let built = builder.world(world).time_step(time_step).seed(settings.seed).build();
-        let mut simulation = built.map_err(|error| scenario.blame_world(error, mistakes))?;
-        let mut filling = scenario.populate(&mut simulation, &rows, labels, mistakes)?;
+        let built = builder.world(world).time_step(time_step).seed(settings.seed).try_build();
+        let mut simulation = built.map_err(|it| scenario.blame_world(it, &labels, mistakes))?;
+        let mut filling = scenario.populate(&mut simulation, &rows, &settings, labels, mistakes)?;
         let mut places = file
             .events
             .iter()

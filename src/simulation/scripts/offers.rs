@@ -1,6 +1,6 @@
 //! The places that a state chooses among, and the spots in them.
 
-use crate::error::{Error, Result, invalid};
+use crate::error::{Checked, Error, Missing, Refusal, Result};
 use crate::model::behaviour::{Aim, State};
 use crate::model::constants::*;
 use crate::model::ids::DestinationId;
@@ -20,7 +20,7 @@ impl Host {
     pub(in crate::simulation) fn choices(
         &self,
         state: &State,
-    ) -> Result<Vec<(f64, Vec<DestinationId>)>> {
+    ) -> Checked<Vec<(f64, Vec<DestinationId>)>> {
         match &state.aim {
             Aim::Visit(places) => {
                 self.check_destinations(places)?;
@@ -35,9 +35,11 @@ impl Host {
                                 && state.space.is_none_or(|space| self.world.is_within(*id, space))
                         });
                     match providers.map(|(id, _)| id).collect::<Vec<_>>() {
-                        none if none.is_empty() && state.space.is_some() => {
-                            invalid!("no place in its space provides {name:?}")
-                        }
+                        none if none.is_empty() && state.space.is_some() => Err(Refusal::unknown(
+                            Missing::Resource,
+                            name,
+                            format!("no place in its space provides {name:?}"),
+                        )),
                         none if none.is_empty() => {
                             let known = self
                                 .world
@@ -46,10 +48,12 @@ impl Host {
                                 .flat_map(|it| &it.resources)
                                 .map(String::as_str);
                             let known: std::collections::BTreeSet<&str> = known.collect();
-                            invalid!(
-                                "no place provides {name:?}{}",
-                                crate::error::hint(name, known.iter().copied())
-                            )
+                            let hint = crate::error::hint(name, known.iter().copied());
+                            Err(Refusal::unknown(
+                                Missing::Resource,
+                                name,
+                                format!("no place provides {name:?}{hint}"),
+                            ))
                         }
                         providers => Ok((*share, providers)),
                     }
