@@ -3,6 +3,12 @@
 use crate::Frame;
 use crate::storage::stored;
 
+/// The seconds between two positions in the tracked walks that acceleration is compared with.
+#[cfg(feature = "scenario")]
+pub(crate) const TRACKING_INTERVAL: f64 = 0.4;
+/// Times that differ by less than this, in seconds, differ only by rounding.
+const SAME_TIME: f64 = 1e-6;
+
 /// Averages the size of acceleration, as second differences of positions some time apart.
 ///
 /// That is how it is taken from tracked walks, so the two can be set side by side.
@@ -27,11 +33,9 @@ impl AccelerationMeter {
 
     /// Adds a frame, if it is due.
     pub fn observe(&mut self, frame: &Frame) {
-        if self
-            .earlier
-            .last()
-            .is_some_and(|last| frame.time() - last.time() < (self.interval - 1e-6).max(1e-6))
-        {
+        if self.earlier.last().is_some_and(|last| {
+            frame.time() - last.time() < (self.interval - SAME_TIME).max(SAME_TIME)
+        }) {
             return;
         }
         if let [first, second] = &self.earlier[..] {

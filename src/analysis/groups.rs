@@ -188,7 +188,7 @@ impl GroupMeter {
             along.clone().fold(f64::MIN, f64::max) - along.fold(f64::MAX, f64::min)
         };
         let axis = if spread(DVec2::X) >= spread(DVec2::Y) { DVec2::X } else { DVec2::Y };
-        members.sort_by(|a, b| a.position.dot(axis).total_cmp(&b.position.dot(axis)));
+        super::sort_by_number(&mut members, |it| it.position.dot(axis));
         let clusters = cluster_count(&members, axis, self.link_distance);
         self.clusters.add(clusters as f64);
         self.linkage.add(f64::from(clusters == 1));

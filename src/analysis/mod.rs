@@ -17,7 +17,7 @@
 //! # Ok::<(), throng::Error>(())
 //! ```
 
-mod acceleration;
+pub(crate) mod acceleration;
 mod area;
 mod density;
 mod flow;
@@ -52,4 +52,24 @@ pub fn mean_arrival<'a>(events: impl IntoIterator<Item = &'a Event>) -> Option<f
     let arrivals = events.into_iter().filter(|event| event.kind.is_arrival());
     let (sum, count) = arrivals.fold((0.0, 0), |(sum, count), event| (sum + event.time, count + 1));
     (count > 0).then(|| sum / f64::from(count))
+}
+
+/// Sorts stably by a number, in the order of [`f64::total_cmp`].
+///
+/// `sort_by` compiles a whole sort for each closure. This sorts whole numbers, so its callers share one.
+pub(crate) fn sort_by_number<T>(items: &mut [T], number: impl Fn(&T) -> f64) {
+    items.sort_by_cached_key(|item| {
+        let bits = number(item).to_bits().cast_signed();
+        if bits < 0 { bits ^ i64::MAX } else { bits }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn sorting_by_a_number_is_stable_and_orders_negative_numbers() {
+        let mut items = [(1.5, 'd'), (-0.5, 'b'), (1.5, 'e'), (0.0, 'c'), (-7.0, 'a')];
+        super::sort_by_number(&mut items, |it| it.0);
+        assert_eq!(items.map(|it| it.1), ['a', 'b', 'c', 'd', 'e']);
+    }
 }

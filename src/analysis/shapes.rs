@@ -18,7 +18,7 @@ pub(crate) fn shape_of(members: &[Walker], heading: DVec2) -> Option<Arrangement
     let offsets = members.iter().map(|it| it.position - members[0].position);
     let mut places: Vec<DVec2> =
         offsets.map(|it| DVec2::new(heading.dot(it), heading.perp_dot(it))).collect();
-    places.sort_by(|a, b| a.y.total_cmp(&b.y));
+    super::sort_by_number(&mut places, |it| it.y);
     let (right, left) = (places[0], places[places.len() - 1]);
     let ahead = places.iter().map(|place| place.x);
     let depth = ahead.clone().fold(f64::MIN, f64::max) - ahead.fold(f64::MAX, f64::min);

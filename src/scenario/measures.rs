@@ -7,6 +7,7 @@ use super::keys::refuse_keys;
 use super::labels::Labels;
 use super::plan::area_of;
 use super::summary::Measure;
+use crate::analysis::acceleration::TRACKING_INTERVAL;
 use crate::analysis::{
     AccelerationMeter, AreaMeter, FlowMeter, GroupMeter, largest_overlap, largest_wall_overlap,
     mean_arrival, time_to_leave,
@@ -14,9 +15,6 @@ use crate::analysis::{
 use crate::error::{Checked, check_range, refuse, refuse_key};
 use crate::storage::stored;
 use crate::{Arrangement, Event, Frame, Simulation};
-
-/// Seconds between the positions from which acceleration is taken, as in tracked walks.
-const ACCELERATION_INTERVAL: f64 = 0.4;
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 enum Meter {
@@ -148,7 +146,7 @@ impl Gauge {
             Kind::Overlap => ("overlap", Meter::Overlap(0.0)),
             Kind::WallOverlap => ("wall_overlap", Meter::WallOverlap(0.0)),
             Kind::Acceleration => {
-                ("acceleration", Meter::Acceleration(AccelerationMeter::new(ACCELERATION_INTERVAL)))
+                ("acceleration", Meter::Acceleration(AccelerationMeter::new(TRACKING_INTERVAL)))
             }
             Kind::TimeToLeave => ("time_to_leave", Meter::TimeToLeave(share)),
             Kind::Clusters => of_groups("clusters")?,

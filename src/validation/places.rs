@@ -2,38 +2,39 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::figures::{MISSING, clearing_time, highest, lowest};
-use super::lab::{Lab, TO_THE_END};
+use super::harness::figures::{MISSING, clearing_time, highest, lowest};
+use super::harness::suite_run::{SuiteRun, TO_THE_END};
+use crate::analysis::sort_by_number;
 use crate::error::Result;
 use crate::scenario::{Run, Scenario};
 use crate::{AgentState, Area, Arrangement, EventKind, Frame};
 
-/// What `party` asks for.
+/// What the scenario `party` asks for: persons per square metre, and shares of the guests.
 const PEAK_DENSITY: f64 = 0.2;
 const GROUP_SIZES: [f64; 3] = [0.3, 0.4, 0.3];
 const INTERESTS: [(&str, f64); 4] =
     [("fun", 0.4), ("freshness", 0.3), ("rest", 0.2), ("shelter", 0.1)];
 
-pub(super) fn run(lab: &mut Lab) -> Result<()> {
-    party(lab)?;
-    rain(lab)?;
-    queues(lab)
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    party(suite)?;
+    rain(suite)?;
+    queues(suite)
 }
 
 fn area_named(run: &Run, name: &str) -> Vec<Area> {
     run.destinations().filter(|it| it.0 == name).map(|it| it.1.clone()).collect()
 }
 
-fn party(lab: &mut Lab) -> Result<()> {
+fn party(suite: &mut SuiteRun) -> Result<()> {
     let scenario = Scenario::built_in("party")?;
     let (mut peaks, mut ends, mut off_the_ramp) = (vec![], vec![], vec![]);
     let (mut by_size, mut by_interest, mut talking) = ([0.0; 3], BTreeMap::new(), [0.0; 2]);
-    for seed in lab.seeds() {
-        let mut run = lab.start(&scenario, seed)?;
+    for seed in suite.seeds() {
+        let mut run = suite.start(&scenario, seed)?;
         let world = run.simulation().world().clone();
         let size = world.walkable().map_or(MISSING, |area| world.walkable_size_of(area));
         let (mut peak, mut groups) = ((0, 0.0), HashMap::new());
-        let summary = lab.advance(&mut run, TO_THE_END, |frame| {
+        let summary = suite.advance(&mut run, TO_THE_END, |frame| {
             let count = frame.agents().len();
             peak = if count > peak.0 { (count, frame.time()) } else { peak };
             let ramp = 1.0 - (frame.time() / 300.0 - 1.0).abs();
@@ -60,22 +61,22 @@ fn party(lab: &mut Lab) -> Result<()> {
             *by_interest.entry(world.resources(place).concat()).or_insert(0.0) += 1.0;
         }
     }
-    lab.at_least("party: guests at the peak", lowest(peaks.iter().map(|it| it.0)), 100.0);
-    lab.within(
+    suite.at_least("party: guests at the peak", lowest(peaks.iter().map(|it| it.0)), 100.0);
+    suite.within(
         "party: density at the peak, /m²",
         lowest(peaks.iter().map(|it| it.1)),
         PEAK_DENSITY,
         0.01,
     );
-    lab.within("party: time of the peak, s", highest(peaks.iter().map(|it| it.2)), 300.0, 15.0);
-    lab.at_most(
+    suite.within("party: time of the peak, s", highest(peaks.iter().map(|it| it.2)), 300.0, 15.0);
+    suite.at_most(
         "party: farthest off an even rise and fall, as a share of the peak",
         highest(off_the_ramp),
         0.2,
     );
-    lab.between("party: the last has left after, s", highest(ends), 520.0..=600.0);
+    suite.between("party: the last has left after, s", highest(ends), 520.0..=600.0);
     for (size, (share, asked)) in (1..).zip(by_size.into_iter().zip(GROUP_SIZES)) {
-        lab.within(
+        suite.within(
             &format!("party: share who come as {size}"),
             share / peaks.len() as f64,
             asked,
@@ -89,9 +90,9 @@ fn party(lab: &mut Lab) -> Result<()> {
             by_interest.get(name).unwrap_or(&0.0) / visits,
             (2.0 * asked * (1.0 - asked) / visits).sqrt(),
         );
-        lab.within(&format!("party: share of visits for {name}"), share, asked, 3.0 * noise);
+        suite.within(&format!("party: share of visits for {name}"), share, asked, 3.0 * noise);
     }
-    lab.at_least(
+    suite.at_least(
         "party: share of a group's stay that is conversation",
         talking[1] / (talking[0] + talking[1]),
         0.9,
@@ -99,10 +100,10 @@ fn party(lab: &mut Lab) -> Result<()> {
     Ok(())
 }
 
-fn rain(lab: &mut Lab) -> Result<()> {
+fn rain(suite: &mut SuiteRun) -> Result<()> {
     let (mut before, mut during) = (vec![], vec![]);
-    for seed in lab.seeds() {
-        let mut run = lab.start(&Scenario::built_in("rain")?, seed)?;
+    for seed in suite.seeds() {
+        let mut run = suite.start(&Scenario::built_in("rain")?, seed)?;
         let roofs = [area_named(&run, "house"), area_named(&run, "awning")].concat();
         let sheltered = |frame: &Frame| {
             let guests: Vec<_> = frame.agents().iter().filter(|it| it.state != Some(2)).collect();
@@ -110,24 +111,24 @@ fn rain(lab: &mut Lab) -> Result<()> {
                 guests.iter().filter(|it| roofs.iter().any(|roof| roof.contains(it.position)));
             dry.count() as f64 / guests.len() as f64
         };
-        lab.advance(&mut run, 239.0, |_| {})?;
+        suite.advance(&mut run, 239.0, |_| {})?;
         before.push(sheltered(&run.frame()?));
-        lab.advance(&mut run, 310.0, |_| {})?;
+        suite.advance(&mut run, 310.0, |_| {})?;
         during.push(sheltered(&run.frame()?));
     }
-    lab.at_most("rain: share under a roof before it", highest(before), 0.35);
-    lab.at_least("rain: the same 70 s into it, but for those who leave", lowest(during), 0.9);
+    suite.at_most("rain: share under a roof before it", highest(before), 0.35);
+    suite.at_least("rain: the same 70 s into it, but for those who leave", lowest(during), 0.9);
     Ok(())
 }
 
-fn queues(lab: &mut Lab) -> Result<()> {
+fn queues(suite: &mut SuiteRun) -> Result<()> {
     let (mut at_desks, mut in_gallery, mut overtakers, mut longest, mut times) =
         (0, 0, 0, 0, vec![]);
-    for seed in lab.seeds() {
-        let mut run = lab.start(&Scenario::built_in("queues")?, seed)?;
+    for seed in suite.seeds() {
+        let mut run = suite.start(&Scenario::built_in("queues")?, seed)?;
         // For each line: who has been seen standing ahead of whom.
         let mut lines = [HashSet::new(), HashSet::new()];
-        let summary = lab.advance(&mut run, TO_THE_END, |frame| {
+        let summary = suite.advance(&mut run, TO_THE_END, |frame| {
             let in_state = |state| frame.agents().iter().filter(move |it| it.state == Some(state));
             (at_desks, in_gallery) =
                 (at_desks.max(in_state(1).count()), in_gallery.max(in_state(3).count()));
@@ -136,7 +137,7 @@ fn queues(lab: &mut Lab) -> Result<()> {
                     it.arrived && (it.position.y - y).abs() < 0.2 && it.position.x > 4.5
                 };
                 let mut standing: Vec<_> = in_state(0).filter(stands).collect();
-                standing.sort_by(|a, b| b.position.x.total_cmp(&a.position.x));
+                sort_by_number(&mut standing, |it| -it.position.x);
                 for (ahead, behind) in
                     (0..standing.len()).flat_map(|one| (0..one).map(move |other| (other, one)))
                 {
@@ -149,14 +150,14 @@ fn queues(lab: &mut Lab) -> Result<()> {
         })?;
         times.push(clearing_time(&summary));
     }
-    lab.between("queues: most at the two desks at once", at_desks as f64, 2.0..=2.0);
-    lab.between("queues: most in the gallery at once", in_gallery as f64, 12.0..=12.0);
-    lab.at_least("queues: most who stand in one line", longest as f64, 4.0);
-    lab.at_most(
+    suite.between("queues: most at the two desks at once", at_desks as f64, 2.0..=2.0);
+    suite.between("queues: most in the gallery at once", in_gallery as f64, 12.0..=12.0);
+    suite.at_least("queues: most who stand in one line", longest as f64, 4.0);
+    suite.at_most(
         "queues: times that two in a line were seen to have swapped",
         overtakers as f64,
         0.0,
     );
-    lab.at_most("queues: all 60 have left after, s", highest(times), 400.0);
+    suite.at_most("queues: all 60 have left after, s", highest(times), 400.0);
     Ok(())
 }

@@ -4,35 +4,35 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 
-use super::figures::{MISSING, clearing_time, highest, lowest};
-use super::flows::door_plan;
-use super::lab::{Lab, SPEEDS, rectangle, scene};
 use crate::analysis::{FlowMeter, largest_overlap};
 use crate::error::Result;
+use crate::validation::harness::figures::{MISSING, clearing_time, highest, lowest};
+use crate::validation::harness::scenes::{FREE_SPEEDS, door_plan, rectangle, scene};
+use crate::validation::harness::suite_run::SuiteRun;
 use crate::{Agent, Frame};
 
-pub(super) fn run(lab: &mut Lab) -> Result<()> {
-    swaps(lab)?;
-    narrow_door(lab)?;
-    standing_row(lab)?;
-    one_start(lab)?;
-    one_goal(lab)?;
-    corner(lab)?;
-    two_doors(lab)
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    swaps(suite)?;
+    narrow_door(suite)?;
+    standing_row(suite)?;
+    one_start(suite)?;
+    one_goal(suite)?;
+    corner(suite)?;
+    two_doors(suite)
 }
 
 fn agent(position: DVec2, keys: &str) -> String {
     format!("[[agents]]\nposition = [{:?}, {:?}]\n{keys}\n", position.x, position.y)
 }
 
-fn swaps(lab: &mut Lab) -> Result<()> {
+fn swaps(suite: &mut SuiteRun) -> Result<()> {
     for (count, radius, most) in [(2, 5.0, 12.0), (200, 20.0, 120.0)] {
         let ring = (0..count)
             .map(|place| DVec2::from_angle(TAU * f64::from(place) / f64::from(count)) * radius);
         let agents: String =
             ring.map(|at| agent(at, &format!("goal = [{:?}, {:?}]", -at.x, -at.y))).collect();
-        let summary = lab.watch(&scene(most, &agents)?, 1, |_| {})?;
-        lab.at_most(
+        let summary = suite.watch(&scene(most, &agents)?, 1, |_| {})?;
+        suite.at_most(
             &format!("{count} swap across a perfect circle: all arrived after, s"),
             clearing_time(&summary),
             most,
@@ -41,10 +41,10 @@ fn swaps(lab: &mut Lab) -> Result<()> {
     Ok(())
 }
 
-fn narrow_door(lab: &mut Lab) -> Result<()> {
+fn narrow_door(suite: &mut SuiteRun) -> Result<()> {
     let pair = [1.0, -1.0].map(|y| agent(DVec2::new(-3.0, 2.0 * y), "goal = 'east'")).concat();
-    let summary = lab.watch(&scene(60.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
-    lab.at_most(
+    let summary = suite.watch(&scene(60.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
+    suite.at_most(
         "two reach a door of 0.5 m in mirror image: both out after, s",
         clearing_time(&summary),
         12.0,
@@ -53,8 +53,8 @@ fn narrow_door(lab: &mut Lab) -> Result<()> {
     let pair = [(-3.0, 3.5), (3.5, -3.0)]
         .map(|(x, goal)| agent(DVec2::new(x, 0.0), &format!("goal = [{goal:?}, 0]")))
         .concat();
-    let summary = lab.watch(&scene(30.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
-    lab.at_most(
+    let summary = suite.watch(&scene(30.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
+    suite.at_most(
         "two meet head-on in that door: both arrived after, s",
         clearing_time(&summary),
         20.0,
@@ -63,7 +63,7 @@ fn narrow_door(lab: &mut Lab) -> Result<()> {
 }
 
 /// Five stand shoulder to shoulder from wall to wall; some have their place as a goal, some no goal.
-fn standing_row(lab: &mut Lab) -> Result<()> {
+fn standing_row(suite: &mut SuiteRun) -> Result<()> {
     let pitch = 2.0 * Agent::DEFAULT_RADIUS + 0.02;
     let places: Vec<DVec2> =
         (0..5).map(|place| DVec2::new(0.0, pitch * (f64::from(place) + 0.5))).collect();
@@ -79,47 +79,51 @@ fn standing_row(lab: &mut Lab) -> Result<()> {
         rectangle(-7.0, 0.0, -3.0, 5.0 * pitch)
     );
     let (mut times, mut distances) = (vec![], vec![]);
-    for seed in lab.seeds() {
+    for seed in suite.seeds() {
         let mut last = Frame::default();
-        let summary = lab.watch(&scene(50.0, &tables)?, seed, |frame| last.clone_from(frame))?;
+        let summary = suite.watch(&scene(50.0, &tables)?, seed, |frame| last.clone_from(frame))?;
         times.push(summary.last_arrival.filter(|_| summary.left == 6).unwrap_or(MISSING));
         distances.extend(places.iter().enumerate().map(|(index, &place)| {
             last.agents().get(index).map_or(MISSING, |agent| agent.position.distance(place))
         }));
     }
-    lab.at_most("a standing row blocks a corridor: six are through after, s", highest(times), 30.0);
-    lab.at_most("that row afterwards: farthest from its place, m", highest(distances), 0.1);
+    suite.at_most(
+        "a standing row blocks a corridor: six are through after, s",
+        highest(times),
+        30.0,
+    );
+    suite.at_most("that row afterwards: farthest from its place, m", highest(distances), 0.1);
     Ok(())
 }
 
-fn one_start(lab: &mut Lab) -> Result<()> {
+fn one_start(suite: &mut SuiteRun) -> Result<()> {
     /// The overlap, in metres, below which the heap counts as having come apart.
     const APART: f64 = 0.01;
     let scenario = scene(15.0, &agent(DVec2::ZERO, "").repeat(40))?;
     let mut times = Vec::new();
-    lab.apart_from = 10.0;
-    for seed in lab.seeds() {
+    suite.overlaps_count_from = 10.0;
+    for seed in suite.seeds() {
         let mut last_overlap = None;
-        let summary = lab.watch(&scenario, seed, |frame| {
+        let summary = suite.watch(&scenario, seed, |frame| {
             if largest_overlap(frame) > APART {
                 last_overlap = Some(frame.time());
             }
         })?;
         times.push(last_overlap.filter(|&time| time < summary.time).unwrap_or(MISSING));
     }
-    lab.apart_from = 0.0;
-    lab.at_most("40 start on one point: apart after, s", highest(times), 10.0);
+    suite.overlaps_count_from = 0.0;
+    suite.at_most("40 start on one point: apart after, s", highest(times), 10.0);
     Ok(())
 }
 
-fn one_goal(lab: &mut Lab) -> Result<()> {
+fn one_goal(suite: &mut SuiteRun) -> Result<()> {
     let crowd = format!(
-        "[[crowds]]\ncount = 300\narea = {}\ngoal = [0, 0]\n{SPEEDS}",
+        "[[crowds]]\ncount = 300\narea = {}\ngoal = [0, 0]\n{FREE_SPEEDS}",
         rectangle(-15.0, -15.0, 15.0, 15.0)
     );
     let (mut times, mut speeds, mut distances) = (vec![], vec![], vec![]);
-    for seed in lab.seeds() {
-        let summary = lab.watch(&scene(70.0, &crowd)?, seed, |frame| {
+    for seed in suite.seeds() {
+        let summary = suite.watch(&scene(70.0, &crowd)?, seed, |frame| {
             for agent in frame.agents().iter().filter(|_| frame.time() > 60.0) {
                 speeds.push(agent.velocity.length());
                 distances.push(agent.position.length());
@@ -127,27 +131,27 @@ fn one_goal(lab: &mut Lab) -> Result<()> {
         })?;
         times.push(clearing_time(&summary));
     }
-    lab.at_most("300 share one goal point: all arrived after, s", highest(times), 50.0);
-    lab.at_most("those 300 after 60 s: highest speed, m/s", highest(speeds), 0.01);
-    lab.at_most("those 300 after 60 s: farthest from the point, m", highest(distances), 8.0);
+    suite.at_most("300 share one goal point: all arrived after, s", highest(times), 50.0);
+    suite.at_most("those 300 after 60 s: highest speed, m/s", highest(speeds), 0.01);
+    suite.at_most("those 300 after 60 s: farthest from the point, m", highest(distances), 8.0);
     Ok(())
 }
 
-fn corner(lab: &mut Lab) -> Result<()> {
+fn corner(suite: &mut SuiteRun) -> Result<()> {
     let tables = format!(
         "world.walkable = 'POLYGON ((-30 -3, 3 -3, 3 15, 0 15, 0 0, -30 0, -30 -3))'\n\
-         [[destinations]]\nname = 'end'\narea = {}\n[[crowds]]\ndensity = 2.0\narea = {}\ngoal = 'end'\n{SPEEDS}",
+         [[destinations]]\nname = 'end'\narea = {}\n[[crowds]]\ndensity = 2.0\narea = {}\ngoal = 'end'\n{FREE_SPEEDS}",
         rectangle(0.0, 14.0, 3.0, 15.0),
         rectangle(-30.0, -3.0, -4.0, 0.0)
     );
     let mut shares = Vec::new();
-    for seed in lab.seeds() {
+    for seed in suite.seeds() {
         // Those who pass more than half the corridor's width from the inner corner.
         let mut outer = FlowMeter::new(DVec2::new(1.0, -1.0).normalize() * 1.5, [3.0, -3.0]);
-        let summary = lab.watch(&scene(200.0, &tables)?, seed, |frame| outer.observe(frame))?;
+        let summary = suite.watch(&scene(200.0, &tables)?, seed, |frame| outer.observe(frame))?;
         shares.push(outer.crossing_times().len() as f64 / summary.agents as f64);
     }
-    lab.at_least(
+    suite.at_least(
         "a crowd rounds a corner: share in the outer half of the corridor",
         lowest(shares),
         0.25,
@@ -156,20 +160,24 @@ fn corner(lab: &mut Lab) -> Result<()> {
 }
 
 /// Everyone is nearer to one of two doors that lead to the same destination.
-fn two_doors(lab: &mut Lab) -> Result<()> {
+fn two_doors(suite: &mut SuiteRun) -> Result<()> {
     let tables = format!(
         "world.walkable = {}\nworld.walls = [[[15, 0], [15, 2]], [[15, 3], [15, 12]], [[15, 13], [15, 15]]]\n\
-         [[destinations]]\nname = 'out'\narea = {}\n[[crowds]]\ncount = 200\narea = {}\ngoal = 'out'\n{SPEEDS}",
+         [[destinations]]\nname = 'out'\narea = {}\n[[crowds]]\ncount = 200\narea = {}\ngoal = 'out'\n{FREE_SPEEDS}",
         rectangle(0.0, 0.0, 20.0, 15.0),
         rectangle(19.0, 0.0, 20.0, 15.0),
         rectangle(0.0, 0.0, 13.0, 5.0)
     );
     let mut shares = Vec::new();
-    for seed in lab.seeds() {
+    for seed in suite.seeds() {
         let mut far = FlowMeter::new([15.0, 12.0], [15.0, 13.0]);
-        let summary = lab.watch(&scene(200.0, &tables)?, seed, |frame| far.observe(frame))?;
+        let summary = suite.watch(&scene(200.0, &tables)?, seed, |frame| far.observe(frame))?;
         shares.push(far.crossing_times().len() as f64 / summary.agents as f64);
     }
-    lab.between("a queue at the near door: share who take the far one", lowest(shares), 0.2..=0.5);
+    suite.between(
+        "a queue at the near door: share who take the far one",
+        lowest(shares),
+        0.2..=0.5,
+    );
     Ok(())
 }

@@ -2,49 +2,50 @@
 
 use std::ops::RangeInclusive;
 
+use super::check::{Check, CurvePoint, GroupShares, Suite};
 use super::figures::{MISSING, highest, mean, measure};
-use super::plot::{Point, Shares};
-use super::{Check, Suite, Validation};
 use crate::analysis::{largest_overlap, largest_wall_overlap};
 use crate::error::Result;
 use crate::scenario::{Run, Scenario, Summary};
 use crate::{Frame, Model, Simulation, SimulationBuilder};
 
-/// The free speeds of real crowds, as a scenario key.
-pub(super) const SPEEDS: &str = "speed = { mean = 1.34, sd = 0.2 }";
 /// The time to advance a run to, so that it goes on to its own end.
-pub(super) const TO_THE_END: f64 = f64::INFINITY;
+pub(crate) const TO_THE_END: f64 = f64::INFINITY;
 /// The deepest overlap that any frame may have, in metres, as the README promises.
 const MAX_OVERLAP: f64 = 0.001;
 
-pub(super) struct Lab<'a> {
-    settings: &'a Validation,
+/// The seeds of a full validation, and the fewest for a claim that holds only on average.
+pub(crate) const USUAL_SEEDS: u64 = 3;
+
+/// How every suite is run.
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub builder: SimulationBuilder,
+    pub seeds: u64,
+    pub time_step: f64,
+    pub model: Model,
+    pub quick: bool,
+}
+
+/// One suite while it runs: its checks so far, and the overlaps in every frame that it has seen.
+pub(crate) struct SuiteRun<'a> {
+    settings: &'a Settings,
     suite: Suite,
     checks: Vec<Check>,
     /// Overlap between bodies counts from this time of a run on.
-    pub apart_from: f64,
+    pub overlaps_count_from: f64,
     /// The deepest of each frame, in metres.
     overlaps: Vec<f64>,
     wall_overlaps: Vec<f64>,
 }
 
-/// A rectangle as a TOML string of WKT.
-pub(super) fn rectangle(x0: f64, y0: f64, x1: f64, y1: f64) -> String {
-    format!("'POLYGON (({x0} {y0}, {x1} {y0}, {x1} {y1}, {x0} {y1}, {x0} {y0}))'")
-}
-
-/// A scenario that lasts at most `duration`, from the text of its tables.
-pub(super) fn scene(duration: f64, tables: &str) -> Result<Scenario> {
-    Scenario::parse(&format!("version = 1\nsimulation.duration = {duration:?}\n{tables}"))
-}
-
-impl<'a> Lab<'a> {
-    pub fn new(settings: &'a Validation, suite: Suite) -> Self {
+impl<'a> SuiteRun<'a> {
+    pub fn new(settings: &'a Settings, suite: Suite) -> Self {
         Self {
             settings,
             suite,
             checks: Vec::new(),
-            apart_from: 0.0,
+            overlaps_count_from: 0.0,
             overlaps: Vec::new(),
             wall_overlaps: Vec::new(),
         }
@@ -64,11 +65,11 @@ impl<'a> Lab<'a> {
 
     /// The same, for a claim that holds only on average.
     pub fn several_seeds(&self) -> RangeInclusive<u64> {
-        1..=self.settings.seeds.max(3)
+        1..=self.settings.seeds.max(USUAL_SEEDS)
     }
 
     pub fn start(&self, scenario: &Scenario, seed: u64) -> Result<Run> {
-        let Validation { builder, time_step, model, .. } = self.settings;
+        let Settings { builder, time_step, model, .. } = self.settings;
         scenario
             .clone()
             .with_seed(seed)
@@ -86,11 +87,11 @@ impl<'a> Lab<'a> {
         self.settings.model
     }
 
-    /// Looks for overlaps.
-    pub fn inspect(&mut self, simulation: &Simulation, frame: &Frame) {
+    /// Records the deepest overlaps of a frame.
+    pub fn record_overlaps(&mut self, simulation: &Simulation, frame: &Frame) {
         if frame.agents().iter().any(|agent| !agent.position.is_finite()) {
             self.overlaps.push(MISSING);
-        } else if frame.time() >= self.apart_from && !frame.agents().is_empty() {
+        } else if frame.time() >= self.overlaps_count_from && !frame.agents().is_empty() {
             self.overlaps.push(largest_overlap(frame));
             self.wall_overlaps.push(largest_wall_overlap(simulation, frame));
         }
@@ -103,9 +104,19 @@ impl<'a> Lab<'a> {
         until: f64,
         mut watch: impl FnMut(&Frame),
     ) -> Result<Summary> {
+        self.advance_dyn(run, until, &mut watch)
+    }
+
+    /// Not generic, so that it is compiled once and not for each scene.
+    fn advance_dyn(
+        &mut self,
+        run: &mut Run,
+        until: f64,
+        watch: &mut dyn FnMut(&Frame),
+    ) -> Result<Summary> {
         loop {
             let frame = run.frame()?;
-            self.inspect(run.simulation(), &frame);
+            self.record_overlaps(run.simulation(), &frame);
             watch(&frame);
             if run.is_finished() || frame.time() >= until {
                 return run.summary();
@@ -145,7 +156,7 @@ impl<'a> Lab<'a> {
         self.watch(scenario, seed, |frame| last.clone_from(frame)).map(|_| last)
     }
 
-    fn note(&mut self, name: &str, measured: f64, expected: String, passed: bool) {
+    fn record(&mut self, name: &str, measured: f64, expected: String, passed: bool) {
         self.checks.push(Check {
             suite: self.suite,
             name: name.into(),
@@ -158,7 +169,7 @@ impl<'a> Lab<'a> {
     }
 
     pub fn at_most(&mut self, name: &str, measured: f64, most: f64) {
-        self.note(
+        self.record(
             name,
             measured,
             format!("at most {}", (most * 1e4).round() / 1e4),
@@ -167,7 +178,7 @@ impl<'a> Lab<'a> {
     }
 
     pub fn at_least(&mut self, name: &str, measured: f64, least: f64) {
-        self.note(
+        self.record(
             name,
             measured,
             format!("at least {}", (least * 1e4).round() / 1e4),
@@ -178,22 +189,22 @@ impl<'a> Lab<'a> {
     pub fn between(&mut self, name: &str, measured: f64, range: RangeInclusive<f64>) {
         let (least, most) = (range.start(), range.end());
         let expected = if least == most { least.to_string() } else { format!("{least} to {most}") };
-        self.note(name, measured, expected, range.contains(&measured));
+        self.record(name, measured, expected, range.contains(&measured));
     }
 
     pub fn within(&mut self, name: &str, measured: f64, expected: f64, tolerance: f64) {
         let passed = (measured - expected).abs() <= tolerance;
-        self.note(name, measured, format!("{expected:.2} ± {tolerance:.2}"), passed);
+        self.record(name, measured, format!("{expected:.2} ± {tolerance:.2}"), passed);
     }
 
-    /// A figure that is held to a laboratory's, and is plotted.
-    pub fn near(&mut self, name: &str, measured: f64, point: Point) {
+    /// Checks a figure against a laboratory's, and keeps it for the plot.
+    pub fn on_curve(&mut self, name: &str, measured: f64, point: CurvePoint) {
         self.within(name, measured, point.expected, point.tolerance);
         self.checks.last_mut().into_iter().for_each(|check| check.point = Some(point));
     }
 
-    /// A linkage that is held to a bound, and is plotted with the shares of the shapes.
-    pub fn linked(&mut self, name: &str, least: f64, shares: Shares) {
+    /// Checks the linkage of social groups, and keeps it and their shapes for the plot.
+    pub fn linkage_at_least(&mut self, name: &str, least: f64, shares: GroupShares) {
         self.at_least(name, shares.linked, least);
         self.checks.last_mut().into_iter().for_each(|check| check.shares = Some(shares));
     }
@@ -211,32 +222,34 @@ impl<'a> Lab<'a> {
 mod tests {
     use super::*;
     use crate::Backend;
+use crate::validation::harness::scenes::scene;
 
-    fn settings() -> Validation {
-        Validation::new(Simulation::builder().backend(Backend::Cpu)).seeds(1)
+    fn settings() -> Settings {
+        let builder = Simulation::builder().backend(Backend::Cpu);
+        Settings { builder, seeds: 1, time_step: 0.1, model: Model::default(), quick: true }
     }
 
     #[test]
     fn a_missing_figure_or_bound_fails_every_kind_of_check() {
         let settings = settings();
-        let mut lab = Lab::new(&settings, Suite::Cases);
+        let mut suite = SuiteRun::new(&settings, Suite::Cases);
         for (measured, bound) in [(MISSING, 1.0), (1.0, MISSING), (f64::INFINITY, 1.0)] {
-            lab.at_most("", measured, bound);
-            lab.at_least("", measured, bound);
-            lab.between("", measured, bound..=bound);
-            lab.within("", measured, bound, 9.0);
+            suite.at_most("", measured, bound);
+            suite.at_least("", measured, bound);
+            suite.between("", measured, bound..=bound);
+            suite.within("", measured, bound, 9.0);
         }
-        assert_eq!(lab.finish().iter().map(|it| it.passed).collect::<Vec<_>>(), [false; 14]);
+        assert_eq!(suite.finish().iter().map(|it| it.passed).collect::<Vec<_>>(), [false; 14]);
     }
 
     #[test]
     fn a_run_of_nobody_has_neither_measures_nor_overlaps() {
         let settings = settings();
-        let mut lab = Lab::new(&settings, Suite::Cases);
+        let mut suite = SuiteRun::new(&settings, Suite::Cases);
         let scenario = scene(1.0, "measures = [{ kind = 'linkage' }]").unwrap();
-        for figure in lab.means(&scenario, ["linkage", "no such measure"]).unwrap() {
-            lab.at_most("", figure, 1.0);
+        for figure in suite.means(&scenario, ["linkage", "no such measure"]).unwrap() {
+            suite.at_most("", figure, 1.0);
         }
-        assert_eq!(lab.finish().iter().map(|it| it.passed).collect::<Vec<_>>(), [false; 4]);
+        assert_eq!(suite.finish().iter().map(|it| it.passed).collect::<Vec<_>>(), [false; 4]);
     }
 }

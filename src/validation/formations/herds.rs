@@ -4,18 +4,18 @@ use std::collections::{BTreeSet, HashMap};
 
 use glam::DVec2;
 
-use super::figures::{MISSING, highest, lowest, mean};
-use super::lab::{Lab, TO_THE_END};
 use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::validation::harness::figures::{MISSING, highest, lowest, mean};
+use crate::validation::harness::suite_run::{SuiteRun, TO_THE_END};
 use crate::{AgentState, Frame};
 
 /// How near to a tiger deer are counted, in metres.
 const ROUND_A_TIGER: f64 = 6.0;
 
-pub(super) fn run(lab: &mut Lab) -> Result<()> {
-    savanna(lab)?;
-    birds(lab)
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    savanna(suite)?;
+    birds(suite)
 }
 
 /// The share of `members` who are within `radius` of their median.
@@ -42,13 +42,13 @@ fn most_round_a_tiger(frame: &Frame) -> f64 {
     tigers.iter().map(near).max().unwrap_or(0) as f64
 }
 
-fn savanna(lab: &mut Lab) -> Result<()> {
+fn savanna(suite: &mut SuiteRun) -> Result<()> {
     let scenario = Scenario::built_in("savanna")?;
-    let until = if lab.is_quick() { 120.0 } else { TO_THE_END };
+    let until = if suite.is_quick() { 120.0 } else { TO_THE_END };
     let (mut states, mut sprints, mut near_tigers, mut cohesions, mut regrouped) =
         (BTreeSet::new(), vec![], vec![], vec![], vec![]);
-    for seed in lab.seeds() {
-        let mut run = lab.start(&scenario, seed)?;
+    for seed in suite.seeds() {
+        let mut run = suite.start(&scenario, seed)?;
         let (labels, mut sprinting) = (run.labels().clone(), HashMap::new());
         let herds = [
             labels.find_group("first")?,
@@ -63,7 +63,7 @@ fn savanna(lab: &mut Lab) -> Result<()> {
                 together(&members, 3.0 * (members.len() as f64 / std::f64::consts::PI).sqrt())
             }))
         };
-        lab.advance(&mut run, until, |frame| {
+        suite.advance(&mut run, until, |frame| {
             states.extend(frame.agents().iter().map(|it| (it.behaviour, it.state)));
             for tiger in frame.agents().iter().filter(|it| it.group.is_none()) {
                 if labels.state(tiger) == "sprint" {
@@ -82,25 +82,25 @@ fn savanna(lab: &mut Lab) -> Result<()> {
         run.simulation_mut().run(steps)?;
         regrouped.push(cohesion(&run.frame()?));
     }
-    lab.at_least(
+    suite.at_least(
         "savanna: states that were seen, of 3 for live deer and 5 for tigers",
         states.len() as f64,
         7.0,
     );
-    lab.between(
+    suite.between(
         "savanna: the longest sprint, which stamina ends at 5.6, s",
         highest(sprints),
         1.0..=5.9,
     );
     // A herd has a deer to each 4 m².
     let undisturbed = std::f64::consts::PI * ROUND_A_TIGER.powi(2) / 4.0;
-    lab.at_most(
+    suite.at_most(
         "savanna: density within 6 m of a tiger that has deer so near, against a herd's",
         mean(near_tigers) / undisturbed,
         0.3,
     );
-    lab.at_most("savanna: least share of a herd that is together", lowest(cohesions), 0.95);
-    lab.at_least(
+    suite.at_most("savanna: least share of a herd that is together", lowest(cohesions), 0.95);
+    suite.at_least(
         "savanna: that share, a minute after the tigers are gone",
         lowest(regrouped),
         0.98,
@@ -108,20 +108,20 @@ fn savanna(lab: &mut Lab) -> Result<()> {
     Ok(())
 }
 
-fn birds(lab: &mut Lab) -> Result<()> {
-    let mut run = lab.start(&Scenario::built_in("birds")?, 1)?;
+fn birds(suite: &mut SuiteRun) -> Result<()> {
+    let mut run = suite.start(&Scenario::built_in("birds")?, 1)?;
     let (mut cohesions, mut alignments) = (vec![], vec![]);
-    lab.advance(&mut run, if lab.is_quick() { 30.0 } else { TO_THE_END }, |frame| {
+    suite.advance(&mut run, if suite.is_quick() { 30.0 } else { TO_THE_END }, |frame| {
         let flock: Vec<_> = frame.agents().iter().filter(|it| it.group.is_some()).collect();
         cohesions.push(together(&flock, 35.0));
         let directions: DVec2 = flock.iter().map(|it| it.velocity.normalize_or_zero()).sum();
         alignments.push(directions.length() / flock.len() as f64);
     })?;
-    lab.at_least(
+    suite.at_least(
         "birds: least share of 1,000 within 35 m of their middle",
         lowest(cohesions),
         0.95,
     );
-    lab.at_least("birds: mean length of their mean direction", mean(alignments), 0.85);
+    suite.at_least("birds: mean length of their mean direction", mean(alignments), 0.85);
     Ok(())
 }

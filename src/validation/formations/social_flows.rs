@@ -5,35 +5,38 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 
-use super::figures::{MISSING, clearing_time, highest, mean, measure, unless_zero};
-use super::lab::{Lab, SPEEDS, rectangle, scene};
-use super::plot::Shares;
 use crate::analysis::GroupMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::validation::harness::check::GroupShares;
+use crate::validation::harness::figures::{
+    MISSING, clearing_time, highest, mean, measure, unless_zero,
+};
+use crate::validation::harness::scenes::{counterflow_plan, scene};
+use crate::validation::harness::suite_run::SuiteRun;
 use crate::{AgentId, Arrangement, Frame, Goal};
 
 const SHAPES: [Arrangement; 3] = [Arrangement::SideBySide, Arrangement::V, Arrangement::River];
 /// The thesis's shares of singles, pairs and triples.
 const SIZES: &str = "group_sizes = [0.3, 0.4, 0.3]";
 
-pub(super) fn run(lab: &mut Lab) -> Result<()> {
-    street(lab, "same flow", 0.9)?;
-    street(lab, "cross flow", 0.8)?;
-    circular(lab)?;
-    default_groups(lab)
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    street(suite, "same flow", 0.9)?;
+    street(suite, "cross flow", 0.8)?;
+    circular(suite)?;
+    default_groups(suite)
 }
 
 /// Counts how often members change the shape that they aim for, and how often they soon change back.
 #[derive(Default)]
-struct Changes {
+struct ShapeChanges {
     /// Each member's shape before its present one, that one, and since when it has it.
     last: HashMap<AgentId, (Arrangement, Arrangement, f64)>,
     all: f64,
     flickers: f64,
 }
 
-impl Changes {
+impl ShapeChanges {
     fn observe(&mut self, frame: &Frame) {
         for (id, shape) in frame.agents().iter().filter_map(|it| Some((it.id, it.arrangement?))) {
             let (before, present, since) = *self.last.entry(id).or_insert((shape, shape, 0.0));
@@ -46,37 +49,45 @@ impl Changes {
     }
 }
 
-fn street(lab: &mut Lab, flow: &'static str, least_linkage: f64) -> Result<()> {
+fn street(suite: &mut SuiteRun, flow: &'static str, least_linkage: f64) -> Result<()> {
     let densities: &[f64] =
-        if lab.is_quick() { &[0.1, 0.6, 2.0] } else { &[0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 3.0, 4.0] };
+        if suite.is_quick() { &[0.1, 0.6, 2.0] } else { &[0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 3.0, 4.0] };
     let ways = if flow == "same flow" { 1.0 } else { 2.0 };
-    let (mut found, mut changes) = (Vec::new(), Changes::default());
+    let (mut found, mut changes) = (Vec::new(), ShapeChanges::default());
     for density in densities {
         let scenario = Scenario::built_in(&flow.replace(' ', "-"))?
             .with_value("crowds.*.density", density / ways)?;
         let mut runs = Vec::new();
-        for seed in if *density < 1.0 { lab.several_seeds() } else { lab.seeds() } {
+        for seed in if *density < 1.0 { suite.several_seeds() } else { suite.seeds() } {
             changes.last.clear();
-            runs.push(lab.watch(&scenario, seed, |frame| changes.observe(frame))?);
+            runs.push(suite.watch(&scenario, seed, |frame| changes.observe(frame))?);
         }
         let [x, linked, side, v, river] = ["density", "linkage", "side_by_side", "v_like", "river"]
             .map(|name| mean(runs.iter().map(|run| measure(run, name))));
-        let shares =
-            Shares { titles: [flow, "density, persons/m²"], x, linked, shapes: [side, v, river] };
-        lab.linked(&format!("{flow} at {x:.2} /m²: linked, share"), least_linkage, shares);
+        let shares = GroupShares {
+            titles: [flow, "density, persons/m²"],
+            x,
+            linked,
+            shapes: [side, v, river],
+        };
+        suite.linkage_at_least(
+            &format!("{flow} at {x:.2} /m²: linked, share"),
+            least_linkage,
+            shares,
+        );
         found.push(shares);
     }
     let most_vs = highest(found.iter().map(|it| it.shapes[1]));
     let peak = found.iter().rfind(|it| it.shapes[1] == most_vs).map_or(MISSING, |it| it.x);
     let (sparse, dense) = (found[0].shapes, found[found.len() - 1].shapes);
-    lab.at_least(&format!("{flow}: side by side when sparse, share"), sparse[0], 0.6);
-    lab.between(&format!("{flow}: the density with the most Vs, /m²"), peak, 0.2..=1.2);
-    lab.at_least(
+    suite.at_least(&format!("{flow}: side by side when sparse, share"), sparse[0], 0.6);
+    suite.between(&format!("{flow}: the density with the most Vs, /m²"), peak, 0.2..=1.2);
+    suite.at_least(
         &format!("{flow}: in a river when dense, share"),
         unless_zero(dense[2]),
         2.0 * highest([dense[0], dense[1]]),
     );
-    lab.at_most(
+    suite.at_most(
         &format!("{flow}: changes of shape that are undone within 1 s, share"),
         changes.flickers / changes.all,
         0.005,
@@ -85,7 +96,7 @@ fn street(lab: &mut Lab, flow: &'static str, least_linkage: f64) -> Result<()> {
 }
 
 /// A hundred people at 0.58 /m² go from goal to goal round a ring, clockwise.
-fn circular(lab: &mut Lab) -> Result<()> {
+fn circular(suite: &mut SuiteRun) -> Result<()> {
     const RADII: [f64; 2] = [9.2, 5.45];
     const GOALS: f64 = 16.0;
     let ring = |radius: f64| {
@@ -93,7 +104,7 @@ fn circular(lab: &mut Lab) -> Result<()> {
             (0..=48).map(|it| DVec2::from_angle(f64::from(it % 48) * TAU / 48.0) * radius);
         corners.map(|it| format!("{:.3} {:.3}", it.x, it.y)).collect::<Vec<_>>().join(", ")
     };
-    let speeds: &[f64] = if lab.is_quick() { &[4.0] } else { &[1.0, 2.0, 3.0, 4.0] };
+    let speeds: &[f64] = if suite.is_quick() { &[4.0] } else { &[1.0, 2.0, 3.0, 4.0] };
     for &speed in speeds {
         let tables = format!(
             "world.walkable = 'POLYGON (({}), ({}))'\n[[crowds]]\ncount = 100\n{SIZES}\nformation = 'social'\n\
@@ -103,13 +114,13 @@ fn circular(lab: &mut Lab) -> Result<()> {
             0.15 * speed
         );
         let mut meter = GroupMeter::new();
-        for seed in lab.seeds() {
-            let mut run = lab.start(&scene(40.0, &tables)?, seed)?;
+        for seed in suite.seeds() {
+            let mut run = suite.start(&scene(40.0, &tables)?, seed)?;
             // Each group, and each who is alone, keeps to the circle on which it starts.
             let (mut lanes, mut goals) = (HashMap::new(), HashMap::new());
             while !run.is_finished() {
                 let frame = run.frame()?;
-                lab.inspect(run.simulation(), &frame);
+                suite.record_overlaps(run.simulation(), &frame);
                 for agent in frame.agents() {
                     let party = agent.group.ok_or(agent.id);
                     let (first, lane) = *lanes
@@ -133,10 +144,14 @@ fn circular(lab: &mut Lab) -> Result<()> {
             meter.linkage().unwrap_or(MISSING),
             SHAPES.map(|it| meter.share_in(it).unwrap_or(MISSING)),
         );
-        let shares =
-            Shares { titles: ["circular flow", "desired speed, m/s"], x: speed, linked, shapes };
+        let shares = GroupShares {
+            titles: ["circular flow", "desired speed, m/s"],
+            x: speed,
+            linked,
+            shapes,
+        };
         let walked = meter.speed().unwrap_or(MISSING);
-        lab.linked(
+        suite.linkage_at_least(
             &format!("circular flow at {speed} m/s desired, {walked:.1} walked: linked, share"),
             0.7,
             shares,
@@ -145,35 +160,23 @@ fn circular(lab: &mut Lab) -> Result<()> {
     Ok(())
 }
 
-fn default_groups(lab: &mut Lab) -> Result<()> {
-    let crowd = |goal: &str| {
-        let area = rectangle(-15.0, 0.0, 15.0, 4.0);
-        format!("[[crowds]]\ndensity = 0.75\narea = {area}\ngoal = '{goal}'\n{SPEEDS}\n{SIZES}\n")
-    };
-    let tables = format!(
-        "world.walkable = {}\ndestinations = [{{ name = 'east', area = {} }}, {{ name = 'west', area = {} }}]\n\
-         measures = [{{ kind = 'linkage' }}]\n{}{}",
-        rectangle(-20.0, 0.0, 20.0, 4.0),
-        rectangle(19.0, 0.0, 20.0, 4.0),
-        rectangle(-20.0, 0.0, -19.0, 4.0),
-        crowd("east"),
-        crowd("west")
-    );
+fn default_groups(suite: &mut SuiteRun) -> Result<()> {
+    let tables = counterflow_plan(SIZES) + "[[measures]]\nkind = 'linkage'";
     let plain = scene(200.0, &tables)?;
     for (name, scenario) in
         [("social", plain.with_value("crowds.*.formation", "social")?), ("default", plain)]
     {
-        let runs: Vec<_> = lab
+        let runs: Vec<_> = suite
             .several_seeds()
-            .map(|seed| lab.watch(&scenario, seed, |_| {}))
+            .map(|seed| suite.watch(&scenario, seed, |_| {}))
             .collect::<Result<_>>()?;
         let linked = mean(runs.iter().map(|run| measure(run, "linkage")));
-        lab.at_least(
+        suite.at_least(
             &format!("{name} pairs and triples, two ways at 1.5 /m²: linked, share"),
             linked,
             0.9,
         );
-        lab.at_most(
+        suite.at_most(
             "the same: all arrived after, s",
             highest(runs.iter().map(clearing_time)),
             90.0,

@@ -7,37 +7,44 @@
 use crate::scenario::Summary;
 
 /// A figure that has no samples, or the time of something that never happened.
-pub(super) const MISSING: f64 = f64::NAN;
+pub(crate) const MISSING: f64 = f64::NAN;
 
 /// Missing if there are no values, or if any is missing.
-pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, count) =
         values.into_iter().fold((0.0, 0.0), |(sum, count), it| (sum + it, count + 1.0));
     sum / count
 }
 
 /// Missing if there are no values, or if any is missing.
-pub(super) fn highest(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn highest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().reduce(|a, b| if a >= b || a.is_nan() { a } else { b }).unwrap_or(MISSING)
 }
 
 /// Missing if there are no values, or if any is missing.
-pub(super) fn lowest(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn lowest(values: impl IntoIterator<Item = f64>) -> f64 {
     -highest(values.into_iter().map(|it| -it))
 }
 
 /// For a figure that is compared with a multiple of another: 0 against 0 shows no effect.
-pub(super) fn unless_zero(figure: f64) -> f64 {
+pub(crate) fn unless_zero(figure: f64) -> f64 {
     if figure == 0.0 { MISSING } else { figure }
 }
 
+/// The value at `x` of a table of laboratory figures in ascending order, level beyond its ends.
+pub(crate) fn interpolate(table: &[(f64, f64)], x: f64) -> f64 {
+    let upper = table.partition_point(|row| row.0 < x).clamp(1, table.len() - 1);
+    let ((x0, y0), (x1, y1)) = (table[upper - 1], table[upper]);
+    y0 + (y1 - y0) * ((x - x0) / (x1 - x0)).clamp(0.0, 1.0)
+}
+
 /// The value of one of the scenario's `[[measures]]`.
-pub(super) fn measure(summary: &Summary, name: &str) -> f64 {
+pub(crate) fn measure(summary: &Summary, name: &str) -> f64 {
     summary.measure(name).unwrap_or(MISSING)
 }
 
 /// When the last agent arrived. Missing if any did not.
-pub(super) fn clearing_time(summary: &Summary) -> f64 {
+pub(crate) fn clearing_time(summary: &Summary) -> f64 {
     summary.last_arrival.filter(|_| summary.arrived == summary.agents).unwrap_or(MISSING)
 }
 

@@ -5,19 +5,25 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 
-use super::figures::MISSING;
-use super::lab::Lab;
 use crate::analysis::GroupMeter;
+use crate::analysis::acceleration::TRACKING_INTERVAL;
 use crate::analysis::groups::{WALKING_SPEED, Walker};
 use crate::error::{Error, Result, invalid};
 use crate::limits::{MAX_FILE_BYTES, MAX_SPEED};
 use crate::scenario::sheet::{Row, Sheet};
 use crate::scenario::text::Text;
+use crate::validation::harness::figures::MISSING;
+use crate::validation::harness::suite_run::SuiteRun;
 use crate::{Agent, Group, OnArrival, Simulation};
 
 const TRAJECTORIES: &str = "trajectories.csv";
 /// The longest recording, in seconds.
-const LONGEST: f64 = 86_400.0;
+const MAX_DURATION: f64 = 86_400.0;
+/// How far replayed pairs may be from the real ones: in median distance, in metres, and in
+/// percentage points abreast and linked.
+const DISTANCE_TOLERANCE: f64 = 0.15;
+const ABREAST_TOLERANCE: f64 = 15.0;
+const LINKED_TOLERANCE: f64 = 2.0;
 /// How long the walkers have after the recording's end, in seconds.
 const OVERTIME: f64 = 60.0;
 
@@ -30,13 +36,13 @@ struct Recording {
 }
 
 /// Replays the walks in `folder`, or else those in each folder within it.
-pub(super) fn run(lab: &mut Lab, folder: &Path) -> Result<()> {
+pub(crate) fn run(suite: &mut SuiteRun, folder: &Path) -> Result<()> {
     let holds_walks = |folder: &PathBuf| folder.join(TRAJECTORIES).is_file();
     let mut folders = vec![folder.to_owned()];
     if !holds_walks(&folders[0]) {
         let entries = std::fs::read_dir(folder).map_err(Error::io(folder))?;
         folders = entries.flatten().map(|entry| entry.path()).filter(holds_walks).collect();
-        folders.sort();
+        folders.sort_unstable();
     }
     if folders.is_empty() {
         invalid!("{}: neither it nor any folder in it holds {TRAJECTORIES}", folder.display());
@@ -45,25 +51,30 @@ pub(super) fn run(lab: &mut Lab, folder: &Path) -> Result<()> {
         folders.iter().map(|it| Recording::read(it)).collect::<Result<_>>()?;
     for (folder, real) in folders.iter().zip(recordings) {
         let name = folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy();
-        compare(lab, &name, &real).map_err(|error| error.at(folder.display()))?;
+        compare(suite, &name, &real).map_err(|error| error.at(folder.display()))?;
     }
     Ok(())
 }
 
-fn compare(lab: &mut Lab, name: &str, real: &Recording) -> Result<()> {
+fn compare(suite: &mut SuiteRun, name: &str, real: &Recording) -> Result<()> {
     let Some([distance, abreast, linked]) = real.pair_figures() else {
         invalid!("no group of two walks together");
     };
-    let (replay, unfinished) = real.replay(lab)?;
+    let (replay, unfinished) = real.replay(suite)?;
     let ours = replay.pair_figures().unwrap_or([MISSING; 3]);
-    lab.within(&format!("{name}: median distance in pairs, m"), ours[0], distance, 0.15);
-    lab.within(&format!("{name}: pairs abreast, %"), ours[1], abreast, 15.0);
-    lab.at_least(
+    suite.within(
+        &format!("{name}: median distance in pairs, m"),
+        ours[0],
+        distance,
+        DISTANCE_TOLERANCE,
+    );
+    suite.within(&format!("{name}: pairs abreast, %"), ours[1], abreast, ABREAST_TOLERANCE);
+    suite.at_least(
         &format!("{name}: pairs linked, %"),
         ours[2],
-        ((linked - 2.0) * 100.0).ceil() / 100.0,
+        ((linked - LINKED_TOLERANCE) * 100.0).ceil() / 100.0,
     );
-    lab.at_most(&format!("{name}: walkers who never arrive"), unfinished as f64, 0.0);
+    suite.at_most(&format!("{name}: walkers who never arrive"), unfinished as f64, 0.0);
     Ok(())
 }
 
@@ -96,7 +107,7 @@ impl Recording {
         let start = samples.iter().map(|(_, ((_, t), _))| *t).fold(f64::MAX, f64::min);
         let mut recording = Self { tracks: BTreeMap::new(), groups: BTreeMap::new() };
         for (place, ((id, t), (x, y))) in samples {
-            if t - start > LONGEST {
+            if t - start > MAX_DURATION {
                 invalid!("{place}: t must be within a day of the first");
             }
             let track = recording.tracks.entry(id.clone()).or_default();
@@ -146,8 +157,8 @@ impl Recording {
 
     /// Gives each walker only its start place and time, its end point, its mean speed and its group.
     /// Returns the simulated walks, seen every 0.4 s, and how many did not end.
-    fn replay(&self, lab: &mut Lab) -> Result<(Self, usize)> {
-        let mut simulation: Simulation = lab.builder().build()?;
+    fn replay(&self, suite: &mut SuiteRun) -> Result<(Self, usize)> {
+        let mut simulation: Simulation = suite.builder().build()?;
         let mut group_of = BTreeMap::new();
         for members in self.groups.values() {
             let group = simulation.add_group(Group::new())?;
@@ -166,18 +177,18 @@ impl Recording {
                 .goal(last.1)
                 .speed((length / (last.0 - first.0)).min(MAX_SPEED))
                 .on_arrival(OnArrival::Leave)
-                .model(lab.model())
+                .model(suite.model())
                 .group(group_of.get(name).copied());
             simulation.add_agent(agent).map_err(|error| error.at(format!("walker {name}")))?;
             names.push(name);
             end = end.max(last.0 + OVERTIME);
         }
-        let interval = (0.4 / simulation.time_step()).round().max(1.0) as u64;
+        let interval = (TRACKING_INTERVAL / simulation.time_step()).round().max(1.0) as u64;
         let mut tracks = BTreeMap::<String, Track>::new();
         while simulation.agent_count() > 0 && simulation.time() < end {
             simulation.run(interval)?;
             let frame = simulation.read()?;
-            lab.inspect(&simulation, &frame);
+            suite.record_overlaps(&simulation, &frame);
             for agent in frame.agents() {
                 let track = tracks.entry(names[agent.id.number() as usize].clone()).or_default();
                 track.insert((frame.time() * 1e3).round() as i64, agent.position);

@@ -2,15 +2,16 @@
 
 use glam::DVec2;
 
-use super::figures::{MISSING, clearing_time, highest, lowest, mean};
-use super::lab::{Lab, rectangle, scene};
 use crate::analysis::groups::Walker;
 use crate::analysis::shapes::shape_of;
 use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::validation::harness::figures::{MISSING, clearing_time, highest, lowest, mean};
+use crate::validation::harness::scenes::{rectangle, scene};
+use crate::validation::harness::suite_run::SuiteRun;
 use crate::{AgentState, Arrangement};
 
-pub(super) fn run(lab: &mut Lab) -> Result<()> {
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     use Arrangement::{River, SideBySide, V};
     // With the first member of the group that is watched, and its size.
     for (name, members, narrow) in
@@ -18,16 +19,16 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
     {
         let scenario = Scenario::built_in(name)?;
         let expected = [SideBySide, narrow, SideBySide];
-        let seen = sequence(lab, &scenario, members.clone())?;
-        lab.between(
+        let seen = sequence(suite, &scenario, members.clone())?;
+        suite.between(
             &format!("{name}: is seen {}", in_words(&expected)),
             f64::from(seen == expected),
             1.0..=1.0,
         );
     }
-    group_space(lab)?;
-    head_on(lab)?;
-    conversations(lab)
+    group_space(suite)?;
+    head_on(suite)?;
+    conversations(suite)
 }
 
 fn in_words(shapes: &[Arrangement]) -> String {
@@ -41,12 +42,12 @@ fn in_words(shapes: &[Arrangement]) -> String {
 
 /// The shapes in which some agents are seen for half a second or more, until they near their goal.
 fn sequence(
-    lab: &mut Lab,
+    suite: &mut SuiteRun,
     scenario: &Scenario,
     members: std::ops::Range<usize>,
 ) -> Result<Vec<Arrangement>> {
     let (mut seen, mut present) = (Vec::new(), (None, 0.0));
-    lab.watch(scenario, 1, |frame| {
+    suite.watch(scenario, 1, |frame| {
         let Some(members) = frame.agents().get(members.clone()) else { return };
         let walkers: Vec<Walker> = members
             .iter()
@@ -71,7 +72,7 @@ fn middle(agents: &[AgentState]) -> DVec2 {
 }
 
 /// A stranger walks straight at the middle of four who walk, and of six who talk.
-fn group_space(lab: &mut Lab) -> Result<()> {
+fn group_space(suite: &mut SuiteRun) -> Result<()> {
     // With how far from the middle the outermost member is.
     for (name, count, goal, outermost) in
         [("four who walk", 4, "goal = [30, 0]", 1.12), ("six who talk", 6, "", 0.9)]
@@ -91,24 +92,24 @@ fn group_space(lab: &mut Lab) -> Result<()> {
                 (0..count).map(member).collect::<String>()
             );
             let mut distances = Vec::new();
-            lab.watch(&scene(20.0, &tables)?, 1, |frame| {
+            suite.watch(&scene(20.0, &tables)?, 1, |frame| {
                 distances.push(frame.agents()[0].position.distance(middle(&frame.agents()[1..])));
             })?;
             Ok(lowest(distances))
         };
         let (with, without) = (nearest(true)?, nearest(false)?);
-        lab.at_least(
+        suite.at_least(
             &format!("{name}: a stranger's least distance from their middle, m"),
             with,
             outermost + 0.36,
         );
-        lab.at_most(&format!("{name}: the same without group space, m"), without, outermost);
+        suite.at_most(&format!("{name}: the same without group space, m"), without, outermost);
     }
     Ok(())
 }
 
 /// Two threes meet exactly head-on in a corridor.
-fn head_on(lab: &mut Lab) -> Result<()> {
+fn head_on(suite: &mut SuiteRun) -> Result<()> {
     let (mut mingled, mut times) = (0.0, vec![]);
     for width in [2.0, 3.5, 8.0] {
         let three = |name: &str, x: f64| {
@@ -121,7 +122,7 @@ fn head_on(lab: &mut Lab) -> Result<()> {
             three("b", 10.0)
         );
         let mut overlap = None;
-        let summary = lab.watch(&scene(30.0, &tables)?, 1, |frame| {
+        let summary = suite.watch(&scene(30.0, &tables)?, 1, |frame| {
             let (east, west) = frame.agents().split_at(3);
             if overlap.is_none() && middle(east).x > middle(west).x {
                 let pairs =
@@ -133,16 +134,16 @@ fn head_on(lab: &mut Lab) -> Result<()> {
         mingled += overlap.unwrap_or(MISSING);
         times.push(clearing_time(&summary));
     }
-    lab.at_most("threes head-on in 2, 3.5 and 8 m: who pass on the wrong side", mingled, 0.0);
-    lab.at_most("the same: all have come 20 m after, s", highest(times), 19.0);
+    suite.at_most("threes head-on in 2, 3.5 and 8 m: who pass on the wrong side", mingled, 0.0);
+    suite.at_most("the same: all have come 20 m after, s", highest(times), 19.0);
     Ok(())
 }
 
-fn conversations(lab: &mut Lab) -> Result<()> {
+fn conversations(suite: &mut SuiteRun) -> Result<()> {
     let (mut unevenness, mut astray, mut speeds) = (vec![], vec![], vec![]);
     let (mut facing, mut at_an_angle) = (Vec::new(), Vec::new());
-    for seed in lab.seeds() {
-        let last = lab.last_frame(&Scenario::built_in("conversations")?, seed)?;
+    for seed in suite.seeds() {
+        let last = suite.last_frame(&Scenario::built_in("conversations")?, seed)?;
         for (number, circle) in last.agents().chunk_by(|a, b| a.group == b.group).enumerate() {
             let inwards = |it: &AgentState| middle(circle) - it.position;
             let radii = circle.iter().map(|it| inwards(it).length());
@@ -161,19 +162,19 @@ fn conversations(lab: &mut Lab) -> Result<()> {
             }
         }
     }
-    lab.within(
+    suite.within(
         "conversations: between the facings of a pair face to face, degrees",
         mean(facing),
         180.0,
         5.0,
     );
-    lab.within("conversations: the same in an L", mean(at_an_angle), 90.0, 5.0);
-    lab.at_most(
+    suite.within("conversations: the same in an L", mean(at_an_angle), 90.0, 5.0);
+    suite.at_most(
         "conversations of 3 to 8: farthest from facing the middle, degrees",
         highest(astray),
         5.0,
     );
-    lab.at_most("conversations: farthest from a circle, m", highest(unevenness), 0.05);
-    lab.at_most("conversations: highest speed at the end, m/s", highest(speeds), 0.001);
+    suite.at_most("conversations: farthest from a circle, m", highest(unevenness), 0.05);
+    suite.at_most("conversations: highest speed at the end, m/s", highest(speeds), 0.001);
     Ok(())
 }

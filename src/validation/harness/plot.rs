@@ -1,52 +1,7 @@
 //! Plots measured figures beside the laboratories', as SVG.
 
-use super::Check;
+use super::check::{Check, Curve, CurvePoint, GroupShares};
 use crate::scenario::chart::{Mark, Panel, svg};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Curve {
-    Door,
-    OneWay,
-    TwoWays,
-}
-
-impl Curve {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Door => "doors",
-            Self::OneWay => "one way",
-            Self::TwoWays => "two ways",
-        }
-    }
-
-    /// The title of each axis.
-    fn axes(self) -> [&'static str; 2] {
-        match self {
-            Self::Door => ["width, m", "flow, persons/m/s"],
-            Self::OneWay | Self::TwoWays => ["density, persons/m²", "speed, m/s"],
-        }
-    }
-}
-
-/// Where a check lies on a laboratory's curve.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Point {
-    pub curve: Curve,
-    pub x: f64,
-    pub expected: f64,
-    pub tolerance: f64,
-}
-
-/// What comes of social groups in one flow, at one density or speed.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Shares {
-    /// The name of the flow, and what `x` is.
-    pub titles: [&'static str; 2],
-    pub x: f64,
-    pub linked: f64,
-    /// Side by side, in a V, and in a river.
-    pub shapes: [f64; 3],
-}
 
 /// Flow against width and speed against density, for those of `checks` that have a laboratory
 /// figure, and the linkage and the shapes of social groups, as the text of an SVG file. `None` if
@@ -61,8 +16,9 @@ pub fn plot_svg(checks: &[Check]) -> Option<String> {
     } else {
         vec!["throng", "laboratory, with the accepted band"]
     };
-    let is_whole = |it: &Shares| (it.x + it.linked + it.shapes.iter().sum::<f64>()).is_finite();
-    let shares: Vec<Shares> =
+    let is_whole =
+        |it: &GroupShares| (it.x + it.linked + it.shapes.iter().sum::<f64>()).is_finite();
+    let shares: Vec<GroupShares> =
         checks.iter().filter_map(|check| check.shares).filter(is_whole).collect();
     panels.extend(
         shares.chunk_by(|a, b| a.titles == b.titles).map(|flow| shares_panel(flow, legend.len())),
@@ -74,13 +30,14 @@ pub fn plot_svg(checks: &[Check]) -> Option<String> {
     (!panels.is_empty()).then(|| svg(&panels, &legend))
 }
 
-/// Its series come after `others` in the legend.
-fn shares_panel(flow: &[Shares], others: usize) -> Panel {
+/// The legend has `others` entries before those of this panel's series.
+fn shares_panel(flow: &[GroupShares], others: usize) -> Panel {
     let line = |series: usize| {
-        let marks = flow.iter().map(|&Shares { x, linked, shapes: [side, v, river], .. }| {
-            let y = [linked, side, v, river, 1.0 - side - v - river][series];
-            Mark { x, y, band: [y; 2] }
-        });
+        let marks =
+            flow.iter().map(|&GroupShares { x, linked, shapes: [side, v, river], .. }| {
+                let y = [linked, side, v, river, 1.0 - side - v - river][series];
+                Mark { x, y, band: [y; 2] }
+            });
         marks.collect()
     };
     let [title, x_title] = flow[0].titles.map(String::from);
@@ -90,7 +47,8 @@ fn shares_panel(flow: &[Shares], others: usize) -> Panel {
 
 fn panel(curve: Curve, checks: &[Check]) -> Option<Panel> {
     let marks = checks.iter().filter(|it| it.measured.is_finite()).filter_map(|check| {
-        let Point { x, expected, tolerance, .. } = check.point.filter(|it| it.curve == curve)?;
+        let CurvePoint { x, expected, tolerance, .. } =
+            check.point.filter(|it| it.curve == curve)?;
         let measured = Mark { x, y: check.measured, band: [check.measured; 2] };
         Some((
             measured,

@@ -1,23 +1,23 @@
-//! The scenes of Ren et al., §4.2, each held to what it is about, and each against itself without it.
+//! The scenes of Ren et al., §4.2. Each must show its effect, and lose it when its cause is taken away.
 
 use glam::DVec2;
 
-use super::figures::{MISSING, highest, lowest, mean, measure};
-use super::lab::Lab;
 use crate::analysis::GroupMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::validation::harness::figures::{MISSING, highest, lowest, mean, measure};
+use crate::validation::harness::suite_run::SuiteRun;
 use crate::{AgentState, Frame};
 
-pub(super) fn run(lab: &mut Lab) -> Result<()> {
-    pedestrians(lab)?;
-    performer(lab)?;
-    guided_tour(lab)?;
-    students(lab)?;
-    crosswalks(lab)?;
-    switching(lab)?;
-    square_to_queue(lab)?;
-    meetings(lab)
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    pedestrians(suite)?;
+    performer(suite)?;
+    guided_tour(suite)?;
+    students(suite)?;
+    crosswalks(suite)?;
+    switching(suite)?;
+    square_to_queue(suite)?;
+    meetings(suite)
 }
 
 /// A built-in scenario with one key changed.
@@ -40,39 +40,44 @@ fn extent(agents: &[AgentState]) -> DVec2 {
     [0, 1].map(|axis| highest(along(axis)) - lowest(along(axis))).into()
 }
 
-fn pedestrians(lab: &mut Lab) -> Result<()> {
+fn pedestrians(suite: &mut SuiteRun) -> Result<()> {
     let [abreast, linkage] =
-        lab.means(&Scenario::built_in("pedestrians")?, ["abreast", "linkage"])?;
-    let [free] = lab.means(&variant("pedestrians", "crowds.*.formation", "free")?, ["abreast"])?;
-    lab.at_least("pedestrians: abreast, share", abreast, 0.85);
-    lab.at_most("pedestrians: the same with discs", free, abreast - 0.2);
-    lab.at_least("pedestrians: linked, share", linkage, 0.95);
+        suite.means(&Scenario::built_in("pedestrians")?, ["abreast", "linkage"])?;
+    let [free] =
+        suite.means(&variant("pedestrians", "crowds.*.formation", "free")?, ["abreast"])?;
+    suite.at_least("pedestrians: abreast, share", abreast, 0.85);
+    suite.at_most("pedestrians: the same with discs", free, abreast - 0.2);
+    suite.at_least("pedestrians: linked, share", linkage, 0.95);
     Ok(())
 }
 
-fn performer(lab: &mut Lab) -> Result<()> {
+fn performer(suite: &mut SuiteRun) -> Result<()> {
     let (mut distances, mut speeds) = (vec![], vec![]);
-    for seed in lab.seeds() {
-        let last = lab.last_frame(&Scenario::built_in("street-performer")?, seed)?;
+    for seed in suite.seeds() {
+        let last = suite.last_frame(&Scenario::built_in("street-performer")?, seed)?;
         distances.extend(around_first(&last).map(DVec2::length));
         speeds.extend(last.agents().iter().map(|it| it.velocity.length()));
     }
-    lab.at_least("street performer: nearest watcher at the end, m", lowest(distances.clone()), 4.0);
-    lab.at_most(
+    suite.at_least(
+        "street performer: nearest watcher at the end, m",
+        lowest(distances.clone()),
+        4.0,
+    );
+    suite.at_most(
         "street performer: farthest, of those who came from 12 m or more, m",
         highest(distances),
         7.5,
     );
-    lab.at_most("street performer: highest speed at the end, m/s", highest(speeds), 0.05);
+    suite.at_most("street performer: highest speed at the end, m/s", highest(speeds), 0.05);
     Ok(())
 }
 
-fn guided_tour(lab: &mut Lab) -> Result<()> {
+fn guided_tour(suite: &mut SuiteRun) -> Result<()> {
     // The shares who reach the last hall, and who are behind the guide while it walks.
     let mut shares = |scenario: Scenario| -> Result<[f64; 2]> {
         let (mut through, mut behind) = (Vec::new(), Vec::new());
-        for seed in lab.seeds() {
-            let summary = lab.watch(&scenario, seed, |frame| {
+        for seed in suite.seeds() {
+            let summary = suite.watch(&scenario, seed, |frame| {
                 if frame.time() > 5.0 && !frame.agents()[0].arrived {
                     behind.extend(around_first(frame).map(|at| f64::from(at.x < -0.4)));
                 }
@@ -86,17 +91,17 @@ fn guided_tour(lab: &mut Lab) -> Result<()> {
     let ahead = variant("guided-tour", "crowds.1.area", start_ahead)?;
     let [_, free] = shares(ahead.with_value("groups.tour.formation", "free")?)?;
     let [_, guided] = shares(ahead)?;
-    lab.at_least("guided tour: reach the last hall, share", through, 1.0);
-    lab.at_least("guided tour: behind the guide, share", behind, 0.95);
-    lab.at_least("guided tour: the same after starting ahead of it", guided, 0.9);
-    lab.at_most("guided tour: the same with discs", free, guided - 0.15);
+    suite.at_least("guided tour: reach the last hall, share", through, 1.0);
+    suite.at_least("guided tour: behind the guide, share", behind, 0.95);
+    suite.at_least("guided tour: the same after starting ahead of it", guided, 0.9);
+    suite.at_most("guided tour: the same with discs", free, guided - 0.15);
     Ok(())
 }
 
-fn students(lab: &mut Lab) -> Result<()> {
+fn students(suite: &mut SuiteRun) -> Result<()> {
     let (mut beside, mut widths, mut meter) = (Vec::new(), Vec::new(), GroupMeter::new());
     let mut last = Frame::default();
-    lab.watch(&Scenario::built_in("students")?, 1, |frame| {
+    suite.watch(&Scenario::built_in("students")?, 1, |frame| {
         meter.observe(frame);
         // On the two straight stretches.
         if (10.0..15.0).contains(&frame.time()) || (36.0..40.0).contains(&frame.time()) {
@@ -110,16 +115,17 @@ fn students(lab: &mut Lab) -> Result<()> {
         }
         last.clone_from(frame);
     })?;
-    lab.at_least("students: the first is at the teacher's side, share", mean(beside), 0.95);
-    lab.at_most("students: width of the queue of ten, m", mean(widths), 0.5);
-    lab.at_least("students: linked, share", meter.linkage().unwrap_or(MISSING), 0.95);
-    lab.at_most(
+    suite.at_least("students: the first is at the teacher's side, share", mean(beside), 0.95);
+    suite.at_most("students: width of the queue of ten, m", mean(widths), 0.5);
+    suite.at_least("students: linked, share", meter.linkage().unwrap_or(MISSING), 0.95);
+    suite.at_most(
         "students: the last one's distance at the end, m",
         highest(around_first(&last).map(DVec2::length)),
         12.0,
     );
-    let [angle] = lab.means(&variant("students", "groups.class.formation", "free")?, ["angle"])?;
-    lab.at_most(
+    let [angle] =
+        suite.means(&variant("students", "groups.class.formation", "free")?, ["angle"])?;
+    suite.at_most(
         "students: angle to the nearest, degrees",
         meter.angle().unwrap_or(MISSING),
         lowest([angle, 15.0]),
@@ -128,10 +134,10 @@ fn students(lab: &mut Lab) -> Result<()> {
 }
 
 /// The share of those in the street who have someone oncoming in their line, less than 3 m off.
-fn mixing(lab: &mut Lab, scenario: &Scenario) -> Result<f64> {
+fn mixing(suite: &mut SuiteRun, scenario: &Scenario) -> Result<f64> {
     let mut opposed = Vec::new();
-    for seed in lab.several_seeds() {
-        lab.watch(scenario, seed, |frame| {
+    for seed in suite.several_seeds() {
+        suite.watch(scenario, seed, |frame| {
             let in_street = frame.agents().iter().filter(|it| it.position.x.abs() < 6.0);
             opposed.extend(in_street.map(|agent| {
                 let meets = |other: &AgentState| {
@@ -145,55 +151,56 @@ fn mixing(lab: &mut Lab, scenario: &Scenario) -> Result<f64> {
     Ok(mean(opposed))
 }
 
-fn crosswalks(lab: &mut Lab) -> Result<()> {
+fn crosswalks(suite: &mut SuiteRun) -> Result<()> {
     let (small, queues) =
         (Scenario::built_in("crosswalk")?, Scenario::built_in("crosswalk-queues")?);
-    let [linked] = lab.means(&small, ["linkage"])?;
-    let [apart] = lab.means(&small.with_value("crowds.*.group_weight", 0)?, ["linkage"])?;
-    lab.at_least("crosswalk, small groups: linked, share", linked, 0.95);
-    lab.at_most("crosswalk, small groups: the same with w_g = 0", apart, linked - 0.05);
-    let [angle] = lab.means(&queues, ["angle"])?;
-    let [free] = lab.means(&queues.with_value("groups.*.formation", "free")?, ["angle"])?;
-    lab.at_most("crosswalk, queues: angle to the nearest, degrees", angle, 25.0);
-    lab.at_least("crosswalk, queues: the same with discs", free, angle + 20.0);
-    let (mixed, in_lanes) = (mixing(lab, &small)?, mixing(lab, &queues)?);
-    lab.at_least("crosswalk, small groups: in line with someone oncoming, share", mixed, 0.1);
-    lab.at_most("crosswalk, queues: the same", in_lanes, mixed * 0.75);
+    let [linked] = suite.means(&small, ["linkage"])?;
+    let [apart] = suite.means(&small.with_value("crowds.*.group_weight", 0)?, ["linkage"])?;
+    suite.at_least("crosswalk, small groups: linked, share", linked, 0.95);
+    suite.at_most("crosswalk, small groups: the same with w_g = 0", apart, linked - 0.05);
+    let [angle] = suite.means(&queues, ["angle"])?;
+    let [free] = suite.means(&queues.with_value("groups.*.formation", "free")?, ["angle"])?;
+    suite.at_most("crosswalk, queues: angle to the nearest, degrees", angle, 25.0);
+    suite.at_least("crosswalk, queues: the same with discs", free, angle + 20.0);
+    let (mixed, in_lanes) = (mixing(suite, &small)?, mixing(suite, &queues)?);
+    suite.at_least("crosswalk, small groups: in line with someone oncoming, share", mixed, 0.1);
+    suite.at_most("crosswalk, queues: the same", in_lanes, mixed * 0.75);
     Ok(())
 }
 
-fn switching(lab: &mut Lab) -> Result<()> {
+fn switching(suite: &mut SuiteRun) -> Result<()> {
     let names = ["curious with the second", "the rest with the first"];
-    let [switched, stayed] = lab.means(&Scenario::built_in("switching")?, names)?;
-    let [unmoved, _] = lab.means(&variant("switching", "relations.2.influence", "0.2")?, names)?;
-    lab.at_least("switching: go with the leader of more influence, share", switched, 1.0);
-    lab.at_least("switching: those with no relation to it stay, share", stayed, 1.0);
-    lab.at_most("switching: go with it if its influence is less, share", unmoved, 0.0);
+    let [switched, stayed] = suite.means(&Scenario::built_in("switching")?, names)?;
+    let [unmoved, _] =
+        suite.means(&variant("switching", "relations.2.influence", "0.2")?, names)?;
+    suite.at_least("switching: go with the leader of more influence, share", switched, 1.0);
+    suite.at_least("switching: those with no relation to it stay, share", stayed, 1.0);
+    suite.at_most("switching: go with it if its influence is less, share", unmoved, 0.0);
     Ok(())
 }
 
-fn square_to_queue(lab: &mut Lab) -> Result<()> {
+fn square_to_queue(suite: &mut SuiteRun) -> Result<()> {
     // The group's length and width when its leader has come to each place.
     let (places, mut sides) = ([12.0, 25.0, 62.0], Vec::new());
-    lab.watch(&Scenario::built_in("square-to-queue")?, 1, |frame| {
+    suite.watch(&Scenario::built_in("square-to-queue")?, 1, |frame| {
         if places.get(sides.len()).is_some_and(|&x| frame.agents()[0].position.x > x) {
             sides.push(extent(frame.agents()));
         }
     })?;
     sides.resize(places.len(), DVec2::splat(MISSING));
     let slimness = |sides: DVec2| sides.x / sides.y.max(0.01);
-    lab.between("square to queue: length over width at first", slimness(sides[0]), 0.7..=1.7);
-    lab.at_least("square to queue: on coming to the corridor", slimness(sides[1]), 10.0);
-    lab.between("square to queue: after it", slimness(sides[2]), 0.7..=1.7);
+    suite.between("square to queue: length over width at first", slimness(sides[0]), 0.7..=1.7);
+    suite.at_least("square to queue: on coming to the corridor", slimness(sides[1]), 10.0);
+    suite.between("square to queue: after it", slimness(sides[2]), 0.7..=1.7);
     Ok(())
 }
 
-fn meetings(lab: &mut Lab) -> Result<()> {
+fn meetings(suite: &mut SuiteRun) -> Result<()> {
     for (name, on_fewer_side, parts) in
         [("bypass", 0.0, 1.0), ("split", 3.0, 2.0), ("merge", 3.0, 1.0)]
     {
         let mut sides = None;
-        let summary = lab.watch(&Scenario::built_in(&format!("groups-{name}"))?, 1, |frame| {
+        let summary = suite.watch(&Scenario::built_in(&format!("groups-{name}"))?, 1, |frame| {
             let (large, small) = frame.agents().split_at(6);
             let middle = |group: &[AgentState]| {
                 group.iter().map(|it| it.position).sum::<DVec2>() / group.len() as f64
@@ -204,12 +211,12 @@ fn meetings(lab: &mut Lab) -> Result<()> {
             }
         })?;
         let clusters = measure(&summary, "clusters at the end");
-        lab.between(
+        suite.between(
             &format!("{name}: of six, those who pass on the other side"),
             sides.unwrap_or(MISSING),
             on_fewer_side..=on_fewer_side,
         );
-        lab.between(&format!("{name}: clusters at the end"), clusters, parts..=parts);
+        suite.between(&format!("{name}: clusters at the end"), clusters, parts..=parts);
     }
     Ok(())
 }

@@ -2,18 +2,19 @@
 
 use glam::DVec2;
 
-use super::figures::{MISSING, clearing_time, highest, lowest};
-use super::lab::{Lab, rectangle};
 use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::validation::harness::figures::{MISSING, clearing_time, highest, lowest};
+use crate::validation::harness::scenes::rectangle;
+use crate::validation::harness::suite_run::SuiteRun;
 use crate::{AgentState, Frame};
 
-pub(super) fn run(lab: &mut Lab) -> Result<()> {
-    door(lab)?;
-    corner(lab)?;
-    awkward_ways(lab)?;
-    meeting(lab, "blocks")?;
-    if lab.is_quick() { Ok(()) } else { meeting(lab, "armies") }
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    door(suite)?;
+    corner(suite)?;
+    awkward_ways(suite)?;
+    meeting(suite, "blocks")?;
+    if suite.is_quick() { Ok(()) } else { meeting(suite, "armies") }
 }
 
 /// How far a block is from standing in `columns` 1 m apart behind its leader, who is the first and
@@ -29,7 +30,7 @@ fn disorder(block: &[AgentState], columns: usize, heading: DVec2) -> f64 {
     }))
 }
 
-fn door(lab: &mut Lab) -> Result<()> {
+fn door(suite: &mut SuiteRun) -> Result<()> {
     const DOOR: [f64; 2] = [20.0, 22.0];
     let built_in = Scenario::built_in("block-door")?;
     let anyhow = built_in
@@ -42,9 +43,9 @@ fn door(lab: &mut Lab) -> Result<()> {
     ];
     for (number, (name, scenario)) in variants.into_iter().enumerate() {
         let (mut out_of_line, mut after, mut times) = (vec![], vec![], vec![]);
-        for seed in lab.seeds().take(if number < 2 { 1 } else { usize::MAX }) {
+        for seed in suite.seeds().take(if number < 2 { 1 } else { usize::MAX }) {
             let mut reformed = None;
-            let summary = lab.watch(&scenario, seed, |frame| {
+            let summary = suite.watch(&scenario, seed, |frame| {
                 let block = frame.agents();
                 let behind = block[1..].iter().filter(|it| it.position.x < DOOR[0] - 3.0);
                 out_of_line.extend(behind.map(|it| (it.position.y - it.position.y.round()).abs()));
@@ -56,25 +57,25 @@ fn door(lab: &mut Lab) -> Result<()> {
             times.push(clearing_time(&summary));
         }
         if number < 2 {
-            lab.at_most(
+            suite.at_most(
                 &format!("door{name}: out of their columns 3 m or more before it, m"),
                 highest(out_of_line),
                 0.2,
             );
         }
-        lab.at_most(
+        suite.at_most(
             &format!("door{name}: farthest from a slot with the leader 25 m on, m"),
             highest(after),
             0.25,
         );
-        lab.at_most(&format!("door{name}: all have come 52 m after, s"), highest(times), 60.0);
+        suite.at_most(&format!("door{name}: all have come 52 m after, s"), highest(times), 60.0);
     }
     Ok(())
 }
 
-fn corner(lab: &mut Lab) -> Result<()> {
+fn corner(suite: &mut SuiteRun) -> Result<()> {
     let (mut after, mut gaps) = (None, vec![]);
-    lab.watch(&Scenario::built_in("block-corner")?, 1, |frame| {
+    suite.watch(&Scenario::built_in("block-corner")?, 1, |frame| {
         let block = frame.agents();
         let to_next = |agent: &AgentState| {
             let others = block.iter().filter(|it| it.id != agent.id);
@@ -85,8 +86,8 @@ fn corner(lab: &mut Lab) -> Result<()> {
             after.get_or_insert_with(|| disorder(block, 3, block[0].facing));
         }
     })?;
-    lab.at_most("corner: farthest from the nearest comrade, m", highest(gaps), 1.6);
-    lab.at_most(
+    suite.at_most("corner: farthest from the nearest comrade, m", highest(gaps), 1.6);
+    suite.at_most(
         "corner: farthest from a slot with the leader 15 m on, m",
         after.unwrap_or(MISSING),
         0.25,
@@ -95,7 +96,7 @@ fn corner(lab: &mut Lab) -> Result<()> {
 }
 
 /// Ways on which the leader is soon nearer through a wall than round it, or the block cannot form.
-fn awkward_ways(lab: &mut Lab) -> Result<()> {
+fn awkward_ways(suite: &mut SuiteRun) -> Result<()> {
     let turning = Scenario::built_in("block-door")?.with_value("agents.1.goal", "[24, -14]")?;
     let turning = turning
         .with_value("agents.1.velocity", "[1, 0]")?
@@ -113,22 +114,22 @@ fn awkward_ways(lab: &mut Lab) -> Result<()> {
         ),
     ] {
         let mut farthest = MISSING;
-        let summary = lab.watch(&scenario, 1, |frame| {
+        let summary = suite.watch(&scenario, 1, |frame| {
             farthest = highest(
                 frame.agents().iter().map(|it| it.position.distance(frame.agents()[0].position)),
             );
         })?;
-        lab.at_most(&format!("{name}: all arrived after, s"), clearing_time(&summary), most);
-        lab.at_most(&format!("{name}: farthest from the leader then, m"), farthest, 16.0);
+        suite.at_most(&format!("{name}: all arrived after, s"), clearing_time(&summary), most);
+        suite.at_most(&format!("{name}: farthest from the leader then, m"), farthest, 16.0);
     }
     Ok(())
 }
 
 /// Two blocks of one size start in their slots, and march along x through each other.
-fn meeting(lab: &mut Lab, name: &str) -> Result<()> {
+fn meeting(suite: &mut SuiteRun, name: &str) -> Result<()> {
     let (mut start, mut untouched, mut touched) = (Frame::default(), vec![], vec![]);
     let mut last = Frame::default();
-    let summary = lab.watch(&Scenario::built_in(name)?, 1, |frame| {
+    let summary = suite.watch(&Scenario::built_in(name)?, 1, |frame| {
         if frame.step() == 0 {
             start.clone_from(frame);
         }
@@ -148,13 +149,13 @@ fn meeting(lab: &mut Lab, name: &str) -> Result<()> {
     })?;
     let (leader, goal) = (&start.agents()[0], last.agents()[0].position);
     let unhindered = leader.position.distance(goal) / crate::Agent::DEFAULT_SPEED;
-    lab.at_most(
+    suite.at_most(
         &format!("{name}: ranks not yet in contact, out of their columns, m"),
         highest(untouched),
         0.1,
     );
-    lab.at_most(&format!("{name}: ranks in contact, the same"), highest(touched), 1.5);
-    lab.at_most(
+    suite.at_most(&format!("{name}: ranks in contact, the same"), highest(touched), 1.5);
+    suite.at_most(
         &format!("{name}: time for all to arrive, over that of a free march"),
         clearing_time(&summary) / unhindered,
         1.2,

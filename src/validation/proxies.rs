@@ -1,42 +1,46 @@
-//! The scenes of Yeh et al., each against itself without proxies.
+//! The scenes of Yeh et al., each compared with the same scene without proxies.
 
 use std::collections::HashMap;
 
 use glam::DVec2;
 
-use super::figures::{MISSING, clearing_time, highest, lowest, mean, measure, unless_zero};
-use super::flows::{Passage, door_plan};
-use super::lab::{Lab, SPEEDS, rectangle, scene};
+use super::harness::figures::{
+    MISSING, clearing_time, highest, lowest, mean, measure, unless_zero,
+};
+use super::harness::scenes::{FREE_SPEEDS, door_plan, rectangle, scene};
+use super::harness::suite_run::SuiteRun;
+use super::individuals::doors::{DoorFlow, MAX_PAUSE};
+use crate::analysis::sort_by_number;
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::{AgentState, Frame};
 
-pub(super) fn run(lab: &mut Lab) -> Result<()> {
-    if !lab.is_quick() {
-        sooner(lab, "office", &Scenario::built_in("office")?)?;
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    if !suite.is_quick() {
+        aggression(suite, "office", &Scenario::built_in("office")?)?;
     }
-    door(lab)?;
-    subway(lab)?;
-    embassy(lab)?;
-    protection(lab)?;
-    guidance(lab)
+    door(suite)?;
+    subway(suite)?;
+    embassy(suite)?;
+    protection(suite)?;
+    guidance(suite)
 }
 
-/// The second crowd of `scenario` is aggressive, and has a measure of that name.
-fn sooner(lab: &mut Lab, name: &str, scenario: &Scenario) -> Result<()> {
+/// Checks that aggression gets the second crowd of `scenario` out sooner. The measure "aggressive" is its mean arrival.
+fn aggression(suite: &mut SuiteRun, name: &str, scenario: &Scenario) -> Result<()> {
     let mut times = |scenario: &Scenario| -> Result<[f64; 2]> {
-        let summaries = lab.summaries(scenario)?;
+        let summaries = suite.summaries(scenario)?;
         let aggressive = summaries.iter().map(|it| measure(it, "aggressive"));
         Ok([mean(aggressive), mean(summaries.iter().map(clearing_time))])
     };
     let [with, all_with] = times(scenario)?;
     let [without, all_without] = times(&scenario.with_value("crowds.2.proxies", "[]")?)?;
-    lab.at_most(
+    suite.at_most(
         &format!("{name}: the aggressive get out after, s, against {without:.1} without"),
         with,
         0.8 * without,
     );
-    lab.between(
+    suite.between(
         &format!("{name}: the time for all, against that without"),
         all_with / all_without,
         0.8..=1.3,
@@ -44,10 +48,10 @@ fn sooner(lab: &mut Lab, name: &str, scenario: &Scenario) -> Result<()> {
     Ok(())
 }
 
-fn door(lab: &mut Lab) -> Result<()> {
+fn door(suite: &mut SuiteRun) -> Result<()> {
     let crowd = |count: u32| {
         format!(
-            "[[crowds]]\ncount = {count}\narea = {}\ngoal = 'east'\n{SPEEDS}\n",
+            "[[crowds]]\ncount = {count}\narea = {}\ngoal = 'east'\n{FREE_SPEEDS}\n",
             rectangle(-6.5, -5.0, -0.5, 5.0)
         )
     };
@@ -59,32 +63,34 @@ fn door(lab: &mut Lab) -> Result<()> {
         crowd(10)
     );
     let scenario = scene(400.0, &tables)?;
-    sooner(lab, "10 of 150 at a 1.2 m door", &scenario)?;
+    aggression(suite, "10 of 150 at a 1.2 m door", &scenario)?;
     let blended = scenario
         .with_value("crowds.2.proxies", "[{ kind = 'aggression', urgency_blend = 0.5 }]")?;
-    sooner(lab, "the same with blended urgency", &blended)?;
-    let (calm, pushy) =
-        (Passage::through(lab, 1.2, "")?, Passage::through(lab, 1.2, "proxies = ['aggression']")?);
-    lab.between(
+    aggression(suite, "the same with blended urgency", &blended)?;
+    let (calm, pushy) = (
+        DoorFlow::measure(suite, 1.2, "")?,
+        DoorFlow::measure(suite, 1.2, "proxies = ['aggression']")?,
+    );
+    suite.between(
         "all 150 aggressive: the flow, against that without",
         pushy.flow / calm.flow,
         0.5..=1.0,
     );
-    lab.at_most(
+    suite.at_most(
         "all 150 aggressive: longest time with nobody through, s",
         pushy.longest_pause,
-        5.0,
+        MAX_PAUSE,
     );
     Ok(())
 }
 
-fn subway(lab: &mut Lab) -> Result<()> {
+fn subway(suite: &mut SuiteRun) -> Result<()> {
     // The mean time that those who alight spend on the train, and when all have arrived.
     let mut times = |scenario: Scenario| -> Result<[f64; 2]> {
         let (mut aboard, mut ends) = (Vec::new(), Vec::new());
-        for seed in lab.seeds() {
+        for seed in suite.seeds() {
             let mut last_aboard = [MISSING; 100];
-            let summary = lab.watch(&scenario, seed, |frame| {
+            let summary = suite.watch(&scenario, seed, |frame| {
                 for agent in frame.agents().iter().filter(|it| it.position.y > 0.0) {
                     if let Some(time) = last_aboard.get_mut(agent.id.number() as usize) {
                         *time = frame.time();
@@ -99,12 +105,12 @@ fn subway(lab: &mut Lab) -> Result<()> {
     let scenario = Scenario::built_in("subway")?;
     let [without, _] = times(scenario.with_value("crowds.1.proxies", "[]")?)?;
     let [with, end] = times(scenario)?;
-    lab.at_most(
+    suite.at_most(
         &format!("subway: off the train after, s, against {without:.1} without"),
         with,
         0.7 * without,
     );
-    lab.at_most("subway: everyone has got off or on after, s", end, 60.0);
+    suite.at_most("subway: everyone has got off or on after, s", end, 60.0);
     Ok(())
 }
 
@@ -115,19 +121,19 @@ fn beyond(rank: &[DVec2], at: DVec2) -> Option<f64> {
     Some(at.y - west.lerp(*east, (at.x - west.x) / (east.x - west.x)).y)
 }
 
-fn embassy(lab: &mut Lab) -> Result<()> {
+fn embassy(suite: &mut SuiteRun) -> Result<()> {
     // The crossings once the ranks stand in the crowd, and those in the road when the car starts.
     let mut figures = |scenario: Scenario| -> Result<[f64; 3]> {
         let (mut crossings, mut in_road, mut driven) = (Vec::new(), Vec::new(), Vec::new());
-        for seed in lab.seeds() {
+        for seed in suite.seeds() {
             let (mut sides, mut count, mut blocking) = (HashMap::new(), 0.0, None);
             let mut car_out = None;
-            lab.watch(&scenario, seed, |frame| {
+            suite.watch(&scenario, seed, |frame| {
                 let (police, crowd) = frame.agents()[1..].split_at(40);
                 for (number, rank) in police.chunks(20).enumerate().filter(|_| frame.time() >= 36.0)
                 {
                     let mut rank: Vec<DVec2> = rank.iter().map(|it| it.position).collect();
-                    rank.sort_by(|a, b| a.x.total_cmp(&b.x));
+                    sort_by_number(&mut rank, |it| it.x);
                     for agent in crowd {
                         // Only once it is clear of the line, so that jostling on it does not count.
                         match beyond(&rank, agent.position) {
@@ -161,27 +167,27 @@ fn embassy(lab: &mut Lab) -> Result<()> {
         .with_value("events.1.set.proxies", "[]")?
         .with_value("events.2.set.proxies", "[]")?;
     let ([crossings, in_road, driven], without) = (figures(scenario)?, figures(bare)?);
-    lab.at_most(
+    suite.at_most(
         &format!("embassy: crossings of the police lines, against {:.1} without", without[0]),
         crossings,
         0.2 * unless_zero(without[0]),
     );
-    lab.at_most(
+    suite.at_most(
         &format!("embassy: people in the road, against {:.1} without", without[1]),
         in_road,
         0.2 * unless_zero(without[1]),
     );
-    lab.at_most("embassy: the car has driven 27 m after, s", driven, 20.0);
+    suite.at_most("embassy: the car has driven 27 m after, s", driven, 20.0);
     Ok(())
 }
 
-fn protection(lab: &mut Lab) -> Result<()> {
+fn protection(suite: &mut SuiteRun) -> Result<()> {
     let scenario = Scenario::built_in("protection")?;
     let mut closest = |scenario: &Scenario| -> Result<f64> {
         let mut each = Vec::new();
-        for seed in lab.several_seeds() {
+        for seed in suite.several_seeds() {
             let mut distances = Vec::new();
-            lab.watch(scenario, seed, |frame| {
+            suite.watch(scenario, seed, |frame| {
                 let (family, strangers) = frame.agents().split_at(2);
                 let away = |it: &AgentState| it.position.distance(family[1].position);
                 distances.extend(strangers.iter().map(away));
@@ -192,17 +198,17 @@ fn protection(lab: &mut Lab) -> Result<()> {
     };
     let (with, without) =
         (closest(&scenario)?, closest(&scenario.with_value("agents.1.proxies", "[]")?)?);
-    lab.at_least(&format!("protection: closest that a stranger comes to the child, m, against {without:.2} without"), with, 1.15 * without);
+    suite.at_least(&format!("protection: closest that a stranger comes to the child, m, against {without:.2} without"), with, 1.15 * without);
     Ok(())
 }
 
-fn guidance(lab: &mut Lab) -> Result<()> {
+fn guidance(suite: &mut SuiteRun) -> Result<()> {
     let scenario = Scenario::built_in("guidance")?;
     let mut strayed = |scenario: &Scenario| -> Result<[f64; 2]> {
         let (mut aside, mut along) = (vec![], vec![]);
-        for seed in lab.seeds() {
+        for seed in suite.seeds() {
             let mut last = Frame::default();
-            lab.watch(scenario, seed, |frame| {
+            suite.watch(scenario, seed, |frame| {
                 aside.push(frame.agents()[1].position.y.abs());
                 last.clone_from(frame);
             })?;
@@ -212,8 +218,12 @@ fn guidance(lab: &mut Lab) -> Result<()> {
     };
     let ([with, along], [without, _]) =
         (strayed(&scenario)?, strayed(&scenario.with_value("agents.1.proxies", "[]")?)?);
-    lab.at_most("guidance: the child's farthest from the middle of a path 4 m wide, m", with, 2.0);
-    lab.at_least("guidance: the same without", without, 5.0);
-    lab.at_least("guidance: how far along the path it gets, m", along, 25.0);
+    suite.at_most(
+        "guidance: the child's farthest from the middle of a path 4 m wide, m",
+        with,
+        2.0,
+    );
+    suite.at_least("guidance: the same without", without, 5.0);
+    suite.at_least("guidance: how far along the path it gets, m", along, 25.0);
     Ok(())
 }

@@ -1,96 +1,24 @@
-//! Doors and corridors, against laboratory figures. `docs/validation.md` gives their sources.
+//! Speed against density in corridors, against laboratory figures. `docs/validation.md` gives their sources.
 
-use super::figures::{MISSING, highest, lowest, mean};
-use super::lab::{Lab, SPEEDS, rectangle, scene};
-use super::plot::{Curve, Point};
-use crate::analysis::FlowMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::validation::harness::check::{Curve, CurvePoint};
+use crate::validation::harness::figures::{interpolate, lowest, mean};
+use crate::validation::harness::scenes::{FREE_SPEEDS, rectangle, scene};
+use crate::validation::harness::suite_run::SuiteRun;
 use crate::{AgentState, Frame};
 
-/// Width in metres, and persons per metre per second.
-const DOORS: [(f64, f64); 6] =
-    [(0.5, 2.04), (0.8, 1.70), (1.0, 1.86), (1.2, 1.90), (2.0, 1.85), (3.0, 2.23)];
-/// How far the flow may be from the laboratory's, as a share of that, as the README promises.
-const FLOW_TOLERANCE: f64 = 0.11;
 /// How far the speed may be from the laboratory's, in metres per second: the README's figures.
 /// Its 0.07 one way is rounded, so this is the most that rounds to it.
 const ONE_WAY_TOLERANCE: f64 = 0.075;
 const TWO_WAYS_TOLERANCE: f64 = 0.19;
 /// The same one way, with steps longer than the default. With 0.2 s, dense crowds walk a little faster.
 const LONG_STEP_TOLERANCE: f64 = 0.09;
-/// Widths for which there is no figure; the neighbouring ones are interpolated.
-const DOORS_BETWEEN: [f64; 5] = [0.6, 0.7, 0.9, 1.6, 2.5];
 /// Persons per square metre, and metres per second.
 const ONE_WAY: [(f64, f64); 6] =
     [(0.50, 1.34), (1.14, 1.20), (1.68, 0.96), (2.06, 0.66), (2.46, 0.43), (3.06, 0.34)];
 const TWO_WAYS: [(f64, f64); 5] =
     [(0.44, 1.48), (0.87, 1.26), (0.99, 1.03), (1.88, 0.68), (2.47, 0.56)];
-
-fn interpolate(table: &[(f64, f64)], x: f64) -> f64 {
-    let upper = table.partition_point(|row| row.0 < x).clamp(1, table.len() - 1);
-    let ((x0, y0), (x1, y1)) = (table[upper - 1], table[upper]);
-    y0 + (y1 - y0) * ((x - x0) / (x1 - x0)).clamp(0.0, 1.0)
-}
-
-/// Two rooms, joined at x = 0 by a door `width` wide and 0.5 m deep, and the destination "east".
-pub(super) fn door_plan(width: f64) -> String {
-    let half = width / 2.0;
-    format!(
-        "world.walkable = {}\nworld.obstacles = [{}, {}]\n[[destinations]]\nname = 'east'\narea = {}\n",
-        rectangle(-10.0, -5.0, 6.0, 5.0),
-        rectangle(0.0, half, 0.5, 6.0),
-        rectangle(0.0, -6.0, 0.5, -half),
-        rectangle(5.0, -5.0, 6.0, 5.0)
-    )
-}
-
-/// What comes of 150 people at a door, over the seeds.
-pub(super) struct Passage {
-    /// Persons per metre per second, and the laboratory's figure.
-    pub flow: f64,
-    pub expected: f64,
-    pub longest_pause: f64,
-}
-
-impl Passage {
-    /// `keys` are further ones of the crowd.
-    pub fn through(lab: &mut Lab, width: f64, keys: &str) -> Result<Self> {
-        let area = rectangle(-6.5, -5.0, -0.5, 5.0);
-        let crowd =
-            format!("[[crowds]]\ncount = 150\narea = {area}\ngoal = 'east'\n{SPEEDS}\n{keys}");
-        let scenario = scene(400.0, &(door_plan(width) + &crowd))?;
-        let (mut flows, mut pauses) = (Vec::new(), Vec::new());
-        for seed in lab.seeds() {
-            let mut meter = FlowMeter::new([0.25, -width / 2.0], [0.25, width / 2.0]);
-            let summary = lab.watch(&scenario, seed, |frame| meter.observe(frame))?;
-            flows.push(meter.specific_flow().unwrap_or(MISSING));
-            pauses.extend(meter.crossing_times().windows(2).map(|pair| pair[1] - pair[0]));
-            pauses.extend((summary.remaining > 0).then_some(MISSING));
-        }
-        Ok(Self {
-            flow: mean(flows),
-            expected: interpolate(&DOORS, width),
-            longest_pause: highest(pauses),
-        })
-    }
-}
-
-pub(super) fn doors(lab: &mut Lab) -> Result<()> {
-    let mut widths: Vec<f64> = DOORS.iter().map(|row| row.0).chain(DOORS_BETWEEN).collect();
-    widths.sort_by(f64::total_cmp);
-    widths.retain(|width| !lab.is_quick() || [0.5, 1.2, 3.0].contains(width));
-    let mut pauses = Vec::new();
-    for width in widths {
-        let Passage { flow, expected, longest_pause } = Passage::through(lab, width, "")?;
-        pauses.push(longest_pause);
-        let point =
-            Point { curve: Curve::Door, x: width, expected, tolerance: FLOW_TOLERANCE * expected };
-        lab.near(&format!("flow through a door of {width} m, /m/s"), flow, point);
-    }
-    lab.at_most("longest time with nobody through a door, s", highest(pauses), 5.0);
-    Ok(())
-}
 
 /// A long corridor that starts evenly full, measured in a stretch that its ends do not reach.
 struct Corridor {
@@ -126,7 +54,7 @@ impl Corridor {
                 width,
             );
             tables += &format!(
-                "[[crowds]]\ndensity = {:?}\narea = {area}\ngoal = '{goal}'\n{SPEEDS}\n",
+                "[[crowds]]\ndensity = {:?}\narea = {area}\ngoal = '{goal}'\n{FREE_SPEEDS}\n",
                 self.density / goals.len() as f64
             );
         }
@@ -134,10 +62,10 @@ impl Corridor {
     }
 
     /// The density, the speed along the corridor, and the share of agents who are in a lane.
-    fn measure(&self, lab: &mut Lab, seed: u64) -> Result<[f64; 3]> {
+    fn measure(&self, suite: &mut SuiteRun, seed: u64) -> Result<[f64; 3]> {
         let (mut frames, mut sightings, mut progress, mut last) = (0.0, 0.0, 0.0, Frame::default());
         let mut headings = Vec::new();
-        lab.watch(&self.scenario()?, seed, |frame| {
+        suite.watch(&self.scenario()?, seed, |frame| {
             if frame.step() == 1 {
                 headings = frame.agents().iter().map(|agent| agent.facing.x.signum()).collect();
             }
@@ -172,25 +100,30 @@ fn share_in_lanes(frame: &Frame, headings: &[f64]) -> f64 {
     mean(in_line.map(|(a, b)| f64::from(heading(a) == heading(b))))
 }
 
-pub(super) fn corridors(lab: &mut Lab) -> Result<()> {
-    let one_way = if lab.has_long_steps() { LONG_STEP_TOLERANCE } else { ONE_WAY_TOLERANCE };
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    let one_way = if suite.has_long_steps() { LONG_STEP_TOLERANCE } else { ONE_WAY_TOLERANCE };
     let mut lane_shares = Vec::new();
     for (curve, width, table, tolerance) in [
         (Curve::OneWay, 1.8, &ONE_WAY[..], one_way),
         (Curve::TwoWays, 3.8, &TWO_WAYS[..], TWO_WAYS_TOLERANCE),
     ] {
-        let stride = if lab.is_quick() { 2 } else { 1 };
+        let stride = if suite.is_quick() { 2 } else { 1 };
         for &(density, _) in table.iter().rev().step_by(stride).rev() {
             let corridor = Corridor { curve, width, density };
             let runs: Vec<[f64; 3]> =
-                lab.seeds().map(|seed| corridor.measure(lab, seed)).collect::<Result<_>>()?;
+                suite.seeds().map(|seed| corridor.measure(suite, seed)).collect::<Result<_>>()?;
             let [found, speed, in_lanes] =
                 [0, 1, 2].map(|column| mean(runs.iter().map(|run| run[column])));
-            let point = Point { curve, x: found, expected: interpolate(table, found), tolerance };
-            lab.near(&format!("speed {} at {found:.2} /m², m/s", curve.label()), speed, point);
+            let point =
+                CurvePoint { curve, x: found, expected: interpolate(table, found), tolerance };
+            suite.on_curve(
+                &format!("speed {} at {found:.2} /m², m/s", curve.label()),
+                speed,
+                point,
+            );
             lane_shares.push(in_lanes);
         }
     }
-    lab.at_least("two ways: pairs in line who go the same way, share", lowest(lane_shares), 0.75);
+    suite.at_least("two ways: pairs in line who go the same way, share", lowest(lane_shares), 0.75);
     Ok(())
 }

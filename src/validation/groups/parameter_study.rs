@@ -1,0 +1,57 @@
+//! The parameter study of Ren et al., §4.1.
+
+use crate::error::Result;
+use crate::scenario::Scenario;
+use crate::validation::harness::figures::highest;
+use crate::validation::harness::suite_run::SuiteRun;
+
+/// The means of two measures, for each value of one key of the group.
+fn series<const N: usize>(
+    suite: &mut SuiteRun,
+    scenario: &Scenario,
+    (key, values): (&str, [f64; N]),
+    names: [&str; 2],
+) -> Result<[[f64; 2]; N]> {
+    let mut means = [[0.0; 2]; N];
+    for (means, value) in means.iter_mut().zip(values) {
+        *means =
+            suite.means(&scenario.with_value(&format!("groups.march.{key}"), value)?, names)?;
+    }
+    Ok(means)
+}
+
+pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    let names = ["clusters", "group_speed"];
+    for (title, name) in [("SimSpeed", "sim-speed"), ("SimCFlow", "sim-cflow")] {
+        let scenario = Scenario::built_in(name)?;
+        let [few, some, many] =
+            series(suite, &scenario, ("connection_count", [1.0, 5.0, 45.0]), names)?;
+        suite.at_least(&format!("{title}: clusters at n^c = 1"), few[0], 2.0);
+        suite.at_most(&format!("{title}: clusters at n^c = 5"), some[0], few[0] - 0.5);
+        suite.at_most(&format!("{title}: clusters at n^c = 45"), many[0], 1.0);
+        suite.at_most(&format!("{title}: speed at n^c = 45, m/s"), many[1], few[1]);
+        let scenario = scenario.with_value("groups.march.connection_count", 10)?;
+        let [loose, tight] = series(suite, &scenario, ("group_weight", [0.1, 0.5]), names)?;
+        suite.at_least(&format!("{title}, n^c = 10: clusters at w_g = 0.1"), loose[0], 2.0);
+        suite.at_most(
+            &format!("{title}, n^c = 10: clusters at w_g = 0.5"),
+            tight[0],
+            loose[0] / 2.0,
+        );
+        suite.at_most(
+            &format!("{title}, n^c = 10: speed at w_g = 0.5, m/s"),
+            tight[1],
+            loose[1] - 0.03,
+        );
+    }
+    let counts = ("connection_count", [1.0, 10.0, 45.0]);
+    let [few, some, many] =
+        series(suite, &Scenario::built_in("sim-leader")?, counts, ["completion"; 2])?;
+    suite.at_least("SimLeader: led at n^c = 10, share", some[0], 0.8);
+    suite.at_most(
+        "SimLeader: led at n^c = 1 or 45, share",
+        highest([few[0], many[0]]),
+        some[0] - 0.2,
+    );
+    Ok(())
+}
