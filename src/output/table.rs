@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use crate::Frame;
 use crate::scenario::Labels;
-use crate::scenario::sheet::as_text;
+use crate::scenario::text::csv_table::escape_formula;
 
 const COLUMNS: [&str; 12] = [
     "frame", "time", "id", "x", "y", "vx", "vy", "radius", "group", "facing_x", "facing_y", "state",
@@ -53,10 +53,10 @@ impl<W: Write> CsvWriter<W> {
                 agent.radius,
             ])?;
             self.writer.write_field(
-                agent.group.map(|group| as_text(labels.group(group))).unwrap_or_default(),
+                agent.group.map(|group| escape_formula(labels.group(group))).unwrap_or_default(),
             )?;
             self.numbers(&agent.facing.to_array())?;
-            self.writer.write_field(as_text(labels.state(agent)))?;
+            self.writer.write_field(escape_formula(labels.state(agent)))?;
             self.writer.write_record(None::<&[u8]>)?;
         }
         Ok(())

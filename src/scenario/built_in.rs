@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Scenario;
-use super::text::Text;
+use super::text::decoding::TextFile;
 use crate::error::{Result, check_range, invalid};
 
 macro_rules! built_in {
@@ -78,7 +78,7 @@ impl Scenario {
     /// A built-in scenario.
     pub fn built_in(name: &str) -> Result<Self> {
         match BUILT_IN.iter().find(|&&(known, _)| known == name) {
-            Some(&(_, text)) => Self::read(Text::new(name.into(), text), PathBuf::new()),
+            Some(&(_, text)) => Self::read(TextFile::new(name.into(), text), PathBuf::new()),
             None => {
                 let meant = crate::error::closest(name, Self::built_in_names());
                 let meant = meant.map(|it| format!(" Did you mean {it:?}?")).unwrap_or_default();
@@ -103,6 +103,6 @@ impl Scenario {
         };
         let text =
             format!("version = 1\n{}{}", crowd(agents - agents / 2, 1), crowd(agents / 2, -1));
-        Self::read(Text::new("benchmark".into(), &text), PathBuf::new())
+        Self::read(TextFile::new("benchmark".into(), &text), PathBuf::new())
     }
 }

@@ -3,9 +3,11 @@
 use std::fmt::Display;
 
 use super::Scenario;
-use super::chart::{Mark, Panel, svg};
-use super::summary::Summary;
+use super::run::summary::Summary;
+use super::svg_chart::{Mark, Panel, svg};
+use super::text::csv_table::escape_formula;
 use crate::SimulationBuilder;
+use crate::analysis::sort_by_number;
 use crate::error::{Error, Result, invalid};
 
 /// The most runs of one sweep.
@@ -80,7 +82,8 @@ impl Sweep {
         let (mut points, mut done) = (Vec::new(), 0);
         for values in combinations {
             let runs = self.with(&values, |scenario| {
-                let seeds = (0..self.seeds).map(|it| scenario.settings().seed.wrapping_add(it));
+                let seeds =
+                    (0..self.seeds).map(|it| scenario.document.settings().seed.wrapping_add(it));
                 let run = |seed| {
                     let summary =
                         scenario.clone().with_seed(seed).start(builder.clone())?.finish()?;
@@ -166,7 +169,7 @@ impl SweepResults {
         // Writing to memory cannot fail.
         std::iter::once(head)
             .chain(rows)
-            .for_each(|row| drop(writer.write_record(row.into_iter().map(super::sheet::as_text))));
+            .for_each(|row| drop(writer.write_record(row.into_iter().map(escape_formula))));
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
     }
 
@@ -211,7 +214,7 @@ impl SweepResults {
                 band: [least, figures.iter().copied().fold(least, f64::max)],
             });
         }
-        series.iter_mut().for_each(|marks| marks.sort_by(|a, b| a.x.total_cmp(&b.x)));
+        series.iter_mut().for_each(|marks| sort_by_number(marks, |it| it.x));
         let categories = if numbers.is_some() { Vec::new() } else { values };
         Panel { title: name.into(), x_title: key, y_title: unit.into(), categories, series }
     }

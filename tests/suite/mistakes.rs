@@ -167,8 +167,9 @@ fn the_manual_names_every_key_and_every_kind() {
         .flat_map(|it| it.split(|it: char| !it.is_alphanumeric() && !"_-".contains(it)))
         .collect();
     let mut words = Vec::new();
-    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/scenario")).unwrap();
-    for file in files.map(|it| it.unwrap().path()).filter(|it| it.is_file()) {
+    let files =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/scenario/tables")).unwrap();
+    for file in files.map(|it| it.unwrap().path()) {
         let source = std::fs::read_to_string(file).unwrap();
         for table in source.split("deny_unknown_fields)]").skip(1) {
             let fields = table

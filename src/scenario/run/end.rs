@@ -1,16 +1,16 @@
 //! When a run is over, and whom it waits for.
 
+use super::events::PendingEvent;
 use super::{Run, SYNC_INTERVAL};
 use crate::AgentId;
 use crate::error::Result;
-use crate::scenario::events::Pending;
 
 impl Run {
     /// How far the run has come, from 0 to 1, by its time or by its arrivals.
     pub fn progress(&self) -> f64 {
         let by_time = self.simulation.step_count() as f64 / self.step_limit().max(1) as f64;
         let by_arrivals =
-            self.book.tally.arrived as f64 / self.simulation.agents_added().max(1) as f64;
+            self.state.log.arrived as f64 / self.simulation.agents_added().max(1) as f64;
         by_time.max(if self.simulation.expects_agents() { 0.0 } else { by_arrivals }).min(1.0)
     }
 
@@ -22,7 +22,7 @@ impl Run {
         let all_arrived = step.is_multiple_of(SYNC_INTERVAL)
             && self.ends_by_arrivals()
             && !self.anyone_is_under_way()
-            && !self.book.pending.iter().any(|event| self.waits_for(event));
+            && !self.state.pending.iter().any(|event| self.waits_for(event));
         step >= self.step_limit() || self.is_deserted() || all_arrived
     }
 
@@ -32,11 +32,11 @@ impl Run {
     }
 
     fn step_limit(&self) -> u64 {
-        self.last_step.unwrap_or(self.book.step_limit)
+        self.last_step.unwrap_or(self.state.step_limit)
     }
 
     fn ends_by_arrivals(&self) -> bool {
-        self.book.ends_by_arrivals && self.last_step.is_none()
+        self.state.ends_by_arrivals && self.last_step.is_none()
     }
 
     pub(super) fn is_deserted(&self) -> bool {
@@ -44,10 +44,10 @@ impl Run {
     }
 
     fn anyone_is_under_way(&self) -> bool {
-        let brought = self.simulation.agents_added() as usize - self.book.labels.agents.len();
+        let brought = self.simulation.agents_added() as usize - self.state.labels.agents.len();
         let coming =
-            self.simulation.expects_agents() || self.book.tally.brought_and_arrived < brought;
-        !self.book.under_way.is_empty() || (self.book.awaits_brought && coming)
+            self.simulation.expects_agents() || self.state.log.arrived_from_sources < brought;
+        !self.state.under_way.is_empty() || (self.state.awaits_sources && coming)
     }
 
     /// Whether a run without a duration came to its limit before everyone had arrived.
@@ -57,30 +57,32 @@ impl Run {
             && self.anyone_is_under_way()
     }
 
-    /// Whether `event` may yet give somebody a goal. An area is not waited on once some have arrived.
-    fn waits_for(&self, event: &Pending) -> bool {
-        event.sends() && (!event.has_area() || self.book.tally.arrived == 0)
+    /// Whether `event` may yet give somebody a goal. Once some have arrived, the run no longer waits
+    /// for one with an area, which nobody may ever enter.
+    fn waits_for(&self, event: &PendingEvent) -> bool {
+        event.gives_goal() && (!event.has_area() || self.state.log.arrived == 0)
     }
 
     /// Once all with a goal have arrived, counts those who go along with them as under way.
     pub(super) fn wait_for_companions(&mut self) -> Result<()> {
         let due = self.simulation.step_count().is_multiple_of(SYNC_INTERVAL);
-        if due && self.book.under_way.is_empty() && !self.book.travelling_groups.is_empty() {
-            let (frame, groups) = (self.frame()?, std::mem::take(&mut self.book.travelling_groups));
+        if due && self.state.under_way.is_empty() && !self.state.travelling_groups.is_empty() {
+            let (frame, groups) =
+                (self.frame()?, std::mem::take(&mut self.state.travelling_groups));
             let companions = frame.agents().iter().filter(|agent| {
                 agent.goes_along
                     && !agent.arrived
                     && agent.group.is_some_and(|it| groups.contains(&it))
             });
-            self.book.under_way.extend(companions.map(|agent| agent.id));
+            self.state.under_way.extend(companions.map(|agent| agent.id));
         }
         Ok(())
     }
 
-    /// Counts an agent as having yet to reach its goal.
-    pub(super) fn send(&mut self, id: AgentId) {
+    /// Makes the run wait for an agent to reach its goal.
+    pub(super) fn await_arrival(&mut self, id: AgentId) {
         let group = self.simulation.agent(id).ok().and_then(|agent| agent.group);
-        self.book.travelling_groups.extend(group);
-        self.book.under_way.insert(id);
+        self.state.travelling_groups.extend(group);
+        self.state.under_way.insert(id);
     }
 }

@@ -10,8 +10,8 @@ use crate::analysis::acceleration::TRACKING_INTERVAL;
 use crate::analysis::groups::{WALKING_SPEED, Walker};
 use crate::error::{Error, Result, invalid};
 use crate::limits::{MAX_FILE_BYTES, MAX_SPEED};
-use crate::scenario::sheet::{Row, Sheet};
-use crate::scenario::text::Text;
+use crate::scenario::text::csv_table::{CsvTable, Row};
+use crate::scenario::text::decoding::TextFile;
 use crate::validation::harness::figures::MISSING;
 use crate::validation::harness::suite_run::SuiteRun;
 use crate::{Agent, Group, OnArrival, Simulation};
@@ -84,8 +84,8 @@ fn rows<T>(
     columns: &[&str],
     read: impl Fn(&Row) -> Result<Option<T>>,
 ) -> Result<Vec<(String, T)>> {
-    let (file, mut rows) = (Text::read(path, MAX_FILE_BYTES, None)?, Vec::new());
-    Sheet::new(&file, columns, columns.len())?.for_each(&mut |row| {
+    let (file, mut rows) = (TextFile::read(path, MAX_FILE_BYTES, None)?, Vec::new());
+    CsvTable::new(&file, columns, columns.len())?.for_each(&mut |row| {
         match row.check().and_then(|()| read(&row)).map_err(|error| error.at(row.place()))? {
             Some(item) => rows.push((row.place(), item)),
             None => invalid!("{}: it needs all of {}", row.place(), columns.join(", ")),

@@ -1,7 +1,7 @@
 //! Plots measured figures beside the laboratories', as SVG.
 
 use super::check::{Check, Curve, CurvePoint, GroupShares};
-use crate::scenario::chart::{Mark, Panel, svg};
+use crate::scenario::svg_chart::{Mark, Panel, svg};
 
 /// Flow against width and speed against density, for those of `checks` that have a laboratory
 /// figure, and the linkage and the shapes of social groups, as the text of an SVG file. `None` if

@@ -2,10 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::file::{MeasureKind, MeasureTable};
-use super::keys::refuse_keys;
-use super::labels::Labels;
-use super::plan::area_of;
 use super::summary::Measure;
 use crate::analysis::acceleration::TRACKING_INTERVAL;
 use crate::analysis::{
@@ -13,8 +9,15 @@ use crate::analysis::{
     mean_arrival, time_to_leave,
 };
 use crate::error::{Checked, check_range, refuse, refuse_key};
+use crate::scenario::tables::agents::refuse_keys;
+use crate::scenario::tables::file::{MeasureKind, MeasureTable};
+use crate::scenario::tables::labels::Labels;
+use crate::scenario::tables::values::{MAX_TIME, area_of};
 use crate::storage::stored;
 use crate::{Arrangement, Event, Frame, Simulation};
+
+/// The longest `link_distance`, in metres: so long that it links any group.
+const MAX_LINK_DISTANCE: f64 = 1e4;
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 enum Meter {
@@ -46,7 +49,7 @@ fn group_meter(table: &MeasureTable, labels: &Labels) -> Checked<GroupMeter> {
         meter = meter.only(labels.group_named(name)?);
     }
     if let Some(metres) = table.link_distance {
-        check_range("link_distance", metres, 0.0..=1e4)?;
+        check_range("link_distance", metres, 0.0..=MAX_LINK_DISTANCE)?;
         meter = meter.link_distance(metres);
     }
     if let Some(text) = &table.area {
@@ -60,7 +63,7 @@ fn group_meter(table: &MeasureTable, labels: &Labels) -> Checked<GroupMeter> {
     Ok(meter)
 }
 
-/// With its unit.
+/// The value of a measure of groups, and its unit.
 fn group_reading(
     meter: &GroupMeter,
     kind: MeasureKind,
@@ -81,18 +84,18 @@ fn group_reading(
     }
 }
 
-/// One `[[measures]]` table at work.
+/// One `[[measures]]` table, with what it has measured so far.
 #[derive(Clone, Debug)]
-pub(super) struct Gauge {
+pub(super) struct RunningMeasure {
     name: String,
     window: RangeInclusive<f64>,
     meter: Meter,
     of_arrivals: bool,
 }
 
-stored! { Gauge { name: "name", window: "window", meter: "meter", of_arrivals: "of_arrivals" } }
+stored! { RunningMeasure { name: "name", window: "window", meter: "meter", of_arrivals: "of_arrivals" } }
 
-impl Gauge {
+impl RunningMeasure {
     pub fn new(table: &MeasureTable, labels: &Labels) -> Checked<Self> {
         use MeasureKind as Kind;
         let timed = table.from.is_some() || table.until.is_some();
@@ -130,11 +133,14 @@ impl Gauge {
             Some(text) => area_of("area", text).map(AreaMeter::new),
             None => refuse!(["area"], "this kind of measure needs an area"),
         };
-        let (share, from, until) =
-            (table.share.unwrap_or(1.0), table.from.unwrap_or(0.0), table.until.unwrap_or(1e9));
+        let (share, from, until) = (
+            table.share.unwrap_or(1.0),
+            table.from.unwrap_or(0.0),
+            table.until.unwrap_or(MAX_TIME),
+        );
         check_range("share", share, 0.0..=1.0)?;
-        check_range("from", from, 0.0..=1e9)?;
-        check_range("until", until, from..=1e9)?;
+        check_range("from", from, 0.0..=MAX_TIME)?;
+        check_range("until", until, from..=MAX_TIME)?;
         let of_groups = |name| {
             group_meter(table, labels).map(|it| (name, Meter::Group(Box::new(it), table.kind)))
         };

@@ -1,62 +1,26 @@
 //! The `[[sources]]` and the `[[populations]]` of a scenario.
 
-use serde::Deserialize;
-
-use super::file::AgentTable;
-use super::keys::{blame_area, goal_of, refuse_keys};
-use super::placement::Ground;
-use super::populate::Filling;
-use super::values::{GoalValue, Interests, NameList, Quantity};
-use crate::error::{Checked, Missing, Part, Refusal, refuse};
-use crate::{Agent, Formation, Goal, Group, Population, Proxy, Source, SourceId};
+use super::blame::{blame_area, blame_population};
+use super::placement::AreaSampler;
+use super::simulation::Setup;
+use crate::error::{Checked, Missing, Refusal, refuse};
+use crate::scenario::tables::agents::{goal_of, refuse_keys};
+use crate::scenario::tables::file::{AgentTable, PopulationTable};
+use crate::scenario::tables::values::{Interests, Quantity};
+use crate::{Agent, Goal, Group, Population, Proxy, Source, SourceId};
 
 /// How many agents are drawn from the distributions of a table, for its source to copy.
-const MODELS: usize = 256;
+const SAMPLE_AGENTS: usize = 256;
 /// Tries for a goal point that can be stood on.
 const GOAL_TRIES: usize = 1_000;
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct PopulationTable {
-    name: Option<String>,
-    entrances: NameList,
-    exits: GoalValue,
-    duration: Option<f64>,
-    start: Option<f64>,
-    seed: Option<u64>,
-    peak_density: Option<f64>,
-    peak_time: Option<f64>,
-    space: Option<String>,
-    interests: Option<Interests>,
-    stay: Option<Quantity>,
-    group_sizes: Option<Vec<f64>>,
-    formation: Option<Formation>,
-    #[serde(default)]
-    pub guests: AgentTable,
-}
-
-/// What an event changes of a population.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct InterestsTable {
-    pub name: String,
-    pub interests: Interests,
-}
-
-/// Turns the states of the behaviour that a population makes into the keys that describe them.
-fn blame_population(mut refusal: Refusal) -> Refusal {
-    match refusal.subject.part.take() {
-        Some(Part::State(state)) if state == "seek" => refusal.about(&["interests", "space"]),
-        Some(Part::State(state)) if state == "stay" => refusal.about(&["stay"]),
-        Some(_) => refusal.about(&["exits"]),
-        None => refusal,
-    }
-}
-
-impl Filling<'_> {
-    pub(super) fn add_source(&mut self, table: &AgentTable) -> Checked {
+impl Setup<'_> {
+    pub(crate) fn add_source(&mut self, table: &AgentTable) -> Checked {
         let others = [("density", table.density.is_some()), ("in_slots", table.in_slots)];
-        refuse_keys(&[&table.single_keys()[..], &others].concat(), "is not a key of [[sources]]")?;
+        refuse_keys(
+            &[&table.agent_only_keys()[..], &others].concat(),
+            "is not a key of [[sources]]",
+        )?;
         table.check_groups()?;
         let (Some(area), Some(rate)) = (&table.area, table.rate) else {
             refuse!(["area", "rate"], "a source needs an area and a rate")
@@ -66,7 +30,7 @@ impl Filling<'_> {
             Some(Quantity::Fixed(start)) => start,
             Some(_) => refuse!(["start"], "the start of a source must be a number"),
         };
-        let agents = self.models(table)?;
+        let agents = self.sample_agents(table)?;
         let travels = agents.iter().any(|agent| self.travels(agent));
         let mut source =
             Source::new(self.area("area", area)?, rate, agents).start(start).random(table.random);
@@ -85,7 +49,7 @@ impl Filling<'_> {
     }
 
     /// `duration` is that of the scenario.
-    pub(super) fn add_population(
+    pub(crate) fn add_population(
         &mut self,
         table: &PopulationTable,
         duration: Option<f64>,
@@ -100,7 +64,8 @@ impl Filling<'_> {
             ("on_arrival", guests.on_arrival.is_some()),
         ];
         let fixed =
-            [&own[..], &guests.single_keys(), &guests.crowd_keys(), &guests.source_keys()].concat();
+            [&own[..], &guests.agent_only_keys(), &guests.crowd_keys(), &guests.source_keys()]
+                .concat();
         refuse_keys(&fixed, "is not a key of a population's guests")?;
         let start = table.start.unwrap_or(0.0);
         let Some(duration) = table.duration.or(duration.map(|it| it - start)) else {
@@ -116,8 +81,9 @@ impl Filling<'_> {
             .collect::<Checked<Vec<_>>>()?;
         let exits = goal_of(&Some(table.exits.clone()), None, &self.labels.destinations)?
             .unwrap_or_default();
-        let mut it =
-            Population::new(entrances, exits, duration).start(start).agents(self.models(guests)?);
+        let mut it = Population::new(entrances, exits, duration)
+            .start(start)
+            .agents(self.sample_agents(guests)?);
         it = table.seed.into_iter().fold(it, Population::seed);
         it = table.peak_density.into_iter().fold(it, Population::peak_density);
         it = table.peak_time.into_iter().fold(it, Population::peak_time);
@@ -159,18 +125,18 @@ impl Filling<'_> {
     }
 
     /// Agents with the keys of `table`, as many as it takes to stand for its distributions.
-    fn models(&mut self, table: &AgentTable) -> Checked<Vec<Agent>> {
+    fn sample_agents(&mut self, table: &AgentTable) -> Checked<Vec<Agent>> {
         let goals = table
             .goal_area
             .as_ref()
             .map(|text| self.area("goal_area", text))
             .transpose()?
-            .map(|it| Ground::new(&it));
-        let mut agents = Vec::with_capacity(MODELS);
-        for _ in 0..MODELS {
+            .map(|it| AreaSampler::new(&it));
+        let mut agents = Vec::with_capacity(SAMPLE_AGENTS);
+        for _ in 0..SAMPLE_AGENTS {
             let mut agent = self.describe(table)?;
-            if let Some(ground) = &goals {
-                let mut points = (0..GOAL_TRIES).map(|_| ground.random_point(&mut self.random));
+            if let Some(sampler) = &goals {
+                let mut points = (0..GOAL_TRIES).map(|_| sampler.random_point(&mut self.random));
                 let point = points.find(|&point| self.simulation.is_clear(point, agent.radius));
                 agent.goal = Goal::Point(
                     point.ok_or_else(|| Refusal::of_key("goal_area", "has no walkable place"))?,

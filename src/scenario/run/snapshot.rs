@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::run::Run;
+use super::Run;
 use crate::SimulationBuilder;
 use crate::error::{Error, Result, invalid};
 use crate::storage::Replacement;
@@ -13,7 +13,7 @@ impl Run {
     /// come, and its measures so far. It needs none of the scenario's files.
     pub fn snapshot(&mut self) -> Result<Vec<u8>> {
         let mut packer = self.simulation.pack()?;
-        packer.add(&self.book)?;
+        packer.add(&self.state)?;
         packer.finish()
     }
 
@@ -30,7 +30,7 @@ impl Run {
         if unpacker.is_empty() {
             invalid!("the snapshot is of a simulation that a program made, and holds no scenario");
         }
-        Ok(Self { simulation, book: unpacker.take()?, last_step: None, frame: None })
+        Ok(Self { simulation, state: unpacker.take()?, last_step: None, frame: None })
     }
 
     /// The same, from a file.

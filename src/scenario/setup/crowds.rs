@@ -5,13 +5,14 @@ use std::f64::consts::PI;
 use glam::DVec2;
 use rand::seq::SliceRandom;
 
-use super::file::AgentTable;
-use super::keys::{blame_agent, blame_area, refuse_keys};
-use super::placement::{Floor, Ground};
-use super::populate::Filling;
+use super::blame::{blame_agent, blame_area};
+use super::placement::{AreaSampler, Occupancy};
+use super::simulation::Setup;
 use crate::error::{Checked, Error, Explain, Missing, Refusal, check_range, refuse};
 use crate::limits::MAX_AGENTS;
 use crate::model::constants::DRILL_BLOCK;
+use crate::scenario::tables::agents::refuse_keys;
+use crate::scenario::tables::file::AgentTable;
 use crate::simulation::check_group_sizes;
 use crate::{Agent, Area, Goal, Group};
 
@@ -20,33 +21,46 @@ const MAX_TRIES: usize = 5_000;
 /// Tries for a place that is also free, before the overlap is left to be pushed apart.
 const FREE_TRIES: usize = 30;
 
+/// The share of an area that discs can cover: π/√12 in the densest packing, rounded down.
+const MAX_COVER: f64 = 0.9;
+/// A crowd larger than this is held to the walkable part of its area before it is placed. That takes
+/// time to work out, and a smaller crowd that does not fit fails soon anyway.
+const LARGE_CROWD: usize = 1_000;
+/// The highest `density`, in persons per square metre. It leaves room for small animals.
+const MAX_DENSITY: f64 = 100.0;
+/// A companion is placed within this many radii of the first of its party, and each failed try
+/// widens that by this many metres. After this many tries it is placed anywhere.
+const COMPANION_RADII: f64 = 4.0;
+const COMPANION_WIDENING: f64 = 0.02;
+const COMPANION_TRIES: usize = 500;
+
 /// A crowd whose agents have their places, and have yet to be added.
-pub(super) struct Placed {
+pub(crate) struct PlacedCrowd {
     agents: Vec<Agent>,
     /// Where they may shift to make room. Those who stand in slots do not.
-    ground: Option<Ground>,
-    /// The first of its bodies on the floor.
+    sampler: Option<AreaSampler>,
+    /// The index of its first body in the [`Occupancy`].
     first: usize,
 }
 
-impl Filling<'_> {
+impl Setup<'_> {
     /// Finds a crowd's agents their places. Those of `earlier` crowds may shift to make room.
-    /// One that is refused is added empty.
-    pub(super) fn place_crowd_after(
+    /// One that is refused is added empty, so that `earlier` keeps an item for each table.
+    pub(crate) fn place_crowd_after(
         &mut self,
         table: &AgentTable,
-        earlier: &mut Vec<Placed>,
+        earlier: &mut Vec<PlacedCrowd>,
     ) -> Checked {
-        let first = self.floor.len();
+        let first = self.occupancy.len();
         self.place_crowd(table, earlier).map(|crowd| earlier.push(crowd)).inspect_err(|_| {
-            self.floor.truncate(first);
-            earlier.push(Placed { agents: Vec::new(), ground: None, first });
+            self.occupancy.truncate(first);
+            earlier.push(PlacedCrowd { agents: Vec::new(), sampler: None, first });
         })
     }
 
-    fn place_crowd(&mut self, table: &AgentTable, earlier: &[Placed]) -> Checked<Placed> {
+    fn place_crowd(&mut self, table: &AgentTable, earlier: &[PlacedCrowd]) -> Checked<PlacedCrowd> {
         refuse_keys(
-            &table.single_keys(),
+            &table.agent_only_keys(),
             "is a key of [[agents]]; a crowd has a count and an area",
         )?;
         refuse_keys(&table.source_keys(), "is a key of [[sources]]")?;
@@ -64,13 +78,13 @@ impl Filling<'_> {
         };
         let count =
             self.head_count(table, &area, earlier.iter().map(|crowd| crowd.agents.len()).sum())?;
-        let ground = Ground::new(&area);
-        let goal_ground = table
+        let sampler = AreaSampler::new(&area);
+        let goal_sampler = table
             .goal_area
             .as_ref()
             .map(|text| self.area("goal_area", text))
             .transpose()?
-            .map(|it| Ground::new(&it));
+            .map(|it| AreaSampler::new(&it));
 
         let mut parties = self
             .party_sizes(table, count)?
@@ -84,37 +98,50 @@ impl Filling<'_> {
             .filter(|agent| agent.start == 0.0)
             .map(|agent| PI * agent.radius.powi(2))
             .sum();
-        let is_large = count > 1_000 && table.area.is_some();
+        let is_large = count > LARGE_CROWD && table.area.is_some();
         let room =
             if is_large { self.simulation.world().walkable_size_of(&area) } else { area.size() };
-        if covered > 0.9 * room && count > 1 {
+        if covered > MAX_COVER * room && count > 1 {
             return Err(does_not_fit(count, &area));
         }
-        let first = self.floor.len();
+        let first = self.occupancy.len();
         for party in &mut parties {
-            self.place_party(party, &ground, goal_ground.as_ref())?;
+            self.place_party(party, &sampler, goal_sampler.as_ref())?;
         }
         let allows = |body: usize, point, radius| {
             let owner = earlier.partition_point(|crowd| crowd.first <= body).saturating_sub(1);
-            let ground = if body >= first { Some(&ground) } else { earlier[owner].ground.as_ref() };
-            ground.is_some_and(|it| it.contains(point)) && self.simulation.is_clear(point, radius)
+            let sampler =
+                if body >= first { Some(&sampler) } else { earlier[owner].sampler.as_ref() };
+            sampler.is_some_and(|it| it.contains(point)) && self.simulation.is_clear(point, radius)
         };
-        if !self.floor.push_apart(earlier.first().map_or(first, |crowd| crowd.first), first, allows)
-        {
+        if !self.occupancy.push_apart(
+            earlier.first().map_or(first, |crowd| crowd.first),
+            first,
+            allows,
+        ) {
             return Err(does_not_fit(count, &area));
         }
-        Ok(Placed { agents: parties.into_iter().flatten().collect(), ground: Some(ground), first })
+        Ok(PlacedCrowd {
+            agents: parties.into_iter().flatten().collect(),
+            sampler: Some(sampler),
+            first,
+        })
     }
 
     /// Puts a crowd in the next free slots of its block, which faces its leader's goal.
-    fn place_in_slots(&mut self, table: &AgentTable, earlier: &[Placed]) -> Checked<Placed> {
+    fn place_in_slots(
+        &mut self,
+        table: &AgentTable,
+        earlier: &[PlacedCrowd],
+    ) -> Checked<PlacedCrowd> {
         let others = [
             ("area", table.area.is_some()),
             ("density", table.density.is_some()),
             ("goal_area", table.goal_area.is_some()),
         ];
         refuse_keys(&others, "has no meaning for a crowd that starts in_slots")?;
-        let Some((count, group)) = table.count.zip(self.named(table)?.group.flatten()) else {
+        let Some((count, group)) = table.count.zip(self.resolve_names(table)?.group.flatten())
+        else {
             refuse!(
                 ["in_slots", "count", "group"],
                 "a crowd that starts in_slots needs a count, and a group"
@@ -123,25 +150,25 @@ impl Filling<'_> {
         let earlier = earlier.iter().flat_map(|crowd| &crowd.agents);
         self.check_count(count, earlier.clone().count())?;
         let taken = earlier.filter(|agent| agent.group == Some(group)).count();
-        let (first, mut agents) = (self.floor.len(), Vec::new());
+        let (first, mut agents) = (self.occupancy.len(), Vec::new());
         let is_block = self.simulation.group(group)?.drill_kind() == DRILL_BLOCK;
         let missing = if is_block { Missing::Leader } else { Missing::Slots };
         let slots = self.simulation.next_slots(group, taken + count).about(&["group"]);
         for position in slots.map_err(|refusal| refusal.lacking(missing))?.into_iter().skip(taken) {
             let agent = Agent { position, ..self.describe(table)? };
             if agent.start == 0.0 {
-                self.floor.add(position, agent.radius);
+                self.occupancy.add(position, agent.radius);
             }
             agents.push(agent);
         }
-        Ok(Placed { agents, ground: None, first })
+        Ok(PlacedCrowd { agents, sampler: None, first })
     }
 
-    pub(super) fn add_crowd(&mut self, crowd: Placed) -> Checked {
+    pub(crate) fn add_crowd(&mut self, crowd: PlacedCrowd) -> Checked {
         let mut places = crowd.first..;
         for mut agent in crowd.agents {
             if agent.start == 0.0 {
-                agent.position = self.floor.centre(places.next().unwrap_or_default());
+                agent.position = self.occupancy.centre(places.next().unwrap_or_default());
             }
             self.add(agent, None)?;
         }
@@ -152,7 +179,7 @@ impl Filling<'_> {
         let count = match (table.count, table.density) {
             (Some(count), None) => count,
             (None, Some(density)) => {
-                check_range("density", density, 0.0..=100.0)?;
+                check_range("density", density, 0.0..=MAX_DENSITY)?;
                 (density * self.simulation.world().walkable_size_of(area)).round() as usize
             }
             _ => refuse!(["count", "density"], "a crowd needs either a count or a density"),
@@ -212,32 +239,32 @@ impl Filling<'_> {
     fn place_party(
         &mut self,
         party: &mut [Agent],
-        ground: &Ground,
-        goal_ground: Option<&Ground>,
+        sampler: &AreaSampler,
+        goal_sampler: Option<&AreaSampler>,
     ) -> Checked {
         let mut beside = None;
         for index in 0..party.len() {
             // Companions take the goal that is drawn for the first.
-            let own_goals = goal_ground.filter(|_| index == 0);
-            if index > 0 && goal_ground.is_some() {
+            let own_goals = goal_sampler.filter(|_| index == 0);
+            if index > 0 && goal_sampler.is_some() {
                 party[index].goal = party[0].goal.clone();
             }
-            self.place(&mut party[index], ground, own_goals, beside)?;
+            self.place(&mut party[index], sampler, own_goals, beside)?;
             let agent = &party[index];
             beside = beside.or(Some(agent.position));
             if agent.start == 0.0 {
-                self.floor.add(agent.position, agent.radius);
+                self.occupancy.add(agent.position, agent.radius);
             }
         }
         Ok(())
     }
 
-    /// Finds `agent` a place on `ground`, near `beside` if that is given, and a goal on `goal_ground`.
+    /// Finds `agent` a place in `sampler`, near `beside` if that is given, and a goal in `goal_sampler`.
     fn place(
         &mut self,
         agent: &mut Agent,
-        ground: &Ground,
-        goal_ground: Option<&Ground>,
+        sampler: &AreaSampler,
+        goal_sampler: Option<&AreaSampler>,
         beside: Option<DVec2>,
     ) -> Checked {
         let mut failure = Error::Invalid(format!(
@@ -246,14 +273,14 @@ impl Filling<'_> {
         ));
         let mut crowded_tries = 0;
         for tried in 0..MAX_TRIES {
-            let near = beside.filter(|_| tried < MAX_TRIES / 10);
+            let near = beside.filter(|_| tried < COMPANION_TRIES);
             agent.position = match near {
-                Some(centre) => Floor::point_near(
+                Some(centre) => Occupancy::point_near(
                     centre,
-                    4.0 * agent.radius + 0.02 * tried as f64,
+                    COMPANION_RADII * agent.radius + COMPANION_WIDENING * tried as f64,
                     &mut self.random,
                 ),
-                None => ground.random_point(&mut self.random),
+                None => sampler.random_point(&mut self.random),
             };
             let is_clear = |point| self.simulation.is_clear(point, agent.radius);
             let same_side = |centre: DVec2| {
@@ -262,19 +289,19 @@ impl Filling<'_> {
                     .all(|hop| is_clear(centre.lerp(agent.position, f64::from(hop) / hops)))
             };
             if !(is_clear(agent.position)
-                && near.is_none_or(|centre| ground.contains(agent.position) && same_side(centre)))
+                && near.is_none_or(|centre| sampler.contains(agent.position) && same_side(centre)))
             {
                 continue;
             }
             if agent.start == 0.0
                 && crowded_tries < FREE_TRIES
-                && !self.floor.is_free(agent.position, agent.radius)
+                && !self.occupancy.is_free(agent.position, agent.radius)
             {
                 crowded_tries += 1;
                 continue;
             }
-            if let Some(goal_ground) = goal_ground {
-                agent.goal = Goal::Point(goal_ground.random_point(&mut self.random));
+            if let Some(goal_sampler) = goal_sampler {
+                agent.goal = Goal::Point(goal_sampler.random_point(&mut self.random));
             }
             match self.simulation.check_agent(agent) {
                 Err(error @ Error::Unreachable(_)) => failure = error,

@@ -1,23 +1,21 @@
-//! The world of a scenario.
+//! Builds the world of a scenario: its floor plan, doors, places and zones.
 
-use super::Scenario;
-use super::file::WorldTable;
-use super::labels::{Labels, Names};
-use super::mistakes::Mistakes;
-use crate::error::{Checked, Error, Part, Refusal, Result, refuse, refuse_key};
-use crate::{Area, DoorId, World};
+use crate::error::{Checked, Error, Part, Refusal, Result, invalid, refuse, refuse_key};
+use crate::scenario::mistakes::report::Mistakes;
+use crate::scenario::reading::document::Document;
+use crate::scenario::tables::file::WorldTable;
+use crate::scenario::tables::labels::{Labels, Names};
+use crate::scenario::tables::values::area_of;
+use crate::{Area, DoorId, Place, World};
 
+/// The most tags of a scenario. Each is a bit of a `u32`.
+const MAX_TAGS: usize = 31;
 /// The side of a cell of a map, in metres, if the scenario gives no `cell_size`.
 const DEFAULT_CELL_SIZE: f64 = 1.0;
 
-/// The area that the key `key` gives as WKT.
-pub(super) fn area_of(key: &str, text: &str) -> Checked<Area> {
-    Area::from_wkt(text).map_err(|error| Refusal::from(error).at_key(key))
-}
-
-impl Scenario {
+impl Document {
     /// The world, and its doors by name.
-    pub(super) fn world(&self, mistakes: &mut Mistakes) -> Result<(World, Names<DoorId>)> {
+    pub(crate) fn world(&self, mistakes: &mut Mistakes) -> Result<(World, Names<DoorId>)> {
         let (mut world, mut doors) = (World::endless(), Names::new("door"));
         if let Some(table) = &self.file.world {
             match self.floor_plan(table.get_ref(), mistakes) {
@@ -36,8 +34,8 @@ impl Scenario {
         Ok((world, doors))
     }
 
-    /// Gives its place to an error in building the simulation, if that is about the world.
-    pub(super) fn blame_world(
+    /// Adds the line of the place, or of `[world]`, to an error in building the simulation.
+    pub(crate) fn blame_world(
         &self,
         refusal: Refusal,
         labels: &Labels,
@@ -103,5 +101,42 @@ impl Scenario {
             points.windows(2).for_each(|ends| world.add_wall(ends[0], ends[1]));
         }
         Ok(world)
+    }
+
+    /// Labels with a bit for each tag that any agent has or gets.
+    pub(crate) fn tags(&self) -> Result<Labels> {
+        let (file, mut labels) = (&self.file, Labels::default());
+        let listed =
+            file.agents.iter().chain(&file.crowds).chain(&file.sources).map(|it| it.get_ref());
+        let guests = file.populations.iter().map(|it| &it.get_ref().guests);
+        let changes = file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
+        for name in
+            listed.chain(guests).chain(changes).flat_map(|table| table.tags.iter().flatten())
+        {
+            match labels.tags.len() {
+                _ if labels.tags.find(name).is_some() => {}
+                MAX_TAGS => {
+                    invalid!(
+                        "{}: {name:?} is one tag too many; a scenario can have {MAX_TAGS}",
+                        self.text.name
+                    )
+                }
+                count => labels.tags.insert(name, 1 << count)?,
+            }
+        }
+        Ok(labels)
+    }
+
+    /// Adds the places and the zones to `world`, and the names of the places to `labels`.
+    pub(crate) fn add_places(
+        &self,
+        world: &mut World,
+        labels: &mut Labels,
+        mistakes: &mut Mistakes,
+    ) -> Result<()> {
+        mistakes.each("[[spaces]]", &self.file.spaces, |it| it.add(Place::space, world, labels))?;
+        mistakes
+            .each("[[objects]]", &self.file.objects, |it| it.add(Place::object, world, labels))?;
+        mistakes.each("[[zones]]", &self.file.zones, |it| it.add(world, labels))
     }
 }

@@ -1,4 +1,4 @@
-//! What a run keeps of its events.
+//! The events that the simulation has reported in a run, and counts of the arrivals.
 
 use std::collections::HashSet;
 
@@ -6,16 +6,16 @@ use crate::storage::stored;
 use crate::{AgentId, Event, EventKind};
 
 /// A run that could go on for ever keeps between this many of its latest events and twice as many.
-const KEPT: usize = 1 << 15;
+const KEPT_EVENTS: usize = 1 << 15;
 
 #[derive(Debug, Default)]
-pub(super) struct Tally {
+pub(super) struct EventLog {
     pub events: Vec<Event>,
     /// Whether old events are dropped.
-    pub forgets: bool,
+    pub drops_old: bool,
     /// How many agents have arrived, how many of those a source brought, and how many have left.
     pub arrived: usize,
-    pub brought_and_arrived: usize,
+    pub arrived_from_sources: usize,
     pub left: usize,
     pub last_arrival: Option<Event>,
     /// By destination: the arrivals and the visits.
@@ -24,13 +24,13 @@ pub(super) struct Tally {
     staying: HashSet<AgentId>,
 }
 
-stored! { Tally {
-    events: "events", forgets: "forgets", arrived: "arrived",
-    brought_and_arrived: "brought_and_arrived", left: "left", last_arrival: "last_arrival",
+stored! { EventLog {
+    events: "events", drops_old: "forgets", arrived: "arrived",
+    arrived_from_sources: "brought_and_arrived", left: "left", last_arrival: "last_arrival",
     by_destination: "by_destination", staying: "staying",
 } }
 
-impl Tally {
+impl EventLog {
     /// The scenario's own agents are the first `listed`.
     pub fn add(&mut self, event: Event, listed: usize) {
         if let Some(number) = event.destination.map(|it| it.number()) {
@@ -45,11 +45,12 @@ impl Tally {
                 self.staying.insert(event.agent)
             };
             self.arrived += usize::from(first);
-            self.brought_and_arrived += usize::from(first && event.agent.number() >= listed as u64);
+            self.arrived_from_sources +=
+                usize::from(first && event.agent.number() >= listed as u64);
             (self.left, self.last_arrival) = (self.left + usize::from(left), Some(event));
         }
-        if self.forgets && self.events.len() >= 2 * KEPT {
-            self.events.drain(..KEPT);
+        if self.drops_old && self.events.len() >= 2 * KEPT_EVENTS {
+            self.events.drain(..KEPT_EVENTS);
         }
         self.events.push(event);
     }

@@ -10,20 +10,20 @@ use crate::{AgentId, AgentState, BehaviourId, DestinationId, GroupId, SourceId};
 #[derive(Clone, Debug)]
 pub struct Labels {
     /// By the agent's number.
-    pub(super) agents: Vec<u64>,
+    pub(crate) agents: Vec<u64>,
     /// By the group's number.
-    pub(super) groups: Vec<String>,
+    pub(crate) groups: Vec<String>,
     /// By the behaviour's number, and then by the state's.
-    pub(super) states: Vec<Vec<String>>,
+    pub(crate) states: Vec<Vec<String>>,
     /// The first id of those for agents that the host adds later.
-    pub(super) first_unused: u64,
-    pub(super) agent_ids: HashMap<u64, AgentId>,
-    pub(super) group_ids: Names<GroupId>,
+    pub(crate) first_unused: u64,
+    pub(crate) agent_ids: HashMap<u64, AgentId>,
+    pub(crate) group_ids: Names<GroupId>,
     /// The bit of each tag.
-    pub(super) tags: Names<u32>,
-    pub(super) destinations: Names<DestinationId>,
-    pub(super) behaviours: Names<BehaviourId>,
-    pub(super) sources: Names<SourceId>,
+    pub(crate) tags: Names<u32>,
+    pub(crate) destinations: Names<DestinationId>,
+    pub(crate) behaviours: Names<BehaviourId>,
+    pub(crate) sources: Names<SourceId>,
 }
 
 stored! { Labels {
@@ -75,7 +75,7 @@ impl Labels {
         Ok(self.sources.get(name)?)
     }
 
-    pub(super) fn agent_with_id(&self, id: u64) -> Checked<AgentId> {
+    pub(crate) fn agent_with_id(&self, id: u64) -> Checked<AgentId> {
         self.agent_ids.get(&id).copied().ok_or_else(|| {
             let refusal =
                 Refusal::unknown(Missing::Agent, &id, format!("no agent has the id {id}"));
@@ -83,12 +83,12 @@ impl Labels {
         })
     }
 
-    pub(super) fn group_named(&self, name: &str) -> Checked<GroupId> {
+    pub(crate) fn group_named(&self, name: &str) -> Checked<GroupId> {
         self.group_ids.get(name).map_err(|refusal| refusal.lacking(Missing::Group))
     }
 
     /// The bits of the tags with these names.
-    pub(super) fn tag_mask(&self, names: &[String]) -> Checked<u32> {
+    pub(crate) fn tag_mask(&self, names: &[String]) -> Checked<u32> {
         names.iter().try_fold(0, |mask, name| Ok(mask | self.tags.get(name)?))
     }
 
@@ -115,7 +115,7 @@ impl Labels {
 
 /// Things of one kind, by their names in a scenario.
 #[derive(Clone, Debug)]
-pub(super) struct Names<T> {
+pub(crate) struct Names<T> {
     kind: String,
     items: BTreeMap<String, T>,
 }

@@ -4,9 +4,10 @@ use std::cell::OnceCell;
 
 use toml::Spanned;
 
-use super::outline::{Key, find_key, keys};
-use super::text::Text;
+use super::key_positions::{Key, all_keys, find_key};
+use crate::analysis::sort_by_number;
 use crate::error::{Checked, Error, Missing, Refusal, Result, Subject};
+use crate::scenario::text::decoding::TextFile;
 
 /// Checking stops at this many, which is about a screenful.
 const MAX_MISTAKES: usize = 50;
@@ -23,19 +24,19 @@ enum Loss {
     Key(Option<usize>, String),
 }
 
-/// A method that returns an error says that checking is to stop; hand it to [`Self::verdict`].
-pub(super) struct Mistakes<'a> {
-    pub file: &'a Text,
+/// The mistakes found so far. When a method returns an error, checking stops: hand that error to [`Self::into_result`].
+pub(crate) struct Mistakes<'a> {
+    pub file: &'a TextFile,
     line_ends: OnceCell<Vec<usize>>,
     keys: OnceCell<Vec<Key>>,
-    /// Each with its line. Those of the agents file count on from beyond the scenario's.
+    /// Each with its line. Lines of the agents file are offset, so that they sort after the scenario's.
     found: Vec<(usize, Error)>,
     losses: Vec<Loss>,
     pub warnings: Vec<String>,
 }
 
 /// How messages call the entry that `key` is in.
-pub(super) fn title(key: &Key) -> Option<String> {
+pub(crate) fn section_title(key: &Key) -> Option<String> {
     match key.section.as_str() {
         _ if key.entry.is_none() => None,
         single @ ("world" | "simulation") => Some(format!("[{single}]")),
@@ -44,7 +45,7 @@ pub(super) fn title(key: &Key) -> Option<String> {
 }
 
 impl<'a> Mistakes<'a> {
-    pub fn new(file: &'a Text) -> Self {
+    pub fn new(file: &'a TextFile) -> Self {
         let warnings = file.warning.iter().cloned().collect();
         Self {
             file,
@@ -57,7 +58,7 @@ impl<'a> Mistakes<'a> {
     }
 
     pub fn keys(&self) -> &[Key] {
-        self.keys.get_or_init(|| keys(&self.file.text))
+        self.keys.get_or_init(|| all_keys(&self.file.text))
     }
 
     pub fn line(&self, offset: usize) -> usize {
@@ -200,11 +201,11 @@ impl<'a> Mistakes<'a> {
     }
 
     /// `outcome`, unless anything was noted.
-    pub fn verdict<T>(mut self, outcome: Result<T>) -> Result<T> {
+    pub fn into_result<T>(mut self, outcome: Result<T>) -> Result<T> {
         if self.found.is_empty() {
             return outcome;
         }
-        self.found.sort_by_key(|it| it.0);
+        sort_by_number(&mut self.found, |it| it.0 as f64);
         let mut all: Vec<Error> = self.found.into_iter().map(|it| it.1).collect();
         all.extend(outcome.err());
         if all.len() > MAX_MISTAKES {

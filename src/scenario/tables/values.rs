@@ -5,11 +5,26 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use serde::Deserialize;
 
-use crate::error::{Checked, refuse_key};
+use crate::Area;
+use crate::error::{Checked, Refusal, refuse_key};
+
+/// The latest time that a scenario can name, in seconds: about 30 years, and the API's limit.
+pub(crate) const MAX_TIME: f64 = 1e9;
+/// A normal distribution is cut at this many deviations, and at this share of its mean, so that
+/// no speed or radius is absurd or negative.
+const MAX_DEVIATIONS: f64 = 3.0;
+const LEAST_SHARE_OF_MEAN: f64 = 0.1;
+
+pub(crate) type Point = [f64; 2];
+
+/// The area that the key `key` gives as WKT.
+pub(crate) fn area_of(key: &str, text: &str) -> Checked<Area> {
+    Area::from_wkt(text).map_err(|error| Refusal::from(error).at_key(key))
+}
 
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a destination's name, a list of names, or a point [x, y]")]
-pub(super) enum GoalValue {
+pub(crate) enum GoalValue {
     Point([f64; 2]),
     Name(String),
     Names(Vec<String>),
@@ -18,7 +33,7 @@ pub(super) enum GoalValue {
 /// One name, or a list of them.
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a name, or a list of names")]
-pub(super) enum NameList {
+pub(crate) enum NameList {
     One(String),
     Several(Vec<String>),
 }
@@ -35,7 +50,7 @@ impl NameList {
 /// Resources, with their shares or with equal ones.
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a resource's name, a list of names, or a table of shares")]
-pub(super) enum Interests {
+pub(crate) enum Interests {
     Equal(NameList),
     Shares(std::collections::BTreeMap<String, f64>),
 }
@@ -52,7 +67,7 @@ impl Interests {
 /// Some agents.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(untagged, expecting = "expected an agent's id, a list of ids, or a group's name")]
-pub(super) enum Who {
+pub(crate) enum Who {
     Id(u64),
     Ids(Vec<u64>),
     Group(String),
@@ -60,7 +75,7 @@ pub(super) enum Who {
 
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a shape's name, or a list of corners [[x, y], ...]")]
-pub(super) enum ShapeValue {
+pub(crate) enum ShapeValue {
     Name(String),
     Corners(Vec<[f64; 2]>),
 }
@@ -72,14 +87,14 @@ pub(super) enum ShapeValue {
     deny_unknown_fields,
     expecting = "expected a number, { min, max } or { mean, sd }"
 )]
-pub(super) enum Quantity {
+pub(crate) enum Quantity {
     Fixed(f64),
     Uniform { min: f64, max: f64 },
     Normal { mean: f64, sd: f64 },
 }
 
 impl Quantity {
-    /// For a time that the simulation draws itself.
+    /// As a range, for a time that the simulation draws itself.
     pub fn range(self, key: &str) -> Checked<std::ops::RangeInclusive<f64>> {
         match self {
             Self::Fixed(value) => Ok(value..=value),
@@ -88,7 +103,7 @@ impl Quantity {
         }
     }
 
-    /// A normal distribution is cut at three deviations, and at a tenth of its mean.
+    /// Draws one value.
     pub fn draw(self, key: &str, random: &mut ChaCha8Rng) -> Checked<f64> {
         match self {
             Self::Fixed(value) => Ok(value),
@@ -101,7 +116,9 @@ impl Quantity {
             Self::Normal { mean, sd } if mean > 0.0 && sd >= 0.0 && (mean + sd).is_finite() => {
                 loop {
                     let deviations: f64 = random.sample(StandardNormal);
-                    if deviations.abs() <= 3.0 && mean + sd * deviations >= 0.1 * mean {
+                    if deviations.abs() <= MAX_DEVIATIONS
+                        && mean + sd * deviations >= LEAST_SHARE_OF_MEAN * mean
+                    {
                         return Ok(mean + sd * deviations);
                     }
                 }

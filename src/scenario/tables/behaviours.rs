@@ -2,16 +2,15 @@
 
 use serde::Deserialize;
 
-use super::file::Point;
-use super::keys::{goal_of, refuse_keys};
+use super::agents::{goal_of, refuse_keys};
 use super::labels::Labels;
-use super::values::{GoalValue, Interests, NameList, Quantity};
+use super::values::{GoalValue, Interests, NameList, Point, Quantity};
 use crate::error::{Checked, Explain, Part, Refusal, invalid, refuse, refuse_key};
 use crate::{Behaviour, DestinationId, ForceArea, Resistance, State, Stop, Transition};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct BehaviourTable {
+pub(crate) struct BehaviourTable {
     pub name: String,
     states: Vec<StateTable>,
     #[serde(default)]
@@ -30,8 +29,8 @@ struct StateTable {
     #[serde(default)]
     stay: bool,
     wander: Option<f64>,
-    chase: Option<WatchTable>,
-    flee: Option<WatchTable>,
+    chase: Option<TagRangeTable>,
+    flee: Option<TagRangeTable>,
     #[serde(default)]
     leave: bool,
     speed: Option<f64>,
@@ -47,7 +46,7 @@ struct StateTable {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct WatchTable {
+struct TagRangeTable {
     tags: NameList,
     range: f64,
 }
@@ -60,8 +59,8 @@ struct TransitionTable {
     time: Option<f64>,
     arrived: Option<bool>,
     within: Option<f64>,
-    near: Option<WatchTable>,
-    clear_of: Option<WatchTable>,
+    near: Option<TagRangeTable>,
+    clear_of: Option<TagRangeTable>,
     stamina_above: Option<f64>,
     stamina_below: Option<f64>,
     chance: Option<f64>,
@@ -73,14 +72,14 @@ struct TransitionTable {
     untagged,
     expecting = "expected a destination's name, a point [x, y], or a table with goal, visit or seek, and perhaps stay and patience"
 )]
-pub(super) enum StopValue {
+pub(crate) enum StopValue {
     Goal(GoalValue),
     Table(StopTable),
 }
 
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct StopTable {
+pub(crate) struct StopTable {
     goal: Option<GoalValue>,
     visit: Option<NameList>,
     seek: Option<Interests>,
@@ -91,7 +90,7 @@ pub(super) struct StopTable {
 /// The empty table means none.
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct ForceTable {
+pub(crate) struct ForceTable {
     radius: Option<f64>,
     strength: Option<f64>,
     felt_by: Option<NameList>,
@@ -99,7 +98,7 @@ pub(super) struct ForceTable {
 
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct ResistanceTable {
+pub(crate) struct ResistanceTable {
     pub least: Option<f64>,
     pub reach: Option<f64>,
     pub felt_by: Option<NameList>,
@@ -160,15 +159,15 @@ impl BehaviourTable {
     }
 }
 
-impl WatchTable {
-    /// `item` with this watch, if there is one.
+impl TagRangeTable {
+    /// Calls `set` on `item` with these tags and this range, if they are given.
     fn applied<T>(
-        watch: &Option<Self>,
+        table: &Option<Self>,
         item: T,
         set: fn(T, u32, f64) -> T,
         labels: &Labels,
     ) -> Checked<T> {
-        let Some(Self { tags, range }) = watch else { return Ok(item) };
+        let Some(Self { tags, range }) = table else { return Ok(item) };
         Ok(set(item, labels.tag_mask(tags.names())?, *range))
     }
 }
@@ -215,8 +214,8 @@ impl StateTable {
             .into_iter()
             .fold(state, State::within);
         state = self.wander.into_iter().fold(state, State::wander);
-        state = WatchTable::applied(&self.chase, state, State::chase, labels)?;
-        state = WatchTable::applied(&self.flee, state, State::flee, labels)?;
+        state = TagRangeTable::applied(&self.chase, state, State::chase, labels)?;
+        state = TagRangeTable::applied(&self.flee, state, State::flee, labels)?;
         state = self.speed.into_iter().fold(state, State::speed);
         state = self.pace.into_iter().fold(state, State::pace);
         state = self.stamina.into_iter().fold(state, State::stamina);
@@ -243,8 +242,8 @@ impl TransitionTable {
             .fold(it, Transition::after);
         it = self.time.into_iter().fold(it, Transition::time);
         it = self.within.or(self.arrived.map(|_| 0.0)).into_iter().fold(it, Transition::within);
-        it = WatchTable::applied(&self.near, it, Transition::near, labels)?;
-        it = WatchTable::applied(&self.clear_of, it, Transition::clear_of, labels)?;
+        it = TagRangeTable::applied(&self.near, it, Transition::near, labels)?;
+        it = TagRangeTable::applied(&self.clear_of, it, Transition::clear_of, labels)?;
         it = self.stamina_above.into_iter().fold(it, Transition::stamina_above);
         it = self.stamina_below.into_iter().fold(it, Transition::stamina_below);
         it = self.chance.into_iter().fold(it, Transition::chance);
@@ -253,7 +252,7 @@ impl TransitionTable {
 }
 
 /// The behaviour that an agent's keys `itinerary` and `repeat` describe.
-pub(super) fn itinerary(
+pub(crate) fn itinerary(
     values: &[StopValue],
     repeats: bool,
     labels: &Labels,

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use toml_edit::{DocumentMut, InlineTable, Item, TableLike, Value};
 
 use super::Scenario;
-use super::text::Text;
+use super::reading::document::Document;
+use super::text::decoding::TextFile;
 use crate::error::{Error, Result, invalid};
 
 impl Scenario {
@@ -24,8 +25,12 @@ impl Scenario {
     pub fn with_value(&self, key: &str, value: impl Display) -> Result<Self> {
         let text = value.to_string();
         let edited = || {
-            let mut document: DocumentMut =
-                self.text.text.parse().map_err(|cause| Error::Invalid(format!("{cause}")))?;
+            let mut document: DocumentMut = self
+                .document
+                .text
+                .text
+                .parse()
+                .map_err(|cause| Error::Invalid(format!("{cause}")))?;
             let value = text.trim().parse().unwrap_or_else(|_| Value::from(text.as_str()));
             let path: Vec<&str> = key.split('.').collect();
             if let ["groups", name, ..] = path[..] {
@@ -33,25 +38,23 @@ impl Scenario {
             }
             set(document.as_table_mut(), &path, &value)?;
             Self::read(
-                Text { text: document.to_string(), ..self.text.clone() },
-                self.folder.clone(),
+                TextFile { text: document.to_string(), ..self.document.text.clone() },
+                self.document.folder.clone(),
             )
         };
-        let Self { text, file, .. } =
-            edited().map_err(|error| error.at(format!("{key} = {text}")))?;
-        Ok(Self { text, file, ..self.clone() })
+        let Document { text, file, .. } =
+            edited().map_err(|error| error.at(format!("{key} = {text}")))?.document;
+        Ok(Self { document: Document { text, file, ..self.document.clone() } })
     }
-}
 
-impl Scenario {
     /// Gives a group that is only named on its agents an entry in `groups`.
     fn declare_group(&self, document: &mut DocumentMut, name: &str) {
-        let mut tables = self.file.agents.iter().chain(&self.file.crowds);
+        let mut tables = self.document.file.agents.iter().chain(&self.document.file.crowds);
         let named = tables.any(|it| it.get_ref().group.as_deref() == Some(name));
-        let declared = self.file.groups.iter().any(|it| it.get_ref().name == name);
+        let declared = self.document.file.groups.iter().any(|it| it.get_ref().name == name);
         if declared
             || !(named
-                || (self.file.agents_file.is_some()
+                || (self.document.file.agents_file.is_some()
                     && name != "*"
                     && name.parse::<usize>().is_err()))
         {

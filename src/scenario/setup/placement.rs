@@ -14,18 +14,26 @@ use crate::world::area::{coord, point};
 /// The room that is left between bodies, in metres, so that rounding cannot make them overlap.
 const CLEARANCE: f64 = 1e-3;
 const MAX_PUSHING_ROUNDS: u32 = 10_000;
-/// The bodies are taken not to fit when the total overlap has not fallen in this many rounds, and
-/// in this many pushes.
-const MAX_IDLE: (usize, usize) = (20, 100_000);
+/// The bodies are taken not to fit when the total overlap has not fallen below this share of its
+/// least for this many rounds, and this many pushes.
+const PROGRESS: f64 = 0.99;
+const MAX_IDLE_ROUNDS: usize = 20;
+const MAX_IDLE_PUSHES: usize = 100_000;
+/// A push aims this far beyond touching, in metres, so that the overlap ends in finitely many rounds.
+const OVERSHOOT: f64 = 8.0 * CLEARANCE;
+/// The share of its overlaps that a body moves in one push. With less than 1 it does not bounce.
+const RELAXATION: f64 = 0.8;
+/// The moves that a pushed body tries, as factors on the push: straight on, and then sliding to either side.
+const SLIDES: [[f64; 2]; 5] = [[1.0, 0.0], [0.5, 0.5], [0.5, -0.5], [0.1, 0.3], [0.1, -0.3]];
 
 /// An area to draw points from.
-pub(super) struct Ground {
+pub(crate) struct AreaSampler {
     index: IntervalTreeMultiPolygon<f64>,
-    /// Each with the size of itself and all before it.
+    /// Each with the sum of its area and those of all before it.
     triangles: Vec<([DVec2; 3], f64)>,
 }
 
-impl Ground {
+impl AreaSampler {
     pub fn new(area: &Area) -> Self {
         let mut total = 0.0;
         let triangles =
@@ -54,7 +62,7 @@ impl Ground {
 
 /// The bodies placed so far.
 #[derive(Default)]
-pub(super) struct Floor {
+pub(crate) struct Occupancy {
     /// The centre and the radius of each.
     bodies: Vec<(DVec2, f64)>,
     /// By square metre: the bodies that reach into it.
@@ -67,7 +75,7 @@ fn cells_under(centre: DVec2, radius: f64) -> impl Iterator<Item = I64Vec2> {
     (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| I64Vec2::new(x, y)))
 }
 
-impl Floor {
+impl Occupancy {
     pub fn len(&self) -> usize {
         self.bodies.len()
     }
@@ -88,7 +96,7 @@ impl Floor {
 
     pub fn add(&mut self, centre: DVec2, radius: f64) {
         self.bodies.push((centre, radius));
-        self.file(self.bodies.len() - 1);
+        self.index_body(self.bodies.len() - 1);
     }
 
     /// Takes away the bodies from `first` on.
@@ -97,7 +105,7 @@ impl Floor {
         self.cells.values_mut().for_each(|cell| cell.retain(|&body| body < first));
     }
 
-    fn file(&mut self, index: usize) {
+    fn index_body(&mut self, index: usize) {
         let (centre, radius) = self.bodies[index];
         cells_under(centre, radius)
             .for_each(|cell| self.cells.entry(cell).or_default().push(index));
@@ -109,7 +117,7 @@ impl Floor {
             self.cells.entry(cell).or_default().retain(|&other| other != index);
         }
         self.bodies[index].0 = to;
-        self.file(index);
+        self.index_body(index);
     }
 
     /// The bodies that a body at `centre` would overlap, some of them more than once.
@@ -125,8 +133,8 @@ impl Floor {
         self.overlapping(centre, radius).next().is_none()
     }
 
-    /// Moves the bodies from `first` on, each within the places that `allows` it, until none of
-    /// those from `newest` on causes an overlap. Says whether it got there.
+    /// Pushes bodies apart until none from index `newest` on overlaps another, and returns whether
+    /// that succeeded. Only bodies from `first` on move, and only to places that `allows` accepts.
     pub fn push_apart(
         &mut self,
         first: usize,
@@ -146,33 +154,28 @@ impl Floor {
                 let mut push = DVec2::ZERO;
                 for &other in &others {
                     let away = centre - self.bodies[other].0;
-                    let depth = radius + self.bodies[other].1 + 8.0 * CLEARANCE - away.length();
+                    let depth = radius + self.bodies[other].1 + OVERSHOOT - away.length();
                     push += away.try_normalize().unwrap_or(DVec2::X) * depth;
                     total += depth;
                     next.extend([index, other].into_iter().filter(|&body| body >= first));
                 }
-                // Against an edge it slides to either side. No move is long enough to cross a wall.
-                let push = (0.8 * push).clamp_length_max(radius);
-                let slides = [
-                    DVec2::X,
-                    DVec2::new(0.5, 0.5),
-                    DVec2::new(0.5, -0.5),
-                    DVec2::new(0.1, 0.3),
-                    DVec2::new(0.1, -0.3),
-                ];
-                let mut moves = slides.iter().map(|slide| centre + slide.rotate(push));
+                // No move is long enough to cross a wall.
+                let push = (RELAXATION * push).clamp_length_max(radius);
+
+                let mut moves =
+                    SLIDES.iter().map(|&slide| centre + DVec2::from(slide).rotate(push));
                 if let Some(to) = moves.find(|&to| !others.is_empty() && allows(index, to, radius))
                 {
                     self.shift(index, to);
                     next.extend(self.overlapping(to, radius).filter(|&body| body >= first));
                 }
             }
-            (least, idle) = if total < 0.99 * least {
+            (least, idle) = if total < PROGRESS * least {
                 (total, (0, 0))
             } else {
                 (least, (idle.0 + 1, idle.1 + next.len()))
             };
-            if next.is_empty() || (idle.0 > MAX_IDLE.0 && idle.1 > MAX_IDLE.1) {
+            if next.is_empty() || (idle.0 > MAX_IDLE_ROUNDS && idle.1 > MAX_IDLE_PUSHES) {
                 return next.is_empty();
             }
             // In a new order each time, or one body could bounce for ever between two that never move.

@@ -6,15 +6,12 @@ use toml::Spanned;
 use super::behaviours::{BehaviourTable, ForceTable, ResistanceTable, StopValue};
 use super::places::{PlaceTable, ZoneTable};
 use super::proxies::{ProxyTable, ProxyValue};
-use super::sources::{InterestsTable, PopulationTable};
-use super::values::{GoalValue, Quantity, ShapeValue, Who};
+use super::values::{GoalValue, Interests, NameList, Point, Quantity, ShapeValue, Who};
 use crate::{Avoidance, Conversation, Formation, Model, OnArrival, Role};
-
-pub(super) type Point = [f64; 2];
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct ScenarioFile {
+pub(crate) struct ScenarioFile {
     version: i64,
     pub description: String,
     pub agents_file: Option<String>,
@@ -40,7 +37,7 @@ pub(super) struct ScenarioFile {
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct SimulationTable {
+pub(crate) struct SimulationTable {
     pub time_step: Option<f64>,
     pub duration: Option<f64>,
     pub seed: u64,
@@ -50,7 +47,7 @@ pub(super) struct SimulationTable {
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct WorldTable {
+pub(crate) struct WorldTable {
     pub walkable: Option<String>,
     pub walkable_file: Option<String>,
     pub cell_size: Option<f64>,
@@ -60,7 +57,7 @@ pub(super) struct WorldTable {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct DoorTable {
+pub(crate) struct DoorTable {
     pub name: String,
     pub line: [Point; 2],
     pub open: Option<bool>,
@@ -68,14 +65,14 @@ pub(super) struct DoorTable {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct DestinationTable {
+pub(crate) struct DestinationTable {
     pub name: String,
     pub area: String,
 }
 
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct GroupTable {
+pub(crate) struct GroupTable {
     pub name: String,
     pub formation: Option<Formation>,
     pub group_weight: Option<f64>,
@@ -103,7 +100,7 @@ pub(super) struct GroupTable {
 
 #[derive(Clone, Debug, Default, Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct OrderTable {
+pub(crate) struct OrderTable {
     pub goal: Option<GoalValue>,
     pub heading: Option<Point>,
     pub on_arrival: Option<OnArrival>,
@@ -113,7 +110,7 @@ pub(super) struct OrderTable {
 
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RoleRelationTable {
+pub(crate) struct RoleRelationTable {
     pub from: Role,
     pub to: Role,
     pub influence: Option<f64>,
@@ -122,7 +119,7 @@ pub(super) struct RoleRelationTable {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RelationTable {
+pub(crate) struct RelationTable {
     pub from: Who,
     pub to: u64,
     pub influence: Option<f64>,
@@ -131,7 +128,7 @@ pub(super) struct RelationTable {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct EndedRelationTable {
+pub(crate) struct EndedRelationTable {
     pub from: Who,
     pub to: u64,
 }
@@ -139,7 +136,7 @@ pub(super) struct EndedRelationTable {
 /// An entry of `[[agents]]`, `[[crowds]]` or `[[sources]]`, or a row of the agents file.
 #[derive(Clone, Debug, Default, Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct AgentTable {
+pub(crate) struct AgentTable {
     // One agent only.
     pub id: Option<u64>,
     pub position: Option<Point>,
@@ -197,7 +194,7 @@ pub(super) struct AgentTable {
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct EventTable {
+pub(crate) struct EventTable {
     // What sets it off.
     pub time: Option<f64>,
     pub area: Option<String>,
@@ -222,7 +219,7 @@ pub(super) struct EventTable {
 /// Whose coming into an area sets an event off.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum When {
+pub(crate) enum When {
     First,
     Each,
     Last,
@@ -230,7 +227,7 @@ pub(super) enum When {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct MeasureTable {
+pub(crate) struct MeasureTable {
     pub kind: MeasureKind,
     pub name: Option<String>,
     pub line: Option<[Point; 2]>,
@@ -244,7 +241,7 @@ pub(super) struct MeasureTable {
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum MeasureKind {
+pub(crate) enum MeasureKind {
     Flow,
     SpecificFlow,
     Density,
@@ -264,4 +261,32 @@ pub(super) enum MeasureKind {
     GroupSpeed,
     Completion,
     MeanArrival,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct PopulationTable {
+    pub name: Option<String>,
+    pub entrances: NameList,
+    pub exits: GoalValue,
+    pub duration: Option<f64>,
+    pub start: Option<f64>,
+    pub seed: Option<u64>,
+    pub peak_density: Option<f64>,
+    pub peak_time: Option<f64>,
+    pub space: Option<String>,
+    pub interests: Option<Interests>,
+    pub stay: Option<Quantity>,
+    pub group_sizes: Option<Vec<f64>>,
+    pub formation: Option<Formation>,
+    #[serde(default)]
+    pub guests: AgentTable,
+}
+
+/// What an event changes of a population.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct InterestsTable {
+    pub name: String,
+    pub interests: Interests,
 }

@@ -3,15 +3,15 @@
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
 
-use super::Scenario;
-use super::file::{AgentTable, Point};
-use super::mistakes::Mistakes;
-use super::parse::reworded;
-use super::proxies::ProxyValue;
-use super::sheet::{Row, Sheet};
-use super::values::{GoalValue, Quantity};
+use super::document::Document;
+use super::toml_file::classify;
 use crate::error::{Error, Result, excerpt, invalid};
 use crate::limits::MAX_AGENTS;
+use crate::scenario::mistakes::report::Mistakes;
+use crate::scenario::tables::file::AgentTable;
+use crate::scenario::tables::proxies::ProxyValue;
+use crate::scenario::tables::values::{GoalValue, Point, Quantity};
+use crate::scenario::text::csv_table::{CsvTable, Row};
 use crate::{OnArrival, Role};
 
 /// The first two are required.
@@ -31,8 +31,8 @@ const COLUMNS: [&str; 13] = [
     "proxies",
 ];
 
-/// A row. It is a fraction of the size of its table.
-pub(super) struct Listed {
+/// A row. An [`AgentTable`] is many times as large, so it becomes one only while it is added.
+pub(crate) struct AgentRow {
     pub line: usize,
     pub id: Option<u64>,
     pub position: Point,
@@ -46,22 +46,22 @@ pub(super) struct Listed {
     pub proxies: Option<String>,
 }
 
-impl Scenario {
+impl Document {
     /// The rows of the agents file that can be read.
-    pub(super) fn listed_agents(&self, mistakes: &mut Mistakes) -> Result<Vec<Listed>> {
+    pub(crate) fn agent_rows(&self, mistakes: &mut Mistakes) -> Result<Vec<AgentRow>> {
         let mut rows = Vec::new();
         let Some(name) = &self.file.agents_file else { return Ok(rows) };
         let mut read = |mistakes: &mut Mistakes| {
             let file = self.read_file(name, mistakes)?;
-            let mut sheet = Sheet::new(&file, &COLUMNS, 2)?;
-            mistakes.warnings.append(&mut sheet.warnings);
-            if sheet.line_count() > MAX_AGENTS {
+            let mut table = CsvTable::new(&file, &COLUMNS, 2)?;
+            mistakes.warnings.append(&mut table.warnings);
+            if table.line_count() > MAX_AGENTS {
                 return Err(Error::Limit(format!(
                     "{}: it has more rows than the {MAX_AGENTS} agents that a simulation holds",
                     file.name
                 )));
             }
-            sheet.for_each(&mut |row| match Listed::read(&row) {
+            table.for_each(&mut |row| match AgentRow::read(&row) {
                 Ok(listed) => {
                     rows.push(listed);
                     Ok(())
@@ -85,7 +85,7 @@ fn word<T: for<'de> Deserialize<'de>>(row: &Row, column: &str) -> Result<Option<
     let parse = |cell: &str| {
         let word = T::deserialize(excerpt(cell).to_lowercase().into_deserializer());
         word.map_err(|cause: serde::de::value::Error| {
-            Error::Invalid(format!("{column}: {}", reworded(&cause.to_string()).message))
+            Error::Invalid(format!("{column}: {}", classify(&cause.to_string()).message))
         })
     };
     row.text(column).map(parse).transpose()
@@ -108,7 +108,7 @@ fn id(row: &Row) -> Result<Option<u64>> {
     row.text("id").map(parse).transpose()
 }
 
-impl Listed {
+impl AgentRow {
     fn read(row: &Row) -> Result<Self> {
         row.check()?;
         let Some(position) = point(row, "x", "y")? else { invalid!("x and y are empty") };

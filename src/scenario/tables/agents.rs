@@ -3,18 +3,19 @@
 use glam::DVec2;
 use rand_chacha::ChaCha8Rng;
 
-use super::file::{AgentTable, Point};
+use super::file::AgentTable;
 use super::labels::Names;
-use super::values::{GoalValue, Quantity};
-use crate::error::{Checked, Error, Refusal, refuse, refuse_key};
+use super::values::{GoalValue, Point, Quantity};
+use crate::error::{Checked, Refusal, refuse, refuse_key};
 use crate::storage::stored;
-use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resistance, Simulation};
+use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resistance};
 
 type Setter = fn(Agent, f64) -> Agent;
 
-/// What the names in an agent's keys stand for, where it has those keys.
+/// The keys of an agent that hold names, with ids in their place. `None` is a key that is not given,
+/// and `Some(None)` one that takes the thing away.
 #[derive(Clone, Debug)]
-pub(super) struct Named {
+pub(crate) struct ResolvedKeys {
     /// A heading is a velocity of length 1 here.
     pub goal: Option<Goal>,
     pub group: Option<Option<GroupId>>,
@@ -24,13 +25,13 @@ pub(super) struct Named {
     pub resistance: Option<Option<Resistance>>,
 }
 
-stored! { Named {
+stored! { ResolvedKeys {
     goal: "goal", group: "group" via Nested, tags: "tags", behaviour: "behaviour" via Nested,
     force_area: "force_area" via Nested, resistance: "resistance" via Nested,
 } }
 
 /// Refuses the first of `keys` that is present.
-pub(super) fn refuse_keys(keys: &[(&str, bool)], reason: &str) -> Checked {
+pub(crate) fn refuse_keys(keys: &[(&str, bool)], reason: &str) -> Checked {
     match keys.iter().find(|(_, present)| *present) {
         Some((key, _)) => Err(Refusal::of_key(key, reason)),
         None => Ok(()),
@@ -39,7 +40,7 @@ pub(super) fn refuse_keys(keys: &[(&str, bool)], reason: &str) -> Checked {
 
 impl AgentTable {
     /// The keys that only one agent has, and whether each is there.
-    pub fn single_keys(&self) -> [(&'static str, bool); 3] {
+    pub fn agent_only_keys(&self) -> [(&'static str, bool); 3] {
         [
             ("id", self.id.is_some()),
             ("position", self.position.is_some()),
@@ -103,7 +104,7 @@ impl AgentTable {
     pub fn applied_to(
         &self,
         mut agent: Agent,
-        named: &Named,
+        resolved: &ResolvedKeys,
         random: &mut ChaCha8Rng,
     ) -> Checked<Agent> {
         for (key, quantity, set) in self.quantities() {
@@ -121,12 +122,12 @@ impl AgentTable {
         agent = self.role.into_iter().fold(agent, Agent::role);
         agent = self.priority.into_iter().fold(agent, Agent::priority);
         agent = self.trail.into_iter().fold(agent, Agent::trail);
-        agent = named.tags.into_iter().fold(agent, Agent::tags);
-        agent = named.behaviour.into_iter().fold(agent, Agent::behaviour);
-        agent = named.force_area.into_iter().fold(agent, Agent::force_area);
-        agent = named.resistance.into_iter().fold(agent, Agent::resistance);
-        agent = named.group.into_iter().fold(agent, Agent::group);
-        agent = named.goal.clone().into_iter().fold(agent, Agent::goal);
+        agent = resolved.tags.into_iter().fold(agent, Agent::tags);
+        agent = resolved.behaviour.into_iter().fold(agent, Agent::behaviour);
+        agent = resolved.force_area.into_iter().fold(agent, Agent::force_area);
+        agent = resolved.resistance.into_iter().fold(agent, Agent::resistance);
+        agent = resolved.group.into_iter().fold(agent, Agent::group);
+        agent = resolved.goal.clone().into_iter().fold(agent, Agent::goal);
         if let Goal::Velocity(heading) = agent.goal {
             agent.goal = Goal::Velocity(heading.normalize_or_zero() * agent.speed);
         }
@@ -158,7 +159,7 @@ impl AgentTable {
 }
 
 /// What the keys `goal` and `heading` say. A heading is a velocity of length 1.
-pub(super) fn goal_of(
+pub(crate) fn goal_of(
     goal: &Option<GoalValue>,
     heading: Option<Point>,
     destinations: &Names<DestinationId>,
@@ -181,29 +182,4 @@ pub(super) fn goal_of(
             names.iter().map(|name| destinations.get(name)).collect::<Checked<_>>()?,
         ),
     }))
-}
-
-/// The keys that give an agent somewhere to go.
-const GOAL_KEYS: [&str; 5] = ["goal", "goal_area", "exits", "behaviour", "itinerary"];
-
-/// Finds the key for an `error` with which `simulation` refused `agent`, whose values are in range.
-/// It tries the agent's place alone, then with its goal, and then with its behaviour.
-pub(super) fn blame_agent(simulation: &mut Simulation, agent: &Agent, error: Error) -> Refusal {
-    let with_goal = agent.clone().behaviour(None);
-    let trials: [(Agent, &[&str]); 3] = [
-        (with_goal.clone().goal(Goal::None), &["position"]),
-        (with_goal, &["goal", "goal_area"]),
-        (agent.clone(), &["behaviour", "itinerary"]),
-    ];
-    let failed = trials.iter().find(|(trial, _)| simulation.check_agent(trial).is_err());
-    Refusal::from(error).about(failed.map_or(&["group"], |it| it.1))
-}
-
-/// Adds the keys for a failure to place agents in an area from which they can reach their goal.
-pub(super) fn blame_area(failure: impl Into<Refusal>) -> Refusal {
-    let refusal = failure.into();
-    match refusal.error {
-        Error::Unreachable(_) => refusal.about(&GOAL_KEYS),
-        _ => refusal.about(&["area"]),
-    }
 }

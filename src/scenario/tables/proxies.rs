@@ -1,14 +1,13 @@
-//! The keys of proxies.
+//! The keys of proxies, and how they are added to a simulation.
 
 use std::collections::HashMap;
 
 use serde::Deserialize;
 
-use super::Scenario;
-use super::file::Point;
-use super::keys::refuse_keys;
+use super::agents::refuse_keys;
+use super::file::ScenarioFile;
 use super::labels::Labels;
-use super::plan::area_of;
+use super::values::{Point, area_of};
 use crate::error::{Checked, Explain, Missing, Refusal, Result, hint, refuse, refuse_key};
 use crate::world::area::point;
 use crate::{AgentId, Proxy, ProxyId, Simulation, Urgency};
@@ -16,11 +15,11 @@ use crate::{AgentId, Proxy, ProxyId, Simulation, Urgency};
 /// An entry of an agent's `proxies`: the name of a kind, or a table.
 #[derive(Clone, Debug, serde::Serialize)]
 #[serde(transparent)]
-pub(super) struct ProxyValue(pub ProxyTable);
+pub(crate) struct ProxyValue(pub ProxyTable);
 
 #[derive(Clone, Debug, Default, Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct ProxyTable {
+pub(crate) struct ProxyTable {
     pub kind: Option<String>,
     pub name: Option<String>,
     radius: Option<f64>,
@@ -183,7 +182,7 @@ impl ProxyTable {
 
 /// The proxies that have no parent, by their names.
 #[derive(Debug, Default, serde::Serialize, serde::Deserialize)]
-pub(super) struct FreeProxies(HashMap<String, ProxyId>);
+pub(crate) struct FreeProxies(HashMap<String, ProxyId>);
 
 impl FreeProxies {
     /// Adds one, in place of any of the same name.
@@ -194,7 +193,7 @@ impl FreeProxies {
         labels: &Labels,
     ) -> Checked {
         for proxy in table.proxies(None, simulation, labels)? {
-            let id = add(simulation, None, proxy)?;
+            let id = add_proxy(simulation, None, proxy)?;
             if let Some(name) = &table.name {
                 self.remove(name, simulation);
                 self.0.insert(name.clone(), id);
@@ -216,7 +215,7 @@ impl FreeProxies {
 }
 
 /// Adds a proxy whose values are in range, and says which key a refusal is about.
-pub(super) fn add(
+pub(crate) fn add_proxy(
     simulation: &mut Simulation,
     parent: Option<AgentId>,
     proxy: Proxy,
@@ -230,7 +229,7 @@ pub(super) fn add(
 }
 
 /// What `values` describe for `parent`.
-pub(super) fn described(
+pub(crate) fn proxies_for(
     values: &[ProxyValue],
     parent: AgentId,
     simulation: &Simulation,
@@ -241,22 +240,22 @@ pub(super) fn described(
 }
 
 /// Makes `values` the proxies of `parent`, in place of any that it has.
-pub(super) fn equip(
+pub(crate) fn give_proxies(
     values: &[ProxyValue],
     parent: AgentId,
     simulation: &mut Simulation,
     labels: &Labels,
 ) -> Checked {
-    let proxies = described(values, parent, simulation, labels)?;
+    let proxies = proxies_for(values, parent, simulation, labels)?;
     simulation.proxies_of(parent).into_iter().try_for_each(|id| simulation.remove_proxy(id))?;
-    proxies.into_iter().try_for_each(|proxy| add(simulation, Some(parent), proxy).map(drop))
+    proxies.into_iter().try_for_each(|proxy| add_proxy(simulation, Some(parent), proxy).map(drop))
 }
 
-impl Scenario {
+impl ScenarioFile {
     /// Refuses a name that neither a `[[proxies]]` table nor an event gives to a proxy.
-    pub(super) fn check_proxy_name(&self, name: &Option<String>) -> Checked {
-        let added = self.file.events.iter().filter_map(|event| event.get_ref().add_proxy.as_ref());
-        let mut tables = self.file.proxies.iter().map(|table| table.get_ref()).chain(added);
+    pub(crate) fn check_proxy_name(&self, name: &Option<String>) -> Checked {
+        let added = self.events.iter().filter_map(|event| event.get_ref().add_proxy.as_ref());
+        let mut tables = self.proxies.iter().map(|table| table.get_ref()).chain(added);
         match name {
             Some(unknown) if !tables.any(|table| table.name == *name) => Err(Refusal::unknown(
                 Missing::Named,

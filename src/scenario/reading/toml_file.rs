@@ -6,17 +6,19 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
-use super::file::ScenarioFile;
-use super::mistakes::{Mistakes, title};
 use crate::error::{Error, Result, closest, excerpt, hint, invalid};
+use crate::scenario::mistakes::report::{Mistakes, section_title};
+use crate::scenario::tables::file::ScenarioFile;
 
 /// The version of the scenario format that this release reads.
 const VERSION: i64 = 1;
-/// How often the tables are read again, each time without one more bad value.
+/// serde stops at the first bad value, so the tables are read again without it, at most this often.
 const MAX_TRIES: usize = 100;
+/// The most text that all those tries read together, in bytes, so that a large file is refused soon.
+const MAX_REREAD_BYTES: usize = 32 << 20;
 
 /// The tables, without the values that were noted as mistakes. `None` if it cannot get that far.
-pub(super) fn tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile>> {
+pub(crate) fn read_tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile>> {
     let (name, text) = (&mistakes.file.name, &mistakes.file.text);
     let (root, errors) = DeTable::parse_recoverable(text);
     let mut last_line = 0;
@@ -41,24 +43,24 @@ pub(super) fn tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile>> {
     }
     // The version first: a later format may have keys that this one does not know.
     check_version(root.get_ref()).map_err(|error| error.at(name))?;
-    if misfit_in(root.get_ref()).is_none()
+    if overlooked_in(root.get_ref()).is_none()
         && let Ok(file) = ScenarioFile::deserialize(Deserializer::from(root))
     {
         return Ok(Some(file));
     }
     let mut root = DeTable::parse_recoverable(text).0;
-    for _ in 0..MAX_TRIES.min(1 + (32 << 20) / text.len()) {
-        let (span, problem) = match misfit_in(root.get_ref()) {
+    for _ in 0..MAX_TRIES.min(1 + MAX_REREAD_BYTES / text.len()) {
+        let (span, problem) = match overlooked_in(root.get_ref()) {
             Some((span, message)) => {
                 (span, Problem { kind: Kind::BadValue, message: message.into() })
             }
             None => match ScenarioFile::deserialize(Deserializer::from(root.clone())) {
                 Ok(file) => return Ok(Some(file)),
-                Err(error) => (error.span().unwrap_or_default(), reworded(error.message())),
+                Err(error) => (error.span().unwrap_or_default(), classify(error.message())),
             },
         };
         note(mistakes, &span, &problem)?;
-        if !mend(root.get_mut(), &span, &problem.kind) {
+        if !repair(root.get_mut(), &span, &problem.kind) {
             break;
         }
     }
@@ -80,12 +82,12 @@ fn check_version(root: &DeTable) -> Result<()> {
 
 /// The first value that serde would take and should not, and why: it lets NaN through, and drops
 /// what a list has beyond a fixed length.
-fn misfit_in(table: &DeTable) -> Option<(Range<usize>, &'static str)> {
-    table.iter().find_map(|(key, value)| misfit(key.get_ref(), value, 0))
+fn overlooked_in(table: &DeTable) -> Option<(Range<usize>, &'static str)> {
+    table.iter().find_map(|(key, value)| overlooked(key.get_ref(), value, 0))
 }
 
 /// `depth` is the number of lists round `value`, within that of `key`.
-fn misfit(
+fn overlooked(
     key: &str,
     value: &Spanned<DeValue>,
     depth: usize,
@@ -107,15 +109,15 @@ fn misfit(
         {
             "a line has two points"
         }
-        DeValue::Array(list) => return list.iter().find_map(|it| misfit(key, it, depth + 1)),
-        DeValue::Table(table) => return misfit_in(table),
+        DeValue::Array(list) => return list.iter().find_map(|it| overlooked(key, it, depth + 1)),
+        DeValue::Table(table) => return overlooked_in(table),
         _ => return None,
     };
     Some((value.span(), cause))
 }
 
 /// What is wrong with one key or value.
-pub(super) struct Problem {
+pub(crate) struct Problem {
     kind: Kind,
     pub message: String,
 }
@@ -131,7 +133,7 @@ enum Kind {
 /// One of serde's messages as a kind, and in the words of the manual.
 ///
 /// serde and toml give their errors only as text, so this one function reads it.
-pub(super) fn reworded(message: &str) -> Problem {
+pub(crate) fn classify(message: &str) -> Problem {
     let mut quoted = message.split('`').skip(1).step_by(2);
     let word = quoted.next().unwrap_or_default();
     let unknown =
@@ -184,7 +186,9 @@ fn note(mistakes: &mut Mistakes, span: &Range<usize>, problem: &Problem) -> Resu
     let mut place = format!("{}, line {line}", mistakes.file.name);
     let Some(key) = key else { return mistakes.add(line, error.at(place)) };
     let is_entry = key.is_entry();
-    place.extend(title(key).filter(|_| !(is_key && is_entry)).map(|it| format!(", in {it}")));
+    place.extend(
+        section_title(key).filter(|_| !(is_key && is_entry)).map(|it| format!(", in {it}")),
+    );
     if !is_entry {
         place += &format!(", at {} = {}", key.name, key.written(&mistakes.file.text));
     }
@@ -199,22 +203,22 @@ fn note(mistakes: &mut Mistakes, span: &Range<usize>, problem: &Problem) -> Resu
 }
 
 /// Renames the key at `span` to what was meant, or takes out what is there. Says whether it found it.
-fn mend(table: &mut DeTable, span: &Range<usize>, kind: &Kind) -> bool {
+fn repair(table: &mut DeTable, span: &Range<usize>, kind: &Kind) -> bool {
     let is_key = matches!(kind, Kind::UnknownKey(_));
     let is_there = |value: &Spanned<DeValue>| {
         !is_key && value.span().start <= span.start && span.end <= value.span().end
     };
     let mut found = None;
     for (key, value) in table.iter_mut() {
-        let mended = match value.get_mut() {
-            DeValue::Table(inner) => mend(inner, span, kind),
+        let repaired = match value.get_mut() {
+            DeValue::Table(inner) => repair(inner, span, kind),
             DeValue::Array(list) => {
-                let mended = list.iter_mut().any(|item| match item.get_mut() {
-                    DeValue::Table(inner) => mend(inner, span, kind),
+                let repaired = list.iter_mut().any(|item| match item.get_mut() {
+                    DeValue::Table(inner) => repair(inner, span, kind),
                     _ => false,
                 });
                 let bad =
-                    list.iter().position(|it| !mended && it.get_ref().is_table() && is_there(it));
+                    list.iter().position(|it| !repaired && it.get_ref().is_table() && is_there(it));
                 if let Some(bad) = bad {
                     *list = list
                         .iter()
@@ -223,11 +227,11 @@ fn mend(table: &mut DeTable, span: &Range<usize>, kind: &Kind) -> bool {
                         .map(|it| it.1.clone())
                         .collect();
                 }
-                mended || bad.is_some()
+                repaired || bad.is_some()
             }
             _ => false,
         };
-        if mended {
+        if repaired {
             return true;
         }
         found = found.or((is_there(value) || (is_key && key.span() == *span)).then(|| key.clone()));
@@ -249,7 +253,7 @@ mod tests {
     #[test]
     fn the_errors_of_serde_are_told_apart() {
         let kind =
-            |text| reworded(toml::from_str::<ScenarioFile>(text).unwrap_err().message()).kind;
+            |text| classify(toml::from_str::<ScenarioFile>(text).unwrap_err().message()).kind;
         assert_eq!(kind("simulation.sed = 1"), Kind::UnknownKey(Some("seed".into())));
         assert_eq!(kind("xyzzy = 1"), Kind::UnknownKey(None));
         assert_eq!(kind("doors = [{ name = 'a' }]"), Kind::MissingKey("line".into()));

@@ -6,26 +6,32 @@ use std::path::Path;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, excerpt, invalid};
+
+/// The bytes at the start of a file in which zeros are counted, to recognise UTF-16.
+const SAMPLED_BYTES: usize = 400;
+/// A code page is guessed from this many lines beyond ASCII, and this many bytes of each.
+const GUESSED_LINES: usize = 500;
+const GUESSED_LINE_BYTES: usize = 2_000;
 
 /// The text of a file, with line feeds for its line ends.
 #[derive(Clone, Debug)]
-pub(crate) struct Text {
+pub(crate) struct TextFile {
     /// What messages call it.
     pub name: String,
     pub text: String,
-    /// That its code page was guessed.
+    /// Says that its code page was guessed, if it was.
     pub warning: Option<String>,
 }
 
 /// The code page that the scenario key `encoding` names.
-pub(super) fn code_page(label: &str) -> Result<&'static Encoding> {
+pub(crate) fn code_page(label: &str) -> Result<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
         Error::Invalid(format!("encoding is {label:?}, which names none; \"windows-1252\" and \"shift_jis\" are examples"))
     })
 }
 
-impl Text {
+impl TextFile {
     pub fn new(name: String, text: &str) -> Self {
         // Some editors end a file with a sign of their own, or pad it.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
@@ -80,20 +86,20 @@ impl Text {
                 "{} is not Unicode, and was read as {}, which gives {:?}; if that is wrong, save it as UTF-8, or give the scenario the key encoding",
                 text.name,
                 encoding.name(),
-                crate::error::excerpt(example.unwrap_or_default())
+                excerpt(example.unwrap_or_default())
             )
         });
         Ok(text)
     }
 }
 
-pub(super) fn too_long_error(limit: usize) -> Error {
+pub(crate) fn too_long_error(limit: usize) -> Error {
     Error::Limit(format!("it is larger than the limit of {} MiB for such a file", limit >> 20))
 }
 
-/// That of a byte-order mark, or UTF-16 if every other byte tends to be zero.
+/// The encoding that a byte-order mark names, or UTF-16 if every other byte tends to be zero.
 fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let start = &bytes[..bytes.len().min(400)];
+    let start = &bytes[..bytes.len().min(SAMPLED_BYTES)];
     let zeros = |first| start.iter().skip(first).step_by(2).filter(|&&it| it == 0).count();
     Encoding::for_bom(bytes).map(|it| it.0).or(match (zeros(0), zeros(1)) {
         (even, odd) if odd > 4 * even + start.len() / 8 => Some(UTF_16LE),
@@ -112,8 +118,10 @@ fn is_damaged_utf_8(bytes: &[u8]) -> bool {
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    for line in bytes.split_inclusive(|&it| it == b'\n').filter(|it| !it.is_ascii()).take(500) {
-        detector.feed(&line[..line.len().min(2_000)], false);
+    for line in
+        bytes.split_inclusive(|&it| it == b'\n').filter(|it| !it.is_ascii()).take(GUESSED_LINES)
+    {
+        detector.feed(&line[..line.len().min(GUESSED_LINE_BYTES)], false);
     }
     detector.guess(None, Utf8Detection::Deny)
 }

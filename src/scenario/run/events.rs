@@ -4,15 +4,18 @@ use std::collections::BTreeSet;
 
 use rand_chacha::ChaCha8Rng;
 
-use super::file::{AgentTable, EventTable, GroupTable, When};
-use super::groups::{Single, Standing};
-use super::keys::{Named, blame_agent, refuse_keys};
-use super::labels::{Labels, Names};
-use super::populate::Filling;
-use super::proxies;
-use super::proxies::{FreeProxies, ProxyTable};
-use super::run::steps_in;
+use super::steps_in;
 use crate::error::{Checked, Explain, Missing, check_range, refuse};
+use crate::scenario::setup::blame::blame_agent;
+use crate::scenario::setup::simulation::Setup;
+use crate::scenario::tables::agents::{ResolvedKeys, refuse_keys};
+use crate::scenario::tables::file::{AgentTable, EventTable, GroupTable, When};
+use crate::scenario::tables::groups::{ParentAndOrder, SingleRelation};
+use crate::scenario::tables::labels::{Labels, Names};
+use crate::scenario::tables::proxies::{
+    FreeProxies, ProxyTable, add_proxy, give_proxies, proxies_for,
+};
+use crate::scenario::tables::values::MAX_TIME;
 use crate::storage::stored;
 use crate::{Agent, AgentId, Area, DoorId, Frame, Goal, Group, Party, Simulation, SourceId};
 
@@ -33,26 +36,26 @@ const ACTION_KEYS: [&str; 11] = [
 
 /// One event that is still to come.
 #[derive(Debug)]
-pub(super) struct Pending {
+pub(super) struct PendingEvent {
     /// Where it is in the file.
     pub place: String,
     pub first_step: u64,
-    watch: Option<Watch>,
+    trigger: Option<AreaTrigger>,
     doors: Vec<(DoorId, bool)>,
-    group: Option<(Standing, GroupTable)>,
-    change: Option<Change>,
-    relations: Vec<Single>,
+    group: Option<(ParentAndOrder, GroupTable)>,
+    change: Option<AgentChange>,
+    relations: Vec<SingleRelation>,
     ended_relations: Vec<(Party, AgentId)>,
     added_proxy: Option<ProxyTable>,
     removed_proxy: Option<String>,
-    /// With whom it is for, if not for those who set the event off.
+    /// Its name, and who gets it. `None` is those who set the event off.
     signal: Option<(String, Option<Vec<Party>>)>,
     interests: Option<(SourceId, Vec<(String, f64)>)>,
     stopped_source: Option<SourceId>,
 }
 
-stored! { Pending {
-    place: "place", first_step: "first_step", watch: "watch", doors: "doors", group: "group",
+stored! { PendingEvent {
+    place: "place", first_step: "first_step", trigger: "watch", doors: "doors", group: "group",
     change: "change", relations: "relations", ended_relations: "ended_relations",
     added_proxy: "added_proxy", removed_proxy: "removed_proxy", signal: "signal",
     interests: "interests", stopped_source: "stopped_source",
@@ -60,7 +63,7 @@ stored! { Pending {
 
 /// An area that an event waits on.
 #[derive(Debug)]
-struct Watch {
+struct AreaTrigger {
     area: Area,
     /// `None` is everyone.
     by: Option<Vec<Party>>,
@@ -68,18 +71,18 @@ struct Watch {
     came: BTreeSet<AgentId>,
 }
 
-stored! { Watch { area: "area", by: "by", when: "when", came: "came" } }
+stored! { AreaTrigger { area: "area", by: "by", when: "when", came: "came" } }
 
 /// New keys for some agents.
 #[derive(Debug)]
-struct Change {
+struct AgentChange {
     /// `None` is those who set the event off.
     who: Option<Vec<Party>>,
     table: AgentTable,
-    named: Named,
+    resolved: ResolvedKeys,
 }
 
-stored! { Change { who: "who", table: "table", named: "named" } }
+stored! { AgentChange { who: "who", table: "table", resolved: "named" } }
 
 /// The agents of `parties` who are not gone.
 fn agents_of(simulation: &Simulation, parties: &[Party]) -> Vec<AgentId> {
@@ -90,24 +93,24 @@ fn agents_of(simulation: &Simulation, parties: &[Party]) -> Vec<AgentId> {
     each.filter(|&id| simulation.contains(id)).collect()
 }
 
-impl Pending {
+impl PendingEvent {
     pub fn new(
         table: &EventTable,
         place: String,
-        filling: &mut Filling,
+        setup: &mut Setup,
         doors: &Names<DoorId>,
     ) -> Checked<Self> {
         if table.time.is_none() && table.area.is_none() {
             refuse!(["time", "area"], "an event needs a time, or an area");
         }
         let time = table.time.unwrap_or(0.0);
-        check_range("time", time, 0.0..=1e9)?;
-        let change = Change::new(table, filling)?;
-        let labels = &filling.labels;
+        check_range("time", time, 0.0..=MAX_TIME)?;
+        let change = AgentChange::new(table, setup)?;
+        let labels = &setup.labels;
         let mut event = Self {
             place,
-            first_step: steps_in(time, filling.simulation.time_step()),
-            watch: Watch::new(table, filling)?,
+            first_step: steps_in(time, setup.simulation.time_step()),
+            trigger: AreaTrigger::new(table, setup)?,
             doors: Vec::new(),
             group: None,
             change,
@@ -128,10 +131,10 @@ impl Pending {
         }
         if let Some(group) = &table.group {
             group.applied_to(Group::new())?;
-            event.group = Some((group.standing(labels)?, group.clone()));
+            event.group = Some((group.parent_and_order(labels)?, group.clone()));
         }
         if let Some(name) = &table.signal {
-            let heard = filling.simulation.check_signal(name).about(&["signal"]);
+            let heard = setup.simulation.check_signal(name).about(&["signal"]);
             heard.map_err(|refusal| refusal.lacking(Missing::Signal))?;
             event.signal = Some((
                 name.clone(),
@@ -140,11 +143,11 @@ impl Pending {
         }
         if let Some(change) = &table.population {
             let (id, shares) = (labels.sources.get(&change.name)?, change.interests.shares());
-            filling.simulation.check_interests(id, shares.clone()).about(&["interests"])?;
+            setup.simulation.check_interests(id, shares.clone()).about(&["interests"])?;
             event.interests = Some((id, shares));
         }
         for relation in &table.relations {
-            event.relations.extend(relation.singles(labels)?);
+            event.relations.extend(relation.single_relations(labels)?);
         }
         for ended in &table.end_relations {
             let to = labels.agent_with_id(ended.to)?;
@@ -153,9 +156,9 @@ impl Pending {
                 .extend(ended.from.parties("from", labels)?.iter().map(|&it| (it, to)));
         }
         if let Some(proxy) = &table.add_proxy {
-            for proxy in proxy.proxies(None, filling.simulation, labels)? {
-                let trial = proxies::add(filling.simulation, None, proxy)?;
-                filling.simulation.remove_proxy(trial)?;
+            for proxy in proxy.proxies(None, setup.simulation, labels)? {
+                let trial = add_proxy(setup.simulation, None, proxy)?;
+                setup.simulation.remove_proxy(trial)?;
             }
         }
         let relates = !event.relations.is_empty() || !event.ended_relations.is_empty();
@@ -176,42 +179,47 @@ impl Pending {
     }
 
     pub fn has_area(&self) -> bool {
-        self.watch.is_some()
+        self.trigger.is_some()
     }
 
     /// Whether it gives some agents a goal at which to arrive.
-    pub fn sends(&self) -> bool {
-        let goal = self.change.as_ref().and_then(|change| change.named.goal.as_ref());
-        goal.is_some_and(Goal::has_an_end) || self.group.as_ref().is_some_and(|(it, _)| it.sends)
+    pub fn gives_goal(&self) -> bool {
+        let goal = self.change.as_ref().and_then(|change| change.resolved.goal.as_ref());
+        goal.is_some_and(Goal::has_an_end)
+            || self.group.as_ref().is_some_and(|(it, _)| it.gives_goal)
     }
 
     /// Whether it can happen again.
     pub fn repeats(&self) -> bool {
-        self.watch.as_ref().is_some_and(|watch| watch.when == When::Each)
+        self.trigger.as_ref().is_some_and(|trigger| trigger.when == When::Each)
     }
 
-    /// If it happens at `frame`: those who set it off.
+    /// The agents who set it off at `frame`, or `None` if it does not happen yet.
     pub fn set_off(&mut self, simulation: &Simulation, frame: &Frame) -> Option<Vec<AgentId>> {
-        let Some(watch) = &mut self.watch else { return Some(Vec::new()) };
-        let watched = match &watch.by {
+        let Some(trigger) = &mut self.trigger else { return Some(Vec::new()) };
+        let watched = match &trigger.by {
             Some(parties) => agents_of(simulation, parties),
             None => frame.agents().iter().map(|agent| agent.id).collect(),
         };
-        let [min, max] = watch.area.bounds();
+        let [min, max] = trigger.area.bounds();
         let is_inside = |id: AgentId| {
             let at = frame.get(id).map(|agent| agent.position);
-            at.is_some_and(|at| at.clamp(min, max) == at && watch.area.contains(at))
+            at.is_some_and(|at| at.clamp(min, max) == at && trigger.area.contains(at))
         };
-        let newcomers: Vec<AgentId> =
-            watched.iter().copied().filter(|&id| is_inside(id) && watch.came.insert(id)).collect();
-        if watch.when != When::Last {
+        let newcomers: Vec<AgentId> = watched
+            .iter()
+            .copied()
+            .filter(|&id| is_inside(id) && trigger.came.insert(id))
+            .collect();
+        if trigger.when != When::Last {
             return (!newcomers.is_empty()).then_some(newcomers);
         }
-        let all_came = !watch.came.is_empty() && watched.iter().all(|id| watch.came.contains(id));
+        let all_came =
+            !trigger.came.is_empty() && watched.iter().all(|id| trigger.came.contains(id));
         all_came.then_some(watched)
     }
 
-    /// Makes its changes, but for those to agents who are gone. Returns whose goals it changed.
+    /// Makes its changes, and skips agents who are gone. Returns the agents whose goals it changed.
     pub fn apply(
         &self,
         simulation: &mut Simulation,
@@ -225,20 +233,20 @@ impl Pending {
             .try_for_each(|table| free_proxies.add(table, simulation, labels))?;
         self.doors.iter().try_for_each(|&(door, open)| simulation.set_door_open(door, open))?;
         let mut redirected = Vec::new();
-        if let Some((standing, table)) = &self.group {
-            let group = table.applied_to(simulation.group(standing.group)?.clone())?;
-            simulation.update_group(standing.group, |_| group)?;
+        if let Some((parent_and_order, table)) = &self.group {
+            let group = table.applied_to(simulation.group(parent_and_order.group)?.clone())?;
+            simulation.update_group(parent_and_order.group, |_| group)?;
             let goal_of = |simulation: &Simulation, id| {
                 simulation.agent(id).map(|it| simulation.obeying(it).goal).ok()
             };
-            let ordered = if standing.has_order() {
-                simulation.all_members(standing.group)
+            let ordered = if parent_and_order.has_order() {
+                simulation.all_members(parent_and_order.group)
             } else {
                 Vec::new()
             };
             let before: Vec<_> =
                 ordered.into_iter().map(|id| (id, goal_of(simulation, id))).collect();
-            standing.apply(simulation)?;
+            parent_and_order.apply(simulation)?;
             redirected.extend(
                 before
                     .into_iter()
@@ -252,8 +260,8 @@ impl Pending {
             .try_for_each(|(id, shares)| simulation.set_interests(*id, shares.clone()))?;
         if let Some((name, who)) = &self.signal {
             match who.as_ref().map(|parties| agents_of(simulation, parties)) {
-                None if self.watch.is_none() => simulation.signal_all(name)?,
-                named => named
+                None if self.trigger.is_none() => simulation.signal_all(name)?,
+                resolved => resolved
                     .as_ref()
                     .unwrap_or(&set_off_by)
                     .iter()
@@ -273,22 +281,24 @@ impl Pending {
                 simulation.set_relation(*from, *to, relation.clone())?;
             }
         }
-        let Some(Change { who, table, named }) = &self.change else { return Ok(redirected) };
+        let Some(AgentChange { who, table, resolved }) = &self.change else {
+            return Ok(redirected);
+        };
         let agents = who.as_ref().map_or(set_off_by, |parties| agents_of(simulation, parties));
         for id in agents {
-            let agent = table.applied_to(simulation.agent(id)?.clone(), named, random)?;
+            let agent = table.applied_to(simulation.agent(id)?.clone(), resolved, random)?;
             redirected.extend((agent.goal != simulation.agent(id)?.goal).then_some(id));
-            let goal = named.goal.as_ref().map(|_| agent.goal.clone());
+            let goal = resolved.goal.as_ref().map(|_| agent.goal.clone());
             simulation.update_agent(id, |_| agent)?;
             goal.into_iter().try_for_each(|goal| simulation.set_goal(id, goal))?;
-            table.proxies.iter().try_for_each(|it| proxies::equip(it, id, simulation, labels))?;
+            table.proxies.iter().try_for_each(|it| give_proxies(it, id, simulation, labels))?;
         }
         Ok(redirected)
     }
 }
 
-impl Watch {
-    fn new(table: &EventTable, filling: &Filling) -> Checked<Option<Self>> {
+impl AreaTrigger {
+    fn new(table: &EventTable, setup: &Setup) -> Checked<Option<Self>> {
         let Some(area) = &table.area else {
             let keys = [("by", table.by.is_some()), ("when", table.when.is_some())];
             return refuse_keys(&keys, "is only for an event with an area")
@@ -296,16 +306,16 @@ impl Watch {
                 .map(|()| None);
         };
         Ok(Some(Self {
-            area: filling.area("area", area)?,
-            by: table.by.as_ref().map(|by| by.parties("by", &filling.labels)).transpose()?,
+            area: setup.area("area", area)?,
+            by: table.by.as_ref().map(|by| by.parties("by", &setup.labels)).transpose()?,
             when: table.when.unwrap_or(When::First),
             came: BTreeSet::new(),
         }))
     }
 }
 
-impl Change {
-    fn new(event: &EventTable, filling: &mut Filling) -> Checked<Option<Self>> {
+impl AgentChange {
+    fn new(event: &EventTable, setup: &mut Setup) -> Checked<Option<Self>> {
         let Some(table) = &event.set else {
             let keys = [("who", event.who.is_some() && event.signal.is_none())];
             return refuse_keys(&keys, "needs set, with the keys to change, or a signal")
@@ -320,25 +330,26 @@ impl Change {
         }
         let fixed = [("start", table.start.is_some()), ("velocity", table.velocity.is_some())];
         let fixed =
-            [&fixed[..], &table.single_keys(), &table.crowd_keys(), &table.source_keys()].concat();
+            [&fixed[..], &table.agent_only_keys(), &table.crowd_keys(), &table.source_keys()]
+                .concat();
         refuse_keys(&fixed, "cannot be changed by an event")?;
-        let named = filling.named(table)?;
-        let who = event.who.as_ref().map(|who| who.parties("who", &filling.labels)).transpose()?;
+        let resolved = setup.resolve_names(table)?;
+        let who = event.who.as_ref().map(|who| who.parties("who", &setup.labels)).transpose()?;
         // Tried now on those who are known, so that a mistake does not end a long run.
-        let (simulation, random) = (&mut *filling.simulation, &mut filling.random.clone());
+        let (simulation, random) = (&mut *setup.simulation, &mut setup.random.clone());
         let known = who.as_ref().map_or(Vec::new(), |parties| agents_of(simulation, parties));
         if known.is_empty() {
-            table.applied_to(Agent::at([0.0; 2]).speed(0.0), &named, random)?;
+            table.applied_to(Agent::at([0.0; 2]).speed(0.0), &resolved, random)?;
         }
         for id in known {
-            let agent = table.applied_to(simulation.agent(id)?.clone(), &named, random)?;
+            let agent = table.applied_to(simulation.agent(id)?.clone(), &resolved, random)?;
             simulation
                 .check_agent(&agent)
                 .map_err(|error| blame_agent(simulation, &agent, error))?;
-            for values in table.proxies.iter().filter(|_| named.group.is_none()) {
-                proxies::described(values, id, simulation, &filling.labels)?;
+            for values in table.proxies.iter().filter(|_| resolved.group.is_none()) {
+                proxies_for(values, id, simulation, &setup.labels)?;
             }
         }
-        Ok(Some(Self { who, table: table.clone(), named }))
+        Ok(Some(Self { who, table: table.clone(), resolved }))
     }
 }

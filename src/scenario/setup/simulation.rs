@@ -6,46 +6,46 @@ use glam::DVec2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::Scenario;
-use super::agents_file::Listed;
-use super::behaviours::itinerary;
-use super::file::{AgentTable, SimulationTable};
-use super::keys::{Named, blame_agent, refuse_keys};
-use super::labels::Labels;
-use super::mistakes::Mistakes;
-use super::placement::Floor;
-use super::plan::area_of;
-use super::proxies;
-use super::proxies::FreeProxies;
+use super::blame::blame_agent;
+use super::placement::Occupancy;
 use crate::error::{Checked, Explain, Refusal, Result, refuse};
+use crate::scenario::mistakes::report::Mistakes;
+use crate::scenario::reading::agents_file::AgentRow;
+use crate::scenario::reading::document::Document;
+use crate::scenario::tables::agents::{ResolvedKeys, refuse_keys};
+use crate::scenario::tables::behaviours::itinerary;
+use crate::scenario::tables::file::{AgentTable, SimulationTable};
+use crate::scenario::tables::labels::Labels;
+use crate::scenario::tables::proxies::{FreeProxies, give_proxies};
+use crate::scenario::tables::values::area_of;
 use crate::{Agent, AgentId, Area, Avoidance, BehaviourId, Group, GroupId, Model, Simulation};
 
 /// A simulation that is being filled.
-pub(super) struct Filling<'a> {
+pub(crate) struct Setup<'a> {
     pub simulation: &'a mut Simulation,
     pub random: ChaCha8Rng,
     /// Where those who are there at the start stand.
-    pub floor: Floor,
+    pub occupancy: Occupancy,
     pub labels: Labels,
     pub destinations: Vec<(String, Area)>,
     /// The agents who have somewhere to arrive.
     pub travellers: HashSet<AgentId>,
     pub last_start: f64,
-    /// Whether a source that ends brings such agents.
+    /// Whether a source with an end brings agents who have somewhere to arrive.
     pub brings_travellers: bool,
     pub free_proxies: FreeProxies,
     model: Model,
     avoidance: Avoidance,
-    /// By their stops, as text.
+    /// The behaviours made for itineraries, by their stops as text, so that equal ones are shared.
     itineraries: HashMap<String, BehaviourId>,
     /// The ids that the user gave.
     reserved_ids: HashSet<u64>,
     next_id: u64,
 }
 
-impl Scenario {
-    /// The middle of where everyone starts.
-    pub(super) fn centre(&self, rows: &[Listed]) -> Option<DVec2> {
+impl Document {
+    /// The middle of the box around all starting places.
+    pub(crate) fn centre(&self, rows: &[AgentRow]) -> Option<DVec2> {
         let tables = self.file.agents.iter().chain(&self.file.crowds).map(|table| table.get_ref());
         let corners = tables.filter_map(|table| match &table.area {
             Some(text) => Area::from_wkt(text).ok().map(|area| area.bounds()),
@@ -56,14 +56,14 @@ impl Scenario {
         crate::world::area::bounds_of(finite.flatten()).map(|[min, max]| min.midpoint(max))
     }
 
-    pub(super) fn populate<'a>(
+    pub(crate) fn populate<'a>(
         &self,
         simulation: &'a mut Simulation,
-        rows: &[Listed],
+        rows: &[AgentRow],
         settings: &SimulationTable,
         labels: Labels,
         mistakes: &mut Mistakes,
-    ) -> Result<Filling<'a>> {
+    ) -> Result<Setup<'a>> {
         let file = &self.file;
         let given_ids =
             file.agents.iter().map(|it| it.get_ref().id).chain(rows.iter().map(|it| it.id));
@@ -71,10 +71,10 @@ impl Scenario {
         let names = names.filter(|it| labels.destinations.find(it).is_some());
         let destinations =
             names.zip(simulation.world().places.iter().map(|it| it.area.clone())).collect();
-        let mut filling = Filling {
+        let mut setup = Setup {
             simulation,
             random: ChaCha8Rng::seed_from_u64(settings.seed),
-            floor: Floor::default(),
+            occupancy: Occupancy::default(),
             labels,
             destinations,
             brings_travellers: false,
@@ -88,50 +88,50 @@ impl Scenario {
             next_id: 0,
         };
         mistakes.each("[[destinations]]", &file.destinations, |it| {
-            filling.add_destination(&it.name, area_of("area", &it.area)?)
+            setup.add_destination(&it.name, area_of("area", &it.area)?)
         })?;
         mistakes.each("[[behaviours]]", &file.behaviours, |it| {
-            let id = filling.simulation.try_add_behaviour(it.behaviour(&filling.labels)?)?;
-            filling.labels.behaviours.insert(&it.name, id)
+            let id = setup.simulation.try_add_behaviour(it.behaviour(&setup.labels)?)?;
+            setup.labels.behaviours.insert(&it.name, id)
         })?;
         mistakes.each("[[groups]]", &file.groups, |it| {
-            filling.add_group(&it.name, it.applied_to(Group::new())?).map(drop)
+            setup.add_group(&it.name, it.applied_to(Group::new())?).map(drop)
         })?;
         // Once all are known, as one may be within a later one.
         mistakes.each("[[groups]]", &file.groups, |it| {
-            it.standing(&filling.labels)?.apply(filling.simulation)
+            it.parent_and_order(&setup.labels)?.apply(setup.simulation)
         })?;
-        self.add_agents(&mut filling, rows, mistakes)?;
+        self.add_agents(&mut setup, rows, mistakes)?;
         mistakes.each("[[proxies]]", &file.proxies, |it| {
-            if let Some(name) = it.name.as_ref().filter(|name| filling.free_proxies.has(name)) {
+            if let Some(name) = it.name.as_ref().filter(|name| setup.free_proxies.has(name)) {
                 refuse!(["name"], "there is already a proxy named {name:?}");
             }
-            filling.free_proxies.add(it, filling.simulation, &filling.labels)
+            setup.free_proxies.add(it, setup.simulation, &setup.labels)
         })?;
         mistakes.each("[[relations]]", &file.relations, |table| {
-            let mut singles = table.singles(&filling.labels)?.into_iter();
-            Ok(singles
-                .try_for_each(|(from, to, it)| filling.simulation.set_relation(from, to, it))?)
+            let mut single_relations = table.single_relations(&setup.labels)?.into_iter();
+            Ok(single_relations
+                .try_for_each(|(from, to, it)| setup.simulation.set_relation(from, to, it))?)
         })?;
-        mistakes.each("[[sources]]", &file.sources, |it| filling.add_source(it))?;
+        mistakes.each("[[sources]]", &file.sources, |it| setup.add_source(it))?;
         mistakes.each("[[populations]]", &file.populations, |it| {
-            filling.add_population(it, settings.duration)
+            setup.add_population(it, settings.duration)
         })?;
         let behaviours =
-            (0..).map_while(|number| filling.simulation.behaviour(BehaviourId(number)).ok());
-        filling.labels.states = behaviours
+            (0..).map_while(|number| setup.simulation.behaviour(BehaviourId(number)).ok());
+        setup.labels.states = behaviours
             .map(|it| it.states.iter().map(|state| state.name.clone()).collect())
             .collect();
-        filling.labels.first_unused =
-            filling.labels.agents.iter().max().map_or(1, |last| last.wrapping_add(1));
-        Ok(filling)
+        setup.labels.first_unused =
+            setup.labels.agents.iter().max().map_or(1, |last| last.wrapping_add(1));
+        Ok(setup)
     }
 
     /// Adds the single agents, those of the agents file and the crowds, and then their proxies.
     fn add_agents(
         &self,
-        filling: &mut Filling,
-        rows: &[Listed],
+        setup: &mut Setup,
+        rows: &[AgentRow],
         mistakes: &mut Mistakes,
     ) -> Result<()> {
         let (file, path) =
@@ -139,47 +139,47 @@ impl Scenario {
 
         // For each entry: how many agents there were after it.
         let mut counts = vec![0];
-        let mut counted = |filling: &mut Filling, add: &mut dyn FnMut(&mut Filling) -> Checked| {
-            let outcome = add(filling);
-            counts.push(filling.labels.agents.len());
+        let mut counted = |setup: &mut Setup, add: &mut dyn FnMut(&mut Setup) -> Checked| {
+            let outcome = add(setup);
+            counts.push(setup.labels.agents.len());
             outcome
         };
         mistakes.each("[[agents]]", &file.agents, |table| {
-            counted(filling, &mut |it| it.add_single(table))
+            counted(setup, &mut |it| it.add_single(table))
         })?;
         for row in rows {
-            counted(filling, &mut |it| it.add_single(&row.table()))
+            counted(setup, &mut |it| it.add_single(&row.table()))
                 .or_else(|error| mistakes.add_of_row(&path.display(), row.line, error))?;
         }
         let mut placed = Vec::new();
         mistakes.each("[[crowds]]", &file.crowds, |table| {
-            filling.place_crowd_after(table, &mut placed)
+            setup.place_crowd_after(table, &mut placed)
         })?;
         let mut placed = placed.into_iter();
         mistakes.each("[[crowds]]", &file.crowds, |_| {
-            counted(filling, &mut |it| placed.next().map_or(Ok(()), |crowd| it.add_crowd(crowd)))
+            counted(setup, &mut |it| placed.next().map_or(Ok(()), |crowd| it.add_crowd(crowd)))
         })?;
         // An event may name a group that nothing else does, which makes it.
         mistakes.each("[[events]]", &file.events, |it| {
-            it.set.iter().try_for_each(|set| filling.named(set).map(drop))
+            it.set.iter().try_for_each(|set| setup.resolve_names(set).map(drop))
         })?;
 
         let mut ranges = counts.windows(2).map(|ends| ends[0]..ends[1]);
         mistakes.each("[[agents]]", &file.agents, |it| {
-            filling.equip(it, ranges.next().unwrap_or_default())
+            setup.give_proxies(it, ranges.next().unwrap_or_default())
         })?;
         for (row, range) in rows.iter().zip(&mut ranges).filter(|it| it.0.proxies.is_some()) {
-            filling
-                .equip(&row.table(), range)
+            setup
+                .give_proxies(&row.table(), range)
                 .or_else(|error| mistakes.add_of_row(&path.display(), row.line, error))?;
         }
         mistakes.each("[[crowds]]", &file.crowds, |it| {
-            filling.equip(it, ranges.next().unwrap_or_default())
+            setup.give_proxies(it, ranges.next().unwrap_or_default())
         })
     }
 }
 
-impl Filling<'_> {
+impl Setup<'_> {
     fn add_destination(&mut self, name: &str, area: Area) -> Checked {
         self.labels.destinations.check_free(name)?;
         self.labels
@@ -232,7 +232,7 @@ impl Filling<'_> {
         let (radius, at_once) = (agent.radius, agent.start == 0.0);
         self.add(agent, table.id)?;
         if at_once {
-            self.floor.add(position.into(), radius);
+            self.occupancy.add(position.into(), radius);
         }
         Ok(())
     }
@@ -262,8 +262,9 @@ impl Filling<'_> {
         let agent =
             if table.moved_by_host { Agent::body_at(DVec2::ZERO) } else { Agent::at(DVec2::ZERO) };
         let agent = agent.model(self.model).avoidance(self.avoidance);
-        let outcome =
-            self.named(table).and_then(|named| table.applied_to(agent, &named, &mut self.random));
+        let outcome = self
+            .resolve_names(table)
+            .and_then(|resolved| table.applied_to(agent, &resolved, &mut self.random));
         outcome.map_err(|first| {
             let names = [self.behaviour(table).err(), table.goal(&self.labels.destinations).err()];
             let others = names.into_iter().flatten().chain(table.bad_quantities(&mut self.random));
@@ -272,7 +273,7 @@ impl Filling<'_> {
     }
 
     /// Looks up the names in `table`. Naming a group makes it, and the empty name means none.
-    pub fn named(&mut self, table: &AgentTable) -> Checked<Named> {
+    pub fn resolve_names(&mut self, table: &AgentTable) -> Checked<ResolvedKeys> {
         let group = table.group.as_deref().map(|name| match self.labels.group_ids.find(name) {
             None if !name.is_empty() => self.add_group(name, Group::new()).map(Some),
             known => Ok(known),
@@ -283,7 +284,7 @@ impl Filling<'_> {
             .resistance
             .as_ref()
             .map(|it| (!it.is_empty()).then(|| it.resistance(labels)).transpose());
-        Ok(Named {
+        Ok(ResolvedKeys {
             group,
             behaviour,
             goal: table.goal(&labels.destinations)?,
@@ -319,7 +320,7 @@ impl Filling<'_> {
     }
 
     /// Gives the agents with these numbers the proxies of `table`.
-    fn equip(&mut self, table: &AgentTable, numbers: std::ops::Range<usize>) -> Checked {
+    fn give_proxies(&mut self, table: &AgentTable, numbers: std::ops::Range<usize>) -> Checked {
         let mut led = HashSet::new();
         for &id in &self.labels.agents[numbers] {
             let Some(values) = &table.proxies else { continue };
@@ -331,7 +332,7 @@ impl Filling<'_> {
             let spared = is_crowd && group.is_none_or(|group| !led.insert(group));
             let values: Vec<_> =
                 values.iter().filter(|it| !(spared && it.0.needs_a_group())).cloned().collect();
-            proxies::equip(&values, parent, self.simulation, &self.labels)?;
+            give_proxies(&values, parent, self.simulation, &self.labels)?;
         }
         Ok(())
     }

@@ -1,16 +1,12 @@
-//! The `[[spaces]]`, `[[objects]]` and `[[zones]]` of a scenario, and its tags.
+//! The `[[spaces]]`, `[[objects]]` and `[[zones]]` of a scenario.
 
 use serde::Deserialize;
 
-use super::Scenario;
+use super::agents::refuse_keys;
 use super::behaviours::ResistanceTable;
-use super::file::Point;
-use super::keys::refuse_keys;
 use super::labels::Labels;
-use super::mistakes::Mistakes;
-use super::plan::area_of;
-use super::values::NameList;
-use crate::error::{Checked, Error, Explain, Missing, Refusal, Result, invalid, refuse_key};
+use super::values::{NameList, Point, area_of};
+use crate::error::{Checked, Error, Explain, Missing, Refusal, refuse_key};
 use crate::{Place, World};
 
 /// The share of their speed that agents keep in a slow zone that gives no `pace`.
@@ -18,7 +14,7 @@ const DEFAULT_PACE: f64 = 0.5;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct PlaceTable {
+pub(crate) struct PlaceTable {
     pub name: String,
     area: String,
     within: Option<String>,
@@ -30,7 +26,7 @@ pub(super) struct PlaceTable {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct ZoneTable {
+pub(crate) struct ZoneTable {
     kind: ZoneKind,
     pub area: String,
     pace: Option<f64>,
@@ -47,47 +43,8 @@ enum ZoneKind {
     Unreachable,
 }
 
-impl Scenario {
-    /// Labels with a bit for each tag that any agent has or gets.
-    pub(super) fn tags(&self) -> Result<Labels> {
-        let (file, mut labels) = (&self.file, Labels::default());
-        let listed =
-            file.agents.iter().chain(&file.crowds).chain(&file.sources).map(|it| it.get_ref());
-        let guests = file.populations.iter().map(|it| &it.get_ref().guests);
-        let changes = file.events.iter().filter_map(|event| event.get_ref().set.as_ref());
-        for name in
-            listed.chain(guests).chain(changes).flat_map(|table| table.tags.iter().flatten())
-        {
-            match labels.tags.len() {
-                _ if labels.tags.find(name).is_some() => {}
-                31 => {
-                    invalid!(
-                        "{}: {name:?} is one tag too many; a scenario can have 31",
-                        self.text.name
-                    )
-                }
-                count => labels.tags.insert(name, 1 << count)?,
-            }
-        }
-        Ok(labels)
-    }
-
-    /// Adds the places and the zones to `world`, and the names of the places to `labels`.
-    pub(super) fn furnish(
-        &self,
-        world: &mut World,
-        labels: &mut Labels,
-        mistakes: &mut Mistakes,
-    ) -> Result<()> {
-        mistakes.each("[[spaces]]", &self.file.spaces, |it| it.add(Place::space, world, labels))?;
-        mistakes
-            .each("[[objects]]", &self.file.objects, |it| it.add(Place::object, world, labels))?;
-        mistakes.each("[[zones]]", &self.file.zones, |it| it.add(world, labels))
-    }
-}
-
 impl PlaceTable {
-    fn add(
+    pub fn add(
         &self,
         kind: fn(crate::Area) -> Place,
         world: &mut World,
@@ -126,7 +83,7 @@ impl PlaceTable {
 }
 
 impl ZoneTable {
-    fn add(&self, world: &mut World, labels: &Labels) -> Checked {
+    pub fn add(&self, world: &mut World, labels: &Labels) -> Checked {
         let (area, resists) = (area_of("area", &self.area)?, self.kind == ZoneKind::Resistance);
         let unused = [
             ("pace", self.pace.is_some() && self.kind != ZoneKind::Slow),

@@ -1,68 +1,76 @@
 //! A scenario under way.
 
 mod end;
+mod event_log;
+mod events;
+mod measures;
+mod snapshot;
 mod start;
+pub(super) mod summary;
 
 use std::collections::HashSet;
 use std::time::Duration;
 
 use rand_chacha::ChaCha8Rng;
 
-use super::events::Pending;
-use super::labels::Labels;
-use super::measures::Gauge;
-use super::proxies::FreeProxies;
-use super::summary::Summary;
-use super::tally::Tally;
+use self::event_log::EventLog;
+use self::events::PendingEvent;
+use self::measures::RunningMeasure;
+use self::summary::Summary;
+use super::tables::labels::Labels;
+use super::tables::proxies::FreeProxies;
 use crate::error::{Error, Result};
 use crate::storage::stored;
 use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
 const SYNC_INTERVAL: u64 = 16;
+/// The share of a step by which rounding may lengthen a time, without its taking a step more.
+const STEP_ROUNDING: f64 = 1e-6;
+
 /// A simulation that was made from a scenario, with its events and its measures.
 #[derive(Debug)]
 pub struct Run {
-    pub(super) simulation: Simulation,
-    pub(super) book: Book,
+    simulation: Simulation,
+    state: RunState,
     /// The step at which it ends, in place of the scenario's own end.
-    pub(super) last_step: Option<u64>,
+    last_step: Option<u64>,
     /// The frame of the present step, if it has been read.
-    pub(super) frame: Option<Frame>,
+    frame: Option<Frame>,
 }
 
 /// What a run holds beside its simulation.
 #[derive(Debug)]
-pub(super) struct Book {
+struct RunState {
     labels: Labels,
     destinations: Vec<(String, Area)>,
     /// The scenario's events that are still to come, earliest first.
-    pending: Vec<Pending>,
+    pending: Vec<PendingEvent>,
     random: ChaCha8Rng,
     free_proxies: FreeProxies,
-    gauges: Vec<Gauge>,
+    measures: Vec<RunningMeasure>,
     warnings: Vec<String>,
     step_limit: u64,
     /// Whether it has no duration, and ends when nobody is under way.
     ends_by_arrivals: bool,
     /// Those who have yet to reach the goal that the scenario last gave them.
     under_way: HashSet<AgentId>,
-    /// The groups of those, whose other members may be going along.
+    /// The groups of those agents. Members without a goal may be following them.
     travelling_groups: HashSet<GroupId>,
-    /// Whether those whom sources bring are waited for too.
-    awaits_brought: bool,
-    tally: Tally,
+    /// Whether the run also waits for the agents of sources to arrive.
+    awaits_sources: bool,
+    log: EventLog,
 }
 
-stored! { Book {
+stored! { RunState {
     labels: "labels", destinations: "destinations", pending: "pending", random: "random",
-    free_proxies: "free_proxies", gauges: "gauges", warnings: "warnings", step_limit: "step_limit",
+    free_proxies: "free_proxies", measures: "gauges", warnings: "warnings", step_limit: "step_limit",
     ends_by_arrivals: "ends_by_arrivals", under_way: "under_way",
-    travelling_groups: "travelling_groups", awaits_brought: "awaits_brought", tally: "tally",
+    travelling_groups: "travelling_groups", awaits_sources: "awaits_brought", log: "tally",
 } }
 
 pub(super) fn steps_in(seconds: f64, time_step: f64) -> u64 {
-    (seconds / time_step - 1e-6).ceil() as u64
+    (seconds / time_step - STEP_ROUNDING).ceil() as u64
 }
 
 impl Run {
@@ -79,17 +87,17 @@ impl Run {
 
     /// The user's ids and group names.
     pub fn labels(&self) -> &Labels {
-        &self.book.labels
+        &self.state.labels
     }
 
     /// What is likely a mistake in the scenario, though it can run.
     pub fn warnings(&self) -> &[String] {
-        &self.book.warnings
+        &self.state.warnings
     }
 
     /// The name and the area of each destination.
     pub fn destinations(&self) -> impl Iterator<Item = (&str, &Area)> {
-        self.book.destinations.iter().map(|(name, area)| (name.as_str(), area))
+        self.state.destinations.iter().map(|(name, area)| (name.as_str(), area))
     }
 
     /// The events that the host has learnt of, oldest first.
@@ -97,7 +105,7 @@ impl Run {
     /// With a source or a population, only the latest 32,768 are sure to be kept, unless a measure
     /// needs them all.
     pub fn events(&self) -> &[Event] {
-        &self.book.tally.events
+        &self.state.log.events
     }
 
     /// Applies the events that are due, makes one step, and measures it.
@@ -135,7 +143,7 @@ impl Run {
 
     fn apply_events(&mut self) -> Result<()> {
         let now = self.simulation.step_count();
-        let mut due = self.book.pending.partition_point(|event| event.first_step <= now);
+        let mut due = self.state.pending.partition_point(|event| event.first_step <= now);
         if due == 0 {
             return Ok(());
         }
@@ -143,7 +151,7 @@ impl Run {
         let frame = self.frame()?;
         let mut index = 0;
         while index < due {
-            let event = &mut self.book.pending[index];
+            let event = &mut self.state.pending[index];
             let Some(set_off_by) = event.set_off(&self.simulation, &frame) else {
                 index += 1;
                 continue;
@@ -151,23 +159,23 @@ impl Run {
             let changed = event.apply(
                 &mut self.simulation,
                 set_off_by,
-                &mut self.book.random,
-                (&self.book.labels, &mut self.book.free_proxies),
+                &mut self.state.random,
+                (&self.state.labels, &mut self.state.free_proxies),
             );
             let changed = changed.map_err(|error| Error::from(error).at(&event.place))?;
             let repeats = event.repeats();
             for id in changed {
                 let agent = self.simulation.agent(id).map(|it| self.simulation.obeying(it));
                 if agent.is_ok_and(|agent| agent.goal.has_an_end()) {
-                    self.send(id);
+                    self.await_arrival(id);
                 } else {
-                    self.book.under_way.remove(&id);
+                    self.state.under_way.remove(&id);
                 }
             }
             if repeats {
                 index += 1;
             } else {
-                self.book.pending.remove(index);
+                self.state.pending.remove(index);
                 due -= 1;
             }
         }
@@ -175,14 +183,15 @@ impl Run {
     }
 
     fn observe(&mut self) -> Result<()> {
-        if self.book.gauges.iter().any(|gauge| gauge.wants_frame_at(self.simulation.time())) {
+        if self.state.measures.iter().any(|measure| measure.wants_frame_at(self.simulation.time()))
+        {
             let frame = self.simulation.read()?;
-            // An empty world is past the end of the run, which a GPU may notice a few steps late.
+            // A GPU may notice a few steps late that everyone has left. Those steps are not measured.
             if !self.is_deserted() {
-                self.book
-                    .gauges
+                self.state
+                    .measures
                     .iter_mut()
-                    .for_each(|gauge| gauge.observe(&self.simulation, &frame));
+                    .for_each(|measure| measure.observe(&self.simulation, &frame));
             }
             self.frame = Some(frame);
         } else if self.simulation.step_count().is_multiple_of(SYNC_INTERVAL) {
@@ -195,9 +204,9 @@ impl Run {
     fn take_events(&mut self) {
         for event in self.simulation.take_events() {
             if event.kind.is_arrival() {
-                self.book.under_way.remove(&event.agent);
+                self.state.under_way.remove(&event.agent);
             }
-            self.book.tally.add(event, self.book.labels.agents.len());
+            self.state.log.add(event, self.state.labels.agents.len());
         }
     }
 
@@ -220,10 +229,10 @@ impl Run {
     pub fn summary(&mut self) -> Result<Summary> {
         self.simulation.sync()?;
         self.take_events();
-        let counts = self.book.tally.by_destination.iter().copied().chain(std::iter::repeat(0));
+        let counts = self.state.log.by_destination.iter().copied().chain(std::iter::repeat(0));
         let destinations =
-            self.book.destinations.iter().map(|(name, _)| name.clone()).zip(counts).collect();
-        let (last, remaining) = (self.book.tally.last_arrival, self.simulation.agent_count());
+            self.state.destinations.iter().map(|(name, _)| name.clone()).zip(counts).collect();
+        let (last, remaining) = (self.state.log.last_arrival, self.simulation.agent_count());
         let steps = last
             .filter(|_| self.is_deserted())
             .map_or(self.simulation.step_count(), |event| event.step + 1);
@@ -232,12 +241,17 @@ impl Run {
             steps,
             time: (steps as f64 * self.simulation.time_step() * 1e9).round() / 1e9,
             agents: self.simulation.agents_added() as usize,
-            arrived: self.book.tally.arrived,
-            left: self.book.tally.left,
+            arrived: self.state.log.arrived,
+            left: self.state.log.left,
             remaining,
             last_arrival: last.map(|event| event.time),
             destinations,
-            measures: self.book.gauges.iter().map(|gauge| gauge.reading(self.events())).collect(),
+            measures: self
+                .state
+                .measures
+                .iter()
+                .map(|measure| measure.reading(self.events()))
+                .collect(),
             crowded_searches: overflows.crowded_searches,
             dropped_events: overflows.dropped_events,
             refused_agents: overflows.refused_agents,

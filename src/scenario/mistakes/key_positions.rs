@@ -10,7 +10,7 @@ use crate::error::{Part, Subject, excerpt};
 
 /// A key with its value, or with one item of its list.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Key {
+pub(crate) struct Key {
     /// The top-level key that it is under, such as `agents`.
     pub section: String,
     /// The offset at which its entry of that section starts. `None` outside any table.
@@ -27,7 +27,7 @@ pub(super) struct Key {
 }
 
 /// Every key of `text`, each before those within it.
-pub(super) fn keys(text: &str) -> Vec<Key> {
+pub(crate) fn all_keys(text: &str) -> Vec<Key> {
     let mut keys = Vec::new();
     for (name, value) in DeTable::parse_recoverable(text).0.get_ref() {
         let top = Key { section: name.get_ref().to_string(), ..Key::default() };
@@ -67,7 +67,7 @@ fn collect(keys: &mut Vec<Key>, outer: &Key, name: &Spanned<DeString>, value: &S
 ///
 /// One entry can have a key several times, as an agent has `radius` beside `force_area.radius`, so
 /// the value decides. A refusal that is about a state stays within it, at worst at its name.
-pub(super) fn find_key<'a>(keys: &[&'a Key], subject: &Subject, text: &str) -> Option<&'a Key> {
+pub(crate) fn find_key<'a>(keys: &[&'a Key], subject: &Subject, text: &str) -> Option<&'a Key> {
     let state = match &subject.part {
         Some(Part::State(name)) if keys.iter().any(|key| key.state.as_ref() == Some(name)) => {
             Some(name)
@@ -122,7 +122,7 @@ mod tests {
 
     /// The line of the key that `refusal` is about, whatever its message says.
     fn line_of(text: &str, refusal: impl Fn(Refusal) -> Refusal) -> Option<usize> {
-        let (keys, refusal) = (keys(text), refusal(Refusal::new("speed radius wander".into())));
+        let (keys, refusal) = (all_keys(text), refusal(Refusal::new("speed radius wander".into())));
         let key = find_key(&keys.iter().collect::<Vec<_>>(), &refusal.subject, text)?;
         Some(text[..key.value.start].lines().count())
     }

@@ -1,30 +1,30 @@
 //! The keys of groups and of relations.
 
+use super::agents::goal_of;
 use super::file::{GroupTable, OrderTable, RelationTable};
-use super::keys::goal_of;
 use super::labels::Labels;
 use super::values::{ShapeValue, Who};
 use crate::error::{Checked, Explain, refuse, refuse_key};
 use crate::storage::stored;
 use crate::{AgentId, Goal, Group, GroupId, Order, Party, Relation, Shape, Simulation};
 
-/// One single relation: from whom, to whom, and what.
-pub(super) type Single = (Party, AgentId, Relation);
+/// A relation to one agent: from whom, to whom, and what.
+pub(crate) type SingleRelation = (Party, AgentId, Relation);
 
 /// What the keys `within` and `order` change of a group.
 #[derive(Clone, Debug)]
-pub(super) struct Standing {
+pub(crate) struct ParentAndOrder {
     pub group: GroupId,
     parent: Option<Option<GroupId>>,
     /// The empty order ends the one that it has.
     order: Option<Order>,
     /// Whether members may then have a goal at which to arrive.
-    pub sends: bool,
+    pub gives_goal: bool,
 }
 
-stored! { Standing { group: "group", parent: "parent" via Nested, order: "order", sends: "sends" } }
+stored! { ParentAndOrder { group: "group", parent: "parent" via Nested, order: "order", gives_goal: "sends" } }
 
-impl Standing {
+impl ParentAndOrder {
     pub fn has_order(&self) -> bool {
         self.order.is_some()
     }
@@ -65,20 +65,20 @@ impl OrderTable {
 }
 
 impl GroupTable {
-    pub fn standing(&self, labels: &Labels) -> Checked<Standing> {
+    pub fn parent_and_order(&self, labels: &Labels) -> Checked<ParentAndOrder> {
         let parent = self
             .within
             .as_ref()
             .map(|name| (!name.is_empty()).then(|| labels.group_named(name)).transpose());
         let order = self.order.as_ref().map(|it| it.order(labels)).transpose()?;
-        let sends = order.as_ref().is_some_and(|it| {
+        let gives_goal = order.as_ref().is_some_and(|it| {
             *it == Order::new() || it.applied_to(crate::Agent::at([0.0; 2])).goal.has_an_end()
         });
-        Ok(Standing {
+        Ok(ParentAndOrder {
             group: labels.group_named(&self.name)?,
             parent: parent.transpose()?,
             order,
-            sends,
+            gives_goal,
         })
     }
 
@@ -112,7 +112,7 @@ impl GroupTable {
 }
 
 impl RelationTable {
-    pub fn singles(&self, labels: &Labels) -> Checked<Vec<Single>> {
+    pub fn single_relations(&self, labels: &Labels) -> Checked<Vec<SingleRelation>> {
         let (to, relation) =
             (labels.agent_with_id(self.to)?, relation(self.influence, &self.shape)?);
         let parties = self.from.parties("from", labels)?;

@@ -1,19 +1,26 @@
-//! Tables of text, as people and spreadsheets save them.
+//! Reads CSV tables as people and spreadsheets save them, with any separator and decimal mark.
 
 use std::cell::Cell;
 
 use csv::StringRecord;
 
-use super::text::Text;
+use super::decoding::TextFile;
 use crate::error::{Error, Result, closest, excerpt, invalid};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// The lines in which the header is looked for.
 const TITLE_LINES: usize = 50;
+/// Limits that keep a file that is no table from taking long: the bytes of a header, the unknown
+/// columns that get a warning, and the columns without a heading that are searched for cells.
+const MAX_HEADER_BYTES: usize = 1 << 16;
+const MAX_WARNINGS: usize = 20;
+const MAX_UNNAMED_COLUMNS: usize = 30;
+/// The rows that are searched for a number that shows the comma to be a decimal mark.
+const SAMPLED_ROWS: usize = 1_000;
 
-pub(crate) struct Sheet<'a> {
+pub(crate) struct CsvTable<'a> {
     name: &'a str,
-    /// From the header on, and the lines before that.
+    /// The text from the header on, and the number of lines before that.
     body: &'a str,
     skipped: usize,
     separator: u8,
@@ -25,7 +32,7 @@ pub(crate) struct Sheet<'a> {
 }
 
 pub(crate) struct Row<'a> {
-    sheet: &'a Sheet<'a>,
+    table: &'a CsvTable<'a>,
     record: &'a StringRecord,
     pub line: usize,
 }
@@ -39,7 +46,7 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
 }
 
 /// A cell without its padding, and without quotes that padding has hidden from the reader.
-fn bare(cell: &str) -> &str {
+fn unpadded(cell: &str) -> &str {
     let trimmed =
         cell.trim_matches(|it: char| it.is_whitespace() || "\u{feff}\u{200b}".contains(it));
     let quoted = trimmed.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
@@ -47,8 +54,8 @@ fn bare(cell: &str) -> &str {
 }
 
 /// A heading without its case, its spacing, and a unit that is the one expected.
-fn plain(heading: &str) -> String {
-    let heading: String = excerpt(bare(heading))
+fn normalised(heading: &str) -> String {
+    let heading: String = excerpt(unpadded(heading))
         .to_lowercase()
         .chars()
         .filter(|it| !it.is_whitespace() && !"_-.#".contains(*it))
@@ -57,13 +64,14 @@ fn plain(heading: &str) -> String {
     units.iter().find_map(|unit| heading.strip_suffix(unit)).unwrap_or(&heading).into()
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> CsvTable<'a> {
     /// Finds the header: the first line that has the first `required` of the `known` columns.
-    pub fn new(file: &'a Text, known: &[&'a str], required: usize) -> Result<Self> {
-        let column = |cell: &str| known.iter().copied().find(|it| plain(it) == plain(cell));
+    pub fn new(file: &'a TextFile, known: &[&'a str], required: usize) -> Result<Self> {
+        let column =
+            |cell: &str| known.iter().copied().find(|it| normalised(it) == normalised(cell));
         let (mut offset, mut best, mut most) = (0, None, (false, 0, false));
         for (skipped, line) in file.text.split_inclusive('\n').enumerate().take(TITLE_LINES) {
-            for separator in SEPARATORS.into_iter().filter(|_| line.len() < 1 << 16) {
+            for separator in SEPARATORS.into_iter().filter(|_| line.len() < MAX_HEADER_BYTES) {
                 let header = reader(line, separator).records().flatten().next().unwrap_or_default();
                 let columns: Vec<_> = header.iter().map(column).collect();
                 let missing = known[..required].iter().find(|&&it| !columns.contains(&Some(it)));
@@ -71,7 +79,7 @@ impl<'a> Sheet<'a> {
                     (missing.is_none(), columns.iter().flatten().count(), !header.is_empty());
                 if score > most {
                     let body = &file.text[offset..];
-                    let sheet = Self {
+                    let table = Self {
                         name: &file.name,
                         body,
                         skipped,
@@ -80,7 +88,7 @@ impl<'a> Sheet<'a> {
                         mark: Cell::new(None),
                         warnings: Vec::new(),
                     };
-                    (best, most) = (Some((missing, header, sheet)), score);
+                    (best, most) = (Some((missing, header, table)), score);
                 }
             }
             offset += line.len();
@@ -88,47 +96,47 @@ impl<'a> Sheet<'a> {
                 break;
             }
         }
-        let Some((missing, header, mut sheet)) = best else {
+        let Some((missing, header, mut table)) = best else {
             invalid!(
                 "{}: it has no header, which needs the columns {}",
                 file.name,
                 known[..required].join(", ")
             )
         };
-        let place = format!("{}, line {}", file.name, sheet.skipped + 1);
+        let place = format!("{}, line {}", file.name, table.skipped + 1);
         if let Some(missing) = missing {
-            let found = excerpt(sheet.body.lines().next().unwrap_or_default());
+            let found = excerpt(table.body.lines().next().unwrap_or_default());
             invalid!(
                 "{place}: the header {found:?} has no column {missing:?}; a unit after a name must be (m) or (s), and columns are parted by commas, semicolons, tabs or bars"
             );
         }
-        for (index, (cell, column)) in header.iter().map(bare).zip(&sheet.columns).enumerate() {
-            if column.is_some() && sheet.columns[..index].contains(column) {
+        for (index, (cell, column)) in header.iter().map(unpadded).zip(&table.columns).enumerate() {
+            if column.is_some() && table.columns[..index].contains(column) {
                 invalid!("{place}: the column {cell:?} is there twice");
             }
             let is_used = || {
-                reader(sheet.body, sheet.separator)
+                reader(table.body, table.separator)
                     .records()
                     .flatten()
-                    .any(|it| it.get(index).is_some_and(|it| !bare(it).is_empty()))
+                    .any(|it| it.get(index).is_some_and(|it| !unpadded(it).is_empty()))
             };
             if column.is_none()
-                && sheet.warnings.len() < 20
-                && (!cell.is_empty() || (index < 30 && is_used()))
+                && table.warnings.len() < MAX_WARNINGS
+                && (!cell.is_empty() || (index < MAX_UNNAMED_COLUMNS && is_used()))
             {
-                let absent = known.iter().copied().filter(|&it| !sheet.columns.contains(&Some(it)));
-                let start = plain(cell.split(['(', '[']).next().unwrap_or_default());
+                let absent = known.iter().copied().filter(|&it| !table.columns.contains(&Some(it)));
+                let start = normalised(cell.split(['(', '[']).next().unwrap_or_default());
                 let meant = closest(if start == "goal" { "destination" } else { &start }, absent)
                     .map(|it| format!("; did you mean {it:?}?"))
                     .unwrap_or_default();
-                sheet.warnings.push(format!(
+                table.warnings.push(format!(
                     "{place}: the unknown column {:?}, number {}, is ignored{meant}",
                     excerpt(cell),
                     index + 1
                 ));
             }
         }
-        Ok(sheet)
+        Ok(table)
     }
 
     /// The lines below the header that have a letter or a digit.
@@ -145,7 +153,7 @@ impl<'a> Sheet<'a> {
             let is_comment = record.iter().next().is_some_and(|it| it.starts_with("# "));
             if let Some(position) = record
                 .position()
-                .filter(|_| !is_comment && record.iter().any(|it| !bare(it).is_empty()))
+                .filter(|_| !is_comment && record.iter().any(|it| !unpadded(it).is_empty()))
             {
                 // The position is from before the empty lines that the reader passed over.
                 let empty = self
@@ -155,7 +163,7 @@ impl<'a> Sheet<'a> {
                     .take_while(|&it| it == b'\n')
                     .count();
                 visit(Row {
-                    sheet: self,
+                    table: self,
                     record: &record,
                     line: self.skipped + position.line() as usize + empty,
                 })?;
@@ -167,14 +175,14 @@ impl<'a> Sheet<'a> {
 
 impl Row<'_> {
     pub fn place(&self) -> String {
-        format!("{}, line {}", self.sheet.name, self.line)
+        format!("{}, line {}", self.table.name, self.line)
     }
 
     /// Refuses a row whose cells do not line up with the header.
     pub fn check(&self) -> Result<()> {
-        let (cells, columns) = (self.record.len(), &self.sheet.columns);
-        if self.record.iter().skip(columns.len()).any(|cell| !bare(cell).is_empty()) {
-            let cause = if self.sheet.separator == b',' {
+        let (cells, columns) = (self.record.len(), &self.table.columns);
+        if self.record.iter().skip(columns.len()).any(|cell| !unpadded(cell).is_empty()) {
+            let cause = if self.table.separator == b',' {
                 "; with decimal commas, part the columns by semicolons"
             } else {
                 ""
@@ -183,10 +191,10 @@ impl Row<'_> {
         }
         // A note may run over several lines, but then they do not look like rows.
         let is_row = |line: &str| {
-            line.bytes().filter(|&it| it == self.sheet.separator).count() + 1 >= columns.len()
+            line.bytes().filter(|&it| it == self.table.separator).count() + 1 >= columns.len()
         };
         let swallows = |(cell, column): &(&str, &Option<&str>)| {
-            bare(cell).lines().skip(1).any(|it| column.is_some() || is_row(it))
+            unpadded(cell).lines().skip(1).any(|it| column.is_some() || is_row(it))
         };
         match self.record.iter().zip(columns).find(swallows) {
             Some((cell, _)) => invalid!(
@@ -199,8 +207,8 @@ impl Row<'_> {
 
     /// The cell of a column, unless it is empty.
     pub fn text(&self, column: &str) -> Option<&str> {
-        let index = self.sheet.columns.iter().position(|&it| it == Some(column))?;
-        self.record.get(index).map(bare).filter(|cell| !cell.is_empty())
+        let index = self.table.columns.iter().position(|&it| it == Some(column))?;
+        self.record.get(index).map(unpadded).filter(|cell| !cell.is_empty())
     }
 
     pub fn number(&self, column: &str) -> Result<Option<f64>> {
@@ -211,7 +219,7 @@ impl Row<'_> {
             cell.trim_start_matches('\'').replace('−', "-").replace(',', ".").parse::<f64>()
         });
         let mark = cell.chars().find(|it| ".,".contains(*it));
-        match (number, mark, self.sheet.mark.get()) {
+        match (number, mark, self.table.mark.get()) {
             (Err(_), ..)
                 if cell.len() > 4
                     && cell.chars().all(|it| {
@@ -226,28 +234,28 @@ impl Row<'_> {
                 "but line {line} has {other:?} as its decimal mark; one of the two may be between thousands"
             )),
             (_, Some(','), None)
-                if self.sheet.separator != b';' && self.sheet.commas_may_be_thousands() =>
+                if self.table.separator != b';' && self.table.commas_may_be_thousands() =>
             {
                 refuse(
                     "in which the comma may be a decimal mark or between thousands; use decimal points",
                 )
             }
             (Ok(number), mark, first) => {
-                self.sheet.mark.set(first.or(mark.map(|it| (it, self.line))));
+                self.table.mark.set(first.or(mark.map(|it| (it, self.line))));
                 Ok(Some(number))
             }
         }
     }
 }
 
-impl Sheet<'_> {
+impl CsvTable<'_> {
     /// Whether every number with a comma looks like 1,234.
     fn commas_may_be_thousands(&self) -> bool {
         let mut reader = reader(self.body, self.separator);
-        reader.records().flatten().take(1_000).all(|record| {
+        reader.records().flatten().take(SAMPLED_ROWS).all(|record| {
             let numbers = record
                 .iter()
-                .map(|it| bare(it).trim_start_matches('-'))
+                .map(|it| unpadded(it).trim_start_matches('-'))
                 .filter(|it| it.starts_with(|it: char| it.is_ascii_digit()));
             numbers
                 .filter_map(|it| it.split_once(','))
@@ -257,7 +265,7 @@ impl Sheet<'_> {
 }
 
 /// `name` as a cell that no spreadsheet takes for a formula.
-pub(crate) fn as_text(name: String) -> String {
+pub(crate) fn escape_formula(name: String) -> String {
     let is_formula = name.trim_start().starts_with(['=', '+', '-', '@'])
         && !name.parse::<f64>().is_ok_and(f64::is_finite);
     if is_formula || name.starts_with(['\t', '\r']) { format!("'{name}") } else { name }

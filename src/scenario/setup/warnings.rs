@@ -1,27 +1,39 @@
 //! What is likely a mistake in a scenario, though it can run.
 
-use super::Scenario;
-use super::file::{GroupTable, MeasureTable, Point};
-use super::labels::Labels;
-use super::mistakes::Mistakes;
+use crate::error::closest;
 use crate::model::constants::{DRILL_BLOCK, DRILL_HERD, DRILL_SOCIAL};
+use crate::scenario::mistakes::report::Mistakes;
+use crate::scenario::reading::document::Document;
+use crate::scenario::tables::file::{GroupTable, MeasureTable};
+use crate::scenario::tables::labels::Labels;
+use crate::scenario::tables::values::Point;
 use crate::world::area::bounds_of;
 use crate::{AgentId, Area, Formation, Group, Role, Simulation, World};
 
-impl Scenario {
-    pub(super) fn warnings(
+/// How many group names are compared in the search for misspelt ones, which is quadratic.
+const MAX_DECLARED_NAMES: usize = 100;
+const MAX_UNDECLARED_NAMES: usize = 1_000;
+/// Names of up to this many letters are too alike to suggest a misspelling.
+const SHORT_NAME: usize = 3;
+
+impl Document {
+    pub(crate) fn warnings(
         &self,
         simulation: &Simulation,
         labels: &Labels,
         mistakes: &Mistakes,
     ) -> Vec<String> {
-        let strays = self.strays(simulation.world(), mistakes);
-        [mistakes.warnings.clone(), self.group_warnings(simulation, labels, mistakes), strays]
-            .concat()
+        let outside_world = self.outside_world(simulation.world(), mistakes);
+        [
+            mistakes.warnings.clone(),
+            self.group_warnings(simulation, labels, mistakes),
+            outside_world,
+        ]
+        .concat()
     }
 
     /// The doors, zones and measures that are wholly beside the walkable area.
-    fn strays(&self, world: &World, mistakes: &Mistakes) -> Vec<String> {
+    fn outside_world(&self, world: &World, mistakes: &Mistakes) -> Vec<String> {
         let Some([min, max]) = world.walkable().map(Area::bounds) else { return Vec::new() };
         let of_line = |line: [Point; 2]| bounds_of(line.into_iter().map(Into::into));
         let of_area = |text: &str| Area::from_wkt(text).ok().map(|area| area.bounds());
@@ -66,7 +78,7 @@ impl Scenario {
             let mut events =
                 self.file.events.iter().filter_map(|event| event.get_ref().group.as_ref());
             let group = labels.find_group(name).and_then(|id| simulation.group(id));
-            let idle = group.ok().and_then(|group| table.get_ref().idle_key(group));
+            let idle = group.ok().and_then(|group| table.get_ref().unused_key(group));
             if let Some((key, user)) = idle.filter(|_| !events.any(|it| it.name == *name)) {
                 let place = mistakes.place_of("[[groups]]", table);
                 warnings.push(format!(
@@ -106,11 +118,12 @@ impl Scenario {
             }
         }
         // Naming a group makes it, so a misspelt name is no error.
-        let declared = self.file.groups.iter().take(100).map(|it| it.get_ref().name.as_str());
+        let declared =
+            self.file.groups.iter().take(MAX_DECLARED_NAMES).map(|it| it.get_ref().name.as_str());
         let letters = |name: &str| name.replace(|it: char| it.is_ascii_digit(), "");
-        for name in labels.groups.iter().skip(self.file.groups.len()).take(1_000) {
-            if let Some(meant) = crate::error::closest(name, declared.clone())
-                .filter(|it| name.len() > 3 && letters(it) != letters(name))
+        for name in labels.groups.iter().skip(self.file.groups.len()).take(MAX_UNDECLARED_NAMES) {
+            if let Some(meant) = closest(name, declared.clone())
+                .filter(|it| name.len() > SHORT_NAME && letters(it) != letters(name))
             {
                 warnings.push(format!(
                     "{}: the group {name:?} is not in [[groups]]; did you mean {meant:?}?",
@@ -138,8 +151,8 @@ impl Scenario {
 }
 
 impl GroupTable {
-    /// The first of its keys that the formation of `group` has no use for, and what would.
-    fn idle_key(&self, group: &Group) -> Option<(&'static str, &'static str)> {
+    /// The first of its keys that the formation of `group` does not use, and the formations that do.
+    fn unused_key(&self, group: &Group) -> Option<(&'static str, &'static str)> {
         let [social, block, herd] =
             [DRILL_SOCIAL, DRILL_BLOCK, DRILL_HERD].map(|it| it == group.drill_kind());
         let keys = [
