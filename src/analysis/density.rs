@@ -6,6 +6,9 @@ use glam::{DVec2, I64Vec2};
 
 use crate::Frame;
 
+/// The least side of a cell, in metres. Finer cells would only show single agents.
+const MIN_CELL: f64 = 0.1;
+
 /// The mean density over some frames, on a grid. Each agent is shared among the four nearest cells.
 #[derive(Clone, Debug)]
 pub struct DensityGrid {
@@ -17,7 +20,7 @@ pub struct DensityGrid {
 impl DensityGrid {
     /// A grid with cells of this side, of at least 0.1 m.
     pub fn new(cell: f64) -> Self {
-        Self { cell: cell.max(0.1), frames: 0, sums: HashMap::new() }
+        Self { cell: cell.max(MIN_CELL), frames: 0, sums: HashMap::new() }
     }
 
     /// The side of a cell.

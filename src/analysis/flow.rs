@@ -7,6 +7,9 @@ use glam::DVec2;
 use crate::storage::stored;
 use crate::{AgentId, Frame};
 
+/// The flow leaves out one in this many crossings at either end.
+const TRIMMED_ONE_IN: usize = 10;
+
 /// Counts the agents who cross a line, in either direction, each the first time only.
 #[derive(Clone, Debug)]
 pub struct FlowMeter {
@@ -62,7 +65,7 @@ impl FlowMeter {
     /// Persons per second between the 10th and the 90th percentile of crossings, which leaves out
     /// the first few, who meet no queue, and the stragglers. `None` with fewer than two.
     pub fn flow(&self) -> Option<f64> {
-        let first = self.times.len() / 10;
+        let first = self.times.len() / TRIMMED_ONE_IN;
         let last = self.times.len().checked_sub(first + 1)?;
         let duration = self.times[last] - self.times[first];
         (duration > 0.0).then(|| (last - first) as f64 / duration)

@@ -11,6 +11,11 @@ use crate::{AgentId, Area, Arrangement, Event, Frame, GroupId};
 /// Two who walk more slowly than this, in metres per second, have no heading to speak of.
 pub(crate) const WALKING_SPEED: f64 = 0.5;
 
+/// Members nearer than this, in metres, are linked by default, as in a social group.
+const LINK_DISTANCE: f64 = 1.8;
+/// Two are abreast if the line between them is this many degrees or more off their heading.
+const ABREAST_ANGLE: f64 = 60.0;
+
 /// Where a member is, and how it moves.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Walker {
@@ -107,7 +112,7 @@ impl Default for GroupMeter {
     fn default() -> Self {
         Self {
             only: None,
-            link_distance: 1.8,
+            link_distance: LINK_DISTANCE,
             goal_area: None,
             within: None,
             shapes: HashMap::new(),
@@ -233,7 +238,7 @@ impl GroupMeter {
     /// The share of those angles that are 60 degrees or more.
     pub fn abreast(&self) -> Option<f64> {
         let all = self.angles.count_from(0.0);
-        (all > 0).then(|| self.angles.count_from(60.0 / 90.0) as f64 / all as f64)
+        (all > 0).then(|| self.angles.count_from(ABREAST_ANGLE / 90.0) as f64 / all as f64)
     }
 
     /// The share of the time on the move for which a group is linked and is seen in `shape`: side

@@ -8,7 +8,7 @@ use crate::Arrangement;
 /// A group that walks more slowly than this, in metres per second, has no shape.
 pub(super) const SHUFFLING_SPEED: f64 = 0.1;
 /// The tangent of 30°, by which a line may be out of true.
-const ASKEW: f64 = 0.577;
+const MAX_SLANT: f64 = 0.577;
 /// The bends of a line, in degrees, that make it a V. The thesis's angles give 5 side by side, and 19 in a V.
 const V_BEND: [f64; 2] = [12.0, 60.0];
 
@@ -23,7 +23,7 @@ pub(crate) fn shape_of(members: &[Walker], heading: DVec2) -> Option<Arrangement
     let ahead = places.iter().map(|place| place.x);
     let depth = ahead.clone().fold(f64::MIN, f64::max) - ahead.fold(f64::MAX, f64::min);
     let line = left - right;
-    if line.y < ASKEW * depth {
+    if line.y < MAX_SLANT * depth {
         return Some(Arrangement::River);
     }
     let behind = |place: &DVec2| line.perp_dot(place - right) / line.length();
@@ -32,7 +32,7 @@ pub(crate) fn shape_of(members: &[Walker], heading: DVec2) -> Option<Arrangement
         .map(behind)
         .fold(0.0, |most: f64, it| if it.abs() > most.abs() { it } else { most });
     match sag.atan2(0.5 * line.length()).to_degrees() {
-        _ if line.x.abs() > ASKEW * line.y => None,
+        _ if line.x.abs() > MAX_SLANT * line.y => None,
         bend if bend.abs() < V_BEND[0] => Some(Arrangement::SideBySide),
         bend => (V_BEND[0]..V_BEND[1]).contains(&bend).then_some(Arrangement::V),
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::canvas::{Canvas, bounds, colour, hue, marks};
+use super::canvas::{Canvas, bounds, colour, group_colour, tinted_areas};
 use crate::error::{Error, Result};
 use crate::model::palette::*;
 use crate::scenario::Run;
@@ -10,9 +10,12 @@ use crate::{Frame, World};
 
 /// An animation keeps every second frame whenever it has more than these, or more agents in them all.
 const MAX_FRAMES: usize = 240;
-const MAX_SIGHTINGS: usize = 3_000_000;
+const MAX_AGENT_STATES: usize = 3_000_000;
 /// The seconds for which an agent's path shows behind it.
 const TRAIL: f64 = 0.6;
+/// The longest that it plays, in seconds, and the shortest delay that browsers honour, in hundredths.
+const MAX_PLAY_TIME: f64 = 20.0;
+const MIN_DELAY: f64 = 2.0;
 /// The index of the colour that keeps the last frame's.
 const UNCHANGED: u8 = 255;
 
@@ -20,8 +23,9 @@ const UNCHANGED: u8 = 255;
 #[derive(Clone, Debug)]
 pub struct Animation {
     frames: Vec<Frame>,
-    /// It keeps one of this many frames, and has seen so many.
+    /// It keeps one of this many frames.
     stride: u64,
+    /// The frames that it was offered.
     seen: u64,
     /// The world from each kept frame on, as doors change it.
     worlds: Vec<(u64, World)>,
@@ -67,9 +71,9 @@ impl Animation {
             if self.worlds.last().is_none_or(|(_, last)| last.doors != world.doors) {
                 self.worlds.push((frame.step(), world.clone()));
             }
-            let sightings: usize = self.frames.iter().map(|it| it.agents().len()).sum();
+            let states: usize = self.frames.iter().map(|it| it.agents().len()).sum();
             if self.frames.len() > MAX_FRAMES
-                || (sightings > MAX_SIGHTINGS && self.frames.len() > 2)
+                || (states > MAX_AGENT_STATES && self.frames.len() > 2)
             {
                 self.frames = std::mem::take(&mut self.frames).into_iter().step_by(2).collect();
                 self.stride *= 2;
@@ -84,7 +88,7 @@ impl Animation {
         let points =
             self.frames.iter().flat_map(|frame| frame.agents()).map(|agent| agent.position);
         let mut ground = Canvas::new(bounds(world, points), self.size.into())?;
-        ground.ground(world, &marks(run));
+        ground.ground(world, &tinted_areas(run));
         let failure = |cause| Error::Invalid(format!("the animation cannot be encoded: {cause}"));
         let (width, height) = (ground.pixmap.width() as u16, ground.pixmap.height() as u16);
         let mut colours = palette.clone();
@@ -96,7 +100,8 @@ impl Animation {
         // In real time, unless that would take too long. A delay is in hundredths of a second.
         let interval =
             self.frames.get(1).map_or(0.1, |second| second.time() - self.frames[0].time());
-        let delay = (100.0 * interval.min(20.0 / self.frames.len().max(1) as f64)).max(2.0) as u16;
+        let delay = (100.0 * interval.min(MAX_PLAY_TIME / self.frames.len().max(1) as f64))
+            .max(MIN_DELAY) as u16;
         let (mut shown, mut indices) =
             (vec![UNCHANGED; usize::from(width) * usize::from(height)], HashMap::new());
         for frame in &self.frames {
@@ -112,7 +117,7 @@ impl Animation {
                 canvas.line(
                     trail.into_iter(),
                     (agent.radius * canvas.scale).max(0.7),
-                    colour(hue(agent.group), 0.25),
+                    colour(group_colour(agent.group), 0.25),
                 );
             }
             frame.agents().iter().for_each(|agent| canvas.disc(agent));

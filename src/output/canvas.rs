@@ -13,28 +13,30 @@ use crate::{AgentState, Area, GroupId, World};
 
 /// The margin, as a share of the longer side.
 const MARGIN: f64 = 0.015;
+/// The room that a body gets round its centre, in metres: a little more than a person's radius.
+const BODY_MARGIN: f64 = 0.3;
 
 /// The rectangle round `world` and round bodies at `points`.
 pub(super) fn bounds(world: &World, points: impl Iterator<Item = DVec2>) -> [DVec2; 2] {
     let corners = points
-        .flat_map(|point| [point - 0.3, point + 0.3])
+        .flat_map(|point| [point - BODY_MARGIN, point + BODY_MARGIN])
         .chain(world.bounds().into_iter().flatten());
     area::bounds_of(corners).unwrap_or([DVec2::ZERO, DVec2::ONE])
 }
 
 /// The destinations of `run`, but for spaces that only hold other places and would tint them all.
-pub(super) fn marks(run: &Run) -> Vec<Area> {
+pub(super) fn tinted_areas(run: &Run) -> Vec<Area> {
     let places = &run.simulation().world().places;
     let holds = |number| places.iter().any(|it| it.parent.is_some_and(|it| it.number() == number));
-    let is_a_frame = |number: usize| holds(number) && places[number].resources.is_empty();
+    let only_holds_others = |number: usize| holds(number) && places[number].resources.is_empty();
     run.destinations()
         .enumerate()
-        .filter(|it| !is_a_frame(it.0))
+        .filter(|it| !only_holds_others(it.0))
         .map(|(_, (_, area))| area.clone())
         .collect()
 }
 
-pub(super) fn hue(group: Option<GroupId>) -> [u8; 3] {
+pub(super) fn group_colour(group: Option<GroupId>) -> [u8; 3] {
     group.map_or(ALONE, |group| GROUPS[group.number() % GROUPS.len()])
 }
 
@@ -131,7 +133,7 @@ impl Canvas {
 
     pub fn disc(&mut self, agent: &AgentState) {
         let radius = agent.radius.max(1.0 / self.scale);
-        self.circle(agent.position, radius, colour(hue(agent.group), 1.0));
+        self.circle(agent.position, radius, colour(group_colour(agent.group), 1.0));
         let eye = agent.position + agent.facing * agent.radius * 0.55;
         self.circle(eye, radius * 0.25, colour(SOLID, 0.8));
     }

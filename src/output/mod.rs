@@ -2,30 +2,31 @@
 
 mod animation;
 mod canvas;
-mod density;
-mod picture;
-mod sqlite;
-mod table;
-mod text;
+mod csv_trajectories;
+mod density_map;
+mod jupedsim_trajectories;
+mod path_picture;
+mod pedpy_trajectories;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 pub use self::animation::Animation;
-pub use self::density::density_map;
-pub use self::picture::Picture;
-use self::sqlite::SqliteWriter;
-pub use self::table::CsvWriter;
-use self::text::TextWriter;
+pub use self::csv_trajectories::CsvWriter;
+pub use self::density_map::density_map;
+use self::jupedsim_trajectories::SqliteWriter;
+pub use self::path_picture::Picture;
+use self::pedpy_trajectories::TextWriter;
 use crate::Frame;
 use crate::analysis::DensityGrid;
 use crate::error::{Error, Result, check_range, invalid};
 use crate::scenario::Run;
 use crate::storage::Replacement;
 
-/// The side of a cell of a density map, in metres, unless the world is more than this many across.
-const DENSITY_CELL: (f64, f64) = (0.5, 400.0);
+/// The side of a cell of a density map, in metres, and the most cells across. A larger world gets larger cells.
+const DENSITY_CELL: f64 = 0.5;
+const MAX_DENSITY_CELLS: f64 = 400.0;
 
 /// Writes the frames of a run to any number of files as it goes, without making the GPU wait.
 ///
@@ -58,7 +59,7 @@ pub struct Recorder {
 #[derive(Debug)]
 struct Output {
     path: PathBuf,
-    // Before its file, so that a database is closed before that is removed.
+    // Fields are dropped in order, and a database must be closed before its file is removed.
     sink: Sink,
     file: Replacement,
 }
@@ -99,7 +100,7 @@ impl Recorder {
         Ok(Self {
             every,
             frame_rate,
-            density_cell: DENSITY_CELL.0.max(across / DENSITY_CELL.1),
+            density_cell: DENSITY_CELL.max(across / MAX_DENSITY_CELLS),
             outputs: Vec::new(),
         })
     }
@@ -193,7 +194,7 @@ impl Recorder {
     pub fn finish(mut self, run: &mut Run) -> Result<()> {
         let frames = run.stream(false, true)?;
         self.write(run, &frames)?;
-        // One that fails does not cost the others.
+        // All are completed, even if one fails.
         let outcomes: Vec<Result<()>> =
             self.outputs.into_iter().map(|output| output.finish(run)).collect();
         outcomes.into_iter().collect()

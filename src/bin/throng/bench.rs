@@ -7,9 +7,9 @@ use serde_json::json;
 use throng::scenario::Scenario;
 use throng::{Pass, Simulation, SimulationBuilder};
 
-use crate::common::{
-    BackendChoice, Outcome, backend_name, builder, load, note, row, say, say_table,
-};
+use crate::Outcome;
+use crate::options::{BackendChoice, backend_name, builder, load};
+use crate::printing::{print_line, print_note, print_table, row};
 
 /// Steps before the timing starts, which also compile the shaders.
 const WARM_UP: u64 = 20;
@@ -76,7 +76,7 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     if builders.is_empty() {
         let gpu = builder(BackendChoice::Gpu, None)
             .and_then(|gpu| Ok(gpu.clone().build().map(|_| gpu)?));
-        builders.extend(gpu.inspect_err(|error| note(&format!("warning: {error}"))));
+        builders.extend(gpu.inspect_err(|error| print_note(&format!("warning: {error}"))));
         builders.push(builder(BackendChoice::Cpu, arguments.threads)?);
     }
     let mut timings = Vec::new();
@@ -85,7 +85,7 @@ pub fn execute(arguments: &Arguments) -> Outcome {
             timings.push(time(scenario, builder.clone(), arguments)?);
         }
     }
-    if arguments.json { say_json(&timings) } else { say_timings(&timings) }
+    if arguments.json { print_json(&timings) } else { print_timings(&timings) }
 }
 
 /// Times whole steps as users run them, and then the same steps again pass by pass.
@@ -154,7 +154,7 @@ fn churn(simulation: &mut Simulation, count: usize, steps: u32) -> Outcome<f64> 
     Ok(times[times.len() / 2])
 }
 
-fn say_json(timings: &[Timing]) -> Outcome {
+fn print_json(timings: &[Timing]) -> Outcome {
     let report = |timing: &Timing| {
         let passes: serde_json::Map<_, _> =
             timing.passes.iter().map(|(pass, time)| (pass.name().into(), json!(time))).collect();
@@ -171,10 +171,10 @@ fn say_json(timings: &[Timing]) -> Outcome {
             "device_bytes": timing.device_bytes,
         })
     };
-    say(&serde_json::to_string_pretty(&timings.iter().map(report).collect::<Vec<_>>())?)
+    print_line(&serde_json::to_string_pretty(&timings.iter().map(report).collect::<Vec<_>>())?)
 }
 
-fn say_timings(timings: &[Timing]) -> Outcome {
+fn print_timings(timings: &[Timing]) -> Outcome {
     let mut rows = vec![row([&"device", &"agents", &"step, ms", &"real time"])];
     let ran =
         |pass: Pass| timings.iter().flat_map(|it| &it.passes).any(|it| it.0 == pass && it.1 > 0.0);
@@ -192,5 +192,5 @@ fn say_timings(timings: &[Timing]) -> Outcome {
         cells.extend(churn.map(|it| format!("{it:.2}")));
         rows.push(cells);
     }
-    say_table(&rows)
+    print_table(&rows)
 }

@@ -1,12 +1,14 @@
 //! `throng check`.
 
-use crate::common::{BackendChoice, Outcome, Source, builder, note, say};
+use crate::Outcome;
+use crate::options::{BackendChoice, ScenarioOptions, builder};
+use crate::printing::{print_line, print_note};
 
-pub fn execute(source: &Source) -> Outcome {
+pub fn execute(source: &ScenarioOptions) -> Outcome {
     let run = source.load()?.start(builder(BackendChoice::Cpu, None)?)?;
-    run.warnings().iter().for_each(|warning| note(&format!("warning: {warning}")));
+    run.warnings().iter().for_each(|warning| print_note(&format!("warning: {warning}")));
     let more = if run.simulation().expects_agents() { ", and more to come" } else { "" };
-    say(&format!(
+    print_line(&format!(
         "{} has no mistakes: {} agents{more}",
         source.scenario,
         run.simulation().agent_count()

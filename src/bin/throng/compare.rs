@@ -5,12 +5,14 @@ use serde_json::json;
 use throng::scenario::{Comparison, Statistics};
 use throng::{Gpu, StepComparison};
 
-use crate::common::{Outcome, Source, note, row, say, say_table};
+use crate::Outcome;
+use crate::options::ScenarioOptions;
+use crate::printing::{print_line, print_note, print_table, row};
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
-    source: Source,
+    source: ScenarioOptions,
     /// Print the comparison as JSON.
     #[arg(long)]
     json: bool,
@@ -18,7 +20,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Outcome {
     let (scenario, gpu) = (arguments.source.load()?, Gpu::request()?);
-    note(&format!("comparing the CPU with {}", gpu.name()));
+    print_note(&format!("comparing the CPU with {}", gpu.name()));
     let comparison = scenario.compare(&gpu)?;
     if arguments.json {
         let report = json!({
@@ -29,9 +31,9 @@ pub fn execute(arguments: &Arguments) -> Outcome {
             "cpu": comparison.cpu,
             "gpu": comparison.gpu,
         });
-        say(&serde_json::to_string_pretty(&report)?)?;
+        print_line(&serde_json::to_string_pretty(&report)?)?;
     } else {
-        say_comparison(&comparison)?;
+        print_comparison(&comparison)?;
     }
     match comparison.steps.agents {
         _ if comparison.passes() => Ok(()),
@@ -43,9 +45,9 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     }
 }
 
-fn say_comparison(Comparison { steps, cpu, gpu, .. }: &Comparison) -> Outcome {
+fn print_comparison(Comparison { steps, cpu, gpu, .. }: &Comparison) -> Outcome {
     let within = format!("velocities within {} mm/s", StepComparison::TOLERANCE * 1e3);
-    say_table(&[
+    print_table(&[
         row([&"single steps from one state", &"agents"]),
         row([&"compared", &steps.agents]),
         row([&"neighbours unlike brute force, CPU", &steps.wrong_neighbours_cpu]),
@@ -54,9 +56,9 @@ fn say_comparison(Comparison { steps, cpu, gpu, .. }: &Comparison) -> Outcome {
         row([&"farther apart, at a near-tie in score", &steps.near_ties]),
         row([&"farther apart, unexplained", &steps.unexplained]),
     ])?;
-    say("")?;
+    print_line("")?;
     let both = |name: &str, cell: fn(&Statistics) -> String| row([&name, &cell(cpu), &cell(gpu)]);
-    say_table(&[
+    print_table(&[
         row([&"whole runs", &"CPU", &"GPU"]),
         both("arrived", |run| run.arrived.to_string()),
         both("mean time of arrival, s", |run| format!("{:.2}", run.mean_arrival)),

@@ -2,12 +2,14 @@
 
 use throng::scenario::Scenario;
 
-use crate::common::{BackendChoice, Outcome, builder, say};
+use crate::Outcome;
+use crate::options::{BackendChoice, builder};
+use crate::printing::print_line;
 
 pub fn scenarios() -> Outcome {
     let width = Scenario::built_in_names().map(str::len).max().unwrap_or(0);
     Scenario::built_in_names().try_for_each(|name| {
-        say(&format!("{name:width$}  {}", Scenario::built_in(name)?.description()))
+        print_line(&format!("{name:width$}  {}", Scenario::built_in(name)?.description()))
     })
 }
 
@@ -15,7 +17,7 @@ pub fn devices() -> Outcome {
     #[cfg(feature = "gpu")]
     for adapter in throng::Gpu::adapters() {
         let driver = format!("{} {}", adapter.driver, adapter.driver_info);
-        say(&format!(
+        print_line(&format!(
             "adapter: {} [{}, {:?}, {}]",
             adapter.name,
             adapter.backend,
@@ -27,7 +29,10 @@ pub fn devices() -> Outcome {
         [("auto", BackendChoice::Auto), ("gpu", BackendChoice::Gpu), ("cpu", BackendChoice::Cpu)]
     {
         let device = builder(choice, None).and_then(|builder| Ok(builder.build()?.device_name()));
-        say(&format!("--backend {flag}: {}", device.unwrap_or_else(|error| error.to_string())))?;
+        print_line(&format!(
+            "--backend {flag}: {}",
+            device.unwrap_or_else(|error| error.to_string())
+        ))?;
     }
     Ok(())
 }

@@ -2,10 +2,12 @@
 
 mod bench;
 mod check;
-mod common;
+
 #[cfg(feature = "gpu")]
 mod compare;
 mod list;
+mod options;
+mod printing;
 mod run;
 mod sweep;
 mod validate;
@@ -15,6 +17,8 @@ mod view;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 /// Simulates crowds of individuals and groups, on the GPU or the CPU.
 #[derive(Parser)]
@@ -29,7 +33,7 @@ enum Command {
     /// Run a scenario, and print a summary.
     Run(run::Arguments),
     /// Report the mistakes in a scenario and its files, without running it.
-    Check(common::Source),
+    Check(options::ScenarioOptions),
     /// Go on with a run that was saved.
     Resume(run::ResumeArguments),
     /// Watch a scenario in a window, and change it as it runs.
@@ -70,9 +74,9 @@ fn main() -> ExitCode {
         Err(error) => {
             match error.downcast_ref() {
                 Some(throng::Error::Several(all)) => {
-                    all.iter().for_each(|it| common::note(&format!("error: {it}")))
+                    all.iter().for_each(|it| printing::print_note(&format!("error: {it}")))
                 }
-                _ => common::note(&format!("error: {error}")),
+                _ => printing::print_note(&format!("error: {error}")),
             }
             ExitCode::FAILURE
         }

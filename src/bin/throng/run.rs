@@ -9,9 +9,9 @@ use serde_json::json;
 use throng::output::Recorder;
 use throng::scenario::{Run, Summary};
 
-use crate::common::{
-    Machine, Outcome, Source, backend_name, note, path_ending_in, progress_bar, say,
-};
+use crate::Outcome;
+use crate::options::{BackendOptions, ScenarioOptions, backend_name, path_ending_in};
+use crate::printing::{PROGRESS_STEPS, print_line, print_note, progress_bar};
 
 /// The destinations that get a line each in the summary; JSON has all.
 const LISTED_DESTINATIONS: usize = 12;
@@ -21,9 +21,9 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
-    source: Source,
+    source: ScenarioOptions,
     #[command(flatten)]
-    machine: Machine,
+    backend: BackendOptions,
     #[command(flatten)]
     outputs: Outputs,
 }
@@ -36,7 +36,7 @@ pub struct ResumeArguments {
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
     #[command(flatten)]
-    machine: Machine,
+    backend: BackendOptions,
     #[command(flatten)]
     outputs: Outputs,
 }
@@ -65,22 +65,25 @@ fn output_path(text: &str) -> throng::Result<PathBuf> {
     Recorder::check_format(text.as_ref()).map(|()| text.into())
 }
 
-pub fn execute(Arguments { source, machine, outputs }: &Arguments) -> Outcome {
+pub fn execute(Arguments { source, backend, outputs }: &Arguments) -> Outcome {
     let scenario = source.load()?;
-    source.protect(&scenario, outputs.out.iter().chain(&outputs.density).chain(&outputs.save))?;
-    play(scenario.start(machine.builder()?)?, &source.scenario, outputs)
+    source.refuse_inputs(
+        &scenario,
+        outputs.out.iter().chain(&outputs.density).chain(&outputs.save),
+    )?;
+    run_and_report(scenario.start(backend.builder()?)?, &source.scenario, outputs)
 }
 
-pub fn resume(ResumeArguments { snapshot, steps, machine, outputs }: &ResumeArguments) -> Outcome {
-    let mut run = Run::resume(snapshot, machine.builder()?)?;
+pub fn resume(ResumeArguments { snapshot, steps, backend, outputs }: &ResumeArguments) -> Outcome {
+    let mut run = Run::resume(snapshot, backend.builder()?)?;
     steps.iter().for_each(|&steps| run.end_after(steps));
     if run.is_finished() {
-        note("warning: the run was saved at its end");
+        print_note("warning: the run was saved at its end");
     }
-    play(run, &snapshot.to_string_lossy(), outputs)
+    run_and_report(run, &snapshot.to_string_lossy(), outputs)
 }
 
-fn play(mut run: Run, name: &str, outputs: &Outputs) -> Outcome {
+fn run_and_report(mut run: Run, name: &str, outputs: &Outputs) -> Outcome {
     // The first Ctrl-C ends the run and completes its files. A second does not wait for that.
     let _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
@@ -91,16 +94,16 @@ fn play(mut run: Run, name: &str, outputs: &Outputs) -> Outcome {
     outputs.out.iter().try_for_each(|path| recorder.add(path))?;
     outputs.density.iter().try_for_each(|path| recorder.add_density_map(path))?;
     outputs.save.iter().try_for_each(|path| recorder.add_snapshot(path))?;
-    run.warnings().iter().for_each(|warning| note(&format!("warning: {warning}")));
+    run.warnings().iter().for_each(|warning| print_note(&format!("warning: {warning}")));
     let (backend, device) = (backend_name(run.simulation()), run.simulation().device_name());
     let more = if run.simulation().expects_agents() { ", and more to come," } else { "" };
-    note(&format!("running {} agents{more} on {device}", run.simulation().agent_count()));
+    print_note(&format!("running {} agents{more} on {device}", run.simulation().agent_count()));
 
     let (started, start, bar) = (Instant::now(), run.simulation().time(), progress_bar()?);
     while recorder.record(&mut run)? && !INTERRUPTED.load(Ordering::Relaxed) {
         run.step()?;
         if !bar.is_hidden() {
-            bar.set_position((run.progress() * 1000.0) as u64);
+            bar.set_position((run.progress() * PROGRESS_STEPS as f64) as u64);
             bar.set_message(format!(
                 "{:.0} s, {} agents",
                 run.simulation().time(),
@@ -121,9 +124,9 @@ fn play(mut run: Run, name: &str, outputs: &Outputs) -> Outcome {
         {
             report.extend(summary);
         }
-        say(&serde_json::to_string_pretty(&report)?)?;
+        print_line(&serde_json::to_string_pretty(&report)?)?;
     } else {
-        say_summary(&summary, &device, (summary.time - start, seconds))?;
+        print_summary(&summary, &device, (summary.time - start, seconds))?;
     }
     match run.is_finished() {
         true => Ok(()),
@@ -137,30 +140,30 @@ fn play(mut run: Run, name: &str, outputs: &Outputs) -> Outcome {
 fn warn(run: &Run, summary: &Summary) {
     if summary.crowded_searches > 0 {
         let count = summary.crowded_searches;
-        note(&format!(
+        print_note(&format!(
             "warning: {count} searches met more than 4096 bodies and ignored the rest, so bodies may have overlapped"
         ));
     }
     if summary.dropped_events > 0 {
-        note(&format!(
+        print_note(&format!(
             "warning: {} events were dropped, so arrivals are undercounted",
             summary.dropped_events
         ));
     }
     if summary.refused_agents > 0 {
-        note(&format!(
+        print_note(&format!(
             "warning: {} agents of sources were refused, at a limit or for an order that they could not obey",
             summary.refused_agents
         ));
     }
     if run.gave_up() {
-        note(
+        print_note(
             "warning: the run was ended an hour after the last start, before everyone had arrived; set a duration to run longer",
         );
     }
 }
 
-fn say_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f64)) -> Outcome {
+fn print_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f64)) -> Outcome {
     let Summary { steps, time, agents, arrived, left, remaining, .. } = summary;
     let mut lines = vec![
         ("device".to_owned(), device.to_owned()),
@@ -194,5 +197,5 @@ fn say_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f64)
         )
     }));
     let width = lines.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-    lines.iter().try_for_each(|(name, value)| say(&format!("{name:width$}  {value}")))
+    lines.iter().try_for_each(|(name, value)| print_line(&format!("{name:width$}  {value}")))
 }

@@ -5,16 +5,16 @@ use std::path::PathBuf;
 use clap::Args;
 use throng::scenario::Sweep;
 
-use crate::common::{
-    Machine, Outcome, Source, assignment, note, path_ending_in, progress_bar, say, write,
-};
+use crate::Outcome;
+use crate::options::{BackendOptions, ScenarioOptions, assignment, path_ending_in};
+use crate::printing::{PROGRESS_STEPS, print_line, print_note, progress_bar, write_and_note};
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
-    source: Source,
+    source: ScenarioOptions,
     #[command(flatten)]
-    machine: Machine,
+    backend: BackendOptions,
     /// A key and its values, such as groups.march.connection_count=1,3,45. May be repeated.
     #[arg(long, value_name = "KEY=VALUES", value_parser = assignment)]
     vary: Vec<(String, String)>,
@@ -48,22 +48,22 @@ fn values(text: &str) -> Vec<&str> {
 pub fn execute(arguments: &Arguments) -> Outcome {
     let (scenario, mut outputs) =
         (arguments.source.load()?, arguments.out.iter().chain([&arguments.plot]));
-    arguments.source.protect(&scenario, outputs.clone())?;
+    arguments.source.refuse_inputs(&scenario, outputs.clone())?;
     outputs.try_for_each(throng::output::check_writable)?;
     let sweep = Sweep::new(scenario).seeds(arguments.seeds);
     let sweep =
         arguments.vary.iter().fold(sweep, |sweep, (key, text)| sweep.vary(key, values(text)));
-    let builder = arguments.machine.builder()?;
-    note(&format!("sweeping on {}", builder.clone().build()?.device_name()));
+    let builder = arguments.backend.builder()?;
+    print_note(&format!("sweeping on {}", builder.clone().build()?.device_name()));
     let bar = progress_bar()?;
     let results = sweep.run(&builder, |done, total| {
-        bar.set_position(1000 * done / total);
+        bar.set_position(PROGRESS_STEPS * done / total);
         bar.set_message(format!("{done} of {total} runs"));
     })?;
     bar.finish_and_clear();
     match &arguments.out {
-        Some(path) => write(path, &results.to_csv(), "the runs")?,
-        None => say(results.to_csv().trim_end_matches('\n'))?,
+        Some(path) => write_and_note(path, &results.to_csv(), "the runs")?,
+        None => print_line(results.to_csv().trim_end_matches('\n'))?,
     }
-    write(&arguments.plot, &results.plot_svg(), "the plots")
+    write_and_note(&arguments.plot, &results.plot_svg(), "the plots")
 }

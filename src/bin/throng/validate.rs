@@ -8,7 +8,9 @@ use serde_json::json;
 use throng::Model;
 use throng::validation::{Check, Suite, Validation, plot_svg};
 
-use crate::common::{Machine, Outcome, note, path_ending_in, row, say, say_table, write};
+use crate::Outcome;
+use crate::options::{BackendOptions, path_ending_in};
+use crate::printing::{print_line, print_note, print_table, row, write_and_note};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -16,7 +18,7 @@ pub struct Arguments {
     #[arg(value_parser = PossibleValuesParser::new(Suite::ALL.iter().map(|suite| suite.name())).try_map(suite_named))]
     suites: Vec<Suite>,
     #[command(flatten)]
-    machine: Machine,
+    backend: BackendOptions,
     /// Seeds for each scene.
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..))]
     seeds: u64,
@@ -47,7 +49,7 @@ fn suite_named(name: String) -> Result<Suite, String> {
 
 pub fn execute(arguments: &Arguments) -> Outcome {
     throng::output::check_writable(&arguments.plot)?;
-    let builder = arguments.machine.builder()?;
+    let builder = arguments.backend.builder()?;
     let device = builder.clone().time_step(arguments.time_step).build()?.device_name();
     let model = if arguments.plain { Model::Plain } else { Model::Natural };
     let mut validation =
@@ -57,24 +59,24 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     }
     let mut checks = Vec::new();
     for folder in &arguments.walks {
-        note(&format!("replaying {} on {device}", folder.display()));
+        print_note(&format!("replaying {} on {device}", folder.display()));
         checks.extend(validation.replay(folder)?);
     }
     let unnamed = arguments.suites.is_empty() && arguments.walks.is_empty();
     for &suite in if unnamed { Suite::ALL } else { &arguments.suites } {
-        note(&format!("running {} on {device}", suite.name()));
+        print_note(&format!("running {} on {device}", suite.name()));
         checks.extend(validation.run(suite)?);
     }
     if arguments.json {
-        say(&serde_json::to_string_pretty(
+        print_line(&serde_json::to_string_pretty(
             &json!({ "device": device, "time_step": arguments.time_step, "checks": checks }),
         )?)?;
     } else {
         let head = row([&"suite", &"check", &"measured", &"expected", &"result"]);
-        say_table(&[vec![head], checks.iter().map(cells).collect()].concat())?;
+        print_table(&[vec![head], checks.iter().map(cells).collect()].concat())?;
     }
     if let Some(svg) = plot_svg(&checks) {
-        write(&arguments.plot, &svg, "the plots")?;
+        write_and_note(&arguments.plot, &svg, "the plots")?;
     }
     match checks.iter().filter(|check| !check.passed).count() {
         0 => Ok(()),

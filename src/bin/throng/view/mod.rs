@@ -3,24 +3,25 @@
 mod camera;
 mod overlays;
 mod panel;
-mod stage;
+mod playback;
+mod sliders;
 #[cfg(test)]
 mod tests;
-mod tuning;
 mod velocity_space;
 mod viewer;
 mod window;
 
 use clap::Args;
 
-use crate::common::{Machine, Outcome, Source};
+use crate::Outcome;
+use crate::options::{BackendOptions, ScenarioOptions};
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
-    source: Source,
+    source: ScenarioOptions,
     #[command(flatten)]
-    machine: Machine,
+    backend: BackendOptions,
     /// Close the window after this many frames.
     #[arg(long, value_name = "N")]
     frames: Option<u64>,

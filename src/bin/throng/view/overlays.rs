@@ -8,13 +8,19 @@ use throng::glam::DVec2;
 use throng::{Frame, Inspection, ProxyDisc};
 
 use super::camera::Camera;
-use super::stage::Stage;
+use super::playback::Playback;
 
 /// The most lines of one overlay.
-const LINES: usize = 30_000;
+const MAX_LINES: usize = 30_000;
 /// The side of a tile of the density overlay, in points, and the density of its brightest colour.
 const TILE: f32 = 8.0;
 pub const DENSEST: f64 = 4.0;
+
+/// The side of a cell of the density overlay, in metres.
+const DENSITY_CELL: f64 = 1.0;
+/// Overlays that take longer than this to renew, about a frame, are renewed only after this many times as long.
+const SLOW_RENEWAL: Duration = Duration::from_millis(20);
+const RENEWAL_SPACING: u32 = 3;
 
 pub const GREEN: Color32 = Color32::from_rgb(74, 222, 128);
 pub const RED: Color32 = Color32::from_rgb(239, 68, 68);
@@ -22,7 +28,7 @@ pub const BLUE: Color32 = Color32::from_rgb(96, 165, 250);
 pub const YELLOW: Color32 = Color32::from_rgb(250, 204, 21);
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Choice {
+pub struct ShownOverlays {
     pub connections: bool,
     pub proxies: bool,
     pub slots: bool,
@@ -32,55 +38,55 @@ pub struct Choice {
 
 #[derive(Default)]
 pub struct Overlays {
-    pub choice: Choice,
+    pub choice: ShownOverlays,
     pub frame: Frame,
     pub inspection: Inspection,
     pub proxies: Vec<ProxyDisc>,
     density: Option<DensityGrid>,
-    /// The revision of the stage and the choice that they are of.
-    known: Option<(u64, Choice)>,
-    /// They may take a third of the time, and are not renewed before this.
+    /// The revision of the playback, and the choice, for which they were made.
+    known: Option<(u64, ShownOverlays)>,
+    /// They are not renewed before this, so that slow ones take only a share of the time.
     due: Option<Instant>,
 }
 
 impl Overlays {
-    pub fn are_shown(&self, stage: &Stage) -> bool {
-        self.choice != Choice::default() || stage.selected.is_some()
+    pub fn are_shown(&self, playback: &Playback) -> bool {
+        self.choice != ShownOverlays::default() || playback.selected.is_some()
     }
 
-    pub fn renew(&mut self, stage: &mut Stage) -> throng::Result<()> {
+    pub fn renew(&mut self, playback: &mut Playback) -> throng::Result<()> {
         let (choice, started) = (self.choice, Instant::now());
-        let waits = !stage.paused && self.due.is_some_and(|due| started < due);
-        if !self.are_shown(stage) || self.known == Some((stage.revision, choice)) || waits {
+        let waits = !playback.paused && self.due.is_some_and(|due| started < due);
+        if !self.are_shown(playback) || self.known == Some((playback.revision, choice)) || waits {
             return Ok(());
         }
-        self.known = Some((stage.revision, choice));
-        self.frame = stage.run.frame()?;
-        let simulation = stage.run.simulation_mut();
-        if choice.connections || choice.slots || choice.routes || stage.selected.is_some() {
-            self.inspection = simulation.inspect(stage.selected)?;
+        self.known = Some((playback.revision, choice));
+        self.frame = playback.run.frame()?;
+        let simulation = playback.run.simulation_mut();
+        if choice.connections || choice.slots || choice.routes || playback.selected.is_some() {
+            self.inspection = simulation.inspect(playback.selected)?;
         }
         self.proxies = if choice.proxies { simulation.read_proxies()? } else { Vec::new() };
-        self.density = choice.density.then(|| DensityGrid::new(1.0));
+        self.density = choice.density.then(|| DensityGrid::new(DENSITY_CELL));
         self.density.iter_mut().for_each(|grid| grid.observe(&self.frame));
         let took = started.elapsed();
-        self.due = (took > Duration::from_millis(20)).then(|| started + 3 * took);
+        self.due = (took > SLOW_RENEWAL).then(|| started + RENEWAL_SPACING * took);
         Ok(())
     }
 
-    pub fn paint(&self, painter: &Painter, camera: Camera, stage: &Stage) {
+    pub fn paint(&self, painter: &Painter, camera: Camera, playback: &Playback) {
         let lines = |lines: &mut dyn Iterator<Item = [DVec2; 2]>, stroke: Stroke| {
             let lines = lines.map(|ends| ends.map(|it| camera.to_window(it)));
             let seen = lines.filter(|ends| {
                 camera.canvas.intersects(egui::Rect::from_two_pos(ends[0], ends[1]))
             });
-            seen.take(LINES).for_each(|ends| _ = painter.line_segment(ends, stroke));
+            seen.take(MAX_LINES).for_each(|ends| _ = painter.line_segment(ends, stroke));
         };
         let faint = |colour: Color32, share: f32| Stroke::new(1.0, colour.gamma_multiply(share));
         if let Some(grid) = self.density.as_ref().filter(|_| self.choice.density) {
             painter.add(density_mesh(grid, camera));
         }
-        for (name, area) in stage.run.destinations() {
+        for (name, area) in playback.run.destinations() {
             lines(&mut area.sides(), faint(GREEN, 0.3));
             let [min, max] = area.bounds();
             if (max.x - min.x) * camera.scale > 7.0 * name.len() as f64 {
@@ -94,14 +100,14 @@ impl Overlays {
                 );
             }
         }
-        for (_, ends, open) in stage.run.simulation().world().doors() {
+        for (_, ends, open) in playback.run.simulation().world().doors() {
             lines(&mut [ends].into_iter(), Stroke::new(3.0, if open { GREEN } else { RED }));
         }
-        if !self.are_shown(stage) {
+        if !self.are_shown(playback) {
             return;
         }
         for (id, route) in &self.inspection.routes {
-            let own = Some(*id) == stage.selected;
+            let own = Some(*id) == playback.selected;
             if own || self.choice.routes {
                 let stroke = if own { Stroke::new(2.0, GREEN) } else { faint(GREEN, 0.25) };
                 lines(&mut route.windows(2).map(|ends| [ends[0], ends[1]]), stroke);
@@ -113,7 +119,7 @@ impl Overlays {
         if self.choice.slots {
             lines(&mut self.inspection.slots.iter().copied(), faint(YELLOW, 0.5));
             let places = self.inspection.slots.iter().map(|ends| camera.to_window(ends[1]));
-            for place in places.filter(|&it| camera.canvas.contains(it)).take(LINES) {
+            for place in places.filter(|&it| camera.canvas.contains(it)).take(MAX_LINES) {
                 painter.circle_stroke(
                     place,
                     (0.22 * camera.scale).max(1.5) as f32,
@@ -126,11 +132,11 @@ impl Overlays {
             .iter()
             .map(|it| (camera.to_window(it.position), (it.radius * camera.scale) as f32));
         for (centre, radius) in
-            proxies.filter(|it| camera.canvas.expand(it.1).contains(it.0)).take(LINES)
+            proxies.filter(|it| camera.canvas.expand(it.1).contains(it.0)).take(MAX_LINES)
         {
             painter.circle(centre, radius, RED.gamma_multiply(0.15), faint(RED, 0.8));
         }
-        if let Some(agent) = stage.selected.and_then(|id| self.frame.get(id)) {
+        if let Some(agent) = playback.selected.and_then(|id| self.frame.get(id)) {
             let radius = (agent.radius * camera.scale) as f32 + 4.0;
             painter.circle_stroke(
                 camera.to_window(agent.position),
@@ -142,7 +148,7 @@ impl Overlays {
 }
 
 /// A mesh over `rectangle`, with `counts` vertices across and down, each coloured by its column and row.
-pub fn shaded(
+pub fn colour_mesh(
     rectangle: egui::Rect,
     counts: [usize; 2],
     colour: impl Fn(egui::Pos2, [usize; 2]) -> Color32,
@@ -163,7 +169,7 @@ pub fn shaded(
 
 fn density_mesh(grid: &DensityGrid, camera: Camera) -> Mesh {
     let counts = <[f32; 2]>::from(camera.canvas.size() / TILE).map(|it| it as usize);
-    shaded(camera.canvas, counts, |at, _| {
+    colour_mesh(camera.canvas, counts, |at, _| {
         let share = (grid.at(camera.to_world(at)) / DENSEST).min(1.0) as f32;
         let colour = if share < 0.5 {
             BLUE.lerp_to_gamma(RED, 2.0 * share)

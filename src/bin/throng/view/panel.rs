@@ -5,9 +5,9 @@ use throng::render::Colouring;
 use throng::scenario::Scenario;
 
 use super::overlays::{DENSEST, YELLOW};
-use super::tuning::KNOBS;
-use super::viewer::Viewer;
-use crate::common::Source;
+use super::sliders::PARAMETERS;
+use super::viewer::{SPEEDS, Viewer};
+use crate::options::ScenarioOptions;
 
 const HELP: &str = "Drag to pan, and scroll to zoom. Click an agent to select it, or a door to work it. \
                     Right-click to set a goal. Keys: space pauses, N steps, R restarts, F fits, \
@@ -22,7 +22,7 @@ fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
 impl Viewer {
     pub(super) fn controls(&mut self, ui: &mut Ui) {
         self.scenes(ui);
-        self.transport(ui);
+        self.playback_controls(ui);
         section(ui, "Parameters", |ui| self.sliders(ui));
         section(ui, "Show", |ui| self.switches(ui));
         section(ui, "Time of a step", |ui| self.times(ui));
@@ -31,42 +31,41 @@ impl Viewer {
     }
 
     fn scenes(&mut self, ui: &mut Ui) {
-        let (mut chosen, present) = (None, &self.stage.source.scenario);
+        let (mut chosen, present) = (None, &self.playback.source.scenario);
         let list = ComboBox::from_id_salt("scenes").selected_text(present).truncate();
         list.width(ui.available_width()).height(600.0).show_ui(ui, |ui| {
             let others = Scenario::built_in_names().filter(|&name| name != self.first.scenario);
-            for source in [self.first.clone()].into_iter().chain(others.map(Source::named)) {
+            for source in [self.first.clone()].into_iter().chain(others.map(ScenarioOptions::named))
+            {
                 if ui.selectable_label(source.scenario == *present, &source.scenario).clicked() {
                     chosen = Some(source);
                 }
             }
         });
         if let Some(source) = chosen {
-            self.stage.open(source);
-            self.fits = true;
+            self.playback.open(source);
+            self.must_fit = true;
         }
-        ui.label(&self.stage.description);
-        self.stage.run.warnings().iter().for_each(|it| _ = ui.colored_label(YELLOW, it));
+        ui.label(&self.playback.description);
+        self.playback.run.warnings().iter().for_each(|it| _ = ui.colored_label(YELLOW, it));
     }
 
-    fn transport(&mut self, ui: &mut Ui) {
-        let stage = &mut self.stage;
+    fn playback_controls(&mut self, ui: &mut Ui) {
+        let playback = &mut self.playback;
         ui.horizontal(|ui| {
-            stage.paused ^= ui.button(if stage.paused { "Play" } else { "Pause" }).clicked();
+            playback.paused ^= ui.button(if playback.paused { "Play" } else { "Pause" }).clicked();
             if ui.button("Step").clicked() {
-                stage.paused = true;
-                stage.step();
+                playback.paused = true;
+                playback.step();
             }
             if ui.button("Restart").clicked() {
-                stage.restart();
+                playback.restart();
             }
-            self.fits |= ui.button("Fit").clicked();
+            self.must_fit |= ui.button("Fit").clicked();
         });
-        ui.add(
-            Slider::new(&mut stage.speed, 1.0 / 16.0..=64.0).logarithmic(true).text("× real time"),
-        );
+        ui.add(Slider::new(&mut playback.speed, SPEEDS).logarithmic(true).text("× real time"));
         let (simulation, end) =
-            (stage.run.simulation(), if stage.run.is_finished() { ", ended" } else { "" });
+            (playback.run.simulation(), if playback.run.is_finished() { ", ended" } else { "" });
         ui.strong(format!(
             "{} agents at {:.1} s{end}",
             simulation.agent_count(),
@@ -75,37 +74,37 @@ impl Viewer {
     }
 
     fn sliders(&mut self, ui: &mut Ui) {
-        let (stage, simulation) = (&self.stage, self.stage.run.simulation());
+        let (playback, simulation) = (&self.playback, self.playback.run.simulation());
         self.sample = self
             .sample
             .filter(|&id| simulation.contains(id))
             .or_else(|| simulation.agents().first().copied());
         let Some(parameters) =
-            stage.selected.or(self.sample).and_then(|id| simulation.parameters(id).ok())
+            playback.selected.or(self.sample).and_then(|id| simulation.parameters(id).ok())
         else {
             return;
         };
         ui.horizontal(|ui| {
-            ui.label(match (self.stage.selected, parameters.group) {
+            ui.label(match (self.playback.selected, parameters.group) {
                 (None, _) => "Of everyone".into(),
                 (_, None) => "Of the selected agent".into(),
                 (_, Some(group)) => {
-                    format!("Of the group {}", self.stage.run.labels().group(group))
+                    format!("Of the group {}", self.playback.run.labels().group(group))
                 }
             });
-            if self.stage.tuning.values.iter().any(Option::is_some)
+            if self.playback.slider_values.values.iter().any(Option::is_some)
                 && ui.small_button("Reset").clicked()
             {
-                self.stage.tuning = Default::default();
-                self.stage.restart();
+                self.playback.slider_values = Default::default();
+                self.playback.restart();
             }
         });
-        for (number, knob) in KNOBS.iter().enumerate() {
-            let mut value = (knob.get)(&parameters);
+        for (number, parameter) in PARAMETERS.iter().enumerate() {
+            let mut value = (parameter.get)(&parameters);
             let slider =
-                Slider::new(&mut value, knob.range.clone()).clamping(SliderClamping::Edits);
-            if ui.add(slider.fixed_decimals(knob.decimals).text(knob.name)).changed() {
-                self.stage.tune(number, value);
+                Slider::new(&mut value, parameter.range.clone()).clamping(SliderClamping::Edits);
+            if ui.add(slider.fixed_decimals(parameter.decimals).text(parameter.name)).changed() {
+                self.playback.set_parameter(number, value);
             }
         }
     }
@@ -135,8 +134,8 @@ impl Viewer {
     }
 
     fn times(&self, ui: &mut Ui) {
-        ui.label(self.stage.run.simulation().device_name());
-        let passes = self.stage.times.iter().map(|(pass, time)| (pass.name(), *time));
+        ui.label(self.playback.run.simulation().device_name());
+        let passes = self.playback.times.iter().map(|(pass, time)| (pass.name(), *time));
         let total = ("all", passes.clone().map(|it| it.1).sum());
         Grid::new("times").show(ui, |ui| {
             for (number, (name, time)) in passes.chain([total]).enumerate() {

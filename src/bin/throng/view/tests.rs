@@ -7,7 +7,7 @@ use throng::glam::DVec2;
 use throng::{Backend, Simulation};
 
 use super::viewer::Viewer;
-use crate::common::Source;
+use crate::options::ScenarioOptions;
 
 const SCENE: &str = "version = 1
     world = { walkable = 'POLYGON ((0 0, 20 0, 20 10, 0 10, 0 0))', walls = [[[10, 0], [10, 4]], [[10, 6], [10, 10]]] }
@@ -32,7 +32,7 @@ impl User {
         let path = folder.path().join("scene.toml");
         std::fs::write(&path, SCENE).unwrap();
         let viewer = Viewer::new(
-            Source::named(path.to_str().unwrap()),
+            ScenarioOptions::named(path.to_str().unwrap()),
             Simulation::builder().backend(Backend::Cpu),
         );
         let mut user = Self {
@@ -117,7 +117,7 @@ impl User {
     }
 
     fn positions(&mut self) -> Vec<DVec2> {
-        self.viewer.stage.run.frame().unwrap().agents().iter().map(|it| it.position).collect()
+        self.viewer.playback.run.frame().unwrap().agents().iter().map(|it| it.position).collect()
     }
 }
 
@@ -133,11 +133,11 @@ fn keys_and_buttons_pause_step_hurry_and_restart() {
     user.press(Key::Plus);
     user.choose("Play");
     user.wait(5);
-    assert!((12..=13).contains(&user.viewer.stage.run.simulation().step_count()));
+    assert!((12..=13).contains(&user.viewer.playback.run.simulation().step_count()));
     user.choose("Restart");
     user.find("3 agents at 0.0 s");
     user.wait(100);
-    assert!(user.viewer.stage.paused && user.viewer.stage.run.is_finished());
+    assert!(user.viewer.playback.paused && user.viewer.playback.run.is_finished());
 }
 
 #[test]
@@ -206,8 +206,8 @@ fn a_changed_file_is_reloaded_and_a_mistake_in_it_is_shown() {
     std::fs::write(&path, SCENE.replace("{ position = [2, 1] },", "")).unwrap();
     user.wait(7);
     user.find("2 agents");
-    assert_eq!(user.viewer.stage.error, None);
+    assert_eq!(user.viewer.playback.error, None);
     user.choose("scene.toml");
     user.choose("crosswalk");
-    assert_eq!(user.viewer.stage.source.scenario, "crosswalk");
+    assert_eq!(user.viewer.playback.source.scenario, "crosswalk");
 }

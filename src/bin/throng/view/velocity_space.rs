@@ -4,7 +4,7 @@ use egui::{Color32, RichText, Sense, Stroke, Ui};
 use throng::VelocitySpace;
 use throng::glam::DVec2;
 
-use super::overlays::{BLUE, GREEN, RED, YELLOW, shaded};
+use super::overlays::{BLUE, GREEN, RED, YELLOW, colour_mesh};
 
 const SIDE: f32 = 260.0;
 const FREE: Color32 = Color32::from_rgb(40, 47, 62);
@@ -12,7 +12,7 @@ const FREE: Color32 = Color32::from_rgb(40, 47, 62);
 pub fn show(ui: &mut Ui, space: &VelocitySpace) {
     let (response, painter) = ui.allocate_painter(egui::Vec2::splat(SIDE), Sense::hover());
     let (square, side) = (response.rect, space.resolution);
-    painter.add(shaded(square, [side; 2], |_, [column, row]| {
+    painter.add(colour_mesh(square, [side; 2], |_, [column, row]| {
         let index = (side - 1 - row) * side + column;
         let depth =
             |map: &[f32]| if map[index] > 1e-4 { (0.3 + 0.5 * map[index]).min(0.7) } else { 0.0 };

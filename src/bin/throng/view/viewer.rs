@@ -8,20 +8,23 @@ use throng::{AgentId, SimulationBuilder};
 
 use super::camera::Camera;
 use super::overlays::{Overlays, RED};
-use super::stage::Stage;
+use super::playback::Playback;
 use super::velocity_space;
-use crate::common::{Outcome, Source};
+use crate::Outcome;
+use crate::options::ScenarioOptions;
 
 /// How far a click may miss, in points.
 const REACH: f64 = 6.0;
+/// The speeds of playback, as multiples of real time.
+pub const SPEEDS: std::ops::RangeInclusive<f64> = 1.0 / 16.0..=64.0;
 
 pub struct Viewer {
     /// What the command line named.
-    pub first: Source,
-    pub stage: Stage,
+    pub first: ScenarioOptions,
+    pub playback: Playback,
     pub camera: Camera,
     /// Whether the camera is to take in the whole scene.
-    pub fits: bool,
+    pub must_fit: bool,
     pub overlays: Overlays,
     pub colouring: Colouring,
     /// The agent whose values the sliders show for everyone.
@@ -29,12 +32,12 @@ pub struct Viewer {
 }
 
 impl Viewer {
-    pub fn new(source: Source, builder: SimulationBuilder) -> Outcome<Self> {
+    pub fn new(source: ScenarioOptions, builder: SimulationBuilder) -> Outcome<Self> {
         Ok(Self {
-            stage: Stage::new(source.clone(), builder)?,
+            playback: Playback::new(source.clone(), builder)?,
             first: source,
             camera: Camera::default(),
-            fits: true,
+            must_fit: true,
             overlays: Overlays::default(),
             colouring: Colouring::default(),
             sample: None,
@@ -42,7 +45,7 @@ impl Viewer {
     }
 
     pub fn frame(&mut self, ui: &mut Ui, elapsed: Duration) {
-        self.stage.advance(elapsed);
+        self.playback.advance(elapsed);
         self.keys(ui);
         Panel::left("controls").exact_size(290.0).resizable(false).show(ui, |ui| {
             ui.add_space(6.0);
@@ -50,7 +53,7 @@ impl Viewer {
         });
         CentralPanel::no_frame().show(ui, |ui| self.canvas(ui));
         self.selection(ui);
-        if let Some(error) = self.stage.error.clone() {
+        if let Some(error) = self.playback.error.clone() {
             let mut open = true;
             let window = egui::Window::new("Error")
                 .anchor(Align2::RIGHT_BOTTOM, [-8.0, -8.0])
@@ -59,7 +62,7 @@ impl Viewer {
                 .collapsible(false)
                 .open(&mut open)
                 .show(ui, |ui| ui.label(egui::RichText::new(error).monospace().color(RED)));
-            self.stage.error.take_if(|_| !open);
+            self.playback.error.take_if(|_| !open);
         }
     }
 
@@ -67,29 +70,30 @@ impl Viewer {
         // A widget that has the focus takes keys itself.
         let pressed =
             |key| !ui.ctx().egui_wants_keyboard_input() && ui.input(|input| input.key_pressed(key));
-        let stage = &mut self.stage;
-        stage.paused ^= pressed(Key::Space);
+        let playback = &mut self.playback;
+        playback.paused ^= pressed(Key::Space);
         if pressed(Key::N) {
-            stage.paused = true;
-            stage.step();
+            playback.paused = true;
+            playback.step();
         }
         if pressed(Key::R) {
-            stage.restart();
+            playback.restart();
         }
-        self.fits |= pressed(Key::F);
-        stage.selected.take_if(|_| pressed(Key::Escape));
+        self.must_fit |= pressed(Key::F);
+        playback.selected.take_if(|_| pressed(Key::Escape));
         let doublings =
             i32::from(pressed(Key::Plus) || pressed(Key::Equals)) - i32::from(pressed(Key::Minus));
-        stage.speed = (stage.speed * 2_f64.powi(doublings)).clamp(1.0 / 16.0, 64.0);
+        playback.speed =
+            (playback.speed * 2_f64.powi(doublings)).clamp(*SPEEDS.start(), *SPEEDS.end());
     }
 
     fn canvas(&mut self, ui: &mut Ui) {
         let (response, painter) =
             ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
-        let (camera, stage) = (&mut self.camera, &mut self.stage);
+        let (camera, playback) = (&mut self.camera, &mut self.playback);
         camera.canvas = response.rect;
-        if std::mem::take(&mut self.fits) {
-            camera.fit(stage.bounds());
+        if std::mem::take(&mut self.must_fit) {
+            camera.fit(playback.bounds());
         }
         camera.pan(response.drag_delta());
         if let Some(pointer) = response.hover_pos() {
@@ -98,21 +102,21 @@ impl Viewer {
             camera.zoom(factor.into(), pointer);
         }
         match response.interact_pointer_pos().map(|it| camera.to_world(it)) {
-            Some(point) if response.clicked() => stage.pick(point, REACH / camera.scale),
-            Some(point) if response.secondary_clicked() => stage.send(point),
+            Some(point) if response.clicked() => playback.pick(point, REACH / camera.scale),
+            Some(point) if response.secondary_clicked() => playback.send(point),
             _ => {}
         }
-        if let Err(error) = self.overlays.renew(stage) {
-            stage.error = Some(error.to_string());
+        if let Err(error) = self.overlays.renew(playback) {
+            playback.error = Some(error.to_string());
         }
-        self.overlays.paint(&painter, *camera, stage);
+        self.overlays.paint(&painter, *camera, playback);
     }
 
     fn selection(&self, ui: &Ui) {
-        let Some(agent) = self.stage.selected.and_then(|id| self.overlays.frame.get(id)) else {
+        let Some(agent) = self.playback.selected.and_then(|id| self.overlays.frame.get(id)) else {
             return;
         };
-        let labels = self.stage.run.labels();
+        let labels = self.playback.run.labels();
         let title = format!("Agent {}  {}", labels.agent(agent.id), labels.state(agent));
         let window = egui::Window::new(title)
             .id(egui::Id::unique("selection"))
@@ -126,15 +130,15 @@ impl Viewer {
     }
 
     /// How the crowd is drawn in `window`.
-    pub fn look(&self, window: egui::Rect) -> (render::Camera, Style) {
+    pub fn camera_and_style(&self, window: egui::Rect) -> (render::Camera, Style) {
         // Overlays are of the last step, so the crowd is too while they show.
-        let still = self.stage.paused || self.overlays.are_shown(&self.stage);
-        let matrix = self.camera.matrix(window, self.stage.run.simulation().origin());
+        let still = self.playback.paused || self.overlays.are_shown(&self.playback);
+        let matrix = self.camera.matrix(window, self.playback.run.simulation().origin());
         (
             render::Camera::new(matrix, Up::Z).lag(if still {
                 0.0
             } else {
-                self.stage.clock.lag()
+                self.playback.clock.lag()
             }),
             Style::discs().colouring(self.colouring).least_radius((1.2 / self.camera.scale) as f32),
         )

@@ -12,11 +12,12 @@ use winit::window::{Window, WindowId};
 
 use super::Arguments;
 use super::viewer::Viewer;
-use crate::common::Outcome;
+use crate::Outcome;
 
 const BACKGROUND: wgpu::Color = wgpu::Color { r: 0.051, g: 0.063, b: 0.09, a: 1.0 };
 /// The least time between frames while the run goes on, and the most while it is paused.
-const PERIODS: (Duration, Duration) = (Duration::from_millis(4), Duration::from_millis(400));
+const PLAYING_PERIOD: Duration = Duration::from_millis(4);
+const PAUSED_PERIOD: Duration = Duration::from_millis(400);
 
 pub fn run(events: EventLoop<()>, arguments: Arguments) -> Outcome {
     let mut application = Application { arguments, screen: None, outcome: Ok(()) };
@@ -116,7 +117,7 @@ impl Screen {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         Ok(Self {
-            viewer: Viewer::new(arguments.source.clone(), arguments.machine.builder_beside(&gpu)?)?,
+            viewer: Viewer::new(arguments.source.clone(), arguments.backend.builder_beside(&gpu)?)?,
             crowd: Renderer::new(&gpu, Target::new(configuration.format)),
             panels: egui_wgpu::Renderer::new(
                 gpu.device(),
@@ -162,9 +163,9 @@ impl Screen {
     /// Returns how long after its start the next frame is due.
     fn draw(&mut self) -> Outcome<Duration> {
         let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
-        let Some(texture) = self.texture()? else { return Ok(PERIODS.1 / 8) };
+        let Some(texture) = self.texture()? else { return Ok(PAUSED_PERIOD / 8) };
         // egui may lay one frame out twice.
-        let mut elapsed = elapsed.min(PERIODS.1);
+        let mut elapsed = elapsed.min(PAUSED_PERIOD);
         let (context, input) =
             (self.input.egui_ctx().clone(), self.input.take_egui_input(&self.window));
         let mut output =
@@ -184,8 +185,13 @@ impl Screen {
         };
         let mut encoder = device.create_command_encoder(&Default::default());
         let uploads = self.panels.update_buffers(device, queue, &mut encoder, &shapes, &screen);
-        let (camera, style) = self.viewer.look(context.viewport_rect());
-        self.crowd.prepare(self.viewer.stage.run.simulation_mut(), &mut encoder, &camera, style)?;
+        let (camera, style) = self.viewer.camera_and_style(context.viewport_rect());
+        self.crowd.prepare(
+            self.viewer.playback.run.simulation_mut(),
+            &mut encoder,
+            &camera,
+            style,
+        )?;
 
         let view = &texture.texture.create_view(&Default::default());
         let ops =
@@ -209,10 +215,10 @@ impl Screen {
         queue.present(texture);
         unused.iter().for_each(|id| self.panels.free_texture(id));
         self.frames += 1;
-        Ok(if self.viewer.stage.paused && !context.has_requested_repaint() {
-            PERIODS.1
+        Ok(if self.viewer.playback.paused && !context.has_requested_repaint() {
+            PAUSED_PERIOD
         } else {
-            PERIODS.0
+            PLAYING_PERIOD
         })
     }
 }

@@ -35,7 +35,7 @@ fn glyph(letter: char) -> u16 {
     }
 }
 
-fn block(pixmap: &mut Pixmap, [x, y, width, height]: [f32; 4], rgb: [u8; 3]) {
+fn fill_rectangle(pixmap: &mut Pixmap, [x, y, width, height]: [f32; 4], rgb: [u8; 3]) {
     let mut paint = Paint { anti_alias: false, ..Paint::default() };
     paint.set_color(colour(rgb, 1.0));
     Rect::from_xywh(x, y, width, height)
@@ -43,10 +43,10 @@ fn block(pixmap: &mut Pixmap, [x, y, width, height]: [f32; 4], rgb: [u8; 3]) {
         .for_each(|it| pixmap.fill_rect(it, &paint, Transform::identity(), None));
 }
 
-fn write(pixmap: &mut Pixmap, [x, y]: [f32; 2], text: &str) {
+fn draw_text(pixmap: &mut Pixmap, [x, y]: [f32; 2], text: &str) {
     for (place, letter) in text.chars().enumerate() {
         for dot in (0..15).filter(|dot| glyph(letter) >> (14 - dot) & 1 != 0) {
-            block(
+            fill_rectangle(
                 pixmap,
                 [x + (4 * place + dot % 3) as f32 * DOT, y + (dot / 3) as f32 * DOT, DOT, DOT],
                 WALL,
@@ -98,10 +98,14 @@ pub fn density_map(grid: &DensityGrid, world: &World) -> Result<Vec<u8>> {
     );
     let (start, below) = (18.0, height as f32 + 6.0);
     (0..320).for_each(|it| {
-        block(&mut page, [start + it as f32, below, 1.0, 16.0], shade(f64::from(it) / 320.0))
+        fill_rectangle(
+            &mut page,
+            [start + it as f32, below, 1.0, 16.0],
+            shade(f64::from(it) / 320.0),
+        )
     });
     for (share, unit) in [(0.0, ""), (0.5, ""), (1.0, " /m²")] {
-        write(
+        draw_text(
             &mut page,
             [start + 316.0 * share as f32, below + 24.0],
             &format!("{}{unit}", (share * top * 1e6).round() / 1e6),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use super::canvas::{Canvas, bounds, colour, hue, marks};
+use super::canvas::{Canvas, bounds, colour, group_colour, tinted_areas};
 use crate::error::Result;
 use crate::model::palette::PROXY;
 use crate::scenario::Run;
@@ -58,7 +58,7 @@ impl Picture {
     pub fn finish(mut self, run: &mut Run) -> Result<Vec<u8>> {
         self.observe(&run.frame()?);
         self.show_proxies(run.simulation_mut().read_proxies()?);
-        self.marks.extend(marks(run));
+        self.marks.extend(tinted_areas(run));
         self.to_png(run.simulation().world())
     }
 
@@ -109,7 +109,7 @@ impl Picture {
             canvas.line(
                 path.iter().copied().chain([last.position]),
                 width,
-                colour(hue(last.group), opacity),
+                colour(group_colour(last.group), opacity),
             );
         }
         canvas.walls(world);

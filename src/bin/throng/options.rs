@@ -1,14 +1,13 @@
-//! What the subcommands share.
+//! The options that several subcommands share: which scenario, and which back end.
 
-use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use indicatif::{ProgressBar, ProgressStyle};
+
 use throng::scenario::Scenario;
 use throng::{Backend, Simulation, SimulationBuilder};
 
-pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+use crate::Outcome;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum BackendChoice {
@@ -21,7 +20,7 @@ pub enum BackendChoice {
 }
 
 #[derive(Args)]
-pub struct Machine {
+pub struct BackendOptions {
     /// Where to run.
     #[arg(long, value_enum, default_value = "auto")]
     backend: BackendChoice,
@@ -30,7 +29,7 @@ pub struct Machine {
     threads: Option<u16>,
 }
 
-impl Machine {
+impl BackendOptions {
     pub fn builder(&self) -> Outcome<SimulationBuilder> {
         builder(self.backend, self.threads)
     }
@@ -70,7 +69,7 @@ pub fn backend_name(simulation: &Simulation) -> &'static str {
 }
 
 #[derive(Args, Clone, Default)]
-pub struct Source {
+pub struct ScenarioOptions {
     /// A TOML file, or the name of a built-in scenario.
     pub scenario: String,
     /// Make this many steps, in place of the scenario's duration.
@@ -84,8 +83,8 @@ pub struct Source {
     set: Vec<(String, String)>,
 }
 
-impl Source {
-    /// A scenario as it is written.
+impl ScenarioOptions {
+    /// A scenario, with nothing replaced.
     #[cfg(feature = "view")]
     pub fn named(scenario: &str) -> Self {
         Self { scenario: scenario.into(), ..Self::default() }
@@ -104,8 +103,8 @@ impl Source {
         scenario.files().into_iter().chain([self.scenario.as_str().into()])
     }
 
-    /// Refuses any of `outputs` that is one of those.
-    pub fn protect<'a>(
+    /// Refuses any of `outputs` that is one of its input files.
+    pub fn refuse_inputs<'a>(
         &self,
         scenario: &Scenario,
         mut outputs: impl Iterator<Item = &'a PathBuf>,
@@ -148,52 +147,4 @@ pub fn path_ending_in(ending: &'static str) -> impl Fn(&str) -> Result<PathBuf, 
             _ => Ok(path),
         }
     }
-}
-
-/// Writes a file, and says that it holds `what`.
-pub fn write(path: &Path, text: &str, what: &str) -> Outcome {
-    throng::output::write_file(path, text)?;
-    note(&format!("wrote {what} to {}", path.display()));
-    Ok(())
-}
-
-/// A bar of 1,000 steps on standard error, which shows only on a terminal.
-pub fn progress_bar() -> Outcome<ProgressBar> {
-    let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {msg}")?;
-    Ok(ProgressBar::new(1000).with_style(style))
-}
-
-/// Writes a line to standard output. A reader who has gone, as `head` does, is no failure.
-pub fn say(line: &str) -> Outcome {
-    match writeln!(std::io::stdout(), "{line}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(format!("standard output: {error}").into())
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Writes a line to standard error.
-pub fn note(line: &str) {
-    let _ = writeln!(std::io::stderr(), "{line}");
-}
-
-/// Writes rows as a Markdown table with even columns; the first row is its head.
-pub fn say_table(rows: &[Vec<String>]) -> Outcome {
-    let columns = 0..rows.first().map_or(0, Vec::len);
-    let widths: Vec<usize> = columns
-        .map(|column| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max))
-        .collect();
-    let rule: Vec<String> = widths.iter().map(|&width| "-".repeat(width)).collect();
-    for row in rows.iter().take(1).chain([&rule]).chain(rows.iter().skip(1)) {
-        let cells: Vec<String> =
-            row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
-        say(&format!("| {} |", cells.join(" | ")))?;
-    }
-    Ok(())
-}
-
-/// A row of a table.
-pub fn row<const N: usize>(cells: [&dyn ToString; N]) -> Vec<String> {
-    cells.iter().map(|cell| cell.to_string()).collect()
 }

@@ -20,7 +20,7 @@ impl<W: Write> TextWriter<W> {
 
     pub fn write(&mut self, frame: &Frame, labels: &Labels) -> io::Result<()> {
         for agent in frame.agents() {
-            let [x, y] = agent.position.to_array().map(super::table::Decimal);
+            let [x, y] = agent.position.to_array().map(super::csv_trajectories::Decimal);
             writeln!(self.target, "{} {} {x} {y}", labels.agent(agent.id), self.frames)?;
         }
         self.frames += 1;
