@@ -210,6 +210,20 @@ fn view_without_a_display_names_the_alternative() {
 }
 
 #[test]
+fn looking_for_a_gpu_without_a_desktop_prints_no_error() {
+    let none = ["XDG_RUNTIME_DIR", "WAYLAND_DISPLAY", "DISPLAY"].map(|it| (it, ""));
+    for arguments in ["run crosswalk --steps 1", "run crosswalk --steps 1 --backend gpu", "devices"]
+    {
+        let outcome = throng_with(Path::new("."), arguments, &none);
+        assert!(
+            outcome.status == Some(0) && !outcome.err.contains("XDG_RUNTIME_DIR"),
+            "{arguments}: {}",
+            outcome.err
+        );
+    }
+}
+
+#[test]
 fn check_reports_the_mistakes_of_every_file_and_runs_nothing() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(

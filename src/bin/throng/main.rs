@@ -9,6 +9,8 @@ mod list;
 mod options;
 mod printing;
 mod run;
+#[cfg(all(feature = "gpu", target_os = "linux"))]
+mod runtime_dir;
 mod sweep;
 mod validate;
 #[cfg(feature = "view")]
@@ -55,6 +57,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    #[cfg(all(feature = "gpu", target_os = "linux"))]
+    runtime_dir::restart_if_unset();
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::execute(&arguments),
         Command::Check(source) => check::execute(&source),
