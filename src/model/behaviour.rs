@@ -209,7 +209,9 @@ impl State {
             }
             &Aim::Goal(Goal::Velocity(velocity)) => check_velocity(velocity),
             &Aim::Wander(range) => check_range("wander", range, 0.1..=MAX_SENSE_RANGE),
-            Aim::Visit(places) if places.is_empty() => invalid!("it has no place to visit"),
+            Aim::Visit(places) if places.is_empty() => {
+                refuse!(["visit"], "it has no place to visit")
+            }
             Aim::Seek(interests) => {
                 for (name, share) in interests {
                     check_range(&format!("the share of {name:?}"), *share, 0.0..=1e9)?;

@@ -109,7 +109,7 @@ impl Host {
             .areas
             .iter()
             .map(|area| self.entry_spots(area, &source.agents, origin))
-            .collect::<Result<_>>()?;
+            .collect::<Checked<_>>()?;
         self.origin = Some(origin);
         let (due, brought) =
             (source.start.max(self.time_at(self.step_count)), vec![0; source.group_sizes.len()]);
@@ -117,7 +117,7 @@ impl Host {
     }
 
     /// The places in `area` from which the broadest of `agents` can get where all must.
-    fn entry_spots(&mut self, area: &Area, agents: &[Agent], origin: DVec2) -> Result<Vec<Vec2>> {
+    fn entry_spots(&mut self, area: &Area, agents: &[Agent], origin: DVec2) -> Checked<Vec<Vec2>> {
         area.bounds()
             .into_iter()
             .try_for_each(|corner| localise("the area's corner", corner, origin).map(drop))?;
@@ -148,10 +148,10 @@ impl Host {
             }) {
                 Ok(()) => usable.extend(region),
                 Err(error @ Error::Unreachable(_)) => failure = error,
-                Err(error) => return Err(error),
+                Err(error) => return Err(error).about(&["goal"]),
             }
         }
-        if usable.is_empty() { Err(failure) } else { Ok(usable) }
+        if usable.is_empty() { Err(failure.into()) } else { Ok(usable) }
     }
 
     /// Adds those who are due by the end of the next step, and sends guests home.

@@ -80,6 +80,29 @@ fn all_mistakes_are_reported_at_once_with_line_key_and_value_and_none_that_only_
 }
 
 #[test]
+fn an_error_of_the_simulation_is_reported_at_the_key_that_caused_it() {
+    let world = "version = 1\nworld = { walkable = 'POLYGON ((0 0, 20 0, 20 9, 0 9))', walls = [[[15, 0], [15, 9]]] }";
+    let area = "area = 'POLYGON ((1 1, 4 1, 4 4, 1 4))'";
+    let states = "[[behaviours]]; name = 'b'; [[behaviours.states]]; name = 'a'; speed = 1; [[behaviours.states]]; name = 'c'";
+    for (table, wrong) in [
+        ("[[agents]]; goal = [2, 2]", "position = [30, 2]"),
+        ("[[agents]]; position = [2, 2]", "goal = []"),
+        ("[[agents]]; position = [2, 2]; goal = [3, 3]", "itinerary = [[18, 5]]"),
+        ("[[agents]]; position = [2, 2]; radius = 0.3; [agents.force_area]", "radius = 9000"),
+        (&format!("[[sources]]; rate = 1; {area}"), "goal = []"),
+        (&format!("[[spaces]]; name = 's'; {area}"), "entrances = [[[2, 2], [3, 2]]]"),
+        (&format!("{states}; pace = 1"), "speed = 2"),
+    ] {
+        let text = format!("{world}\n{}\n{wrong}", table.replace("; ", "\n"));
+        let (message, line) = (refusal(&text).to_string(), text.lines().count());
+        assert!(
+            message.starts_with(&format!("scenario, line {line},")) && message.contains(wrong),
+            "{message}"
+        );
+    }
+}
+
+#[test]
 fn broken_syntax_shows_its_lines_and_checking_stops_at_fifty_mistakes() {
     assert_says(
         Scenario::parse("version = 1\ndescription = “a”\n[simulation]\ntime_step = 0,1"),

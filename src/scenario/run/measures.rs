@@ -131,7 +131,7 @@ impl RunningMeasure {
         };
         let area = || match &table.area {
             Some(text) => area_of("area", text).map(AreaMeter::new),
-            None => refuse!(["area"], "this kind of measure needs an area"),
+            None => refuse!(["area", "kind"], "this kind of measure needs an area"),
         };
         let (share, from, until) = (
             table.share.unwrap_or(1.0),

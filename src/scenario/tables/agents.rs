@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::file::AgentTable;
 use super::labels::Names;
 use super::values::{GoalValue, Point, Quantity};
-use crate::error::{Checked, Refusal, refuse, refuse_key};
+use crate::error::{Checked, Explain, Refusal, refuse, refuse_key};
 use crate::storage::stored;
 use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resistance};
 
@@ -177,9 +177,13 @@ pub(crate) fn goal_of(
     Ok(Some(match goal {
         GoalValue::Point(point) => (*point).into(),
         GoalValue::Name(name) if name.is_empty() => Goal::None,
-        GoalValue::Name(name) => destinations.get(name)?.into(),
+        GoalValue::Name(name) => destinations.get(name).about(&["goal"])?.into(),
         GoalValue::Names(names) => Goal::Destinations(
-            names.iter().map(|name| destinations.get(name)).collect::<Checked<_>>()?,
+            names
+                .iter()
+                .map(|name| destinations.get(name))
+                .collect::<Checked<_>>()
+                .about(&["goal"])?,
         ),
     }))
 }

@@ -222,7 +222,7 @@ impl<'a> SuiteRun<'a> {
 mod tests {
     use super::*;
     use crate::Backend;
-use crate::validation::harness::scenes::scene;
+    use crate::validation::harness::scenes::scene;
 
     fn settings() -> Settings {
         let builder = Simulation::builder().backend(Backend::Cpu);
