@@ -36,8 +36,8 @@ use self::reading::toml_file::read_tables;
 pub use self::run::Run;
 pub use self::run::summary::{Measure, Summary};
 pub use self::sweep::{Sweep, SweepResults};
-pub use self::tables::labels::Labels;
-use self::tables::values::Quantity;
+pub use self::tables::Labels;
+use self::tables::Quantity;
 use self::text::decoding::{TextFile, code_page, too_long_error};
 use crate::error::Result;
 use crate::limits::MAX_SCENARIO_BYTES;
@@ -97,15 +97,9 @@ impl Scenario {
 
     /// The files that it names: its agents file and its floor plan.
     pub fn files(&self) -> Vec<PathBuf> {
-        let plan =
-            self.document.file.world.as_ref().and_then(|it| it.get_ref().walkable_file.as_ref());
-        self.document
-            .file
-            .agents_file
-            .iter()
-            .chain(plan)
-            .map(|name| self.document.folder.join(name))
-            .collect()
+        let Document { file, folder, .. } = &self.document;
+        let plan = file.world.as_ref().and_then(|it| it.get_ref().walkable_file.as_ref());
+        file.agents_file.iter().chain(plan).map(|name| folder.join(name)).collect()
     }
 
     /// Replaces its seed.

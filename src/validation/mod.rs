@@ -18,9 +18,9 @@ mod proxies;
 
 use std::path::Path;
 
-pub use self::harness::check::{Check, Suite};
-pub use self::harness::plot::plot_svg;
-use self::harness::suite_run::{Settings, SuiteRun, USUAL_SEEDS};
+pub use self::harness::plot_svg;
+pub use self::harness::{Check, Suite};
+use self::harness::{Settings, SuiteRun, USUAL_SEEDS};
 use crate::error::{Result, invalid};
 use crate::{Model, SimulationBuilder};
 

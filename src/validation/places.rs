@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::harness::figures::{MISSING, clearing_time, highest, lowest};
-use super::harness::suite_run::{SuiteRun, TO_THE_END};
+use super::harness::{MISSING, SuiteRun, TO_THE_END, clearing_time, highest, lowest};
 use crate::analysis::sort_by_number;
 use crate::error::Result;
 use crate::scenario::{Run, Scenario};
@@ -62,26 +61,15 @@ fn party(suite: &mut SuiteRun) -> Result<()> {
         }
     }
     suite.at_least("party: guests at the peak", lowest(peaks.iter().map(|it| it.0)), 100.0);
-    suite.within(
-        "party: density at the peak, /m²",
-        lowest(peaks.iter().map(|it| it.1)),
-        PEAK_DENSITY,
-        0.01,
-    );
+    let what = "party: density at the peak, /m²";
+    suite.within(what, lowest(peaks.iter().map(|it| it.1)), PEAK_DENSITY, 0.01);
     suite.within("party: time of the peak, s", highest(peaks.iter().map(|it| it.2)), 300.0, 15.0);
-    suite.at_most(
-        "party: farthest off an even rise and fall, as a share of the peak",
-        highest(off_the_ramp),
-        0.2,
-    );
+    let what = "party: farthest off an even rise and fall, as a share of the peak";
+    suite.at_most(what, highest(off_the_ramp), 0.2);
     suite.between("party: the last has left after, s", highest(ends), 520.0..=600.0);
     for (size, (share, asked)) in (1..).zip(by_size.into_iter().zip(GROUP_SIZES)) {
-        suite.within(
-            &format!("party: share who come as {size}"),
-            share / peaks.len() as f64,
-            asked,
-            0.02,
-        );
+        let what = format!("party: share who come as {size}");
+        suite.within(&what, share / peaks.len() as f64, asked, 0.02);
     }
     // Three deviations of a share, among the choices of parties of 1.7 guests.
     let visits: f64 = by_interest.values().sum();
@@ -92,11 +80,8 @@ fn party(suite: &mut SuiteRun) -> Result<()> {
         );
         suite.within(&format!("party: share of visits for {name}"), share, asked, 3.0 * noise);
     }
-    suite.at_least(
-        "party: share of a group's stay that is conversation",
-        talking[1] / (talking[0] + talking[1]),
-        0.9,
-    );
+    let what = "party: share of a group's stay that is conversation";
+    suite.at_least(what, talking[1] / (talking[0] + talking[1]), 0.9);
     Ok(())
 }
 
@@ -153,11 +138,8 @@ fn queues(suite: &mut SuiteRun) -> Result<()> {
     suite.between("queues: most at the two desks at once", at_desks as f64, 2.0..=2.0);
     suite.between("queues: most in the gallery at once", in_gallery as f64, 12.0..=12.0);
     suite.at_least("queues: most who stand in one line", longest as f64, 4.0);
-    suite.at_most(
-        "queues: times that two in a line were seen to have swapped",
-        overtakers as f64,
-        0.0,
-    );
+    let what = "queues: times that two in a line were seen to have swapped";
+    suite.at_most(what, overtakers as f64, 0.0);
     suite.at_most("queues: all 60 have left after, s", highest(times), 400.0);
     Ok(())
 }

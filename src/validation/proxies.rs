@@ -4,11 +4,10 @@ use std::collections::HashMap;
 
 use glam::DVec2;
 
-use super::harness::figures::{
-    MISSING, clearing_time, highest, lowest, mean, measure, unless_zero,
+use super::harness::{
+    FREE_SPEEDS, MISSING, SuiteRun, clearing_time, door_plan, highest, lowest, mean, measure,
+    rectangle, scene, unless_zero,
 };
-use super::harness::scenes::{FREE_SPEEDS, door_plan, rectangle, scene};
-use super::harness::suite_run::SuiteRun;
 use super::individuals::doors::{DoorFlow, MAX_PAUSE};
 use crate::analysis::sort_by_number;
 use crate::error::Result;
@@ -35,16 +34,10 @@ fn aggression(suite: &mut SuiteRun, name: &str, scenario: &Scenario) -> Result<(
     };
     let [with, all_with] = times(scenario)?;
     let [without, all_without] = times(&scenario.with_value("crowds.2.proxies", "[]")?)?;
-    suite.at_most(
-        &format!("{name}: the aggressive get out after, s, against {without:.1} without"),
-        with,
-        0.8 * without,
-    );
-    suite.between(
-        &format!("{name}: the time for all, against that without"),
-        all_with / all_without,
-        0.8..=1.3,
-    );
+    let what = format!("{name}: the aggressive get out after, s, against {without:.1} without");
+    suite.at_most(&what, with, 0.8 * without);
+    let what = format!("{name}: the time for all, against that without");
+    suite.between(&what, all_with / all_without, 0.8..=1.3);
     Ok(())
 }
 
@@ -71,16 +64,10 @@ fn door(suite: &mut SuiteRun) -> Result<()> {
         DoorFlow::measure(suite, 1.2, "")?,
         DoorFlow::measure(suite, 1.2, "proxies = ['aggression']")?,
     );
-    suite.between(
-        "all 150 aggressive: the flow, against that without",
-        pushy.flow / calm.flow,
-        0.5..=1.0,
-    );
-    suite.at_most(
-        "all 150 aggressive: longest time with nobody through, s",
-        pushy.longest_pause,
-        MAX_PAUSE,
-    );
+    let what = "all 150 aggressive: the flow, against that without";
+    suite.between(what, pushy.flow / calm.flow, 0.5..=1.0);
+    let what = "all 150 aggressive: longest time with nobody through, s";
+    suite.at_most(what, pushy.longest_pause, MAX_PAUSE);
     Ok(())
 }
 
@@ -105,11 +92,8 @@ fn subway(suite: &mut SuiteRun) -> Result<()> {
     let scenario = Scenario::built_in("subway")?;
     let [without, _] = times(scenario.with_value("crowds.1.proxies", "[]")?)?;
     let [with, end] = times(scenario)?;
-    suite.at_most(
-        &format!("subway: off the train after, s, against {without:.1} without"),
-        with,
-        0.7 * without,
-    );
+    let what = format!("subway: off the train after, s, against {without:.1} without");
+    suite.at_most(&what, with, 0.7 * without);
     suite.at_most("subway: everyone has got off or on after, s", end, 60.0);
     Ok(())
 }
@@ -167,16 +151,10 @@ fn embassy(suite: &mut SuiteRun) -> Result<()> {
         .with_value("events.1.set.proxies", "[]")?
         .with_value("events.2.set.proxies", "[]")?;
     let ([crossings, in_road, driven], without) = (figures(scenario)?, figures(bare)?);
-    suite.at_most(
-        &format!("embassy: crossings of the police lines, against {:.1} without", without[0]),
-        crossings,
-        0.2 * unless_zero(without[0]),
-    );
-    suite.at_most(
-        &format!("embassy: people in the road, against {:.1} without", without[1]),
-        in_road,
-        0.2 * unless_zero(without[1]),
-    );
+    let what = format!("embassy: crossings of the police lines, against {:.1} without", without[0]);
+    suite.at_most(&what, crossings, 0.2 * unless_zero(without[0]));
+    let what = format!("embassy: people in the road, against {:.1} without", without[1]);
+    suite.at_most(&what, in_road, 0.2 * unless_zero(without[1]));
     suite.at_most("embassy: the car has driven 27 m after, s", driven, 20.0);
     Ok(())
 }
@@ -218,11 +196,8 @@ fn guidance(suite: &mut SuiteRun) -> Result<()> {
     };
     let ([with, along], [without, _]) =
         (strayed(&scenario)?, strayed(&scenario.with_value("agents.1.proxies", "[]")?)?);
-    suite.at_most(
-        "guidance: the child's farthest from the middle of a path 4 m wide, m",
-        with,
-        2.0,
-    );
+    let what = "guidance: the child's farthest from the middle of a path 4 m wide, m";
+    suite.at_most(what, with, 2.0);
     suite.at_least("guidance: the same without", without, 5.0);
     suite.at_least("guidance: how far along the path it gets, m", along, 25.0);
     Ok(())

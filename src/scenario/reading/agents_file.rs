@@ -8,9 +8,7 @@ use super::toml_file::classify;
 use crate::error::{Error, Result, excerpt, invalid};
 use crate::limits::MAX_AGENTS;
 use crate::scenario::mistakes::report::Mistakes;
-use crate::scenario::tables::file::AgentTable;
-use crate::scenario::tables::proxies::ProxyValue;
-use crate::scenario::tables::values::{GoalValue, Point, Quantity};
+use crate::scenario::tables::{AgentTable, GoalValue, Point, ProxyValue, Quantity};
 use crate::scenario::text::csv_table::{CsvTable, Row};
 use crate::{OnArrival, Role};
 

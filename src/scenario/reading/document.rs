@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use crate::error::{Result, check_range};
 use crate::limits::MAX_FILE_BYTES;
 use crate::scenario::mistakes::report::Mistakes;
-use crate::scenario::tables::file::{ScenarioFile, SimulationTable};
-use crate::scenario::tables::values::MAX_TIME;
+use crate::scenario::tables::{MAX_TIME, ScenarioFile, SimulationTable};
 use crate::scenario::text::decoding::{TextFile, code_page};
 use crate::{Model, SimulationBuilder};
 

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue, Deserializer};
 
 use crate::error::{Error, Result, closest, excerpt, hint, invalid};
 use crate::scenario::mistakes::report::{Mistakes, section_title};
-use crate::scenario::tables::file::ScenarioFile;
+use crate::scenario::tables::ScenarioFile;
 
 /// The version of the scenario format that this release reads.
 const VERSION: i64 = 1;

@@ -8,14 +8,11 @@ use super::steps_in;
 use crate::error::{Checked, Explain, Missing, check_range, refuse};
 use crate::scenario::setup::blame::blame_agent;
 use crate::scenario::setup::simulation::Setup;
-use crate::scenario::tables::agents::{ResolvedKeys, refuse_keys};
-use crate::scenario::tables::file::{AgentTable, EventTable, GroupTable, When};
-use crate::scenario::tables::groups::{ParentAndOrder, SingleRelation};
-use crate::scenario::tables::labels::{Labels, Names};
-use crate::scenario::tables::proxies::{
-    FreeProxies, ProxyTable, add_proxy, give_proxies, proxies_for,
+use crate::scenario::tables::{
+    AgentTable, EventTable, FreeProxies, GroupTable, Labels, MAX_TIME, Names, ParentAndOrder,
+    ProxyTable, ResolvedKeys, SingleRelation, When, add_proxy, give_proxies, proxies_for,
+    refuse_keys,
 };
-use crate::scenario::tables::values::MAX_TIME;
 use crate::storage::stored;
 use crate::{Agent, AgentId, Area, DoorId, Frame, Goal, Group, Party, Simulation, SourceId};
 
@@ -120,12 +117,11 @@ impl PendingEvent {
             removed_proxy: table.remove_proxy.clone(),
             signal: None,
             interests: None,
-            stopped_source: table
-                .stop_source
-                .as_ref()
-                .map(|it| labels.sources.get(it))
-                .transpose()?,
+            stopped_source: None,
         };
+        if let Some(name) = &table.stop_source {
+            event.stopped_source = Some(labels.sources.get(name)?);
+        }
         for (name, open) in [(&table.open, true), (&table.shut, false)] {
             event.doors.extend(name.as_ref().map(|it| doors.get(it)).transpose()?.zip(Some(open)));
         }
@@ -136,10 +132,8 @@ impl PendingEvent {
         if let Some(name) = &table.signal {
             let heard = setup.simulation.check_signal(name).about(&["signal"]);
             heard.map_err(|refusal| refusal.lacking(Missing::Signal))?;
-            event.signal = Some((
-                name.clone(),
-                table.who.as_ref().map(|it| it.parties("who", labels)).transpose()?,
-            ));
+            let who = table.who.as_ref().map(|it| it.parties("who", labels)).transpose()?;
+            event.signal = Some((name.clone(), who));
         }
         if let Some(change) = &table.population {
             let (id, shares) = (labels.sources.get(&change.name)?, change.interests.shares());
@@ -151,9 +145,8 @@ impl PendingEvent {
         }
         for ended in &table.end_relations {
             let to = labels.agent_with_id(ended.to)?;
-            event
-                .ended_relations
-                .extend(ended.from.parties("from", labels)?.iter().map(|&it| (it, to)));
+            let from = ended.from.parties("from", labels)?;
+            event.ended_relations.extend(from.into_iter().map(|it| (it, to)));
         }
         if let Some(proxy) = &table.add_proxy {
             for proxy in proxy.proxies(None, setup.simulation, labels)? {
@@ -247,12 +240,8 @@ impl PendingEvent {
             let before: Vec<_> =
                 ordered.into_iter().map(|id| (id, goal_of(simulation, id))).collect();
             parent_and_order.apply(simulation)?;
-            redirected.extend(
-                before
-                    .into_iter()
-                    .filter(|(id, goal)| goal_of(simulation, *id) != *goal)
-                    .map(|it| it.0),
-            );
+            let changed = before.into_iter().filter(|(id, old)| goal_of(simulation, *id) != *old);
+            redirected.extend(changed.map(|it| it.0));
         }
         self.stopped_source.into_iter().try_for_each(|id| simulation.stop_source(id))?;
         self.interests

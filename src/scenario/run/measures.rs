@@ -9,10 +9,7 @@ use crate::analysis::{
     mean_arrival, time_to_leave,
 };
 use crate::error::{Checked, check_range, refuse, refuse_key};
-use crate::scenario::tables::agents::refuse_keys;
-use crate::scenario::tables::file::{MeasureKind, MeasureTable};
-use crate::scenario::tables::labels::Labels;
-use crate::scenario::tables::values::{MAX_TIME, area_of};
+use crate::scenario::tables::{Labels, MAX_TIME, MeasureKind, MeasureTable, area_of, refuse_keys};
 use crate::storage::stored;
 use crate::{Arrangement, Event, Frame, Simulation};
 

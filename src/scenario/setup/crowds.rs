@@ -11,8 +11,7 @@ use super::simulation::Setup;
 use crate::error::{Checked, Error, Explain, Missing, Refusal, check_range, refuse};
 use crate::limits::MAX_AGENTS;
 use crate::model::constants::DRILL_BLOCK;
-use crate::scenario::tables::agents::refuse_keys;
-use crate::scenario::tables::file::AgentTable;
+use crate::scenario::tables::{AgentTable, refuse_keys};
 use crate::simulation::check_group_sizes;
 use crate::{Agent, Area, Goal, Group};
 
@@ -79,25 +78,13 @@ impl Setup<'_> {
         let count =
             self.head_count(table, &area, earlier.iter().map(|crowd| crowd.agents.len()).sum())?;
         let sampler = AreaSampler::new(&area);
-        let goal_sampler = table
-            .goal_area
-            .as_ref()
-            .map(|text| self.area("goal_area", text))
-            .transpose()?
-            .map(|it| AreaSampler::new(&it));
+        let goal_sampler = self.goal_sampler(table)?;
 
-        let mut parties = self
-            .party_sizes(table, count)?
-            .into_iter()
-            .map(|size| self.party(table, size))
-            .collect::<Checked<Vec<_>>>()?;
+        let parties = self.party_sizes(table, count)?.into_iter().map(|it| self.party(table, it));
+        let mut parties = parties.collect::<Checked<Vec<_>>>()?;
         // Those who come later wait for room, so only the others have to fit.
-        let covered: f64 = parties
-            .iter()
-            .flatten()
-            .filter(|agent| agent.start == 0.0)
-            .map(|agent| PI * agent.radius.powi(2))
-            .sum();
+        let present = parties.iter().flatten().filter(|agent| agent.start == 0.0);
+        let covered: f64 = present.map(|agent| PI * agent.radius.powi(2)).sum();
         let is_large = count > LARGE_CROWD && table.area.is_some();
         let room =
             if is_large { self.simulation.world().walkable_size_of(&area) } else { area.size() };
@@ -114,18 +101,18 @@ impl Setup<'_> {
                 if body >= first { Some(&sampler) } else { earlier[owner].sampler.as_ref() };
             sampler.is_some_and(|it| it.contains(point)) && self.simulation.is_clear(point, radius)
         };
-        if !self.occupancy.push_apart(
-            earlier.first().map_or(first, |crowd| crowd.first),
-            first,
-            allows,
-        ) {
+        let first_movable = earlier.first().map_or(first, |crowd| crowd.first);
+        if !self.occupancy.push_apart(first_movable, first, allows) {
             return Err(does_not_fit(count, &area));
         }
-        Ok(PlacedCrowd {
-            agents: parties.into_iter().flatten().collect(),
-            sampler: Some(sampler),
-            first,
-        })
+        let agents = parties.into_iter().flatten().collect();
+        Ok(PlacedCrowd { agents, sampler: Some(sampler), first })
+    }
+
+    /// The `goal_area` of `table`, to draw goals from.
+    pub(super) fn goal_sampler(&self, table: &AgentTable) -> Checked<Option<AreaSampler>> {
+        let Some(text) = &table.goal_area else { return Ok(None) };
+        Ok(Some(AreaSampler::new(&self.area("goal_area", text)?)))
     }
 
     /// Puts a crowd in the next free slots of its block, which faces its leader's goal.
@@ -224,14 +211,8 @@ impl Setup<'_> {
         }
         let mut party = vec![first.clone()];
         for _ in 1..size {
-            let companion = self.describe(table)?;
-            party.push(
-                companion
-                    .start(first.start)
-                    .speed(first.speed)
-                    .goal(first.goal.clone())
-                    .group(first.group),
-            );
+            let companion = self.describe(table)?.start(first.start).speed(first.speed);
+            party.push(companion.goal(first.goal.clone()).group(first.group));
         }
         Ok(party)
     }

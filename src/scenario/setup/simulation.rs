@@ -12,12 +12,10 @@ use crate::error::{Checked, Explain, Refusal, Result, refuse};
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::agents_file::AgentRow;
 use crate::scenario::reading::document::Document;
-use crate::scenario::tables::agents::{ResolvedKeys, refuse_keys};
-use crate::scenario::tables::behaviours::itinerary;
-use crate::scenario::tables::file::{AgentTable, SimulationTable};
-use crate::scenario::tables::labels::Labels;
-use crate::scenario::tables::proxies::{FreeProxies, give_proxies};
-use crate::scenario::tables::values::area_of;
+use crate::scenario::tables::{
+    AgentTable, FreeProxies, Labels, ResolvedKeys, SimulationTable, area_of, give_proxies,
+    itinerary, refuse_keys,
+};
 use crate::{Agent, AgentId, Area, Avoidance, BehaviourId, Group, GroupId, Model, Simulation};
 
 /// A simulation that is being filled.

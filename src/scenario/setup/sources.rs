@@ -1,12 +1,11 @@
 //! The `[[sources]]` and the `[[populations]]` of a scenario.
 
 use super::blame::{blame_area, blame_population};
-use super::placement::AreaSampler;
 use super::simulation::Setup;
-use crate::error::{Checked, Missing, Refusal, refuse};
-use crate::scenario::tables::agents::{goal_of, refuse_keys};
-use crate::scenario::tables::file::{AgentTable, PopulationTable};
-use crate::scenario::tables::values::{Interests, Quantity};
+use crate::error::{Checked, Missing, Refusal, refuse, refuse_key};
+use crate::scenario::tables::{
+    AgentTable, Interests, PopulationTable, Quantity, goal_of, refuse_keys,
+};
 use crate::{Agent, Goal, Group, Population, Proxy, Source, SourceId};
 
 /// How many agents are drawn from the distributions of a table, for its source to copy.
@@ -40,11 +39,8 @@ impl Setup<'_> {
         source = source.group(table.formation.into_iter().fold(Group::new(), Group::formation));
         source = self.childless_proxies(table)?.into_iter().fold(source, Source::proxy);
         let id = self.simulation.try_add_source(source).map_err(blame_area)?;
-        let end = table
-            .until
-            .into_iter()
-            .chain(table.count.map(|count| start + count as f64 / rate))
-            .reduce(f64::min);
+        let by_count = table.count.map(|count| start + count as f64 / rate);
+        let end = table.until.into_iter().chain(by_count).reduce(f64::min);
         self.note_source(&table.name, id, end.unwrap_or(start), travels && end.is_some())
     }
 
@@ -73,42 +69,32 @@ impl Setup<'_> {
                 Refusal::new("a population needs a duration, if [simulation] has none".into());
             return Err(refusal.about(&["duration"]).lacking(Missing::Duration));
         };
-        let entrances = table
-            .entrances
-            .names()
-            .iter()
-            .map(|it| self.area("entrances", it))
-            .collect::<Checked<Vec<_>>>()?;
+        let entrances = table.entrances.names().iter().map(|it| self.area("entrances", it));
+        let entrances = entrances.collect::<Checked<Vec<_>>>()?;
         let exits = goal_of(&Some(table.exits.clone()), None, &self.labels.destinations)?
             .unwrap_or_default();
-        let mut it = Population::new(entrances, exits, duration)
+        let mut population = Population::new(entrances, exits, duration)
             .start(start)
             .agents(self.sample_agents(guests)?);
-        it = table.seed.into_iter().fold(it, Population::seed);
-        it = table.peak_density.into_iter().fold(it, Population::peak_density);
-        it = table.peak_time.into_iter().fold(it, Population::peak_time);
-        it = table
-            .space
-            .as_ref()
-            .map(|name| self.labels.destinations.get(name))
-            .transpose()?
-            .into_iter()
-            .fold(it, Population::space);
-        it = table.interests.iter().map(Interests::shares).fold(it, Population::interests);
-        it = table
-            .stay
-            .map(|stay| stay.range("stay"))
-            .transpose()?
-            .into_iter()
-            .fold(it, Population::stay);
-        it = table.group_sizes.clone().into_iter().fold(it, Population::group_sizes);
-        it = table
-            .formation
-            .map(|formation| Group::new().formation(formation))
-            .into_iter()
-            .fold(it, Population::group);
-        it = self.childless_proxies(guests)?.into_iter().fold(it, Population::proxy);
-        let id = self.simulation.try_add_population(it).map_err(blame_population)?;
+        population = table.seed.into_iter().fold(population, Population::seed);
+        population = table.peak_density.into_iter().fold(population, Population::peak_density);
+        population = table.peak_time.into_iter().fold(population, Population::peak_time);
+        if let Some(name) = &table.space {
+            population = population.space(self.labels.destinations.get(name)?);
+        }
+        population =
+            table.interests.iter().map(Interests::shares).fold(population, Population::interests);
+        if let Some(stay) = table.stay {
+            population = population.stay(stay.range("stay")?);
+        }
+        population =
+            table.group_sizes.clone().into_iter().fold(population, Population::group_sizes);
+        if let Some(formation) = table.formation {
+            population = population.group(Group::new().formation(formation));
+        }
+        population =
+            self.childless_proxies(guests)?.into_iter().fold(population, Population::proxy);
+        let id = self.simulation.try_add_population(population).map_err(blame_population)?;
         self.note_source(&table.name, id, start + duration, true)
     }
 
@@ -126,21 +112,15 @@ impl Setup<'_> {
 
     /// Agents with the keys of `table`, as many as it takes to stand for its distributions.
     fn sample_agents(&mut self, table: &AgentTable) -> Checked<Vec<Agent>> {
-        let goals = table
-            .goal_area
-            .as_ref()
-            .map(|text| self.area("goal_area", text))
-            .transpose()?
-            .map(|it| AreaSampler::new(&it));
+        let goals = self.goal_sampler(table)?;
         let mut agents = Vec::with_capacity(SAMPLE_AGENTS);
         for _ in 0..SAMPLE_AGENTS {
             let mut agent = self.describe(table)?;
             if let Some(sampler) = &goals {
                 let mut points = (0..GOAL_TRIES).map(|_| sampler.random_point(&mut self.random));
                 let point = points.find(|&point| self.simulation.is_clear(point, agent.radius));
-                agent.goal = Goal::Point(
-                    point.ok_or_else(|| Refusal::of_key("goal_area", "has no walkable place"))?,
-                );
+                let Some(point) = point else { refuse_key!("goal_area", "has no walkable place") };
+                agent.goal = Goal::Point(point);
             }
             agents.push(agent);
         }

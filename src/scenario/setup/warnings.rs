@@ -1,14 +1,15 @@
 //! What is likely a mistake in a scenario, though it can run.
 
+use glam::DVec2;
+use toml::Spanned;
+
 use crate::error::closest;
 use crate::model::constants::{DRILL_BLOCK, DRILL_HERD, DRILL_SOCIAL};
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::document::Document;
-use crate::scenario::tables::file::{GroupTable, MeasureTable};
-use crate::scenario::tables::labels::Labels;
-use crate::scenario::tables::values::Point;
+use crate::scenario::tables::{GroupTable, Labels, MeasureTable, Point};
 use crate::world::area::bounds_of;
-use crate::{AgentId, Area, Formation, Group, Role, Simulation, World};
+use crate::{Agent, Area, Formation, Group, Role, Simulation, World};
 
 /// How many group names are compared in the search for misspelt ones, which is quadratic.
 const MAX_DECLARED_NAMES: usize = 100;
@@ -38,29 +39,19 @@ impl Document {
         let of_line = |line: [Point; 2]| bounds_of(line.into_iter().map(Into::into));
         let of_area = |text: &str| Area::from_wkt(text).ok().map(|area| area.bounds());
         let file = &self.file;
-        let doors = file
-            .doors
-            .iter()
-            .map(|it| (mistakes.place_of("[[doors]]", it), of_line(it.get_ref().line)));
-        let zones = file
-            .zones
-            .iter()
-            .map(|it| (mistakes.place_of("[[zones]]", it), of_area(&it.get_ref().area)));
+        let doors =
+            file.doors.iter().map(|it| ("[[doors]]", it.span(), of_line(it.get_ref().line)));
+        let zones =
+            file.zones.iter().map(|it| ("[[zones]]", it.span(), of_area(&it.get_ref().area)));
         let measures = file.measures.iter().map(|it| {
             let MeasureTable { line, area, .. } = it.get_ref();
-            (
-                mistakes.place_of("[[measures]]", it),
-                line.and_then(of_line).or_else(|| of_area(area.as_ref()?)),
-            )
+            ("[[measures]]", it.span(), line.and_then(of_line).or_else(|| of_area(area.as_ref()?)))
         });
-        doors
-            .chain(zones)
-            .chain(measures)
-            .filter(|(_, bounds)| {
-                bounds.is_some_and(|[low, high]| low.cmpgt(max).any() || high.cmplt(min).any())
-            })
-            .map(|(place, _)| format!("{place}: it is outside the walkable area"))
-            .collect()
+        let is_outside = |[low, high]: [DVec2; 2]| low.cmpgt(max).any() || high.cmplt(min).any();
+        let outside = doors.chain(zones).chain(measures).filter(|it| it.2.is_some_and(is_outside));
+        let places =
+            outside.map(|(table, span, _)| mistakes.place_of(table, &Spanned::new(span, ())));
+        places.map(|place| format!("{place}: it is outside the walkable area")).collect()
     }
 
     fn group_warnings(
@@ -75,46 +66,34 @@ impl Document {
         let mut warnings = Vec::new();
         for table in &self.file.groups {
             let GroupTable { name, formation, .. } = table.get_ref();
-            let mut events =
-                self.file.events.iter().filter_map(|event| event.get_ref().group.as_ref());
-            let group = labels.find_group(name).and_then(|id| simulation.group(id));
-            let idle = group.ok().and_then(|group| table.get_ref().unused_key(group));
-            if let Some((key, user)) = idle.filter(|_| !events.any(|it| it.name == *name)) {
-                let place = mistakes.place_of("[[groups]]", table);
-                warnings.push(format!(
-                    "{place}: {key} does nothing here; it is for the formation {user}"
-                ));
+            let Ok(id) = labels.find_group(name) else { continue };
+            let (Ok(group), members) = (simulation.group(id), simulation.members(id)) else {
+                continue;
+            };
+            let members: Vec<&Agent> =
+                members.iter().flat_map(|&id| simulation.agent(id)).collect();
+            let place = mistakes.place_of("[[groups]]", table);
+            let mut warn = |cause: String| warnings.push(format!("{place}: {cause}"));
+            let mut events = self.file.events.iter().filter_map(|it| it.get_ref().group.as_ref());
+            if let Some((key, user)) = table.get_ref().unused_key(group)
+                && !events.any(|it| it.name == *name)
+            {
+                warn(format!("{key} does nothing here; it is for the formation {user}"));
             }
-            let members =
-                labels.find_group(name).map(|id| simulation.members(id)).unwrap_or_default();
-            let holds_groups =
-                labels.find_group(name).is_ok_and(|id| !simulation.subgroups(id).is_empty());
-            let radii =
-                members.iter().filter_map(|&id| simulation.agent(id).ok()).map(|it| it.radius);
-            let width = 2.0 * radii.fold(0.0, f64::max);
-            let block = labels.find_group(name).and_then(|id| simulation.group(id)).ok();
-            if block.is_some_and(|it| {
-                it.drill_kind() == DRILL_BLOCK && it.spacing_or_default() <= width
-            }) {
-                let place = mistakes.place_of("[[groups]]", table);
-                warnings.push(format!(
-                    "{place}: the spacing leaves no room between bodies {width:.2} m wide"
-                ));
+            let width = 2.0 * members.iter().map(|it| it.radius).fold(0.0, f64::max);
+            if group.drill_kind() == DRILL_BLOCK && group.spacing_or_default() <= width {
+                warn(format!("the spacing leaves no room between bodies {width:.2} m wide"));
             }
-            let leads =
-                |&id: &AgentId| simulation.agent(id).is_ok_and(|it| it.role == Role::Leader);
-            let lack = if members.is_empty() && !holds_groups {
+            let has_leader = members.iter().any(|it| it.role == Role::Leader);
+            let lack = if members.is_empty() && simulation.subgroups(id).is_empty() {
                 "members"
-            } else if *formation == Some(Formation::Guide) && !members.iter().any(leads) {
+            } else if *formation == Some(Formation::Guide) && !has_leader {
                 "leader to keep behind"
             } else {
                 continue;
             };
             if !changes().any(|set| set.group.as_ref() == Some(name) || set.role.is_some()) {
-                warnings.push(format!(
-                    "{}: the group {name:?} has no {lack}",
-                    mistakes.place_of("[[groups]]", table)
-                ));
+                warn(format!("the group {name:?} has no {lack}"));
             }
         }
         // Naming a group makes it, so a misspelt name is no error.

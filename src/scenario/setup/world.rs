@@ -3,9 +3,7 @@
 use crate::error::{Checked, Error, Part, Refusal, Result, invalid, refuse, refuse_key};
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::document::Document;
-use crate::scenario::tables::file::WorldTable;
-use crate::scenario::tables::labels::{Labels, Names};
-use crate::scenario::tables::values::area_of;
+use crate::scenario::tables::{Labels, Names, WorldTable, area_of};
 use crate::{Area, DoorId, Place, World};
 
 /// The most tags of a scenario. Each is a bit of a `u32`.

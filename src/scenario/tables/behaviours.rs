@@ -198,21 +198,13 @@ impl StateTable {
             refuse!(["speed", "pace"], "give speed or pace, not both");
         }
         let mut state = goal.into_iter().fold(State::new(&self.name), State::goal);
-        state = self
-            .visit
-            .as_ref()
-            .map(|it| places(it, labels))
-            .transpose()?
-            .into_iter()
-            .fold(state, State::visit);
+        if let Some(visit) = &self.visit {
+            state = state.visit(places(visit, labels)?);
+        }
         state = self.seek.iter().map(Interests::shares).fold(state, State::seek);
-        state = self
-            .within
-            .as_ref()
-            .map(|it| labels.destinations.get(it))
-            .transpose()?
-            .into_iter()
-            .fold(state, State::within);
+        if let Some(within) = &self.within {
+            state = state.within(labels.destinations.get(within)?);
+        }
         state = self.wander.into_iter().fold(state, State::wander);
         state = TagRangeTable::applied(&self.chase, state, State::chase, labels)?;
         state = TagRangeTable::applied(&self.flee, state, State::flee, labels)?;
@@ -234,12 +226,9 @@ impl TransitionTable {
             );
         }
         let mut it = Transition::to(&self.to);
-        it = self
-            .after
-            .map(|after| after.range("after"))
-            .transpose()?
-            .into_iter()
-            .fold(it, Transition::after);
+        if let Some(after) = self.after {
+            it = it.after(after.range("after")?);
+        }
         it = self.time.into_iter().fold(it, Transition::time);
         it = self.within.or(self.arrived.map(|_| 0.0)).into_iter().fold(it, Transition::within);
         it = TagRangeTable::applied(&self.near, it, Transition::near, labels)?;
@@ -278,18 +267,15 @@ impl StopValue {
             Self::Goal(goal) => return at(goal),
             Self::Table(table) => table,
         };
-        let stop = match (&table.goal, &table.visit, &table.seek) {
+        let mut stop = match (&table.goal, &table.visit, &table.seek) {
             (Some(goal), None, None) => at(goal)?,
             (None, Some(list), None) => Stop::visit(places(list, labels)?),
             (None, None, Some(interests)) => Stop::seek(interests.shares()),
             _ => invalid!("give one of goal, visit and seek"),
         };
-        let stop = table
-            .stay
-            .map(|stay| stay.range("stay"))
-            .transpose()?
-            .into_iter()
-            .fold(stop, Stop::stay);
+        if let Some(stay) = table.stay {
+            stop = stop.stay(stay.range("stay")?);
+        }
         Ok(table.patience.into_iter().fold(stop, Stop::patience))
     }
 }

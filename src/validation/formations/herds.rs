@@ -6,8 +6,7 @@ use glam::DVec2;
 
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::figures::{MISSING, highest, lowest, mean};
-use crate::validation::harness::suite_run::{SuiteRun, TO_THE_END};
+use crate::validation::harness::{MISSING, SuiteRun, TO_THE_END, highest, lowest, mean};
 use crate::{AgentState, Frame};
 
 /// How near to a tiger deer are counted, in metres.
@@ -82,29 +81,17 @@ fn savanna(suite: &mut SuiteRun) -> Result<()> {
         run.simulation_mut().run(steps)?;
         regrouped.push(cohesion(&run.frame()?));
     }
-    suite.at_least(
-        "savanna: states that were seen, of 3 for live deer and 5 for tigers",
-        states.len() as f64,
-        7.0,
-    );
-    suite.between(
-        "savanna: the longest sprint, which stamina ends at 5.6, s",
-        highest(sprints),
-        1.0..=5.9,
-    );
+    let what = "savanna: states that were seen, of 3 for live deer and 5 for tigers";
+    suite.at_least(what, states.len() as f64, 7.0);
+    let what = "savanna: the longest sprint, which stamina ends at 5.6, s";
+    suite.between(what, highest(sprints), 1.0..=5.9);
     // A herd has a deer to each 4 m².
     let undisturbed = std::f64::consts::PI * ROUND_A_TIGER.powi(2) / 4.0;
-    suite.at_most(
-        "savanna: density within 6 m of a tiger that has deer so near, against a herd's",
-        mean(near_tigers) / undisturbed,
-        0.3,
-    );
+    let what = "savanna: density within 6 m of a tiger that has deer so near, against a herd's";
+    suite.at_most(what, mean(near_tigers) / undisturbed, 0.3);
     suite.at_most("savanna: least share of a herd that is together", lowest(cohesions), 0.95);
-    suite.at_least(
-        "savanna: that share, a minute after the tigers are gone",
-        lowest(regrouped),
-        0.98,
-    );
+    let what = "savanna: that share, a minute after the tigers are gone";
+    suite.at_least(what, lowest(regrouped), 0.98);
     Ok(())
 }
 
@@ -117,11 +104,8 @@ fn birds(suite: &mut SuiteRun) -> Result<()> {
         let directions: DVec2 = flock.iter().map(|it| it.velocity.normalize_or_zero()).sum();
         alignments.push(directions.length() / flock.len() as f64);
     })?;
-    suite.at_least(
-        "birds: least share of 1,000 within 35 m of their middle",
-        lowest(cohesions),
-        0.95,
-    );
+    let what = "birds: least share of 1,000 within 35 m of their middle";
+    suite.at_least(what, lowest(cohesions), 0.95);
     suite.at_least("birds: mean length of their mean direction", mean(alignments), 0.85);
     Ok(())
 }

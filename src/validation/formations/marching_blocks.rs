@@ -4,9 +4,7 @@ use glam::DVec2;
 
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::figures::{MISSING, clearing_time, highest, lowest};
-use crate::validation::harness::scenes::rectangle;
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{MISSING, SuiteRun, clearing_time, highest, lowest, rectangle};
 use crate::{AgentState, Frame};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
@@ -57,17 +55,11 @@ fn door(suite: &mut SuiteRun) -> Result<()> {
             times.push(clearing_time(&summary));
         }
         if number < 2 {
-            suite.at_most(
-                &format!("door{name}: out of their columns 3 m or more before it, m"),
-                highest(out_of_line),
-                0.2,
-            );
+            let what = format!("door{name}: out of their columns 3 m or more before it, m");
+            suite.at_most(&what, highest(out_of_line), 0.2);
         }
-        suite.at_most(
-            &format!("door{name}: farthest from a slot with the leader 25 m on, m"),
-            highest(after),
-            0.25,
-        );
+        let what = format!("door{name}: farthest from a slot with the leader 25 m on, m");
+        suite.at_most(&what, highest(after), 0.25);
         suite.at_most(&format!("door{name}: all have come 52 m after, s"), highest(times), 60.0);
     }
     Ok(())
@@ -87,11 +79,8 @@ fn corner(suite: &mut SuiteRun) -> Result<()> {
         }
     })?;
     suite.at_most("corner: farthest from the nearest comrade, m", highest(gaps), 1.6);
-    suite.at_most(
-        "corner: farthest from a slot with the leader 15 m on, m",
-        after.unwrap_or(MISSING),
-        0.25,
-    );
+    let what = "corner: farthest from a slot with the leader 15 m on, m";
+    suite.at_most(what, after.unwrap_or(MISSING), 0.25);
     Ok(())
 }
 
@@ -149,16 +138,10 @@ fn meeting(suite: &mut SuiteRun, name: &str) -> Result<()> {
     })?;
     let (leader, goal) = (&start.agents()[0], last.agents()[0].position);
     let unhindered = leader.position.distance(goal) / crate::Agent::DEFAULT_SPEED;
-    suite.at_most(
-        &format!("{name}: ranks not yet in contact, out of their columns, m"),
-        highest(untouched),
-        0.1,
-    );
+    let what = format!("{name}: ranks not yet in contact, out of their columns, m");
+    suite.at_most(&what, highest(untouched), 0.1);
     suite.at_most(&format!("{name}: ranks in contact, the same"), highest(touched), 1.5);
-    suite.at_most(
-        &format!("{name}: time for all to arrive, over that of a free march"),
-        clearing_time(&summary) / unhindered,
-        1.2,
-    );
+    let what = format!("{name}: time for all to arrive, over that of a free march");
+    suite.at_most(&what, clearing_time(&summary) / unhindered, 1.2);
     Ok(())
 }

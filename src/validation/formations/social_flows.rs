@@ -8,12 +8,10 @@ use glam::DVec2;
 use crate::analysis::GroupMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::check::GroupShares;
-use crate::validation::harness::figures::{
-    MISSING, clearing_time, highest, mean, measure, unless_zero,
+use crate::validation::harness::{
+    GroupShares, MISSING, SuiteRun, clearing_time, counterflow_plan, highest, mean, measure, scene,
+    unless_zero,
 };
-use crate::validation::harness::scenes::{counterflow_plan, scene};
-use crate::validation::harness::suite_run::SuiteRun;
 use crate::{AgentId, Arrangement, Frame, Goal};
 
 const SHAPES: [Arrangement; 3] = [Arrangement::SideBySide, Arrangement::V, Arrangement::River];
@@ -70,11 +68,8 @@ fn street(suite: &mut SuiteRun, flow: &'static str, least_linkage: f64) -> Resul
             linked,
             shapes: [side, v, river],
         };
-        suite.linkage_at_least(
-            &format!("{flow} at {x:.2} /m²: linked, share"),
-            least_linkage,
-            shares,
-        );
+        let what = format!("{flow} at {x:.2} /m²: linked, share");
+        suite.linkage_at_least(&what, least_linkage, shares);
         found.push(shares);
     }
     let most_vs = highest(found.iter().map(|it| it.shapes[1]));
@@ -82,16 +77,10 @@ fn street(suite: &mut SuiteRun, flow: &'static str, least_linkage: f64) -> Resul
     let (sparse, dense) = (found[0].shapes, found[found.len() - 1].shapes);
     suite.at_least(&format!("{flow}: side by side when sparse, share"), sparse[0], 0.6);
     suite.between(&format!("{flow}: the density with the most Vs, /m²"), peak, 0.2..=1.2);
-    suite.at_least(
-        &format!("{flow}: in a river when dense, share"),
-        unless_zero(dense[2]),
-        2.0 * highest([dense[0], dense[1]]),
-    );
-    suite.at_most(
-        &format!("{flow}: changes of shape that are undone within 1 s, share"),
-        changes.flickers / changes.all,
-        0.005,
-    );
+    let what = format!("{flow}: in a river when dense, share");
+    suite.at_least(&what, unless_zero(dense[2]), 2.0 * highest([dense[0], dense[1]]));
+    let what = format!("{flow}: changes of shape that are undone within 1 s, share");
+    suite.at_most(&what, changes.flickers / changes.all, 0.005);
     Ok(())
 }
 
@@ -151,11 +140,9 @@ fn circular(suite: &mut SuiteRun) -> Result<()> {
             shapes,
         };
         let walked = meter.speed().unwrap_or(MISSING);
-        suite.linkage_at_least(
-            &format!("circular flow at {speed} m/s desired, {walked:.1} walked: linked, share"),
-            0.7,
-            shares,
-        );
+        let what =
+            format!("circular flow at {speed} m/s desired, {walked:.1} walked: linked, share");
+        suite.linkage_at_least(&what, 0.7, shares);
     }
     Ok(())
 }
@@ -171,16 +158,10 @@ fn default_groups(suite: &mut SuiteRun) -> Result<()> {
             .map(|seed| suite.watch(&scenario, seed, |_| {}))
             .collect::<Result<_>>()?;
         let linked = mean(runs.iter().map(|run| measure(run, "linkage")));
-        suite.at_least(
-            &format!("{name} pairs and triples, two ways at 1.5 /m²: linked, share"),
-            linked,
-            0.9,
-        );
-        suite.at_most(
-            "the same: all arrived after, s",
-            highest(runs.iter().map(clearing_time)),
-            90.0,
-        );
+        let what = format!("{name} pairs and triples, two ways at 1.5 /m²: linked, share");
+        suite.at_least(&what, linked, 0.9);
+        let what = "the same: all arrived after, s";
+        suite.at_most(what, highest(runs.iter().map(clearing_time)), 90.0);
     }
     Ok(())
 }

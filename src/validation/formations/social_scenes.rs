@@ -6,9 +6,9 @@ use crate::analysis::groups::Walker;
 use crate::analysis::shapes::shape_of;
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::figures::{MISSING, clearing_time, highest, lowest, mean};
-use crate::validation::harness::scenes::{rectangle, scene};
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{
+    MISSING, SuiteRun, clearing_time, highest, lowest, mean, rectangle, scene,
+};
 use crate::{AgentState, Arrangement};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
@@ -20,11 +20,8 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
         let scenario = Scenario::built_in(name)?;
         let expected = [SideBySide, narrow, SideBySide];
         let seen = sequence(suite, &scenario, members.clone())?;
-        suite.between(
-            &format!("{name}: is seen {}", in_words(&expected)),
-            f64::from(seen == expected),
-            1.0..=1.0,
-        );
+        let what = format!("{name}: is seen {}", in_words(&expected));
+        suite.between(&what, f64::from(seen == expected), 1.0..=1.0);
     }
     group_space(suite)?;
     head_on(suite)?;
@@ -98,11 +95,8 @@ fn group_space(suite: &mut SuiteRun) -> Result<()> {
             Ok(lowest(distances))
         };
         let (with, without) = (nearest(true)?, nearest(false)?);
-        suite.at_least(
-            &format!("{name}: a stranger's least distance from their middle, m"),
-            with,
-            outermost + 0.36,
-        );
+        let what = format!("{name}: a stranger's least distance from their middle, m");
+        suite.at_least(&what, with, outermost + 0.36);
         suite.at_most(&format!("{name}: the same without group space, m"), without, outermost);
     }
     Ok(())
@@ -162,18 +156,11 @@ fn conversations(suite: &mut SuiteRun) -> Result<()> {
             }
         }
     }
-    suite.within(
-        "conversations: between the facings of a pair face to face, degrees",
-        mean(facing),
-        180.0,
-        5.0,
-    );
+    let what = "conversations: between the facings of a pair face to face, degrees";
+    suite.within(what, mean(facing), 180.0, 5.0);
     suite.within("conversations: the same in an L", mean(at_an_angle), 90.0, 5.0);
-    suite.at_most(
-        "conversations of 3 to 8: farthest from facing the middle, degrees",
-        highest(astray),
-        5.0,
-    );
+    let what = "conversations of 3 to 8: farthest from facing the middle, degrees";
+    suite.at_most(what, highest(astray), 5.0);
     suite.at_most("conversations: farthest from a circle, m", highest(unevenness), 0.05);
     suite.at_most("conversations: highest speed at the end, m/s", highest(speeds), 0.001);
     Ok(())

@@ -5,8 +5,7 @@ use glam::DVec2;
 use crate::analysis::GroupMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::figures::{MISSING, highest, lowest, mean, measure};
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{MISSING, SuiteRun, highest, lowest, mean, measure};
 use crate::{AgentState, Frame};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
@@ -58,16 +57,10 @@ fn performer(suite: &mut SuiteRun) -> Result<()> {
         distances.extend(around_first(&last).map(DVec2::length));
         speeds.extend(last.agents().iter().map(|it| it.velocity.length()));
     }
-    suite.at_least(
-        "street performer: nearest watcher at the end, m",
-        lowest(distances.clone()),
-        4.0,
-    );
-    suite.at_most(
-        "street performer: farthest, of those who came from 12 m or more, m",
-        highest(distances),
-        7.5,
-    );
+    let what = "street performer: nearest watcher at the end, m";
+    suite.at_least(what, lowest(distances.clone()), 4.0);
+    let what = "street performer: farthest, of those who came from 12 m or more, m";
+    suite.at_most(what, highest(distances), 7.5);
     suite.at_most("street performer: highest speed at the end, m/s", highest(speeds), 0.05);
     Ok(())
 }
@@ -118,18 +111,12 @@ fn students(suite: &mut SuiteRun) -> Result<()> {
     suite.at_least("students: the first is at the teacher's side, share", mean(beside), 0.95);
     suite.at_most("students: width of the queue of ten, m", mean(widths), 0.5);
     suite.at_least("students: linked, share", meter.linkage().unwrap_or(MISSING), 0.95);
-    suite.at_most(
-        "students: the last one's distance at the end, m",
-        highest(around_first(&last).map(DVec2::length)),
-        12.0,
-    );
+    let what = "students: the last one's distance at the end, m";
+    suite.at_most(what, highest(around_first(&last).map(DVec2::length)), 12.0);
     let [angle] =
         suite.means(&variant("students", "groups.class.formation", "free")?, ["angle"])?;
-    suite.at_most(
-        "students: angle to the nearest, degrees",
-        meter.angle().unwrap_or(MISSING),
-        lowest([angle, 15.0]),
-    );
+    let what = "students: angle to the nearest, degrees";
+    suite.at_most(what, meter.angle().unwrap_or(MISSING), lowest([angle, 15.0]));
     Ok(())
 }
 
@@ -211,11 +198,8 @@ fn meetings(suite: &mut SuiteRun) -> Result<()> {
             }
         })?;
         let clusters = measure(&summary, "clusters at the end");
-        suite.between(
-            &format!("{name}: of six, those who pass on the other side"),
-            sides.unwrap_or(MISSING),
-            on_fewer_side..=on_fewer_side,
-        );
+        let what = format!("{name}: of six, those who pass on the other side");
+        suite.between(&what, sides.unwrap_or(MISSING), on_fewer_side..=on_fewer_side);
         suite.between(&format!("{name}: clusters at the end"), clusters, parts..=parts);
     }
     Ok(())

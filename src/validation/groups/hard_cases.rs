@@ -2,9 +2,10 @@
 
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::figures::{MISSING, clearing_time, highest, lowest, measure};
-use crate::validation::harness::scenes::{counterflow_plan, door_plan, rectangle, scene};
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{
+    MISSING, SuiteRun, clearing_time, counterflow_plan, door_plan, highest, lowest, measure,
+    rectangle, scene,
+};
 use crate::validation::individuals::doors::{DoorFlow, MAX_PAUSE};
 
 /// How far the flow of groups may be from the laboratory's for individuals, as a share of that.
@@ -38,19 +39,12 @@ fn doors(suite: &mut SuiteRun) -> Result<()> {
         suite.within(&name, door.flow, door.expected, FLOW_TOLERANCE * door.expected);
         pauses.push(door.longest_pause);
         let door = DoorFlow::measure(suite, *width, &format!("{IN_GROUPS}\nformation = 'social'"))?;
-        suite.within(
-            "the same in social groups",
-            door.flow,
-            door.expected,
-            FLOW_TOLERANCE * door.expected,
-        );
+        let what = "the same in social groups";
+        suite.within(what, door.flow, door.expected, FLOW_TOLERANCE * door.expected);
         pauses.push(door.longest_pause);
     }
-    suite.at_most(
-        "70% in groups: longest time with nobody through a door, s",
-        highest(pauses),
-        MAX_PAUSE,
-    );
+    let what = "70% in groups: longest time with nobody through a door, s";
+    suite.at_most(what, highest(pauses), MAX_PAUSE);
     Ok(())
 }
 
@@ -90,16 +84,10 @@ fn formations_at_a_door(suite: &mut SuiteRun) -> Result<()> {
             });
         }
     }
-    suite.at_most(
-        "13 in each formation, through 0.8 m: all arrived after, s",
-        highest(times),
-        45.0,
-    );
-    suite.at_least(
-        "the same without goals: with their leader at the end, share",
-        lowest(shares),
-        1.0,
-    );
+    let what = "13 in each formation, through 0.8 m: all arrived after, s";
+    suite.at_most(what, highest(times), 45.0);
+    let what = "the same without goals: with their leader at the end, share";
+    suite.at_least(what, lowest(shares), 1.0);
     Ok(())
 }
 
@@ -117,10 +105,7 @@ fn walled_off(suite: &mut SuiteRun) -> Result<()> {
             joined.get_or_insert(frame.time());
         }
     })?;
-    suite.at_most(
-        "a follower rejoins by 50 m round a wall after, s",
-        joined.unwrap_or(MISSING),
-        45.0,
-    );
+    let what = "a follower rejoins by 50 m round a wall after, s";
+    suite.at_most(what, joined.unwrap_or(MISSING), 45.0);
     Ok(())
 }

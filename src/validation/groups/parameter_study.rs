@@ -2,8 +2,7 @@
 
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::figures::highest;
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{SuiteRun, highest};
 
 /// The means of two measures, for each value of one key of the group.
 fn series<const N: usize>(
@@ -33,25 +32,16 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
         let scenario = scenario.with_value("groups.march.connection_count", 10)?;
         let [loose, tight] = series(suite, &scenario, ("group_weight", [0.1, 0.5]), names)?;
         suite.at_least(&format!("{title}, n^c = 10: clusters at w_g = 0.1"), loose[0], 2.0);
-        suite.at_most(
-            &format!("{title}, n^c = 10: clusters at w_g = 0.5"),
-            tight[0],
-            loose[0] / 2.0,
-        );
-        suite.at_most(
-            &format!("{title}, n^c = 10: speed at w_g = 0.5, m/s"),
-            tight[1],
-            loose[1] - 0.03,
-        );
+        let what = format!("{title}, n^c = 10: clusters at w_g = 0.5");
+        suite.at_most(&what, tight[0], loose[0] / 2.0);
+        let what = format!("{title}, n^c = 10: speed at w_g = 0.5, m/s");
+        suite.at_most(&what, tight[1], loose[1] - 0.03);
     }
     let counts = ("connection_count", [1.0, 10.0, 45.0]);
     let [few, some, many] =
         series(suite, &Scenario::built_in("sim-leader")?, counts, ["completion"; 2])?;
     suite.at_least("SimLeader: led at n^c = 10, share", some[0], 0.8);
-    suite.at_most(
-        "SimLeader: led at n^c = 1 or 45, share",
-        highest([few[0], many[0]]),
-        some[0] - 0.2,
-    );
+    let what = "SimLeader: led at n^c = 1 or 45, share";
+    suite.at_most(what, highest([few[0], many[0]]), some[0] - 0.2);
     Ok(())
 }

@@ -12,8 +12,7 @@ use crate::error::{Error, Result, invalid};
 use crate::limits::{MAX_FILE_BYTES, MAX_SPEED};
 use crate::scenario::text::csv_table::{CsvTable, Row};
 use crate::scenario::text::decoding::TextFile;
-use crate::validation::harness::figures::MISSING;
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{MISSING, SuiteRun};
 use crate::{Agent, Group, OnArrival, Simulation};
 
 const TRAJECTORIES: &str = "trajectories.csv";
@@ -62,18 +61,11 @@ fn compare(suite: &mut SuiteRun, name: &str, real: &Recording) -> Result<()> {
     };
     let (replay, unfinished) = real.replay(suite)?;
     let ours = replay.pair_figures().unwrap_or([MISSING; 3]);
-    suite.within(
-        &format!("{name}: median distance in pairs, m"),
-        ours[0],
-        distance,
-        DISTANCE_TOLERANCE,
-    );
+    let what = format!("{name}: median distance in pairs, m");
+    suite.within(&what, ours[0], distance, DISTANCE_TOLERANCE);
     suite.within(&format!("{name}: pairs abreast, %"), ours[1], abreast, ABREAST_TOLERANCE);
-    suite.at_least(
-        &format!("{name}: pairs linked, %"),
-        ours[2],
-        ((linked - LINKED_TOLERANCE) * 100.0).ceil() / 100.0,
-    );
+    let what = format!("{name}: pairs linked, %");
+    suite.at_least(&what, ours[2], ((linked - LINKED_TOLERANCE) * 100.0).ceil() / 100.0);
     suite.at_most(&format!("{name}: walkers who never arrive"), unfinished as f64, 0.0);
     Ok(())
 }

@@ -1,7 +1,13 @@
 //! What every suite uses: it builds scenes, runs them, reduces samples to figures, and checks those.
 
-pub(crate) mod check;
-pub(crate) mod figures;
-pub(crate) mod plot;
-pub(crate) mod scenes;
-pub(crate) mod suite_run;
+mod check;
+mod figures;
+mod plot;
+mod scenes;
+mod suite_run;
+
+pub(crate) use self::{check::*, figures::*, scenes::*, suite_run::*};
+pub use self::{
+    check::{Check, Suite},
+    plot::plot_svg,
+};

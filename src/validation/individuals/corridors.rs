@@ -2,10 +2,9 @@
 
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::check::{Curve, CurvePoint};
-use crate::validation::harness::figures::{interpolate, lowest, mean};
-use crate::validation::harness::scenes::{FREE_SPEEDS, rectangle, scene};
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{
+    Curve, CurvePoint, FREE_SPEEDS, SuiteRun, interpolate, lowest, mean, rectangle, scene,
+};
 use crate::{AgentState, Frame};
 
 /// How far the speed may be from the laboratory's, in metres per second: the README's figures.

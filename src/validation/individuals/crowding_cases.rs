@@ -6,9 +6,9 @@ use glam::DVec2;
 
 use crate::analysis::{FlowMeter, largest_overlap};
 use crate::error::Result;
-use crate::validation::harness::figures::{MISSING, clearing_time, highest, lowest};
-use crate::validation::harness::scenes::{FREE_SPEEDS, door_plan, rectangle, scene};
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{
+    FREE_SPEEDS, MISSING, SuiteRun, clearing_time, door_plan, highest, lowest, rectangle, scene,
+};
 use crate::{Agent, Frame};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
@@ -32,11 +32,8 @@ fn swaps(suite: &mut SuiteRun) -> Result<()> {
         let agents: String =
             ring.map(|at| agent(at, &format!("goal = [{:?}, {:?}]", -at.x, -at.y))).collect();
         let summary = suite.watch(&scene(most, &agents)?, 1, |_| {})?;
-        suite.at_most(
-            &format!("{count} swap across a perfect circle: all arrived after, s"),
-            clearing_time(&summary),
-            most,
-        );
+        let what = format!("{count} swap across a perfect circle: all arrived after, s");
+        suite.at_most(&what, clearing_time(&summary), most);
     }
     Ok(())
 }
@@ -44,21 +41,15 @@ fn swaps(suite: &mut SuiteRun) -> Result<()> {
 fn narrow_door(suite: &mut SuiteRun) -> Result<()> {
     let pair = [1.0, -1.0].map(|y| agent(DVec2::new(-3.0, 2.0 * y), "goal = 'east'")).concat();
     let summary = suite.watch(&scene(60.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
-    suite.at_most(
-        "two reach a door of 0.5 m in mirror image: both out after, s",
-        clearing_time(&summary),
-        12.0,
-    );
+    let what = "two reach a door of 0.5 m in mirror image: both out after, s";
+    suite.at_most(what, clearing_time(&summary), 12.0);
 
     let pair = [(-3.0, 3.5), (3.5, -3.0)]
         .map(|(x, goal)| agent(DVec2::new(x, 0.0), &format!("goal = [{goal:?}, 0]")))
         .concat();
     let summary = suite.watch(&scene(30.0, &(door_plan(0.5) + &pair))?, 1, |_| {})?;
-    suite.at_most(
-        "two meet head-on in that door: both arrived after, s",
-        clearing_time(&summary),
-        20.0,
-    );
+    let what = "two meet head-on in that door: both arrived after, s";
+    suite.at_most(what, clearing_time(&summary), 20.0);
     Ok(())
 }
 
@@ -87,11 +78,8 @@ fn standing_row(suite: &mut SuiteRun) -> Result<()> {
             last.agents().get(index).map_or(MISSING, |agent| agent.position.distance(place))
         }));
     }
-    suite.at_most(
-        "a standing row blocks a corridor: six are through after, s",
-        highest(times),
-        30.0,
-    );
+    let what = "a standing row blocks a corridor: six are through after, s";
+    suite.at_most(what, highest(times), 30.0);
     suite.at_most("that row afterwards: farthest from its place, m", highest(distances), 0.1);
     Ok(())
 }
@@ -151,11 +139,8 @@ fn corner(suite: &mut SuiteRun) -> Result<()> {
         let summary = suite.watch(&scene(200.0, &tables)?, seed, |frame| outer.observe(frame))?;
         shares.push(outer.crossing_times().len() as f64 / summary.agents as f64);
     }
-    suite.at_least(
-        "a crowd rounds a corner: share in the outer half of the corridor",
-        lowest(shares),
-        0.25,
-    );
+    let what = "a crowd rounds a corner: share in the outer half of the corridor";
+    suite.at_least(what, lowest(shares), 0.25);
     Ok(())
 }
 
@@ -174,10 +159,7 @@ fn two_doors(suite: &mut SuiteRun) -> Result<()> {
         let summary = suite.watch(&scene(200.0, &tables)?, seed, |frame| far.observe(frame))?;
         shares.push(far.crossing_times().len() as f64 / summary.agents as f64);
     }
-    suite.between(
-        "a queue at the near door: share who take the far one",
-        lowest(shares),
-        0.2..=0.5,
-    );
+    let what = "a queue at the near door: share who take the far one";
+    suite.between(what, lowest(shares), 0.2..=0.5);
     Ok(())
 }

@@ -2,9 +2,7 @@
 //! which every suite checks in every frame.
 
 use crate::error::Result;
-use crate::validation::harness::figures::{clearing_time, highest};
-use crate::validation::harness::scenes::{door_plan, rectangle, scene};
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{SuiteRun, clearing_time, door_plan, highest, rectangle, scene};
 
 const MIXED: &str = "radius = { min = 0.15, max = 0.25 }\nspeed = { min = 0.5, max = 2.5 }";
 
@@ -23,10 +21,7 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     );
     let summaries = suite.summaries(&scene(400.0, &(door_plan(0.9) + &crowd))?)?;
     let slowest = highest(summaries.iter().map(clearing_time));
-    suite.at_most(
-        "160 of mixed sizes, 70% in groups, from 5 /m² through 0.9 m: all out after, s",
-        slowest,
-        200.0,
-    );
+    let what = "160 of mixed sizes, 70% in groups, from 5 /m² through 0.9 m: all out after, s";
+    suite.at_most(what, slowest, 200.0);
     Ok(())
 }

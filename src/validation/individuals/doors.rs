@@ -2,10 +2,10 @@
 
 use crate::analysis::FlowMeter;
 use crate::error::Result;
-use crate::validation::harness::check::{Curve, CurvePoint};
-use crate::validation::harness::figures::{MISSING, highest, interpolate, mean};
-use crate::validation::harness::scenes::{FREE_SPEEDS, door_plan, rectangle, scene};
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{
+    Curve, CurvePoint, FREE_SPEEDS, MISSING, SuiteRun, door_plan, highest, interpolate, mean,
+    rectangle, scene,
+};
 
 /// Width in metres, and persons per metre per second.
 const DOORS: [(f64, f64); 6] =

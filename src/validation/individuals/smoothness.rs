@@ -7,9 +7,7 @@ use crate::analysis::AccelerationMeter;
 use crate::analysis::acceleration::TRACKING_INTERVAL;
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::figures::{MISSING, highest, mean};
-use crate::validation::harness::scenes::{FREE_SPEEDS, rectangle, scene};
-use crate::validation::harness::suite_run::SuiteRun;
+use crate::validation::harness::{FREE_SPEEDS, MISSING, SuiteRun, highest, mean, rectangle, scene};
 
 /// The highest mean acceleration of the tracked walks in `docs/validation.md`, in m/s².
 const REAL_ACCELERATION: f64 = 0.77;
@@ -46,17 +44,11 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
             })?;
             means.push(meter.mean().unwrap_or(MISSING));
         }
-        suite.at_most(
-            &format!("mean acceleration in {name}, m/s²"),
-            mean(means),
-            REAL_ACCELERATION,
-        );
+        let what = format!("mean acceleration in {name}, m/s²");
+        suite.at_most(&what, mean(means), REAL_ACCELERATION);
     }
-    suite.at_most(
-        "fastest turn of the facing direction, degrees/s",
-        highest(turn_rates).to_degrees(),
-        240.0,
-    );
+    let what = "fastest turn of the facing direction, degrees/s";
+    suite.at_most(what, highest(turn_rates).to_degrees(), 240.0);
     Ok(())
 }
 

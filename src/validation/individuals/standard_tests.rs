@@ -3,8 +3,9 @@
 use crate::EventKind;
 use crate::error::Result;
 use crate::scenario::{Scenario, Summary};
-use crate::validation::harness::figures::{MISSING, clearing_time, highest, mean, measure};
-use crate::validation::harness::suite_run::{SuiteRun, TO_THE_END};
+use crate::validation::harness::{
+    MISSING, SuiteRun, TO_THE_END, clearing_time, highest, mean, measure,
+};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     let time = mean_of(suite, "rimea-01", clearing_time)?;
@@ -23,11 +24,8 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     for width in ["080", "100", "120"] {
         let flow =
             mean_of(suite, &format!("rimea-12-{width}"), |summary| measure(summary, "flow"))?;
-        suite.at_least(
-            &format!("RiMEA 12: flow through {} cm, /s", width.trim_start_matches('0')),
-            flow,
-            highest([1.05 * narrower + 0.01, 0.8]),
-        );
+        let what = format!("RiMEA 12: flow through {} cm, /s", width.trim_start_matches('0'));
+        suite.at_least(&what, flow, highest([1.05 * narrower + 0.01, 0.8]));
         narrower = flow;
     }
     if suite.is_quick() {
@@ -75,11 +73,8 @@ fn start_delays(suite: &mut SuiteRun) -> Result<()> {
     let errors = (0..)
         .zip(scenario.fixed_starts())
         .map(|(number, start)| entered(number).map_or(MISSING, |event| (event.time - start).abs()));
-    suite.at_most(
-        "RiMEA 5: largest error in a start time, s",
-        highest(errors),
-        run.simulation().time_step(),
-    );
+    let what = "RiMEA 5: largest error in a start time, s";
+    suite.at_most(what, highest(errors), run.simulation().time_step());
     Ok(())
 }
 
@@ -103,11 +98,8 @@ fn counterflow(suite: &mut SuiteRun) -> Result<()> {
         let runs = suite.several_seeds().map(|seed| suite.watch(&scenario, seed, |_| {}));
         let times: Vec<f64> = runs.map(|run| Ok(clearing_time(&run?))).collect::<Result<_>>()?;
         let time = mean(times);
-        suite.at_least(
-            &format!("IMO 8: all of 100 against {against} arrived after, s"),
-            time,
-            fewer + 1.0,
-        );
+        let what = format!("IMO 8: all of 100 against {against} arrived after, s");
+        suite.at_least(&what, time, fewer + 1.0);
         fewer = time;
     }
     Ok(())

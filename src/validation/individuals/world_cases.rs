@@ -5,9 +5,9 @@ use glam::DVec2;
 use crate::analysis::FlowMeter;
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
-use crate::validation::harness::figures::{MISSING, clearing_time, highest, lowest};
-use crate::validation::harness::scenes::{FREE_SPEEDS, rectangle, scene};
-use crate::validation::harness::suite_run::{SuiteRun, TO_THE_END};
+use crate::validation::harness::{
+    FREE_SPEEDS, MISSING, SuiteRun, TO_THE_END, clearing_time, highest, lowest, rectangle, scene,
+};
 use crate::{Agent, Frame};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
@@ -32,11 +32,8 @@ fn thin_wall(suite: &mut SuiteRun) -> Result<()> {
                 beyond.max(frame.agents().iter().filter(|agent| agent.position.x > 0.0).count());
         })?;
     }
-    suite.at_most(
-        "a jam presses on a thin wall at up to 20 m/s: agents through it",
-        beyond as f64,
-        0.0,
-    );
+    let what = "a jam presses on a thin wall at up to 20 m/s: agents through it";
+    suite.at_most(what, beyond as f64, 0.0);
     Ok(())
 }
 
@@ -102,11 +99,8 @@ fn wrong_room(suite: &mut SuiteRun) -> Result<()> {
     suite.advance(&mut run, 10.0, |_| {})?;
     run.simulation_mut().place_agent(id, [18.0, 3.0], [1.0, 0.0])?;
     let summary = suite.advance(&mut run, TO_THE_END, |_| {})?;
-    suite.between(
-        "an agent is twice put through the wrong door: arrived after, s",
-        clearing_time(&summary),
-        28.0..=35.0,
-    );
+    let what = "an agent is twice put through the wrong door: arrived after, s";
+    suite.between(what, clearing_time(&summary), 28.0..=35.0);
     Ok(())
 }
 
@@ -133,11 +127,8 @@ fn shut_doors(suite: &mut SuiteRun) -> Result<()> {
     suite.overlaps_count_from = 0.0;
     suite.at_most("doors shut during a run: agents through a shut one", through_shut as f64, 0.0);
     suite.at_least("one door shuts: agents who take the other", lowest(by_other), 10.0);
-    suite.between(
-        "both are shut, and one opens at 45 s: all out after, s",
-        highest(times),
-        50.0..=100.0,
-    );
+    let what = "both are shut, and one opens at 45 s: all out after, s";
+    suite.between(what, highest(times), 50.0..=100.0);
     Ok(())
 }
 
@@ -157,10 +148,7 @@ fn impossible_goals(suite: &mut SuiteRun) -> Result<()> {
             !matches!(outcome, Err(Error::Unreachable(_))) || simulation.agent_count() != 1,
         );
     }
-    suite.at_most(
-        "a goal in a wall, or behind too narrow a gap: not refused",
-        accepted.into(),
-        0.0,
-    );
+    let what = "a goal in a wall, or behind too narrow a gap: not refused";
+    suite.at_most(what, accepted.into(), 0.0);
     Ok(())
 }
