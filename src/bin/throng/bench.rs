@@ -7,9 +7,9 @@ use serde_json::json;
 use throng::scenario::Scenario;
 use throng::{Pass, Simulation, SimulationBuilder};
 
-use crate::Outcome;
-use crate::options::{BackendChoice, backend_name, builder, load};
-use crate::printing::{print_line, print_note, print_table, row};
+use crate::shared::Outcome;
+use crate::shared::options::{BackendChoice, backend_name, builder, load};
+use crate::shared::printing::{print_line, print_note, print_table, row};
 
 /// Steps before the timing starts, which also compile the shaders.
 const WARM_UP: u64 = 20;

@@ -1,8 +1,8 @@
 //! `throng check`.
 
-use crate::Outcome;
-use crate::options::{BackendChoice, ScenarioOptions, builder};
-use crate::printing::{print_line, print_note};
+use crate::shared::Outcome;
+use crate::shared::options::{BackendChoice, ScenarioOptions, builder};
+use crate::shared::printing::{print_line, print_note};
 
 pub fn execute(source: &ScenarioOptions) -> Outcome {
     let run = source.load()?.start(builder(BackendChoice::Cpu, None)?)?;

@@ -5,9 +5,9 @@ use serde_json::json;
 use throng::scenario::{Comparison, Statistics};
 use throng::{Gpu, StepComparison};
 
-use crate::Outcome;
-use crate::options::ScenarioOptions;
-use crate::printing::{print_line, print_note, print_table, row};
+use crate::shared::Outcome;
+use crate::shared::options::ScenarioOptions;
+use crate::shared::printing::{print_line, print_note, print_table, row};
 
 #[derive(Args)]
 pub struct Arguments {

@@ -2,9 +2,9 @@
 
 use throng::scenario::Scenario;
 
-use crate::Outcome;
-use crate::options::{BackendChoice, builder};
-use crate::printing::print_line;
+use crate::shared::Outcome;
+use crate::shared::options::{BackendChoice, builder};
+use crate::shared::printing::print_line;
 
 pub fn scenarios() -> Outcome {
     let width = Scenario::built_in_names().map(str::len).max().unwrap_or(0);

@@ -2,15 +2,13 @@
 
 mod bench;
 mod check;
-
 #[cfg(feature = "gpu")]
 mod compare;
 mod list;
-mod options;
-mod printing;
 mod run;
 #[cfg(all(feature = "gpu", target_os = "linux"))]
 mod runtime_dir;
+mod shared;
 mod sweep;
 mod validate;
 #[cfg(feature = "view")]
@@ -20,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+use crate::shared::{options, printing};
 
 /// Simulates crowds of individuals and groups, on the GPU or the CPU.
 #[derive(Parser)]

@@ -9,9 +9,9 @@ use serde_json::json;
 use throng::output::Recorder;
 use throng::scenario::{Run, Summary};
 
-use crate::Outcome;
-use crate::options::{BackendOptions, ScenarioOptions, backend_name, path_ending_in};
-use crate::printing::{PROGRESS_STEPS, print_line, print_note, progress_bar};
+use crate::shared::Outcome;
+use crate::shared::options::{BackendOptions, ScenarioOptions, backend_name, path_ending_in};
+use crate::shared::printing::{PROGRESS_STEPS, print_line, print_note, progress_bar};
 
 /// The destinations that get a line each in the summary; JSON has all.
 const LISTED_DESTINATIONS: usize = 12;

@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use throng::scenario::Sweep;
 
-use crate::Outcome;
-use crate::options::{BackendOptions, ScenarioOptions, assignment, path_ending_in};
-use crate::printing::{PROGRESS_STEPS, print_line, print_note, progress_bar, write_and_note};
+use crate::shared::Outcome;
+use crate::shared::options::{BackendOptions, ScenarioOptions, assignment, path_ending_in};
+use crate::shared::printing::{
+    PROGRESS_STEPS, print_line, print_note, progress_bar, write_and_note,
+};
 
 #[derive(Args)]
 pub struct Arguments {

@@ -8,9 +8,9 @@ use serde_json::json;
 use throng::Model;
 use throng::validation::{Check, Suite, Validation, plot_svg};
 
-use crate::Outcome;
-use crate::options::{BackendOptions, path_ending_in};
-use crate::printing::{print_line, print_note, print_table, row, write_and_note};
+use crate::shared::Outcome;
+use crate::shared::options::{BackendOptions, path_ending_in};
+use crate::shared::printing::{print_line, print_note, print_table, row, write_and_note};
 
 #[derive(Args)]
 pub struct Arguments {

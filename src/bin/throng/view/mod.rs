@@ -13,8 +13,8 @@ mod window;
 
 use clap::Args;
 
-use crate::Outcome;
-use crate::options::{BackendOptions, ScenarioOptions};
+use crate::shared::Outcome;
+use crate::shared::options::{BackendOptions, ScenarioOptions};
 
 #[derive(Args)]
 pub struct Arguments {

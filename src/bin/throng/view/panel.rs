@@ -7,7 +7,7 @@ use throng::scenario::Scenario;
 use super::overlays::{DENSEST, YELLOW};
 use super::sliders::PARAMETERS;
 use super::viewer::{SPEEDS, Viewer};
-use crate::options::ScenarioOptions;
+use crate::shared::options::ScenarioOptions;
 
 const HELP: &str = "Drag to pan, and scroll to zoom. Click an agent to select it, or a door to work it. \
                     Right-click to set a goal. Keys: space pauses, N steps, R restarts, F fits, \

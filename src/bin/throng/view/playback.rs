@@ -8,8 +8,8 @@ use throng::scenario::Run;
 use throng::{AgentId, Clock, OnArrival, Pass, SimulationBuilder};
 
 use super::sliders::{PARAMETERS, SliderValues};
-use crate::Outcome;
-use crate::options::ScenarioOptions;
+use crate::shared::Outcome;
+use crate::shared::options::ScenarioOptions;
 
 /// How often the files are checked for changes, and how often a step is timed.
 const WATCH_INTERVAL: Duration = Duration::from_millis(400);

@@ -7,7 +7,7 @@ use throng::glam::DVec2;
 use throng::{Backend, Simulation};
 
 use super::viewer::Viewer;
-use crate::options::ScenarioOptions;
+use crate::shared::options::ScenarioOptions;
 
 const SCENE: &str = "version = 1
     world = { walkable = 'POLYGON ((0 0, 20 0, 20 10, 0 10, 0 0))', walls = [[[10, 0], [10, 4]], [[10, 6], [10, 10]]] }

@@ -10,8 +10,8 @@ use super::camera::Camera;
 use super::overlays::{Overlays, RED};
 use super::playback::Playback;
 use super::velocity_space;
-use crate::Outcome;
-use crate::options::ScenarioOptions;
+use crate::shared::Outcome;
+use crate::shared::options::ScenarioOptions;
 
 /// How far a click may miss, in points.
 const REACH: f64 = 6.0;

@@ -12,7 +12,7 @@ use winit::window::{Window, WindowId};
 
 use super::Arguments;
 use super::viewer::Viewer;
-use crate::Outcome;
+use crate::shared::Outcome;
 
 const BACKGROUND: wgpu::Color = wgpu::Color { r: 0.051, g: 0.063, b: 0.09, a: 1.0 };
 /// The least time between frames while the run goes on, and the most while it is paused.

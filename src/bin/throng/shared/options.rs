@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use throng::scenario::Scenario;
 use throng::{Backend, Simulation, SimulationBuilder};
 
-use crate::Outcome;
+use super::Outcome;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum BackendChoice {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::Outcome;
+use super::Outcome;
 
 /// The length of a progress bar.
 pub const PROGRESS_STEPS: u64 = 1_000;

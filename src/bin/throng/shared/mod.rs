@@ -1,0 +1,6 @@
+//! What the subcommands share.
+
+pub mod options;
+pub mod printing;
+
+pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
