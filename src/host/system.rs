@@ -6,7 +6,7 @@ use super::Host;
 use super::admission::{Admission, Installed};
 use super::registry::Registry;
 use crate::common::records::{Counters, EventRecord, FrameRecord, Globals};
-use crate::error::Result;
+use crate::error::{Checked, Result};
 use crate::ids::{AgentId, GroupId};
 use crate::model::agent::Agent;
 
@@ -20,7 +20,7 @@ pub(crate) trait System: Sync {
     fn declare(&self, registry: &mut Registry);
 
     /// Takes what it needs from the world of a new simulation.
-    fn load_world(&self, host: &mut Host) -> Result<()> {
+    fn load_world(&self, host: &mut Host) -> Checked {
         Ok(())
     }
 

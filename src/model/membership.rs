@@ -1,6 +1,6 @@
 //! What an agent is in its group: its role, and how closely it keeps to the others.
 
-use crate::error::{Result, check_range};
+use crate::error::{Checked, check_range};
 use crate::limits::{MAX_CONNECTION_DISTANCE, MAX_CONNECTIONS, MAX_EXTENDED_CONNECTIONS};
 use crate::storage::stored;
 
@@ -62,7 +62,7 @@ impl Cohesion {
         self.extended_count.unwrap_or(0)
     }
 
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Checked {
         check_range("group_weight", self.weight(), 0.0..=1.0)?;
         check_range("connection_distance", self.distance(), 0.0..=MAX_CONNECTION_DISTANCE)?;
         check_range("connection_count", self.count(), 0..=MAX_CONNECTIONS)?;

@@ -13,7 +13,7 @@ use crate::backend::gpu::device::Gpu;
 use crate::backend::pass::Schedule;
 use crate::backend::{Device, Engine};
 use crate::common::random::scramble;
-use crate::error::{Error, Result, check_range, invalid};
+use crate::error::{Checked, Error, Result, check_range, invalid};
 use crate::host::registry::Registry;
 use crate::host::scene::Scene;
 use crate::host::{Host, Setting};
@@ -69,7 +69,7 @@ impl SimulationBuilder {
 
     pub(crate) const DEFAULT_TIME_STEP: f64 = 0.1;
 
-    pub(crate) fn check_time_step(seconds: f64) -> Result<()> {
+    pub(crate) fn check_time_step(seconds: f64) -> Checked {
         check_range("time_step", seconds, 1e-4..=MAX_TIME_STEP)
     }
 
@@ -121,6 +121,10 @@ impl SimulationBuilder {
 
     /// Checks the description, prepares the world, and starts the back end.
     pub fn build(self) -> Result<Simulation> {
+        Ok(self.try_build()?)
+    }
+
+    pub(crate) fn try_build(self) -> Checked<Simulation> {
         Self::check_time_step(self.time_step)?;
         if let Some(origin) = self.origin.filter(|origin| !origin.is_finite()) {
             invalid!("the origin is ({}, {}), which is not a position", origin.x, origin.y);

@@ -2,11 +2,13 @@
 
 mod bench;
 mod check;
-mod common;
 #[cfg(feature = "gpu")]
 mod compare;
 mod list;
 mod run;
+#[cfg(all(feature = "gpu", target_os = "linux"))]
+mod runtime_dir;
+mod shared;
 mod sweep;
 mod validate;
 #[cfg(feature = "view")]
@@ -15,6 +17,8 @@ mod view;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::shared::{options, printing};
 
 /// Simulates crowds of individuals and groups, on the GPU or the CPU.
 #[derive(Parser)]
@@ -29,7 +33,7 @@ enum Command {
     /// Run a scenario, and print a summary.
     Run(run::Arguments),
     /// Report the mistakes in a scenario and its files, without running it.
-    Check(common::Source),
+    Check(options::ScenarioOptions),
     /// Go on with a run that was saved.
     Resume(run::ResumeArguments),
     /// Watch a scenario in a window, and change it as it runs.
@@ -51,6 +55,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    #[cfg(all(feature = "gpu", target_os = "linux"))]
+    runtime_dir::restart_if_unset();
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::execute(&arguments),
         Command::Check(source) => check::execute(&source),
@@ -70,9 +76,9 @@ fn main() -> ExitCode {
         Err(error) => {
             match error.downcast_ref() {
                 Some(throng::Error::Several(all)) => {
-                    all.iter().for_each(|it| common::note(&format!("error: {it}")))
+                    all.iter().for_each(|it| printing::print_note(&format!("error: {it}")))
                 }
-                _ => common::note(&format!("error: {error}")),
+                _ => printing::print_note(&format!("error: {error}")),
             }
             ExitCode::FAILURE
         }

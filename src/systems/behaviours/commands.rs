@@ -7,7 +7,7 @@ use super::records::{PlaceChoice, StateRule, TransitionRule, Venue};
 use crate::common::constants::*;
 use crate::common::shared_records::Extras;
 use crate::common::table::Table;
-use crate::error::{Result, hint, invalid};
+use crate::error::{Checked, Explain, Result, hint, invalid};
 use crate::host::Host;
 use crate::host::state::stored_state;
 use crate::ids::{AgentId, BehaviourId};
@@ -76,6 +76,10 @@ impl Simulation {
     /// An agent is refused if it cannot get to the target of every state. Of the places that a state
     /// chooses among, it needs only one, and never chooses those that it cannot get to.
     pub fn add_behaviour(&mut self, behaviour: Behaviour) -> Result<BehaviourId> {
+        Ok(self.try_add_behaviour(behaviour)?)
+    }
+
+    pub(crate) fn try_add_behaviour(&mut self, behaviour: Behaviour) -> Checked<BehaviourId> {
         let host = &mut self.host;
         check_behaviour(host, &behaviour)?;
         open_tag_grids(host, behaviour.watches());
@@ -198,12 +202,12 @@ pub(crate) fn signal(host: &mut Host, agents: Vec<AgentId>, name: &str) -> Resul
 }
 
 /// Refuses a behaviour that no agent of this simulation could have.
-pub(crate) fn check_behaviour(host: &Host, behaviour: &Behaviour) -> Result<()> {
+pub(crate) fn check_behaviour(host: &Host, behaviour: &Behaviour) -> Checked {
     behaviour.check()?;
     check_tag_grids(host, behaviour.watches())?;
     behaviour.states.iter().try_for_each(|state| {
         let known = match &state.aim {
-            Aim::Goal(Goal::Destinations(ids)) => host.check_destinations(ids),
+            Aim::Goal(Goal::Destinations(ids)) => host.check_destinations(ids).about(&["goal"]),
             Aim::Goal(Goal::Point(point)) if !point.is_finite() => {
                 invalid!("the goal {point} is not a position")
             }

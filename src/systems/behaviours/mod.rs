@@ -27,7 +27,7 @@ use crate::backend::pass::{EACH_SLOT, Stage, Threads, dispatch};
 use crate::common::constants::*;
 use crate::common::records::Globals;
 use crate::common::shared_records::Extras;
-use crate::error::Result;
+use crate::error::{Checked, Result};
 use crate::host::Host;
 use crate::host::admission::Admission;
 use crate::host::arrays::Array;
@@ -99,7 +99,7 @@ impl System for BehaviourSystem {
         });
     }
 
-    fn load_world(&self, host: &mut Host) -> Result<()> {
+    fn load_world(&self, host: &mut Host) -> Checked {
         venues::load_places(host)
     }
 

@@ -5,13 +5,14 @@ use super::commands::Behaviours;
 use super::compile::Region;
 use super::records::PlaceChoice;
 use super::venues::venue_of;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Checked, Error, Missing, Refusal, Result, hint};
 use crate::host::Host;
 use crate::host::scene::Scene;
 use crate::ids::DestinationId;
 use crate::systems::navigation::constants::*;
 use crate::world::mesh::spots::spots;
 use crate::world::plan::area;
+use crate::world::plan::floor_plan::World;
 use crate::world::routes::route_table::roaming_radius;
 
 /// About how far apart the spots of a place are, and how far inside it, in metres.
@@ -19,47 +20,42 @@ const SPOT_SPACING: f64 = 0.7;
 const SPOT_INSET: f64 = 0.6;
 
 /// The places that `state` chooses among: sets of them, each with its share.
-pub(super) fn choices(host: &Host, state: &State) -> Result<Vec<(f64, Vec<DestinationId>)>> {
+pub(super) fn choices(host: &Host, state: &State) -> Checked<Vec<(f64, Vec<DestinationId>)>> {
     match &state.aim {
         Aim::Visit(places) => {
             host.check_destinations(places)?;
             Ok(places.iter().map(|&place| (1.0, vec![place])).collect())
         }
-        Aim::Seek(interests) => interests
-            .iter()
-            .map(|(name, share)| {
-                let providers = (0..).map(DestinationId).zip(&host.setting.world.places).filter(
-                    |(id, place)| {
-                        place.resources.contains(name)
-                            && state
-                                .space
-                                .is_none_or(|space| host.setting.world.is_within(*id, space))
-                    },
-                );
-                match providers.map(|(id, _)| id).collect::<Vec<_>>() {
-                    none if none.is_empty() && state.space.is_some() => {
-                        invalid!("no place in its space provides {name:?}")
-                    }
-                    none if none.is_empty() => {
-                        let known = host
-                            .setting
-                            .world
-                            .places
-                            .iter()
-                            .flat_map(|it| &it.resources)
-                            .map(String::as_str);
-                        let known: std::collections::BTreeSet<&str> = known.collect();
-                        invalid!(
-                            "no place provides {name:?}{}",
-                            crate::error::hint(name, known.iter().copied())
-                        )
-                    }
-                    providers => Ok((*share, providers)),
-                }
-            })
-            .collect(),
+        Aim::Seek(interests) => {
+            let each = interests.iter().map(|(name, share)| {
+                Ok((*share, providers(&host.setting.world, name, state.space)?))
+            });
+            each.collect()
+        }
         _ => Ok(Vec::new()),
     }
+}
+
+/// The places that provide `resource`, within `space` if there is one. Refused if there are none.
+fn providers(
+    world: &World,
+    resource: &String,
+    space: Option<DestinationId>,
+) -> Checked<Vec<DestinationId>> {
+    let providers = (0..).map(DestinationId).zip(&world.places).filter(|(id, place)| {
+        place.resources.contains(resource) && space.is_none_or(|space| world.is_within(*id, space))
+    });
+    let providers: Vec<DestinationId> = providers.map(|(id, _)| id).collect();
+    if !providers.is_empty() {
+        return Ok(providers);
+    }
+    let known = world.places.iter().flat_map(|it| &it.resources).map(String::as_str);
+    let known: std::collections::BTreeSet<&str> = known.collect();
+    let message = match space {
+        Some(_) => format!("no place in its space provides {resource:?}"),
+        None => format!("no place provides {resource:?}{}", hint(resource, known.iter().copied())),
+    };
+    Err(Refusal::unknown(Missing::Resource, resource, message))
 }
 
 pub(super) fn place_choices(

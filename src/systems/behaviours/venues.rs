@@ -5,18 +5,18 @@ use glam::Vec2;
 use super::commands::Behaviours;
 use super::records::Venue;
 use crate::common::constants::*;
-use crate::error::{Result, invalid};
+use crate::error::{Checked, Part, Refusal, Result, invalid};
 use crate::host::Host;
 use crate::ids::DestinationId;
 use crate::world::mesh::terrain::localise;
 use crate::world::plan::place::Place;
 
 /// Makes each place of the world a destination, and each that has a capacity a venue.
-pub(super) fn load_places(host: &mut Host) -> Result<()> {
+pub(super) fn load_places(host: &mut Host) -> Checked {
     for (number, place) in host.setting.world.places.clone().iter().enumerate() {
         host.add_destination(&place.area)
             .and_then(|_| add_venue(host, place))
-            .map_err(|error| error.at(format!("place {} of the world", number + 1)))?;
+            .map_err(|error| Refusal::from(error).in_part(Part::Place(number)))?;
     }
     deal_turns(host);
     Ok(())

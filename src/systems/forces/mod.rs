@@ -13,7 +13,7 @@ use self::zones::Zones;
 use crate::backend::pass::{EACH_SLOT, Stage, dispatch};
 use crate::common::constants::*;
 use crate::common::records::Globals;
-use crate::error::Result;
+use crate::error::Checked;
 use crate::host::Host;
 use crate::host::registry::Registry;
 use crate::host::system::System;
@@ -40,8 +40,8 @@ impl System for ForceSystem {
         registry.table("zones", |host| &mut host.get_mut::<Zones>().table);
     }
 
-    fn load_world(&self, host: &mut Host) -> Result<()> {
-        zones::load_zones(host)
+    fn load_world(&self, host: &mut Host) -> Checked {
+        Ok(zones::load_zones(host)?)
     }
 
     fn fill_globals(&self, host: &Host, globals: &mut Globals) {

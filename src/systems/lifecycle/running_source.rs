@@ -5,7 +5,7 @@ use glam::{DVec2, Vec2};
 use super::population::Guests;
 use super::source::Source;
 use crate::common::random::{random_bits, random_share, scramble};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Checked, Error, Explain, Result, invalid};
 use crate::host::Host;
 use crate::host::state::stored_state;
 use crate::ids::{AgentId, SourceId};
@@ -78,6 +78,10 @@ impl RunningSource {
 impl Simulation {
     /// Adds a source. Refused if its area has no place from which its agents could get to their goals.
     pub fn add_source(&mut self, source: Source) -> Result<SourceId> {
+        Ok(self.try_add_source(source)?)
+    }
+
+    pub(crate) fn try_add_source(&mut self, source: Source) -> Checked<SourceId> {
         let running = start_source(&mut self.host, source)?;
         Ok(add_running(&mut self.host, running))
     }
@@ -110,19 +114,18 @@ pub(super) fn add_running(host: &mut Host, running: RunningSource) -> SourceId {
     SourceId(host.get::<Sources>().all.len() as u32 - 1)
 }
 
-pub(super) fn start_source(host: &mut Host, source: Source) -> Result<RunningSource> {
+pub(super) fn start_source(host: &mut Host, source: Source) -> Checked<RunningSource> {
     source.check()?;
     check_parent(host, None, source.group.parent)?;
-    source
-        .agents
-        .iter()
-        .try_for_each(|agent| agent.check().and(cohesion(host, agent, false).map(drop)))?;
+    source.agents.iter().try_for_each(|agent| {
+        agent.check().and(cohesion(host, agent, false).map(drop).about(&["group"]))
+    })?;
     let origin = host.origin_near(source.areas[0].bounds()[0]);
     let spots = source
         .areas
         .iter()
         .map(|area| entry_spots(host, area, &source.agents, origin))
-        .collect::<Result<_>>()?;
+        .collect::<Checked<_>>()?;
     host.setting.origin = Some(origin);
     let (due, brought) = (
         source.start.max(host.time_at(host.setting.step_count)),
@@ -132,7 +135,12 @@ pub(super) fn start_source(host: &mut Host, source: Source) -> Result<RunningSou
 }
 
 /// The places in `area` from which the broadest of `agents` can get where all must.
-fn entry_spots(host: &mut Host, area: &Area, agents: &[Agent], origin: DVec2) -> Result<Vec<Vec2>> {
+fn entry_spots(
+    host: &mut Host,
+    area: &Area,
+    agents: &[Agent],
+    origin: DVec2,
+) -> Checked<Vec<Vec2>> {
     area.bounds()
         .into_iter()
         .try_for_each(|corner| localise("the area's corner", corner, origin).map(drop))?;
@@ -159,10 +167,10 @@ fn entry_spots(host: &mut Host, area: &Area, agents: &[Agent], origin: DVec2) ->
         }) {
             Ok(()) => usable.extend(region),
             Err(error @ Error::Unreachable(_)) => failure = error,
-            Err(error) => return Err(error),
+            Err(error) => return Err(error).about(&["goal"]),
         }
     }
-    if usable.is_empty() { Err(failure) } else { Ok(usable) }
+    if usable.is_empty() { Err(failure.into()) } else { Ok(usable) }
 }
 
 /// Adds those who are due by the end of the next step, and sends guests home.

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::group::Group;
 use crate::common::constants::*;
-use crate::error::{Error, Result, check_range, invalid};
+use crate::error::{Checked, Error, Result, check_range, invalid};
 use crate::limits::{MAX_SLOT_DISTANCE, MAX_SLOTS, MAX_SOCIAL_MEMBERS};
 use crate::storage::stored;
 
@@ -106,7 +106,7 @@ impl Default for Style {
 }
 
 impl Style {
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Checked {
         check_range("spacing", self.spacing.unwrap_or(1.0), 0.05..=20.0)?;
         check_range("social_distance", self.social_distance, 0.1..=20.0)?;
         check_range("link_distance", self.link_distance, 0.1..=20.0)?;

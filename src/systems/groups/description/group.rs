@@ -2,7 +2,7 @@
 
 use super::formation::{Formation, Style};
 use super::relation::{Relation, Shape};
-use crate::error::Result;
+use crate::error::Checked;
 use crate::ids::GroupId;
 use crate::model::membership::{Cohesion, Role};
 use crate::storage::stored;
@@ -158,7 +158,7 @@ impl Group {
         self.relations[place_of(from, to)].clone().unwrap_or(Relation { influence, shape })
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Checked {
         self.relations.iter().flatten().try_for_each(Relation::check)?;
         self.style.check()?;
         self.cohesion.check()
