@@ -4,23 +4,23 @@
 #import common/geometry
 #read member_goals, profiles
 
-fn with_member_goal(own: Profile, shared: MemberGoal) -> Profile {
+fn with_member_goal(own: Profile, member_goal: MemberGoal) -> Profile {
     var changed = own;
-    changed.traits = (own.traits & ~(GOAL_KIND | IS_LEAVER)) | shared.traits;
-    changed.route = shared.route;
-    changed.goal = shared.goal;
-    changed.speed = shared.speed;
+    changed.traits = (own.traits & ~(GOAL_KIND | IS_LEAVER)) | member_goal.traits;
+    changed.route = member_goal.route;
+    changed.goal = member_goal.goal;
+    changed.speed = member_goal.speed;
     return changed;
 }
 
 fn member_goal_of(slot: u32) -> MemberGoal {
-    let shared = member_goals(slot);
+    let member_goal = member_goals(slot);
     if !HAS_BEHAVIOURS || !has(profiles(slot).traits, RUNS_BEHAVIOUR) {
-        return shared;
+        return member_goal;
     }
-    let changed = with_behaviour_goal(slot, with_member_goal(profiles(slot), shared));
-    let own_goal = select(OWN_GOAL_SAME, shared.own_goal, has(changed.traits, IS_OWN_GOAL));
-    return MemberGoal(changed.goal, changed.traits & (GOAL_KIND | IS_LEAVER), changed.route, shared.anywhere, shared.place, own_goal, changed.speed);
+    let changed = with_behaviour_goal(slot, with_member_goal(profiles(slot), member_goal));
+    let own_goal = select(OWN_GOAL_SAME, member_goal.own_goal, has(changed.traits, IS_OWN_GOAL));
+    return MemberGoal(changed.goal, changed.traits & (GOAL_KIND | IS_LEAVER), changed.route, member_goal.anywhere, member_goal.place, own_goal, changed.speed);
 }
 
 fn current_profile(slot: u32, flags: u32) -> Profile {

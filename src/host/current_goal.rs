@@ -36,22 +36,35 @@ pub(crate) fn with_behaviour_goal(context: Context, slot: u32, mut profile: Prof
     profile
 }
 
-fn with_member_goal(profile: Profile, shared: &MemberGoal) -> Profile {
-    let traits = profile.traits & !(GOAL_KIND | IS_LEAVER) | shared.traits;
-    Profile { goal: shared.goal, speed: shared.speed, traits, route: shared.route, ..profile }
+fn with_member_goal(profile: Profile, member_goal: &MemberGoal) -> Profile {
+    let traits = profile.traits & !(GOAL_KIND | IS_LEAVER) | member_goal.traits;
+    Profile {
+        goal: member_goal.goal,
+        speed: member_goal.speed,
+        traits,
+        route: member_goal.route,
+        ..profile
+    }
 }
 
 /// The member goal of a member of a formation, as its behaviour changes it.
 pub(crate) fn member_goal_of(context: Context, slot: u32) -> MemberGoal {
-    let (shared, profile) =
+    let (member_goal, profile) =
         (context.scene.member_goals[slot as usize], context.scene.profiles[slot as usize]);
     if profile.traits & RUNS_BEHAVIOUR == 0 {
-        return shared;
+        return member_goal;
     }
     let Profile { goal, traits, route, speed, .. } =
-        with_behaviour_goal(context, slot, with_member_goal(profile, &shared));
-    let own_goal = if traits & IS_OWN_GOAL != 0 { shared.own_goal } else { OWN_GOAL_SAME };
-    MemberGoal { goal, traits: traits & (GOAL_KIND | IS_LEAVER), route, speed, own_goal, ..shared }
+        with_behaviour_goal(context, slot, with_member_goal(profile, &member_goal));
+    let own_goal = if traits & IS_OWN_GOAL != 0 { member_goal.own_goal } else { OWN_GOAL_SAME };
+    MemberGoal {
+        goal,
+        traits: traits & (GOAL_KIND | IS_LEAVER),
+        route,
+        speed,
+        own_goal,
+        ..member_goal
+    }
 }
 
 /// The profile of `slot`, with the goal that the `flags` of its state give it.
@@ -61,13 +74,13 @@ pub(crate) fn current_profile(context: Context, slot: u32, flags: u32) -> Profil
     if flags & (MARCHING | SHARING) == 0 {
         return with_behaviour_goal(context, slot, profile);
     }
-    let shared = &context.scene.member_goals[slot as usize];
-    let profile = with_behaviour_goal(context, slot, with_member_goal(profile, shared));
+    let member_goal = &context.scene.member_goals[slot as usize];
+    let profile = with_behaviour_goal(context, slot, with_member_goal(profile, member_goal));
     match flags & MARCHING {
         0 => profile,
         _ => Profile {
             traits: profile.traits & !(GOAL_KIND | IS_LEAVER) | IS_FOLLOWER,
-            route: shared.anywhere,
+            route: member_goal.anywhere,
             ..profile
         },
     }

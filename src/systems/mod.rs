@@ -21,7 +21,7 @@ mod shader_tests;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use self::formations::{herd, marching, social}; // keep
+use self::formations::{herd, marching, social};
 
 use crate::backend::pass::{Schedule, Stage};
 use crate::error::Result;

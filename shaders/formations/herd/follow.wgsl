@@ -142,19 +142,19 @@ fn watch_for_end() {
     if first == NONE {
         return;
     }
-    let shared = member_goal_of(first);
-    let kind = shared.traits & GOAL_KIND;
+    let member_goal = member_goal_of(first);
+    let kind = member_goal.traits & GOAL_KIND;
     let ends = (kind == GOAL_POINT || kind == GOAL_AREA) && !(has(profiles(first).traits, RUNS_BEHAVIOUR) && current_goals(first).event == NONE);
     let near = least < formation.greatest;
-    let there = select(arrived || (near && length(pull) < HERD_BALANCE * count), near, has(shared.traits, IS_LEAVER));
-    if !is_at_end(shared) {
-        herd.end_goal = shared.goal;
-        herd.end_traits = select(0u, shared.traits, ends && there);
+    let there = select(arrived || (near && length(pull) < HERD_BALANCE * count), near, has(member_goal.traits, IS_LEAVER));
+    if !is_at_end(member_goal) {
+        herd.end_goal = member_goal.goal;
+        herd.end_traits = select(0u, member_goal.traits, ends && there);
     }
 }
 
-fn is_at_end(shared: MemberGoal) -> bool {
-    return herd.end_traits != 0u && herd.end_traits == shared.traits && distance(herd.end_goal, shared.goal) < NEAR_AIM;
+fn is_at_end(member_goal: MemberGoal) -> bool {
+    return herd.end_traits != 0u && herd.end_traits == member_goal.traits && distance(herd.end_goal, member_goal.goal) < NEAR_AIM;
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -168,10 +168,10 @@ fn go_along(@builtin(global_invocation_id) thread: vec3u) {
     state = states[slot];
     followed.triangle = NONE;
     followed.pace = FAR;
-    let shared = member_goal_of(slot);
-    let halts = is_at_end(shared);
-    let leaves = halts && has(shared.traits, IS_LEAVER);
-    let goes_on = herd.end_traits != 0u && shared.own_goal >= OWN_GOAL_OTHER && !halts;
+    let member_goal = member_goal_of(slot);
+    let halts = is_at_end(member_goal);
+    let leaves = halts && has(member_goal.traits, IS_LEAVER);
+    let goes_on = herd.end_traits != 0u && member_goal.own_goal >= OWN_GOAL_OTHER && !halts;
     var leads = false;
     for (var number = 0u; number < formation.leader_count; number++) {
         leads |= herd_leaders[leader_at(number)].slot == slot;

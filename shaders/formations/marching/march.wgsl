@@ -24,8 +24,8 @@ fn march(@builtin(global_invocation_id) thread: vec3u) {
     state = states[slot];
     followed.triangle = NONE;
     followed.pace = FAR;
-    let shared = member_goal_of(slot);
-    let goes_on = shared.own_goal >= OWN_GOAL_OTHER || has(shared.traits, IS_LEAVER);
+    let member_goal = member_goal_of(slot);
+    let goes_on = member_goal.own_goal >= OWN_GOAL_OTHER || has(member_goal.traits, IS_LEAVER);
     let released = front.flags == 0u || has(state.flags, APART) || (has(front.flags, SETTLED) && goes_on) || (has(front.flags, DUE) && keeps_leader_out());
     var pose = 0u;
     if profiles(slot).id == formation.leader_id {

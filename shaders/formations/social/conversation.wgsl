@@ -20,22 +20,22 @@ fn those_with(party: u32, flag: u32) -> u32 {
 }
 
 fn has_arrived(party: u32) -> bool {
-    let shared = member_goal_of(group_members[first_of(party)].slot);
+    let member_goal = member_goal_of(group_members[first_of(party)].slot);
     let anyone = those_with(party, ARRIVED) != 0u;
-    if shared.traits == GOAL_POINT {
-        return anyone || (those_with(party, LAST_LEG) != 0u && distance(centroid(party), shared.goal) < 1.0);
+    if member_goal.traits == GOAL_POINT {
+        return anyone || (those_with(party, LAST_LEG) != 0u && distance(centroid(party), member_goal.goal) < 1.0);
     }
-    return shared.traits == GOAL_NONE || (shared.traits == GOAL_AREA && anyone);
+    return member_goal.traits == GOAL_NONE || (member_goal.traits == GOAL_AREA && anyone);
 }
 
 fn meeting_place(party: u32, radius: f32, heading: vec2f) -> vec2f {
     let arrived = those_with(party, ARRIVED);
     let member = group_members[first_of(select(party, arrived, arrived != 0u))];
-    let shared = member_goal_of(member.slot);
+    let member_goal = member_goal_of(member.slot);
     var place = centroid(party);
-    if shared.traits == GOAL_POINT && distance(member.position, shared.goal) < radius + 1.5 {
-        place = shared.goal;
-    } else if shared.traits == GOAL_AREA {
+    if member_goal.traits == GOAL_POINT && distance(member.position, member_goal.goal) < radius + 1.5 {
+        place = member_goal.goal;
+    } else if member_goal.traits == GOAL_AREA {
         place = member.position + heading * (radius + 0.3);
     }
     return select(member.position, place, sees(member.viewpoint, place));
@@ -85,14 +85,14 @@ fn way_into_area(party: u32) -> vec2f {
     var sum = ZERO;
     for (var rest = party; rest != 0u; rest = rest_of(rest)) {
         let member = group_members[first_of(rest)];
-        let shared = member_goal_of(member.slot);
-        if shared.traits == GOAL_AREA {
-            let outlines = routes(shared.route).outlines;
+        let member_goal = member_goal_of(member.slot);
+        if member_goal.traits == GOAL_AREA {
+            let outlines = routes(member_goal.route).outlines;
             if destination_at(outlines, member.position, 0.0) == NONE {
                 sum += nearest_target(outlines, member.position) - member.position;
             }
-        } else if shared.traits == GOAL_POINT && has(profiles(member.slot).traits, RUNS_BEHAVIOUR) {
-            let offset = shared.goal - member.position;
+        } else if member_goal.traits == GOAL_POINT && has(profiles(member.slot).traits, RUNS_BEHAVIOUR) {
+            let offset = member_goal.goal - member.position;
             sum += offset - limit_length(offset, VISIT_RANGE);
         }
     }

@@ -18,7 +18,7 @@ use crate::common::geometry::direction_or;
 use crate::common::records::State;
 use crate::common::shared_records::{FollowTarget, FormationRule, MemberGoal};
 use crate::host::current_goal::{Context, member_goal_of};
-use crate::host::shared::{FOLLOW_TARGETS, STATES};
+use crate::host::member_goal::{FOLLOW_TARGETS, STATES};
 use crate::systems::formations::members::constants::*;
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::line_of_sight::Viewpoint;
@@ -158,25 +158,25 @@ fn watch_for_end(
         least = least.min(state.beyond + state.aim.distance(state.position));
         (count, arrived) = (count + 1.0, arrived || state.flags & ARRIVED != 0);
     }
-    let shared = member_goal_of(context, first.slot);
+    let member_goal = member_goal_of(context, first.slot);
     let runs_behaviour = context.scene.profiles[first.slot as usize].traits & RUNS_BEHAVIOUR != 0;
-    let ends = matches!(shared.traits & GOAL_KIND, GOAL_POINT | GOAL_AREA)
+    let ends = matches!(member_goal.traits & GOAL_KIND, GOAL_POINT | GOAL_AREA)
         && !(runs_behaviour && context.current_goals[first.slot as usize].event == NONE);
-    let there = match shared.traits & IS_LEAVER {
+    let there = match member_goal.traits & IS_LEAVER {
         0 => arrived || (least < formation.greatest && pull.length() < HERD_BALANCE * count),
         _ => least < formation.greatest,
     };
-    if !is_at_end(herd, &shared) {
+    if !is_at_end(herd, &member_goal) {
         (herd.end_goal, herd.end_traits) =
-            (shared.goal, if ends && there { shared.traits } else { 0 });
+            (member_goal.goal, if ends && there { member_goal.traits } else { 0 });
     }
 }
 
 /// A goal beside a wall is a little different for each radius.
-fn is_at_end(herd: &HerdState, shared: &MemberGoal) -> bool {
+fn is_at_end(herd: &HerdState, member_goal: &MemberGoal) -> bool {
     herd.end_traits != 0
-        && herd.end_traits == shared.traits
-        && herd.end_goal.distance(shared.goal) < NEAR_AIM
+        && herd.end_traits == member_goal.traits
+        && herd.end_goal.distance(member_goal.goal) < NEAR_AIM
 }
 
 struct Herded<'a> {
@@ -190,11 +190,12 @@ struct Herded<'a> {
 
 impl Herded<'_> {
     fn go_along(self) -> FollowTarget {
-        let (before, shared) = (self.state.flags, member_goal_of(self.context, self.slot as u32));
+        let (before, member_goal) =
+            (self.state.flags, member_goal_of(self.context, self.slot as u32));
         let mut followed = FollowTarget { triangle: NONE, pace: FAR, ..FollowTarget::default() };
-        let halts = is_at_end(self.herd, &shared);
-        let leaves = halts && shared.traits & IS_LEAVER != 0;
-        let goes_on = self.herd.end_traits != 0 && shared.own_goal >= OWN_GOAL_OTHER && !halts;
+        let halts = is_at_end(self.herd, &member_goal);
+        let leaves = halts && member_goal.traits & IS_LEAVER != 0;
+        let goes_on = self.herd.end_traits != 0 && member_goal.own_goal >= OWN_GOAL_OTHER && !halts;
         let pose = if self.herd_leaders.iter().any(|leader| leader.slot == self.slot as u32) {
             LEADING | if halts && !leaves { HALTED } else { 0 }
         } else if before & APART != 0 || self.herd.filled == 0 || goes_on || leaves {

@@ -19,7 +19,7 @@ pub(super) fn claim(
     formation: &FormationRule,
     front: &BlockFront,
     member_state: &MemberState,
-    shared: &MemberGoal,
+    member_goal: &MemberGoal,
 ) -> u32 {
     let taken = if formation.earlier_members > 0 || front.serial == formation.serial {
         front.end
@@ -27,7 +27,7 @@ pub(super) fn claim(
         0
     };
     let place =
-        if member_state.place == NONE { shared.place.max(taken) } else { member_state.place };
+        if member_state.place == NONE { member_goal.place.max(taken) } else { member_state.place };
     place.min(formation.block_slot_count - 1)
 }
 

@@ -18,7 +18,7 @@ use crate::common::motion::turn_to_face;
 use crate::common::records::State;
 use crate::common::shared_records::{FollowTarget, FormationRule, MemberState};
 use crate::host::current_goal::{Context, member_goal_of};
-use crate::host::shared::{FOLLOW_TARGETS, MEMBER_STATES, STATES};
+use crate::host::member_goal::{FOLLOW_TARGETS, MEMBER_STATES, STATES};
 use crate::systems::formations::members::constants::*;
 use crate::systems::formations::members::free_space::wall_in_ellipse;
 use crate::systems::groups::constants::*;
@@ -101,13 +101,13 @@ struct Marcher<'a> {
 impl Marcher<'_> {
     fn march(&mut self, vacancy: u32) -> FollowTarget {
         let (front, before) = (self.track.front, self.state.flags);
-        let shared = member_goal_of(self.context, self.slot);
+        let member_goal = member_goal_of(self.context, self.slot);
         let mut followed = FollowTarget { triangle: NONE, pace: FAR, ..FollowTarget::default() };
         let released = front.flags == 0
             || (front.flags & DUE != 0 && self.keeps_leader_out())
             || before & APART != 0
             || (front.flags & SETTLED != 0
-                && (shared.own_goal >= OWN_GOAL_OTHER || shared.traits & IS_LEAVER != 0));
+                && (member_goal.own_goal >= OWN_GOAL_OTHER || member_goal.traits & IS_LEAVER != 0));
         let pose = if self.context.scene.profiles[self.slot as usize].id == self.formation.leader_id
         {
             followed.pace = front.pace;
@@ -120,7 +120,7 @@ impl Marcher<'_> {
             if self.member_state.place.wrapping_add(1) == front.end && vacancy != NONE {
                 self.member_state.place = vacancy;
             }
-            let place = claim(self.formation, front, &self.member_state, &shared);
+            let place = claim(self.formation, front, &self.member_state, &member_goal);
             self.keep_slot(place, &mut followed)
         };
         let flags = before & !POSE_FLAGS | pose | SHARING;

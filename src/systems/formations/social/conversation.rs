@@ -20,13 +20,14 @@ impl SocialGroup<'_> {
     /// Whether a party has nowhere to go, or is where it stays.
     pub fn has_arrived(&self, party: Set) -> bool {
         let first = &self.members[party.trailing_zeros() as usize];
-        let shared = member_goal_of(self.context, first.slot);
+        let member_goal = member_goal_of(self.context, first.slot);
         let any =
             |flag: u32| each_of(party).any(|member| self.members[member].state.flags & flag != 0);
-        match shared.traits {
+        match member_goal.traits {
             GOAL_NONE => true,
             GOAL_POINT => {
-                any(ARRIVED) || (any(LAST_LEG) && self.centroid(party).distance(shared.goal) < 1.0)
+                any(ARRIVED)
+                    || (any(LAST_LEG) && self.centroid(party).distance(member_goal.goal) < 1.0)
             }
             GOAL_AREA => any(ARRIVED),
             _ => false,
@@ -39,9 +40,11 @@ impl SocialGroup<'_> {
             each_of(party).find(|&member| self.members[member].state.flags & ARRIVED != 0);
         let Member { slot, state, viewpoint, .. } =
             &self.members[arrived.unwrap_or(party.trailing_zeros() as usize)];
-        let (shared, centroid) = (member_goal_of(self.context, *slot), self.centroid(party));
-        let place = match shared.traits {
-            GOAL_POINT if state.position.distance(shared.goal) < radius + 1.5 => shared.goal,
+        let (member_goal, centroid) = (member_goal_of(self.context, *slot), self.centroid(party));
+        let place = match member_goal.traits {
+            GOAL_POINT if state.position.distance(member_goal.goal) < radius + 1.5 => {
+                member_goal.goal
+            }
             GOAL_AREA => state.position + heading * (radius + 0.3),
             _ => centroid,
         };
@@ -96,12 +99,16 @@ impl SocialGroup<'_> {
         let routes = &self.context.scene.routes;
         let ways = each_of(party).map(|member| {
             let Member { slot, state, .. } = &self.members[member];
-            let shared = member_goal_of(self.context, *slot);
+            let member_goal = member_goal_of(self.context, *slot);
             let runs_behaviour =
                 self.context.scene.profiles[*slot as usize].traits & RUNS_BEHAVIOUR != 0;
-            match routes.records.get(shared.route as usize).map_or(NONE, |route| route.outlines) {
-                NONE if runs_behaviour && shared.traits == GOAL_POINT => {
-                    let offset = shared.goal - state.position;
+            match routes
+                .records
+                .get(member_goal.route as usize)
+                .map_or(NONE, |route| route.outlines)
+            {
+                NONE if runs_behaviour && member_goal.traits == GOAL_POINT => {
+                    let offset = member_goal.goal - state.position;
                     offset - limit_length(offset, VISIT_RANGE)
                 }
                 NONE => Vec2::ZERO,
