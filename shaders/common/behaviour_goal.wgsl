@@ -3,6 +3,7 @@
 #import common/geometry
 #read current_goals
 
+// `own`, with the target and the speed of the agent's state, if it has a behaviour.
 fn with_behaviour_goal(slot: u32, own: Profile) -> Profile {
     var changed = own;
     if HAS_BEHAVIOURS && has(own.traits, RUNS_BEHAVIOUR) {

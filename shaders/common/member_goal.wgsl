@@ -13,6 +13,7 @@ fn with_member_goal(own: Profile, member_goal: MemberGoal) -> Profile {
     return changed;
 }
 
+// The goal of a member of a formation, as its behaviour changes it.
 fn member_goal_of(slot: u32) -> MemberGoal {
     let member_goal = member_goals(slot);
     if !HAS_BEHAVIOURS || !has(profiles(slot).traits, RUNS_BEHAVIOUR) {
@@ -20,9 +21,13 @@ fn member_goal_of(slot: u32) -> MemberGoal {
     }
     let changed = with_behaviour_goal(slot, with_member_goal(profiles(slot), member_goal));
     let own_goal = select(OWN_GOAL_SAME, member_goal.own_goal, has(changed.traits, IS_OWN_GOAL));
-    return MemberGoal(changed.goal, changed.traits & (GOAL_KIND | IS_LEAVER), changed.route, member_goal.anywhere, member_goal.place, own_goal, changed.speed);
+    return MemberGoal(
+        changed.goal, changed.traits & (GOAL_KIND | IS_LEAVER), changed.route,
+        member_goal.anywhere, member_goal.place, own_goal, changed.speed,
+    );
 }
 
+// The profile with the goal that counts now: the agent's own, its group's, its state's, or to follow another.
 fn current_profile(slot: u32, flags: u32) -> Profile {
     var changed = profiles(slot);
     if HAS_FORMATIONS && has(flags, MARCHING | SHARING) {

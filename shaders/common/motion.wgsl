@@ -2,6 +2,7 @@
 
 #import common/geometry
 
+// The share of the way to its target that a smoothed value goes in one step.
 fn easing(time_constant: f32) -> f32 {
     return globals.time_step / (time_constant + globals.time_step);
 }
@@ -9,16 +10,20 @@ fn easing(time_constant: f32) -> f32 {
 fn turn_to_face(facing: vec2f, heading: vec2f, time_step: f32) -> vec2f {
     let wanted = direction_or(heading, facing);
     let sine = perp_dot(facing, wanted);
-    let lag = select(select(-1.0, 1.0, sine > 1e-3), sine, dot(facing, wanted) >= 0.0);
-    let turn = lag * ramp(length(heading), 0.05, 0.5) * (time_step / (FACING_TIME + time_step));
+    // Beyond a right angle it turns at the full rate, to the right if it is exactly reversed.
+    let lag = select(select(-1.0, 1.0, sine > REVERSED_SINE), sine, dot(facing, wanted) >= 0.0);
+    let turn = lag * ramp_over(length(heading), FACING_SPEEDS) * (time_step / (FACING_TIME + time_step));
     return select(normalize(facing + perp(facing) * turn), facing, turn == 0.0);
 }
 
+// 1 for an agent that makes no headway, and 0 for one that makes some or wants none.
 fn blockage(velocity: vec2f, desired: vec2f) -> f32 {
     let wanted = dot(desired, desired);
-    return select(ramp(dot(velocity, desired) / max(wanted, 1e-4), 0.3, 0.05), 0.0, wanted < 1e-4);
+    let headway = dot(velocity, desired) / max(wanted, CONTENT_SPEED_SQUARED);
+    return select(ramp_over(headway, BLOCKED_HEADWAY), 0.0, wanted < CONTENT_SPEED_SQUARED);
 }
 
+// What neighbours see. The high half of the flags holds the impatience.
 fn body_of(state: State) -> Body {
     return Body(
         state.position, state.velocity, state.intent, state.radius,

@@ -18,6 +18,7 @@ fn clear_list() {
 fn add_to_list(entry: u32) {
     let place = atomicAdd(&list.count, 1u);
     list.entries[place] = entry;
+    // The first entry of each workgroup adds that workgroup to the indirect dispatch.
     if place % WORKGROUP == 0u {
         atomicAdd(&workgroups[0], 1u);
     }

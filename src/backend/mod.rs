@@ -1,4 +1,4 @@
-//! The two back ends behind one face. They run stages and hold arrays, and know no system by name.
+//! The two back ends behind one interface. They run stages and hold arrays, and know no system by name.
 
 pub(crate) mod cpu;
 #[cfg(feature = "gpu")]

@@ -1,6 +1,6 @@
 //! Flags and constants that several systems share. Every shader sees them too.
 
-use super::layout::constants;
+use super::layout::{Ramp, constants};
 
 constants! {
     /// No slot, edge, group or route.
@@ -34,17 +34,19 @@ constants! {
     FILTERS_PROXIES: u32 = 1024;
     /// Has an aggression proxy.
     IS_AGGRESSIVE: u32 = 2048;
-    /// Is of a social group, or of a block.
+    /// Is a member of a social group.
     IS_SOCIAL: u32 = 4096;
+    /// Is a member of a block.
     IS_MARCHER: u32 = 8192;
     /// Avoids others by ORCA half-planes.
     IS_ORCA: u32 = 16384;
-    /// Has a `Extras`.
+    /// Has `Extras`.
     USES_EXTRAS: u32 = 1 << 15;
-    /// Has a behaviour, and so an `CurrentGoal`.
+    /// Has a behaviour, and so a `CurrentGoal`.
     RUNS_BEHAVIOUR: u32 = 1 << 16;
+    /// Is a member of a herd.
     IS_HERDED: u32 = 1 << 17;
-    /// In an `CurrentGoal`: the goal is the one that it would have without a behaviour.
+    /// In a `CurrentGoal`: the goal is the one that it would have without a behaviour.
     IS_OWN_GOAL: u32 = 1 << 18;
     /// Its desired velocity is what the host last put in its `aim`.
     IS_STEERED: u32 = 1 << 19;
@@ -87,7 +89,7 @@ constants! {
     SEARCH_CUT_SHORT: u32 = 65536;
     /// Takes its desired velocity at once.
     STARTING: u32 = 1 << 17;
-    /// Its `MemberState` is its own.
+    /// The `MemberState` of its slot has been set up for it, and is not left from another agent.
     IN_FORMATION: u32 = 1 << 18;
     /// Has the goal of its `MemberGoal`, in place of its own.
     SHARING: u32 = 1 << 19;
@@ -122,7 +124,7 @@ constants! {
     EDIT_WALKING: u32 = 32;
     /// Has left its formation.
     EDIT_LEAVE_FORMATION: u32 = 64;
-    /// `EDIT_GOAL`, if it shares its group's.
+    /// Counts as `EDIT_GOAL` for an agent that shares its group's goal.
     EDIT_SHARED_GOAL: u32 = 128;
 
     // `EventRecord::kind`.
@@ -143,17 +145,18 @@ constants! {
     OWN_GOAL_SAME: u32 = 0;
     OWN_GOAL_NONE: u32 = 1;
     OWN_GOAL_OTHER: u32 = 2;
-    /// It cannot get to its group's.
+    /// It cannot get to its group's goal, and so keeps its own.
     OWN_GOAL_ONLY: u32 = 3;
 
     // `State::rank`. The lower rank has the right of way.
     /// The rank of an agent that follows a velocity, less its progress along it.
     RANK_DRIFTING: f32 = 1e4;
-    /// The rank of a follower of one who is going nowhere, less its distance from that one.
+    /// The rank of a follower whose leader is going nowhere, less its distance from that leader.
     RANK_RESTING: f32 = 1e5;
     /// The rank of an agent that is going nowhere.
     RANK_IDLE: f32 = 1e6;
 
+    // Chosen, unless they say otherwise.
     /// The threads in a workgroup of every shader but the scan.
     WORKGROUP: u32 = 64;
     /// The most bodies that one search looks at. Searches that meet more are counted.
@@ -162,11 +165,20 @@ constants! {
     WALL_HORIZON: f32 = 0.3;
     /// The time constant of the facing direction, in seconds.
     FACING_TIME: f32 = 0.25;
+    /// The speeds over which an agent begins to face the way that it moves, in metres per second.
+    FACING_SPEEDS: Ramp = Ramp(0.05, 0.5);
+    /// A heading behind the agent with a smaller sine than this is straight behind it.
+    REVERSED_SINE: f32 = 1e-3;
+    /// The shares of its desired speed over which an agent comes to count as blocked.
+    BLOCKED_HEADWAY: Ramp = Ramp(0.3, 0.05);
+    /// Nothing blocks an agent whose squared desired speed is less than this, in m²/s².
+    CONTENT_SPEED_SQUARED: f32 = 1e-4;
     /// The time constant of a change of velocity, in seconds.
     RELAXATION_TIME: f32 = 0.2;
-    /// How fast people make way, in metres per second.
+    /// How fast people make way, in metres per second. Fitted with the constants of courtesy.
     GIVE_WAY_SPEED: f32 = 0.83;
-    /// One who makes way this much takes over the other's rank, so that those behind make way too.
+    /// An agent that gives way this much, from 0 to 1, takes over the other's rank, so that those
+    /// behind it make way too. Fitted with the constants of courtesy.
     LENDING_ONSET: f32 = 0.58;
 }
 

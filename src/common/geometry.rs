@@ -1,8 +1,9 @@
-//! Small pieces of plane geometry. Twin of `shaders/geometry.wgsl`.
+//! Small pieces of plane geometry. Twin of `shaders/common/geometry.wgsl`.
 
 use glam::Vec2;
 
 use super::constants::*;
+use super::layout::Ramp;
 
 /// The point of the segment from `start` to `end` that is nearest to `point`.
 #[inline(always)]
@@ -58,6 +59,11 @@ pub(crate) fn ramp(value: f32, zero: f32, one: f32) -> f32 {
     ((value - zero) * (1.0 / (one - zero))).clamp(0.0, 1.0)
 }
 
+#[inline(always)]
+pub(crate) fn ramp_over(value: f32, Ramp(zero, one): Ramp) -> f32 {
+    ramp(value, zero, one)
+}
+
 /// Undoes [`pack_direction`].
 #[inline(always)]
 pub(crate) fn unpack_direction(word: u32) -> Vec2 {
@@ -70,4 +76,34 @@ pub(crate) fn pack_direction(direction: Vec2) -> u32 {
     let [x, y] =
         direction.to_array().map(|part| (part * 32767.0 + 0.5_f32.copysign(part)) as i16 as u16);
     u32::from(x) | u32::from(y) << 16
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_point_of_a_segment_is_nearer_than_its_nearest_point() {
+        let (start, end) = (Vec2::new(-1.0, 0.5), Vec2::new(2.0, 1.5));
+        for point in (0..100).map(|it| Vec2::from_angle(it as f32) * 0.04 * it as f32) {
+            let samples = (0..=1000).map(|it| start.lerp(end, it as f32 / 1000.0).distance(point));
+            let found = nearest_on_segment(point, start, end).distance(point);
+            assert!((found - samples.fold(FAR, f32::min)).abs() < 2e-3, "{point}");
+        }
+    }
+
+    #[test]
+    fn a_ray_through_a_corner_still_tells_inside_from_outside() {
+        let diamond = [Vec2::X, Vec2::Y, -Vec2::X, -Vec2::Y, Vec2::X];
+        let crossings =
+            |x| diamond.windows(2).filter(|it| is_crossed(Vec2::X * x, it[0], it[1])).count();
+        assert_eq!([-2.0, 0.0, 2.0].map(crossings), [2, 1, 0]);
+    }
+
+    #[test]
+    fn a_packed_direction_comes_back_within_half_a_step() {
+        for direction in (0..100).map(|it| Vec2::from_angle(it as f32)) {
+            assert!(unpack_direction(pack_direction(direction)).abs_diff_eq(direction, 1.6e-5));
+        }
+    }
 }

@@ -11,6 +11,10 @@ use glam::{UVec2, Vec2};
 /// A `u32` that shaders change by atomics.
 pub(crate) type Atomic = u32;
 
+/// A constant for the two ends of a ramp: the value that gives 0, and the value that gives 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ramp(pub f32, pub f32);
+
 /// How one element of an array lies in memory.
 #[derive(Debug)]
 pub(crate) struct Layout {

@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::constants::*;
-use super::geometry::{direction_or, ramp};
+use super::geometry::{direction_or, ramp_over};
 use super::records::{Body, State};
 
 /// The share of the way to its target that a smoothed value goes in one step.
@@ -14,22 +14,26 @@ pub(crate) fn easing(time_constant: f32, time_step: f32) -> f32 {
 /// 1 for an agent that makes no headway, and 0 for one that makes some or wants none.
 pub(crate) fn blockage(state: &State) -> f32 {
     let wanted = state.desired.length_squared();
-    if wanted < 1e-4 { 0.0 } else { ramp(state.velocity.dot(state.desired) / wanted, 0.3, 0.05) }
+    if wanted < CONTENT_SPEED_SQUARED {
+        0.0
+    } else {
+        ramp_over(state.velocity.dot(state.desired) / wanted, BLOCKED_HEADWAY)
+    }
 }
 
-/// `facing`, turned towards `heading`; at the full rate if that is at least 0.5 long.
+/// `facing`, turned towards `heading`; the shorter that is, the more slowly.
 pub(crate) fn turn_to_face(time_step: f32, facing: Vec2, heading: Vec2) -> Vec2 {
     let wanted = direction_or(heading, facing);
     let sine = facing.perp_dot(wanted);
     // Beyond a right angle it turns at the full rate, to the right if it is exactly reversed.
     let lag = if facing.dot(wanted) >= 0.0 {
         sine
-    } else if sine > 1e-3 {
+    } else if sine > REVERSED_SINE {
         1.0
     } else {
         -1.0
     };
-    let turn = lag * ramp(heading.length(), 0.05, 0.5) * easing(FACING_TIME, time_step);
+    let turn = lag * ramp_over(heading.length(), FACING_SPEEDS) * easing(FACING_TIME, time_step);
     if turn == 0.0 { facing } else { (facing + facing.perp() * turn).normalize() }
 }
 

@@ -1,6 +1,6 @@
 //! Random numbers keyed by integers, so that neither threads nor atomics reach a result.
 //!
-//! Twin of `shaders/random.wgsl`.
+//! Twin of `shaders/common/random.wgsl`.
 
 use glam::Vec2;
 

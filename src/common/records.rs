@@ -48,7 +48,7 @@ records! {
         /// The tag grid of those who have an area round them, or `NONE`.
         force_grid: u32,
         venue_count: u32,
-        /// The places of all queues.
+        /// The standing places in the queues of all venues.
         cell_count: u32,
         zone_count: u32,
         /// The side of the agents' cells, in metres: a power of two, so that dividing by it is exact.

@@ -15,7 +15,7 @@ records! {
         speed: f32,
         /// The triangle of a point that the device chose, or `NONE`.
         triangle: u32,
-        /// What arriving there raises: a `EVENT_` kind or `NONE`, and the destination.
+        /// What arriving there raises: an `EVENT_` kind or `NONE`, and the destination.
         event: u32,
         destination: u32,
     }
@@ -61,7 +61,7 @@ records! {
         pace: f32,
         /// The share of `velocity` at which the two half-planes of a member of a block meet.
         apex_share: f32,
-        /// The way between them, and as long as they count, from 0 to 1.
+        /// The direction between those half-planes. Its length, from 0 to 1, is how much they count.
         wedge: Vec2,
     }
 
@@ -119,7 +119,7 @@ records! {
 
     /// What the passes know of a member of a formation from one step to the next, by slot.
     struct MemberState {
-        /// These are of its party, or of its slot.
+        /// The centre, the heading and the velocity of its party, or of its slot in a block.
         centre: Vec2 = "centre",
         heading: Vec2 = "heading",
         velocity: Vec2 = "velocity",

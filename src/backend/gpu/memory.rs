@@ -229,7 +229,7 @@ impl Memory {
     ) {
         let (mut packed, mut copies) = (Vec::<u8>::new(), Vec::new());
         for range in ranges.iter().filter(|range| !range.is_empty()) {
-            // From an aligned place in the array too, so that every row of it starts at one.
+            // The copy starts at an aligned place in the array too, so that each of its rows is aligned.
             let range = range.start / STAGING_ALIGNMENT * STAGING_ALIGNMENT..range.end;
             packed.resize(packed.len().next_multiple_of(STAGING_ALIGNMENT), 0);
             copies.push((packed.len() as u64, range.clone()));

@@ -124,7 +124,7 @@ impl GpuEngine {
         (self.memory.buffer(index).clone(), size)
     }
 
-    /// Waits for the same.
+    /// Runs such a stage, and waits for those bytes.
     pub fn compute(&mut self, host: &Host, stage: &Stage, array: &str) -> Result<Vec<u8>> {
         let mut encoder = self.gpu.encoder();
         let (buffer, size) = self.record_output(host, stage, array, &mut encoder);

@@ -9,7 +9,7 @@ use crate::backend::wgsl::Module;
 use crate::host::arrays::Storage;
 use crate::host::registry::Registry;
 
-/// By shader, and by those of the switches that it names which are on.
+/// By shader, and by the bits of the switches that it names and that are on.
 #[derive(Debug, Default)]
 pub(super) struct Programs(Mutex<HashMap<(&'static str, u64), Arc<OnceLock<Arc<Program>>>>>);
 

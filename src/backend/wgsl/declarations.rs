@@ -8,7 +8,7 @@ use crate::host::registry::Registry;
 
 /// What every module starts with.
 pub(crate) fn shared(registry: &Registry, switches: u64) -> String {
-    let mut wgsl = super::textures::addressing();
+    let mut wgsl = super::textures::addressing() + "alias Ramp = vec2f;\n";
     for Constant { name, kind, value } in &registry.constants {
         let _ = writeln!(wgsl, "const {name}: {kind} = {value:?};");
     }
