@@ -1,4 +1,4 @@
-// The intent pass: from an agent's goal to its desired velocity.
+// Turns an agent's goal, and its aim on the route there, into its desired velocity.
 
 #import common/geometry
 #import common/member_goal
@@ -11,7 +11,7 @@ var<private> profile: Profile;
 var<private> state: State;
 
 @compute @workgroup_size(WORKGROUP)
-fn intent(@builtin(global_invocation_id) thread: vec3u) {
+fn choose_desired_velocity(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
     if slot >= globals.slot_count {
         return;
@@ -37,6 +37,7 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
         keep_place();
     } else if kind == GOAL_VELOCITY {
         state.desired = select(profile.goal, state.aim, has(profile.traits, IS_STEERED));
+        // Among those who go the same way, the one ahead has the right of way.
         let progress = dot(state.position, direction_or(state.desired, ZERO));
         state.rank = select(RANK_IDLE, RANK_DRIFTING - progress, profile.speed > 0.0);
     } else if !has(state.flags, SETTLED) {
@@ -48,6 +49,7 @@ fn intent(@builtin(global_invocation_id) thread: vec3u) {
     if (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_PACED | IS_MARCHER) {
         state.desired = limit_length(state.desired, follow_targets(slot).pace);
     }
+    // An agent that enters walking takes its desired velocity at once.
     if has(state.flags, STARTING) {
         let heading = direction_or(state.desired, ZERO);
         states[slot].velocity = state.desired;
@@ -69,19 +71,22 @@ fn walk_route() {
     if last_leg && (profile.traits & (GOAL_KIND | IS_LEAVER)) == GOAL_POINT {
         state.desired = stopping_velocity();
     } else {
+        // No faster than reaches the goal in this step, so that it does not overshoot.
         let landing_speed = select(FAR, length(offset) / globals.time_step, last_leg);
         state.desired = direction_or(offset, ZERO) * min(profile.speed, landing_speed);
     }
 }
 
+// The velocity that brings an agent to rest at its aim: it brakes evenly, and eases over the last centimetres.
 fn stopping_velocity() -> vec2f {
     let offset = state.aim - state.position;
-    let away = max(length(offset) - 0.005, 0.0);
+    let away = max(length(offset) - STOPPING_SLACK, 0.0);
     let braking = sqrt(2.0 * STOPPING_SHARE * profile.max_acceleration * away);
     let easing = away / max(STOPPING_TIME, 2.0 * globals.time_step);
     return direction_or(offset, ZERO) * min(profile.speed, min(braking, easing));
 }
 
+// A follower moves as the agent that it follows does, and catches up from beyond their formation.
 fn follow(followed: FollowTarget) {
     state.flags &= ~SETTLED;
     if followed.triangle == NONE || state.beyond >= RANK_IDLE {
@@ -94,15 +99,21 @@ fn follow(followed: FollowTarget) {
     let away = state.beyond + length(offset);
     let speed = length(followed.velocity);
     let after = towards * max(dot(followed.velocity, towards), 0.0);
-    let along = select(towards * speed, mix(followed.velocity, after, ramp(away, followed.crowd_radius, 2.0 * followed.crowd_radius)), in_sight);
-    let catching_up = towards * max(away - followed.extent, 0.0) / select(CATCH_UP_TIME, SLOT_TIME, has(state.flags, MARCHING));
-    let usual = max(profile.speed, 1.25 * speed);
-    let straggles = f32(has(profile.traits, IS_HERDED)) * ramp(away, followed.crowd_radius, 3.0 * followed.crowd_radius);
+    // From farther off it heads for the other, and not along with it.
+    let far_off = ramp(away, followed.crowd_radius, HEADING_FOR_RADII * followed.crowd_radius);
+    let along = select(towards * speed, mix(followed.velocity, after, far_off), in_sight);
+    let time = select(CATCH_UP_TIME, SLOT_TIME, has(state.flags, MARCHING));
+    let catching_up = towards * max(away - followed.extent, 0.0) / time;
+    let usual = max(profile.speed, CATCH_UP_PACE * speed);
+    // A member of a herd hurries the more, the farther behind it is.
+    let straggles = f32(has(profile.traits, IS_HERDED))
+        * ramp(away, followed.crowd_radius, STRAGGLER_RADII * followed.crowd_radius);
     let hurried = max(usual / HERD_HURRY, HERD_HURRY * profile.max_speed);
     state.desired = limit_length(along + catching_up, min(usual + (hurried - usual) * straggles, profile.max_speed));
     state.rank = min(followed.rank + away, RANK_IDLE);
 }
 
+// An agent with neither a goal nor anyone to keep near keeps the place where it stands.
 fn keep_place() {
     if has(state.flags, HALTED) {
         state.flags |= SETTLED;

@@ -1,4 +1,4 @@
-// Reads destination areas from the route words.
+// Reads destination areas from the route words; `src/world/routes/outlines.rs` gives the format.
 
 #import common/geometry
 #read words
@@ -7,6 +7,7 @@ fn point_at(offset: u32) -> vec2f {
     return bitcast<vec2f>(vec2u(words(offset), words(offset + 1u)));
 }
 
+// A list of segments is its length, and then four floats for each.
 fn nearest_on_list(list: u32, origin: vec2f) -> vec2f {
     var best = origin;
     var least = FAR;
@@ -20,6 +21,7 @@ fn nearest_on_list(list: u32, origin: vec2f) -> vec2f {
     return best;
 }
 
+// The point nearest to `origin` that is just inside one of the `outlines`.
 fn nearest_target(outlines: u32, origin: vec2f) -> vec2f {
     return nearest_on_list(words(outlines + 1u), origin);
 }
@@ -33,9 +35,11 @@ fn encloses(sides: u32, point: vec2f) -> bool {
     return inside;
 }
 
+// The number of a destination among `outlines` that `point` is in or within `margin` of, or `NONE`.
 fn destination_at(outlines: u32, point: vec2f, margin: f32) -> u32 {
     let count = words(outlines);
     for (var index = 0u; index < count; index++) {
+        // A header is the destination's number, its bounds, and the offset of its sides.
         let header = outlines + 2u + 6u * index;
         if distance(clamp(point, point_at(header + 1u), point_at(header + 3u)), point) > margin {
             continue;

@@ -4,6 +4,7 @@
 #import navigation/mesh
 #read edges
 
+// A place on the mesh, and its triangle.
 struct Viewpoint {
     start: vec2f,
     triangle: u32,
@@ -21,6 +22,8 @@ fn sees(viewpoint: Viewpoint, end: vec2f) -> bool {
     return first_obstacle(viewpoint, end, 0.0) == NONE;
 }
 
+// The first edge on the way to `end` that is no wider than `width`, or `NONE`. After too many edges it is the
+// last of them.
 fn first_obstacle(viewpoint: Viewpoint, end: vec2f, width: f32) -> u32 {
     var triangle = viewpoint.triangle;
     var index = NONE;
@@ -37,6 +40,7 @@ fn first_obstacle(viewpoint: Viewpoint, end: vec2f, width: f32) -> u32 {
     return index;
 }
 
+// `end`, or the last point on the way there that is clear of the wall or the gap that stops a body of `radius`.
 fn short_of_walls(viewpoint: Viewpoint, start: vec2f, end: vec2f, radius: f32) -> vec2f {
     let along = direction_or(end - start, EAST);
     let room = radius + WALL_ROOM;

@@ -10,6 +10,7 @@ fn on_mesh(point: vec2f) -> vec2f {
 
 fn node_position(index: u32, node: u32) -> vec2f {
     let edge = edges(index);
+    // An edge and its twin share their nodes, which are numbered along the lower of the two.
     let start = select(edge.end, edge.start, index < edge.twin);
     let end = select(edge.start, edge.end, index < edge.twin);
     if edge.node_count == 1u {
@@ -24,15 +25,17 @@ struct Location {
     found: bool,
 }
 
+// Walks from triangle `hint` to the one that holds `point`.
 fn locate(point: vec2f, hint: u32, max_steps: u32) -> Location {
     var triangle = min(hint, globals.edge_count / 3u - 1u);
     for (var hop = 0u; hop < max_steps; hop++) {
+        // Starting at an edge that changes from hop to hop keeps the walk out of cycles.
         let first = scramble(hop) % 3u;
         var across = NONE;
         for (var side = 0u; side < 3u && across == NONE; side++) {
             let edge = edges(3u * triangle + (first + side) % 3u);
             let along = edge.end - edge.start;
-            if perp_dot(along, point - edge.start) < -1e-4 * length(along) {
+            if perp_dot(along, point - edge.start) < -LOCATE_SLACK * length(along) {
                 across = edge.twin;
             }
         }
@@ -44,6 +47,7 @@ fn locate(point: vec2f, hint: u32, max_steps: u32) -> Location {
     return Location(triangle, false);
 }
 
+// The edge by which the line from `start` to `end` leaves `triangle`, or `NONE` if it ends there.
 fn exit_towards(triangle: u32, start: vec2f, end: vec2f) -> u32 {
     let line = end - start;
     var exit = NONE;
@@ -51,6 +55,7 @@ fn exit_towards(triangle: u32, start: vec2f, end: vec2f) -> u32 {
         let edge = edges(index);
         let beyond = perp_dot(edge.end - edge.start, end - edge.start) < 0.0;
         let pierced = perp_dot(line, edge.start - start) <= 0.0 && perp_dot(line, edge.end - start) > 0.0;
+        // Rounding can make the line miss the triangle; any edge that `end` is beyond then does.
         exit = select(exit, index, beyond && (pierced || exit == NONE));
     }
     return exit;

@@ -1,4 +1,4 @@
-// The first part of the intent pass: those whose turn it is look along their routes, and arrive.
+// Updates the routes of the agents whose turn it is, and notices their arrivals.
 
 #import common/geometry
 #import common/member_goal
@@ -23,6 +23,7 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
     state = states[slot];
     profile = current_profile(slot, state.flags);
     let located = find_triangle();
+    // Edges and queues from an earlier mesh mean nothing on this one.
     if state.mesh_epoch != globals.mesh_epoch {
         state.detour = NONE;
         state.bottleneck = NONE;
@@ -39,6 +40,7 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
             given = current_goals(slot);
         }
         if follows {
+            // Its field changes as the other walks, and a detour is good for one field only.
             route = route_to(route, follow_targets(slot).triangle);
             goal = follow_targets(slot).position;
             state.detour = NONE;
@@ -73,6 +75,7 @@ fn find_triangle() -> bool {
     return location.found;
 }
 
+// The route to a point in `triangle`, out of the route to `anywhere`, which has a field for each triangle.
 fn route_to(anywhere: Route, triangle: u32) -> Route {
     var field = NONE;
     if anywhere.field != NONE && triangle != NONE {
@@ -81,6 +84,7 @@ fn route_to(anywhere: Route, triangle: u32) -> Route {
     return Route(field, triangle, NONE, 0u);
 }
 
+// Chooses the point on the route to walk towards, and any detour round a queue.
 fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     let old_detour = state.detour;
     let old_bottleneck = state.bottleneck;
@@ -93,12 +97,16 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
         state.flags |= LAST_LEG;
         return;
     }
+    // Without a way the agent stands, and so plans again in the next step.
     state.aim = state.position;
     state.beyond = RANK_IDLE;
     if !located {
         return;
     }
-    finder = RouteFinder(route, on_mesh(state.position), state.triangle, profile.radius, corner_margin(), state.facing * crowdedness(profile, state), goal, state.impatience < BORDER_IMPATIENCE);
+    finder = RouteFinder(
+        route, on_mesh(state.position), state.triangle, profile.radius, corner_margin(),
+        state.facing * crowdedness(profile, state), goal, state.impatience < BORDER_IMPATIENCE,
+    );
     var way = NO_PLAN;
     if old_detour != NONE {
         way = plan_detour(old_detour, old_bottleneck);
@@ -106,16 +114,19 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     if !way.found {
         way = plan_route();
     }
+    // The fringe of a queue may be nearer to another door. That is no reason to change doors.
     if has(profile.traits, GOAL_KIND) && old_detour == NONE && leaves_a_queue(old_bottleneck, way.bottleneck) {
         way.bottleneck = old_bottleneck;
-        way.detour = old_bottleneck << 3u;
+        way.detour = waypoint_on(old_bottleneck, 0u);
     }
     if has(state.flags, QUEUEING) && has_turn(profile, now, 1u) && way.wait * DETOUR_GAIN > bearable_wait() {
         way = seek_detour(way, random_bits(globals.seed, profile.id, now));
     }
+    // An agent that is stuck at the mouth of its shortest way takes that after all. Otherwise two who have each
+    // chosen the gate at which the other stands would lock.
     if way.detour != NONE && state.impatience > STUCK_IMPATIENCE {
         let shortest = plan_route();
-        if is_at(shortest.bottleneck) {
+        if is_near_edge(shortest.bottleneck) {
             way = shortest;
         }
     }
@@ -128,6 +139,7 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     }
 }
 
+// The leader of a block leaves room for the columns on the inside, and so do the leaders of a herd.
 fn corner_margin() -> f32 {
     if HAS_FORMATIONS && (profile.traits & (IS_HERDED | IS_FOLLOWER)) == IS_HERDED {
         return CORNER_MARGIN + (HERD_REACH - 1.0) * formations(profile.group).radius;
@@ -138,11 +150,13 @@ fn corner_margin() -> f32 {
     return CORNER_MARGIN;
 }
 
+// The wait, in metres of walking, beyond which an agent looks for another way. Only some look soon.
 fn bearable_wait() -> f32 {
     let share = f32(random_bits(globals.seed, profile.id, NONE) & 255u) / 256.0;
     return select(LONG_WAIT, NEAR_AIM, share < RESTLESS_SHARE);
 }
 
+// Settles or removes an agent that is at its goal, and reports that.
 fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
     if !has(state.flags, PRESENT) {
         return;
@@ -151,19 +165,22 @@ fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
     let halted = HAS_FORMATIONS && has(state.flags, HALTED);
     var destination = NONE;
     let kept_off = has(profile.traits, IS_LEAVER) && state.impatience > STUCK_IMPATIENCE;
-    var there = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG && to_aim < profile.radius + select(0.0, LEAVING_REACH, kept_off);
+    var there = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG
+        && to_aim < profile.radius + select(0.0, LEAVING_REACH, kept_off);
     var place = profile.goal;
     if route.outlines != NONE {
+        // An area along a wall may be too thin for a centre to get into it.
         let stopped = (state.flags & (LAST_LEG | WALL_AHEAD)) == (LAST_LEG | WALL_AHEAD);
-        var margin = select(0.0, profile.radius + 0.02, stopped && to_aim < 2.0 * profile.radius);
+        var margin = select(0.0, profile.radius + ARRIVAL_SLACK, stopped && to_aim < 2.0 * profile.radius);
         if halted {
-            margin = distance(nearest_target(route.outlines, state.position), state.position) + 0.02;
+            margin = distance(nearest_target(route.outlines, state.position), state.position) + ARRIVAL_SLACK;
         }
         destination = destination_at(route.outlines, state.position, margin);
         there = destination != NONE;
         place = state.position;
     }
     if !there && !has(state.flags, CROWDED_OUT | HALTED) {
+        // An agent that was pushed far from its place takes its route again.
         if has(state.flags, SETTLED) && to_aim > SETTLED_RANGE {
             state.flags = (state.flags & ~(SETTLED | LAST_LEG)) | STALE_PLAN;
             state.aim = state.position;
@@ -173,7 +190,8 @@ fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
     }
     let leaves = has(profile.traits, IS_LEAVER);
     if leaves || (!has(state.flags, ARRIVED) && given.event != NONE) {
-        raise(EventRecord(now, profile.id, slot, select(given.event, EVENT_LEFT, leaves), min(destination, given.destination)));
+        let kind = select(given.event, EVENT_LEFT, leaves);
+        raise(EventRecord(now, profile.id, slot, kind, min(destination, given.destination)));
     }
     state.aim = select(select(state.position, place, there), state.aim, halted);
     state.bottleneck = NONE;

@@ -1,5 +1,4 @@
-// Counts for each edge of the mesh those who are held up before it, or are on their way round to
-// it.
+// Counts for each edge of the mesh those who are held up before it, or are on their way round to it.
 
 #import common/geometry
 #read states

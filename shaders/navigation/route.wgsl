@@ -1,4 +1,4 @@
-// Follows a field through the mesh.
+// Follows a field through the mesh; `src/world/routes/field.rs` gives its format.
 
 #import common/geometry
 #import common/random
@@ -12,6 +12,7 @@ struct Plan {
     found: bool,
     aim: vec2f,
     last_leg: bool,
+    // The whole way to the goal.
     length: f32,
     bottleneck: u32,
     wait: f32,
@@ -26,15 +27,18 @@ struct RouteFinder {
     triangle: u32,
     radius: f32,
     margin: f32,
+    // The agent's facing, times how crowded it is.
     lane: vec2f,
     goal: vec2f,
-    minds_borders: bool,
+    // Whether it crosses onto slow ground where its route does. An agent that is held up need not.
+    keeps_to_borders: bool,
 }
 
 var<private> finder: RouteFinder;
 
 struct Entry {
     bits: u32,
+    // Whether it is from the goal's own field, and not from that field's parent.
     own: bool,
 }
 
@@ -42,19 +46,42 @@ fn entry_length(entry: u32) -> f32 {
     return bitcast<f32>(entry & ~ENTRY_LINK);
 }
 
+// The low bits of an entry say where the route goes on: by which edge of the next triangle, and by which node.
+fn link_edge(entry: u32) -> u32 {
+    return entry & 3u;
+}
+
+fn link_node(entry: u32) -> u32 {
+    return (entry >> 2u) & 7u;
+}
+
+// A waypoint is a node and the way that it is crossed: the edge to leave a triangle by, and the node on it.
+fn waypoint_on(edge: u32, node: u32) -> u32 {
+    return (edge << 3u) | node;
+}
+
+fn edge_of(waypoint: u32) -> u32 {
+    return waypoint >> 3u;
+}
+
+fn node_of(waypoint: u32) -> u32 {
+    return waypoint & 7u;
+}
+
 fn waypoint_position(waypoint: u32) -> vec2f {
-    return node_position(waypoint >> 3u, waypoint & 7u);
+    return node_position(edge_of(waypoint), node_of(waypoint));
 }
 
 fn entry_at(waypoint: u32) -> Entry {
-    let node = edges(waypoint >> 3u).first_node + (waypoint & 7u);
+    let node = edges(edge_of(waypoint)).first_node + node_of(waypoint);
     let field = finder.route.field;
     let capacity = words(field) % FIELD_REACH;
     if capacity == 0u {
         return Entry(words(field + 2u + node), true);
     }
+    // A local field is a hash table of the nodes near its goal. Its parent serves for the rest.
     let reach = f32(words(field) / FIELD_REACH);
-    let offset = edges(waypoint >> 3u).start - edges(3u * finder.route.triangle).start;
+    let offset = edges(edge_of(waypoint)).start - edges(3u * finder.route.triangle).start;
     let near = reach == 0.0 || dot(offset, offset) < reach * reach;
     var place = scramble(node) % capacity;
     for (var tried = 0u; near && tried < capacity; tried++) {
@@ -70,14 +97,16 @@ fn entry_at(waypoint: u32) -> Entry {
     return Entry(words(words(field + 1u) + 2u + node), false);
 }
 
+// Whether the route in `entry` crosses the waypoint's edge the same way as the waypoint.
 fn leads_across(waypoint: u32, entry: u32) -> bool {
-    let index = waypoint >> 3u;
+    let index = edge_of(waypoint);
     return entry != NONE && has(entry, LINK_SIDE) == (edges(index).twin > index);
 }
 
+// The waypoint that `entry` links to in `triangle`, or `NONE` if the goal is there.
 fn linked_waypoint(triangle: u32, entry: u32) -> u32 {
-    let waypoint = ((3u * triangle + (entry & 3u)) << 3u) | ((entry >> 2u) & 7u);
-    return select(waypoint, NONE, (entry & 3u) == LINK_END);
+    let waypoint = waypoint_on(3u * triangle + link_edge(entry), link_node(entry));
+    return select(waypoint, NONE, link_edge(entry) == LINK_END);
 }
 
 struct GoalPoint {
@@ -85,6 +114,7 @@ struct GoalPoint {
     point: vec2f,
 }
 
+// The goal's point in `triangle` that is nearest to `origin`, if it has any there.
 fn goal_in(triangle: u32, origin: vec2f) -> GoalPoint {
     if finder.route.outlines == NONE {
         return GoalPoint(triangle == finder.route.triangle, finder.goal);
@@ -96,19 +126,21 @@ fn goal_in(triangle: u32, origin: vec2f) -> GoalPoint {
     return GoalPoint(true, nearest_on_list(list, origin));
 }
 
+// The waypoint by which to leave the agent's triangle, or `NONE` to stay in it.
 fn best_waypoint(here: GoalPoint) -> u32 {
     var best = NONE;
     let pace = edges(3u * finder.triangle).pace;
     var least = select(FAR, distance(here.point, finder.position) / pace, here.found);
     var best_is_own = here.found;
     for (var index = 3u * finder.triangle; index < 3u * finder.triangle + 3u; index++) {
-        let end = (index << 3u) + edges(index).node_count;
-        for (var waypoint = index << 3u; waypoint < end; waypoint++) {
+        let end = waypoint_on(index, 0u) + edges(index).node_count;
+        for (var waypoint = waypoint_on(index, 0u); waypoint < end; waypoint++) {
             let entry = entry_at(waypoint);
             if !leads_across(waypoint, entry.bits) {
                 continue;
             }
             let total = distance(waypoint_position(waypoint), finder.position) / pace + entry_length(entry.bits);
+            // A parent field leads to another goal, so its lengths do not compare with those of the goal's own.
             if (entry.own && !best_is_own) || (entry.own == best_is_own && total < least) {
                 best = waypoint;
                 least = total;
@@ -124,7 +156,9 @@ struct Sight {
     last: u32,
 }
 
-fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
+// Takes the funnel straight towards `end`, as far as the edge `stop`. Says whether the way was free, and which
+// edge it crossed last.
+fn trace_line(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
     var triangle = finder.triangle;
     var last = NONE;
     for (var hop = 0u; hop < MAX_SIGHT_EDGES; hop++) {
@@ -136,7 +170,9 @@ fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
             return Sight(stop == NONE, last);
         }
         let edge = edges(index);
-        if (finder.minds_borders && stop == NONE && (edge.border != 0u || edge.pace < 1.0)) || edge.width < 2.0 * finder.radius + GAP_MARGIN {
+        // Whether to cross slow ground, or to stay on it, is for the field to say.
+        let slow = edge.border != 0u || edge.pace < 1.0;
+        if (finder.keeps_to_borders && stop == NONE && slow) || edge.width < 2.0 * finder.radius + GAP_MARGIN {
             break;
         }
         cross_edge(funnel, index, edge, atomicLoad(&queues[index]));
@@ -146,35 +182,42 @@ fn sight(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
     return Sight(false, last);
 }
 
-fn finish(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
+fn plan_through(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
     var aim = aim_through(funnel, end, finder.lane);
-    if total < 0.5 * NEAR_AIM {
+    // A berth could keep it circling a goal that is right beside a corner.
+    if total < LEAST_AIM {
         aim = Aim(end, true);
     }
     return Plan(true, aim.point, at_goal && aim.direct, total, funnel.bottleneck, funnel.wait, NONE);
 }
 
-fn plan_by(first: u32, is_detour: bool) -> Plan {
+// The plan that goes straight to `first`, and follows the field from there.
+fn plan_via(first: u32, is_detour: bool) -> Plan {
     var funnel = open_funnel(finder.position, finder.radius, finder.margin, finder.goal);
     var end = waypoint_position(first);
-    if !sight(&funnel, end, first >> 3u).free {
+    if !trace_line(&funnel, end, edge_of(first)).free {
         return NO_PLAN;
     }
     let total = distance(end, finder.position) + entry_length(entry_at(first).bits);
     var waypoint = first;
-    var triangle = (first >> 3u) / 3u;
+    var triangle = edge_of(first) / 3u;
     var passed = first;
     for (var hop = 0u; hop < LOOK_AHEAD_EDGES && waypoint != NONE; hop++) {
         let entry = entry_at(waypoint).bits;
+        // Where a local field takes over from its parent, the route may turn back.
         if leads_across(waypoint, entry) {
-            let edge = edges(waypoint >> 3u);
-            cross_edge(&funnel, waypoint >> 3u, edge, atomicLoad(&queues[waypoint >> 3u]));
+            let edge = edges(edge_of(waypoint));
+            cross_edge(&funnel, edge_of(waypoint), edge, atomicLoad(&queues[edge_of(waypoint)]));
             triangle = edge.twin / 3u;
+            // A detour that comes back through the agent's own triangle would circle for ever.
             if is_detour && triangle == finder.triangle {
                 return NO_PLAN;
             }
             passed = waypoint;
-            if edge.border != 0u && finder.minds_borders && length(finder.lane) < 0.5 && distance(waypoint_position(waypoint), finder.position) > NEAR_AIM {
+            // A shorter way across the border of slow ground need not be a quicker one. But a crowd cannot all
+            // cross at one point.
+            if edge.border != 0u && finder.keeps_to_borders && length(finder.lane) < BORDER_CROWDEDNESS
+                && distance(waypoint_position(waypoint), finder.position) > NEAR_AIM {
                 break;
             }
         }
@@ -185,62 +228,67 @@ fn plan_by(first: u32, is_detour: bool) -> Plan {
     if waypoint == NONE {
         goal = goal_in(triangle, select(finder.position, end, funnel.closed));
     }
-    return finish(funnel, select(end, goal.point, goal.found), goal.found, total);
+    return plan_through(funnel, select(end, goal.point, goal.found), goal.found, total);
 }
 
+// The shortest way: straight to the goal if that is in sight, and otherwise by the field.
 fn plan_route() -> Plan {
     var funnel = open_funnel(finder.position, finder.radius, finder.margin, finder.goal);
-    if sight(&funnel, finder.goal, NONE).free {
-        return finish(funnel, finder.goal, true, distance(finder.goal, finder.position));
+    if trace_line(&funnel, finder.goal, NONE).free {
+        return plan_through(funnel, finder.goal, true, distance(finder.goal, finder.position));
     }
     let here = goal_in(finder.triangle, finder.position);
     let waypoint = best_waypoint(here);
     if waypoint != NONE {
-        return plan_by(waypoint, false);
+        return plan_via(waypoint, false);
     }
     return Plan(here.found, here.point, true, distance(here.point, finder.position), NONE, 0.0, NONE);
 }
 
+// The way by the waypoint `first`, which moves on as the agent passes it and ends at `bottleneck`.
 fn plan_detour(first: u32, bottleneck: u32) -> Plan {
     var detour = first;
     for (var hop = 0u; ; hop++) {
-        let edge = edges(detour >> 3u);
+        let edge = edges(edge_of(detour));
         if perp_dot(edge.end - edge.start, finder.position - edge.start) >= 0.0 {
             break;
         }
         let entry = entry_at(detour).bits;
-        let ends = (detour >> 3u) == bottleneck || !leads_across(detour, entry) || (entry & 3u) == LINK_END;
+        let ends = edge_of(detour) == bottleneck || !leads_across(detour, entry) || link_edge(entry) == LINK_END;
         if ends || hop + 1u == LOOK_AHEAD_EDGES {
             return NO_PLAN;
         }
         detour = linked_waypoint(edge.twin / 3u, entry);
     }
-    var plan = plan_by(detour, true);
+    var plan = plan_via(detour, true);
     plan.detour = select(NONE, detour, plan.found);
     return plan;
 }
 
-fn is_at(index: u32) -> bool {
+fn is_near_edge(index: u32) -> bool {
     return index != NONE && length(offset_to_segment(finder.position, edges(index).start, edges(index).end)) < NEAR_AIM;
 }
 
+// Whether many wait for the bottleneck `old`, and `next` is at another place.
 fn leaves_a_queue(old: u32, next: u32) -> bool {
-    return old != NONE && next != NONE && atomicLoad(&queues[old]) > LEAST_QUEUE && distance(edges(old).start, edges(next).start) > OTHER_DOOR;
+    return old != NONE && next != NONE && atomicLoad(&queues[old]) > LEAST_QUEUE
+        && distance(edges(old).start, edges(next).start) > OTHER_DOOR;
 }
 
+// Looks in one random direction for a way that is clearly quicker than the queue of `plan`.
 fn seek_detour(plan: Plan, bits: u32) -> Plan {
     let reach = DETOUR_SIGHT * f32((scramble(bits) & 255u) + 1u) / 256.0;
     var funnel = open_funnel(finder.position, finder.radius, finder.margin, finder.goal);
-    let index = sight(&funnel, finder.position + random_direction(bits) * reach, NONE).last;
+    let index = trace_line(&funnel, finder.position + random_direction(bits) * reach, NONE).last;
     if index == NONE {
         return plan;
     }
-    let waypoint = (index << 3u) | ((scramble(bits) >> 8u) % edges(index).node_count);
+    let waypoint = waypoint_on(index, (scramble(bits) >> 8u) % edges(index).node_count);
     let entry = entry_at(waypoint);
     if !entry.own || !leads_across(waypoint, entry.bits) {
         return plan;
     }
-    var other = plan_by(waypoint, true);
+    var other = plan_via(waypoint, true);
     other.detour = waypoint;
     let cost = max(other.length - plan.length, 0.0) + other.wait + NEAR_AIM;
     if other.found && cost < DETOUR_GAIN * plan.wait {

@@ -3,6 +3,8 @@
 #import common/geometry
 #read wall_words
 
+// The unit vector towards a wall's nearest point, and the room between it and the body; negative if they
+// overlap.
 struct NearWall {
     normal: vec2f,
     gap: f32,
@@ -29,10 +31,12 @@ fn wall_at(offset: u32) -> Wall {
 
 fn see_wall(wall: Wall, position: vec2f, radius: f32) -> NearWall {
     let offset = offset_to_segment(position, wall.start, wall.end);
+    // Walkable ground is on a wall's left.
     let normal = direction_or(offset, -perp(direction_or(wall.end - wall.start, EAST)));
     return NearWall(normal, length(offset) - radius);
 }
 
+// The nearest wall within `reach` of the body, and the nearest that it does not hide.
 fn nearest_walls(walls: vec2u, position: vec2f, radius: f32, reach: f32) -> array<NearWall, 2> {
     var first = NO_WALL;
     var second = NO_WALL;
@@ -42,7 +46,7 @@ fn nearest_walls(walls: vec2u, position: vec2f, radius: f32, reach: f32) -> arra
             first = seen;
         }
     }
-    let depth = first.gap + radius - 1e-3;
+    let depth = first.gap + radius - HIDDEN_WALL_SLACK;
     for (var offset = walls.x; offset < walls.y && first.gap < FAR; offset += 4u) {
         let seen = see_wall(wall_at(offset), position, radius);
         let in_front = (seen.gap + radius) * dot(seen.normal, first.normal) < depth;

@@ -33,7 +33,7 @@ pub(crate) struct Installed<'a> {
     pub id: AgentId,
     /// What it was until now, unless it is new.
     pub before: Option<&'a Agent>,
-    /// That of its [`Admission`].
+    /// The first state rule of its behaviour, or `NONE`.
     pub script: u32,
 }
 

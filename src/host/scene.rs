@@ -9,7 +9,7 @@ use crate::common::table::Table;
 use crate::world::mesh::terrain::Terrain;
 use crate::world::routes::route_table::Routes;
 
-/// The time between an agent's looks along its route, in seconds. Chosen to spread their cost.
+/// The time between an agent's plans of its route, in seconds. Chosen to spread their cost.
 const PLAN_INTERVAL: f32 = 0.4;
 
 #[derive(Clone, Debug, Default)]

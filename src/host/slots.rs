@@ -24,7 +24,7 @@ pub(crate) struct AgentEntry {
     /// Where it was last placed or seen.
     pub position: Vec2,
     pub waiting: bool,
-    /// Whether it was given single relations. It stays so when those that they were to are gone.
+    /// Whether it was given single relations. It stays true when the other agents are gone.
     pub has_relations: bool,
 }
 

@@ -14,6 +14,9 @@ use crate::world::plan::area::Area;
 use crate::world::routes::outlines::Outline;
 use crate::world::routes::route_table::Target;
 
+/// A point this near to a wall, in metres, is on it. Chosen to cover rounding.
+const ON_WALL: f32 = 2e-3;
+
 fn check_vertex_count(count: usize) -> Result<()> {
     if count > MAX_DESTINATION_VERTICES {
         return Err(Error::Limit(format!(
@@ -85,7 +88,7 @@ impl Host {
             return Ok(position);
         }
         // On a wall itself, rounding could put it on either side.
-        if terrain.nearest_wall(position, 2e-3).is_some() {
+        if terrain.nearest_wall(position, ON_WALL).is_some() {
             if let Some(clear) = terrain.standing_place(position, 0.01) {
                 return Ok(clear);
             }
@@ -119,7 +122,7 @@ impl Host {
             Goal::None | Goal::Velocity(_) | Goal::Steered => return Ok(None),
             &Goal::Point(goal) => {
                 let local = localise("the goal", goal, origin)?;
-                if !terrain.is_walkable(local) && terrain.nearest_wall(local, 2e-3).is_none() {
+                if !terrain.is_walkable(local) && terrain.nearest_wall(local, ON_WALL).is_none() {
                     let goal = show(goal);
                     return Err(Error::Unreachable(format!(
                         "the goal {goal} is inside a wall, or outside the walkable area"

@@ -1,6 +1,6 @@
-//! Constants of routes.
+//! Constants of routes. They are chosen, unless they say otherwise.
 
-use crate::common::layout::constants;
+use crate::common::layout::{Ramp, constants};
 
 constants! {
     /// The most triangles that an agent crosses in one step to find its own.
@@ -9,21 +9,39 @@ constants! {
     MAX_SIGHT_EDGES: u32 = 64;
     /// How many edges of its route an agent looks ahead.
     LOOK_AHEAD_EDGES: u32 = 24;
-    /// The room that an agent leaves between its body and a corner, in metres.
+    /// The room that an agent leaves between its body and a corner, in metres. This and the next two
+    /// were tuned together with the constants of courtesy.
     CORNER_MARGIN: f32 = 0.17;
-    /// In a crowd an agent aims to pass a corner at this share of the distance at which it would now.
-    LANE_KEEPING: f32 = 1.0;
-    /// But at most at this multiple of the corner's berth, less `LANE_MARGIN` metres.
+    /// A crowd passes a corner at no more than this multiple of its berth, less `LANE_MARGIN` metres.
     WIDEST_BERTH: f32 = 1.97;
     LANE_MARGIN: f32 = 0.46;
-    /// Nearer than this to its aim, an agent looks along its route in every step.
+    /// The densities over which an agent comes to count as crowded, in people per square metre.
+    CROWDED_DENSITIES: Ramp = Ramp(0.4, 1.0);
+    /// The least radius within which that density is measured, in metres.
+    LEAST_CROWDED_RADIUS: f32 = 0.1;
+    /// The sides of a new funnel that are farther apart than this cosine are wide open, not crossed.
+    OPEN_FUNNEL_COSINE: f32 = -0.9;
+    /// A goal that is within this cosine of a closed funnel's direction is straight ahead.
+    STRAIGHT_FUNNEL_COSINE: f32 = 0.99;
+    /// An aim at a corner is at least this far away, and a nearer goal is walked to directly, in metres.
+    LEAST_AIM: f32 = 0.5;
+
+    /// Nearer than this to its aim, in metres, an agent plans in every step.
     NEAR_AIM: f32 = 1.0;
-    /// With more than these seconds to its aim at its highest speed, an agent that is less impatient
-    /// than this plans half as often; and so again at twice and at four times that.
+    /// With more than these seconds to its aim at its highest speed, an agent that walks freely plans
+    /// half as often; and so again at twice and at four times that.
     FAR_AIM: f32 = 3.0;
+    /// The least speed that is assumed for that, in metres per second.
+    FAR_AIM_SPEED: f32 = 1.0;
+    /// An agent that is less impatient than this, from 0 to 1, walks freely.
     FREE_IMPATIENCE: f32 = 0.1;
     /// How many agents with consecutive ids plan in one step. They often share a route.
     TURN_SHARERS: u32 = 8;
+
+    /// As a bottleneck, an edge this many metres away counts like a near one of twice its width.
+    BOTTLENECK_RANGE: f32 = 10.0;
+    /// A later edge is the bottleneck only if it scores less than this share of an earlier one.
+    BOTTLENECK_GAIN: f32 = 0.99;
     /// How far an agent in a queue looks for another way, in metres.
     DETOUR_SIGHT: f32 = 40.0;
     /// Metres of walking that one person ahead costs at a bottleneck 1 m wide.
@@ -41,9 +59,12 @@ constants! {
     LEAST_QUEUE: u32 = 10;
     /// The impatience of one who has not moved for some seconds.
     STUCK_IMPATIENCE: f32 = 0.8;
-    /// One who is stuck leaves this much farther from its goal point, or two could circle it for ever.
+
+    /// Added to the distance from which an agent arrives at an area that it cannot enter, in metres.
+    ARRIVAL_SLACK: f32 = 0.02;
+    /// A stuck agent may leave this many metres farther from its goal, or two could circle it for ever.
     LEAVING_REACH: f32 = 0.25;
-    /// A settled agent pushed farther than this from its place takes its route again.
+    /// A settled agent pushed more than this many metres from its place takes its route again.
     SETTLED_RANGE: f32 = 2.0;
     /// An agent this near to one who has settled at its goal, in metres, has arrived too.
     SETTLING_GAP: f32 = 0.25;
@@ -52,22 +73,34 @@ constants! {
     STOPPING_SHARE: f32 = 0.3;
     /// The time constant of the last centimetres to its place, in seconds.
     STOPPING_TIME: f32 = 0.3;
+    /// An agent this near to its place stands still, in metres.
+    STOPPING_SLACK: f32 = 0.005;
 
-    /// The impatience up to which an agent minds where it crosses onto slow ground.
+    /// The impatience and the crowdedness, from 0 to 1, up to which an agent crosses onto slow ground
+    /// where its route does.
     BORDER_IMPATIENCE: f32 = 0.3;
+    BORDER_CROWDEDNESS: f32 = 0.5;
     /// The room that is kept between a body and a wall at a point that the device chooses, in metres.
     WALL_ROOM: f32 = 0.3;
+    /// A second wall counts only if it stands this far in front of the nearest one, in metres.
+    HIDDEN_WALL_SLACK: f32 = 1e-3;
 
     // Following a leader, a slot in a block, or a place in a herd.
     /// The time constant with which a follower catches up, in seconds.
     CATCH_UP_TIME: f32 = 1.5;
-    /// The time constant with which a member takes its slot.
+    /// A follower may walk this many times as fast as the agent that it follows.
+    CATCH_UP_PACE: f32 = 1.25;
+    /// From this many crowd radii away, a follower heads for the other instead of walking alongside.
+    HEADING_FOR_RADII: f32 = 2.0;
+    /// From this many crowd radii away, a member of a herd hurries all that it may.
+    STRAGGLER_RADII: f32 = 3.0;
+    /// The time constant with which a member takes its slot, in seconds.
     SLOT_TIME: f32 = 0.7;
     /// What a leader adds to the half width of its block at a corner, in metres: the block cuts in.
     BLOCK_MARGIN: f32 = 0.5;
     /// How many times as far out as its leaders a herd reaches. With three leaders, that is the
     /// most that keeps the weights within Liu and Chen's Eq. 6.
     HERD_REACH: f32 = 1.75;
-    /// The most that a straggler hurries: to this share of its highest speed, or to the herd's over it.
+    /// A straggler hurries to this share of its highest speed, or to its usual speed divided by this.
     HERD_HURRY: f32 = 0.5;
 }

@@ -1,4 +1,4 @@
-//! The intent pass: from an agent's goal to its desired velocity.
+//! Turns an agent's goal, and its aim on the route there, into its desired velocity.
 
 use glam::Vec2;
 use rayon::prelude::*;
@@ -18,29 +18,29 @@ use crate::host::shared::{FOLLOW_TARGETS, STATES};
 pub(super) fn run(cpu: &CpuStage) {
     let (context, step, states) = (cpu.context(), cpu.step(), &mut *cpu.array(STATES));
     let (queues, follow_targets) = (&*cpu.array(QUEUES), &*cpu.array(FOLLOW_TARGETS));
-    let (planner, pass) = (
+    let (planner, chooser) = (
         Planner { context, step, queues, follow_targets },
-        Intent { context, step, follow_targets },
+        Chooser { context, step, follow_targets },
     );
     let plans = context.scene.needs_plans();
-    let intend = |(slot, state): (usize, &mut State)| {
+    let navigate = |(slot, state): (usize, &mut State)| {
         let profile = &current_profile(context, slot as u32, state.flags);
         let plans = plans && is_time_to_plan(context.globals, step, profile, state);
         let event = if plans { planner.plan(slot as u32, profile, state) } else { None };
-        pass.intent(slot, profile, state);
+        chooser.choose_desired_velocity(slot, profile, state);
         event
     };
-    cpu.raise(states.par_iter_mut().enumerate().with_min_len(CHUNK).filter_map(intend).collect());
+    cpu.raise(states.par_iter_mut().enumerate().with_min_len(CHUNK).filter_map(navigate).collect());
 }
 
-struct Intent<'a> {
+struct Chooser<'a> {
     context: Context<'a>,
     step: u32,
     follow_targets: &'a [FollowTarget],
 }
 
-impl Intent<'_> {
-    fn intent(&self, slot: usize, profile: &Profile, state: &mut State) {
+impl Chooser<'_> {
+    fn choose_desired_velocity(&self, slot: usize, profile: &Profile, state: &mut State) {
         if is_due(profile, state, self.step) {
             state.flags |= DUE;
         }
@@ -95,7 +95,7 @@ impl Intent<'_> {
     /// The velocity that brings an agent to rest at its aim.
     fn stopping_velocity(&self, profile: &Profile, state: &State) -> Vec2 {
         let offset = state.aim - state.position;
-        let distance = (offset.length() - 0.005).max(0.0);
+        let distance = (offset.length() - STOPPING_SLACK).max(0.0);
         let braking = (2.0 * STOPPING_SHARE * profile.max_acceleration * distance).sqrt();
         let easing = distance / STOPPING_TIME.max(2.0 * self.context.globals.time_step);
         direction_or(offset, Vec2::ZERO) * profile.speed.min(braking).min(easing)
@@ -116,17 +116,18 @@ fn follow(profile: &Profile, followed: &FollowTarget, state: &mut State) {
     // From farther off it heads for the other, and not along with it.
     let along = if in_sight {
         let after = towards * followed.velocity.dot(towards).max(0.0);
-        followed
-            .velocity
-            .lerp(after, ramp(distance, followed.crowd_radius, 2.0 * followed.crowd_radius))
+        followed.velocity.lerp(
+            after,
+            ramp(distance, followed.crowd_radius, HEADING_FOR_RADII * followed.crowd_radius),
+        )
     } else {
         towards * speed
     };
     let time = if state.flags & MARCHING != 0 { SLOT_TIME } else { CATCH_UP_TIME };
     let catching_up = towards * (distance - followed.extent).max(0.0) / time;
-    let usual = profile.speed.max(1.25 * speed);
+    let usual = profile.speed.max(CATCH_UP_PACE * speed);
     let straggles = f32::from(profile.traits & IS_HERDED != 0)
-        * ramp(distance, followed.crowd_radius, 3.0 * followed.crowd_radius);
+        * ramp(distance, followed.crowd_radius, STRAGGLER_RADII * followed.crowd_radius);
     let hurried = (usual / HERD_HURRY).max(HERD_HURRY * profile.max_speed);
     let top_speed = (usual + (hurried - usual) * straggles).min(profile.max_speed);
     state.desired = limit_length(along + catching_up, top_speed);

@@ -25,7 +25,7 @@ struct Tangent {
 pub(super) struct Funnel {
     pub origin: Vec2,
     pub radius: f32,
-    /// The room that it leaves at a corner, where there is so much.
+    /// The room that it leaves at a corner, where there is enough.
     margin: f32,
     goal: Vec2,
     left: Tangent,
@@ -77,11 +77,11 @@ fn tangent(funnel: &Funnel, vertex: Vec2, berth: f32, side: f32) -> Tangent {
     )
 }
 
-/// The tangent along which to pass `corner`. `lane` is the way that the agent faces, as long as it
-/// is crowded: in a crowd it keeps that line instead of cutting in, so the crowd uses the width.
+/// The tangent along which to pass `corner`. `lane` is the agent's facing times its crowdedness:
+/// in a crowd it keeps that line instead of cutting in, so that the crowd uses the whole width.
 fn keep_lane(corner: &Tangent, lane: Vec2) -> Tangent {
     let side = corner.widest.signum();
-    let kept = (LANE_KEEPING * side * lane.perp_dot(corner.vertex)).min(corner.widest.abs());
+    let kept = (side * lane.perp_dot(corner.vertex)).min(corner.widest.abs());
     let wider = kept > side * corner.direction.perp_dot(corner.vertex);
     if wider { tangent_at(corner.vertex, kept, side, 0.0) } else { *corner }
 }
@@ -111,8 +111,8 @@ fn narrow(near: &mut Tangent, far: &mut Tangent, new: Tangent, side: f32) -> boo
 pub(super) fn cross_edge(funnel: &mut Funnel, index: u32, edge: &Edge, queue: u32) {
     let distance = offset_to_segment(funnel.origin, edge.start, edge.end).length();
     let width = edge.width.abs();
-    let score = width * (10.0 + distance);
-    if score < funnel.bottleneck_score * 0.99 {
+    let score = width * (BOTTLENECK_RANGE + distance);
+    if score < funnel.bottleneck_score * BOTTLENECK_GAIN {
         (funnel.bottleneck, funnel.bottleneck_score) = (index, score);
     }
     let ahead = (queue as f32).min(QUEUE_PACKING * distance * distance);
@@ -125,7 +125,7 @@ pub(super) fn cross_edge(funnel: &mut Funnel, index: u32, edge: &Edge, queue: u3
     if funnel.edge_count == 0 {
         (funnel.left, funnel.right) = (left, right);
         if right.direction.perp_dot(left.direction) < 0.0
-            && right.direction.dot(left.direction) > -0.9
+            && right.direction.dot(left.direction) > OPEN_FUNNEL_COSINE
         {
             let nearer = if left.vertex.length() < right.vertex.length() { left } else { right };
             (funnel.left, funnel.right, funnel.closed) = (nearer, nearer, true);
@@ -146,18 +146,63 @@ pub(super) fn aim_through(funnel: &Funnel, end: Vec2, lane: Vec2) -> (Vec2, bool
     };
     let offset = end - funnel.origin;
     let direction = direction_or(offset, Vec2::X);
-    let binds = |tangent: &Tangent, side: f32| {
+    let is_in_the_way = |tangent: &Tangent, side: f32| {
         let before_end = tangent.length < offset.length();
         before_end && (funnel.closed || side * tangent.direction.perp_dot(direction) > 0.0)
     };
-    let (left, right) = (binds(&funnel.left, LEFT), binds(&funnel.right, RIGHT));
+    let (left, right) = (is_in_the_way(&funnel.left, LEFT), is_in_the_way(&funnel.right, RIGHT));
     let turns = funnel.edge_count > 0 && (left || right);
     // A route that doubles back can end nearer than its first corner.
-    let doubles_back = funnel.closed && funnel.left.direction.dot(direction) < 0.99;
+    let doubles_back =
+        funnel.closed && funnel.left.direction.dot(direction) < STRAIGHT_FUNNEL_COSINE;
     if !turns && !doubles_back {
         return (end, true);
     }
     let nearer_left = funnel.left.direction.dot(direction) > funnel.right.direction.dot(direction);
     let corner = if left && (!right || nearer_left) { funnel.left } else { funnel.right };
-    (funnel.origin + corner.direction * corner.length.max(0.5 * NEAR_AIM), false)
+    (funnel.origin + corner.direction * corner.length.max(LEAST_AIM), false)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RADIUS: f32 = 0.2;
+
+    /// From the origin through doors across the x axis, each given by its x, its middle and its width.
+    fn through(doors: &[[f32; 3]], goal: Vec2) -> Funnel {
+        let mut funnel = open_funnel(Vec2::ZERO, RADIUS, CORNER_MARGIN, goal);
+        for (index, &[x, y, width]) in (0..).zip(doors) {
+            let [start, end] = [-0.5, 0.5].map(|side| Vec2::new(x, y + side * width));
+            let berth = 0.5 * width;
+            let edge =
+                Edge { start, end, width, start_berth: berth, end_berth: berth, ..Edge::default() };
+            cross_edge(&mut funnel, index, &edge, 0);
+        }
+        funnel
+    }
+
+    #[test]
+    fn a_goal_in_sight_through_every_door_is_aimed_at_directly() {
+        let goal = Vec2::new(9.0, 0.5);
+        let funnel = through(&[[3.0, 0.0, 2.0], [6.0, 0.0, 2.0]], goal);
+        assert_eq!(aim_through(&funnel, goal, Vec2::ZERO), (goal, true));
+    }
+
+    #[test]
+    fn the_way_to_a_hidden_goal_passes_the_first_corner_by_the_radius_and_the_margin() {
+        for side in [LEFT, RIGHT] {
+            let goal = Vec2::new(9.0, 8.0 * side);
+            let funnel = through(&[[3.0, 0.0, 2.0], [6.0, 6.0 * side, 2.0]], goal);
+            let (aim, direct) = aim_through(&funnel, goal, Vec2::ZERO);
+            let room = side * aim.normalize().perp_dot(Vec2::new(3.0, side));
+            assert!(!direct && (room - RADIUS - CORNER_MARGIN).abs() < 1e-4, "{room}");
+        }
+    }
+
+    #[test]
+    fn the_bottleneck_is_the_first_of_the_narrow_doors() {
+        let doors = [[2.0, 0.0, 4.0], [4.0, 0.0, 1.0], [6.0, 0.0, 1.0]];
+        assert_eq!(through(&doors, Vec2::X * 9.0).bottleneck, 1);
+    }
 }

@@ -37,7 +37,7 @@ pub(crate) static CHOOSE_DESIRED_VELOCITIES: Stage = Stage {
             Threads::Count(|host, it| u32::from(host.scene.needs_plans()) * it.slot_count),
         ),
         dispatch("navigation/plan", "plan", Threads::Listed(|host| host.scene.needs_plans())),
-        dispatch("navigation/desired_velocity", "intent", EACH_SLOT),
+        dispatch("navigation/desired_velocity", "choose_desired_velocity", EACH_SLOT),
     ],
     cpu: desired_velocity::run,
 };

@@ -1,11 +1,11 @@
-//! The first part of the intent pass: those whose turn it is look along their routes, and arrive.
+//! Updates the routes of the agents whose turn it is, and notices their arrivals.
 
 use glam::Vec2;
 
 use super::constants::*;
 use super::destinations::{destination_at, nearest_target};
 use super::plan_schedule::{crowdedness, has_turn};
-use super::route::RouteFinder;
+use super::route::{RouteFinder, waypoint_on};
 use crate::common::constants::*;
 use crate::common::random::random_bits;
 use crate::common::records::{EventRecord, Profile, State};
@@ -21,7 +21,7 @@ pub(crate) struct Planner<'a> {
     pub follow_targets: &'a [FollowTarget],
 }
 
-/// In metres of walking. Some look round soon, and the others keep to their way through a long wait.
+/// The wait, in metres of walking, beyond which an agent looks for another way. Only some look soon.
 fn bearable_wait(seed: u32, profile: &Profile) -> f32 {
     let share = (random_bits(seed, profile.id, NONE) & 255) as f32 / 256.0;
     if share < RESTLESS_SHARE { NEAR_AIM } else { LONG_WAIT }
@@ -55,7 +55,13 @@ impl Planner<'_> {
         let &route = self.context.scene.routes.records.get(profile.route as usize)?;
         if profile.traits & GOAL_KIND == GOAL_NONE {
             if profile.traits & IS_FOLLOWER != 0 {
-                self.seek(profile, route, &self.follow_targets[slot as usize], located, state);
+                self.aim_at_followed(
+                    profile,
+                    route,
+                    &self.follow_targets[slot as usize],
+                    located,
+                    state,
+                );
             }
             return None;
         }
@@ -99,7 +105,7 @@ impl Planner<'_> {
     }
 
     /// Takes aim at the one whom a follower follows, by the route to `anywhere`.
-    fn seek(
+    fn aim_at_followed(
         &self,
         profile: &Profile,
         anywhere: Route,
@@ -159,16 +165,16 @@ impl Planner<'_> {
             margin: self.corner_margin(profile),
             lane: state.facing * crowdedness(profile, state),
             goal,
-            minds_borders: state.impatience < BORDER_IMPATIENCE,
+            keeps_to_borders: state.impatience < BORDER_IMPATIENCE,
         };
         let detoured = (old_detour != NONE).then(|| finder.plan_detour(old_detour, old_bottleneck));
         let mut way =
             detoured.filter(|(plan, _)| plan.found).unwrap_or_else(|| (finder.plan_route(), NONE));
-        // The edge of a queue may be nearer to another door. It keeps to its own until it chooses.
+        // The fringe of a queue may be nearer to another door. That is no reason to change doors.
         let own_goal = profile.traits & GOAL_KIND != GOAL_NONE;
         if own_goal && old_detour == NONE && finder.leaves_a_queue(old_bottleneck, way.0.bottleneck)
         {
-            (way.0.bottleneck, way.1) = (old_bottleneck, old_bottleneck << 3);
+            (way.0.bottleneck, way.1) = (old_bottleneck, waypoint_on(old_bottleneck, 0));
         }
         if state.flags & QUEUEING != 0
             && has_turn(globals, self.step, profile, 1)
@@ -182,7 +188,7 @@ impl Planner<'_> {
         // at which the other stands would lock.
         if way.1 != NONE && state.impatience > STUCK_IMPATIENCE {
             let shortest = finder.plan_route();
-            way = if finder.is_at(shortest.bottleneck) { (shortest, NONE) } else { way };
+            way = if finder.is_near_edge(shortest.bottleneck) { (shortest, NONE) } else { way };
         }
         let (plan, detour) = way;
         if plan.found {
@@ -218,9 +224,9 @@ impl Planner<'_> {
             let margin = match stopped && to_aim < 2.0 * profile.radius {
                 _ if halted => {
                     nearest_target(words, route.outlines, state.position).distance(state.position)
-                        + 0.02
+                        + ARRIVAL_SLACK
                 }
-                true => profile.radius + 0.02,
+                true => profile.radius + ARRIVAL_SLACK,
                 false => 0.0,
             };
             destination = destination_at(words, route.outlines, state.position, margin);

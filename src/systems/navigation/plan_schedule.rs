@@ -1,8 +1,8 @@
-//! When an agent looks along its route, and how crowded it is. To spread the cost, agents take turns.
+//! When an agent plans its route, and how crowded it is. To spread the cost, agents take turns.
 
 use super::constants::*;
 use crate::common::constants::*;
-use crate::common::geometry::ramp;
+use crate::common::geometry::ramp_over;
 use crate::common::records::{Globals, Profile, State};
 
 /// Whether a waiting agent may be in the frame that `step` makes.
@@ -19,8 +19,12 @@ pub(crate) fn replanning(flags: u32) -> u32 {
 #[inline]
 pub(crate) fn crowdedness(profile: &Profile, state: &State) -> f32 {
     let density = profile.neighbour_count as f32
-        / (std::f32::consts::PI * state.search_radius.max(0.1).powi(2));
-    if state.search_radius < profile.neighbour_range { ramp(density, 0.4, 1.0) } else { 0.0 }
+        / (std::f32::consts::PI * state.search_radius.max(LEAST_CROWDED_RADIUS).powi(2));
+    if state.search_radius < profile.neighbour_range {
+        ramp_over(density, CROWDED_DENSITIES)
+    } else {
+        0.0
+    }
 }
 
 /// From 0 to 1: how much an agent would hold others up by waiting.
@@ -34,7 +38,7 @@ fn turns_between_plans(profile: &Profile, state: &State) -> u32 {
     let is_free = profile.traits & (IS_FOLLOWER | IS_MARCHER | IS_HERDED) == 0
         && state.flags & QUEUEING == 0
         && state.impatience < FREE_IMPATIENCE;
-    let seconds = state.aim.distance(state.position) / profile.max_speed.max(1.0);
+    let seconds = state.aim.distance(state.position) / profile.max_speed.max(FAR_AIM_SPEED);
     let doublings = [1.0, 2.0, 4.0].iter().filter(|&&it| is_free && seconds > it * FAR_AIM).count();
     1 << doublings
 }

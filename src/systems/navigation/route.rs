@@ -1,7 +1,4 @@
-//! Follows a field through the mesh; `world/field.rs` gives its format.
-//!
-//! A waypoint is a node and the way that it is crossed: the edge to leave a triangle by, times
-//! eight, plus the node's place on that edge.
+//! Follows a field through the mesh; `world/routes/field.rs` gives its format.
 
 use glam::Vec2;
 
@@ -15,7 +12,21 @@ use crate::host::current_goal::Context;
 use crate::world::mesh::constants::*;
 use crate::world::mesh::navigation_mesh::exit_towards;
 use crate::world::mesh::records::{Edge, Route};
-use crate::world::routes::field::entry_length;
+use crate::world::routes::field::{entry_length, link_edge, link_node};
+
+/// A waypoint is a node and the way that it is crossed: the edge to leave a triangle by, and the
+/// node's place on that edge.
+pub(super) fn waypoint_on(edge: u32, node: u32) -> u32 {
+    edge << 3 | node
+}
+
+fn edge_of(waypoint: u32) -> u32 {
+    waypoint >> 3
+}
+
+fn node_of(waypoint: u32) -> u32 {
+    waypoint & 7
+}
 
 /// What an agent makes of the route ahead.
 #[derive(Clone, Copy)]
@@ -52,8 +63,8 @@ pub(super) struct RouteFinder<'a> {
     pub lane: Vec2,
     /// The goal point, or the nearest point of a destination as the crow flies.
     pub goal: Vec2,
-    /// Whether it minds where it crosses onto slow ground. One who is held up does not.
-    pub minds_borders: bool,
+    /// Whether it crosses onto slow ground where its route does. An agent that is held up need not.
+    pub keeps_to_borders: bool,
 }
 
 impl RouteFinder<'_> {
@@ -66,13 +77,13 @@ impl RouteFinder<'_> {
     }
 
     fn waypoint_position(&self, waypoint: u32) -> Vec2 {
-        self.edge(waypoint >> 3).node_position(waypoint >> 3, waypoint & 7)
+        self.edge(edge_of(waypoint)).node_position(edge_of(waypoint), node_of(waypoint))
     }
 
     /// The field's entry at a waypoint, and whether it is from the goal's own field.
     fn entry_at(&self, waypoint: u32) -> (u32, bool) {
-        let (edge, field) = (self.edge(waypoint >> 3), self.route.field);
-        let node = edge.first_node + (waypoint & 7);
+        let (edge, field) = (self.edge(edge_of(waypoint)), self.route.field);
+        let node = edge.first_node + node_of(waypoint);
         let (reach, capacity) =
             ((self.word(field) / FIELD_REACH) as f32, self.word(field) % FIELD_REACH);
         if capacity == 0 {
@@ -94,16 +105,16 @@ impl RouteFinder<'_> {
 
     /// Whether the route in `entry` crosses the waypoint's edge the same way as the waypoint.
     fn leads_across(&self, waypoint: u32, entry: u32) -> bool {
-        let index = waypoint >> 3;
+        let index = edge_of(waypoint);
         entry != NONE && (entry & LINK_SIDE != 0) == (self.edge(index).twin > index)
     }
 
     /// The waypoint that `entry` links to in `triangle`, or `NONE` if the goal is there.
     fn linked_waypoint(triangle: u32, entry: u32) -> u32 {
-        if entry & 3 == LINK_END {
+        if link_edge(entry) == LINK_END {
             NONE
         } else {
-            (3 * triangle + (entry & 3)) << 3 | (entry >> 2) & 7
+            waypoint_on(3 * triangle + link_edge(entry), link_node(entry))
         }
     }
 
@@ -123,7 +134,7 @@ impl RouteFinder<'_> {
         let mut best =
             (NONE, here.map_or(FAR, |goal| goal.distance(self.position) / pace), here.is_some());
         for index in 3 * self.triangle..3 * self.triangle + 3 {
-            for waypoint in (0..self.edge(index).node_count).map(|node| index << 3 | node) {
+            for waypoint in (0..self.edge(index).node_count).map(|node| waypoint_on(index, node)) {
                 let (entry, own) = self.entry_at(waypoint);
                 if !self.leads_across(waypoint, entry) {
                     continue;
@@ -145,7 +156,7 @@ impl RouteFinder<'_> {
 
     /// Goes straight towards `end`, as far as the edge `stop`, and takes any `funnel` along. Says
     /// whether the way was free, and which edge it crossed last.
-    fn sight(&self, mut funnel: Option<&mut Funnel>, end: Vec2, stop: u32) -> (bool, u32) {
+    fn trace_line(&self, mut funnel: Option<&mut Funnel>, end: Vec2, stop: u32) -> (bool, u32) {
         let (mut triangle, mut last) = (self.triangle, NONE);
         for _ in 0..MAX_SIGHT_EDGES {
             if triangle == stop / 3 {
@@ -158,7 +169,7 @@ impl RouteFinder<'_> {
             }
             // Whether to cross slow ground, or to stay on it, is for the field to say.
             let slow = self.edge(index).border != 0 || self.edge(index).pace < 1.0;
-            if (self.minds_borders && stop == NONE && slow)
+            if (self.keeps_to_borders && stop == NONE && slow)
                 || self.edge(index).width < 2.0 * self.radius + GAP_MARGIN
             {
                 break;
@@ -169,10 +180,10 @@ impl RouteFinder<'_> {
         (false, last)
     }
 
-    fn finish(&self, funnel: &Funnel, end: Vec2, at_goal: bool, length: f32) -> Plan {
+    fn plan_through(&self, funnel: &Funnel, end: Vec2, at_goal: bool, length: f32) -> Plan {
         // A berth could keep it circling a goal that is right beside a corner.
         let (aim, direct) =
-            if length < 0.5 * NEAR_AIM { (end, true) } else { aim_through(funnel, end, self.lane) };
+            if length < LEAST_AIM { (end, true) } else { aim_through(funnel, end, self.lane) };
         Plan {
             found: true,
             aim,
@@ -185,30 +196,30 @@ impl RouteFinder<'_> {
 
     /// The plan that goes straight to `first`, and follows the field from there. A detour that
     /// comes back through the agent's own triangle is no plan: it would circle for ever.
-    fn plan_by(&self, first: u32, is_detour: bool) -> Plan {
+    fn plan_via(&self, first: u32, is_detour: bool) -> Plan {
         let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
         let mut end = self.waypoint_position(first);
-        if !self.sight(Some(&mut funnel), end, first >> 3).0 {
+        if !self.trace_line(Some(&mut funnel), end, edge_of(first)).0 {
             return NO_PLAN;
         }
         let length = end.distance(self.position) + entry_length(self.entry_at(first).0);
-        let (mut waypoint, mut triangle) = (first, (first >> 3) / 3);
+        let (mut waypoint, mut triangle) = (first, edge_of(first) / 3);
         for _ in 0..LOOK_AHEAD_EDGES {
             let entry = self.entry_at(waypoint).0;
             // Where a local field takes over from its parent, the route may turn back.
             if self.leads_across(waypoint, entry) {
-                self.cross(&mut funnel, waypoint >> 3);
-                triangle = self.edge(waypoint >> 3).twin / 3;
+                self.cross(&mut funnel, edge_of(waypoint));
+                triangle = self.edge(edge_of(waypoint)).twin / 3;
                 if is_detour && triangle == self.triangle {
                     return NO_PLAN;
                 }
                 end = self.waypoint_position(waypoint);
                 // A shorter way across the border of slow ground need not be a quicker one. But
                 // a crowd cannot all cross at one point.
-                let exact = self.minds_borders
-                    && self.lane.length() < 0.5
+                let exact = self.keeps_to_borders
+                    && self.lane.length() < BORDER_CROWDEDNESS
                     && end.distance(self.position) > NEAR_AIM;
-                if exact && self.edge(waypoint >> 3).border != 0 {
+                if exact && self.edge(edge_of(waypoint)).border != 0 {
                     break;
                 }
             }
@@ -216,18 +227,20 @@ impl RouteFinder<'_> {
             if waypoint == NONE {
                 let from = if funnel.closed { end } else { self.position };
                 let goal = self.goal_in(triangle, from);
-                return self.finish(&funnel, goal.unwrap_or(end), goal.is_some(), length);
+                return self.plan_through(&funnel, goal.unwrap_or(end), goal.is_some(), length);
             }
         }
-        self.finish(&funnel, end, false, length)
+        self.plan_through(&funnel, end, false, length)
     }
 
     /// The shortest way.
     pub fn plan_route(&self) -> Plan {
         let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
         // Most goals are out of sight, and finding that out needs no funnel.
-        if self.sight(None, self.goal, NONE).0 && self.sight(Some(&mut funnel), self.goal, NONE).0 {
-            return self.finish(&funnel, self.goal, true, self.goal.distance(self.position));
+        if self.trace_line(None, self.goal, NONE).0
+            && self.trace_line(Some(&mut funnel), self.goal, NONE).0
+        {
+            return self.plan_through(&funnel, self.goal, true, self.goal.distance(self.position));
         }
         match (self.best_waypoint(), self.goal_in(self.triangle, self.position)) {
             (NONE, Some(goal)) => Plan {
@@ -238,22 +251,22 @@ impl RouteFinder<'_> {
                 ..NO_PLAN
             },
             (NONE, None) => NO_PLAN,
-            (waypoint, _) => self.plan_by(waypoint, false),
+            (waypoint, _) => self.plan_via(waypoint, false),
         }
     }
 
     /// The way by `detour`, which moves on as the agent passes it and ends at `bottleneck`.
     pub fn plan_detour(&self, mut detour: u32, bottleneck: u32) -> (Plan, u32) {
         for _ in 0..LOOK_AHEAD_EDGES {
-            let edge = self.edge(detour >> 3);
+            let edge = self.edge(edge_of(detour));
             if (edge.end - edge.start).perp_dot(self.position - edge.start) >= 0.0 {
-                let plan = self.plan_by(detour, true);
+                let plan = self.plan_via(detour, true);
                 return (plan, if plan.found { detour } else { NONE });
             }
             let entry = self.entry_at(detour).0;
-            if detour >> 3 == bottleneck
+            if edge_of(detour) == bottleneck
                 || !self.leads_across(detour, entry)
-                || entry & 3 == LINK_END
+                || link_edge(entry) == LINK_END
             {
                 break;
             }
@@ -263,7 +276,7 @@ impl RouteFinder<'_> {
     }
 
     /// Whether the agent stands right before edge `index`.
-    pub fn is_at(&self, index: u32) -> bool {
+    pub fn is_near_edge(&self, index: u32) -> bool {
         index != NONE
             && offset_to_segment(self.position, self.edge(index).start, self.edge(index).end)
                 .length()
@@ -280,16 +293,16 @@ impl RouteFinder<'_> {
     /// Looks in one random direction for a way that is clearly quicker than `plan`'s queue.
     pub fn seek_detour(&self, plan: &Plan, bits: u32) -> Option<(Plan, u32)> {
         let reach = DETOUR_SIGHT * ((scramble(bits) & 255) + 1) as f32 / 256.0;
-        let index = self.sight(None, self.position + random_direction(bits) * reach, NONE).1;
+        let index = self.trace_line(None, self.position + random_direction(bits) * reach, NONE).1;
         if index == NONE {
             return None;
         }
-        let waypoint = index << 3 | ((scramble(bits) >> 8) % self.edge(index).node_count);
+        let waypoint = waypoint_on(index, (scramble(bits) >> 8) % self.edge(index).node_count);
         let (entry, own) = self.entry_at(waypoint);
         if !own || !self.leads_across(waypoint, entry) {
             return None;
         }
-        let other = self.plan_by(waypoint, true);
+        let other = self.plan_via(waypoint, true);
         let cost = (other.length - plan.length).max(0.0) + other.wait + NEAR_AIM;
         (other.found && cost < DETOUR_GAIN * plan.wait).then_some((other, waypoint))
     }

@@ -1,7 +1,8 @@
-//! The walls that an agent sees, and the rule that keeps it out of them.
+//! The walls that an agent sees.
 
 use glam::Vec2;
 
+use super::constants::*;
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, offset_to_segment};
 use crate::world::mesh::records::Wall;
@@ -43,7 +44,7 @@ pub(crate) fn nearest_walls(
     if nearest[0].gap == FAR {
         return nearest;
     }
-    let depth = nearest[0].gap + radius - 1e-3;
+    let depth = nearest[0].gap + radius - HIDDEN_WALL_SLACK;
     for wall in walls {
         let seen = see_wall(wall, position, radius);
         let in_front = (seen.gap + radius) * seen.normal.dot(nearest[0].normal) < depth;

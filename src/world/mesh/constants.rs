@@ -1,11 +1,14 @@
 //! Constants of the mesh and of route fields, which the host writes and the passes read.
+//! The lengths are chosen.
 
 use crate::common::layout::constants;
 
 constants! {
-    /// The distance of an edge's outermost nodes from its ends.
+    /// The distance of an edge's outermost nodes from its ends, in metres.
     NODE_INSET: f32 = 0.35;
-    /// A gap must be this much wider than a body to be part of its route.
+    /// A point this little outside a triangle, in metres, is in it, so that rounding cannot make a walk circle.
+    LOCATE_SLACK: f32 = 1e-4;
+    /// A gap must be this much wider than a body to be part of its route, in metres.
     GAP_MARGIN: f32 = 0.01;
     /// The low bits of a field entry, which say where the route goes on; the rest is its length.
     ENTRY_LINK: u32 = 63;

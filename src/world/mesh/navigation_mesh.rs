@@ -14,8 +14,12 @@ use crate::storage::stored;
 
 /// The most nodes on one edge; a link has three bits for the node.
 const MAX_EDGE_NODES: f32 = 8.0;
-/// The distance between the nodes of an edge, in metres, unless that would take too many.
+/// The distance between the nodes of an edge, in metres, unless that would take too many. Chosen.
 const NODE_SPACING: f32 = 4.0;
+/// An edge that is shorter than this, in metres, has one node. Chosen.
+const SHORT_EDGE: f32 = 1.5;
+/// The berth of a corner that has no gap beside it, in metres. Chosen.
+const MAX_BERTH: f32 = 5.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
@@ -169,7 +173,7 @@ pub(crate) fn locate(edges: &[Edge], point: Vec2, hint: u32, max_steps: u32) -> 
             (0..3).map(|side| &edges[(3 * triangle + (first + side) % 3) as usize]).find(|edge| {
                 let along = edge.end - edge.start;
                 let inside = along.perp_dot(point - edge.start);
-                inside < 0.0 && edge.twin != NONE && inside < -1e-4 * along.length()
+                inside < 0.0 && edge.twin != NONE && inside < -LOCATE_SLACK * along.length()
             });
         match beyond {
             Some(edge) => triangle = edge.twin / 3,
@@ -198,7 +202,7 @@ pub(crate) fn exit_towards(edges: &[Edge], triangle: u32, start: Vec2, end: Vec2
     exit
 }
 
-/// `Edge::width` of a side that has walkable ground on both hands.
+/// `Edge::width` of a side that has walkable ground on both sides.
 fn crossing_width(side: &Side, shut_doors: &[Segment]) -> f32 {
     if !side.constrained {
         return side.start.distance(side.end) as f32;
@@ -211,7 +215,11 @@ fn crossing_width(side: &Side, shut_doors: &[Segment]) -> f32 {
 }
 
 fn node_count(length: f32) -> u32 {
-    if length < 1.5 { 1 } else { (1.0 + (length / NODE_SPACING).ceil()).min(MAX_EDGE_NODES) as u32 }
+    if length < SHORT_EDGE {
+        1
+    } else {
+        (1.0 + (length / NODE_SPACING).ceil()).min(MAX_EDGE_NODES) as u32
+    }
 }
 
 /// Gives the corner at the start of the edges `fan` half the narrowest gap beside it as its berth.
@@ -225,7 +233,7 @@ fn set_berths(edges: &mut [Edge], fan: &[u32]) {
     let berth = gaps
         .filter(|gap| gap.dot(outwards) > -1e-3)
         .map(|gap| gap.length() / 2.0)
-        .fold(5.0, f32::min);
+        .fold(MAX_BERTH, f32::min);
     for &edge in fan {
         edges[edge as usize].start_berth = berth;
         edges[next(next(edge)) as usize].end_berth = berth;

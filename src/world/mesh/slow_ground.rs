@@ -12,12 +12,17 @@ use super::triangulate::{Segment, Side, snap};
 use crate::limits::MAX_RADIUS;
 use crate::world::plan::floor_plan::World;
 
+// These constants are chosen.
 /// Borders end this far from walls, in metres. It is less than the least reach of the wall grid.
 const WALL_MARGIN: f32 = 0.9;
+/// A border is tested for that at this many points to the metre, but at no more than `MAX_TESTS`.
+const TESTS_PER_METRE: f64 = 5.0;
+const MAX_TESTS: f64 = 2_000.0;
+/// An edge is marked as a border only if its nodes are this far from walls, in metres.
 const NODE_ROOM: f32 = 0.32;
-/// They are tested for that at this many points to the metre, but at no more than the second.
-const TESTS: (f64, f64) = (5.0, 2_000.0);
-/// A triangle's pace is from the square of this many points.
+/// And only if the logarithm of the pace changes by more than this across it.
+const PACE_CHANGE: f32 = 0.05;
+/// A triangle's pace is sampled at this many points along each of two sides.
 const SAMPLES: u32 = 6;
 
 pub(super) struct SlowGround<'a> {
@@ -32,7 +37,7 @@ impl SlowGround<'_> {
     pub fn borders(&self) -> Vec<Segment> {
         let parts = self.world.borders().flat_map(|ends| {
             let [start, end] = ends.map(|end| end - self.origin);
-            let count = (start.distance(end) * TESTS.0).ceil().clamp(1.0, TESTS.1);
+            let count = (start.distance(end) * TESTS_PER_METRE).ceil().clamp(1.0, MAX_TESTS);
             let points = (0..=count as u32).map(|it| snap(start.lerp(end, f64::from(it) / count)));
             let tested: Vec<_> = points
                 .map(|at| (at, self.terrain.nearest_wall(at.as_vec2(), WALL_MARGIN).is_none()))
@@ -96,7 +101,7 @@ impl SlowGround<'_> {
                     .nearest_wall(edge.node_position(index as u32, node), NODE_ROOM)
                     .is_none()
             };
-            let changes = across.is_some_and(|pace| (pace / edge.pace).ln().abs() > 0.05);
+            let changes = across.is_some_and(|pace| (pace / edge.pace).ln().abs() > PACE_CHANGE);
             edge.border = (changes && (0..edge.node_count).all(has_room)).into();
         }
     }

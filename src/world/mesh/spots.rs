@@ -7,9 +7,9 @@ use super::terrain::Terrain;
 use crate::common::random::{random_bits, random_share};
 use crate::world::plan::area;
 
-/// The most points of an area, about.
+/// Roughly the most points that an area gets.
 const MOST_SPOTS: f64 = 1_024.0;
-/// The most that are tried for that, in a polygon that fills little of its rectangle.
+/// The most points that are tried, in a polygon that fills little of its rectangle.
 const MOST_TRIES: f64 = 256.0 * MOST_SPOTS;
 
 /// Walkable points of `shape` that are at least `clearance` from any wall, and the square metres that

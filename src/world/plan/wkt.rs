@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
             let &[x, y, ..] = &numbers[..] else {
                 return reader.expected("a number (each point is `x y`, with decimal points)");
             };
-            // Else a missing comma would drop a point.
+            // Otherwise a missing comma would drop a point.
             if *size.get_or_insert(numbers.len()) != numbers.len() {
                 invalid!("this is not valid WKT: the points of a ring differ in size; is a comma missing?");
             }

@@ -4,9 +4,9 @@
 //! field has capacity 0 and an entry for every node, and then one for every triangle with the
 //! offset of the targets in it. A local field covers only the surroundings of its goal, as a hash
 //! table of node and entry; elsewhere agents follow its parent, a whole field whose goal is near.
-//! That is what lets tens of thousands of goals share a few hundred whole fields. With its capacity
-//! is its reach, if that is not 0: the whole metres, from the first corner of the goal's triangle,
-//! within which all its edges end. Beyond that it need not be searched.
+//! That is what lets tens of thousands of goals share a few hundred whole fields. The word of the
+//! capacity also holds the field's reach, or 0: the whole metres, from the first corner of the goal's
+//! triangle, within which all its edges end. Beyond that it need not be searched.
 
 use glam::Vec2;
 
@@ -18,7 +18,7 @@ use crate::common::random::scramble;
 use crate::world::mesh::constants::*;
 use crate::world::mesh::navigation_mesh::{Mesh, SizeClass};
 
-/// A local field reaches this many times as far as its parent's goal, which bounds the detour.
+/// A local field reaches this many times as far as its parent's goal, which bounds the detour. Chosen.
 const LOCAL_REACH: f32 = 2.5;
 
 /// Dijkstra's search outwards from a goal. Its arrays are kept from one search to the next.
@@ -34,6 +34,16 @@ pub(super) struct Search {
 /// The length of the route in a field's entry.
 pub(crate) fn entry_length(entry: u32) -> f32 {
     f32::from_bits(entry & !ENTRY_LINK)
+}
+
+/// The edge of the next triangle by which the route in `entry` goes on, from 0 to 2, or `LINK_END`.
+pub(crate) fn link_edge(entry: u32) -> u32 {
+    entry & 3
+}
+
+/// The node of that edge.
+pub(crate) fn link_node(entry: u32) -> u32 {
+    (entry >> 2) & 7
 }
 
 impl Search {

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use crate::common::constants::*;
 
-/// An entry orders as the bits of a length do. Without this many, that is its band.
+/// Entries order as the bits of their lengths do. An entry without this many low bits is its band.
 const BAND_BITS: u32 = 17;
 /// Shorter and longer routes than these share the first and the last band.
 const BANDED: [u32; 2] = [1_f32.to_bits() >> BAND_BITS, 1e5_f32.to_bits() >> BAND_BITS];

@@ -48,8 +48,8 @@ pub(crate) fn whole_centimetres(radius: f32) -> f32 {
     (radius * 100.0 - 1e-3).ceil() / 100.0
 }
 
-/// The same for a route to anywhere. That is large, so radii share one by fives: those that a door
-/// of whole decimetres lets through.
+/// The same for a route to anywhere. Such a route is large, so radii are rounded up in steps of 5 cm,
+/// to the largest that a door of whole decimetres lets through.
 pub(crate) fn roaming_radius(radius: f32) -> f32 {
     (((radius * 100.0 - 1e-3).ceil() / 5.0).floor() * 5.0 + 4.0) / 100.0
 }
