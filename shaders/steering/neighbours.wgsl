@@ -7,6 +7,7 @@
 #import grid/search
 #read bodies, points
 
+// The nearest bodies, nearest first. Every body nearer than `radius` is among them.
 struct Nearest {
     indices: array<u32, NEIGHBOURS>,
     count: u32,
@@ -34,10 +35,12 @@ fn see(me: Body, my_index: u32, index: u32) -> Neighbour {
     return Neighbour(other, index < my_index, normal, away, away - me.radius - other.radius);
 }
 
+// Where an agent takes another on the same point to be. The two agree on opposite directions.
 fn parting_direction(me: u32, other: u32) -> vec2f {
     return random_direction(random_bits(globals.seed, min(me, other), max(me, other))) * select(-1.0, 1.0, me < other);
 }
 
+// The search starts just beyond `last_radius`, and widens to the whole range only if that holds too few.
 fn find_neighbours(me: u32, profile: Profile, last_radius: f32) -> Nearest {
     var radius = min(last_radius + SEARCH_SLACK, profile.neighbour_range);
     var nearest: Nearest;

@@ -13,14 +13,15 @@ struct Candidates {
     y: vec4f,
 }
 
-fn turned(candidates: Candidates, normal: vec2f) -> Candidates {
+// The components along `normal` and to its left.
+fn in_frame_of(candidates: Candidates, normal: vec2f) -> Candidates {
     return Candidates(
         candidates.x * normal.x + candidates.y * normal.y,
         candidates.y * normal.x - candidates.x * normal.y,
     );
 }
 
-fn less(candidates: Candidates, velocity: vec2f) -> Candidates {
+fn relative_to(candidates: Candidates, velocity: vec2f) -> Candidates {
     return Candidates(candidates.x - velocity.x, candidates.y - velocity.y);
 }
 
@@ -28,30 +29,35 @@ fn lengths(x: vec4f, y: vec4f) -> vec4f {
     return sqrt(x * x + y * y);
 }
 
+// A velocity obstacle whose near end is cut by a tangent, in the frame of its axis `normal`.
 struct Obstacle {
     normal: vec2f,
+    // Of half the cone's angle.
     sine: f32,
     cosine: f32,
     apex: vec2f,
+    // How far along the axis from the apex the obstacle begins.
     cut: f32,
     safe_speed: f32,
 }
 
-// Ren et al., Eq. 2.
+// The obstacle that a neighbour makes (Ren et al., Eq. 2), of which the agent avoids `share`.
 fn velocity_obstacle(velocity: vec2f, other: Neighbour, share: f32, horizon: f32, safe: f32) -> Obstacle {
     let sine = min(1.0 - other.gap / max(other.distance, TINY), 1.0);
     let apex = velocity + (other.body.velocity - velocity) * share;
-    return Obstacle(other.normal, sine, sqrt(max(1.0 - sine * sine, 0.0)), in_frame(apex, other.normal), share * other.gap / horizon, safe);
+    let cosine = sqrt(max(1.0 - sine * sine, 0.0));
+    return Obstacle(other.normal, sine, cosine, in_frame(apex, other.normal), share * other.gap / horizon, safe);
 }
 
+// The half-plane of velocities that reach a wall within `WALL_HORIZON`.
 fn wall_obstacle(wall: NearWall) -> Obstacle {
     let cut = wall.gap / max(WALL_HORIZON, globals.time_step);
     return Obstacle(wall.normal, 1.0, 0.0, vec2f(cut, 0.0), 0.0, safe_speed_at_wall(wall));
 }
 
-// λ^VO (Ren et al., Eq. 10).
+// λ^VO: how far inside the obstacle each velocity is; negative outside (Ren et al., Eq. 10).
 fn obstacle_depth(obstacle: Obstacle, candidates: Candidates) -> vec4f {
-    let from_apex = less(turned(candidates, obstacle.normal), obstacle.apex);
+    let from_apex = relative_to(in_frame_of(candidates, obstacle.normal), obstacle.apex);
     let along = from_apex.x;
     let across = abs(from_apex.y);
     return min(along * obstacle.sine - across * obstacle.cosine, along - obstacle.cut);
@@ -61,7 +67,7 @@ struct Preference {
     obstacles: array<Obstacle, OBSTACLES>,
     wider: array<Obstacle, NEIGHBOURS>,
     planes: array<HalfPlane, NEIGHBOURS>,
-    // Those of the follow target of a member of a block.
+    // From the follow target, for a member of a block.
     wedge: vec2f,
     wedge_apex: vec2f,
     distance_weight: f32,
@@ -81,18 +87,20 @@ fn new_preference(profile: Profile, desired: vec2f) {
     preference.velocity_weight = profile.velocity_weight;
 }
 
-fn connect(settings: ConnectionSettings, giving: f32) {
+// Adds the agent's connections, which yield as far as it is giving way. A negative weight ends their list.
+fn connect(settings: ConnectionSettings, giving_way: f32) {
     var count = 0u;
     while count < settings.connection_room && connections(settings.first_connection + count).weight >= 0.0 {
         count++;
     }
     preference.first_connection = settings.first_connection;
     preference.connection_count = count;
-    let kept = ramp(giving, 0.5, 0.1);
+    let kept = ramp_over(giving_way, CONNECTED_GIVING_WAY);
     preference.group_weight = settings.group_weight * kept;
     preference.velocity_weight *= mix(1.0, settings.desire_share, kept);
 }
 
+// Shortens each candidate until it is reachable and safe.
 fn shorten(candidates: Candidates) -> Candidates {
     var excess = max(lengths(candidates.x, candidates.y) / max(preference.max_speed, TINY), vec4f(1.0));
     for (var k = 0u; k < OBSTACLES; k++) { // unrolled
@@ -110,6 +118,7 @@ fn shorten_one(velocity: vec2f) -> vec2f {
     return velocity / excess;
 }
 
+// `velocity` without the part that most exceeds a safe speed, so that it slides along.
 fn slide(velocity: vec2f) -> vec2f {
     var worst = 0.0;
     var normal = ZERO;
@@ -136,11 +145,14 @@ fn avoidance(candidates: Candidates) -> vec4f {
     return -deepest;
 }
 
-// m^VC (Ren et al., Eq. 8), for twice four, so that each connection is read once in a round.
+// m^VC (Ren et al., Eq. 8). It takes all eight candidates of a round, so that each connection is read once.
 fn cohesion(low: Candidates, high: Candidates) -> array<vec4f, 2> {
     var sums: array<vec4f, 2>;
     if HAS_FORMATIONS {
-        sums = array(-wedge_distance(preference.wedge, preference.wedge_apex, low), -wedge_distance(preference.wedge, preference.wedge_apex, high));
+        sums = array(
+            -wedge_distance(preference.wedge, preference.wedge_apex, low),
+            -wedge_distance(preference.wedge, preference.wedge_apex, high),
+        );
     }
     for (var index = 0u; HAS_GROUPS && index < preference.connection_count; index++) {
         let connection = connections(preference.first_connection + index);
@@ -166,10 +178,10 @@ fn spacing(candidates: Candidates) -> vec4f {
     return deepest * -preference.distance_weight;
 }
 
-// m(v) (Ren et al., Eq. 6 and 13), where m^VC is `kept`.
-fn score(candidates: Candidates, kept: vec4f) -> vec4f {
+// m(v) (Ren et al., Eq. 6 and 13). The caller brings m^VC.
+fn score(candidates: Candidates, cohesion_score: vec4f) -> vec4f {
     return avoidance(candidates)
-        + kept * preference.group_weight
+        + cohesion_score * preference.group_weight
         + desire(candidates) * preference.velocity_weight
         + spacing(candidates);
 }

@@ -6,6 +6,8 @@
 #import steering/neighbours
 #read points
 
+// The speed at which an agent may approach `other`. The two work out shares of their gap that add up to 1; if
+// they move along the line between them, the one behind gets more.
 fn safe_speed(me: Body, other: Neighbour) -> f32 {
     let drift = dot(other.normal, me.velocity + other.body.velocity);
     let share = clamp(0.5 + 0.5 * drift, LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
@@ -19,10 +21,13 @@ fn safe_speed_at_wall(wall: NearWall) -> f32 {
 
 fn accelerate(present: vec2f, wanted: vec2f, max_acceleration: f32) -> vec2f {
     let change = wanted - present;
-    let share = select(globals.time_step / max(RELAXATION_TIME, globals.time_step), 1.0, length(change) < 1e-3);
+    // The last millimetre per second is taken at once, so that rest and cruising are exact.
+    let eased = globals.time_step / max(RELAXATION_TIME, globals.time_step);
+    let share = select(eased, 1.0, length(change) < INSTANT_CHANGE);
     return present + limit_length(change * share, max_acceleration * globals.time_step);
 }
 
+// `velocity`, shortened until it is safe at every wall. Standing still always is.
 fn clear_of_walls(me: Body, walls: vec2u, velocity: vec2f) -> vec2f {
     var excess = 1.0;
     for (var offset = walls.x; offset < walls.y; offset += 4u) {
@@ -37,6 +42,7 @@ struct Cleared {
     crowded: bool,
 }
 
+// `velocity`, shortened until it is safe at the bodies beyond the `known` metres that the neighbours cover.
 fn clear_of_others(index: u32, me: Body, velocity: vec2f, known: f32) -> Cleared {
     let reach = me.radius + globals.largest_radius + length(velocity) * globals.time_step / LEAST_GAP_SHARE;
     if reach <= known {

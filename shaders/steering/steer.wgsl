@@ -21,13 +21,16 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let me = bodies(index);
+    // Agents that wait to enter, or that the host moves, do not choose.
     if (me.flags & (PRESENT | UNYIELDING)) != PRESENT {
-        set_choices(index, Choice(me.velocity, pack2x16snorm(direction_or(me.velocity, ZERO)), RANK_IDLE, 0.0, 0u, 0.0, 0u));
+        let intent = pack2x16snorm(direction_or(me.velocity, ZERO));
+        set_choices(index, Choice(me.velocity, intent, RANK_IDLE, 0.0, 0u, 0.0, 0u));
         return;
     }
     let intention = intentions(index);
     let profile = profiles(intention.slot);
     let plain = has(profile.traits, IS_PLAIN);
+    // Look at the neighbours and the walls, and adapt the desired velocity to them.
     let nearest = find_neighbours(index, profile, intention.search_radius);
     var neighbours: array<Neighbour, NEIGHBOURS>;
     var seen = empty_surroundings(me, intention.desired);
@@ -48,18 +51,19 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         observe_wall(&seen, near[0]);
         observe_wall(&seen, near[1]);
     }
-    var courtesy = conclude(seen, me, profile);
+    var courtesy = decide_courtesy(seen, me, profile);
     if plain {
         courtesy = no_courtesy(intention.desired, profile);
     }
     var flags = courtesy.flags;
-    if settled_ahead != NONE && crowds_out(me, current_goal(index), current_goal(settled_ahead)) {
+    if settled_ahead != NONE && crowds_out(me, current_profile_at(index), current_profile_at(settled_ahead)) {
         flags |= CROWDED_OUT;
     }
 
+    // Build the preference.
     new_preference(profile, courtesy.desired);
     if (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_CONNECTED | IS_MARCHER) {
-        connect(connection_settings(intention.slot), select(courtesy.giving, 1.0, has(me.flags, AVOIDING_PROXY)));
+        connect(connection_settings(intention.slot), select(courtesy.giving_way, 1.0, has(me.flags, AVOIDING_PROXY)));
     }
     if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) {
         preference.wedge = follow_targets(intention.slot).wedge;
@@ -78,7 +82,8 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     if HAS_ORCA && has(profile.traits, IS_ORCA) {
         for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
             let own = responsibility(profile, courtesy, neighbours[k]);
-            preference.planes[k] = half_plane(me.velocity, preference.obstacles[k], own.x * neighbours[k].distance / own.y);
+            let centre = own.x * neighbours[k].distance / own.y;
+            preference.planes[k] = half_plane(me.velocity, preference.obstacles[k], centre);
             preference.obstacles[k].cut = FAR;
         }
     }
@@ -86,6 +91,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     preference.obstacles[NEIGHBOURS + 1u] = wall_obstacle(near[1]);
     flags |= wall_flags(near[0], intention.desired) | wall_flags(near[1], intention.desired);
 
+    // Take the best candidate, accelerate towards it, and make the result safe.
     let present = slide(limit_length(me.velocity, profile.max_speed));
     let best = best_velocity(present);
     var cleared = Cleared(best.velocity, false);
@@ -94,18 +100,21 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         cleared = clear_of_others(index, me, eased, nearest.radius);
     }
     var velocity = cleared.velocity;
+    // A wall that is no obstacle is more than a step away.
     if HAS_WALLS && near[0].gap < FAR {
         velocity = clear_of_walls(me, walls, velocity);
     }
     flags |= select(0u, SEARCH_CUT_SHORT, cleared.crowded || nearest.crowded);
-    set_choices(index, Choice(velocity, pack2x16snorm(courtesy.intent), courtesy.lent_rank, nearest.radius, flags, best.score, 0u));
+    let intent = pack2x16snorm(courtesy.intent);
+    set_choices(index, Choice(velocity, intent, courtesy.lent_rank, nearest.radius, flags, best.score, 0u));
 }
 
-// The share, and the horizon.
+// The share that an agent takes of avoiding `other`, and how many seconds ahead it looks for that.
 fn responsibility(profile: Profile, courtesy: Courtesy, other: Neighbour) -> vec2f {
     let unyielding = has(other.body.flags, UNYIELDING);
     let horizon = select(courtesy.horizon, profile.horizon, unyielding);
-    return vec2f(select(0.5, 1.0, unyielding), select(horizon, max(PARTING_TIME, globals.time_step), other.gap < 0.0));
+    let share = select(RECIPROCAL_SHARE, 1.0, unyielding);
+    return vec2f(share, select(horizon, max(PARTING_TIME, globals.time_step), other.gap < 0.0));
 }
 
 // An obstacle that is cut `FAR` away has only its safe speed.
@@ -113,27 +122,34 @@ fn neighbour_obstacle(me: Body, profile: Profile, courtesy: Courtesy, other: Nei
     let plain = has(profile.traits, IS_PLAIN);
     let unyielding = has(other.body.flags, UNYIELDING);
     let in_front = dot(other.normal, select(me.velocity, courtesy.desired, me.rank < RANK_RESTING)) > 0.0;
-    let heeded = in_front & !has(me.flags, SETTLED) & (other.gap >= -DEEP_OVERLAP);
+    // A person avoids only those in front, and once settled only bodies that do not yield.
+    let avoided = in_front & !has(me.flags, SETTLED) & (other.gap >= -DEEP_OVERLAP);
     let own = responsibility(profile, courtesy, other);
-    var obstacle = velocity_obstacle(me.velocity, other, own.x, own.y, select(safe_speed(me, other), FAR, plain | !exists));
-    obstacle.cut = select(FAR, obstacle.cut, exists & (plain | unyielding | heeded));
+    let safe = select(safe_speed(me, other), FAR, plain | !exists);
+    var obstacle = velocity_obstacle(me.velocity, other, own.x, own.y, safe);
+    obstacle.cut = select(FAR, obstacle.cut, exists & (plain | unyielding | avoided));
     return obstacle;
 }
 
-fn wider_obstacle(me: Body, profile: Profile, settings: ConnectionSettings, other: Neighbour, exists: bool) -> Obstacle {
+// The obstacle that a neighbour would make if it were larger by the preferred distance.
+fn wider_obstacle(
+    me: Body, profile: Profile, settings: ConnectionSettings, other: Neighbour, exists: bool,
+) -> Obstacle {
     var wider = other;
     wider.gap -= settings.preferred_distance;
-    var obstacle = velocity_obstacle(me.velocity, wider, 0.5, profile.horizon, FAR);
+    var obstacle = velocity_obstacle(me.velocity, wider, RECIPROCAL_SHARE, profile.horizon, FAR);
     obstacle.cut = select(FAR, obstacle.cut, exists);
     return obstacle;
 }
 
+// w_i. A person who is held up gives up the distance.
 fn distance_weight(me: Body, profile: Profile, settings: ConnectionSettings) -> f32 {
-    return settings.distance_weight * select(ramp(impatience_of(me), 0.6, 0.1), 1.0, has(profile.traits, IS_PLAIN));
+    let patience = ramp_over(impatience_of(me), DISTANCE_KEEPING_IMPATIENCE);
+    return settings.distance_weight * select(patience, 1.0, has(profile.traits, IS_PLAIN));
 }
 
 fn wall_flags(wall: NearWall, desired: vec2f) -> u32 {
-    let ahead = wall.gap < 0.1 && dot(wall.normal, direction_or(desired, ZERO)) > 0.9;
+    let ahead = wall.gap < WALL_AHEAD_GAP && dot(wall.normal, direction_or(desired, ZERO)) > WALL_AHEAD_COSINE;
     return select(0u, WALL_AHEAD, ahead) | select(0u, OVERLAPPED, wall.gap < -OVERLAP_TOLERANCE);
 }
 
@@ -141,15 +157,20 @@ fn is_settled_ahead(other: Neighbour, desired: vec2f) -> bool {
     return has(other.body.flags, SETTLED) & (other.gap < SETTLING_GAP) & (dot(other.normal, desired) > 0.0);
 }
 
-fn current_goal(index: u32) -> Profile {
+fn current_profile_at(index: u32) -> Profile {
     let slot = intentions(index).slot;
     return current_profile(slot, states[slot].flags);
 }
 
+// Whether one who has settled in the agent's way did so at the agent's own goal.
 fn crowds_out(me: Body, profile: Profile, theirs: Profile) -> bool {
     let kind = profile.traits & GOAL_KIND;
-    let same_area = theirs.route == profile.route && impatience_of(me) > 0.5;
-    let tried = !has(theirs.traits, RUNS_BEHAVIOUR) || impatience_of(me) >= min(0.15 * (distance(me.position, profile.goal) - 1.0), 0.6);
+    // In an area the others first make room, and only then is it full.
+    let same_area = theirs.route == profile.route && impatience_of(me) > FULL_AREA_IMPATIENCE;
+    // One with a behaviour may move on, so the farther the agent is from the point, the longer it waits.
+    let beyond = distance(me.position, profile.goal) - TAKEN_POINT_RANGE;
+    let tried = !has(theirs.traits, RUNS_BEHAVIOUR)
+        || impatience_of(me) >= min(TAKEN_POINT_SLOPE * beyond, TAKEN_POINT_IMPATIENCE);
     let same_point = tried && distance(theirs.goal, profile.goal) < me.radius + theirs.radius;
     let stays = !has(profile.traits, IS_LEAVER) && kind != GOAL_VELOCITY;
     return stays && (theirs.traits & GOAL_KIND) == kind && select(same_point, same_area, kind == GOAL_AREA);

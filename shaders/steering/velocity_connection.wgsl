@@ -4,9 +4,13 @@
 #import steering/preference
 #read corners
 
+// The velocities that reach a region at some time from τ_min to τ are the hull of the region at these two
+// scales.
 const SOONEST = 1.0 / CONNECTION_MIN_TIME;
 const LATEST = 1.0 / CONNECTION_HORIZON;
 
+// The velocities that reach a disc or a box: a rectangle, cut by two legs that point away from the origin. Both
+// have this form so that the threads of a workgroup score them together.
 struct Hull {
     x_axis: vec2f,
     y_axis: vec2f,
@@ -14,15 +18,16 @@ struct Hull {
     high: vec2f,
     left: vec2f,
     right: vec2f,
+    // The multiples of `left` and `right` at which the legs start and end.
     scales: vec2f,
     margin: f32,
 }
 
-// λ^VC (Ren et al., Eq. 9).
+// λ^VC: how far outside a velocity connection each velocity is (Ren et al., Eq. 9).
 fn connection_distance(connection: Connection, candidates: Candidates) -> vec4f {
-    let relative = less(candidates, connection.velocity);
+    let relative = relative_to(candidates, connection.velocity);
     if HAS_POLYGONS && has(connection.shape, SHAPE_CORNERS) {
-        return polygon_distance(connection.centre, connection.shape, turned(relative, connection.axis));
+        return polygon_distance(connection.centre, connection.shape, in_frame_of(relative, connection.axis));
     }
     var hull = disc_hull(connection.axis, connection.centre, connection.extent.x);
     if connection.shape == SHAPE_BOX {
@@ -31,9 +36,10 @@ fn connection_distance(connection: Connection, candidates: Candidates) -> vec4f 
     return hull_distance(hull, relative);
 }
 
-// Salehi and Sung, Eq. 3 to 6.
+// How far each velocity is outside the two half-planes, at 45° to either side of `wedge`, that bring a member
+// of a block nearer to its slot (Salehi and Sung, Eq. 3 to 6).
 fn wedge_distance(wedge: vec2f, velocity: vec2f, candidates: Candidates) -> vec4f {
-    let relative = turned(less(candidates, velocity), wedge);
+    let relative = in_frame_of(relative_to(candidates, velocity), wedge);
     return max((abs(relative.y) - relative.x) * sqrt(0.5), vec4f(0.0));
 }
 
@@ -41,18 +47,23 @@ fn disc_hull(axis: vec2f, centre: vec2f, reach: f32) -> Hull {
     let away = length(centre);
     let towards = rotate(axis, direction_or(centre, EAST));
     if away <= reach {
-        // Eq. 5.
+        // Eq. 5: still within reach after τ_min.
         let middle = vec2f(away * SOONEST, 0.0);
         return Hull(towards, perp(towards), middle, middle, ZERO, ZERO, ZERO, reach * SOONEST);
     }
-    // Eq. 4.
+    // Eq. 4: within reach at some time from τ_min to τ. It is a cone that is cut at both ends.
     let sine = reach / away;
-    let slope = sine / sqrt(max(1.0 - sine * sine, 1e-6));
+    let slope = sine / sqrt(max(1.0 - sine * sine, TINY));
     let ends = vec2f((away - reach) * LATEST, (away + reach) * SOONEST);
-    return Hull(towards, perp(towards), vec2f(ends.x, -FAR), vec2f(ends.y, FAR), vec2f(1.0, slope), vec2f(1.0, -slope), ends, 0.0);
+    return Hull(
+        towards, perp(towards), vec2f(ends.x, -FAR), vec2f(ends.y, FAR),
+        vec2f(1.0, slope), vec2f(1.0, -slope), ends, 0.0,
+    );
 }
 
+// The hull of a box at two scales is their bounds, cut by the legs through two of its corners.
 fn box_hull(axis: vec2f, centre: vec2f, extent: vec2f) -> Hull {
+    // Mirrored, so that the box's middle is in the first quadrant.
     let mirror = select(vec2f(1.0), vec2f(-1.0), centre < ZERO);
     let low = abs(centre) - extent;
     let high = abs(centre) + extent;
@@ -74,16 +85,21 @@ fn hull_distance(hull: Hull, relative: Candidates) -> vec4f {
     let y = relative.x * hull.y_axis.x + relative.y * hull.y_axis.y;
     let near_x = clamp(x, vec4f(hull.low.x), vec4f(hull.high.x));
     let near_y = clamp(y, vec4f(hull.low.y), vec4f(hull.high.y));
+    // The nearest point is that of the rectangle, unless a leg cuts that off.
     let past_left = near_y * hull.left.x > near_x * hull.left.y;
     let on_leg = past_left | (near_y * hull.right.x < near_x * hull.right.y);
     let leg_x = select(vec4f(hull.right.x), vec4f(hull.left.x), past_left);
     let leg_y = select(vec4f(hull.right.y), vec4f(hull.left.y), past_left);
     let inverse = 1.0 / max(vec2f(dot(hull.left, hull.left), dot(hull.right, hull.right)), vec2f(TINY));
-    let scale = clamp((x * leg_x + y * leg_y) * select(inverse.yyyy, inverse.xxxx, past_left), hull.scales.xxxx, hull.scales.yyyy);
+    let scale = clamp(
+        (x * leg_x + y * leg_y) * select(inverse.yyyy, inverse.xxxx, past_left), hull.scales.xxxx, hull.scales.yyyy,
+    );
     let away = lengths(x - select(near_x, leg_x * scale, on_leg), y - select(near_y, leg_y * scale, on_leg));
     return max(away - hull.margin, vec4f(0.0));
 }
 
+// The hull of a polygon at two scales has the sides that face the agent from the smaller, the others from the
+// larger, and legs between them.
 fn polygon_distance(origin: vec2f, shape: u32, relative: Candidates) -> vec4f {
     let first = shape / (SHAPE_CORNERS + 1u);
     let count = max(shape & SHAPE_CORNERS, 1u);
@@ -99,7 +115,7 @@ fn polygon_distance(origin: vec2f, shape: u32, relative: Candidates) -> vec4f {
         let is_leg = piece % 2u == 1u;
         let tail = select(start, end, is_leg) * scale;
         let side = select(end - start, end, is_leg) * select(scale, next_scale - scale, is_leg);
-        let offset = less(relative, tail);
+        let offset = relative_to(relative, tail);
         let share = saturate((offset.x * side.x + offset.y * side.y) / max(dot(side, side), TINY * TINY));
         let x = offset.x - share * side.x;
         let y = offset.y - share * side.y;

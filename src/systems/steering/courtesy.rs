@@ -7,10 +7,10 @@ use glam::Vec2;
 
 use super::constants::*;
 use super::courtesy_constants::*;
-use super::lanes::{Lanes, all, ramps};
+use super::lanes::{Lanes, all, ramps, ramps_over};
 use super::neighbours::Neighbours;
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, limit_length, ramp};
+use crate::common::geometry::{direction_or, limit_length, ramp, ramp_over};
 use crate::common::records::{Body, Profile};
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::walls::NearWall;
@@ -37,17 +37,17 @@ pub(super) struct Surroundings {
     /// How squarely someone who goes another way is in front.
     opposed: f32,
     /// How much to make way, and in which direction.
-    giving: f32,
+    giving_way: f32,
     way: Vec2,
     lent_rank: f32,
     /// The rank that it takes over from one who is stuck behind it.
     pressing_rank: f32,
     /// Away from those whom it overlaps, by how much.
-    apart: Vec2,
+    parting: Vec2,
     overlapped: bool,
 }
 
-/// What it then wants.
+/// What an agent wants, once it has allowed for the others.
 pub(super) struct Courtesy {
     pub desired: Vec2,
     pub intent: Vec2,
@@ -56,7 +56,7 @@ pub(super) struct Courtesy {
     pub horizon: f32,
     pub flags: u32,
     /// How much it is making way, from 0 to 1.
-    pub giving: f32,
+    pub giving_way: f32,
 }
 
 /// The neighbours in the frame of the agent's heading.
@@ -73,7 +73,7 @@ struct Bearings<S: Simd> {
     /// 1 if it has the right of way, and else 0. Of two agents exactly one has.
     first: Lanes<S>,
     /// 0 if the two walk in step, and so need no courtesy, and else 1.
-    apart: Lanes<S>,
+    out_of_step: Lanes<S>,
     /// 1 if they are in step, in blocks that march through each other, and else 0.
     files_past: Lanes<S>,
 }
@@ -84,7 +84,7 @@ pub(super) fn empty_surroundings(me: &Body, desired: Vec2) -> Surroundings {
     Surroundings {
         heading: direction_or(desired, Vec2::ZERO),
         speed,
-        idle: me.flags & SETTLED != 0 || speed < 0.01,
+        idle: me.flags & SETTLED != 0 || speed < IDLE_SPEED,
         pace: speed,
         tailed: 0.0,
         crowding: 0.0,
@@ -93,11 +93,11 @@ pub(super) fn empty_surroundings(me: &Body, desired: Vec2) -> Surroundings {
         turn: 0.0,
         shyness: 0.0,
         opposed: 0.0,
-        giving: 0.0,
+        giving_way: 0.0,
         way: Vec2::ZERO,
         lent_rank: RANK_IDLE,
         pressing_rank: RANK_IDLE,
-        apart: Vec2::ZERO,
+        parting: Vec2::ZERO,
         overlapped: false,
     }
 }
@@ -111,20 +111,22 @@ pub(super) fn observe<S: Simd>(
     others: &Neighbours<S>,
 ) {
     let first = others.rank.simd_lt(me.rank) | (others.rank.simd_eq(me.rank) & others.earlier);
-    let follows = ramps(others.intent.along(seen.heading), -0.2, 0.3);
+    let follows = ramps_over(others.intent.along(seen.heading), SAME_WAY_COSINES);
     // The members of a party share a rank, and those of a block follow.
     let fellows = others.rank.simd_eq(me.rank) | ((others.flags | me.flags) & FOLLOWING).simd_ne(0);
     let in_step = (others.flags & (me.flags & IN_STEP)).simd_ne(0) & fellows;
-    let files_past =
-        in_step.select(ramps(others.intent.along(seen.heading), -0.7, -0.9), all(simd, 0.0));
-    let apart = in_step.select(-follows - files_past + 1.0, all(simd, 1.0));
+    let files_past = in_step.select(
+        ramps_over(others.intent.along(seen.heading), STRAIGHT_BACK_COSINES),
+        all(simd, 0.0),
+    );
+    let out_of_step = in_step.select(-follows - files_past + 1.0, all(simd, 1.0));
     let bearings = Bearings {
         ahead: others.normal.along(seen.heading),
         left: others.normal.left_of(seen.heading),
         speed: others.velocity.along(seen.heading),
         follows,
-        near: ramps(others.distance, CROWDING_RANGE, 0.0) * apart,
-        apart,
+        near: ramps(others.distance, CROWDING_RANGE, 0.0) * out_of_step,
+        out_of_step,
         files_past,
         first: first.select(all(simd, 1.0), all(simd, 0.0)),
     };
@@ -134,7 +136,7 @@ pub(super) fn observe<S: Simd>(
     give_way(simd, seen, others, &bearings);
     let overlaps = others.gap.simd_lt(-OVERLAP_TOLERANCE);
     if overlaps.any_true() {
-        seen.apart =
+        seen.parting =
             others.normal.weighted_sum(overlaps.select(others.gap - DEEP_OVERLAP, all(simd, 0.0)));
         seen.overlapped = true;
     }
@@ -150,61 +152,66 @@ fn keep_time_gap<S: Simd>(
 ) {
     let lane = (others.distance - others.gap) * LANE_WIDTH;
     let in_lane = ramps(bearings.left.abs() * others.distance - lane, LANE_EDGE, 0.0)
-        * ramps(bearings.ahead, 0.0, 0.36);
+        * ramps_over(bearings.ahead, LANE_AHEAD_COSINES);
     let allowed =
         others.gap.max(0.0) * (1.0 / time_gap.max(TINY)) + bearings.speed.max(0.0) * LEAD_SHARE;
     seen.pace = seen.speed
-        + ((allowed - seen.speed) * in_lane * bearings.follows * bearings.first * bearings.apart)
+        + ((allowed - seen.speed)
+            * in_lane
+            * bearings.follows
+            * bearings.first
+            * bearings.out_of_step)
             .reduce_min()
             .min(0.0);
 }
 
 #[inline(always)]
 fn feel_pressure<S: Simd>(seen: &mut Surroundings, bearings: &Bearings<S>) {
-    let kinship = bearings.follows * (1.0 - PRESSURE_OPPOSED) + PRESSURE_OPPOSED;
+    let weight = bearings.follows * (1.0 - PRESSURE_OPPOSED) + PRESSURE_OPPOSED;
     let leading = bearings.near * bearings.ahead.max(0.0) * bearings.ahead;
-    seen.tailed =
-        (ramps(bearings.ahead, -0.7, -0.9) * ramps(bearings.near, 0.2, 0.5) * bearings.follows)
-            .reduce_max();
+    seen.tailed = (ramps_over(bearings.ahead, STRAIGHT_BACK_COSINES)
+        * ramps_over(bearings.near, TAILING_NEARNESS)
+        * bearings.follows)
+        .reduce_max();
     seen.crowding = bearings.near.reduce_sum();
     seen.pressure =
-        (bearings.near * (bearings.ahead + PRESSURE_BEHIND).max(0.0) * kinship).reduce_sum();
+        (bearings.near * (bearings.ahead + PRESSURE_BEHIND).max(0.0) * weight).reduce_sum();
     seen.lead = Vec2::new((leading * bearings.speed).reduce_sum(), leading.reduce_sum());
 }
 
 /// Keeps right of those who are oncoming, overtakes the slow, and turns to the emptier side.
 #[inline(always)]
 fn choose_side<S: Simd>(seen: &mut Surroundings, others: &Neighbours<S>, bearings: &Bearings<S>) {
-    let (aside, touch) = (bearings.left * others.distance, others.distance - others.gap);
+    let (aside, radii) = (bearings.left * others.distance, others.distance - others.gap);
     let ahead = bearings.ahead.max(0.0) * ramps(others.gap, TURN_RANGE, 0.0);
-    let front = ahead * bearings.apart;
+    let front = ahead * bearings.out_of_step;
     // Columns shift only until they are between those of the other block.
     let in_file = ahead
         * bearings.files_past
-        * (aside * 10.0 + 1.0).clamp(-1.0, 1.0)
-        * ramps(aside.abs() - touch, FILE_ROOM, 0.0);
-    let oncoming = ramps(others.intent.along(seen.heading), 0.0, -0.7)
+        * (aside * FILE_SHARPNESS + 1.0).clamp(-1.0, 1.0)
+        * ramps(aside.abs() - radii, FILE_ROOM, 0.0);
+    let oncoming = ramps_over(others.intent.along(seen.heading), ONCOMING_COSINES)
         * ramps(aside.abs(), KEEP_RIGHT_WIDTH, 0.0);
     let slower = (-bearings.speed + seen.speed).max(0.0)
-        * ramps(bearings.speed, 0.3, 0.7)
+        * ramps_over(bearings.speed, OVERTAKEN_SPEEDS)
         * bearings.follows;
     // Someone exactly in line is passed on the left.
-    let passing =
-        (aside * 20.0 - 0.1).clamp(-1.0, 1.0) * ramps(aside.abs() - touch, OVERTAKE_ROOM, -0.2);
-    // A follower alongside would only come along, and so push it on and on.
+    let passing = (aside * OVERTAKE_SHARPNESS - OVERTAKE_BIAS).clamp(-1.0, 1.0)
+        * ramps(aside.abs() - radii, OVERTAKE_ROOM, -OVERTAKE_OVERLAP);
+    // A follower alongside does not count: it would come along, and the turn would never end.
     let comes_along =
         (others.flags & FOLLOWING).simd_ne(0).select(bearings.follows, bearings.follows * 0.0);
-    let bulk = (bearings.near - bearings.near * comes_along)
-        * (bearings.ahead + 0.1).max(0.0)
+    let fullness = (bearings.near - bearings.near * comes_along)
+        * (bearings.ahead + SPREAD_BEHIND).max(0.0)
         * (bearings.follows * (1.0 - SPREAD_OPPOSED) + SPREAD_OPPOSED);
     seen.turn = -(front * (oncoming * KEEP_RIGHT + slower * passing * OVERTAKE)
         + in_file * FILE_TURN
-        + bulk * bearings.left * SPREAD)
+        + fullness * bearings.left * SPREAD)
         .reduce_sum();
     seen.shyness = -(bearings.left
         * ramps(others.gap, SHY_GAP, 0.0)
-        * bearings.apart
-        * (bearings.ahead + 0.75).clamp(0.0, 1.0))
+        * bearings.out_of_step
+        * (bearings.ahead + SHY_BEHIND).clamp(0.0, 1.0))
     .reduce_sum();
     seen.opposed = (front - front * bearings.follows).reduce_max();
 }
@@ -219,14 +226,16 @@ fn give_way<S: Simd>(
 ) {
     let intent = others.intent;
     // One who stays stuck is wedged, and needs room at its sides too.
-    let onset = ramps(others.impatience, 0.5, 0.9) * -WEDGED_ONSET + GIVE_WAY_ONSET;
-    let in_its_way = ramps(-others.normal.dot(intent) - onset, 0.0, 0.4) * intent.dot(intent);
+    let onset = ramps_over(others.impatience, WEDGED_IMPATIENCE) * -WEDGED_ONSET + GIVE_WAY_ONSET;
+    let in_its_way =
+        ramps(-others.normal.dot(intent) - onset, 0.0, GIVE_WAY_SPAN) * intent.dot(intent);
     // For one who follows it, the best way to make room is to walk on.
-    let walks_on =
-        bearings.follows * ramps(bearings.ahead, -0.1, -0.4) * if seen.idle { 0.0 } else { 1.0 };
-    // Those in its own way must then let it, or the one behind would wait for one who waits for a third.
+    let walks_on = bearings.follows
+        * ramps_over(bearings.ahead, WALK_ON_COSINES)
+        * if seen.idle { 0.0 } else { 1.0 };
+    // If that one is stuck, the agent takes over its rank, so that those ahead make room in turn.
     let (near, lent) = (
-        ramps(others.gap, GIVE_WAY_GAP, 0.25 * GIVE_WAY_GAP),
+        ramps(others.gap, GIVE_WAY_GAP, GIVE_WAY_FULL_GAP),
         others.rank.max(-RANK_DRIFTING) + LENDING_LOSS,
     );
     let presses = (near * in_its_way * walks_on * bearings.first).simd_gt(LENDING_ONSET)
@@ -240,8 +249,8 @@ fn give_way<S: Simd>(
     let readiness = if seen.idle { 1.0 } else { GIVE_WAY_READINESS };
     let urgency = others.impatience * (1.0 - readiness) + readiness;
     let weight = near * in_its_way * urgency * bearings.first;
-    seen.giving = weight.reduce_max();
-    if seen.giving > 0.0 {
+    seen.giving_way = weight.reduce_max();
+    if seen.giving_way > 0.0 {
         let side =
             intent.perp_dot(others.normal).simd_gt(0.0).select(-weight, weight) * GIVE_WAY_ASIDE;
         seen.way = intent.weighted_sum(side).perp() - others.normal.weighted_sum(weight);
@@ -262,14 +271,14 @@ pub(super) fn observe_wall(seen: &mut Surroundings, wall: &NearWall) {
         * ramp(wall.gap, WALL_SHY_GAP, 0.0)
         * seen.crowding.min(1.0);
     if wall.gap < -OVERLAP_TOLERANCE {
-        seen.apart -= wall.normal * (DEEP_OVERLAP - wall.gap);
+        seen.parting -= wall.normal * (DEEP_OVERLAP - wall.gap);
         seen.overlapped = true;
     }
 }
 
 /// The speed that the pressure allows. It yields where those ahead walk faster, as they do at a door.
 #[inline(always)]
-fn pressed_pace(seen: &Surroundings) -> f32 {
+fn pace_under_pressure(seen: &Surroundings) -> f32 {
     let excess = seen.pressure - PRESSURE_ONSET;
     let share = 1.0 - (1.0 - SHUFFLE_SHARE) * ramp(excess, 0.0, PRESSURE_SPAN);
     let pace = seen.speed * share / (1.0 + PRESSURE_DRAG * (excess - PRESSURE_SPAN).max(0.0));
@@ -277,27 +286,29 @@ fn pressed_pace(seen: &Surroundings) -> f32 {
 }
 
 #[inline(always)]
-pub(super) fn conclude(seen: &Surroundings, me: &Body, profile: &Profile) -> Courtesy {
+pub(super) fn decide_courtesy(seen: &Surroundings, me: &Body, profile: &Profile) -> Courtesy {
     let (mut walk, mut intent, mut flags) = (seen.heading * seen.pace, Vec2::ZERO, 0);
     if !seen.idle {
-        let pace = seen.pace.min(pressed_pace(seen));
-        // Someone who is followed closely, and has room, walks a little faster; but in a group
-        // that is a companion.
+        let pace = seen.pace.min(pace_under_pressure(seen));
+        // Someone who is followed closely, and has room, walks a little faster; but not in a
+        // group, where the one behind is a companion.
         let hurry =
             if profile.traits & (IS_CONNECTED | IS_MARCHER) != 0 { 0.0 } else { TAILED_HURRY };
-        let pace = pace * (1.0 + hurry * seen.tailed * ramp(pace / seen.speed, 0.9, 1.0));
+        let pace =
+            pace * (1.0 + hurry * seen.tailed * ramp_over(pace / seen.speed, HURRYING_PACES));
         let turn = (seen.turn - IMPATIENT_TURN * me.impatience() * seen.opposed)
             .clamp(-MAX_TURN, MAX_TURN)
             + SHY_TURN * seen.shyness;
         walk = direction_or(seen.heading + seen.heading.perp() * turn, Vec2::ZERO) * pace;
         intent = seen.heading;
-        flags = if pace < 0.6 * seen.speed || me.impatience() > 0.3 { QUEUEING } else { 0 };
-        flags |= if seen.tailed > 0.5 { TAILED } else { 0 };
+        let slowed = pace < QUEUEING_PACE * seen.speed || me.impatience() > QUEUEING_IMPATIENCE;
+        flags = bit(slowed, QUEUEING) | bit(seen.tailed > TAILED_ONSET, TAILED);
     }
     let way = direction_or(seen.way, Vec2::ZERO);
-    let mut desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving;
+    let mut desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving_way;
     if seen.overlapped {
-        desired = limit_length(seen.apart / PARTING_TIME, profile.max_speed) + 0.5 * desired;
+        desired = limit_length(seen.parting / PARTING_TIME, profile.max_speed)
+            + PARTING_DESIRE_SHARE * desired;
         flags |= OVERLAPPED;
     }
     let dense = ramp(seen.crowding, 0.0, DENSE_CROWDING);
@@ -311,7 +322,7 @@ pub(super) fn conclude(seen: &Surroundings, me: &Body, profile: &Profile) -> Cou
         },
         horizon: profile.horizon + (DENSE_HORIZON.min(profile.horizon) - profile.horizon) * dense,
         flags,
-        giving: seen.giving,
+        giving_way: seen.giving_way,
     }
 }
 
@@ -324,6 +335,6 @@ pub(super) fn no_courtesy(desired: Vec2, profile: &Profile) -> Courtesy {
         lent_rank: RANK_IDLE,
         horizon: profile.horizon,
         flags: 0,
-        giving: 0.0,
+        giving_way: 0.0,
     }
 }

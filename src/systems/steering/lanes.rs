@@ -3,6 +3,8 @@
 use fearless_simd::{f32x16, prelude::*};
 use glam::Vec2;
 
+use crate::common::layout::Ramp;
+
 /// One number for each of an agent's neighbours. A thread of the GPU takes them in turn.
 pub(super) type Lanes<S> = f32x16<S>;
 pub(super) const LANES: usize = 16;
@@ -47,6 +49,11 @@ impl<S: Simd> Vectors<S> {
 #[inline(always)]
 pub(super) fn ramps<S: Simd>(values: Lanes<S>, zero: f32, one: f32) -> Lanes<S> {
     ((values - zero) * (1.0 / (one - zero))).clamp(0.0, 1.0)
+}
+
+#[inline(always)]
+pub(super) fn ramps_over<S: Simd>(values: Lanes<S>, Ramp(zero, one): Ramp) -> Lanes<S> {
+    ramps(values, zero, one)
 }
 
 /// `value` in every lane.

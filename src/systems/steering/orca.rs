@@ -6,6 +6,7 @@
 use fearless_simd::{f32x8, prelude::*};
 use glam::Vec2;
 
+use super::constants::*;
 use super::lanes::{Lanes, Vectors, all};
 use super::preference::{Candidates, Obstacles};
 use crate::common::constants::*;
@@ -26,7 +27,8 @@ pub(super) fn half_planes<S: Simd>(
 ) -> HalfPlanes<S> {
     let &Obstacles { normal: axis, sine, cosine, apex, cut, .. } = obstacles;
     // From the velocity to that middle, in the frame of the axis. Straight at it, it is passed on the right.
-    let (x, y) = (apex.x + centre - axis.along(velocity), apex.y + 1e-4 + axis.left_of(velocity));
+    let (x, y) =
+        (apex.x + centre - axis.along(velocity), apex.y + ORCA_BIAS + axis.left_of(velocity));
     let distance = (x * x + y * y).sqrt().max(TINY);
     let on_disc = x.simd_gt(sine * distance) | cut.simd_lt(0.0);
     let inwards = Vectors {

@@ -11,7 +11,7 @@ use super::safety::safe_speed_at_wall;
 use super::velocity_connection::{connection_distance, wedge_distance};
 use super::velocity_space::VelocitySpace;
 use crate::common::constants::*;
-use crate::common::geometry::ramp;
+use crate::common::geometry::ramp_over;
 use crate::common::records::Profile;
 use crate::common::shared_records::FollowTarget;
 use crate::systems::groups::records::{Connection, ConnectionSettings};
@@ -27,12 +27,12 @@ pub(super) struct Candidates<S: Simd> {
 impl<S: Simd> Candidates<S> {
     /// The components along `normal` and to its left.
     #[inline(always)]
-    pub fn turned(self, normal: Vec2) -> Self {
+    pub fn in_frame_of(self, normal: Vec2) -> Self {
         Self { x: self.x * normal.x + self.y * normal.y, y: self.y * normal.x - self.x * normal.y }
     }
 
     #[inline(always)]
-    pub fn less(self, velocity: Vec2) -> Self {
+    pub fn relative_to(self, velocity: Vec2) -> Self {
         Self { x: self.x - velocity.x, y: self.y - velocity.y }
     }
 }
@@ -101,7 +101,7 @@ pub(super) fn obstacle_depth<S: Simd>(
     candidates: Candidates<S>,
 ) -> f32x8<S> {
     let Candidates { x: along, y: across } =
-        candidates.turned(Vec2::new(obstacles.normal.x[lane], obstacles.normal.y[lane]));
+        candidates.in_frame_of(Vec2::new(obstacles.normal.x[lane], obstacles.normal.y[lane]));
     let (along, across) = (along - obstacles.apex.x[lane], (across - obstacles.apex.y[lane]).abs());
     (along * obstacles.sine[lane] - across * obstacles.cosine[lane])
         .min(along - obstacles.cut[lane])
@@ -150,12 +150,12 @@ impl<'a, S: Simd> Preference<'a, S> {
         }
     }
 
-    /// Adds the agent's own part of `connections`, which yield as far as it is `giving` way.
+    /// Adds the agent's own part of `connections`, which yield as far as it is `giving_way`.
     #[inline(always)]
     pub fn connect(
         &mut self,
         settings: &ConnectionSettings,
-        giving: f32,
+        giving_way: f32,
         connections: &'a [Connection],
         corners: &'a [Vec2],
     ) {
@@ -163,7 +163,7 @@ impl<'a, S: Simd> Preference<'a, S> {
             &connections[settings.first_connection as usize..][..settings.connection_room as usize];
         self.connections = &block[..block.iter().take_while(|it| it.weight >= 0.0).count()];
         self.corners = corners;
-        let kept = ramp(giving, 0.5, 0.1);
+        let kept = ramp_over(giving_way, CONNECTED_GIVING_WAY);
         self.group_weight = settings.group_weight * kept;
         self.velocity_weight *= 1.0 + (settings.desire_share - 1.0) * kept;
     }

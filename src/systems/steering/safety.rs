@@ -47,8 +47,11 @@ pub(super) fn accelerate(
 ) -> Vec2 {
     let change = wanted - present;
     // The last millimetre per second is taken at once, so that rest and cruising are exact.
-    let share =
-        if change.length() < 1e-3 { 1.0 } else { time_step / RELAXATION_TIME.max(time_step) };
+    let share = if change.length() < INSTANT_CHANGE {
+        1.0
+    } else {
+        time_step / RELAXATION_TIME.max(time_step)
+    };
     present + limit_length(change * share, max_acceleration * time_step)
 }
 
@@ -92,4 +95,48 @@ pub(super) fn clear_of_others<S: Simd>(
         );
     }
     (velocity / excess, crowded)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fearless_simd::{Level, dispatch};
+
+    #[test]
+    fn two_who_approach_at_their_safe_speeds_close_just_the_gap_between_them() {
+        let limit = |me, bodies: &[Body]| {
+            dispatch!(Level::new(), simd => {
+                safe_speed(simd, &bodies[me], &see(simd, 0, me, bodies, &[1 - me as u32]), 0.1)[0]
+            })
+        };
+        for case in 0..100 {
+            let (angle, gap) = (case as f32, 0.01 * case as f32);
+            let one =
+                Body { velocity: Vec2::from_angle(2.0 * angle), radius: 0.25, ..Body::default() };
+            let other =
+                Body { position: Vec2::from_angle(angle) * (0.5 + gap), velocity: Vec2::X, ..one };
+            let closed = (limit(0, &[one, other]) + limit(1, &[one, other])) * 0.1;
+            assert!((closed - gap).abs() < 1e-4, "case {case}");
+        }
+    }
+
+    #[test]
+    fn a_step_towards_a_wall_ends_at_it_and_a_step_along_it_is_left_alone() {
+        let me = Body { radius: 0.2, ..Body::default() };
+        let walls = [Wall { start: Vec2::new(0.3, -5.0), end: Vec2::new(0.3, 5.0) }];
+        let step = clear_of_walls(&me, &walls, Vec2::new(4.0, 2.0), 0.1) * 0.1;
+        assert!(step.abs_diff_eq(Vec2::new(0.1, 0.05), 1e-5), "{step}");
+        assert_eq!(clear_of_walls(&me, &walls, Vec2::Y * 4.0, 0.1), Vec2::Y * 4.0);
+    }
+
+    #[test]
+    fn a_velocity_changes_within_the_limit_and_ends_exactly_at_rest() {
+        let mut velocity = Vec2::new(3.0, -1.0);
+        for _ in 0..50 {
+            let next = accelerate(velocity, Vec2::ZERO, 2.0, 0.1);
+            assert!(next.distance(velocity) < 0.2 + 1e-6);
+            velocity = next;
+        }
+        assert_eq!(velocity, Vec2::ZERO);
+    }
 }

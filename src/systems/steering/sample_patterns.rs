@@ -1,7 +1,7 @@
 //! Where candidate velocities are sampled, with x along the desired velocity and 1 as its length.
-//! Right comes before left, which is what breaks a perfect symmetry.
+//! Right comes before left, which is what breaks a perfect symmetry. The points are chosen.
 
-/// The first three are replaced by the desired velocity and the present one, and are standing still.
+/// The first two are replaced by the desired velocity and the present one. The third is standing still.
 #[rustfmt::skip]
 pub(crate) const FAN: [[f32; 2]; 16] = [
     [0.0, 0.0], [0.0, 0.0], [0.0, 0.0], [0.5, 0.0], [0.94, -0.34], [0.94, 0.34], [0.7, -0.7], [0.7, 0.7],

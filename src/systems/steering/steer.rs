@@ -5,7 +5,9 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::constants::*;
-use super::courtesy::{Courtesy, conclude, empty_surroundings, no_courtesy, observe, observe_wall};
+use super::courtesy::{
+    Courtesy, decide_courtesy, empty_surroundings, no_courtesy, observe, observe_wall,
+};
 use super::lanes::{LANES, Lanes, all, lanes_in};
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
 use super::orca::half_planes;
@@ -15,7 +17,7 @@ use super::sampling::{Round, Scored, best_velocity};
 use super::velocity_space::VelocitySpace;
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, limit_length, pack_direction, ramp};
+use crate::common::geometry::{direction_or, limit_length, pack_direction, ramp_over};
 use crate::common::records::{Body, Choice, Profile, State};
 use crate::common::shared_records::FollowTarget;
 use crate::host::current_goal::{Context, current_profile};
@@ -97,10 +99,10 @@ fn steer_all<S: Simd>(
             block.iter().take(2).for_each(|it| _ = std::hint::black_box((it.axis.x, it.weight)));
         }
     }
-    // So do the searches of several agents, which are long chains of dependent instructions.
+    // Each search is a long chain of dependent instructions. In a loop of their own, they overlap too.
     let mut nearest = Vec::with_capacity(choices.len());
     for (index, profile) in (first..).zip(&profiles) {
-        nearest.push(crowd.look(simd, index, profile, in_range));
+        nearest.push(crowd.find_nearest(simd, index, profile, in_range));
     }
     let mut crowded = 0;
     for (((index, choice), profile), nearest) in (first..).zip(choices).zip(&profiles).zip(&nearest)
@@ -123,7 +125,7 @@ fn responsibility<S: Simd>(
     let unyielding = (others.flags & UNYIELDING).simd_ne(0);
     let horizon = unyielding.select(all(simd, profile.horizon), all(simd, courtesy.horizon));
     (
-        unyielding.select(all(simd, 1.0), all(simd, 0.5)),
+        unyielding.select(all(simd, 1.0), all(simd, RECIPROCAL_SHARE)),
         others.gap.simd_lt(0.0).select(all(simd, PARTING_TIME.max(time_step)), horizon),
     )
 }
@@ -154,8 +156,8 @@ fn neighbour_obstacle<S: Simd>(
     let look = if me.rank < RANK_RESTING { courtesy.desired } else { me.velocity };
     let in_front =
         others.normal.along(if me.flags & SETTLED == 0 { look } else { Vec2::ZERO }).simd_gt(0.0);
-    let heeded = unyielding | (in_front & others.gap.simd_ge(-DEEP_OVERLAP));
-    obstacles.cut = heeded.select(obstacles.cut, all(simd, FAR));
+    let avoided = unyielding | (in_front & others.gap.simd_ge(-DEEP_OVERLAP));
+    obstacles.cut = avoided.select(obstacles.cut, all(simd, FAR));
     obstacles
 }
 
@@ -172,7 +174,7 @@ fn wider_obstacle<S: Simd>(
     velocity_obstacle(
         me.velocity,
         &wider,
-        all(simd, 0.5),
+        all(simd, RECIPROCAL_SHARE),
         all(simd, profile.horizon),
         all(simd, FAR),
     )
@@ -181,16 +183,19 @@ fn wider_obstacle<S: Simd>(
 /// w_i. A person who is held up gives up the distance.
 #[inline(always)]
 fn distance_weight(me: &Body, profile: &Profile, settings: &ConnectionSettings) -> f32 {
-    let patience =
-        if profile.traits & IS_PLAIN != 0 { 1.0 } else { ramp(me.impatience(), 0.6, 0.1) };
+    let patience = if profile.traits & IS_PLAIN != 0 {
+        1.0
+    } else {
+        ramp_over(me.impatience(), DISTANCE_KEEPING_IMPATIENCE)
+    };
     settings.distance_weight * patience
 }
 
 #[inline(always)]
 fn wall_flags(wall: &NearWall, desired: Vec2) -> u32 {
-    let ahead = wall.gap < 0.1 && wall.normal.dot(direction_or(desired, Vec2::ZERO)) > 0.9;
-    (if ahead { WALL_AHEAD } else { 0 })
-        | if wall.gap < -OVERLAP_TOLERANCE { OVERLAPPED } else { 0 }
+    let ahead = wall.gap < WALL_AHEAD_GAP
+        && wall.normal.dot(direction_or(desired, Vec2::ZERO)) > WALL_AHEAD_COSINE;
+    bit(ahead, WALL_AHEAD) | bit(wall.gap < -OVERLAP_TOLERANCE, OVERLAPPED)
 }
 
 impl Crowd<'_> {
@@ -211,13 +216,13 @@ impl Crowd<'_> {
         &self.context.scene.profiles[self.grid.intentions[index].slot as usize]
     }
 
-    fn current_goal(&self, index: usize) -> Profile {
+    fn current_profile_at(&self, index: usize) -> Profile {
         let slot = self.grid.intentions[index].slot;
         current_profile(self.context, slot, self.states[slot as usize].flags)
     }
 
     #[inline(always)]
-    fn look<S: Simd>(
+    fn find_nearest<S: Simd>(
         &self,
         simd: S,
         index: usize,
@@ -275,15 +280,15 @@ impl Crowd<'_> {
         let courtesy = if plain {
             no_courtesy(intention.desired, profile)
         } else {
-            conclude(&seen, me, profile)
+            decide_courtesy(&seen, me, profile)
         };
         let mut flags = courtesy.flags;
         let settled_ahead = lanes_in(is_settled_ahead(&neighbours, intention.desired)).next();
         if settled_ahead.is_some_and(|lane| {
             crowds_out(
                 me,
-                &self.current_goal(index),
-                &self.current_goal(nearest.indices[lane] as usize),
+                &self.current_profile_at(index),
+                &self.current_profile_at(nearest.indices[lane] as usize),
             )
         }) {
             flags |= CROWDED_OUT;
@@ -315,8 +320,8 @@ impl Crowd<'_> {
         let wider;
         if profile.traits & (IS_CONNECTED | KEEPS_DISTANCE | IS_MARCHER) != 0 {
             let settings = &self.groups.settings[intention.slot as usize];
-            let giving = if me.flags & AVOIDING_PROXY != 0 { 1.0 } else { courtesy.giving };
-            preference.connect(settings, giving, self.connections, self.groups.corners);
+            let giving_way = if me.flags & AVOIDING_PROXY != 0 { 1.0 } else { courtesy.giving_way };
+            preference.connect(settings, giving_way, self.connections, self.groups.corners);
             if profile.traits & IS_MARCHER != 0 {
                 preference.slot = Some(&self.follow_targets[intention.slot as usize]);
             }
@@ -353,7 +358,7 @@ impl Crowd<'_> {
         if near_walls[0].gap < FAR {
             velocity = clear_of_walls(me, walls, velocity, globals.time_step);
         }
-        flags |= if crowded || nearest.crowded { SEARCH_CUT_SHORT } else { 0 };
+        flags |= bit(crowded || nearest.crowded, SEARCH_CUT_SHORT);
         let (intent, lent_rank) = (pack_direction(courtesy.intent), courtesy.lent_rank);
         Choice {
             velocity,
@@ -371,10 +376,11 @@ impl Crowd<'_> {
 fn crowds_out(me: &Body, profile: &Profile, theirs: &Profile) -> bool {
     let kind = profile.traits & GOAL_KIND;
     // In an area the others first make room, and only then is it full.
-    let same_area = theirs.route == profile.route && me.impatience() > 0.5;
+    let same_area = theirs.route == profile.route && me.impatience() > FULL_AREA_IMPATIENCE;
     // The other may move on, so the farther it is from the point, the longer it waits for that.
+    let beyond = me.position.distance(profile.goal) - TAKEN_POINT_RANGE;
     let tried = theirs.traits & RUNS_BEHAVIOUR == 0
-        || me.impatience() >= (0.15 * (me.position.distance(profile.goal) - 1.0)).min(0.6);
+        || me.impatience() >= (TAKEN_POINT_SLOPE * beyond).min(TAKEN_POINT_IMPATIENCE);
     let same_point = tried && theirs.goal.distance(profile.goal) < me.radius + theirs.radius;
     let stays = profile.traits & IS_LEAVER == 0 && kind != GOAL_VELOCITY;
     stays

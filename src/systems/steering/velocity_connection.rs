@@ -10,8 +10,8 @@ use crate::common::shared_records::FollowTarget;
 use crate::systems::groups::constants::*;
 use crate::systems::groups::records::Connection;
 
-/// A region that is reached at some time from τ_min to τ, is reached by the velocities in the hull
-/// of itself at these two scales. If the agent is inside it, the smaller adds nothing, as in Eq. 5.
+/// The velocities that reach a region at some time from τ_min to τ are the hull of the region at
+/// these two scales. If the agent is inside it, the smaller adds nothing, as in Eq. 5.
 const SOONEST: f32 = 1.0 / CONNECTION_MIN_TIME;
 const LATEST: f32 = 1.0 / CONNECTION_HORIZON;
 
@@ -40,14 +40,14 @@ pub(super) fn connection_distance<S: Simd>(
     candidates: Candidates<S>,
 ) -> f32x8<S> {
     let &Connection { axis, centre, extent, velocity, .. } = connection;
-    let relative = candidates.less(velocity);
+    let relative = candidates.relative_to(velocity);
     let hull = match connection.shape {
         SHAPE_DISC => disc_hull(axis, centre, extent.x),
         SHAPE_BOX => box_hull(axis, centre, extent),
         polygon => {
             let corners = &corners[(polygon / (SHAPE_CORNERS + 1)) as usize..];
             let corners = &corners[..(polygon & SHAPE_CORNERS) as usize];
-            return polygon_distance(simd, centre, corners, relative.turned(axis));
+            return polygon_distance(simd, centre, corners, relative.in_frame_of(axis));
         }
     };
     hull_distance(simd, &hull, relative)
@@ -61,7 +61,7 @@ pub(super) fn wedge_distance<S: Simd>(
     candidates: Candidates<S>,
 ) -> f32x8<S> {
     let Candidates { x: along, y: across } =
-        candidates.less(followed.velocity * followed.apex_share).turned(followed.wedge);
+        candidates.relative_to(followed.velocity * followed.apex_share).in_frame_of(followed.wedge);
     ((across.abs() - along) * std::f32::consts::FRAC_1_SQRT_2).max(0.0)
 }
 
@@ -77,7 +77,7 @@ fn disc_hull(axis: Vec2, centre: Vec2, reach: f32) -> Hull {
     }
     // Eq. 4: within reach at some time from τ_min to τ. It is a cone cut at both ends.
     let sine = reach / distance;
-    let slope = sine / (1.0 - sine * sine).max(1e-6).sqrt();
+    let slope = sine / (1.0 - sine * sine).max(TINY).sqrt();
     let scales = Vec2::new((distance - reach) * LATEST, (distance + reach) * SOONEST);
     let (low, high) = (Vec2::new(scales.x, -FAR), Vec2::new(scales.y, FAR));
     let (left, right) = (Vec2::new(1.0, slope), Vec2::new(1.0, -slope));
@@ -138,7 +138,7 @@ fn polygon_distance<S: Simd>(
         let (start, end, next) = (corner(index), corner(index + 1), corner(index + 2));
         let (scale, next_scale) = (scale_of(start, end), scale_of(end, next));
         for (from, to) in [(start * scale, end * scale), (end * scale, end * next_scale)] {
-            let (side, offset) = (to - from, relative.less(from));
+            let (side, offset) = (to - from, relative.relative_to(from));
             let share =
                 (offset.x * side.x + offset.y * side.y) / side.length_squared().max(TINY * TINY);
             let share = share.max(0.0).min(1.0);

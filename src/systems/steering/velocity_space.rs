@@ -1,4 +1,4 @@
-//! One agent's choice of a velocity, laid open.
+//! What one agent's choice of a velocity rests on, for a viewer.
 
 use glam::DVec2;
 
