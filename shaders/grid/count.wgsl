@@ -17,4 +17,3 @@ fn count(@builtin(global_invocation_id) thread: vec3u) {
     }
     set_tickets(thread.x, ticket);
 }
-

@@ -3,6 +3,7 @@
 #import common/status
 #write block_sums, counts as array<vec4u>, starts
 
+// Each thread takes eight buckets.
 const SCAN_THREADS = SCAN_BLOCK / 8u;
 
 var<workgroup> partial_sums: array<u32, SCAN_THREADS>;
@@ -36,6 +37,7 @@ fn set_four_starts(first: u32, start: u32, values: vec4u) {
     set_starts(first + 3u, start + values.x + values.y + values.z);
 }
 
+// Sums the counts of each block.
 @compute @workgroup_size(SCAN_THREADS)
 fn reduce_blocks(@builtin(workgroup_id) block: vec3u, @builtin(local_invocation_index) thread: u32) {
     let first = 8u * (block.x * SCAN_THREADS + thread);
@@ -68,6 +70,7 @@ fn scan_blocks(@builtin(local_invocation_index) thread: u32) {
     }
 }
 
+// Scans within each block, from the start that `scan_blocks` found for it.
 @compute @workgroup_size(SCAN_THREADS)
 fn scan_buckets(@builtin(workgroup_id) block: vec3u, @builtin(local_invocation_index) thread: u32) {
     let first = 8u * (block.x * SCAN_THREADS + thread);

@@ -9,4 +9,3 @@ fn scatter(@builtin(global_invocation_id) thread: vec3u) {
         redeem(tickets(thread.x), vec2u(profiles(thread.x).id, thread.x));
     }
 }
-

@@ -7,7 +7,7 @@ fn body_count() -> u32 {
     return starts(globals.bucket_count);
 }
 
-// Keeps rounding from cutting a body off the end of a row.
+// Keeps rounding from cutting a body off the end of a row, in metres.
 const CHORD_SLACK = 0.01;
 
 // A walk over the runs of bodies that hold everyone within a radius of a point, each once.

@@ -10,7 +10,7 @@
 #write bodies, intentions, points
 
 @compute @workgroup_size(WORKGROUP)
-fn gather(@builtin(global_invocation_id) thread: vec3u) {
+fn gather_bodies(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= body_count() {
         return;
     }
@@ -20,5 +20,6 @@ fn gather(@builtin(global_invocation_id) thread: vec3u) {
     let place = place_in_bucket(thread.x, bucket_at(agent_layer(), body.position));
     set_bodies(place, body);
     set_intentions(place, Intention(state.desired, state.search_radius, slot));
+    // An agent that waits to enter is put `FAR` away, so that nobody has it as a neighbour.
     set_points(place, vec2f(select(FAR, body.position.x, has(body.flags, PRESENT)), body.position.y));
 }

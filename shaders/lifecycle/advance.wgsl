@@ -30,9 +30,10 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     states[slot].search_radius = choice.search_radius;
     states[slot].flags = (flags & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
     states[slot].impatience = impatience + (blocked - impatience) * easing(PATIENCE_TIME);
-    states[slot].facing = turn_to_face(states[slot].facing, choice.velocity + 0.3 * intention.desired, globals.time_step);
+    // An agent that is jostled still faces where it wants to go.
+    let heading = choice.velocity + FACING_DESIRE_SHARE * intention.desired;
+    states[slot].facing = turn_to_face(states[slot].facing, heading, globals.time_step);
     if has(choice.flags, SEARCH_CUT_SHORT) {
         count_crowded_search();
     }
 }
-

@@ -28,6 +28,7 @@ fn apply_edit(@builtin(global_invocation_id) thread: vec3u) {
         state.position = edit.position;
         state.velocity = edit.velocity;
     }
+    // The agent has left, and the host did not yet know.
     if state.flags == 0u {
         return;
     }
@@ -37,6 +38,7 @@ fn apply_edit(@builtin(global_invocation_id) thread: vec3u) {
     if has(edit.actions, EDIT_LEAVE_FORMATION) {
         state.flags &= ~(IN_FORMATION | SHARING | POSE_FLAGS);
     }
+    // Any edit may have changed the goal, the place or the radius that the plan was made for.
     let profile = profiles(edit.slot);
     let unyielding = select(0u, UNYIELDING, has(profile.traits, IS_HOST_MOVED));
     state.flags = (state.flags & ~(SETTLED | LAST_LEG | UNYIELDING | APART)) | STALE_PLAN | unyielding;

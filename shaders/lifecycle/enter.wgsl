@@ -20,7 +20,9 @@ fn enter(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// Whether `me` would overlap nobody who is there, and nobody who has waited longer.
 fn has_room(me: Body, profile: Profile) -> bool {
+    // The grid is from before the others moved, so the search allows for one step.
     let reach = me.radius + globals.largest_radius + globals.highest_speed * globals.time_step;
     var runs = runs_around(me.position, reach);
     while next_run(&runs) {
@@ -28,7 +30,8 @@ fn has_room(me: Body, profile: Profile) -> bool {
             let other = bodies(index);
             let slot = intentions(index).slot;
             let theirs = profiles(slot);
-            let sooner = select(theirs.start_step < profile.start_step, theirs.id < profile.id, theirs.start_step == profile.start_step);
+            let same_start = theirs.start_step == profile.start_step;
+            let sooner = select(theirs.start_step < profile.start_step, theirs.id < profile.id, same_start);
             let counts = has(other.flags, PRESENT) || sooner;
             if counts && distance(states[slot].position, me.position) < me.radius + other.radius {
                 return false;

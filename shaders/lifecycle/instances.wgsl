@@ -23,15 +23,18 @@ fn fill_instances(@builtin(global_invocation_id) thread: vec3u) {
         group = rosters(profile.group).serial;
     }
     let leads = has(profile.traits, IS_LEADER) || (state.flags & ARRANGEMENT) == LEADING;
-    let flags = THRONG_PRESENT | select(0u, THRONG_ARRIVED, has(state.flags, ARRIVED)) | select(0u, THRONG_LEADER, leads);
+    let flags = THRONG_PRESENT | select(0u, THRONG_ARRIVED, has(state.flags, ARRIVED))
+        | select(0u, THRONG_LEADER, leads);
     instances[thread.x] = ThrongInstance(
         state.position, state.velocity, state.facing, profile.radius, turn_rate(state),
         profile.id, group, frame_record(thread.x).rule, flags,
     );
 }
 
+// In radians per second. The last turn is not stored, so this works it out from the next turn, which is smaller
+// by the share that one step eases.
 fn turn_rate(state: State) -> f32 {
     let share = easing(FACING_TIME);
-    let next = turn_to_face(state.facing, state.velocity + 0.3 * state.desired, globals.time_step);
+    let next = turn_to_face(state.facing, state.velocity + FACING_DESIRE_SHARE * state.desired, globals.time_step);
     return clamp(perp_dot(state.facing, next) / (1.0 - share), -share, share) / globals.time_step;
 }

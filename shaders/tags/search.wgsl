@@ -11,6 +11,7 @@ struct TagWalk {
     low: vec2i,
     high: vec2i,
     cell: vec2i,
+    // The next slot in the present bucket, plus one; 0 at its end.
     link: u32,
     budget: u32,
     slot: u32,
@@ -42,6 +43,7 @@ fn next_tagged(walk: ptr<function, TagWalk>) -> bool {
     return false;
 }
 
+// The slot of the nearest other within `range`, or `NONE`. The search widens until nobody can be nearer.
 fn nearest(tag_grid: u32, slot: u32, position: vec2f, range: f32) -> u32 {
     var best = NONE;
     var least = range;
@@ -52,6 +54,7 @@ fn nearest(tag_grid: u32, slot: u32, position: vec2f, range: f32) -> u32 {
         var walk = walk_near(tag_grid, slot, position, radius);
         while next_tagged(&walk) {
             let away = distance(states[walk.slot].position, position);
+            // Equal distances go by id, because the order of a bucket's list depends on the threads.
             if away < least || (away == least && profiles(walk.slot).id < first) {
                 best = walk.slot;
                 least = away;

@@ -257,7 +257,7 @@ impl Agent {
         /// The room that it likes between its body and others, in metres, where that can be had
         /// (Ren et al., §3.7). Default 0.
         preferred_distance: f64;
-        /// w_i, from 0 to 1: how much that counts. It leaves its way for it only if this is more
+        /// w_i, from 0 to 1: how much that counts. It leaves its way for that room only if this is more
         /// than its `velocity_weight`. Default 0.3.
         distance_weight: f64;
         /// It ignores the priority proxies of agents whose priority is no higher. Default: 1 while
@@ -337,7 +337,7 @@ impl Agent {
         self.top_speed_for(self.preferred_speed())
     }
 
-    /// The same, if it ever wants to go at `speed`.
+    /// Its highest speed, if it ever wants to go at `speed`.
     pub(crate) fn top_speed_for(&self, speed: f64) -> f64 {
         self.max_speed.unwrap_or((1.25 * speed).clamp(1.0, MAX_SPEED))
     }

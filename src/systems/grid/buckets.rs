@@ -86,15 +86,15 @@ impl Buckets {
             .zip(&mut self.thread_parts)
             .enumerate();
         let unordered = each
-            .map(|(number, (starts, share))| {
-                share.sort((number * width) as u32, starts, buckets, &id_of)
+            .map(|(number, (starts, part))| {
+                part.sort((number * width) as u32, starts, buckets, &id_of)
             })
             .sum::<usize>();
         self.order.clear();
-        for (starts, share) in self.starts[..bucket_count].chunks_mut(width).zip(&self.thread_parts)
+        for (starts, part) in self.starts[..bucket_count].chunks_mut(width).zip(&self.thread_parts)
         {
             starts.iter_mut().for_each(|start| *start += self.order.len() as u32);
-            self.order.extend_from_slice(&share.order);
+            self.order.extend_from_slice(&part.order);
         }
         self.starts[bucket_count] = self.order.len() as u32;
         unordered as u32
@@ -131,5 +131,55 @@ impl Buckets {
             }
         }
         crowded
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::systems::grid::cells::bucket_at;
+
+    const LAYER: Layer = Layer { cell: 1.0, count: 256, stride: 19 };
+
+    /// Points on both sides of the origin, in more cells than there are buckets. Ids fall as numbers rise.
+    fn sorted_points() -> (Vec<Vec2>, Buckets) {
+        let points: Vec<_> =
+            (0..600).map(|it| Vec2::from_angle(it as f32) * 0.02 * it as f32).collect();
+        let keys: Vec<_> = points.iter().map(|&point| bucket_at(LAYER, point)).collect();
+        let mut buckets = Buckets::default();
+        buckets.sort(LAYER, &keys, |number| 600 - number as u32);
+        (points, buckets)
+    }
+
+    #[test]
+    fn things_are_ordered_by_bucket_and_then_by_id() {
+        let (points, Buckets { order, .. }) = sorted_points();
+        assert_eq!(order.len(), points.len());
+        assert!(
+            order.is_sorted_by_key(|&[id, number]| (bucket_at(LAYER, points[number as usize]), id))
+        );
+    }
+
+    #[test]
+    fn a_search_meets_everything_within_its_radius_exactly_once() {
+        let (points, buckets) = sorted_points();
+        for &centre in &points {
+            let mut met = vec![0; points.len()];
+            buckets.for_each_run(LAYER, centre, 2.5, |run| {
+                buckets.order[run].iter().for_each(|&[_, number]| met[number as usize] += 1);
+            });
+            let is_right = |(point, times): (&Vec2, u32)| {
+                times == 1 || (times == 0 && point.distance(centre) > 2.5)
+            };
+            assert!(points.iter().zip(met).all(is_right), "{centre}");
+        }
+    }
+
+    #[test]
+    fn a_point_on_or_beside_a_boundary_is_in_the_cell_that_floor_gives() {
+        for x in [-1000.5, -1.0, -0.5, -1e-9, 0.0, 0.5, 0.999_999_9, 1.0, 1.5, 2.5] {
+            let point = Vec2::new(x, -x);
+            assert_eq!(cell_of(LAYER, point), point.floor().as_ivec2());
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Constants of the hashed grid.
+//! Constants of the hashed grid. They are chosen.
 
 use crate::common::layout::constants;
 

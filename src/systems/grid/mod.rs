@@ -36,7 +36,7 @@ pub(crate) static SORT: Stage = Stage {
         dispatch("grid/scan", "scan_blocks", Threads::Workgroups(|_, _| 1)),
         dispatch("grid/scan", "scan_buckets", EACH_BLOCK),
         dispatch("grid/scatter", "scatter", EACH_SLOT),
-        dispatch("grid/sort", "gather", EACH_SLOT),
+        dispatch("grid/sort", "gather_bodies", EACH_SLOT),
     ],
     cpu: sort::run,
 };

@@ -45,7 +45,7 @@ impl Grid {
         });
         buckets.collect_into_vec(&mut self.places);
         let unordered = self.buckets.sort(layer, &self.places, |slot| scene.profiles[slot].id);
-        self.gather(states);
+        self.gather_bodies(states);
         unordered
     }
 
@@ -62,7 +62,7 @@ impl Grid {
         self.buckets.for_each_run(Layer::of_agents(globals), centre, radius, visit)
     }
 
-    fn gather(&mut self, states: &[State]) {
+    fn gather_bodies(&mut self, states: &[State]) {
         let slots = self.buckets.order.par_iter().with_min_len(4 * CHUNK);
         let gather = |&[_, slot]: &[u32; 2]| {
             let state = &states[slot as usize];

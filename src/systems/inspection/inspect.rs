@@ -60,8 +60,8 @@ fn inspection(cpu: &CpuStage, crowd: Crowd, selected: Option<AgentId>) -> Inspec
         |id: AgentId| traces::route(crowd, queues, cpu.step(), id.slot).into_iter().map(place);
     let routes = traced.map(|id| (id, route(id).collect::<Vec<_>>()));
     Inspection {
-        connections: traces::links(crowd).into_iter().map(|ends| ends.map(place)).collect(),
-        slots: traces::places(crowd).into_iter().map(|ends| ends.map(place)).collect(),
+        connections: traces::connections(crowd).into_iter().map(|ends| ends.map(place)).collect(),
+        slots: traces::slots(crowd).into_iter().map(|ends| ends.map(place)).collect(),
         routes: routes.filter(|(_, route)| route.len() > 1).collect(),
         velocity_space: selected.and_then(|id| velocity_space(crowd, id.slot)),
     }

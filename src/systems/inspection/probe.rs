@@ -65,3 +65,19 @@ pub(super) fn velocity_space(crowd: Crowd, slot: u32) -> Option<VelocitySpace> {
         ..trace.map?
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::systems::steering::sampling::Scored;
+
+    #[test]
+    fn the_closest_call_is_the_lead_over_the_best_rival_with_another_velocity() {
+        let winner = Scored { velocity: Vec2::X, score: -1.0 };
+        let mut round = Round { winner, rivals: [winner; 9] };
+        assert_eq!(closest_call(&round), FAR);
+        round.rivals[3] = Scored { velocity: Vec2::Y, score: -1.25 };
+        round.rivals[8] = Scored { velocity: Vec2::ZERO, score: -3.0 };
+        assert_eq!(closest_call(&round), 0.25);
+    }
+}

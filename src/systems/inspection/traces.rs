@@ -1,4 +1,4 @@
-//! Traces the connections, the places and the routes that go into a step, as lines for a viewer.
+//! Traces the connections, the slots and the routes that go into a step, as lines for a viewer.
 
 use glam::Vec2;
 
@@ -10,7 +10,7 @@ use crate::systems::steering::steer::Crowd;
 /// The most turns of a route that are traced.
 const LEGS: usize = 96;
 
-pub(super) fn links(crowd: Crowd) -> Vec<[Vec2; 2]> {
+pub(super) fn connections(crowd: Crowd) -> Vec<[Vec2; 2]> {
     let present = crowd
         .groups
         .settings
@@ -30,7 +30,7 @@ pub(super) fn links(crowd: Crowd) -> Vec<[Vec2; 2]> {
     each.collect()
 }
 
-pub(super) fn places(crowd: Crowd) -> Vec<[Vec2; 2]> {
+pub(super) fn slots(crowd: Crowd) -> Vec<[Vec2; 2]> {
     let placed = crowd.follow_targets.iter().zip(crowd.states).filter(|(followed, state)| {
         state.flags & (PRESENT | ARRANGEMENT) == PRESENT | TO_SLOT && followed.triangle != NONE
     });

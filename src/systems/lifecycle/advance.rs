@@ -37,5 +37,33 @@ fn advance(time_step: f32, choice: &Choice, state: &mut State) {
     let blocked = blockage(state);
     state.impatience += (blocked - state.impatience) * easing(PATIENCE_TIME, time_step);
     // When it shuffles, it faces the way that it wants to go.
-    state.facing = turn_to_face(time_step, state.facing, state.velocity + 0.3 * state.desired);
+    state.facing =
+        turn_to_face(time_step, state.facing, state.velocity + FACING_DESIRE_SHARE * state.desired);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use glam::Vec2;
+
+    /// An agent that faces east and wants to go west, after ten seconds at `velocity`.
+    fn after_moving_at(velocity: Vec2) -> State {
+        let mut state = State { facing: Vec2::X, desired: -Vec2::X, ..State::default() };
+        (0..100).for_each(|_| advance(0.1, &Choice { velocity, ..Choice::default() }, &mut state));
+        state
+    }
+
+    #[test]
+    fn an_agent_that_walks_as_it_wants_turns_round_and_stays_patient() {
+        let state = after_moving_at(-Vec2::X);
+        assert!(state.position.abs_diff_eq(Vec2::X * -10.0, 1e-4));
+        assert!(state.facing.abs_diff_eq(-Vec2::X, 1e-3));
+        assert_eq!(state.impatience, 0.0);
+    }
+
+    #[test]
+    fn an_agent_that_is_held_up_grows_impatient_and_faces_where_it_wants_to_go() {
+        let state = after_moving_at(Vec2::ZERO);
+        assert!(state.impatience > 0.99 && state.facing.abs_diff_eq(-Vec2::X, 1e-3));
+    }
 }

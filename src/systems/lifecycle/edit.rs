@@ -3,7 +3,6 @@
 use glam::Vec2;
 
 use crate::backend::pass::cpu_stage::CpuStage;
-#[cfg(feature = "gpu")]
 use crate::common::constants::*;
 use crate::common::geometry::direction_or;
 use crate::common::records::{Edit, Profile, State};
@@ -23,7 +22,7 @@ fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
     }
     if edit.actions & EDIT_ADD != 0 {
         let waits = if edit.actions & EDIT_WAIT != 0 { WAITING } else { PRESENT };
-        let walks = if edit.actions & EDIT_WALKING != 0 { STARTING } else { 0 };
+        let walks = bit(edit.actions & EDIT_WALKING != 0, STARTING);
         *state = State {
             facing: direction_or(edit.velocity, Vec2::X),
             rank: RANK_IDLE,
@@ -40,16 +39,15 @@ fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
     if state.flags == 0 {
         return;
     }
-    let shared =
-        if state.flags & SHARING != 0 { EDIT_SHARED_GOAL | EDIT_LEAVE_FORMATION } else { 0 };
-    if edit.actions & (EDIT_GOAL | shared) != 0 {
+    let shared_goal = bit(state.flags & SHARING != 0, EDIT_SHARED_GOAL | EDIT_LEAVE_FORMATION);
+    if edit.actions & (EDIT_GOAL | shared_goal) != 0 {
         state.flags &= !(ARRIVED | CROWDED_OUT | HALTED);
     }
     if edit.actions & EDIT_LEAVE_FORMATION != 0 {
         state.flags &= !(IN_FORMATION | SHARING | POSE_FLAGS);
     }
     // Any edit may have changed the goal, the place or the radius that the plan was made for.
-    let unyielding = if profile.traits & IS_HOST_MOVED != 0 { UNYIELDING } else { 0 };
+    let unyielding = bit(profile.traits & IS_HOST_MOVED != 0, UNYIELDING);
     state.flags =
         state.flags & !(SETTLED | LAST_LEG | UNYIELDING | APART) | STALE_PLAN | unyielding;
     if profile.traits & IS_STEERED != 0 && edit.actions & EDIT_GOAL != 0 {
@@ -58,4 +56,26 @@ fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
     state.radius = profile.radius;
     state.bottleneck = NONE;
     state.detour = NONE;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn flags_after(actions: u32, flags: u32) -> u32 {
+        let mut state = State { flags, ..State::default() };
+        apply_edit(&Edit { actions, ..Edit::default() }, &Profile::default(), &mut state);
+        state.flags
+    }
+
+    #[test]
+    fn an_edit_does_not_bring_back_an_agent_that_has_left() {
+        assert_eq!(flags_after(EDIT_GOAL | EDIT_PLACE, 0), 0);
+    }
+
+    #[test]
+    fn a_new_goal_of_a_group_undoes_the_arrival_only_of_those_who_share_it() {
+        assert_eq!(flags_after(EDIT_SHARED_GOAL, PRESENT | ARRIVED | SHARING) & ARRIVED, 0);
+        assert_eq!(flags_after(EDIT_SHARED_GOAL, PRESENT | ARRIVED) & ARRIVED, ARRIVED);
+    }
 }

@@ -2,6 +2,7 @@
 
 use glam::Vec2;
 
+use super::constants::*;
 use super::gather_frame::frame_records;
 use crate::backend::Device;
 use crate::backend::pass::cpu_stage::CpuStage;
@@ -17,11 +18,12 @@ use crate::simulation::Simulation;
 use crate::systems::groups::membership::Groups;
 use crate::world::mesh::terrain::Terrain;
 
-/// The last turn is not kept, so this works back from the next, which is less by the share that a
-/// step takes.
+/// In radians per second. The last turn is not stored, so this works it out from the next turn, which
+/// is smaller by the share that one step eases.
 fn turn_rate(time_step: f32, state: &State) -> f32 {
     let share = easing(FACING_TIME, time_step);
-    let next = turn_to_face(time_step, state.facing, state.velocity + 0.3 * state.desired);
+    let next =
+        turn_to_face(time_step, state.facing, state.velocity + FACING_DESIRE_SHARE * state.desired);
     (state.facing.perp_dot(next) / (1.0 - share)).clamp(-share, share) / time_step
 }
 
@@ -50,8 +52,8 @@ fn run(cpu: &CpuStage) {
                 group: rosters.get(profile.group as usize).map_or(NONE, |roster| roster.serial),
                 state: record.rule,
                 flags: Instance::PRESENT
-                    | (u32::from(state.flags & ARRIVED != 0) * Instance::ARRIVED)
-                    | (u32::from(leads) * Instance::LEADER),
+                    | bit(state.flags & ARRIVED != 0, Instance::ARRIVED)
+                    | bit(leads, Instance::LEADER),
             }
         });
     *cpu.workspace::<Vec<Instance>>() = each.collect();

@@ -21,7 +21,7 @@ use crate::world::plan::area::Area;
 
 /// Guests who come to a place, go to what interests them, stay a while, choose again, and leave.
 ///
-/// They arrive evenly until the peak, and from then on are sent home evenly, the first first, so
+/// They arrive evenly until the peak, and from then on are sent home evenly, in the same order, so
 /// that the last is gone at about the end. Their states are `"seek"`, `"stay"` and `"leave"`.
 ///
 /// ```

@@ -24,6 +24,9 @@ use crate::world::mesh::terrain::localise;
 use crate::world::plan::area;
 use crate::world::plan::area::Area;
 
+/// The distance between the spots at which agents enter, in radii. Chosen.
+const ENTRY_SPACING: f64 = 4.0;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sources {
     /// By source.
@@ -148,7 +151,7 @@ fn entry_spots(
     let mut rest = spots(
         &host.scene.terrain,
         &area::shifted(&area.shape, -origin),
-        4.0 * radius,
+        ENTRY_SPACING * radius,
         radius as f32,
     )
     .0;

@@ -3,8 +3,8 @@
 use crate::common::layout::constants;
 
 constants! {
-    // The tally. Its words start each step at 0, so the least of some keys is kept inverted.
-    /// The buckets along each side of a tag grid's grid, which wraps round.
+    // The tally. Its words start each step at 0, so a minimum is kept as the maximum of inverted keys.
+    /// The buckets along each side of a tag grid, which wraps round. Chosen.
     TAG_GRID_SIDE: u32 = 64;
     /// The words of a venue: who hold room, who ask for it, the best bid, and the end of its queue.
     VENUE_HELD: u32 = 0;

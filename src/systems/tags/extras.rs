@@ -11,8 +11,12 @@ use crate::host::state::stored_state;
 use crate::limits::MAX_WATCHED_KINDS;
 use crate::systems::grid::constants::*;
 
-/// A tag grid with more agents than this has cells that are smaller than its range.
+/// A tag grid with more agents than this has cells that are smaller than its range. Chosen.
 const FEW: f32 = 512.0;
+/// The most cells across the range of a tag grid. A search for the nearest ends early in small cells.
+const MAX_RANGE_CELLS: f32 = 8.0;
+/// The same for the grid of force and resistance areas, where a search visits everyone. Both are chosen.
+const MAX_AREA_RANGE_CELLS: f32 = 2.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tags {
@@ -85,6 +89,7 @@ pub(super) fn install_extras(host: &mut Host, &Installed { id, script, before }:
         (extra.resistance_felt_by, extra.least, extra.reach) =
             (resistance.felt_by, resistance.least as f32, resistance.reach as f32);
     }
+    // The centre of a force area is a third of its radius ahead of the agent.
     let reaches = force
         .map(|it| it.radius * 4.0 / 3.0)
         .into_iter()
@@ -123,7 +128,7 @@ pub(crate) fn check_tag_grids(
     Ok(())
 }
 
-/// Makes sure of a tag grid for each set of tags, that reaches as far as is said.
+/// Makes sure of a tag grid for each set of tags, with at least the given range.
 pub(crate) fn open_tag_grids(host: &mut Host, watches: impl Iterator<Item = (u32, f64)>) {
     for (tags, range) in watches {
         let number = tag_grid(host, tags).min(host.get::<Tags>().grids.len() as u32);
@@ -142,8 +147,7 @@ pub(super) fn tune_tag_grids(host: &mut Host) {
             .filter(|tag| tag_grid.tags >> tag & 1 != 0)
             .map(|tag| host.get::<Tags>().tagged[tag]);
         let count = if tag_grid.tags == 0 { host.get::<Tags>().with_areas } else { tagged.sum() };
-        // A search for the nearest ends early in small cells. One for all who are felt does not.
-        let finest = if tag_grid.tags == 0 { 2.0 } else { 8.0 };
+        let finest = if tag_grid.tags == 0 { MAX_AREA_RANGE_CELLS } else { MAX_RANGE_CELLS };
         let cell =
             (tag_grid.range / (count as f32 / FEW).sqrt().ceil().clamp(1.0, finest)).max(CELL);
         if cell != tag_grid.cell {

@@ -3,9 +3,9 @@
 use crate::common::layout::records;
 
 records! {
-    /// Those whom some agents look out for. Each tag grid has a coarse grid of its own.
+    /// A coarse grid of one kind of agent that others look out for.
     struct TagGrid {
-        /// The agents with any of these; with none, those who have an area round them.
+        /// It lists the agents with any of these tags; if 0, those who have a force or resistance area.
         tags: u32 = "tags",
         /// The side of a cell, and the farthest that anyone looks, in metres.
         cell: f32 = "cell",

@@ -30,7 +30,7 @@ pub(crate) fn bucket_word(tag_grid: u32, cell: IVec2) -> u32 {
     (tag_grid * TAG_GRID_SIDE + wrapped.y) * TAG_GRID_SIDE + wrapped.x
 }
 
-/// One agent who looks round.
+/// One agent's searches in the tag grids.
 pub(crate) struct TagSearch<'a> {
     pub context: Context<'a>,
     pub grids: &'a [TagGrid],
@@ -79,5 +79,19 @@ impl TagSearch<'_> {
             }
             radius = (2.0 * radius).min(least);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_grid_lists_those_with_any_of_its_tags_or_without_tags_those_with_an_area() {
+        let tagged = Extras { tags: 0b110, ..Extras::default() };
+        let forceful = Extras { force_felt_by: 1, ..Extras::default() };
+        let listed =
+            |tags| [tagged, forceful].map(|it| is_on(&TagGrid { tags, ..TagGrid::default() }, &it));
+        assert_eq!([0b011, 0b001, 0].map(listed), [[true, false], [false, false], [false, true]]);
     }
 }

@@ -28,3 +28,35 @@ impl Globals {
         self.link_word(self.tag_grid_count, 0) as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::systems::tags::search::bucket_word;
+    use glam::IVec2;
+
+    #[test]
+    fn every_word_of_the_tally_has_exactly_one_use() {
+        let globals = Globals {
+            tag_grid_count: 2,
+            venue_count: 3,
+            cell_count: 5,
+            group_count: 4,
+            slot_count: 7,
+            ..Globals::default()
+        };
+        let pairs = |outer, inner| (0..outer).flat_map(move |a| (0..inner).map(move |b| (a, b)));
+        // The cells straddle the origin, so those that are negative must wrap round.
+        let cell =
+            |it: u32| IVec2::new((it % TAG_GRID_SIDE) as i32, (it / TAG_GRID_SIDE) as i32) - 9;
+        let mut words: Vec<u32> = pairs(2, TAG_GRID_SIDE * TAG_GRID_SIDE)
+            .map(|(grid, number)| bucket_word(grid, cell(number)))
+            .chain(pairs(3, VENUE_WORDS).map(|(venue, word)| globals.venue_word(venue, word)))
+            .chain((0..5).map(|cell| globals.cell_word(cell)))
+            .chain(pairs(4, GROUP_WORDS).map(|(group, word)| globals.group_word(group, word)))
+            .chain(pairs(2, 7).map(|(grid, slot)| globals.link_word(grid, slot)))
+            .collect();
+        words.sort_unstable();
+        assert!(words.into_iter().eq(0..globals.tally_length() as u32));
+    }
+}
