@@ -27,8 +27,7 @@ def scenario(agents: int) -> str:
     side = math.sqrt(agents)
     area = f"POLYGON ((0 0, {side} 0, {side} {side}, 0 {side}, 0 0))"
     crowds = (
-        f"[[crowds]]\ncount = {count}\narea = '{area}'\nheading = [{east}, 0]\n"
-        f"radius = {RADIUS}\nspeed = {SPEED}\n"
+        f"[[crowds]]\ncount = {count}\narea = '{area}'\nheading = [{east}, 0]\nradius = {RADIUS}\nspeed = {SPEED}\n"
         for count, east in [(agents // 2, 1), (agents - agents // 2, -1)]
     )
     return f"version = 1\nsimulation.time_step = {TIME_STEP}\n" + "".join(crowds)
@@ -77,7 +76,7 @@ def main() -> None:
 
     print("| | median step, ms | against pyrvo: median | least and most |\n| --- | --- | --- | --- |")
     for name, own in times.items():
-        ratios = [peer / mine for peer, mine in zip(times["pyrvo"], own)]
+        ratios = [peer / mine for peer, mine in zip(times["pyrvo"], own, strict=True)]
         print(
             f"| {name} | {statistics.median(own):.1f} | {statistics.median(ratios):.2f}x "
             f"| {min(ratios):.2f}x, {max(ratios):.2f}x |"

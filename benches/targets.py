@@ -51,7 +51,8 @@ def bench(throng: Path, backend: str, arguments: str, cores: int) -> Report:
         env=os.environ | {"LP_NUM_THREADS": str(cores)},
         preexec_fn=lambda: os.sched_setaffinity(0, pinned),
     )
-    return json.loads(output.stdout)[0]
+    report: Report = json.loads(output.stdout)[0]
+    return report
 
 
 def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
@@ -82,7 +83,7 @@ def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
 
     def first_step(steps: int) -> float:
         started = time.perf_counter()
-        command = [throng, "run", scene, "--backend", backend, "--steps", str(steps)]
+        command = [str(throng), "run", str(scene), "--backend", backend, "--steps", str(steps)]
         subprocess.run(command, check=True, capture_output=True)
         return time.perf_counter() - started
 
@@ -91,7 +92,9 @@ def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
     for agents in (10_000, 100_000, 1_000_000):
         report = bench(throng, backend, f"--steps 5 --churn 100 --agents {agents}", 2)
         memory = f", {report['device_bytes'] / agents:.0f} bytes each" if report["device_bytes"] else ""
-        print(f"{agents:,} agents: a step {report['step_ms']:.3g} ms, replacing 100 {report['churn_ms']:.2f} ms{memory}")
+        print(
+            f"{agents:,} agents: a step {report['step_ms']:.3g} ms, replacing 100 {report['churn_ms']:.2f} ms{memory}"
+        )
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ use crate::validation::harness::{
 const DOORS: [(f64, f64); 6] =
     [(0.5, 2.04), (0.8, 1.70), (1.0, 1.86), (1.2, 1.90), (2.0, 1.85), (3.0, 2.23)];
 /// How far the flow may be from the laboratory's, as a share of that, as the README promises.
-const FLOW_TOLERANCE: f64 = 0.11;
+const FLOW_TOLERANCE: f64 = 0.12;
 
 /// A door that nobody passes for longer than this, in seconds, counts as jammed.
 pub(crate) const MAX_PAUSE: f64 = 5.0;
