@@ -35,7 +35,7 @@ fn march(@builtin(global_invocation_id) thread: vec3u) {
         pose = MARCHING;
     } else if !released {
         var place = member_states[slot].place;
-        let vacancy = ~atomicLoad(&block_tallies[tally(TALLY_VACANCY)]);
+        let vacancy = ~atomicLoad(&block_tallies[tally_word(TALLY_VACANCY)]);
         if place + 1u == front.end && vacancy != NONE {
             place = vacancy;
             member_states[slot].place = place;

@@ -12,13 +12,12 @@ use super::frame::{bid_to_lead, conjugate, corner, leaders_of, sound_frame};
 use super::records::{HerdLeader, HerdState};
 use super::{HERD_LEADER_STATES, HERD_STATES};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
-#[cfg(feature = "gpu")]
 use crate::common::constants::*;
 use crate::common::geometry::direction_or;
 use crate::common::records::State;
 use crate::common::shared_records::{FollowTarget, FormationRule, MemberGoal};
 use crate::host::current_goal::{Context, member_goal_of};
-use crate::host::member_goal::{FOLLOW_TARGETS, STATES};
+use crate::host::shared::{FOLLOW_TARGETS, STATES};
 use crate::systems::formations::members::constants::*;
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::line_of_sight::Viewpoint;

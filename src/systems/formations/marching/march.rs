@@ -11,14 +11,13 @@ use super::records::BlockSlot;
 use super::track::{SlotPose, Track, lead};
 use super::{BLOCK_FRONTS, TRACKS};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
-#[cfg(feature = "gpu")]
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, limit_length, ramp};
 use crate::common::motion::turn_to_face;
 use crate::common::records::State;
 use crate::common::shared_records::{FollowTarget, FormationRule, MemberState};
 use crate::host::current_goal::{Context, member_goal_of};
-use crate::host::member_goal::{FOLLOW_TARGETS, MEMBER_STATES, STATES};
+use crate::host::shared::{FOLLOW_TARGETS, MEMBER_STATES, STATES};
 use crate::systems::formations::members::constants::*;
 use crate::systems::formations::members::free_space::wall_in_ellipse;
 use crate::systems::groups::constants::*;
