@@ -37,10 +37,13 @@ fn census(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// Each bucket is a linked list, and the agent becomes its head. The grid without tags holds those who have an area.
 fn enter_tag_grids(slot: u32, extra: Extras, position: vec2f) {
     for (var number = 0u; number < globals.tag_grid_count; number++) {
         let tag_grid = tag_grids(number);
-        if select(has(tag_grid.tags, extra.tags), (extra.force_felt_by | extra.resistance_felt_by) != 0u, tag_grid.tags == 0u) {
+        if select(has(tag_grid.tags, extra.tags), (extra.force_felt_by | extra.resistance_felt_by) != 0u,
+            tag_grid.tags == 0u)
+        {
             let next = atomicExchange(&tally[bucket_word(number, tag_cell(tag_grid, position))], slot + 1u);
             atomicStore(&tally[link_word(number, slot)], next);
         }
@@ -50,6 +53,7 @@ fn enter_tag_grids(slot: u32, extra: Extras, position: vec2f) {
 fn count_machine(slot: u32, profile: Profile, extra: Extras, state: State) {
     let now = current_step();
     var machine = machine_states[slot];
+    // A new serial means that the behaviour starts afresh.
     if machine.serial != extra.serial {
         machine = MachineState();
         machine.decision.behaviour = extra.behaviour;
@@ -64,9 +68,10 @@ fn count_machine(slot: u32, profile: Profile, extra: Extras, state: State) {
         machine.heard |= extra.signals;
         machine_states[slot].heard = machine.heard;
     }
-    if !decides(profile, state, now) {
+    if !decides_now(profile, state, now) {
         return;
     }
+    // After an order that set its behaviour aside, it begins the state that it was in anew.
     if machine.decided != 0u && machine.decided != now {
         machine.decision.stage = STAGE_UNSTARTED;
         machine.decision.venue = NONE;
@@ -74,9 +79,10 @@ fn count_machine(slot: u32, profile: Profile, extra: Extras, state: State) {
         machine.fresh = 1u;
         machine_states[slot] = machine;
     }
-    if goes_along(profile, extra, machine) {
+    if decides_with_group(profile, extra, machine) {
         let way = select(FAR, way_left(profile, state, machine), machine.fresh == 0u);
         atomicMax(&tally[group_word(profile.group, GROUP_DECIDER)], right_to_decide(profile, machine));
+        // Positive floats order as their bits do, so the greatest inverted word is the shortest way.
         atomicMax(&tally[group_word(profile.group, GROUP_WAY)], ~bitcast<u32>(way));
         atomicAdd(&tally[group_word(profile.group, GROUP_TOGETHER)], 1u);
         if machine.heard != 0u {
@@ -92,6 +98,7 @@ fn count_visitor(decision: Decision) {
     atomicMax(&tally[venue_word(decision.venue, VENUE_BID)], ~decision.bidder);
     if decision.stage == STAGE_IN_LINE {
         let venue = venues(decision.venue);
+        // Only the party behind looks at a place in the queue, so marking the last one is enough.
         let end = min(decision.cell + decision.party, venue.line_length);
         atomicStore(&tally[cell_word(venue.first_cell + end - 1u)], 1u);
         atomicMax(&tally[venue_word(decision.venue, VENUE_TAIL)], end);

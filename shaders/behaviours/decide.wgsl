@@ -18,53 +18,56 @@ var<private> profile: Profile;
 var<private> extra: Extras;
 var<private> state: State;
 var<private> machine: MachineState;
+// Of those who decide together: how many they are, the least way that any has left, and the signals that any heard.
 var<private> party: u32;
 var<private> way: f32;
 var<private> heard: u32;
-var<private> outside: bool;
+// Whether it waits for room in the place that its group is in.
+var<private> waits_outside: bool;
 
-// Those who decide for themselves, or for a group.
+// Runs the machines of those who decide for themselves, or for a group.
 @compute @workgroup_size(WORKGROUP)
 fn decide(@builtin(global_invocation_id) thread: vec3u) {
-    if !take_agent(thread.x) {
+    if !load_agent(thread.x) {
         return;
     }
-    let grouped = goes_along(profile, extra, machine);
+    let grouped = decides_with_group(profile, extra, machine);
     if grouped && tally_at(group_word(profile.group, GROUP_DECIDER)) != right_to_decide(profile, machine) {
         return;
     }
     read_tally(grouped);
-    think(false);
+    run_machine(false);
     if grouped {
         group_decisions[profile.group] = machine.decision;
     }
-    conclude();
+    write_outcome();
 }
 
-// The others.
+// The other members take their group's decision, unless a transition takes them apart from it.
 @compute @workgroup_size(WORKGROUP)
 fn follow_group(@builtin(global_invocation_id) thread: vec3u) {
-    if !take_agent(thread.x) || machine.decided == now + 1u {
+    if !load_agent(thread.x) || machine.decided == now + 1u {
         return;
     }
     let own = machine.decision;
     let of_group = group_decisions[profile.group];
     read_tally(of_group.behaviour == own.behaviour);
     let obeys = of_group.behaviour == own.behaviour && !has(rule_of(of_group.rule).traits, STATE_APART);
-    if !think(obeys) {
+    if !run_machine(obeys) {
         machine.decision = of_group;
         if machine.fresh != 0u {
             ask_to_join(own);
         }
+        // The leaders of a herd each wander by themselves (Liu and Chen, §IV.B).
         if has(profile.traits, IS_HERDED) && rule_of(of_group.purpose).aim == AIM_WANDER {
             machine.decision.point = own.point;
-            roam(own.stage == STAGE_UNSTARTED || own.since != of_group.since);
+            wander(own.stage == STAGE_UNSTARTED || own.since != of_group.since);
         }
     }
-    conclude();
+    write_outcome();
 }
 
-fn take_agent(thread: u32) -> bool {
+fn load_agent(thread: u32) -> bool {
     if thread >= globals.slot_count || !has(profiles(thread).traits, RUNS_BEHAVIOUR) {
         return false;
     }
@@ -74,7 +77,7 @@ fn take_agent(thread: u32) -> bool {
     extra = extras(slot);
     state = states[slot];
     machine = machine_states[slot];
-    return decides(profile, state, now);
+    return decides_now(profile, state, now);
 }
 
 fn read_tally(grouped: bool) {
@@ -96,37 +99,41 @@ fn random() -> u32 {
     return random_bits(globals.seed ^ 0x5bd1e995u, profile.id, now);
 }
 
-fn think(only_apart: bool) -> bool {
+// Takes the transition that fires, or else pursues the target. A state whose target was changed begins anew. With
+// `only_apart` it does no more than take a transition that leads apart. Says whether it has decided.
+fn run_machine(only_apart: bool) -> bool {
     let purpose = rule_of(machine.decision.purpose);
     var next = select(machine.decision.purpose, NONE, only_apart);
     if machine.decision.stage != STAGE_UNSTARTED && (only_apart || purpose.revision == machine.decision.revision) {
-        next = fired(only_apart);
+        next = next_state(only_apart);
     }
     if next != NONE {
-        enter(next);
+        enter_state(next);
     } else if only_apart {
         return false;
     } else if purpose.aim == AIM_WANDER {
-        roam(false);
+        wander(false);
     } else {
         apply_for_entry();
     }
     return true;
 }
 
-fn fired(only_apart: bool) -> u32 {
+// The state that the first transition to fire leads to, or `NONE`.
+fn next_state(only_apart: bool) -> u32 {
     let rule = rule_of(machine.decision.rule);
     for (var number = 0u; number < rule.transition_count; number++) {
         let transition = transitions(rule.first_transition + number);
         let apart = has(rule_of(transition.next).traits, STATE_APART);
-        if (apart || !only_apart) && holds(transition, number, apart) {
+        if (apart || !only_apart) && conditions_hold(transition, number, apart) {
             return transition.next;
         }
     }
     return NONE;
 }
 
-fn holds(transition: TransitionRule, number: u32, alone: bool) -> bool {
+fn conditions_hold(transition: TransitionRule, number: u32, alone: bool) -> bool {
+    // A hundredth of a step more, so that rounding cannot make a whole number of steps too short.
     let lasted = (f32(now - machine.decision.since) + 0.01) * globals.time_step;
     let share = random_share(scramble(machine.decision.bits ^ number));
     return lasted >= transition.after.x + (transition.after.y - transition.after.x) * share
@@ -136,20 +143,24 @@ fn holds(transition: TransitionRule, number: u32, alone: bool) -> bool {
         && (transition.within >= FAR || is_within(transition.within))
         && (transition.chance >= 1.0 || random_share(scramble(random() ^ ~number)) < transition.chance)
         && (transition.near == NONE || nearest(transition.near, slot, state.position, transition.near_range) != NONE)
-        && (transition.clear == NONE || nearest(transition.clear, slot, state.position, transition.clear_range) == NONE);
+        && (transition.clear == NONE
+            || nearest(transition.clear, slot, state.position, transition.clear_range) == NONE);
 }
 
 fn is_within(metres: f32) -> bool {
     return machine.decision.stage >= STAGE_FREE && way <= metres;
 }
 
-fn enter(next: u32) {
+fn enter_state(next: u32) {
     let rule = rule_of(next);
     let before = rule_of(machine.decision.purpose);
     machine.decision.rule = next;
     machine.decision.since = now;
     machine.decision.bits = random();
-    if rule.aim == AIM_STAY && before.aim < AIM_STAY && before.revision == machine.decision.revision && is_within(STAYING_RANGE) {
+    // One who is to stay, and is near its target, keeps that target and its room there.
+    if rule.aim == AIM_STAY && before.aim < AIM_STAY && before.revision == machine.decision.revision
+        && is_within(STAYING_RANGE)
+    {
         return;
     }
     machine.decision.purpose = next;
@@ -161,33 +172,38 @@ fn enter(next: u32) {
     if rule.aim == AIM_VISIT {
         choose_place();
     } else if rule.aim == AIM_WANDER {
-        roam(true);
+        wander(true);
     }
 }
 
-fn roam(anew: bool) {
+// Draws a new point in sight when it has come to the last, or tires of it. The root spreads the points evenly.
+fn wander(anew: bool) {
     let left = select(way, way_left(profile, state, machine), has(profile.traits, IS_HERDED));
-    let tires = random_share(random()) < max(state.impatience, 0.1) * globals.time_step;
+    let tires = random_share(random()) < max(state.impatience, WANDER_TIRING_RATE) * globals.time_step;
     if anew || left < NEAR_AIM || tires {
         let bits = scramble(random());
         let range = rule_of(machine.decision.purpose).range * sqrt(random_share(scramble(bits)));
         let end = state.position + random_direction(bits) * range;
-        machine.decision.point = short_of_walls(viewpoint_at(state.position, state.triangle), state.position, end, profile.radius);
+        machine.decision.point = short_of_walls(viewpoint_at(state.position, state.triangle), state.position, end,
+            profile.radius);
     }
 }
 
+// Where the target of its state is now. A triangle of 0 asks `write_outcome` to look the true one up.
 fn current_goal() -> CurrentGoal {
     let decision = machine.decision;
     let rule = rule_of(decision.rule);
     let purpose = rule_of(decision.purpose);
-    let speed = min(select(rule.speed + rule.pace * profile.speed, profile.speed, extra.obeys != 0u), profile.max_speed);
+    let speed = min(select(rule.speed + rule.pace * profile.speed, profile.speed, extra.obeys != 0u),
+        profile.max_speed);
     let event = select(EVENT_VISITED, EVENT_ARRIVED, has(purpose.traits, STATE_LAST) || purpose.aim == AIM_OWN);
     let leaves = purpose.traits & IS_LEAVER;
     var point = decision.point;
     if purpose.aim == AIM_OWN {
         return CurrentGoal(ZERO, IS_OWN_GOAL | leaves, NONE, speed, NONE, event, NONE);
     } else if purpose.aim == AIM_GOAL {
-        return CurrentGoal(purpose.goal, purpose.traits & (GOAL_KIND | IS_LEAVER), purpose.route, speed, NONE, event, NONE);
+        let traits = purpose.traits & (GOAL_KIND | IS_LEAVER);
+        return CurrentGoal(purpose.goal, traits, purpose.route, speed, NONE, event, NONE);
     } else if purpose.aim == AIM_VISIT && decision.stage >= STAGE_FREE {
         return CurrentGoal(point, GOAL_POINT | leaves, purpose.route, speed, 0u, event, decision.destination);
     }
@@ -203,6 +219,7 @@ fn current_goal() -> CurrentGoal {
         }
         point = states[other].position;
         let offset = point - state.position;
+        // A chaser aims ahead of a quarry that it sees, and takes a route to one that it does not.
         let lead = min(length(offset) / max(speed, TINY), CHASE_LEAD);
         let heading = select(offset + states[other].velocity * lead, -offset, purpose.aim == AIM_FLEE);
         if purpose.aim == AIM_FLEE || sees(viewpoint_at(state.position, state.triangle), point) {
@@ -212,9 +229,10 @@ fn current_goal() -> CurrentGoal {
     return CurrentGoal(point, GOAL_POINT, purpose.route, speed, 0u, NONE, NONE);
 }
 
-fn conclude() {
+fn write_outcome() {
     var own = current_goal();
     let rule = rule_of(machine.decision.rule);
+    // A new goal needs a new plan. A direction needs none, so it may change freely.
     let moved = (own.traits & GOAL_KIND) != GOAL_VELOCITY && any(own.goal != machine.goal);
     let redirected = moved || own.traits != machine.traits;
     if own.triangle != NONE {
@@ -223,7 +241,7 @@ fn conclude() {
         }
         own.triangle = machine.triangle;
     }
-    let apart = has(rule.traits, STATE_APART) || outside;
+    let apart = has(rule.traits, STATE_APART) || waits_outside;
     machine.goal = own.goal;
     machine.traits = own.traits;
     machine.mesh_epoch = globals.mesh_epoch;

@@ -9,6 +9,7 @@ fn venue_tally(venue: u32, word: u32) -> u32 {
     return tally_at(venue_word(venue, word));
 }
 
+// An empty venue takes a party of any size, which could otherwise never enter.
 fn has_room(first: u32, size: u32) -> bool {
     var room = true;
     for (var number = first; number != NONE; number = venues(number).outer) {
@@ -18,7 +19,9 @@ fn has_room(first: u32, size: u32) -> bool {
     return room;
 }
 
-fn admits(first: u32, size: u32, next: bool) -> bool {
+// If not all who ask fit, only the `next` party gets in. Venues within one outer venue take turns by the step, so
+// that they cannot overfill it together.
+fn is_admitted(first: u32, size: u32, next: bool) -> bool {
     var all_fit = true;
     for (var number = first; number != NONE; number = venues(number).outer) {
         all_fit &= venue_tally(number, VENUE_HELD) + venue_tally(number, VENUE_WANTED) <= venues(number).capacity;
@@ -30,33 +33,37 @@ fn has_won(decision: Decision) -> bool {
     return decision.bidder != NONE && venue_tally(decision.venue, VENUE_BID) == ~decision.bidder;
 }
 
-fn bid() -> u32 {
+// The least bid wins: the top byte falls with the time waited, and the id breaks ties.
+fn entry_bid() -> u32 {
     let waited = f32(now - machine.decision.since) * globals.time_step;
     return ((254u - min(u32(waited / WAITING_GRADE + 0.001), 254u)) << 24u) | (profile.id & 0xffffffu);
 }
 
+// One who comes to a group that holds room must ask for room of its own.
 fn ask_to_join(own: Decision) {
     let of_group = machine.decision;
     let asked = own.venue == of_group.venue && own.stage == STAGE_ASKING;
     let holds_room = own.venue == of_group.venue && own.stage == STAGE_ADMITTED;
-    if of_group.stage != STAGE_ADMITTED || holds_room || (asked && admits(own.venue, 1u, has_won(own))) {
+    if of_group.stage != STAGE_ADMITTED || holds_room || (asked && is_admitted(own.venue, 1u, has_won(own))) {
         return;
     }
     machine.decision.stage = STAGE_ASKING;
     machine.decision.rule = of_group.purpose;
-    machine.decision.bidder = bid();
-    outside = true;
+    machine.decision.bidder = entry_bid();
+    waits_outside = true;
 }
 
+// Whether it gives up a place behind a shut door, which shows in the cost of its route.
 fn is_shut_out() -> bool {
     let decision = machine.decision;
-    return way < FAR && way > distance(state.position, machine.goal) + 0.9 * SHUT_DOOR_COST
+    return way < FAR && way > distance(state.position, machine.goal) + SHUT_OUT_SHARE * SHUT_DOOR_COST
         && decision.stage != STAGE_ASKING && decision.stage != STAGE_IN_LINE
         && decision.rule == decision.purpose
         && rule_of(decision.purpose).choice_count > 1u
-        && random_share(scramble(~random())) < globals.time_step;
+        && random_share(scramble(~random())) < SHUT_OUT_RATE * globals.time_step;
 }
 
+// A binary search in the running sums of the shares.
 fn draw_choice(bits: u32) -> PlaceChoice {
     let rule = rule_of(machine.decision.purpose);
     var low = rule.first_choice;
@@ -70,6 +77,7 @@ fn draw_choice(bits: u32) -> PlaceChoice {
     return place_choices(low);
 }
 
+// Draws again, a few times, while the place is full and has no queue.
 fn choose_place() {
     var bits = random();
     var choice: PlaceChoice;
@@ -91,14 +99,17 @@ fn choose_place() {
     machine.decision.venue = choice.venue;
     machine.decision.stage = stage;
     machine.decision.party = party;
-    machine.decision.bidder = select(NONE, bid(), stage == STAGE_ASKING);
+    machine.decision.bidder = select(NONE, entry_bid(), stage == STAGE_ASKING);
 }
 
+// The middle of the places that its party has, or would take.
 fn place_in_line() -> vec2f {
     let venue = venues(machine.decision.venue);
-    return spots(venue.first_spot + min(machine.decision.cell + (machine.decision.party - 1u) / 2u, venue.line_length - 1u));
+    return spots(venue.first_spot
+        + min(machine.decision.cell + (machine.decision.party - 1u) / 2u, venue.line_length - 1u));
 }
 
+// Takes a visitor one stage on: to the end of the queue, up the queue, or into the place.
 fn apply_for_entry() {
     let decision = machine.decision;
     let shut_out = is_shut_out();
@@ -109,7 +120,7 @@ fn apply_for_entry() {
     let asks = decision.stage == STAGE_ASKING;
     let won = !shut_out && has_won(decision);
     let at_front = decision.stage == STAGE_IN_LINE && decision.cell == 0u && there;
-    if (asks || at_front) && admits(decision.venue, party, won || at_front) {
+    if (asks || at_front) && is_admitted(decision.venue, party, won || at_front) {
         machine.decision.stage = STAGE_ADMITTED;
         machine.decision.bidder = NONE;
     } else if shut_out || (asks && !has_room(decision.venue, party)) {
@@ -119,7 +130,7 @@ fn apply_for_entry() {
         let joins = won && (tail == 0u || tail + party <= venues(decision.venue).line_length);
         machine.decision.cell = tail;
         machine.decision.party = party;
-        machine.decision.bidder = select(NONE, bid(), there && !joins);
+        machine.decision.bidder = select(NONE, entry_bid(), there && !joins);
         machine.decision.stage = select(STAGE_COMING, STAGE_IN_LINE, joins);
     } else if !asks && decision.cell > 0u {
         machine.decision.cell -= u32(tally_at(cell_word(venues(decision.venue).first_cell + decision.cell - 1u)) == 0u);

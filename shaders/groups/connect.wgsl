@@ -13,6 +13,7 @@ var<private> state: State;
 // How many of the agent's block of picks are filled, and may be.
 var<private> picked: u32;
 var<private> room: u32;
+// Whether it is now looking only at other subgroups, and whether a search was cut short.
 var<private> extended: bool;
 var<private> crowded: bool;
 // The default number of picks stays in registers.
@@ -44,18 +45,21 @@ fn set_pick(place: u32, pick: ConnectionPick) {
 
 @compute @workgroup_size(WORKGROUP)
 fn connect(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= globals.slot_count || !has(profiles(thread.x).traits, IS_CONNECTED) || !has(states[thread.x].flags, PRESENT) {
+    if thread.x >= globals.slot_count || !has(profiles(thread.x).traits, IS_CONNECTED)
+        || !has(states[thread.x].flags, PRESENT)
+    {
         return;
     }
     load_row(thread.x);
     state = states[slot];
     viewpoint = viewpoint_at(state.position, state.triangle);
     var written = 0u;
+    // Part 0 makes the n^c ordinary connections, and part 1 the n^ic extended ones.
     let parts = 1u + u32(settings.connection_room > settings.connection_count);
     for (var part = u32(settings.connection_count == 0u); part < parts; part++) {
         extended = part == 1u;
         room = select(settings.connection_count, settings.connection_room - settings.connection_count, extended);
-        choose();
+        choose_picks();
         for (var place = 0u; place < picked; place++) {
             // The mean of Ren et al., Eq. 8.
             let made = connection(pick_at(place), select(1.0, EXTENDED_SHARE, extended) / f32(picked));
@@ -65,6 +69,7 @@ fn connect(@builtin(global_invocation_id) thread: vec3u) {
             }
         }
     }
+    // A negative weight ends the list early.
     if written < settings.connection_room {
         set_connections(settings.first_connection + written, Connection(ZERO, ZERO, ZERO, ZERO, -1.0, 0u, NONE, 0u));
     }
@@ -73,8 +78,9 @@ fn connect(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
-fn choose() {
-    for (var radius = GROUP_SEARCH_RANGE / 8.0; radius <= GROUP_SEARCH_RANGE; radius *= 2.0) {
+// Picks the nearest by relation distance. A large group is not listed, so the grid is searched in growing circles.
+fn choose_picks() {
+    for (var radius = FIRST_GROUP_SEARCH; radius <= GROUP_SEARCH_RANGE; radius *= 2.0) {
         picked = 0u;
         for (var number = 0u; number < acquaintance_count(); number++) {
             offer(acquaintance(number));
@@ -86,10 +92,12 @@ fn choose() {
 }
 
 fn must_search() -> bool {
-    let unlisted = (!is_listed(false) && role_relation(false).influence > 0.0) || (!is_listed(true) && role_relation(true).influence > 0.0);
+    let unlisted = (!is_listed(false) && role_relation(false).influence > 0.0)
+        || (!is_listed(true) && role_relation(true).influence > 0.0);
     return HAS_LARGE_GROUPS && unlisted && (!extended || atomicLoad(&parents[globals.slot_count + profile.group]) > 1u);
 }
 
+// Offers the unlisted members within `radius`, and returns how many were eligible.
 fn offer_nearby(radius: f32) -> u32 {
     var found = 0u;
     var runs = runs_around(state.position, radius);
@@ -97,7 +105,9 @@ fn offer_nearby(radius: f32) -> u32 {
         for (var index = runs.first; index < runs.end; index++) {
             let other = intentions(index).slot;
             let theirs = profiles(other);
-            if distance(points(index), state.position) < radius && theirs.group == profile.group && !is_listed(has(theirs.traits, IS_LEADER)) {
+            if distance(points(index), state.position) < radius && theirs.group == profile.group
+                && !is_listed(has(theirs.traits, IS_LEADER))
+            {
                 found += u32(offer(by_role(other)));
             }
         }
@@ -107,33 +117,44 @@ fn offer_nearby(radius: f32) -> u32 {
 }
 
 fn is_eligible(relation: RelationEntry) -> bool {
-    if relation.influence <= 0.0 || ((states[relation.slot].flags | (state.flags & APART)) & (PRESENT | APART)) != PRESENT {
+    if relation.influence <= 0.0
+        || ((states[relation.slot].flags | (state.flags & APART)) & (PRESENT | APART)) != PRESENT
+    {
         return false;
     }
     if extended && atomicLoad(&parents[relation.slot]) == atomicLoad(&parents[slot]) {
         return false;
     }
+    // A single relation always counts. The rules below are for relations by role.
     if relation.id != NONE {
         return true;
     }
-    if has(profile.traits, IS_SOCIAL) && !(walks_along(state.flags) && walks_along(states[relation.slot].flags)) {
+    // Acquaintances are strangers until they have met, and stand in their places once they talk.
+    if has(profile.traits, IS_SOCIAL)
+        && !(walks_with_party(state.flags) && walks_with_party(states[relation.slot].flags))
+    {
         return false;
     }
     let theirs = profiles(relation.slot);
-    let echoes = (theirs.traits & (IS_FOLLOWER | IS_LEADER)) == IS_FOLLOWER && has(profile.traits, GOAL_KIND | IS_LEADER);
-    return !echoes && (relation.shape != SHAPE_QUEUE || is_behind(theirs, states[relation.slot]));
+    // Followers copy their leader's velocity, so a connection to them would feed its own motion back to it.
+    let copies_this_agent = (theirs.traits & (IS_FOLLOWER | IS_LEADER)) == IS_FOLLOWER
+        && has(profile.traits, GOAL_KIND | IS_LEADER);
+    return !copies_this_agent && (relation.shape != SHAPE_QUEUE || is_behind(theirs, states[relation.slot]));
 }
 
-fn walks_along(flags: u32) -> bool {
+fn walks_with_party(flags: u32) -> bool {
     return (flags & (SHARING | SETTLED)) == SHARING;
 }
 
+// Of two agents in a queue, exactly one is behind. Ranks are lengths of routes, so they compare only on one goal.
 fn is_behind(theirs: Profile, other: State) -> bool {
     let own_goals = has(profile.traits & theirs.traits, GOAL_KIND) && any(profile.goal != theirs.goal);
-    let lead = select(state.rank - other.rank, dot(other.position - state.position, other.desired + state.desired), own_goals);
+    let lead = select(state.rank - other.rank, dot(other.position - state.position, other.desired + state.desired),
+        own_goals);
     return has(theirs.traits & ~profile.traits, IS_LEADER) || lead > 0.0 || (lead == 0.0 && theirs.id < profile.id);
 }
 
+// Inserts a relation among the picks, in order of relation distance and then of id. Says whether it is eligible.
 fn offer(relation: RelationEntry) -> bool {
     if !is_eligible(relation) {
         return false;
@@ -142,7 +163,9 @@ fn offer(relation: RelationEntry) -> bool {
     var place = picked;
     for (; place > 0u; place--) {
         let held = pick_at(place - 1u);
-        if held.relation_distance < away || (held.relation_distance == away && profiles(held.slot).id < profiles(relation.slot).id) {
+        if held.relation_distance < away
+            || (held.relation_distance == away && profiles(held.slot).id < profiles(relation.slot).id)
+        {
             break;
         }
         set_pick(place, held);

@@ -11,7 +11,8 @@
 
 var<private> viewpoint: Viewpoint;
 
-fn band(reach: f32, touch: f32, near: f32, far: f32) -> vec2f {
+// The least and the greatest distance of a place, from shares of the reach. Bodies touch at the distance `touch`.
+fn distance_band(reach: f32, touch: f32, near: f32, far: f32) -> vec2f {
     let least = max(near * reach, touch + SHAPE_GAP);
     return vec2f(least, max(far * reach, least + SHAPE_GAP));
 }
@@ -20,45 +21,53 @@ fn connection(pick: ConnectionPick, share: f32) -> Connection {
     let other = states[pick.slot];
     let plain = has(profile.traits, IS_PLAIN);
     let weight = pick.influence * share * select(loyalty(other), 1.0, plain);
+    // A connection through a wall would pin the agent against it.
     if weight == 0.0 || !sees(viewpoint, other.position) {
         return Connection();
     }
     let follows = has(profile.traits, IS_FOLLOWER);
     let leads = has(profiles(pick.slot).traits, IS_LEADER);
     let reach = settings.connection_distance + other.radius;
-    let wishes = length(other.desired) > 0.1 && !has(other.flags, SETTLED);
-    let axis = select(other.facing, direction_or(other.desired, EAST), wishes);
+    let wants_to_move = length(other.desired) > COMPANION_MOVING_SPEED && !has(other.flags, SETTLED);
+    let axis = select(other.facing, direction_or(other.desired, EAST), wants_to_move);
     let radius = select(reach, crowd_radius(reach), follows && leads);
-    let velocity = other.velocity + limit_length(other.desired - other.velocity, select(0.0, ANTICIPATION, follows && !leads));
-    var disc = Connection(axis, in_frame(other.position - state.position, axis), vec2f(radius), velocity, weight, SHAPE_DISC, pick.slot, 0u);
+    // If each follower waited for the others to speed up, a tight formation would never start.
+    let velocity = other.velocity
+        + limit_length(other.desired - other.velocity, select(0.0, ANTICIPATION, follows && !leads));
+    var disc = Connection(axis, in_frame(other.position - state.position, axis), vec2f(radius), velocity, weight,
+        SHAPE_DISC, pick.slot, 0u);
     if pick.shape == SHAPE_DISC {
         return disc;
     }
-    let in_line = turn(pick, other.position - state.position, disc);
-    disc.extent = vec2f(max(radius, in_line * reach));
-    let stands = (!wishes && length(other.velocity) < 0.3) || (follows && state.rank >= RANK_RESTING);
+    let places_away = count_places_away(pick, other.position - state.position, disc);
+    disc.extent = vec2f(max(radius, places_away * reach));
+    // An agent that shuffles into line turns, so those who line up by it would never come to rest. They take a disc.
+    let stands = (!wants_to_move && length(other.velocity) < COMPANION_WALKING_SPEED)
+        || (follows && state.rank >= RANK_RESTING);
     let resting = (stands && !leads) || has(other.flags, ARRIVED);
-    var slack = f32(resting && !has(pick.shape, SHAPE_CORNERS));
+    var looseness = f32(resting && !has(pick.shape, SHAPE_CORNERS));
     if pick.shape == SHAPE_FRIENDLY {
         let dense = select(crowdedness(profile, state), 0.0, plain);
+        // Friends whose ways cross must be free to change sides.
         let veer = abs(perp_dot(direction_or(state.desired, axis), axis));
-        let crossing = select(ramp(veer, 0.07, 0.15), 0.0, follows);
-        slack = select(1.0, max(dense, crossing), wishes && slack == 0.0);
+        let crossing = select(ramp(veer, CROSSING_ONSET_SINE, CROSSING_FULL_SINE), 0.0, follows);
+        looseness = select(1.0, max(dense, crossing), wants_to_move && looseness == 0.0);
     }
-    if slack == 1.0 {
+    if looseness == 1.0 {
         return disc;
     }
-    var region = shaped(pick, other, disc, reach, in_line);
+    var region = shaped_region(pick, other, disc, reach, places_away);
     let beside = pick.shape != SHAPE_QUEUE && pick.shape != SHAPE_GUIDE;
     if beside && !plain && !has_room(region.place, disc) {
         return disc;
     }
-    region.connection.centre = mix(region.connection.centre, disc.centre, slack);
-    region.connection.extent = mix(region.connection.extent, 0.75 * disc.extent, slack);
+    region.connection.centre = mix(region.connection.centre, disc.centre, looseness);
+    region.connection.extent = mix(region.connection.extent, LOOSE_SHAPE_SHARE * disc.extent, looseness);
     return region.connection;
 }
 
-fn turn(pick: ConnectionPick, offset: vec2f, disc: Connection) -> f32 {
+// In a line: 1 for the neighbour next to the agent, and one more for each pick between the two.
+fn count_places_away(pick: ConnectionPick, offset: vec2f, disc: Connection) -> f32 {
     if pick.shape == SHAPE_GUIDE || has(pick.shape, SHAPE_CORNERS) {
         return 1.0;
     }
@@ -75,38 +84,40 @@ fn turn(pick: ConnectionPick, offset: vec2f, disc: Connection) -> f32 {
     return count;
 }
 
-struct Shaped {
+struct ShapedRegion {
     connection: Connection,
+    // A point in the region, as seen from the other agent.
     place: vec2f,
 }
 
-fn shaped(pick: ConnectionPick, other: State, disc: Connection, reach: f32, in_line: f32) -> Shaped {
+fn shaped_region(pick: ConnectionPick, other: State, disc: Connection, reach: f32, places_away: f32) -> ShapedRegion {
     var region = disc;
     if has(pick.shape, SHAPE_CORNERS) {
         let first = pick.shape / (SHAPE_CORNERS + 1u);
         region.shape = pick.shape;
-        return Shaped(region, 0.5 * (corners(first) + corners(first + (pick.shape & SHAPE_CORNERS) / 2u)));
+        return ShapedRegion(region, 0.5 * (corners(first) + corners(first + (pick.shape & SHAPE_CORNERS) / 2u)));
     }
     let touch = state.radius + other.radius;
     var ahead = vec2f(-LINE_SLACK, LINE_SLACK);
     var left = ahead;
     if pick.shape == SHAPE_QUEUE {
-        ahead = -band(reach, touch, QUEUE_NEAR, 1.0) * in_line;
+        ahead = -distance_band(reach, touch, QUEUE_NEAR, 1.0) * places_away;
     } else if pick.shape == SHAPE_GUIDE {
-        let depth = crowd_radius(1.5 * reach);
-        ahead = -band(reach, touch, 0.6, depth / reach);
-        left = vec2f(-0.6, 0.6) * depth;
+        let depth = crowd_radius(GUIDE_DEPTH * reach);
+        ahead = -distance_band(reach, touch, GUIDE_NEAR, depth / reach);
+        left = vec2f(-GUIDE_HALF_WIDTH, GUIDE_HALF_WIDTH) * depth;
     } else {
-        left = band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * in_line * side(pick, other);
+        left = distance_band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * places_away * side_of(pick, other);
         ahead += f32(pick.shape == SHAPE_FRIENDLY) * (drift(profile.id) - drift(profiles(pick.slot).id));
     }
     let place = 0.5 * vec2f(ahead.x + ahead.y, left.x + left.y);
     region.centre += place;
     region.extent = 0.5 * abs(vec2f(ahead.y - ahead.x, left.y - left.x));
     region.shape = SHAPE_BOX;
-    return Shaped(region, place);
+    return ShapedRegion(region, place);
 }
 
+// How far ahead of the line an agent is now: real friends are not exactly abreast. It glides between random values.
 fn drift(id: u32) -> f32 {
     let period = u32(ABREAST_DRIFT_TIME / globals.time_step + 0.25);
     let now = current_step() + scramble(id) % period;
@@ -115,26 +126,32 @@ fn drift(id: u32) -> f32 {
     return ABREAST_DRIFT * mix(ends.x, ends.y, f32(now % period) / f32(period));
 }
 
-fn side(pick: ConnectionPick, other: State) -> f32 {
-    let mine = state.facing * ramp(dot(state.facing, other.facing), 0.0, 0.5);
+// 1 if the agent is to the other's left, and else -1. Two who face one way add their facings, and so agree on it.
+fn side_of(pick: ConnectionPick, other: State) -> f32 {
+    let mine = state.facing * ramp(dot(state.facing, other.facing), 0.0, SHARED_FACING_COSINE);
     let left = perp_dot(other.facing + mine, state.position - other.position);
-    return select(-1.0, 1.0, left + select(-0.01, 0.01, profile.id < profiles(pick.slot).id) > 0.0);
+    let nudge = select(-TIE_BREAK_OFFSET, TIE_BREAK_OFFSET, profile.id < profiles(pick.slot).id);
+    return select(-1.0, 1.0, left + nudge > 0.0);
 }
 
+// Whether the agent could walk on from `place` beside the other, with no wall in its way.
 fn has_room(place: vec2f, disc: Connection) -> bool {
     let ahead = disc.centre + place + vec2f(SHAPE_FORESIGHT, select(state.radius, -state.radius, place.y < 0.0));
     return sees(viewpoint, state.position + rotate(disc.axis, ahead));
 }
 
+// How much of a connection holds, from 0 to 1. An agent lets go of one whose way parts from its own, who has arrived,
+// or who is blocked. Nor does it stand waiting in a crowd, where it would jam a door.
 fn loyalty(other: State) -> f32 {
     if (profile.traits & GOAL_KIND) == GOAL_NONE {
-        if length(state.desired) < 0.3 {
-            return ramp(other.impatience, 0.5, 0.1);
+        if length(state.desired) < COMPANION_WALKING_SPEED {
+            return ramp(other.impatience, DISLOYAL_IMPATIENCE, LOYAL_IMPATIENCE);
         }
     } else if has(state.flags | other.flags, SETTLED) {
         return 0.0;
     }
     let mine = direction_or(state.desired, ZERO);
-    let same_way = ramp(dot(mine, direction_or(other.desired, mine)), 0.3, 0.8);
-    return same_way * ramp(max(other.impatience, state.impatience * in_the_way(profile, state)), 0.5, 0.1);
+    let same_way = ramp(dot(mine, direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
+    let blocked = max(other.impatience, state.impatience * in_the_way(profile, state));
+    return same_way * ramp(blocked, DISLOYAL_IMPATIENCE, LOYAL_IMPATIENCE);
 }

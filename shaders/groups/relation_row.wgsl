@@ -23,8 +23,10 @@ fn load_row(agent: u32) {
     }
 }
 
+// How many others it takes from its group's list. The rest must be found in the grid.
 fn listed_count() -> u32 {
-    let leaders = select(0u, roster.leader_count - u32(has(profile.traits, IS_LEADER) && profile.group != NONE), is_listed(true));
+    let leads = has(profile.traits, IS_LEADER) && profile.group != NONE;
+    let leaders = select(0u, roster.leader_count - u32(leads), is_listed(true));
     return select(leaders, max(roster.count, 1u) - 1u, is_listed(false));
 }
 
@@ -36,15 +38,21 @@ fn acquaintance_count() -> u32 {
     return listed_count() + roster.relation_count + settings.relation_count;
 }
 
+// The relations that need no search: to listed members, then the group's single relations, then the agent's own. One
+// that is replaced by another, or is to the agent itself, has no influence.
 fn acquaintance(number: u32) -> RelationEntry {
     if !HAS_RELATIONS || number < listed_count() {
         let member = members(roster.first + number);
+        // The last of the list stands in for the agent itself.
         return by_role(select(member, members(roster.first + listed_count()), member == slot));
     }
     let single = number - listed_count();
     let shared_by_group = single < roster.relation_count;
-    var relation = relations(single + select(settings.first_relation - roster.relation_count, roster.first_relation + ROLE_RELATIONS, shared_by_group));
-    if shared_by_group && (relation.slot == slot || holds(settings.first_relation, settings.relation_count, relation.id)) {
+    let before_own = settings.first_relation - roster.relation_count;
+    var relation = relations(single + select(before_own, roster.first_relation + ROLE_RELATIONS, shared_by_group));
+    if shared_by_group
+        && (relation.slot == slot || has_relation_to(settings.first_relation, settings.relation_count, relation.id))
+    {
         relation.influence = 0.0;
     }
     return relation;
@@ -62,12 +70,14 @@ fn by_role(other: u32) -> RelationEntry {
     let theirs = profiles(other);
     var relation = role_relation(has(theirs.traits, IS_LEADER));
     relation.slot = other;
-    let replaced = holds(settings.first_relation, settings.relation_count, theirs.id) || holds(roster.first_relation + ROLE_RELATIONS, roster.relation_count, theirs.id);
+    let replaced = has_relation_to(settings.first_relation, settings.relation_count, theirs.id)
+        || has_relation_to(roster.first_relation + ROLE_RELATIONS, roster.relation_count, theirs.id);
     relation.influence = select(relation.influence, 0.0, replaced || other == slot);
     return relation;
 }
 
-fn holds(first: u32, count: u32, id: u32) -> bool {
+// A binary search in a list of single relations, which is in the order of their ids.
+fn has_relation_to(first: u32, count: u32, id: u32) -> bool {
     var low = first;
     var high = first + count;
     while HAS_RELATIONS && low < high {
@@ -82,7 +92,8 @@ fn holds(first: u32, count: u32, id: u32) -> bool {
     return false;
 }
 
+// The radius of a disc that has room for the whole group, as a loose crowd.
 fn crowd_radius(reach: f32) -> f32 {
-    let room_each = 16.0 * profile.radius * profile.radius;
-    return sqrt(reach * reach + room_each * f32(max(roster.size, 4u) - 4u));
+    let room_each = CROWD_SPACING * CROWD_SPACING * profile.radius * profile.radius;
+    return sqrt(reach * reach + room_each * f32(max(roster.size, MEMBERS_WITHIN_REACH) - MEMBERS_WITHIN_REACH));
 }

@@ -1,5 +1,5 @@
-// The subgroups pass: finds the parts into which groups have split (Ren et al., §3.6). The count of
-// each group follows the parents of the slots.
+// The subgroups pass: finds the parts into which groups have split (Ren et al., §3.6). It is a union-find.
+// `parents` holds the parent of each slot, and after those the number of subgroups of each group.
 //
 // A parent only ever falls, so the threads end with the same roots in whatever order they run.
 
@@ -17,8 +17,8 @@ fn clear_subgroups(@builtin(global_invocation_id) thread: vec3u) {
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn link(@builtin(global_invocation_id) thread: vec3u) {
-    if !merges(thread.x) || !has(profiles(intentions(thread.x).slot).traits, IS_CONNECTED) {
+fn link_members(@builtin(global_invocation_id) thread: vec3u) {
+    if !needs_subgroups(thread.x) || !has(profiles(intentions(thread.x).slot).traits, IS_CONNECTED) {
         return;
     }
     let slot = intentions(thread.x).slot;
@@ -42,7 +42,7 @@ fn link(@builtin(global_invocation_id) thread: vec3u) {
 
 @compute @workgroup_size(WORKGROUP)
 fn count_subgroups(@builtin(global_invocation_id) thread: vec3u) {
-    if merges(thread.x) {
+    if needs_subgroups(thread.x) {
         let slot = intentions(thread.x).slot;
         let root = root_of(slot);
         atomicMin(&parents[slot], root);
@@ -52,6 +52,7 @@ fn count_subgroups(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// Halves the path on its way.
 fn root_of(start: u32) -> u32 {
     var slot = start;
     var parent = atomicLoad(&parents[slot]);
@@ -75,7 +76,8 @@ fn unite(one: u32, other: u32) {
     }
 }
 
-fn merges(index: u32) -> bool {
+// Only a group with extended connections has a use for its subgroups.
+fn needs_subgroups(index: u32) -> bool {
     if index >= body_count() || !has(bodies(index).flags, PRESENT) {
         return false;
     }

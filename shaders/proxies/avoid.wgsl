@@ -15,18 +15,19 @@ struct NearProxies {
     crowded: bool,
 }
 
+// The velocity obstacle of a proxy, in the frame of `normal`. The Rust twin explains the fields.
 struct Cone {
     normal: vec2f,
     sine: f32,
     cosine: f32,
     apex: vec2f,
-    cut: f32,
-    skirted: bool,
+    cutoff: f32,
+    walks_round: bool,
     side: f32,
     weight: f32,
 }
 
-// Those that are not there have no heed.
+// Unused entries have no weight.
 var<private> cones: array<Cone, SEEN_PROXIES>;
 
 @compute @workgroup_size(WORKGROUP)
@@ -41,23 +42,25 @@ fn avoid_proxies(@builtin(global_invocation_id) thread: vec3u) {
     var me = body_of(state);
     let near = find_proxies(me, slot, profiles(slot), in_party(state));
     let now = current_step();
+    // The pass skips an agent while no proxy is near, so the forgetting of those steps is made up for here.
     let away = f32(max(now - state.waited_until, 1u) - 1u) * globals.time_step;
     let waited = max(state.waited - FORGETTING_RATE * away, 0.0);
-    var way = ZERO;
-    var urge = 0.0;
+    var way_out = ZERO;
+    var escape_share = 0.0;
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
         if near.gaps[k] < FAR {
             let seen = seen_proxies(near.indices[k]);
             let heading = unpack2x16snorm(seen.heading);
             cones[k] = proxy_obstacle(seen, seen.position - me.position, near.gaps[k], waited);
+            // Inside a proxy it heads for the edge, and out of the path of one that sweeps.
             let inside = cones[k].weight * ramp(near.gaps[k], 0.0, -PROXY_DEPTH);
             let side = select(PROXY_ASIDE, -PROXY_ASIDE, perp_dot(heading, cones[k].normal) > 0.0);
-            way += (perp(heading) * side - cones[k].normal) * inside;
-            urge = max(urge, inside);
+            way_out += (perp(heading) * side - cones[k].normal) * inside;
+            escape_share = max(escape_share, inside);
         }
     }
-    let desired = mix(avoid(state.desired), direction_or(way, ZERO) * GIVE_WAY_SPEED, urge);
-    tell_neighbours(desired, urge, state.desired, &me);
+    let desired = mix(avoid_cones(state.desired), direction_or(way_out, ZERO) * GIVE_WAY_SPEED, escape_share);
+    tell_neighbours(desired, escape_share, state.desired, &me);
     set_bodies(index, me);
     set_intentions(index, Intention(desired, state.search_radius, slot));
     let waiting = select(-FORGETTING_RATE, blockage(state.velocity, state.desired), near.gaps[0] < FAR);
@@ -69,20 +72,21 @@ fn avoid_proxies(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
-fn tell_neighbours(desired: vec2f, urge: f32, wish: vec2f, body: ptr<function, Body>) {
-    body.flags |= select(0u, AVOIDING_PROXY, distance(desired, wish) > 0.1);
-    if urge > LENDING_ONSET {
+// Lets the neighbours, and the agent's own connections, know that it is making way.
+fn tell_neighbours(desired: vec2f, escape_share: f32, wish: vec2f, body: ptr<function, Body>) {
+    body.flags |= select(0u, AVOIDING_PROXY, distance(desired, wish) > PROXY_NOTICED_CHANGE);
+    if escape_share > LENDING_ONSET {
         body.rank = min(body.rank, RANK_LEAVING_PROXY);
         body.intent = pack2x16snorm(direction_or(desired, ZERO));
     }
 }
 
 fn find_proxies(me: Body, slot: u32, profile: Profile, with_party: bool) -> NearProxies {
-    var marks: ConnectionSettings;
+    var own: ConnectionSettings;
     if has(profile.traits, FILTERS_PROXIES) {
-        marks = connection_settings(slot);
+        own = connection_settings(slot);
     }
-    let own_claim = select(FAR, me.rank, has(profile.traits, IS_AGGRESSIVE) || marks.priority > 0u);
+    let own_claim = select(FAR, me.rank, has(profile.traits, IS_AGGRESSIVE) || own.priority > 0u);
     var near: NearProxies;
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
         near.gaps[k] = FAR;
@@ -93,7 +97,9 @@ fn find_proxies(me: Body, slot: u32, profile: Profile, with_party: bool) -> Near
         for (var index = runs.first - first; index < runs.end - first; index++) {
             let seen = seen_proxies(index);
             let apart = distance(seen.position, me.position) - seen.radius - me.radius;
-            let gap = select(FAR, apart, (apart < sight_of(seen.kind)) & sees(slot, marks, own_claim, seen) & !is_a_friends(profile, with_party, seen));
+            let counts = sees_proxy(slot, own, own_claim, seen) & !ignores_as_member(profile, with_party, seen);
+            let gap = select(FAR, apart, (apart < sight_of(seen.kind)) & counts);
+            // An insertion sort without branches, so that the list stays in registers.
             var key = gap;
             var moving = index;
             for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
@@ -114,71 +120,78 @@ fn in_party(state: State) -> bool {
     return has(state.flags, ARRANGEMENT) && (state.flags & ARRANGEMENT) <= CONVERSING;
 }
 
-fn is_a_friends(profile: Profile, with_party: bool, seen: SeenProxy) -> bool {
+// Members ignore the proxies with which their group keeps others off. A party passes a group space as a whole.
+fn ignores_as_member(profile: Profile, with_party: bool, seen: SeenProxy) -> bool {
     if HAS_FORMATIONS && seen.kind == PROXY_SPACE {
         return with_party || profile.group == seen.key;
     }
     let belongs = (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_CONNECTED | IS_MARCHER);
-    return belongs && seen.kind <= PROXY_PROTECTION && profile.group != NONE && profile.group == profiles(seen.parent).group;
+    return belongs && seen.kind <= PROXY_PROTECTION && profile.group != NONE
+        && profile.group == profiles(seen.parent).group;
 }
 
-fn sees(slot: u32, marks: ConnectionSettings, own_claim: f32, seen: SeenProxy) -> bool {
-    let sweeps = (seen.kind == PROXY_AGGRESSION) | (seen.kind == PROXY_BLENDED_AGGRESSION);
-    let grows = (seen.kind == PROXY_PRIORITY) | (seen.kind == PROXY_DOOR_PRIORITY);
-    let hidden = (sweeps & ((own_claim < seen.rank) | ((marks.trail != 0u) & (marks.trail == seen.key))))
-        | (grows & (marks.priority >= seen.key))
-        | ((seen.kind == PROXY_TRAIL) & (marks.trail == seen.key))
+// The conditional neighbours of Yeh et al., §5. Of two aggressive agents only one sees the other's proxy, or each
+// would wait for the other.
+fn sees_proxy(slot: u32, own: ConnectionSettings, own_claim: f32, seen: SeenProxy) -> bool {
+    let hidden = (is_aggression(seen.kind) & ((own_claim < seen.rank) | ((own.trail != 0u) & (own.trail == seen.key))))
+        | (is_priority(seen.kind) & (own.priority >= seen.key))
+        | ((seen.kind == PROXY_TRAIL) & (own.trail == seen.key))
         | ((seen.kind == PROXY_PROTECTION) & (slot == seen.key))
         | ((seen.kind == PROXY_GUIDANCE) & (slot != seen.key));
-    return !hidden & (seen.parent != slot) & ((seen.seen_by == NONE) | has(seen.seen_by, marks.tags));
+    return !hidden & (seen.parent != slot) & ((seen.seen_by == NONE) | has(seen.seen_by, own.tags));
 }
 
 fn proxy_obstacle(seen: SeenProxy, offset: vec2f, gap: f32, waited: f32) -> Cone {
+    // Whoever is inside a proxy that sweeps is swept on, and not let out at the back.
     let sweep = unpack2x16snorm(seen.heading) * select(0.0, seen.radius, gap < 0.0);
     let normal = direction_or(offset - sweep, EAST);
-    let grows = (seen.kind == PROXY_PRIORITY) | (seen.kind == PROXY_DOOR_PRIORITY);
     let sine = min(1.0 - gap / max(length(offset), TINY), 1.0);
-    let skirted = seen.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
+    let walks_round = seen.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
     return Cone(
         normal, sine, sqrt(max(1.0 - sine * sine, 0.0)),
-        select(in_frame(seen.velocity, normal), -seen.velocity, grows),
+        // A priority proxy comes towards each agent as fast as it grows (§5).
+        select(in_frame(seen.velocity, normal), -seen.velocity, is_priority(seen.kind)),
         gap / select(PROXY_HORIZON, PROXY_LEAVING_TIME, gap < 0.0),
-        skirted,
-        select(0.0, select(-1.0, 1.0, waited >= TRY_LEFT), skirted && waited > TRY_RIGHT),
-        ramp(waited, seen.patience, 0.9 * seen.patience),
+        walks_round,
+        select(0.0, select(-1.0, 1.0, waited >= TRY_LEFT), walks_round && waited > TRY_RIGHT),
+        ramp(waited, seen.patience, PROXY_FADING_ONSET * seen.patience),
     );
 }
 
-fn depths(cone: Cone, relative: vec2f) -> vec2f {
-    return vec2f(relative.x * cone.sine - abs(relative.y) * cone.cosine, relative.x - cone.cut);
+// How far a velocity is inside the cone's legs (x), and beyond its near end (y). Both are positive in the cone.
+fn cone_depths(cone: Cone, relative: vec2f) -> vec2f {
+    return vec2f(relative.x * cone.sine - abs(relative.y) * cone.cosine, relative.x - cone.cutoff);
 }
 
-fn depth(velocity: vec2f) -> f32 {
+fn depth_in_cones(velocity: vec2f) -> f32 {
     var deepest = 0.0;
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
-        let both = depths(cones[k], in_frame(velocity, cones[k].normal) - cones[k].apex);
-        deepest = max(deepest, cones[k].weight * min(both.x, both.y));
+        let depths = cone_depths(cones[k], in_frame(velocity, cones[k].normal) - cones[k].apex);
+        deepest = max(deepest, cones[k].weight * min(depths.x, depths.y));
     }
     return deepest;
 }
 
-fn leave(cone: Cone, velocity: vec2f) -> vec2f {
+// Moves `velocity` onto the nearer leg, or back to the near end. Straight at a proxy, it takes the right leg.
+fn leave_cone(cone: Cone, velocity: vec2f) -> vec2f {
     let relative = in_frame(velocity, cone.normal) - cone.apex;
-    let both = depths(cone, relative);
+    let depths = cone_depths(cone, relative);
     let leg = vec2f(cone.cosine, select(-cone.sine, cone.sine, relative.y + FAR * cone.side > 1e-3));
-    let along_leg = select(dot(relative, leg), max(dot(relative, leg), 0.6 * length(relative)), cone.skirted);
-    var change = select(vec2f(-both.y, 0.0), leg * along_leg - relative, cone.skirted || both.x < both.y);
-    change *= select(0.0, cone.weight, min(both.x, both.y) > 0.0);
+    let along_leg = select(dot(relative, leg), max(dot(relative, leg), PROXY_ROUNDING_SHARE * length(relative)),
+        cone.walks_round);
+    var change = select(vec2f(-depths.y, 0.0), leg * along_leg - relative, cone.walks_round || depths.x < depths.y);
+    change *= select(0.0, cone.weight, min(depths.x, depths.y) > 0.0);
     return velocity + rotate(cone.normal, change);
 }
 
-fn avoid(wish: vec2f) -> vec2f {
+// Leaving one cone may enter another, so it goes through them twice, the nearest last. If that fails, it stands.
+fn avoid_cones(wish: vec2f) -> vec2f {
     var moved = wish;
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
-        moved = leave(cones[SEEN_PROXIES - 1u - k], moved);
+        moved = leave_cone(cones[SEEN_PROXIES - 1u - k], moved);
     }
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
-        moved = leave(cones[SEEN_PROXIES - 1u - k], moved);
+        moved = leave_cone(cones[SEEN_PROXIES - 1u - k], moved);
     }
-    return moved * ramp(depth(moved) - depth(ZERO), 0.1, 0.01);
+    return moved * ramp(depth_in_cones(moved) - depth_in_cones(ZERO), PROXY_STOPPING_DEPTH, PROXY_HARMLESS_DEPTH);
 }

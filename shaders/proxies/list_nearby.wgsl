@@ -21,7 +21,9 @@ fn list_nearby(@builtin(global_invocation_id) thread: vec3u) {
         for (var index = runs.first; index < runs.end; index++) {
             let offset = points(index) - seen.position;
             let slot = intentions(index).slot;
-            if dot(offset, offset) < reach * reach && slot != seen.parent && atomicExchange(&listed[index], slot + 1u) == 0u {
+            if dot(offset, offset) < reach * reach && slot != seen.parent
+                && atomicExchange(&listed[index], slot + 1u) == 0u
+            {
                 add_to_list(index);
             }
         }

@@ -11,7 +11,8 @@
 #write proxies, seen_proxies
 
 fn seen_proxy_of(rule: ProxyRule, proxy: ProxyState) -> SeenProxy {
-    return SeenProxy(proxy.position, proxy.radius, rule.parent, rule.kind, rule.key, rule.seen_by, rule.patience, proxy.velocity, pack2x16snorm(proxy.heading), claimed_rank(rule, proxy));
+    return SeenProxy(proxy.position, proxy.radius, rule.parent, rule.kind, rule.key, rule.seen_by, rule.patience,
+        proxy.velocity, pack2x16snorm(proxy.heading), claimed_rank(rule, proxy));
 }
 
 // Orders each bucket by serial, as `gather` does for the agents.
@@ -26,9 +27,9 @@ fn gather_proxies(@builtin(global_invocation_id) thread: vec3u) {
     set_seen_proxies(place_in_bucket(index, bucket_at(proxy_layer(), seen.position)) - body_count(), seen);
 }
 
-// Yeh et al., §4.4.
+// Chooses the stranger who is about to come nearest to the child (Yeh et al., §4.4).
 @compute @workgroup_size(WORKGROUP)
-fn watch(@builtin(global_invocation_id) thread: vec3u) {
+fn find_threat(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= globals.proxy_count || proxy_rules(thread.x).kind != PROXY_PROTECTION {
         return;
     }
@@ -44,10 +45,15 @@ fn watch(@builtin(global_invocation_id) thread: vec3u) {
             let slot = intentions(index).slot;
             let theirs = profiles(slot);
             let offset = body.position - child.position;
-            let known = slot == rule.parent || slot == rule.child || (theirs.group != NONE && any(family == vec2u(theirs.group)));
-            let closest = length(offset_to_segment(ZERO, offset, offset + (body.velocity - child.velocity) * FORESIGHT));
-            let threat = closest + 0.5 * length(offset);
-            if !known && has(body.flags, PRESENT) && length(offset) < rule.reach && closest < min(THREAT_DISTANCE, length(offset) - THREAT_APPROACH) && threat < worst {
+            let known = slot == rule.parent || slot == rule.child
+                || (theirs.group != NONE && any(family == vec2u(theirs.group)));
+            // The stranger's path relative to the child is a segment.
+            let later = offset + (body.velocity - child.velocity) * FORESIGHT;
+            let closest = length(offset_to_segment(ZERO, offset, later));
+            let threat = closest + THREAT_NEARNESS_WEIGHT * length(offset);
+            if !known && has(body.flags, PRESENT) && length(offset) < rule.reach
+                && closest < min(THREAT_DISTANCE, length(offset) - THREAT_APPROACH) && threat < worst
+            {
                 worst = threat;
                 stranger = vec2u(slot, theirs.id);
             }

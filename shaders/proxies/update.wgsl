@@ -16,12 +16,13 @@ fn update_proxy(@builtin(global_invocation_id) thread: vec3u) {
     }
     rule = proxy_rules(thread.x);
     proxy = proxies[thread.x];
+    // A new serial means a new or changed proxy, which starts afresh.
     if proxy.serial != rule.serial {
         proxy = ProxyState(rule.place, ZERO, 0.0, rule.serial, -rule.delay, FAR, ZERO, NONE, 0u, ZERO);
     }
     let before = proxy.radius;
     proxy.radius = 0.0;
-    if rule.kind != PROXY_NONE && is_there(rule.parent) && is_there(rule.child) {
+    if rule.kind != PROXY_NONE && is_present_or_none(rule.parent) && is_present_or_none(rule.child) {
         parent = states[select(rule.parent, 0u, rule.parent == NONE)];
         switch rule.kind {
             case PROXY_AGGRESSION: { aggression(rule.urgency); }
@@ -32,14 +33,14 @@ fn update_proxy(@builtin(global_invocation_id) thread: vec3u) {
             case PROXY_GUIDANCE: { guidance(states[rule.child]); }
             case PROXY_SPACE: {
                 let member_state = member_states[rule.parent];
-                put(member_state.centre, member_state.velocity);
+                place_at(member_state.centre, member_state.velocity);
                 proxy.radius = member_state.space * f32(has(parent.flags, IN_FORMATION));
             }
             case PROXY_OFFSET: {
-                put(parent.position + rotate(parent.facing, rule.place), parent.velocity);
+                place_at(parent.position + rotate(parent.facing, rule.place), parent.velocity);
             }
             default: {
-                put(rule.place + rule.velocity * proxy.age, rule.velocity);
+                place_at(rule.place + rule.velocity * proxy.age, rule.velocity);
                 proxy.age += globals.time_step;
             }
         }
@@ -51,38 +52,39 @@ fn update_proxy(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
-fn is_there(slot: u32) -> bool {
+fn is_present_or_none(slot: u32) -> bool {
     return slot == NONE || has(states[slot].flags, PRESENT);
 }
 
-fn put(position: vec2f, velocity: vec2f) {
+fn place_at(position: vec2f, velocity: vec2f) {
     proxy.position = position;
     proxy.velocity = velocity;
     proxy.radius = rule.radius;
 }
 
-// §4.1.
+// §4.1. The proxy's distance and its size both grow with urgency. It is gone once its parent wants to stand.
 fn aggression(felt: f32) {
     let wish = select(parent.desired, parent.velocity, has(parent.flags, UNYIELDING));
-    let urgency = felt * ramp(length(wish), 0.05, 0.3) * f32(!has(parent.flags, SETTLED));
+    let urgency = felt * ramp(length(wish), URGENCY_LEAST_SPEED, URGENCY_FULL_SPEED) * f32(!has(parent.flags, SETTLED));
     proxy.heading = direction_or(wish, ZERO);
-    put(parent.position + proxy.heading * rule.reach * urgency, parent.velocity);
+    place_at(parent.position + proxy.heading * rule.reach * urgency, parent.velocity);
     proxy.radius *= urgency;
     proxy.rank = parent.rank;
 }
 
+// §4.1: x is by how far the velocity is from the desired one, and y by whether the goal gets nearer.
 fn blended_urgency() -> f32 {
     let time_step = globals.time_step;
-    let wanted = max(length(parent.desired), 0.05);
+    let wanted = max(length(parent.desired), URGENCY_LEAST_SPEED);
     let deviation = min(distance(parent.velocity, parent.desired) / wanted, 1.0);
     proxy.urgency.x += (deviation - proxy.urgency.x) * time_step / (URGENCY_TIME + time_step);
     let progress = (proxy.rank - parent.rank) / (wanted * time_step);
-    let growth = clamp(1.0 - 3.0 * progress, -1.0, 1.0);
+    let growth = clamp(1.0 - URGENCY_PROGRESS_WEIGHT * progress, -1.0, 1.0);
     proxy.urgency.y = saturate(proxy.urgency.y + growth * time_step / PROGRESS_URGENCY_TIME);
     return mix(proxy.urgency.y, proxy.urgency.x, rule.urgency);
 }
 
-// §4.2.
+// §4.2. A door's proxy moves to the nearest narrow edge on the route; its age says whether it has found one.
 fn priority(radius_before: f32) {
     let has_place = rule.kind == PROXY_PRIORITY || proxy.age > 0.0;
     var away = select(FAR, distance(proxy.position, parent.position), has_place);
@@ -95,63 +97,71 @@ fn priority(radius_before: f32) {
             away = distance(middle, parent.position);
         }
     }
-    proxy.radius = rule.radius * ramp(away, rule.reach, 0.3 * rule.reach) * f32(!has(parent.flags, SETTLED));
+    proxy.radius = rule.radius * ramp(away, rule.reach, PRIORITY_FULL_SHARE * rule.reach)
+        * f32(!has(parent.flags, SETTLED));
     proxy.velocity = vec2f(saturate((proxy.radius - radius_before) / globals.time_step), 0.0);
     proxy.rank = parent.rank;
 }
 
-// §4.3.
+// §4.3. Each mark shrinks over its lifetime, and then starts again where the parent is.
 fn trail() {
     let time_step = globals.time_step;
-    if proxy.age > rule.lifetime - 0.501 * time_step {
+    if proxy.age > rule.lifetime - TRAIL_STEP_SLACK * time_step {
         proxy.age = min(proxy.age - rule.lifetime, 0.0);
     }
-    if proxy.age > -0.501 * time_step {
-        if proxy.age < 0.499 * time_step {
+    if proxy.age > -TRAIL_STEP_SLACK * time_step {
+        if proxy.age < TRAIL_FIRST_STEP * time_step {
             proxy.position = parent.position;
         }
         let radius = rule.radius * ramp(proxy.age, rule.lifetime, 0.0);
-        let newest = rule.radius * ramp(rule.reach + 0.501 * time_step, rule.lifetime, 0.0);
+        // Behind a parent who stands, older marks lie within the newest, and add nothing.
+        let newest = rule.radius * ramp(rule.reach + TRAIL_STEP_SLACK * time_step, rule.lifetime, 0.0);
         proxy.radius = select(radius, 0.0, distance(proxy.position, parent.position) + radius < newest);
     }
     proxy.age += time_step;
 }
 
-// §4.4.
+// §4.4. `find_threat` chose the stranger in the step before, so its slot may have a new owner.
 fn protection(child: State) {
-    if proxy.stranger != NONE && is_there(proxy.stranger) && profiles(proxy.stranger).id == proxy.stranger_id {
-        put(0.5 * (child.position + states[proxy.stranger].position), parent.velocity);
+    if proxy.stranger != NONE && is_present_or_none(proxy.stranger)
+        && profiles(proxy.stranger).id == proxy.stranger_id
+    {
+        place_at(0.5 * (child.position + states[proxy.stranger].position), parent.velocity);
     }
 }
 
+// §4.4: just outside the region, where the child is about to leave it. Near the edge, the nearest point counts.
 fn guidance(child: State) {
     let foreseen = child.position + child.velocity * FORESIGHT;
-    var edge = edge_near(child.position);
+    var edge = nearest_edge(child.position);
     if edge.depth > child.radius + PROXY_SIGHT {
-        let ahead = edge_near(foreseen);
+        let ahead = nearest_edge(foreseen);
         if ahead.depth > 0.0 {
             return;
         }
-        edge = edge_near(mix(child.position, foreseen, edge.depth / (edge.depth - ahead.depth)));
+        edge = nearest_edge(mix(child.position, foreseen, edge.depth / (edge.depth - ahead.depth)));
     }
     let lost = rule.corner_count == 0u && edge.depth < -LOST_CHILD;
-    if lost || (edge.depth < 0.0 && dot(child.desired, edge.outwards) < -0.1) {
+    if lost || (edge.depth < 0.0 && dot(child.desired, edge.outwards) < -CHILD_RETURNING_SPEED) {
         return;
     }
+    // It stays beyond a child who is outside, so that the child turns back.
     let beyond = rule.radius + max(-edge.depth - 0.5 * rule.radius, 0.0);
-    put(edge.point + edge.outwards * beyond, parent.velocity * f32(rule.corner_count == 0u));
+    place_at(edge.point + edge.outwards * beyond, parent.velocity * f32(rule.corner_count == 0u));
 }
 
+// The point of a region's edge that is nearest to another point, whose depth is negative outside.
 struct RegionEdge {
     point: vec2f,
     outwards: vec2f,
     depth: f32,
 }
 
-fn edge_near(point: vec2f) -> RegionEdge {
+fn nearest_edge(point: vec2f) -> RegionEdge {
     if rule.corner_count == 0u {
         let outwards = direction_or(point - parent.position, EAST);
-        return RegionEdge(parent.position + outwards * rule.reach, outwards, rule.reach - distance(point, parent.position));
+        return RegionEdge(parent.position + outwards * rule.reach, outwards,
+            rule.reach - distance(point, parent.position));
     }
     var nearest = vec2f(FAR, 0.0);
     var normal = EAST;
@@ -164,9 +174,9 @@ fn edge_near(point: vec2f) -> RegionEdge {
             nearest = offset;
             normal = -perp(direction_or(end - start, EAST));
         }
-        let crosses = (start.y > point.y) != (end.y > point.y);
-        inside = inside != (crosses && (perp_dot(end - start, point - start) > 0.0) == (end.y > start.y));
+        inside = inside != is_crossed(point, start, end);
     }
     let side = select(-1.0, 1.0, inside);
-    return RegionEdge(point + nearest, select(normal, direction_or(nearest, EAST) * side, length(nearest) > 1e-3), side * length(nearest));
+    return RegionEdge(point + nearest, select(normal, direction_or(nearest, EAST) * side, length(nearest) > 1e-3),
+        side * length(nearest));
 }

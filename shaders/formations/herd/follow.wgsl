@@ -1,4 +1,5 @@
 // The herd pass: who leads each herd, and the barycentric places of the rest (Liu and Chen, §IV.B).
+// The Rust twin derives the terms `even` and `odd` from Eq. 8 to 10.
 
 #import common/geometry
 #import common/member_goal
@@ -22,8 +23,9 @@ fn leader_at(number: u32) -> u32 {
     return formation.state_index * HERD_LEADERS + number;
 }
 
+// The member whose bid won in the census fills the herd's first vacancy.
 @compute @workgroup_size(WORKGROUP)
-fn promote(@builtin(global_invocation_id) thread: vec3u) {
+fn promote_leader(@builtin(global_invocation_id) thread: vec3u) {
     if !is_herded(thread.x) {
         return;
     }
@@ -37,18 +39,19 @@ fn promote(@builtin(global_invocation_id) thread: vec3u) {
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn lead_herd(@builtin(global_invocation_id) thread: vec3u) {
+fn update_herd(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= globals.formation_count || formations(thread.x).kind != FORMATION_HERD {
         return;
     }
     formation = formations(thread.x);
     herd = herds[formation.state_index];
     fit_frame(thread.x);
-    watch_for_end();
+    check_arrival();
     herds[formation.state_index] = herd;
 }
 
-fn stray() -> u32 {
+// The leader with the longest way to go, if walls cut it off from the one with the shortest and it is too far away.
+fn stray_leader() -> u32 {
     var first = herd_leaders[leader_at(0u)];
     var last = first;
     var ranks = vec2f(FAR, -FAR);
@@ -66,10 +69,13 @@ fn stray() -> u32 {
         }
         ranks = vec2f(min(ranks.x, rank), max(ranks.y, rank));
     }
-    let cut_off = distance(first.position, last.position) > formation.greatest && !sees(viewpoint_at(first.position, first.triangle), last.position);
+    let cut_off = distance(first.position, last.position) > formation.greatest
+        && !sees(viewpoint_at(first.position, first.triangle), last.position);
     return select(NONE, last.slot, cut_off);
 }
 
+// Drops leaders who are gone, and finds the terms of Eq. 9. A missing leader counts as being where a regular polygon
+// would have it.
 fn fit_frame(group: u32) {
     if herd.serial != formation.serial {
         herd = HerdState();
@@ -79,10 +85,10 @@ fn fit_frame(group: u32) {
     }
     let count = formation.leader_count;
     let regrouped = herd.count != count;
-    let even = sound_frame(formation, herd).even;
+    let even = bounded_frame(formation, herd).even;
     var lost = NONE;
     if !regrouped {
-        lost = stray();
+        lost = stray_leader();
     }
     var shift = ZERO;
     var velocity = ZERO;
@@ -92,12 +98,13 @@ fn fit_frame(group: u32) {
     herd.rank = RANK_MARCHING;
     for (var number = 0u; number < count; number++) {
         var leader = herd_leaders[leader_at(number)];
-        let belongs = !regrouped && is_herded(leader.slot) && profiles(leader.slot).id == leader.id && profiles(leader.slot).group == group;
+        let belongs = !regrouped && is_herded(leader.slot) && profiles(leader.slot).id == leader.id
+            && profiles(leader.slot).group == group;
         if belongs && leader.slot != lost && (states[leader.slot].flags & (PRESENT | APART)) == PRESENT {
             let leader_state = states[leader.slot];
             leader.position = leader_state.position;
             leader.triangle = viewpoint_at(leader_state.position, leader_state.triangle).triangle;
-            shift += leader_state.position - herd.centre - rotate(even, corner(number, count));
+            shift += leader_state.position - herd.centre - rotate(even, leader_direction(number, count));
             velocity += select(leader_state.velocity, ZERO, has(leader_state.flags, SETTLED));
             herd.filled++;
             herd.rank = min(herd.rank, leader_state.rank);
@@ -114,15 +121,18 @@ fn fit_frame(group: u32) {
     herd.odd = ZERO;
     for (var number = 0u; number < count; number++) {
         if herd_leaders[leader_at(number)].slot == NONE {
-            herd_leaders[leader_at(number)].position = herd.centre + rotate(even, corner(number, count));
+            herd_leaders[leader_at(number)].position = herd.centre + rotate(even, leader_direction(number, count));
         }
         let offset = (herd_leaders[leader_at(number)].position - herd.centre) / f32(count);
-        herd.even += rotate(offset, conjugate(corner(number, count)));
-        herd.odd += rotate(offset, corner(number, count));
+        // `rotate` multiplies complex numbers, so these are two Fourier coefficients of the leaders' polygon.
+        herd.even += rotate(offset, conjugate(leader_direction(number, count)));
+        herd.odd += rotate(offset, leader_direction(number, count));
     }
 }
 
-fn watch_for_end() {
+// A herd has arrived when a leader has, or when the leaders' directions to the goal cancel, as they do round it. If
+// the members leave at the goal, it is enough to be near.
+fn check_arrival() {
     var first = NONE;
     var pull = ZERO;
     var count = 0.0;
@@ -144,21 +154,25 @@ fn watch_for_end() {
     }
     let member_goal = member_goal_of(first);
     let kind = member_goal.traits & GOAL_KIND;
-    let ends = (kind == GOAL_POINT || kind == GOAL_AREA) && !(has(profiles(first).traits, RUNS_BEHAVIOUR) && current_goals(first).event == NONE);
+    let ends = (kind == GOAL_POINT || kind == GOAL_AREA)
+        && !(has(profiles(first).traits, RUNS_BEHAVIOUR) && current_goals(first).event == NONE);
     let near = least < formation.greatest;
-    let there = select(arrived || (near && length(pull) < HERD_BALANCE * count), near, has(member_goal.traits, IS_LEAVER));
+    let there = select(arrived || (near && length(pull) < HERD_BALANCE * count), near,
+        has(member_goal.traits, IS_LEAVER));
     if !is_at_end(member_goal) {
         herd.end_goal = member_goal.goal;
         herd.end_traits = select(0u, member_goal.traits, ends && there);
     }
 }
 
+// Goals are compared loosely, because one beside a wall is a little different for each radius.
 fn is_at_end(member_goal: MemberGoal) -> bool {
-    return herd.end_traits != 0u && herd.end_traits == member_goal.traits && distance(herd.end_goal, member_goal.goal) < NEAR_AIM;
+    return herd.end_traits != 0u && herd.end_traits == member_goal.traits
+        && distance(herd.end_goal, member_goal.goal) < NEAR_AIM;
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn go_along(@builtin(global_invocation_id) thread: vec3u) {
+fn follow_herd(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
     if !is_herded(slot) {
         return;
@@ -191,9 +205,9 @@ fn go_along(@builtin(global_invocation_id) thread: vec3u) {
     set_follow_targets(slot, followed);
 }
 
-// Liu and Chen, Eq. 9.
+// Liu and Chen, Eq. 9. A place behind a wall is moved in front of it, as seen from the nearest leader.
 fn find_place(slot: u32) {
-    let frame = sound_frame(formation, herd);
+    let frame = bounded_frame(formation, herd);
     let own = extras(slot).place;
     let place = herd.centre + HERD_REACH * (rotate(frame.even, own) + rotate(frame.odd, conjugate(own)));
     var nearest = HerdLeader(vec2f(FAR), NONE, 0u, 0u, 0u);
@@ -203,17 +217,22 @@ fn find_place(slot: u32) {
             nearest = leader;
         }
     }
-    followed.position = short_of_walls(viewpoint_at(nearest.position, nearest.triangle), nearest.position, place, state.radius);
+    followed.position = short_of_walls(viewpoint_at(nearest.position, nearest.triangle), nearest.position, place,
+        state.radius);
     followed.triangle = viewpoint_at(followed.position, nearest.triangle).triangle;
 }
 
+// Returns the flags of its pose.
 fn keep_place(slot: u32, halts: bool) -> u32 {
     find_place(slot);
     followed.velocity = herd.velocity;
-    followed.rank = herd.rank + formation.radius - dot(followed.position - herd.centre, direction_or(herd.velocity, ZERO));
-    followed.crowd_radius = 3.0 * formation.spacing;
+    // Those whose places are farther ahead have the right of way.
+    followed.rank = herd.rank + formation.radius
+        - dot(followed.position - herd.centre, direction_or(herd.velocity, ZERO));
+    followed.crowd_radius = FORMATION_CROWD_RADIUS * formation.spacing;
     followed.extent = HERD_SLACK * formation.spacing;
     let away = distance(followed.position, state.position);
-    let near = away < followed.extent + HALTING_RANGE || (state.impatience > 0.5 && away < formation.radius);
+    let near = away < followed.extent + HALTING_RANGE
+        || (state.impatience > HALTING_IMPATIENCE && away < formation.radius);
     return TO_SLOT | select(MARCHING, HALTED, halts && (near || has(state.flags, HALTED)));
 }

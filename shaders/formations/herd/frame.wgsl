@@ -3,7 +3,8 @@
 #import common/geometry
 #read formations, herd_leaders, herds
 
-fn corner(number: u32, count: u32) -> vec2f {
+// The direction of a leader from the centre, in a regular polygon.
+fn leader_direction(number: u32, count: u32) -> vec2f {
     let angle = 2.0 * PI * f32(number) / f32(count);
     // Within half a turn, where WGSL bounds the error of these.
     let folded = select(angle, angle - 2.0 * PI, angle > PI);
@@ -19,14 +20,18 @@ struct Frame {
     odd: vec2f,
 }
 
-fn sound_frame(formation: FormationRule, herd: HerdState) -> Frame {
+// The frame as followers use it: it never shrinks to a point, nor flattens to a line (Liu and Chen, Eq. 7).
+fn bounded_frame(formation: FormationRule, herd: HerdState) -> Frame {
     let scale = clamp(length(herd.even), HERD_LEAST_SCALE * formation.radius, formation.radius / HERD_LEAST_SCALE);
     return Frame(direction_or(herd.even, EAST) * scale, limit_length(herd.odd, HERD_SKEW * scale));
 }
 
-// 0 is none.
+// A bid for the herd's vacancy, or 0. The greatest wins: a leader by role, at first or if it is near, then the
+// nearest, and then the lowest id. The distance has nine bits.
 fn bid_to_lead(profile: Profile, state: State) -> u32 {
-    if !has(profile.traits, IS_HERDED) || (state.flags & (PRESENT | APART)) != PRESENT || (state.flags & ARRANGEMENT) == LEADING {
+    if !has(profile.traits, IS_HERDED) || (state.flags & (PRESENT | APART)) != PRESENT
+        || (state.flags & ARRANGEMENT) == LEADING
+    {
         return 0u;
     }
     let formation = formations(profile.group);
@@ -34,7 +39,9 @@ fn bid_to_lead(profile: Profile, state: State) -> u32 {
     if herds[formation.state_index].serial != formation.serial || vacancy >= formation.leader_count {
         return 0u;
     }
-    let away = u32(min(64.0 * distance(herd_leaders[formation.state_index * HERD_LEADERS + vacancy].position, state.position) / formation.radius, 510.0));
-    let favoured = has(profile.traits, IS_LEADER) && (herds[formation.state_index].settled == 0u || away < 64u);
+    let place = herd_leaders[formation.state_index * HERD_LEADERS + vacancy].position;
+    let away = u32(min(HERD_BID_STEPS * distance(place, state.position) / formation.radius, 510.0));
+    let favoured = has(profile.traits, IS_LEADER)
+        && (herds[formation.state_index].settled == 0u || away < u32(HERD_BID_STEPS));
     return ~((u32(!favoured) << 31u) | (away << 22u) | (profile.id & 0x3fffffu));
 }

@@ -1,4 +1,5 @@
-// Who has which slot of a block.
+// Who has which slot of a block. In each step newcomers take the places behind the last, the last moves to the first
+// vacancy, and pairs swap if that shortens their squared ways. So ranks close up, and no paths cross needlessly.
 //
 // `slot_holders` has two words for each block slot: the least id that claims it, and that agent's
 // slot.
@@ -23,12 +24,12 @@ fn tally_word(word: u32) -> u32 {
     return formation.state_index * BLOCK_TALLY_WORDS + word;
 }
 
-fn holder(place: u32) -> u32 {
+fn holder_of(place: u32) -> u32 {
     return atomicLoad(&slot_holders[2u * (formation.first_block_slot + place) + 1u]);
 }
 
 // Whether `slot` is a member of a block. If so, its block becomes the thread's.
-fn take_block_of(slot: u32) -> bool {
+fn load_block_of(slot: u32) -> bool {
     if slot >= globals.slot_count || !has(profiles(slot).traits, IS_MARCHER) || states[slot].flags == 0u {
         return false;
     }
@@ -41,13 +42,14 @@ fn is_in_ranks(slot: u32) -> bool {
     return profiles(slot).id != formation.leader_id && (states[slot].flags & (PRESENT | APART)) == PRESENT;
 }
 
-fn claim(slot: u32, place: u32) -> u32 {
+// A newcomer has no place yet, and tries one behind all that are taken.
+fn claimed_place(slot: u32, place: u32) -> u32 {
     let taken = select(0u, front.end, formation.earlier_members > 0u || front.serial == formation.serial);
     return min(select(place, max(member_goals(slot).place, taken), place == NONE), formation.block_slot_count - 1u);
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn clear_ranks(@builtin(global_invocation_id) thread: vec3u) {
+fn clear_holders(@builtin(global_invocation_id) thread: vec3u) {
     if 2u * thread.x + 1u < arrayLength(&slot_holders) {
         atomicStore(&slot_holders[2u * thread.x], NONE);
         atomicStore(&slot_holders[2u * thread.x + 1u], NONE);
@@ -60,7 +62,7 @@ fn clear_ranks(@builtin(global_invocation_id) thread: vec3u) {
 @compute @workgroup_size(WORKGROUP)
 fn claim_place(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
-    if !take_block_of(slot) {
+    if !load_block_of(slot) {
         return;
     }
     if !has(states[slot].flags, IN_FORMATION) || profiles(slot).id == formation.leader_id {
@@ -71,23 +73,26 @@ fn claim_place(@builtin(global_invocation_id) thread: vec3u) {
         states[slot].flags |= IN_FORMATION;
     }
     if is_in_ranks(slot) {
-        atomicMin(&slot_holders[2u * (formation.first_block_slot + claim(slot, member_states[slot].place))], profiles(slot).id);
+        let place = claimed_place(slot, member_states[slot].place);
+        atomicMin(&slot_holders[2u * (formation.first_block_slot + place)], profiles(slot).id);
     }
 }
 
+// The lowest id wins each place. The others try again in the next step.
 @compute @workgroup_size(WORKGROUP)
-fn seat(@builtin(global_invocation_id) thread: vec3u) {
+fn grant_places(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
-    if !take_block_of(slot) || !is_in_ranks(slot) {
+    if !load_block_of(slot) || !is_in_ranks(slot) {
         return;
     }
-    let place = claim(slot, member_states[slot].place);
+    let place = claimed_place(slot, member_states[slot].place);
     let wins = atomicLoad(&slot_holders[2u * (formation.first_block_slot + place)]) == profiles(slot).id;
     member_states[slot].place = select(NONE, place, wins);
     if wins {
         atomicStore(&slot_holders[2u * (formation.first_block_slot + place) + 1u], slot);
     }
     atomicAdd(&block_tallies[tally_word(TALLY_COUNT)], 1u);
+    // In whole centimetres, so that the order of the sum does not matter.
     atomicAdd(&block_tallies[tally_word(TALLY_LAG)], u32(100.0 * member_states[slot].lag));
     atomicMax(&block_tallies[tally_word(TALLY_END)], place + 1u);
     if place < formation.columns && (states[slot].flags & ARRANGEMENT) == TO_SUBLEADER {
@@ -96,8 +101,9 @@ fn seat(@builtin(global_invocation_id) thread: vec3u) {
     atomicMax(&block_tallies[tally_word(TALLY_SPEED)], ~bitcast<u32>(profiles(slot).max_speed));
 }
 
+// Sets the leader's pace and moves the front. While its front row has no room, a block would wait in vain.
 @compute @workgroup_size(WORKGROUP)
-fn lead_block(@builtin(global_invocation_id) thread: vec3u) {
+fn update_block(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= globals.formation_count || formations(thread.x).kind != FORMATION_BLOCK {
         return;
     }
@@ -109,17 +115,20 @@ fn lead_block(@builtin(global_invocation_id) thread: vec3u) {
     front.end = atomicLoad(&block_tallies[tally_word(TALLY_END)]);
     front.flags = 0u;
     if formation.leader != NONE && profiles(formation.leader).id == formation.leader_id {
-        let waiting = ramp(0.01 * lag / sqrt(f32(max(count, 1u))), 0.0, FULL_LAG) * f32(1u - atomicLoad(&block_tallies[tally_word(TALLY_SQUEEZED)]));
-        front.pace = min(member_goal_of(formation.leader).speed, top_speed / CATCHING_UP) * (1.0 - (1.0 - WAITING_PACE) * waiting);
+        let squeezed = atomicLoad(&block_tallies[tally_word(TALLY_SQUEEZED)]);
+        let waiting = ramp(0.01 * lag / sqrt(f32(max(count, 1u))), 0.0, FULL_LAG) * f32(1u - squeezed);
+        front.pace = min(member_goal_of(formation.leader).speed, top_speed / CATCHING_UP)
+            * (1.0 - (1.0 - WAITING_PACE) * waiting);
         front.flags = states[formation.leader].flags;
     }
     if has(front.flags, PRESENT) {
-        lead(states[formation.leader]);
+        advance_front(states[formation.leader]);
     }
     block_fronts[formation.state_index] = front;
 }
 
-fn stride(step: u32) -> u32 {
+// How many places apart the pairs of this step are: mostly neighbours in a row or a column, and now and then any.
+fn swap_stride(step: u32) -> u32 {
     let bits = scramble(step);
     switch step % 8u {
         case 0u, 4u: { return formation.columns; }
@@ -130,29 +139,31 @@ fn stride(step: u32) -> u32 {
     }
 }
 
-// Both of a pair come to the same end, and each writes only its own place.
+// Both of a pair reach the same verdict, and each writes only its own place.
 @compute @workgroup_size(WORKGROUP)
-fn swap(@builtin(global_invocation_id) thread: vec3u) {
+fn swap_places(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
-    if !take_block_of(slot) || !has(front.flags, PRESENT) || !is_in_ranks(slot) || member_states[slot].place == NONE {
+    if !load_block_of(slot) || !has(front.flags, PRESENT) || !is_in_ranks(slot) || member_states[slot].place == NONE {
         return;
     }
     let place = member_states[slot].place;
     // The first vacancy is at the front, or just behind somebody.
-    let gap = select(place + 1u, 0u, holder(0u) == NONE);
-    if gap < front.end && holder(gap) == NONE {
+    let gap = select(place + 1u, 0u, holder_of(0u) == NONE);
+    if gap < front.end && holder_of(gap) == NONE {
         atomicMax(&block_tallies[tally_word(TALLY_VACANCY)], ~gap);
     }
     let now = current_step();
-    let apart = stride(now);
+    let apart = swap_stride(now);
     let is_first = (place / apart + now / 4u + now / 8u) % 2u == 0u;
     let partner = select(place - apart, place + apart, is_first);
-    if partner >= front.end || holder(partner) == NONE {
+    if partner >= front.end || holder_of(partner) == NONE {
         return;
     }
     let pair = vec2u(min(place, partner), max(place, partner));
-    let between = states[holder(pair.x)].position - states[holder(pair.y)].position;
-    if 2.0 * dot(between, slot_at(pair.y).position - slot_at(pair.x).position) > SWAP_GAIN * formation.spacing * formation.spacing {
+    let between = states[holder_of(pair.x)].position - states[holder_of(pair.y)].position;
+    // This is what the swap takes off the sum of the two squared distances.
+    let gain = 2.0 * dot(between, slot_at(pair.y).position - slot_at(pair.x).position);
+    if gain > SWAP_GAIN * formation.spacing * formation.spacing {
         member_states[slot].place = partner;
     }
 }

@@ -20,7 +20,8 @@ fn find_subleaders(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
-// Salehi and Sung, Algorithm 1.
+// The nearest member in sight ahead who is nearer to the leader (Salehi and Sung, Algorithm 1). Nearness goes by
+// ranks, which count the way round walls. Says whether the search was cut short.
 fn find_subleader(slot: u32, group: u32, state: State) -> bool {
     let formation = formations(group);
     let leader = min(block_fronts[formation.state_index].rank, RANK_MARCHING);
@@ -34,12 +35,16 @@ fn find_subleader(slot: u32, group: u32, state: State) -> bool {
         for (var index = runs.first; index < runs.end; index++) {
             let away = distance(points(index), state.position);
             let other = intentions(index).slot;
-            if away >= nearest - 1e-3 || dot(points(index) - state.position, heading) <= 0.5 * away || profiles(other).group != group {
+            if away >= nearest - 1e-3 || dot(points(index) - state.position, heading) <= SUBLEADER_COSINE * away
+                || profiles(other).group != group
+            {
                 continue;
             }
             let way = max(states[other].rank - leader, 0.0);
             let halted = states[other].flags & HALTED;
-            if (halted != 0u || sqrt(formation.subleader_ratio) * way < own - 0.05) && sees(viewpoint, points(index)) {
+            if (halted != 0u || sqrt(formation.subleader_ratio) * way < own - SUBLEADER_LEAD)
+                && sees(viewpoint, points(index))
+            {
                 nearest = away;
                 chosen = vec3u(other, profiles(other).id, halted);
             }

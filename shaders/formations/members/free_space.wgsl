@@ -1,4 +1,4 @@
-// The walls in a region.
+// The walls in a region: before a party, round a conversation, and in the ellipse of a marcher.
 
 #import common/geometry
 #import navigation/walls
@@ -17,7 +17,7 @@ struct WallsInBox {
 }
 
 fn walls_in_box(centre: vec2f, heading: vec2f, low: vec2f, high: vec2f) -> WallsInBox {
-    let patches = vec2u(clamp(ceil((high - low) / WALL_PATCH), vec2f(1.0), vec2f(16.0)));
+    let patches = vec2u(clamp(ceil((high - low) / WALL_PATCH), vec2f(1.0), vec2f(MAX_WALL_PATCHES)));
     return WallsInBox(centre, heading, low, high, patches, 0u, vec2u(), Wall());
 }
 
@@ -27,16 +27,19 @@ fn next_wall(walls: ptr<function, WallsInBox>) -> bool {
         if !HAS_WALLS || walls.next_patch == walls.patches.x * walls.patches.y {
             return false;
         }
-        let share = (vec2f(vec2u(walls.next_patch % walls.patches.x, walls.next_patch / walls.patches.x)) + 0.5) / vec2f(walls.patches);
+        let cell = vec2u(walls.next_patch % walls.patches.x, walls.next_patch / walls.patches.x);
+        let share = (vec2f(cell) + 0.5) / vec2f(walls.patches);
         walls.words = walls_near(walls.centre + rotate(walls.heading, walls.low + (walls.high - walls.low) * share));
         walls.next_patch++;
     }
     let wall = wall_at(walls.words.x);
-    walls.wall = Wall(in_frame(wall.start - walls.centre, walls.heading), in_frame(wall.end - walls.centre, walls.heading));
+    walls.wall = Wall(in_frame(wall.start - walls.centre, walls.heading),
+        in_frame(wall.end - walls.centre, walls.heading));
     walls.words.x += 4u;
     return true;
 }
 
+// The nearest walls to the right (x) and to the left (y) of a line, from `span.x` behind `centre` to `span.y` ahead.
 fn free_lane(centre: vec2f, heading: vec2f, span: vec2f, reach: f32) -> vec2f {
     var lane = vec2f(-reach, reach);
     var walls = walls_in_box(centre, heading, vec2f(-span.x, -reach), vec2f(span.y, reach));
@@ -46,6 +49,7 @@ fn free_lane(centre: vec2f, heading: vec2f, span: vec2f, reach: f32) -> vec2f {
         if max(xs.x, xs.y) < -span.x || min(xs.x, xs.y) > span.y {
             continue;
         }
+        // Clips the wall to that stretch.
         if abs(xs.y - xs.x) > TINY {
             ys += (clamp(xs, vec2f(-span.x), vec2f(span.y)) - xs) * (ys.y - ys.x) / (xs.y - xs.x);
         }
@@ -57,6 +61,7 @@ fn free_lane(centre: vec2f, heading: vec2f, span: vec2f, reach: f32) -> vec2f {
     return lane;
 }
 
+// How a circle must move to be clear of the walls. A wall may be met twice, so it takes the extremes and not a sum.
 fn room_for_circle(centre: vec2f, radius: f32) -> vec2f {
     var least = ZERO;
     var most = ZERO;
@@ -70,7 +75,7 @@ fn room_for_circle(centre: vec2f, radius: f32) -> vec2f {
     return least + most;
 }
 
-// Salehi and Sung, Eq. 2.
+// Salehi and Sung, Eq. 2. Divided by its radii, the ellipse is the unit circle.
 fn wall_in_ellipse(position: vec2f, heading: vec2f, ahead: f32, aside: f32) -> bool {
     let radii = vec2f(0.5 * ahead + aside, aside);
     var walls = walls_in_box(position + heading * 0.5 * ahead, heading, -radii, radii);

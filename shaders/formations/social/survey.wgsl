@@ -12,7 +12,7 @@
 #write member_states
 
 @compute @workgroup_size(WORKGROUP)
-fn survey(@builtin(global_invocation_id) thread: vec3u) {
+fn survey_parties(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
     if slot >= globals.slot_count || !has(profiles(slot).traits, IS_SOCIAL) {
         return;
@@ -33,27 +33,34 @@ fn survey_party(slot: u32, group: u32, first: State) -> bool {
     var runs = runs_around(member_state.centre, DENSITY_RANGE);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
-            if distance(points(index), member_state.centre) < DENSITY_RANGE && profiles(intentions(index).slot).group != group && sees(viewpoint, points(index)) {
+            if distance(points(index), member_state.centre) < DENSITY_RANGE
+                && profiles(intentions(index).slot).group != group && sees(viewpoint, points(index))
+            {
                 strangers += 1.0;
                 if member_state.shape == CONVERSING {
-                    room += make_room(member_state, group, intentions(index).slot);
+                    room += shift_from_stranger(member_state, group, intentions(index).slot);
                 }
             }
         }
     }
     let density = strangers / (PI * DENSITY_RANGE * DENSITY_RANGE);
-    member_states[slot].density += (density - member_state.density) * select(easing(DENSITY_TIME), 1.0, member_state.density < 0.0);
+    member_states[slot].density += (density - member_state.density)
+        * select(easing(DENSITY_TIME), 1.0, member_state.density < 0.0);
     if member_state.shape == CONVERSING {
-        member_states[slot].lane = limit_length(room, TALK_ROOM) + 2.0 * room_for_circle(member_state.centre, member_state.half_width + LANE_CLEARANCE);
+        member_states[slot].lane = limit_length(room, TALK_ROOM)
+            + TALK_WALL_WEIGHT * room_for_circle(member_state.centre, member_state.half_width + LANE_CLEARANCE);
         return runs.crowded;
     }
-    member_state.lane = free_lane(member_state.centre, member_state.heading, member_state.span, 2.0 * member_state.half_width + 0.5);
+    member_state.lane = free_lane(member_state.centre, member_state.heading, member_state.span,
+        2.0 * member_state.half_width + LANE_SEARCH_MARGIN);
     var spaces = runs_in(proxy_layer(), member_state.centre, PARTY_SIGHT);
     while globals.proxy_count > 0u && next_run(&spaces) {
         for (var index = spaces.first; index < spaces.end; index++) {
             let seen = seen_proxies(index - body_count());
-            if distance(seen.position, member_state.centre) < PARTY_SIGHT && seen.kind == PROXY_SPACE && seen.key != group {
-                member_state.lane = pass_by(first.radius, member_state, seen);
+            if distance(seen.position, member_state.centre) < PARTY_SIGHT && seen.kind == PROXY_SPACE
+                && seen.key != group
+            {
+                member_state.lane = lane_past(first.radius, member_state, seen);
             }
         }
     }
@@ -61,38 +68,47 @@ fn survey_party(slot: u32, group: u32, first: State) -> bool {
     return runs.crowded || spaces.crowded;
 }
 
-// It reads nothing of the other's member state that this pass changes.
-fn make_room(member_state: MemberState, group: u32, slot: u32) -> vec2f {
+// How a conversation must move to leave room for a stranger who stays there too, or for that one's circle. It reads
+// nothing of the other's `MemberState` that this pass changes.
+fn shift_from_stranger(member_state: MemberState, group: u32, slot: u32) -> vec2f {
     let other = states[slot];
     var circle = vec3f(other.position, other.radius);
     if (other.flags & ARRANGEMENT) == CONVERSING {
         circle = vec3f(member_states[slot].centre, member_states[slot].half_width);
     }
-    let offset = member_state.centre - circle.xy + EAST * select(-0.01, 0.01, group < profiles(slot).group);
+    // Two circles that begin on one point part in opposite ways.
+    let offset = member_state.centre - circle.xy
+        + EAST * select(-TIE_BREAK_OFFSET, TIE_BREAK_OFFSET, group < profiles(slot).group);
     let overlap = max(member_state.half_width + circle.z + TALK_ROOM - length(offset), 0.0);
     return direction_or(offset, EAST) * overlap * f32(has(other.flags, SETTLED));
 }
 
-// Hocevar, §3.3.3.
-fn pass_by(radius: f32, member_state: MemberState, space: SeenProxy) -> vec2f {
+// A party's lane, less what it must leave to another that it is about to meet or to overtake. The whole party takes
+// one side, so the two never lock (Hocevar, §3.3.3).
+fn lane_past(radius: f32, member_state: MemberState, space: SeenProxy) -> vec2f {
     let offset = in_frame(space.position - member_state.centre, member_state.heading);
     let velocity = in_frame(space.velocity, member_state.heading);
     let closing = member_state.pace - velocity.x;
     let lane = member_state.lane;
     let time = (offset.x - space.radius) / max(closing, TINY);
-    if closing < 0.15 || time > MEETING_TIME + wariness(member_state.shape) || offset.x < -member_state.span.x - 0.5 * space.radius {
+    if closing < PARTY_CLOSING_SPEED || time > MEETING_TIME + wariness(member_state.shape)
+        || offset.x < -member_state.span.x - PARTY_PASSED_SHARE * space.radius
+    {
         return lane;
     }
-    let oncoming = velocity.x < -0.3;
+    let oncoming = velocity.x < -PARTY_ONCOMING_SPEED;
+    // Of two who meet, each keeps to its side of the middle between them.
     let shares = oncoming && abs(offset.y) < space.radius + member_state.half_width;
     let middle = select(offset.y + velocity.y * saturate(time), 0.5 * offset.y, shares);
     let half = select(space.radius, 0.0, shares);
     let right = vec2f(lane.x, min(lane.y, middle - half));
     let left = vec2f(max(lane.x, middle + half), lane.y);
-    let by_right = middle > select(0.15, -0.15, oncoming);
+    // They meet on the right and overtake on the left, unless they are clearly on the other side.
+    let by_right = middle > select(PARTY_SIDE_BIAS, -PARTY_SIDE_BIAS, oncoming);
     let near = select(left, right, by_right);
     let far = select(right, left, by_right);
-    let cramped = near.y - near.x < 2.0 * member_state.half_width && far.y - far.x > near.y - near.x + 0.3;
-    let chosen = select(near, far, cramped && !oncoming && time > 0.5);
+    let cramped = near.y - near.x < 2.0 * member_state.half_width && far.y - far.x > near.y - near.x + OTHER_LANE_GAIN;
+    let chosen = select(near, far, cramped && !oncoming && time > OTHER_LANE_TIME);
+    // A lane too narrow for one body is of no use.
     return select(lane, chosen, chosen.y - chosen.x > 2.0 * radius + LANE_CLEARANCE);
 }

@@ -90,8 +90,8 @@ impl State {
         self.aim(Aim::Visit(places.into_iter().collect()))
     }
 
-    /// The same, in a place that provides one of these resources, which are chosen by their shares.
-    /// Of the places with one resource, the larger are chosen more often.
+    /// Like [`Self::visit`], in a place that provides one of these resources, which are chosen by
+    /// their shares. Of the places with one resource, the larger are chosen more often.
     #[must_use]
     pub fn seek(self, interests: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
         self.aim(Aim::Seek(interests.into_iter().map(|(name, it)| (name.into(), it)).collect()))
@@ -104,7 +104,8 @@ impl State {
         self
     }
 
-    /// It stays at the target that it has come to, and keeps its room there; or else where it is.
+    /// The agent stays at the target that it has come to, and keeps its room there. If it is not near
+    /// one, it stays where it is.
     #[must_use]
     pub fn stay(self) -> Self {
         self.aim(Aim::Stay)
@@ -122,7 +123,8 @@ impl State {
         self.aim(Aim::Chase(tags, metres))
     }
 
-    /// It heads straight away from that agent, or else stands.
+    /// It heads straight away from the nearest agent with any of these tags within `metres`, or else
+    /// stands.
     #[must_use]
     pub fn flee(self, tags: u32, metres: f64) -> Self {
         self.aim(Aim::Flee(tags, metres))
@@ -149,17 +151,19 @@ impl State {
         self
     }
 
-    /// How much its stamina changes in a second. That starts at 1, and stays between 0 and 1.
+    /// How much its stamina changes in a second. Stamina starts at 1, and stays between 0 and 1.
     #[must_use]
     pub fn stamina(mut self, per_second: f64) -> Self {
         self.stamina = per_second;
         self
     }
 
-    /// It leaves its formation, has no connections, and decides for itself.
+    /// In this state the agent leaves its formation, has no connections, and decides for itself.
     ///
-    /// In all other states a group decides as one: its first member's state is that of all who have
-    /// the same behaviour. Only transitions to a state that is apart are taken by each alone.
+    /// In all other states a group decides as one. The member with the widest body runs the machine,
+    /// or the one with the lowest id among equals, and those with the same behaviour take its state.
+    /// A member that has only just joined or come back decides only if all are as new. Each member
+    /// takes a transition to a state that is apart by itself.
     #[must_use]
     pub fn apart(mut self) -> Self {
         self.apart = true;
@@ -265,7 +269,7 @@ impl Behaviour {
         self
     }
 
-    /// Adds a transition from every state but its own end. These are tried before a state's own.
+    /// Adds a transition from every state but the one it leads to. These are tried first.
     #[must_use]
     pub fn in_any_state(mut self, transition: Transition) -> Self {
         self.from_any.push(transition);
@@ -346,7 +350,7 @@ impl Behaviour {
 }
 
 impl State {
-    /// A function that ties an error to this state, and keeps an unreachable target known as one.
+    /// A function that adds this state's name to an error, and keeps the kind of the error.
     pub(crate) fn blame<E: Into<Refusal> + From<Refusal>>(&self) -> impl Fn(E) -> E {
         move |error| error.into().in_part(Part::State(self.name.clone())).into()
     }

@@ -8,7 +8,7 @@ use super::commands::Behaviours;
 use super::constants::*;
 use super::records::{Decision, MachineState};
 use super::visits::outwards;
-use super::who_decides::{decides, goes_along, right_to_decide, way_left};
+use super::who_decides::{decides_now, decides_with_group, right_to_decide, way_left};
 use crate::backend::pass::cpu_stage::CpuStage;
 use crate::common::constants::*;
 use crate::common::records::State;
@@ -43,7 +43,7 @@ pub(super) fn run(cpu: &CpuStage) {
             census.count_machine(slot, state, &mut machine_states[slot as usize]);
         }
         if let Some(bid) = bid_to_lead(context, herds, profile, state) {
-            census.raise(globals.group_word(profile.group, GROUP_BID), bid);
+            census.keep_greatest(globals.group_word(profile.group, GROUP_BID), bid);
         }
     }
 }
@@ -57,7 +57,7 @@ struct Census<'a> {
 }
 
 impl Census<'_> {
-    fn raise(&mut self, word: u32, value: u32) {
+    fn keep_greatest(&mut self, word: u32, value: u32) {
         self.tally[word as usize] = self.tally[word as usize].max(value);
     }
 
@@ -86,7 +86,7 @@ impl Census<'_> {
             };
         }
         machine.heard |= if extra.signal_step == self.step { extra.signals } else { 0 };
-        if !decides(profile, state, self.step) {
+        if !decides_now(profile, state, self.step) {
             return;
         }
         // After an order that set its behaviour aside, it begins the state that it was in anew.
@@ -94,11 +94,11 @@ impl Census<'_> {
             (machine.decision.stage, machine.decision.venue) = (STAGE_UNSTARTED, NONE);
             (machine.traits, machine.fresh) = (NONE, 1);
         }
-        if goes_along(scene, self.tables, slot as usize, machine) {
+        if decides_with_group(scene, self.tables, slot as usize, machine) {
             let word = |word| globals.group_word(profile.group, word);
-            self.raise(word(GROUP_DECIDER), right_to_decide(profile, machine));
+            self.keep_greatest(word(GROUP_DECIDER), right_to_decide(profile, machine));
             let way = if machine.fresh == 0 { way_left(profile, state, machine) } else { FAR };
-            self.raise(word(GROUP_WAY), !way.to_bits());
+            self.keep_greatest(word(GROUP_WAY), !way.to_bits());
             self.tally[word(GROUP_TOGETHER) as usize] += 1;
             self.tally[word(GROUP_HEARD) as usize] |= machine.heard;
         }
@@ -112,12 +112,12 @@ impl Census<'_> {
         let (venue, word) = (&self.tables.venues[decision.venue as usize], |word| {
             globals.venue_word(decision.venue, word)
         });
-        self.raise(word(VENUE_BID), !decision.bidder);
+        self.keep_greatest(word(VENUE_BID), !decision.bidder);
         if decision.stage == STAGE_IN_LINE {
             let end = (decision.cell + decision.party).min(venue.line_length);
-            // Only the one behind it asks, and only after its last place.
-            self.raise(globals.cell_word(venue.first_cell + end - 1), 1);
-            self.raise(word(VENUE_TAIL), end);
+            // Only the party behind looks at a place, so marking the last one is enough.
+            self.keep_greatest(globals.cell_word(venue.first_cell + end - 1), 1);
+            self.keep_greatest(word(VENUE_TAIL), end);
         }
         let counter = match decision.stage {
             STAGE_ADMITTED => VENUE_HELD,

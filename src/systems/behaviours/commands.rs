@@ -57,11 +57,8 @@ stored! { BehaviourEntry {
 impl BehaviourEntry {
     /// The highest speed of any state, for an agent whose own is `speed`.
     pub fn highest_speed(&self, speed: f64) -> f64 {
-        self.behaviour
-            .states
-            .iter()
-            .map(|state| state.speed[0] + state.speed[1] * speed)
-            .fold(speed, f64::max)
+        let states = self.behaviour.states.iter();
+        states.map(|state| state.speed[0] + state.speed[1] * speed).fold(speed, f64::max)
     }
 
     /// Whether any state has a target in place of the agent's own goal.
@@ -189,11 +186,8 @@ pub(crate) fn signal(host: &mut Host, agents: Vec<AgentId>, name: &str) -> Resul
             continue;
         }
         let (extra, now) = (host.scene.extras[id.slot as usize], host.setting.step_count);
-        if let Some(bit) = host.get::<Behaviours>().entries[extra.behaviour as usize]
-            .signals
-            .iter()
-            .position(|it| it == name)
-        {
+        let known = &host.get::<Behaviours>().entries[extra.behaviour as usize].signals;
+        if let Some(bit) = known.iter().position(|it| it == name) {
             let signals = 1 << bit | if extra.signal_step == now { extra.signals } else { 0 };
             host.scene.extras.set(id.slot, Extras { signals, signal_step: now, ..extra });
         }

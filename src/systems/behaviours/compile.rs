@@ -62,9 +62,9 @@ stored! { Script {
     routes: "routes",
 } }
 
-/// The state rules and the offers of a script, with the target of each state rule and then its route.
+/// The state rules and the place choices of a script, with the target of each state rule and then its route.
 ///
-/// A route that is acquired shapes later ones, so none is until nothing else can be refused.
+/// Acquiring a route affects later routes, so that waits until nothing else can be refused.
 #[derive(Default)]
 struct Draft {
     state_rules: Vec<StateRule>,
@@ -80,19 +80,9 @@ pub(crate) fn script_for(
     position: Vec2,
     origin: DVec2,
 ) -> Result<u32> {
-    agent.behaviour.map_or(Ok(NONE), |it| script(host, it, agent.radius as f32, position, origin))
-}
-
-/// The first state rule of `behaviour` for an agent of `radius` at `position`.
-pub(super) fn script(
-    host: &mut Host,
-    behaviour: BehaviourId,
-    radius: f32,
-    position: Vec2,
-    origin: DVec2,
-) -> Result<u32> {
+    let Some(behaviour) = agent.behaviour else { return Ok(NONE) };
     behaviour_entry(host, behaviour)?;
-    let region = region(host, whole_centimetres(radius), position);
+    let region = region(host, whole_centimetres(agent.radius as f32), position);
     let entry = &host.get::<Behaviours>().entries[behaviour.number()];
     if let Some(script) = entry.scripts.iter().find(|script| script.region == region) {
         return Ok(script.first_rule);
@@ -114,7 +104,7 @@ pub(super) fn script(
     Ok(first_rule)
 }
 
-/// Refuses what [`script`] would, and writes nothing.
+/// Refuses what [`script_for`] would, and writes nothing.
 pub(super) fn check_script(
     host: &mut Host,
     behaviour: BehaviourId,
@@ -125,18 +115,14 @@ pub(super) fn check_script(
     behaviour_entry(host, behaviour)?;
     let region = region(host, whole_centimetres(radius), position);
     if !host.get::<Behaviours>().scripts.checked.contains(&(behaviour, region)) {
-        draft_script(
-            host,
-            &host.get::<Behaviours>().entries[behaviour.number()].clone(),
-            region,
-            origin,
-        )?;
+        let entry = host.get::<Behaviours>().entries[behaviour.number()].clone();
+        draft_script(host, &entry, region, origin)?;
         host.states.get_mut::<Behaviours>().scripts.checked.insert((behaviour, region));
     }
     Ok(())
 }
 
-/// Writes every script of a machine that has changed, or none.
+/// Writes every script of a behaviour that has changed, or none.
 pub(super) fn rewrite_scripts(host: &mut Host, entry: &mut BehaviourEntry) -> Result<()> {
     let origin = host.origin();
     let drafts = entry.scripts.iter().map(|it| draft_script(host, entry, it.region, origin));
@@ -161,14 +147,9 @@ pub(super) fn rewrite_scripts(host: &mut Host, entry: &mut BehaviourEntry) -> Re
 
 /// Takes back the behaviour that was added last, which no agent has.
 pub(crate) fn drop_last_behaviour(host: &mut Host) {
-    host.states.get_mut::<Behaviours>().scripts.checked.clear();
-    let scripts = host
-        .states
-        .get_mut::<Behaviours>()
-        .entries
-        .pop()
-        .into_iter()
-        .flat_map(|entry| entry.scripts);
+    let behaviours = host.get_mut::<Behaviours>();
+    behaviours.scripts.checked.clear();
+    let scripts = behaviours.entries.pop().into_iter().flat_map(|entry| entry.scripts);
     scripts.flat_map(|script| script.routes).for_each(|route| host.scene.routes.release(route));
 }
 
@@ -270,21 +251,13 @@ fn write_script(host: &mut Host, entry: &BehaviourEntry, script: &mut Script, mu
         rule.transition_count = transitions.len() as u32 - rule.first_transition;
         rule.tag_grid = state.watch().map_or(NONE, |(tags, _)| tag_grid(host, tags));
     }
-    host.states
-        .get_mut::<Behaviours>()
-        .scripts
-        .transition_ranges
-        .resize(&mut script.transitions, transitions.len());
-    host.states
-        .get_mut::<Behaviours>()
-        .scripts
-        .choice_ranges
-        .resize(&mut script.place_choices, draft.place_choices.len());
+    let tables = host.states.get_mut::<Behaviours>();
+    tables.scripts.transition_ranges.resize(&mut script.transitions, transitions.len());
+    tables.scripts.choice_ranges.resize(&mut script.place_choices, draft.place_choices.len());
     for rule in &mut draft.state_rules {
         rule.first_transition += script.transitions.0;
         rule.first_choice += script.place_choices.0;
     }
-    let tables = host.states.get_mut::<Behaviours>();
     tables.transitions.set_all(script.transitions.0, &transitions);
     tables.place_choices.set_all(script.place_choices.0, &draft.place_choices);
     tables.state_rules.set_all(script.first_rule, &draft.state_rules);

@@ -1,9 +1,8 @@
-//! Constants of state machines and of visits to places.
+//! Constants of state machines and of visits to places. Every value was chosen for throng.
 
 use crate::common::layout::constants;
 
 constants! {
-
     // `StateRule::aim`. One who stays keeps to a goal of the first three.
     AIM_OWN: u32 = 0;
     AIM_GOAL: u32 = 1;
@@ -34,11 +33,16 @@ constants! {
     STAYING_RANGE: f32 = 5.0;
     /// Visitors whose waits differ by less than this, in seconds, may be let in in any order.
     WAITING_GRADE: f32 = 4.0;
-    /// How often a visitor draws again for a place that is not full.
+    /// How many times a visitor draws, to find a place that is not full.
     VISIT_DRAWS: u32 = 4;
     /// This near to the end of a queue or to its front, in metres, a visitor is there.
     JOINING_RANGE: f32 = 1.5;
     /// The most seconds by which a chaser leads its quarry.
     CHASE_LEAD: f32 = 1.0;
-
+    /// How often a wanderer tires of its point, per second. Its impatience counts if that is more.
+    WANDER_TIRING_RATE: f32 = 0.1;
+    /// A route passes a shut door if it exceeds the straight line by this share of `SHUT_DOOR_COST`.
+    SHUT_OUT_SHARE: f32 = 0.9;
+    /// How often a visitor who is shut out chooses another place, per second.
+    SHUT_OUT_RATE: f32 = 1.0;
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::commands::Behaviours;
 use super::constants::*;
 use super::records::{Decision, MachineState, StateRule, TransitionRule};
-use super::who_decides::{decides, goes_along, right_to_decide, way_left};
+use super::who_decides::{decides_now, decides_with_group, right_to_decide, way_left};
 use super::{GROUP_DECISIONS, MACHINE_STATES};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
@@ -50,10 +50,10 @@ pub(super) fn run(cpu: &CpuStage) {
             machine_states.par_iter_mut().zip(&mut *current_goals).enumerate().with_min_len(CHUNK);
         let decided = each.filter_map(|(slot, (machine, current_goal))| {
             let profile = &scene.profiles[slot];
-            if !decides(profile, &seen[slot], step) || machine.decided == step + 1 {
+            if !decides_now(profile, &seen[slot], step) || machine.decided == step + 1 {
                 return None;
             }
-            let grouped = goes_along(scene, tables, slot, machine);
+            let grouped = decides_with_group(scene, tables, slot, machine);
             if first
                 && grouped
                 && tally[context.globals.group_word(profile.group, GROUP_DECIDER) as usize]
@@ -74,18 +74,18 @@ pub(super) fn run(cpu: &CpuStage) {
             let mut decider = Decider::new(search, tables, step, machine, grouped);
             match of_group {
                 Some(of_group) => decider.follow_group(of_group),
-                None => _ = decider.think(false),
+                None => _ = decider.run_machine(false),
             }
-            let outcome = decider.conclude(current_goal);
+            let outcome = decider.write_outcome(current_goal);
             let matters = outcome.flags != seen[slot].flags
                 || outcome.redirected
                 || outcome.crowded
                 || outcome.events != [None; 2];
             (matters || (first && grouped)).then_some((outcome, first && grouped))
         });
-        for (outcome, speaks) in decided.collect::<Vec<_>>() {
+        for (outcome, decides_for_group) in decided.collect::<Vec<_>>() {
             let (slot, state) = (outcome.slot as usize, &mut states[outcome.slot as usize]);
-            if speaks {
+            if decides_for_group {
                 group_decisions[scene.profiles[slot].group as usize] =
                     machine_states[slot].decision;
             }
@@ -114,7 +114,7 @@ pub(super) struct Decider<'a> {
     pub way: f32,
     heard: u32,
     /// Whether it waits for room in the place that its group is in.
-    pub outside: bool,
+    pub waits_outside: bool,
 }
 
 impl<'a> Decider<'a> {
@@ -143,7 +143,7 @@ impl<'a> Decider<'a> {
             party,
             way,
             heard,
-            outside: false,
+            waits_outside: false,
         }
     }
 
@@ -157,30 +157,29 @@ impl<'a> Decider<'a> {
 
     /// Takes the transition that fires, or else pursues its target. With `only_apart` it does no
     /// more than take one that leads apart. Says whether it has decided.
-    fn think(&mut self, only_apart: bool) -> bool {
+    fn run_machine(&mut self, only_apart: bool) -> bool {
         let Decision { stage, purpose, revision, .. } = self.machine.decision;
         let next = match stage != STAGE_UNSTARTED
             && (only_apart || self.rule(purpose).revision == revision)
         {
-            true => self.fired(only_apart),
+            true => self.next_state(only_apart),
             false if only_apart => NONE,
             false => purpose,
         };
         match next {
             NONE if only_apart => return false,
-            NONE if self.rule(purpose).aim == AIM_WANDER => self.roam(false),
+            NONE if self.rule(purpose).aim == AIM_WANDER => self.wander(false),
             NONE => self.apply_for_entry(),
-            next => self.enter(next),
+            next => self.enter_state(next),
         }
         true
     }
 
     fn follow_group(&mut self, of_group: &Decision) {
         let own = self.machine.decision;
-        if self.think(
-            of_group.behaviour == own.behaviour
-                && self.rule(of_group.rule).traits & STATE_APART == 0,
-        ) {
+        let obeys = of_group.behaviour == own.behaviour
+            && self.rule(of_group.rule).traits & STATE_APART == 0;
+        if self.run_machine(obeys) {
             return;
         }
         self.machine.decision = *of_group;
@@ -190,25 +189,27 @@ impl<'a> Decider<'a> {
         // The leaders of a herd each wander by themselves (Liu and Chen, §IV.B).
         if self.profile.traits & IS_HERDED != 0 && self.rule(of_group.purpose).aim == AIM_WANDER {
             self.machine.decision.point = own.point;
-            self.roam(own.stage == STAGE_UNSTARTED || own.since != of_group.since);
+            self.wander(own.stage == STAGE_UNSTARTED || own.since != of_group.since);
         }
     }
 
     /// The state that the first transition which fires leads to, or `NONE`.
-    fn fired(&mut self, only_apart: bool) -> u32 {
+    fn next_state(&mut self, only_apart: bool) -> u32 {
         let (rule, transitions) = (self.rule(self.machine.decision.rule), &self.tables.transitions);
         for number in 0..rule.transition_count {
             let transition = &transitions[(rule.first_transition + number) as usize];
             let apart = self.rule(transition.next).traits & STATE_APART != 0;
-            if (apart || !only_apart) && self.holds(transition, number, apart) {
+            if (apart || !only_apart) && self.conditions_hold(transition, number, apart) {
                 return transition.next;
             }
         }
         NONE
     }
 
-    fn holds(&mut self, transition: &TransitionRule, number: u32, alone: bool) -> bool {
+    /// Whether a transition fires. One that the agent takes `alone` ignores the signals of its group.
+    fn conditions_hold(&mut self, transition: &TransitionRule, number: u32, alone: bool) -> bool {
         let MachineState { decision, stamina, heard, .. } = *self.machine;
+        // A hundredth of a step more, so that rounding cannot make a whole number of steps too short.
         let lasted =
             ((self.step - decision.since) as f32 + 0.01) * self.search.context.globals.time_step;
         let share = random_share(scramble(decision.bits ^ number));
@@ -229,7 +230,7 @@ impl<'a> Decider<'a> {
         self.machine.decision.stage >= STAGE_FREE && self.way <= metres
     }
 
-    fn enter(&mut self, next: u32) {
+    fn enter_state(&mut self, next: u32) {
         let (rule, bits) = (self.rule(next), self.random());
         let Decision { purpose, revision, .. } = self.machine.decision;
         let before = self.rule(purpose);
@@ -246,20 +247,20 @@ impl<'a> Decider<'a> {
         (decision.destination, decision.venue, decision.bidder) = (NONE, NONE, NONE);
         match rule.aim {
             AIM_VISIT => self.choose_place(),
-            AIM_WANDER => self.roam(true),
+            AIM_WANDER => self.wander(true),
             _ => {}
         }
     }
 
-    /// Takes the next point when it has come to the last, or tires of it.
-    fn roam(&mut self, anew: bool) {
+    /// Draws a new point when it has come to the last, or tires of it.
+    fn wander(&mut self, anew: bool) {
         let way = if self.profile.traits & IS_HERDED != 0 {
             way_left(self.profile, self.state, self.machine)
         } else {
             self.way
         };
         let tires = random_share(self.random())
-            < self.state.impatience.max(0.1) * self.search.context.globals.time_step;
+            < self.state.impatience.max(WANDER_TIRING_RATE) * self.search.context.globals.time_step;
         if anew || way < NEAR_AIM || tires {
             self.machine.decision.point = self.point_in_sight();
         }
@@ -270,11 +271,8 @@ impl<'a> Decider<'a> {
         let range =
             self.rule(self.machine.decision.purpose).range * random_share(scramble(bits)).sqrt();
         let end = self.state.position + random_direction(bits) * range;
-        Viewpoint::of(context, self.state).short_of_walls(
-            context,
-            (self.state.position, end),
-            self.profile.radius,
-        )
+        let viewpoint = Viewpoint::of(context, self.state);
+        viewpoint.short_of_walls(context, (self.state.position, end), self.profile.radius)
     }
 
     /// Where the target of its state is now.
@@ -325,11 +323,8 @@ impl<'a> Decider<'a> {
             AIM_VISIT if decision.stage != STAGE_ASKING => to(self.place_in_line()),
             AIM_WANDER => to(decision.point),
             AIM_CHASE | AIM_FLEE => {
-                let Some(other) = self
-                    .search
-                    .states
-                    .get(self.search.nearest(purpose.tag_grid, purpose.range) as usize)
-                else {
+                let nearest = self.search.nearest(purpose.tag_grid, purpose.range);
+                let Some(other) = self.search.states.get(nearest as usize) else {
                     return standing;
                 };
                 let offset = other.position - self.state.position;
@@ -352,7 +347,7 @@ impl<'a> Decider<'a> {
         }
     }
 
-    fn conclude(mut self, current_goal: &mut CurrentGoal) -> Outcome {
+    fn write_outcome(mut self, current_goal: &mut CurrentGoal) -> Outcome {
         *current_goal = self.current_goal();
         let (context, decision) = (self.search.context, self.machine.decision);
         let (rule, machine) = (self.rule(decision.rule), &mut *self.machine);
@@ -370,7 +365,7 @@ impl<'a> Decider<'a> {
             (current_goal.goal, current_goal.traits, context.globals.mesh_epoch);
         machine.stamina =
             (machine.stamina + rule.stamina * context.globals.time_step).clamp(0.0, 1.0);
-        let apart = rule.traits & STATE_APART != 0 || self.outside;
+        let apart = rule.traits & STATE_APART != 0 || self.waits_outside;
         (machine.heard, machine.decided, machine.fresh) =
             (0, self.step + 1, u32::from(apart || self.state.flags & APART != 0));
         let flags =

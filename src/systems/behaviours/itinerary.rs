@@ -7,7 +7,7 @@ use super::transition::Transition;
 use crate::ids::DestinationId;
 use crate::model::agent::Goal;
 
-/// How near an agent comes to a point at which it does not stay, in metres.
+/// How near an agent comes to a point at which it does not stay, in metres; chosen.
 const PASSING_RANGE: f64 = 1.5;
 
 /// One stop of an [itinerary](Behaviour::itinerary).
@@ -66,8 +66,8 @@ impl Behaviour {
     ///
     /// let mut simulation = Simulation::builder().build()?;
     /// let stops = [Stop::at([10.0, 0.0]), Stop::at([10.0, 10.0]).stay(5.0..=8.0)];
-    /// let errands = simulation.add_behaviour(Behaviour::itinerary(stops))?;
-    /// simulation.add_agent(Agent::at([0.0, 0.0]).behaviour(errands).goal([0.0, 10.0]))?;
+    /// let shopping = simulation.add_behaviour(Behaviour::itinerary(stops))?;
+    /// simulation.add_agent(Agent::at([0.0, 0.0]).behaviour(shopping).goal([0.0, 10.0]))?;
     /// # Ok::<(), throng::Error>(())
     /// ```
     pub fn itinerary(stops: impl IntoIterator<Item = Stop>) -> Self {

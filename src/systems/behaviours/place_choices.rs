@@ -15,7 +15,7 @@ use crate::world::plan::area;
 use crate::world::plan::floor_plan::World;
 use crate::world::routes::route_table::roaming_radius;
 
-/// About how far apart the spots of a place are, and how far inside it, in metres.
+/// About how far apart the spots of a place are, and how far inside it, in metres; chosen.
 const SPOT_SPACING: f64 = 0.7;
 const SPOT_INSET: f64 = 0.6;
 
@@ -85,7 +85,7 @@ pub(super) fn place_choices(
         .collect())
 }
 
-/// `place` without its share, and its size, if it and its queue can be got to.
+/// The choice of `place`, with no share yet, and its area. `None` if it or its queue cannot be reached.
 fn choice(host: &mut Host, place: DestinationId, region: usize) -> Option<(PlaceChoice, f64)> {
     let (Region { radius, home }, venue) =
         (host.get::<Behaviours>().scripts.regions[region], venue_of(host, place));
@@ -99,14 +99,8 @@ fn choice(host: &mut Host, place: DestinationId, region: usize) -> Option<(Place
     if routes.reachable(terrain, home, line.to_vec(), radius).len() < line.len() {
         return None;
     }
-    let served = host
-        .setting
-        .world
-        .places
-        .get(place.number())
-        .filter(|it| it.is_object)
-        .and_then(|it| it.capacity)
-        .zip(line.first().copied());
+    let object = host.setting.world.places.get(place.number()).filter(|it| it.is_object);
+    let served = object.and_then(|it| it.capacity).zip(line.first().copied());
     let &mut (first_spot, spot_count, size) =
         behaviours.scripts.spots.entry((region, place)).or_insert_with(|| {
             // Well inside it, or else wherever a body fits.
@@ -118,7 +112,7 @@ fn choice(host: &mut Host, place: DestinationId, region: usize) -> Option<(Place
             });
             let (mut spots, each) = found.find(|(spots, _)| !spots.is_empty()).unwrap_or_default();
             let size = each * spots.len() as f64;
-            // At an object with a queue, visitors stand on the side of that.
+            // At an object with a queue, visitors stand on the side where the queue is.
             if let Some((capacity, front)) = served {
                 spots.sort_by(|a, b| a.distance(front).total_cmp(&b.distance(front)));
                 spots.truncate(2 * capacity - 1);

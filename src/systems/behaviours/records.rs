@@ -60,7 +60,7 @@ records! {
         /// Its share of the choices, and that of all before it.
         share: f32 = "share",
         destination: u32 = "destination",
-        /// Whose capacity counts, or `NONE`.
+        /// The venue whose capacity counts, or `NONE`.
         venue: u32 = "venue",
         /// Where visitors stand, among the spots.
         first_spot: u32 = "first_spot",
@@ -111,7 +111,7 @@ records! {
     /// What the passes know of an agent's behaviour from one step to the next, by slot.
     struct MachineState {
         decision: Decision = "resolve",
-        /// Those of its last `CurrentGoal`.
+        /// The goal, the traits and the triangle of its last `CurrentGoal`.
         goal: Vec2 = "goal",
         traits: u32 = "traits",
         triangle: u32 = "triangle",
@@ -125,5 +125,4 @@ records! {
         /// One more than the last step in which it decided.
         decided: u32 = "decided",
     }
-
 }

@@ -35,7 +35,7 @@ stored! { Transition {
 } }
 
 impl Transition {
-    /// One to the state with this name. Without a condition it fires after one step.
+    /// A transition to the state with this name. Without a condition it fires after one step.
     pub fn to(state: impl Into<String>) -> Self {
         Self {
             to: state.into(),
@@ -57,7 +57,7 @@ impl Transition {
         self
     }
 
-    /// The time of the simulation is at least this.
+    /// The time of the simulation is at least this many seconds.
     #[must_use]
     pub fn time(mut self, seconds: f64) -> Self {
         self.time = seconds;
@@ -70,7 +70,7 @@ impl Transition {
         self.within(0.0)
     }
 
-    /// The same, or has no more than this many metres to go.
+    /// Like [`Self::arrived`], but it also holds with no more than this many metres left to go.
     #[must_use]
     pub fn within(mut self, metres: f64) -> Self {
         self.within = Some(metres);
@@ -85,7 +85,7 @@ impl Transition {
         self
     }
 
-    /// That of none is.
+    /// No other agent with any of these tags has its centre within `metres`.
     #[must_use]
     pub fn clear_of(mut self, tags: u32, metres: f64) -> Self {
         self.clear = Some((tags, metres));

@@ -1,7 +1,8 @@
 //! Chooses a place to visit, and takes turns for room in it.
 //!
-//! A venue lets in one party a step, unless all who ask fit; those within another take turns. A queue is a row of places: one party
-//! a step takes those behind the last, and each moves up when the place before it is free.
+//! A venue lets in one party a step, unless all who ask fit. Venues within another take turns at that.
+//! A queue is a row of places. One party a step joins its end, and each moves up when the place before
+//! it is free.
 
 use glam::Vec2;
 
@@ -29,6 +30,7 @@ impl Decider<'_> {
         self.search.tally[self.search.context.globals.venue_word(venue, word) as usize]
     }
 
+    /// An empty venue takes a party of any size, which could otherwise never enter.
     fn has_room(&self, first: u32, party: u32) -> bool {
         outwards(self.tables, first).all(|(number, venue)| {
             let held = self.venue_tally(number, VENUE_HELD);
@@ -37,7 +39,7 @@ impl Decider<'_> {
     }
 
     /// Whether a party gets in now. If not all who ask fit, it must be the `next` of its venue.
-    fn admits(&self, first: u32, party: u32, next: bool) -> bool {
+    fn is_admitted(&self, first: u32, party: u32, next: bool) -> bool {
         let all_fit = outwards(self.tables, first).all(|(number, venue)| {
             self.venue_tally(number, VENUE_HELD) + self.venue_tally(number, VENUE_WANTED)
                 <= venue.capacity
@@ -50,8 +52,8 @@ impl Decider<'_> {
         decision.bidder != NONE && self.venue_tally(decision.venue, VENUE_BID) == !decision.bidder
     }
 
-    /// Who has waited longer comes first.
-    fn bid(&self) -> u32 {
+    /// The least bid wins: the top byte falls with the time waited, and the id breaks ties.
+    fn entry_bid(&self) -> u32 {
         let waited = (self.step - self.machine.decision.since) as f32
             * self.search.context.globals.time_step;
         (254 - ((waited / WAITING_GRADE + 0.001) as u32).min(254)) << 24
@@ -62,29 +64,31 @@ impl Decider<'_> {
     pub fn ask_to_join(&mut self, own: &Decision) {
         let of_group = self.machine.decision;
         let asked = own.venue == of_group.venue && own.stage == STAGE_ASKING;
-        let holds = own.venue == of_group.venue && own.stage == STAGE_ADMITTED;
+        let holds_room = own.venue == of_group.venue && own.stage == STAGE_ADMITTED;
         if of_group.stage != STAGE_ADMITTED
-            || holds
-            || (asked && self.admits(own.venue, 1, self.has_won(own)))
+            || holds_room
+            || (asked && self.is_admitted(own.venue, 1, self.has_won(own)))
         {
             return;
         }
-        let (bidder, decision) = (self.bid(), &mut self.machine.decision);
+        let (bidder, decision) = (self.entry_bid(), &mut self.machine.decision);
         (decision.stage, decision.rule, decision.bidder) = (STAGE_ASKING, of_group.purpose, bidder);
-        self.outside = true;
+        self.waits_outside = true;
     }
 
     /// Whether it gives up a place that lies behind a shut door.
     fn is_shut_out(&self) -> bool {
         let decision = &self.machine.decision;
         let behind = self.way < FAR
-            && self.way > self.state.position.distance(self.machine.goal) + 0.9 * SHUT_DOOR_COST;
+            && self.way
+                > self.state.position.distance(self.machine.goal) + SHUT_OUT_SHARE * SHUT_DOOR_COST;
         let walks = decision.stage != STAGE_ASKING && decision.stage != STAGE_IN_LINE;
         behind
             && walks
             && decision.rule == decision.purpose
             && self.rule(decision.purpose).choice_count > 1
-            && random_share(scramble(!self.random())) < self.search.context.globals.time_step
+            && random_share(scramble(!self.random()))
+                < SHUT_OUT_RATE * self.search.context.globals.time_step
     }
 
     fn draw_choice(&self, bits: u32) -> PlaceChoice {
@@ -114,13 +118,13 @@ impl Decider<'_> {
         };
         let cell =
             if stage == STAGE_COMING { self.venue_tally(choice.venue, VENUE_TAIL) } else { 0 };
-        let (bid, decision) = (self.bid(), &mut self.machine.decision);
+        let (own_bid, decision) = (self.entry_bid(), &mut self.machine.decision);
         decision.point = self.search.context.scene.spots
             [(choice.first_spot + scramble(bits) % choice.spot_count) as usize];
         (decision.destination, decision.venue, decision.stage) =
             (choice.destination, choice.venue, stage);
         (decision.cell, decision.party) = (cell, self.party);
-        decision.bidder = if stage == STAGE_ASKING { bid } else { NONE };
+        decision.bidder = if stage == STAGE_ASKING { own_bid } else { NONE };
     }
 
     /// The middle of the places that its party has, or would take.
@@ -130,6 +134,7 @@ impl Decider<'_> {
         self.search.context.scene.spots[(venue.first_spot + cell) as usize]
     }
 
+    /// Takes a visitor one stage on: to the end of the queue, up the queue, or into the place.
     pub fn apply_for_entry(&mut self) {
         let mut decision = self.machine.decision;
         if self.is_shut_out() {
@@ -141,7 +146,7 @@ impl Decider<'_> {
         let (venue, won) = (self.venue(decision.venue), self.has_won(&decision));
         let there = self.way < JOINING_RANGE;
         match decision.stage {
-            STAGE_ASKING if self.admits(decision.venue, self.party, won) => {
+            STAGE_ASKING if self.is_admitted(decision.venue, self.party, won) => {
                 (decision.stage, decision.bidder) = (STAGE_ADMITTED, NONE);
             }
             STAGE_ASKING if !self.has_room(decision.venue, self.party) => {
@@ -151,7 +156,7 @@ impl Decider<'_> {
                 let tail = self.venue_tally(decision.venue, VENUE_TAIL);
                 let joins = won && (tail == 0 || tail + self.party <= venue.line_length);
                 (decision.cell, decision.party) = (tail, self.party);
-                decision.bidder = if there && !joins { self.bid() } else { NONE };
+                decision.bidder = if there && !joins { self.entry_bid() } else { NONE };
                 decision.stage = if joins { STAGE_IN_LINE } else { STAGE_COMING };
             }
             STAGE_IN_LINE if decision.cell > 0 => {
@@ -159,7 +164,7 @@ impl Decider<'_> {
                     self.search.context.globals.cell_word(venue.first_cell + decision.cell - 1);
                 decision.cell -= u32::from(self.search.tally[ahead as usize] == 0);
             }
-            STAGE_IN_LINE if there && self.admits(decision.venue, self.party, true) => {
+            STAGE_IN_LINE if there && self.is_admitted(decision.venue, self.party, true) => {
                 decision.stage = STAGE_ADMITTED
             }
             _ => {}

@@ -9,13 +9,13 @@ use crate::host::scene::Scene;
 use crate::systems::navigation::plan_schedule::is_due;
 
 /// Whether an agent decides in this step: it is in the world, or about to be.
-pub(super) fn decides(profile: &Profile, state: &State, step: u32) -> bool {
+pub(super) fn decides_now(profile: &Profile, state: &State, step: u32) -> bool {
     profile.traits & RUNS_BEHAVIOUR != 0
         && (state.flags & PRESENT != 0 || is_due(profile, state, step))
 }
 
 /// Whether an agent decides together with its group.
-pub(super) fn goes_along(
+pub(super) fn decides_with_group(
     scene: &Scene,
     tables: &Behaviours,
     slot: usize,
@@ -25,8 +25,8 @@ pub(super) fn goes_along(
     scene.profiles[slot].group != NONE && rule.traits & STATE_APART == 0
 }
 
-/// The greater decides for its group: one who was with it before, then the widest, whose way is open
-/// to all, and then the first by id.
+/// The member with the greatest of these decides for its group: one who was with it before, then the
+/// widest in whole centimetres, whose way is open to all, and then the lowest id.
 pub(super) fn right_to_decide(profile: &Profile, machine: &MachineState) -> u32 {
     let narrowness = 511 - (100.0 * profile.radius + 0.95) as u32;
     !(machine.fresh << 31 | narrowness << 22 | profile.id & 0x3f_ffff)

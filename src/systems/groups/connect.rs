@@ -82,7 +82,7 @@ struct Connect<'a> {
 }
 
 impl Connect<'_> {
-    /// Says whether a search was cut short.
+    /// Writes the agent's connections into `block`, and says whether a search was cut short.
     fn connect(&mut self, block: &mut [Connection]) -> bool {
         let &ConnectionSettings { connection_room, connection_count, .. } = self.row.settings;
         let (mut written, mut crowded) = (0, false);
@@ -94,7 +94,7 @@ impl Connect<'_> {
                 continue;
             }
             (self.extended, self.room) = (extended, room as usize);
-            crowded |= self.choose();
+            crowded |= self.choose_picks();
             let regions = Regions::of(self.inputs, &self.row, self.picks);
             for pick in self.picks.iter() {
                 // The mean of Ren et al., Eq. 8.
@@ -112,8 +112,8 @@ impl Connect<'_> {
     }
 
     /// Fills `picks`, and says whether a search was cut short.
-    fn choose(&mut self) -> bool {
-        let mut radius = GROUP_SEARCH_RANGE / 8.0;
+    fn choose_picks(&mut self) -> bool {
+        let mut radius = FIRST_GROUP_SEARCH;
         loop {
             self.picks.clear();
             for number in 0..self.row.acquaintance_count() {
@@ -174,19 +174,21 @@ impl Connect<'_> {
         }
         let (mine, theirs) =
             (&self.row.profile, &self.inputs.context.scene.profiles[relation.slot as usize]);
-        // Followers move as it does, so it would steer by its own echo. It slows for them instead.
-        let echoes = theirs.traits & (IS_FOLLOWER | IS_LEADER) == IS_FOLLOWER
+        // Followers copy its velocity, so a connection would feed its own motion back to it.
+        let copies_this_agent = theirs.traits & (IS_FOLLOWER | IS_LEADER) == IS_FOLLOWER
             && mine.traits & (GOAL_KIND | IS_LEADER) != 0;
         // Acquaintances are strangers until they have met, and stand in their places once they talk.
-        let walks_along = |state: &State| state.flags & (SHARING | SETTLED) == SHARING;
-        if mine.traits & IS_SOCIAL != 0 && !(walks_along(self.state) && walks_along(other)) {
+        let walks_with_party = |state: &State| state.flags & (SHARING | SETTLED) == SHARING;
+        if mine.traits & IS_SOCIAL != 0
+            && !(walks_with_party(self.state) && walks_with_party(other))
+        {
             return false;
         }
         // By role, everyone would queue behind everyone. So it is only behind those who are ahead.
-        !echoes && (relation.shape != SHAPE_QUEUE || self.is_behind(theirs, other))
+        !copies_this_agent && (relation.shape != SHAPE_QUEUE || self.is_behind(theirs, other))
     }
 
-    /// Of two agents, exactly one is.
+    /// Whether this agent is behind the other in a queue. Of two agents, exactly one is.
     fn is_behind(&self, theirs: &Profile, other: &State) -> bool {
         let (mine, state) = (&self.row.profile, self.state);
         // Ranks are the lengths of routes, which compare only if they end at one place.
@@ -200,7 +202,7 @@ impl Connect<'_> {
             || (lead == 0.0 && theirs.id < mine.id)
     }
 
-    /// Puts the one that `relation` is to among the picks, in order, and says whether it is eligible.
+    /// Inserts `relation` among the picks, in order, and says whether it is eligible.
     #[inline(always)]
     fn offer(&mut self, relation: RelationEntry) -> bool {
         let other = &self.inputs.states[relation.slot as usize];

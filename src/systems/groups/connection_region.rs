@@ -25,8 +25,9 @@ pub(super) struct Regions<'a> {
     viewpoint: Viewpoint,
 }
 
-/// The least and the most of a distance.
-fn band(reach: f32, touch: f32, near: f32, far: f32) -> Vec2 {
+/// The least and the greatest distance of a place, from shares of the reach. Bodies touch at the
+/// distance `touch`.
+fn distance_band(reach: f32, touch: f32, near: f32, far: f32) -> Vec2 {
     let least = (near * reach).max(touch + SHAPE_GAP);
     Vec2::new(least, (far * reach).max(least + SHAPE_GAP))
 }
@@ -56,8 +57,8 @@ impl<'a> Regions<'a> {
         let leads = self.context.scene.profiles[pick.slot as usize].traits & IS_LEADER != 0;
         let reach = self.row.settings.connection_distance + other.radius;
         let settled = other.flags & SETTLED != 0;
-        let wishes = other.desired.length() > 0.1 && !settled;
-        let axis = if wishes { other.desired.normalize() } else { other.facing };
+        let wants_to_move = other.desired.length() > COMPANION_MOVING_SPEED && !settled;
+        let axis = if wants_to_move { other.desired.normalize() } else { other.facing };
         let anticipation = if follows && !leads { ANTICIPATION } else { 0.0 };
         let mut disc = Connection {
             axis,
@@ -78,39 +79,40 @@ impl<'a> Regions<'a> {
         if pick.shape == SHAPE_DISC {
             return disc;
         }
-        let turn = self.turn(pick, &disc);
-        disc.extent = disc.extent.max(Vec2::splat(turn * reach));
+        let places_away = self.count_places_away(pick, &disc);
+        disc.extent = disc.extent.max(Vec2::splat(places_away * reach));
         // Whoever shuffles into line turns, and those who line up by it would never come to rest.
-        let stands = (!wishes && other.velocity.length() < 0.3)
+        let stands = (!wants_to_move && other.velocity.length() < COMPANION_WALKING_SPEED)
             || (follows && self.state.rank >= RANK_RESTING);
         let resting = (stands && !leads) || other.flags & ARRIVED != 0;
-        let mut slack = if resting && pick.shape & SHAPE_CORNERS == 0 { 1.0 } else { 0.0 };
+        let mut looseness = if resting && pick.shape & SHAPE_CORNERS == 0 { 1.0 } else { 0.0 };
         if pick.shape == SHAPE_FRIENDLY {
             let dense =
                 if self.is_plain() { 0.0 } else { crowdedness(&self.row.profile, self.state) };
             // Those whose ways cross must be free to change sides.
             let veer = direction_or(self.state.desired, axis).perp_dot(axis).abs();
-            let crossing = if follows { 0.0 } else { ramp(veer, 0.07, 0.15) };
-            slack = if wishes && slack == 0.0 { dense.max(crossing) } else { 1.0 };
+            let crossing =
+                if follows { 0.0 } else { ramp(veer, CROSSING_ONSET_SINE, CROSSING_FULL_SINE) };
+            looseness = if wants_to_move && looseness == 0.0 { dense.max(crossing) } else { 1.0 };
         }
-        if slack == 1.0 {
+        if looseness == 1.0 {
             return disc;
         }
-        let (shaped, place) = self.shaped(pick, other, &disc, reach, turn);
+        let (region, place) = self.shaped_region(pick, other, &disc, reach, places_away);
         let beside = !matches!(pick.shape, SHAPE_QUEUE | SHAPE_GUIDE);
         if beside && !self.is_plain() && !self.has_room(place, &disc) {
             return disc;
         }
         Connection {
-            centre: shaped.centre.lerp(disc.centre, slack),
-            extent: shaped.extent.lerp(0.75 * disc.extent, slack),
-            ..shaped
+            centre: region.centre.lerp(disc.centre, looseness),
+            extent: region.extent.lerp(LOOSE_SHAPE_SHARE * disc.extent, looseness),
+            ..region
         }
     }
 
     /// In a line: 1 for the one next to the agent, and one more for each pick between the two.
     #[inline]
-    fn turn(&self, pick: &ConnectionPick, disc: &Connection) -> f32 {
+    fn count_places_away(&self, pick: &ConnectionPick, disc: &Connection) -> f32 {
         let line = match pick.shape {
             SHAPE_ABREAST | SHAPE_FRIENDLY => disc.axis.perp(),
             SHAPE_QUEUE => disc.axis,
@@ -130,29 +132,33 @@ impl<'a> Regions<'a> {
 
     /// The region of a shape, and a place in it as the other sees it.
     #[inline]
-    fn shaped(
+    fn shaped_region(
         &self,
         pick: &ConnectionPick,
         other: &State,
         disc: &Connection,
         reach: f32,
-        turn: f32,
+        places_away: f32,
     ) -> (Connection, Vec2) {
         let touch = self.state.radius + other.radius;
         let (ahead, left) = match pick.shape {
             SHAPE_ABREAST | SHAPE_FRIENDLY => {
-                let left = band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * turn;
+                let left = distance_band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * places_away;
                 let theirs = self.context.scene.profiles[pick.slot as usize].id;
                 let friendly = f32::from(pick.shape == SHAPE_FRIENDLY);
                 let ahead = friendly * (self.drift(self.row.profile.id) - self.drift(theirs));
-                (Vec2::new(-LINE_SLACK, LINE_SLACK) + ahead, left * self.side(pick, other))
+                (Vec2::new(-LINE_SLACK, LINE_SLACK) + ahead, left * self.side_of(pick, other))
             }
-            SHAPE_QUEUE => {
-                (-band(reach, touch, QUEUE_NEAR, 1.0) * turn, Vec2::new(-LINE_SLACK, LINE_SLACK))
-            }
+            SHAPE_QUEUE => (
+                -distance_band(reach, touch, QUEUE_NEAR, 1.0) * places_away,
+                Vec2::new(-LINE_SLACK, LINE_SLACK),
+            ),
             SHAPE_GUIDE => {
-                let depth = self.row.crowd_radius(1.5 * reach);
-                (-band(reach, touch, 0.6, depth / reach), Vec2::new(-0.6, 0.6) * depth)
+                let depth = self.row.crowd_radius(GUIDE_DEPTH * reach);
+                (
+                    -distance_band(reach, touch, GUIDE_NEAR, depth / reach),
+                    Vec2::new(-GUIDE_HALF_WIDTH, GUIDE_HALF_WIDTH) * depth,
+                )
             }
             polygon => {
                 let corners = &self.row.tables.corners[(polygon / (SHAPE_CORNERS + 1)) as usize..];
@@ -170,18 +176,20 @@ impl<'a> Regions<'a> {
         let Globals { seed, time_step, .. } = *self.context.globals;
         let period = (ABREAST_DRIFT_TIME / time_step + 0.25) as u32;
         let now = self.step.wrapping_add(scramble(id) % period);
-        let at = |turn: u32| (random_bits(seed, id, turn) >> 8) as f32 / 8_388_608.0 - 1.0;
+        let at = |cycle: u32| (random_bits(seed, id, cycle) >> 8) as f32 / 8_388_608.0 - 1.0;
         let (before, after) = (at(now / period), at(now / period + 1));
         ABREAST_DRIFT * (before + (after - before) * (now % period) as f32 / period as f32)
     }
 
     /// 1 if the agent is to the other's left, and else -1. Two who go one way agree on it.
     #[inline]
-    fn side(&self, pick: &ConnectionPick, other: &State) -> f32 {
-        let mine = self.state.facing * ramp(self.state.facing.dot(other.facing), 0.0, 0.5);
+    fn side_of(&self, pick: &ConnectionPick, other: &State) -> f32 {
+        let mine = self.state.facing
+            * ramp(self.state.facing.dot(other.facing), 0.0, SHARED_FACING_COSINE);
         let left = (other.facing + mine).perp_dot(self.state.position - other.position);
         let earlier = self.row.profile.id < self.context.scene.profiles[pick.slot as usize].id;
-        if left + if earlier { 0.01 } else { -0.01 } > 0.0 { 1.0 } else { -1.0 }
+        let nudge = if earlier { TIE_BREAK_OFFSET } else { -TIE_BREAK_OFFSET };
+        if left + nudge > 0.0 { 1.0 } else { -1.0 }
     }
 
     /// Whether the agent could walk on from `place` beside the other, with no wall in its way.
@@ -199,15 +207,16 @@ impl<'a> Regions<'a> {
     fn loyalty(&self, other: &State) -> f32 {
         let (profile, state) = (&self.row.profile, self.state);
         if profile.traits & GOAL_KIND == GOAL_NONE {
-            if state.desired.length() < 0.3 {
-                return ramp(other.impatience, 0.5, 0.1);
+            if state.desired.length() < COMPANION_WALKING_SPEED {
+                return ramp(other.impatience, DISLOYAL_IMPATIENCE, LOYAL_IMPATIENCE);
             }
         } else if (state.flags | other.flags) & SETTLED != 0 {
             return 0.0;
         }
         let mine = direction_or(state.desired, Vec2::ZERO);
-        let same_way = ramp(mine.dot(direction_or(other.desired, mine)), 0.3, 0.8);
+        let same_way =
+            ramp(mine.dot(direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
         let blocked = other.impatience.max(state.impatience * in_the_way(profile, state));
-        same_way * ramp(blocked, 0.5, 0.1)
+        same_way * ramp(blocked, DISLOYAL_IMPATIENCE, LOYAL_IMPATIENCE)
     }
 }

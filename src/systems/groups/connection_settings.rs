@@ -1,4 +1,4 @@
-//! What an agent's group and relations make of it: its traits, and the room for its connections.
+//! Derives an agent's traits, and the room for its connections, from its group and its relations.
 
 use super::membership::Groups;
 use super::records::{ConnectionSettings, Roster};
@@ -13,10 +13,11 @@ use crate::limits::MAX_TOTAL_CONNECTIONS;
 use crate::model::agent::{Agent, Model};
 use crate::model::membership::Cohesion;
 
-/// An agent without a goal has no use for w_v (Ren et al., §4.1.2). This much of it is left, so
-/// that of all the velocities that keep it with its group, it takes the slowest.
+/// The share of w_v that is left to an agent without a goal; chosen. Ren et al., §4.1.2, leave none.
+/// With a little, it takes the slowest of the velocities that keep it with its group.
 const IDLE_DESIRE: f32 = 0.1;
-/// The share of w_v with which a follower heeds its follow target, which leaves shapes the last word.
+/// The share of w_v with which a follower goes to its follow target; chosen, so that shapes count for
+/// more.
 const FOLLOWER_DESIRE: f32 = 0.4;
 /// The traits that come with connection settings.
 const GROUP_TRAITS: u32 =
@@ -47,7 +48,8 @@ fn room_for(cohesion: Cohesion) -> u32 {
     (cohesion.count() + cohesion.extended_count()) as u32
 }
 
-fn kinds(traits: u32, settings: &ConnectionSettings) -> [bool; 3] {
+/// Which of `Connections::counts` an agent adds to.
+fn counted_as(traits: u32, settings: &ConnectionSettings) -> [bool; 3] {
     let merges = settings.connection_room > settings.connection_count;
     [traits & IS_CONNECTED != 0, traits & (IS_FOLLOWER | IS_PACED) != 0, merges]
 }
@@ -99,7 +101,7 @@ pub(crate) fn cohesion(
     Ok(((group.is_some() || has_relations) && !agent.host_moved).then_some(cohesion))
 }
 
-/// Gives an agent whose profile is written its connection settings, and the traits that go with it.
+/// Gives an agent its connection settings, and the traits that go with them. Its profile must exist.
 pub(super) fn install_settings(host: &mut Host, id: AgentId) {
     let Ok(entry) = host.slots.get(id) else { return };
     let agent = &entry.agent;
@@ -133,7 +135,6 @@ pub(super) fn install_settings(host: &mut Host, id: AgentId) {
             (false, true) => IDLE_DESIRE,
             (false, false) => 1.0,
         },
-
         connection_room: room,
         connection_distance: cohesion.distance() as f32,
         connection_count: room.min(cohesion.count() as u32),
@@ -141,11 +142,10 @@ pub(super) fn install_settings(host: &mut Host, id: AgentId) {
         relation_count,
         preferred_distance: agent.preferred_distance as f32,
         distance_weight: agent.distance_weight as f32,
-
         ..ConnectionSettings::default()
     };
     let (all, kinds @ [_, has_target, merges]) =
-        (host.get_mut::<Connections>(), kinds(profile.traits, &settings));
+        (host.get_mut::<Connections>(), counted_as(profile.traits, &settings));
     let first_connection = all.ranges.take(room);
     all.set(id.slot, ConnectionSettings { first_connection, ..settings });
     all.counts.iter_mut().zip(kinds).for_each(|(count, is)| *count += usize::from(is));
@@ -170,7 +170,7 @@ pub(super) fn uninstall_settings(host: &mut Host, slot: u32) {
     let settings = all.settings[slot as usize];
     all.counts
         .iter_mut()
-        .zip(kinds(traits, &settings))
+        .zip(counted_as(traits, &settings))
         .for_each(|(count, is)| *count -= usize::from(is));
     all.ranges.give_back(settings.first_connection, settings.connection_room);
     all.set(slot, ConnectionSettings::default());

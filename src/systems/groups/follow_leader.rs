@@ -25,18 +25,13 @@ pub(super) fn run(cpu: &CpuStage) {
     follow_targets.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(slot, followed)| {
         let (traits, state) = (scene.profiles[slot].traits, &states[slot]);
         if traits & (IS_FOLLOWER | IS_PACED) != 0 && state.flags != 0 {
-            *followed = Rally {
-                context,
-                states,
-                row: RelationRow::of(context, tables, slot as u32),
-                state,
-            }
-            .rally();
+            let row = RelationRow::of(context, tables, slot as u32);
+            *followed = Member { context, states, row, state }.choose_follow_target();
         }
     });
 }
 
-struct Rally<'a> {
+struct Member<'a> {
     context: Context<'a>,
     states: &'a [State],
     row: RelationRow<'a>,
@@ -58,8 +53,8 @@ struct Pacing {
     waiting: f32,
 }
 
-impl Rally<'_> {
-    fn rally(&self) -> FollowTarget {
+impl Member<'_> {
+    fn choose_follow_target(&self) -> FollowTarget {
         let RelationRow { profile, roster, .. } = self.row;
         let follows = profile.traits & IS_FOLLOWER != 0;
         let nobody = RelationEntry { slot: NONE, ..RelationEntry::default() };
@@ -114,19 +109,19 @@ impl Rally<'_> {
 
     fn consider_companion(&self, pacing: &mut Pacing, theirs: &Profile, other: &State) {
         let (profile, state) = (&self.row.profile, self.state);
-        if other.flags & (SETTLED | UNYIELDING) != 0 || theirs.speed < 0.05 {
+        if other.flags & (SETTLED | UNYIELDING) != 0 || theirs.speed < LEAST_PACING_SPEED {
             return;
         }
         let (heading, offset) =
             (direction_or(state.desired, Vec2::ZERO), other.position - state.position);
-        let alike = heading.dot(direction_or(other.desired, Vec2::ZERO)) > 0.8;
+        let alike = heading.dot(direction_or(other.desired, Vec2::ZERO)) > SAME_WAY_COSINE;
         let kind = profile.traits & GOAL_KIND;
-        // On one goal, ranks say who is ahead, round walls too, but for this much.
+        // On one goal, ranks say who is ahead, also round walls, but only beyond a tolerance.
         let follows = theirs.traits & IS_FOLLOWER != 0;
-        let (same_goal, doubt) = if follows {
+        let (same_goal, rank_tolerance) = if follows {
             let shape = self.row.relation_between(false, profile.traits & IS_LEADER != 0).shape;
             let reach = self.row.settings.connection_distance + state.radius;
-            (true, self.extent(shape, reach, 0.0) - 1.0)
+            (true, self.formation_extent(shape, reach, 0.0) - FOLLOWER_LAG_MARGIN)
         } else {
             let apart = profile.goal.distance(theirs.goal);
             let near = kind != GOAL_VELOCITY && apart < SAME_GOAL_RANGE;
@@ -134,14 +129,14 @@ impl Rally<'_> {
         };
         let by_rank = other.rank - state.rank;
         let lead = if same_goal {
-            by_rank - by_rank.clamp(-doubt.max(0.0), doubt.max(0.0))
+            by_rank - by_rank.clamp(-rank_tolerance.max(0.0), rank_tolerance.max(0.0))
         } else {
             -offset.dot(heading)
         };
         if lead < LOST_LEAD && (same_goal || (alike && offset.length() < PACING_RANGE)) {
             let free_to_wait = if follows { 1.0 } else { 1.0 - in_the_way(profile, state) };
             let waiting = free_to_wait * ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD);
-            let pace = theirs.speed + (-lead - 0.5).max(0.0) / CATCH_UP_TIME;
+            let pace = theirs.speed + (-lead - PACING_SLACK).max(0.0) / CATCH_UP_TIME;
             let small = self.row.roster.size <= MAX_PACED_MEMBERS;
             pacing.pace = pacing.pace.min(if small { pace } else { FAR });
             pacing.waiting = pacing.waiting.max(if small || follows { waiting } else { 0.0 });
@@ -149,7 +144,7 @@ impl Rally<'_> {
     }
 
     /// How far a formation reaches from its leader, for one who is `ahead` of that one.
-    fn extent(&self, shape: u32, reach: f32, ahead: f32) -> f32 {
+    fn formation_extent(&self, shape: u32, reach: f32, ahead: f32) -> f32 {
         let crowd_radius = self.row.crowd_radius(reach);
         match shape {
             SHAPE_DISC | SHAPE_GUIDE => crowd_radius,
@@ -168,15 +163,19 @@ impl Rally<'_> {
     fn target_from(&self, relation: RelationEntry, pace: f32) -> FollowTarget {
         let guide = &self.states[relation.slot as usize];
         let has_goal = self.profile_of(relation.slot).traits & (GOAL_KIND | IS_HOST_MOVED) != 0;
-        // One who has settled moves only to make way, and one who follows may only be pushed.
         let offset = self.state.position - guide.position;
-        // In its way, it walks on as the other would like to, or the two would slow each other.
+        // Ahead of its guide, it takes the guide's desired velocity, or the two would slow each other.
         let heading = direction_or(guide.desired, Vec2::ZERO);
-        let in_its_way = ramp(direction_or(offset, Vec2::ZERO).dot(heading), 0.2, 0.7);
+        let in_its_way = ramp(
+            direction_or(offset, Vec2::ZERO).dot(heading),
+            IN_PATH_ONSET_COSINE,
+            IN_PATH_FULL_COSINE,
+        );
         // And it steps out of that one's line, to be passed.
         let left = heading.perp_dot(offset);
-        let in_line = ramp(left.abs() - guide.radius - self.state.radius, 0.3, 0.0);
+        let in_line = ramp(left.abs() - guide.radius - self.state.radius, STEP_ASIDE_GAP, 0.0);
         let aside = heading.perp() * in_line * if left > 0.0 { STEP_ASIDE } else { -STEP_ASIDE };
+        // A guide without a goal may only be pushed, and one who has settled only makes way.
         let own = if has_goal {
             guide.velocity.lerp(guide.desired + aside, in_its_way)
         } else {
@@ -186,19 +185,20 @@ impl Rally<'_> {
         let reach = self.row.settings.connection_distance + guide.radius;
         let ahead = offset.dot(guide.facing);
         // In a line abreast it also draws level, while the other walks.
-        let level = f32::from(relation.shape == SHAPE_ABREAST) * ramp(velocity.length(), 0.1, 0.3);
-        let velocity = velocity - guide.facing * level * (ahead / CATCH_UP_TIME).clamp(-0.3, 0.3);
+        let level = f32::from(relation.shape == SHAPE_ABREAST)
+            * ramp(velocity.length(), COMPANION_MOVING_SPEED, COMPANION_WALKING_SPEED);
+        let velocity = velocity
+            - guide.facing
+                * level
+                * (ahead / CATCH_UP_TIME).clamp(-LEVELLING_SPEED, LEVELLING_SPEED);
+        let moves = velocity.length() > COMPANION_MOVING_SPEED;
         FollowTarget {
             position: guide.position,
             velocity,
-            rank: guide.rank.min(if velocity.length() > 0.1 {
-                0.5 * RANK_RESTING
-            } else {
-                RANK_RESTING
-            }),
+            rank: guide.rank.min(if moves { 0.5 * RANK_RESTING } else { RANK_RESTING }),
             triangle: Viewpoint::of(self.context, guide).triangle,
             crowd_radius: self.row.crowd_radius(reach),
-            extent: self.extent(relation.shape, reach, ahead),
+            extent: self.formation_extent(relation.shape, reach, ahead),
             pace,
             ..FollowTarget::default()
         }

@@ -102,7 +102,7 @@ impl Simulation {
             self.pass_down(id, |host| _ = host.states.get_mut::<Groups>().set_parent(id, before))?;
         }
         let host = &mut self.host;
-        announce(host, id, group.formation_kind(), &members);
+        announce_change(host, id, group.formation_kind(), &members);
         host.states.get_mut::<Groups>().entries[id.index()].group = group;
         write_relations(host, id.into());
         for member in members {
@@ -149,11 +149,8 @@ pub(crate) fn add_group(host: &mut Host, group: Group, transient: bool) -> Resul
     groups.entries[id.index()] =
         Entry { serial: id.serial, exists: true, transient, group, ..Entry::default() };
     groups.set_parent(id, parent);
-    announce(host, id, kind, &[]);
-    host.states
-        .get_mut::<Groups>()
-        .rosters
-        .set(row, Roster { serial: id.serial, ..Roster::default() });
+    announce_change(host, id, kind, &[]);
+    host.get_mut::<Groups>().rosters.set(row, Roster { serial: id.serial, ..Roster::default() });
     write_relations(host, id.into());
     Ok(id)
 }
@@ -171,7 +168,7 @@ pub(crate) fn sweep_group(host: &mut Host, id: GroupId) {
 }
 
 fn remove_group(host: &mut Host, id: GroupId) {
-    announce(host, id, 0, &[]);
+    announce_change(host, id, 0, &[]);
     drop_relations(host, id.into());
     let groups = host.get_mut::<Groups>();
     groups.set_parent(id, None);
@@ -183,7 +180,7 @@ fn remove_group(host: &mut Host, id: GroupId) {
     groups.rosters.set(id.row, Roster::default());
 }
 
-fn announce(host: &mut Host, id: GroupId, formation: u32, members: &[AgentId]) {
+fn announce_change(host: &mut Host, id: GroupId, formation: u32, members: &[AgentId]) {
     host.systems().for_each(|system| system.group_changed(host, id, formation, members));
 }
 
@@ -277,7 +274,7 @@ impl Groups {
             place = roster.leader_count;
             roster.leader_count += 1;
         }
-        self.put(roster, place, slot);
+        self.set_member(roster, place, slot);
         roster.count += 1;
         self.rosters.set(profile.group, roster);
     }
@@ -300,11 +297,11 @@ impl Groups {
     fn shift(&mut self, roster: Roster, from: u32, to: u32) {
         if from != to {
             let slot = self.members[(roster.first + from) as usize];
-            self.put(roster, to, slot);
+            self.set_member(roster, to, slot);
         }
     }
 
-    fn put(&mut self, roster: Roster, place: u32, slot: u32) {
+    fn set_member(&mut self, roster: Roster, place: u32, slot: u32) {
         self.members.set(roster.first + place, slot);
         self.places.insert(slot, place);
     }

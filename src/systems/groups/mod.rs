@@ -39,7 +39,7 @@ pub(crate) const CONNECTIONS: Array<Connection> = Array::texture("connections");
 
 pub(crate) static FOLLOW_LEADERS: Stage = Stage {
     runs_if: |host| host.get::<Connections>().any_with_follow_target(),
-    gpu: &[dispatch("groups/follow_leader", "rally", EACH_SLOT)],
+    gpu: &[dispatch("groups/follow_leader", "choose_follow_target", EACH_SLOT)],
     cpu: follow_leader::run,
 };
 
@@ -51,7 +51,7 @@ pub(crate) static FIND_SUBGROUPS: Stage = Stage {
             "clear_subgroups",
             Threads::Count(|_, it| it.slot_count + it.group_count),
         ),
-        dispatch("groups/subgroups", "link", EACH_SLOT),
+        dispatch("groups/subgroups", "link_members", EACH_SLOT),
         dispatch("groups/subgroups", "count_subgroups", EACH_SLOT),
     ],
     cpu: subgroups::run,

@@ -36,7 +36,7 @@ impl Simulation {
         check_range("speed", order.speed.unwrap_or(0.0), 0.0..=MAX_SPEED)?;
         let trial = order.applied_to(Agent::at([0.0; 2]));
         self.host.systems().try_for_each(|system| system.check_description(&self.host, &trial))?;
-        // A higher order may hide it now, and end later.
+        // It is checked even where a higher order overrules it, because that one may be cancelled.
         for id in self.all_members(group) {
             let entry = self.host.slots.get(id)?;
             if entry.own.is_some() {
@@ -66,10 +66,8 @@ impl Simulation {
 
     /// The groups that are directly [within](crate::Group::within) a group, in the order of their ids.
     pub fn subgroups(&self, id: GroupId) -> Vec<GroupId> {
-        self.host
-            .get::<Groups>()
-            .entry(id)
-            .map_or(Vec::new(), |entry| entry.children.iter().copied().collect())
+        let entry = self.host.get::<Groups>().entry(id);
+        entry.map_or(Vec::new(), |entry| entry.children.iter().copied().collect())
     }
 
     /// The [members](Self::members) of a group and of all groups within it, in the order of their ids.
@@ -93,7 +91,7 @@ impl Simulation {
             (own.map(|it| (it.goal != Goal::None, it.role == Role::Leader)), Reverse(id))
         });
         let changed: Vec<AgentId> =
-            members.into_iter().filter(|&id| is_out_of_order(host, id)).collect();
+            members.into_iter().filter(|&id| has_stale_orders(host, id)).collect();
         let checked = changed.iter().try_for_each(|&id| {
             let entry = host.slots.get(id)?;
             let (agent, position) = (under_orders(host, entry.described()), entry.position);
@@ -105,7 +103,7 @@ impl Simulation {
         if outcome.is_err() {
             undo(host);
             for id in changed {
-                if is_out_of_order(host, id) {
+                if has_stale_orders(host, id) {
                     host.refresh_agent(id)?;
                 }
             }
@@ -116,17 +114,15 @@ impl Simulation {
 
 /// `agent` as it is under the orders of its groups, if any of them has one.
 pub(super) fn under_orders(host: &Host, agent: &Agent) -> Option<Agent> {
-    let group = agent.group.filter(|_| host.get::<Groups>().has_orders() && !agent.host_moved)?;
-    let orders = host
-        .get::<Groups>()
-        .upwards(group)
-        .filter_map(|id| host.get::<Groups>().entry(id).ok()?.order.as_deref());
+    let groups = host.get::<Groups>();
+    let group = agent.group.filter(|_| groups.has_orders() && !agent.host_moved)?;
+    let orders = groups.upwards(group).filter_map(|id| groups.entry(id).ok()?.order.as_deref());
     let order = orders
         .fold(None, |lower: Option<Order>, higher| Some(lower.unwrap_or_default().under(higher)))?;
     Some(order.applied_to(agent.clone()))
 }
 
-fn is_out_of_order(host: &Host, id: AgentId) -> bool {
+fn has_stale_orders(host: &Host, id: AgentId) -> bool {
     host.slots.get(id).is_ok_and(|it| {
         *under_orders(host, it.described()).as_ref().unwrap_or(it.described()) != it.agent
     })
@@ -139,10 +135,11 @@ pub(crate) fn check_parent(
     parent: Option<GroupId>,
 ) -> Result<()> {
     let Some(parent) = parent else { return Ok(()) };
-    host.get::<Groups>().get(parent)?;
-    let holds = |id| host.get::<Groups>().entry(id).is_ok_and(|it| !it.children.is_empty());
+    let groups = host.get::<Groups>();
+    groups.get(parent)?;
+    let has_children = |id| groups.entry(id).is_ok_and(|it| !it.children.is_empty());
     if id.is_some_and(|id| {
-        id == parent || (holds(id) && host.get::<Groups>().upwards(parent).any(|above| above == id))
+        id == parent || (has_children(id) && groups.upwards(parent).any(|above| above == id))
     }) {
         invalid!("the group would be within itself");
     }

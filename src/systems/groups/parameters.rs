@@ -13,19 +13,19 @@ pub struct Parameters {
     pub group: Option<GroupId>,
     /// Its own preferred speed, in metres per second.
     pub speed: f64,
-    /// In seconds.
+    /// The time that it keeps to the agent ahead, in seconds.
     pub time_gap: f64,
-    /// w_v.
+    /// w_v: how much its desired velocity counts.
     pub velocity_weight: f64,
-    /// w_g.
+    /// w_g: how much keeping together counts.
     pub group_weight: f64,
-    /// r^max, in metres.
+    /// r^max: how near it keeps to its connection neighbours, in metres.
     pub connection_distance: f64,
-    /// n^c.
+    /// n^c: how many others it keeps near.
     pub connection_count: usize,
-    /// n^ic.
+    /// n^ic: how many members of other subgroups it also keeps near.
     pub extended_count: usize,
-    /// In metres.
+    /// The distance that it likes to keep from strangers, in metres.
     pub preferred_distance: f64,
 }
 

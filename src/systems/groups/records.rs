@@ -5,7 +5,7 @@ use glam::Vec2;
 use crate::common::layout::records;
 
 records! {
-    /// The rest of the profile of an agent that is connected, aloof or marked.
+    /// The rest of the profile of an agent with connections, a preferred distance, a priority, a trail or tags.
     struct ConnectionSettings {
         group_weight: f32 = "group_weight",
         /// The share of its velocity weight that counts.
@@ -61,7 +61,7 @@ records! {
         shape: u32 = "shape",
     }
 
-    /// One who is in the running to be a connection neighbour.
+    /// A candidate to be a connection neighbour.
     struct ConnectionPick {
         slot: u32,
         influence: f32,
@@ -77,13 +77,13 @@ records! {
         centre: Vec2,
         /// Half the sides of a box, or the radius of a disc twice.
         extent: Vec2,
-        /// The neighbour's.
+        /// The neighbour's velocity.
         velocity: Vec2,
         /// What it counts for in m^VC; negative after the agent's last connection.
         weight: f32,
         /// `SHAPE_DISC`, `SHAPE_BOX`, or a polygon.
         shape: u32,
-        /// The neighbour.
+        /// The neighbour's slot.
         slot: u32,
         padding: u32,
     }

@@ -84,12 +84,13 @@ impl<'a> RelationRow<'a> {
         }
     }
 
+    /// Whether the leaders, or the other members, are few enough to be taken from the list.
     #[inline]
     pub fn is_listed(&self, leader: bool) -> bool {
         (if leader { self.roster.leaders } else { self.roster.size }) <= SMALL_GROUP
     }
 
-    /// How many it knows of without a search.
+    /// How many relations it has that need no search.
     #[inline]
     pub fn acquaintance_count(&self) -> u32 {
         self.listed_count() + self.roster.relation_count + self.settings.relation_count
@@ -100,7 +101,7 @@ impl<'a> RelationRow<'a> {
     #[inline(always)]
     pub fn acquaintance(&self, number: u32) -> RelationEntry {
         let Some(number) = number.checked_sub(self.listed_count()) else {
-            // The last of the list takes its own place.
+            // The last of the list stands in for the agent itself.
             let listed = &self.tables.members[self.roster.first as usize..];
             let (member, last) =
                 (listed[number as usize], listed.get(self.listed_count() as usize));
@@ -111,8 +112,11 @@ impl<'a> RelationRow<'a> {
         }
         let relation =
             self.tables.relations[(self.roster.first_relation + ROLE_RELATIONS + number) as usize];
-        let replaced =
-            self.holds(self.settings.first_relation, self.settings.relation_count, relation.id);
+        let replaced = self.has_relation_to(
+            self.settings.first_relation,
+            self.settings.relation_count,
+            relation.id,
+        );
         if replaced || relation.slot == self.slot {
             RelationEntry { influence: 0.0, ..relation }
         } else {
@@ -138,13 +142,15 @@ impl<'a> RelationRow<'a> {
     pub fn by_role(&self, slot: u32) -> RelationEntry {
         let theirs = &self.scene.profiles[slot as usize];
         let relation = RelationEntry { slot, ..self.role_relation(theirs.traits & IS_LEADER != 0) };
-        let replaced =
-            self.holds(self.settings.first_relation, self.settings.relation_count, theirs.id)
-                || self.holds(
-                    self.roster.first_relation + ROLE_RELATIONS,
-                    self.roster.relation_count,
-                    theirs.id,
-                );
+        let replaced = self.has_relation_to(
+            self.settings.first_relation,
+            self.settings.relation_count,
+            theirs.id,
+        ) || self.has_relation_to(
+            self.roster.first_relation + ROLE_RELATIONS,
+            self.roster.relation_count,
+            theirs.id,
+        );
         if replaced || slot == self.slot {
             RelationEntry { influence: 0.0, ..relation }
         } else {
@@ -154,17 +160,19 @@ impl<'a> RelationRow<'a> {
 
     /// Whether a list of relations holds one to `id`.
     #[inline]
-    fn holds(&self, first: u32, count: u32, id: u32) -> bool {
+    fn has_relation_to(&self, first: u32, count: u32, id: u32) -> bool {
         count > 0
             && self.tables.relations[first as usize..][..count as usize]
                 .binary_search_by_key(&id, |relation| relation.id)
                 .is_ok()
     }
 
-    /// How far from one who is within `reach` its whole group stands, as a loose crowd.
+    /// The radius of a disc that has room for the whole group, as a loose crowd. It is at least
+    /// `reach`.
     #[inline]
     pub fn crowd_radius(&self, reach: f32) -> f32 {
-        let room_each = (4.0 * self.profile.radius).powi(2);
-        (reach * reach + room_each * self.roster.size.saturating_sub(4) as f32).sqrt()
+        let room_each = (CROWD_SPACING * self.profile.radius).powi(2);
+        (reach * reach + room_each * self.roster.size.saturating_sub(MEMBERS_WITHIN_REACH) as f32)
+            .sqrt()
     }
 }

@@ -86,8 +86,8 @@ impl Simulation {
         }
         self.host.get::<Relations>().check_room(from, to, &relation)?;
         set_has_relations(&mut self.host, from, true)?;
-        self.host.states.get_mut::<Relations>().insert(from, to, relation);
-        self.host.states.get_mut::<Relations>().has_singles = true;
+        self.host.get_mut::<Relations>().insert(from, to, relation);
+        self.host.get_mut::<Relations>().has_singles = true;
         write_relations(&mut self.host, from);
         Ok(())
     }
@@ -99,7 +99,7 @@ impl Simulation {
             host.get::<Relations>().lists.get(&from).into_iter().flat_map(|it| it.singles.keys());
         let keeps_any = singles.any(|&other| other != to);
         set_has_relations(host, from, keeps_any)?;
-        host.states.get_mut::<Relations>().remove(from, to);
+        host.get_mut::<Relations>().remove(from, to);
         write_relations(host, from);
         Ok(())
     }
@@ -121,8 +121,7 @@ fn set_has_relations(host: &mut Host, party: Party, has_relations: bool) -> Resu
 pub(super) fn write_relations(host: &mut Host, party: Party) {
     match party {
         Party::Agent(id) => {
-            let (first_relation, relation_count) =
-                host.states.get_mut::<Relations>().write(party, &[]);
+            let (first_relation, relation_count) = host.get_mut::<Relations>().write(party, &[]);
             let table = &mut host.get_mut::<Connections>().settings;
             if let Some(&settings) = table.get(id.slot as usize) {
                 table.set(
@@ -135,16 +134,16 @@ pub(super) fn write_relations(host: &mut Host, party: Party) {
             let mut roster = host.get::<Groups>().rosters[id.index()];
             let by_role = host.get::<Groups>().relations_by_role(id, &roster);
             (roster.first_relation, roster.relation_count) =
-                host.states.get_mut::<Relations>().write(party, &by_role);
-            host.states.get_mut::<Groups>().rosters.set(id.row, roster);
+                host.get_mut::<Relations>().write(party, &by_role);
+            host.get_mut::<Groups>().rosters.set(id.row, roster);
         }
     }
 }
 
 /// Ends every relation from and to an agent.
 pub(super) fn forget_relations(host: &mut Host, id: AgentId) {
-    for from in host.states.get_mut::<Relations>().related_from.remove(&id).unwrap_or_default() {
-        host.states.get_mut::<Relations>().remove(from, id);
+    for from in host.get_mut::<Relations>().related_from.remove(&id).unwrap_or_default() {
+        host.get_mut::<Relations>().remove(from, id);
         write_relations(host, from);
     }
     drop_relations(host, id.into());
@@ -154,13 +153,13 @@ pub(super) fn forget_relations(host: &mut Host, id: AgentId) {
 pub(super) fn drop_relations(host: &mut Host, party: Party) {
     let Some(list) = host.get::<Relations>().lists.get(&party) else { return };
     for to in list.singles.keys().copied().collect::<Vec<_>>() {
-        host.states.get_mut::<Relations>().remove(party, to);
+        host.get_mut::<Relations>().remove(party, to);
     }
-    host.states.get_mut::<Relations>().write(party, &[]);
+    host.get_mut::<Relations>().write(party, &[]);
 }
 
 /// What a relation counts for towards `MAX_TOTAL_RELATIONS`.
-fn bulk(relation: &Relation) -> usize {
+fn entry_count(relation: &Relation) -> usize {
     1 + if let Shape::Polygon(corners) = &relation.shape { corners.len() } else { 0 }
 }
 
@@ -179,7 +178,7 @@ impl Relations {
                 "an agent or a group can have {MAX_RELATIONS} single relations; relate roles instead"
             )));
         }
-        if self.total - old.map_or(0, bulk) + bulk(relation) > MAX_TOTAL_RELATIONS {
+        if self.total - old.map_or(0, entry_count) + entry_count(relation) > MAX_TOTAL_RELATIONS {
             return Err(Error::Limit(format!(
                 "a simulation holds {MAX_TOTAL_RELATIONS} single relations and corners of shapes"
             )));
@@ -188,15 +187,15 @@ impl Relations {
     }
 
     fn insert(&mut self, from: Party, to: AgentId, relation: Relation) {
-        self.total += bulk(&relation);
+        self.total += entry_count(&relation);
         let old = self.lists.entry(from).or_default().singles.insert(to, relation);
-        self.total -= old.as_ref().map_or(0, bulk);
+        self.total -= old.as_ref().map_or(0, entry_count);
         self.related_from.entry(to).or_default().insert(from);
     }
 
     fn remove(&mut self, from: Party, to: AgentId) {
         let old = self.lists.get_mut(&from).and_then(|list| list.singles.remove(&to));
-        self.total -= old.as_ref().map_or(0, bulk);
+        self.total -= old.as_ref().map_or(0, entry_count);
         if let Some(related_from) = self.related_from.get_mut(&to) {
             related_from.remove(&from);
         }

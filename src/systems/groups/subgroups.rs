@@ -28,7 +28,7 @@ impl Subgroups {
     pub(crate) fn find(&mut self, context: Context, tables: &GroupTables, grid: &Grid) -> u32 {
         self.clear_subgroups(context);
         let crowded =
-            (0..grid.bodies.len()).filter(|&index| self.link(context, tables, grid, index));
+            (0..grid.bodies.len()).filter(|&index| self.link_members(context, tables, grid, index));
         let crowded = crowded.count() as u32;
         (0..grid.bodies.len()).for_each(|index| self.count_subgroups(context, tables, grid, index));
         crowded
@@ -42,7 +42,7 @@ impl Subgroups {
     }
 
     /// Links body `index` to the members near it, and says whether the search was cut short.
-    fn link(
+    fn link_members(
         &mut self,
         context @ Context { scene, globals, .. }: Context,
         tables: &GroupTables,
@@ -51,7 +51,7 @@ impl Subgroups {
     ) -> bool {
         let (me, slot) = (&grid.bodies[index], grid.intentions[index].slot);
         let profile = &scene.profiles[slot as usize];
-        if !merges(context, tables, grid, index) || profile.traits & IS_CONNECTED == 0 {
+        if !needs_subgroups(context, tables, grid, index) || profile.traits & IS_CONNECTED == 0 {
             return false;
         }
         let reach = tables.settings[slot as usize].connection_distance + SUBGROUP_SLACK;
@@ -74,7 +74,7 @@ impl Subgroups {
         grid: &Grid,
         index: usize,
     ) {
-        if merges(context, tables, grid, index) {
+        if needs_subgroups(context, tables, grid, index) {
             let slot = grid.intentions[index].slot as usize;
             self.parents[slot] = self.root_of(slot as u32);
             self.counts[context.scene.profiles[slot].group as usize] +=
@@ -98,7 +98,12 @@ impl Subgroups {
 }
 
 /// Whether body `index` is present, in a group whose subgroups are wanted.
-fn merges(Context { scene, .. }: Context, tables: &GroupTables, grid: &Grid, index: usize) -> bool {
+fn needs_subgroups(
+    Context { scene, .. }: Context,
+    tables: &GroupTables,
+    grid: &Grid,
+    index: usize,
+) -> bool {
     let group = scene.profiles[grid.intentions[index].slot as usize].group;
     grid.bodies[index].flags & PRESENT != 0
         && tables.rosters.get(group as usize).is_some_and(|roster| roster.merges != 0)

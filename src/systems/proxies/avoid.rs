@@ -7,7 +7,7 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::constants::*;
-use super::kinds::sight_of;
+use super::kinds::{is_priority, sight_of};
 use super::list_nearby::list_nearby;
 use super::records::SeenProxy;
 use super::sort::ProxyGrid;
@@ -60,21 +60,21 @@ pub(super) fn run(cpu: &CpuStage) {
     cpu.count_crowded(crowded);
 }
 
-/// What the proxies make of an agent's wish.
+/// An agent's desired velocity, as the proxies near it have changed it.
 struct Evasion {
     desired: Vec2,
     /// How much it wants only to get out of them, from 0 to 1.
-    urge: f32,
+    escape_share: f32,
     waited: f32,
     crowded: bool,
 }
 
 /// Lets the neighbours, and the agent's own connections, know that it is making way.
 fn tell_neighbours(evasion: &Evasion, wish: Vec2, body: &mut Body) {
-    if evasion.desired.distance(wish) > 0.1 {
+    if evasion.desired.distance(wish) > PROXY_NOTICED_CHANGE {
         body.flags |= AVOIDING_PROXY;
     }
-    if evasion.urge > LENDING_ONSET {
+    if evasion.escape_share > LENDING_ONSET {
         body.rank = body.rank.min(RANK_LEAVING_PROXY);
         body.intent = pack_direction(direction_or(evasion.desired, Vec2::ZERO));
     }
@@ -105,13 +105,17 @@ struct NearProxies {
 /// The velocity obstacle of a proxy, which does not yield, in the frame of its axis.
 #[derive(Clone, Copy, Default)]
 struct Cone {
+    /// The direction from the agent to the proxy.
     normal: Vec2,
+    /// Of half the angle between the legs.
     sine: f32,
     cosine: f32,
+    /// The proxy's velocity.
     apex: Vec2,
-    cut: f32,
+    /// The closing speed that would reach the proxy within the horizon.
+    cutoff: f32,
     /// Whether the agent walks round it, or else waits.
-    skirted: bool,
+    walks_round: bool,
     /// The side on which it must be passed: 1 for the left, -1 for the right, or 0 for the nearer.
     side: f32,
     /// From 1, down to 0 for one who has lost patience.
@@ -124,7 +128,7 @@ impl Evader<'_> {
         let away = step.wrapping_sub(state.waited_until).saturating_sub(1) as f32 * time_step;
         let waited = (state.waited - FORGETTING_RATE * away).max(0.0);
         let count = near.gaps.iter().filter(|&&gap| gap < FAR).count();
-        let (mut cones, mut way, mut urge) =
+        let (mut cones, mut way_out, mut escape_share) =
             ([Cone::default(); SEEN_PROXIES as usize], Vec2::ZERO, 0.0_f32);
         for (cone, (&gap, &index)) in
             cones[..count].iter_mut().zip(near.gaps.iter().zip(&near.indices))
@@ -134,19 +138,19 @@ impl Evader<'_> {
             *cone = proxy_obstacle(seen, seen.position - self.me.position, gap, waited);
             let inside = cone.weight * ramp(gap, 0.0, -PROXY_DEPTH);
             let side = if heading.perp_dot(cone.normal) > 0.0 { -PROXY_ASIDE } else { PROXY_ASIDE };
-            way += (heading.perp() * side - cone.normal) * inside;
-            urge = urge.max(inside);
+            way_out += (heading.perp() * side - cone.normal) * inside;
+            escape_share = escape_share.max(inside);
         }
-        let clear = avoid(&cones[..count], state.desired);
-        let desired = clear.lerp(direction_or(way, Vec2::ZERO) * GIVE_WAY_SPEED, urge);
+        let clear = avoid_cones(&cones[..count], state.desired);
+        let desired = clear.lerp(direction_or(way_out, Vec2::ZERO) * GIVE_WAY_SPEED, escape_share);
         let waiting = if count > 0 { blockage(state) } else { -FORGETTING_RATE };
         let waited = (waited + waiting * time_step).max(0.0);
-        Evasion { desired, urge, waited, crowded: near.crowded }
+        Evasion { desired, escape_share, waited, crowded: near.crowded }
     }
 
-    /// Whether it is one with which a member of the agent's own group keeps others off, or a group
-    /// space that is not for it to heed.
-    fn is_a_friends(&self, seen: &SeenProxy) -> bool {
+    /// Members ignore the proxies with which their own group keeps others off. Nor do they avoid a
+    /// group space singly, if it is their own or their party passes it as a whole.
+    fn ignores_as_member(&self, seen: &SeenProxy) -> bool {
         let group_of = |slot: u32| self.context.scene.profiles[slot as usize].group;
         if seen.kind == PROXY_SPACE {
             return self.in_party || group_of(self.slot) == seen.key;
@@ -160,13 +164,12 @@ impl Evader<'_> {
     fn find_proxies(&self) -> NearProxies {
         let (globals, me) = (self.context.globals, self.me);
         let traits = self.traits;
-        let marks = if traits & FILTERS_PROXIES != 0 {
+        let own = if traits & FILTERS_PROXIES != 0 {
             self.settings[self.slot as usize]
         } else {
             ConnectionSettings::default()
         };
-        let own_claim =
-            if traits & IS_AGGRESSIVE != 0 || marks.priority > 0 { me.rank } else { FAR };
+        let own_claim = if traits & IS_AGGRESSIVE != 0 || own.priority > 0 { me.rank } else { FAR };
         let mut near = NearProxies { gaps: [FAR; _], indices: [0; _], crowded: false };
         let radius = me.radius + globals.proxy_range;
         near.crowded = self.proxies.for_each_run(globals, me.position, radius, |run| {
@@ -174,8 +177,8 @@ impl Evader<'_> {
                 let seen = &self.proxies.seen[index];
                 let gap = seen.position.distance(me.position) - seen.radius - me.radius;
                 if gap < sight_of(seen.kind)
-                    && sees(self.slot, &marks, own_claim, seen)
-                    && !self.is_a_friends(seen)
+                    && sees_proxy(self.slot, &own, own_claim, seen)
+                    && !self.ignores_as_member(seen)
                 {
                     let mut moving = (gap, index as u32);
                     for (held_gap, held) in
@@ -195,56 +198,59 @@ impl Evader<'_> {
 
 /// The conditional neighbours of §5. Of two aggressive agents only one sees the other's proxy, or
 /// each would wait for the other; `own_claim` is the agent's rank if it is one, or has priority.
-fn sees(slot: u32, marks: &ConnectionSettings, own_claim: f32, seen: &SeenProxy) -> bool {
+fn sees_proxy(slot: u32, own: &ConnectionSettings, own_claim: f32, seen: &SeenProxy) -> bool {
     let by_kind = match seen.kind {
         PROXY_AGGRESSION | PROXY_BLENDED_AGGRESSION => {
-            own_claim >= seen.rank && (marks.trail == 0 || marks.trail != seen.key)
+            own_claim >= seen.rank && (own.trail == 0 || own.trail != seen.key)
         }
-        PROXY_PRIORITY | PROXY_DOOR_PRIORITY => marks.priority < seen.key,
-        PROXY_TRAIL => marks.trail != seen.key,
+        PROXY_PRIORITY | PROXY_DOOR_PRIORITY => own.priority < seen.key,
+        PROXY_TRAIL => own.trail != seen.key,
         PROXY_PROTECTION => slot != seen.key,
         PROXY_GUIDANCE => slot == seen.key,
         _ => true,
     };
-    by_kind && seen.parent != slot && (seen.seen_by == NONE || seen.seen_by & marks.tags != 0)
+    by_kind && seen.parent != slot && (seen.seen_by == NONE || seen.seen_by & own.tags != 0)
 }
 
 fn proxy_obstacle(seen: &SeenProxy, offset: Vec2, gap: f32, waited: f32) -> Cone {
     // Whoever is inside one that sweeps is swept on, and not let out at the back.
     let sweep = unpack_direction(seen.heading) * if gap < 0.0 { seen.radius } else { 0.0 };
     let normal = direction_or(offset - sweep, Vec2::X);
-    let grows = matches!(seen.kind, PROXY_PRIORITY | PROXY_DOOR_PRIORITY);
-    let skirted = seen.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
+    let walks_round = seen.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
     let sine = (1.0 - gap / offset.length().max(TINY)).min(1.0);
     Cone {
         normal,
         sine,
         cosine: (1.0 - sine * sine).max(0.0).sqrt(),
         // §5: a priority proxy comes towards whoever asks, as fast as it grows.
-        apex: if grows { -seen.velocity } else { in_frame(seen.velocity, normal) },
-        cut: gap / if gap < 0.0 { PROXY_LEAVING_TIME } else { PROXY_HORIZON },
-        skirted,
-        side: if skirted && waited > TRY_RIGHT { 1_f32.copysign(waited - TRY_LEFT) } else { 0.0 },
-        weight: ramp(waited, seen.patience, 0.9 * seen.patience),
+        apex: if is_priority(seen.kind) { -seen.velocity } else { in_frame(seen.velocity, normal) },
+        cutoff: gap / if gap < 0.0 { PROXY_LEAVING_TIME } else { PROXY_HORIZON },
+        walks_round,
+        side: if walks_round && waited > TRY_RIGHT {
+            1_f32.copysign(waited - TRY_LEFT)
+        } else {
+            0.0
+        },
+        weight: ramp(waited, seen.patience, PROXY_FADING_ONSET * seen.patience),
     }
 }
 
 /// How far inside the cone's legs, and beyond its near end, a velocity in its frame is.
-fn depths(cone: &Cone, relative: Vec2) -> Vec2 {
-    Vec2::new(relative.x * cone.sine - relative.y.abs() * cone.cosine, relative.x - cone.cut)
+fn cone_depths(cone: &Cone, relative: Vec2) -> Vec2 {
+    Vec2::new(relative.x * cone.sine - relative.y.abs() * cone.cosine, relative.x - cone.cutoff)
 }
 
-fn depth(cones: &[Cone], velocity: Vec2) -> f32 {
-    let each = cones
-        .iter()
-        .map(|it| it.weight * depths(it, in_frame(velocity, it.normal) - it.apex).min_element());
+fn depth_in_cones(cones: &[Cone], velocity: Vec2) -> f32 {
+    let each = cones.iter().map(|it| {
+        it.weight * cone_depths(it, in_frame(velocity, it.normal) - it.apex).min_element()
+    });
     each.fold(0.0, f32::max)
 }
 
-/// The velocity next to `velocity` that is outside `cone`.
-fn leave(cone: &Cone, velocity: Vec2) -> Vec2 {
+/// The velocity nearest to `velocity` that is outside `cone`.
+fn leave_cone(cone: &Cone, velocity: Vec2) -> Vec2 {
     let relative = in_frame(velocity, cone.normal) - cone.apex;
-    let depths = depths(cone, relative);
+    let depths = cone_depths(cone, relative);
     // Straight at it, it is passed on the right.
     let leg = Vec2::new(
         cone.cosine,
@@ -252,15 +258,24 @@ fn leave(cone: &Cone, velocity: Vec2) -> Vec2 {
     );
     let change = match depths.min_element() {
         ..=0.0 => Vec2::ZERO,
-        _ if cone.skirted => leg * relative.dot(leg).max(0.6 * relative.length()) - relative,
+        _ if cone.walks_round => {
+            leg * relative.dot(leg).max(PROXY_ROUNDING_SHARE * relative.length()) - relative
+        }
         _ if depths.x < depths.y => leg * relative.dot(leg) - relative,
         _ => Vec2::new(-depths.y, 0.0),
     };
     velocity + cone.normal.rotate(change) * cone.weight
 }
 
-/// `wish`, moved out of each cone in turn, twice over and the nearest last. Between two it may have to stand.
-fn avoid(cones: &[Cone], wish: Vec2) -> Vec2 {
-    let moved = cones.iter().chain(cones).rev().fold(wish, |velocity, cone| leave(cone, velocity));
-    moved * ramp(depth(cones, moved) - depth(cones, Vec2::ZERO), 0.1, 0.01)
+/// Moves `wish` out of each cone in turn, twice over and the nearest last. If it is then still deeper
+/// in one than standing would be, the agent stands.
+fn avoid_cones(cones: &[Cone], wish: Vec2) -> Vec2 {
+    let moved =
+        cones.iter().chain(cones).rev().fold(wish, |velocity, cone| leave_cone(cone, velocity));
+    moved
+        * ramp(
+            depth_in_cones(cones, moved) - depth_in_cones(cones, Vec2::ZERO),
+            PROXY_STOPPING_DEPTH,
+            PROXY_HARMLESS_DEPTH,
+        )
 }

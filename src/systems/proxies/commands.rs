@@ -59,9 +59,9 @@ struct Entry {
 stored! { Entry { proxy: "proxy", parent: "parent", first_rule: "first_rule" } }
 
 impl Simulation {
-    /// Adds a proxy to `parent`. Only one that the host places may have `None`.
+    /// Adds a proxy to `parent`. Only a proxy from [`Proxy::at`] may have `None` for a parent.
     ///
-    /// An agent can have any mix of proxies. They go when it does, or when their child does.
+    /// An agent can have any mix of proxies. Each is removed with its parent, or with its child.
     pub fn add_proxy(
         &mut self,
         parent: impl Into<Option<AgentId>>,
@@ -70,7 +70,7 @@ impl Simulation {
         add_proxy(&mut self.host, parent.into(), proxy)
     }
 
-    /// Changes a proxy, which then starts afresh. This is how the host moves its own.
+    /// Changes a proxy, which then starts afresh. Use this to move a proxy from [`Proxy::at`].
     ///
     /// ```
     /// # use throng::{Proxy, Simulation};
@@ -98,12 +98,8 @@ impl Simulation {
 
     /// The proxies that `parent` has, in the order in which they were added.
     pub fn proxies_of(&self, parent: AgentId) -> Vec<ProxyId> {
-        let own = self
-            .host
-            .get::<Proxies>()
-            .of(parent)
-            .filter(|(_, it)| it.proxy.purpose != Purpose::GroupSpace);
-        own.map(|(id, _)| id).collect()
+        let own = self.host.get::<Proxies>().of(parent);
+        own.filter(|(_, it)| it.proxy.purpose != Purpose::GroupSpace).map(|(id, _)| id).collect()
     }
 
     /// Waits for every step so far, and returns the proxies as the agents saw them in the last.
@@ -157,7 +153,7 @@ impl Proxies {
     }
 
     /// `ConnectionSettings::priority` and `ConnectionSettings::trail` of an agent.
-    pub fn standing(&self, id: AgentId, agent: &Agent) -> (u32, u32) {
+    pub fn priority_and_trail(&self, id: AgentId, agent: &Agent) -> (u32, u32) {
         let has = |purpose| self.first(id, purpose).is_some();
         let trail = agent.trail.or(has(Purpose::Trail).then_some(0));
         let priority = agent.priority.unwrap_or(has(Purpose::Priority).into());
@@ -175,12 +171,12 @@ struct Draft {
 pub(crate) fn add_proxy(host: &mut Host, parent: Option<AgentId>, proxy: Proxy) -> Result<ProxyId> {
     let draft = draft(host, parent, &proxy)?;
     let id = ProxyId(host.get::<Proxies>().next_id);
-    host.states.get_mut::<Proxies>().next_id += 1;
+    host.get_mut::<Proxies>().next_id += 1;
     insert_proxy(host, id, parent, proxy, draft);
     Ok(id)
 }
 
-/// Gives a member the proxy that is its party's space while it is the first there, or takes it away.
+/// Gives a member a group space, or takes it away. Only that of a party's first member has any size.
 pub(crate) fn set_group_space(host: &mut Host, member: AgentId, wanted: bool) -> Result<()> {
     match (host.get::<Proxies>().first(member, Purpose::GroupSpace), wanted) {
         (None, true) => add_proxy(host, Some(member), Proxy::group_space()).map(drop)?,
@@ -278,7 +274,7 @@ pub(super) fn forget_proxies(host: &mut Host, agent: AgentId) {
 pub(super) fn install_parent(host: &mut Host, parent: AgentId) {
     let Ok(AgentEntry { agent, .. }) = host.slots.get(parent) else { return };
     let proxies = host.states.get_mut::<Proxies>();
-    let (priority, trail) = proxies.standing(parent, agent);
+    let (priority, trail) = proxies.priority_and_trail(parent, agent);
     let aggression = proxies.first(parent, Purpose::Aggression);
     let leader = proxies.first(parent, Purpose::Priority).or(aggression);
     let own: Vec<(ProxyId, Entry)> =

@@ -49,7 +49,7 @@ pub(crate) static SORT: Stage = Stage {
     gpu: &[
         dispatch("proxies/scatter", "scatter_proxies", EACH_PROXY),
         dispatch("proxies/sort", "gather_proxies", EACH_PROXY),
-        dispatch("proxies/sort", "watch", EACH_PROXY),
+        dispatch("proxies/sort", "find_threat", EACH_PROXY),
     ],
     cpu: sort::run,
 };

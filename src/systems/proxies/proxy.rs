@@ -8,7 +8,7 @@ use crate::limits::{MAX_PROXY_RADIUS, MAX_PROXY_REACH, MAX_TRAIL_MARKS};
 use crate::model::agent::check_velocity;
 use crate::storage::stored;
 
-/// The seconds after which one whom a group space holds up walks through it.
+/// The seconds after which a stranger who is held up by a group space walks through it; chosen.
 const SPACE_PATIENCE: f64 = 2.0;
 
 /// Where a proxy is, and why.
@@ -39,17 +39,17 @@ pub(crate) enum Purpose {
 #[non_exhaustive]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum Urgency {
-    /// This much, from 0 to 1.
+    /// A fixed urgency, from 0 to 1.
     Constant(f64),
-    /// This share by how far its velocity is from the desired one, and the rest by whether it has
-    /// been getting nearer to its goal.
+    /// A blend of two urgencies. This share is by how far the agent's velocity is from its desired
+    /// one, and the rest by how slowly it has been nearing its goal.
     Blended(f64),
 }
 
 /// A disc that others avoid, though it is not a body (Yeh et al., "Composite Agents").
 ///
-/// It is soft: it changes where an agent wants to go, but pushes nobody into a body or a wall, and whoever it has held
-/// up for its [`patience`](Self::patience) walks through. Its parent never sees it.
+/// It changes an agent's desired velocity, so it pushes nobody into a body or a wall. An agent that it
+/// has held up for its [`patience`](Self::patience) walks through it. Its parent never avoids it.
 ///
 /// ```
 /// use throng::{Agent, Proxy, Simulation};
@@ -98,7 +98,7 @@ impl Proxy {
         }
     }
 
-    /// Goes before its parent and clears the way, the more so the more urgent the parent is.
+    /// Moves ahead of its parent and clears the way. Its distance and its size grow with urgency.
     pub fn aggression() -> Self {
         Self::new(Purpose::Aggression)
     }
@@ -116,7 +116,7 @@ impl Proxy {
         Self::new(Purpose::Trail)
     }
 
-    /// Stands between `child` and the stranger who is most about to come near it.
+    /// Stands between `child` and the stranger who is about to come nearest to the child.
     pub fn protection(child: AgentId) -> Self {
         Self::new(Purpose::Protection(child))
     }
@@ -158,21 +158,21 @@ impl Proxy {
         self
     }
 
-    /// The contested place of a priority proxy, or the place of one that the host puts.
+    /// The contested place of a priority proxy, or the place of a proxy from [`Self::at`].
     #[must_use]
     pub fn place(mut self, place: impl Into<DVec2>) -> Self {
         self.place = Some(place.into());
         self
     }
 
-    /// The velocity with which a proxy that the host puts moves on from its place.
+    /// The velocity with which a proxy from [`Self::at`] moves on from its place.
     #[must_use]
     pub fn velocity(mut self, velocity: impl Into<DVec2>) -> Self {
         self.velocity = Some(velocity.into());
         self
     }
 
-    /// For aggression. The default is a constant 1.
+    /// The urgency of an aggression proxy. The default is a constant 1.
     #[must_use]
     pub fn urgency(mut self, urgency: Urgency) -> Self {
         self.urgency = Some(urgency);
@@ -216,7 +216,7 @@ impl Proxy {
         self
     }
 
-    /// The records that it takes.
+    /// How many records it takes: one for each mark of a trail, and else one.
     pub(crate) fn mark_count(&self) -> usize {
         if self.purpose == Purpose::Trail { self.marks.unwrap_or(10) } else { 1 }
     }
@@ -269,10 +269,10 @@ impl Proxy {
 pub struct ProxyDisc {
     /// Which proxy it is.
     pub id: ProxyId,
-    /// Whose it is.
+    /// The agent that it belongs to, if any.
     pub parent: Option<AgentId>,
     /// Its centre, in the user's own coordinates.
     pub position: DVec2,
-    /// In metres.
+    /// Its radius, in metres.
     pub radius: f64,
 }

@@ -62,24 +62,20 @@ pub(super) fn run(cpu: &CpuStage) {
     let unsorted: Vec<u32> = proxies.iter().map(bucket).collect();
     let mut crowded = buckets.sort(layer, &unsorted, |number| proxies[number].serial);
     seen.clear();
-    seen.extend(
-        buckets
-            .order
-            .iter()
-            .map(|it| it[1] as usize)
-            .map(|it| seen_proxy_of(&rules[it], &proxies[it])),
-    );
+    let numbers = buckets.order.iter().map(|it| it[1] as usize);
+    seen.extend(numbers.map(|it| seen_proxy_of(&rules[it], &proxies[it])));
 
     let (grid, states) = (&*cpu.workspace::<Grid>(), &*cpu.array(STATES));
     for (rule, proxy) in rules.iter().zip(proxies).filter(|it| it.0.kind == PROXY_PROTECTION) {
-        crowded += u32::from(watch(cpu.context(), grid, &states[rule.child as usize], rule, proxy));
+        crowded +=
+            u32::from(find_threat(cpu.context(), grid, &states[rule.child as usize], rule, proxy));
     }
     cpu.count_crowded(crowded);
 }
 
-/// Chooses the stranger who is about to come nearest to the child, the sooner the more so (Yeh et
+/// Chooses the stranger who is about to come nearest to the child, favouring near ones (Yeh et
 /// al., §4.4). Says whether the search was cut short.
-fn watch(
+fn find_threat(
     Context { scene, globals, .. }: Context,
     grid: &Grid,
     child: &State,
@@ -97,7 +93,7 @@ fn watch(
                 || (theirs.group != NONE && family.contains(&theirs.group));
             let later = offset + (body.velocity - child.velocity) * FORESIGHT;
             let closest = offset_to_segment(Vec2::ZERO, offset, later).length();
-            let threat = closest + 0.5 * offset.length();
+            let threat = closest + THREAT_NEARNESS_WEIGHT * offset.length();
             let watched = !known && body.flags & PRESENT != 0 && offset.length() < rule.reach;
             if watched
                 && closest < THREAT_DISTANCE.min(offset.length() - THREAT_APPROACH)

@@ -10,7 +10,7 @@ use super::kinds::claimed_rank;
 use super::records::{ProxyRule, ProxyState};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, offset_to_segment, ramp};
+use crate::common::geometry::{direction_or, is_crossed, offset_to_segment, ramp};
 use crate::common::records::State;
 use crate::common::shared_records::MemberState;
 use crate::host::current_goal::Context;
@@ -56,8 +56,12 @@ impl Update<'_> {
             };
         }
         let before = std::mem::take(&mut self.proxy.radius);
-        let is_there = |slot: u32| slot == NONE || states[slot as usize].flags & PRESENT != 0;
-        if rule.kind == PROXY_NONE || !is_there(rule.parent) || !is_there(rule.child) {
+        let is_present_or_none =
+            |slot: u32| slot == NONE || states[slot as usize].flags & PRESENT != 0;
+        if rule.kind == PROXY_NONE
+            || !is_present_or_none(rule.parent)
+            || !is_present_or_none(rule.child)
+        {
             return;
         }
         let (parent, child) = (|| &states[rule.parent as usize], || &states[rule.child as usize]);
@@ -73,34 +77,35 @@ impl Update<'_> {
             PROXY_GUIDANCE => self.guidance(parent(), child()),
             PROXY_SPACE => {
                 let member_state = &self.member_states[rule.parent as usize];
-                self.put(member_state.centre, member_state.velocity);
+                self.place_at(member_state.centre, member_state.velocity);
                 self.proxy.radius =
                     member_state.space * f32::from(parent().flags & IN_FORMATION != 0);
             }
             PROXY_OFFSET => {
                 let parent = parent();
-                self.put(parent.position + parent.facing.rotate(rule.place), parent.velocity);
+                self.place_at(parent.position + parent.facing.rotate(rule.place), parent.velocity);
             }
             _ => {
-                self.put(rule.place + rule.velocity * self.proxy.age, rule.velocity);
+                self.place_at(rule.place + rule.velocity * self.proxy.age, rule.velocity);
                 self.proxy.age += self.context.globals.time_step;
             }
         }
     }
 
-    /// At its full size.
-    fn put(&mut self, position: Vec2, velocity: Vec2) {
+    /// Places the proxy, at its full size.
+    fn place_at(&mut self, position: Vec2, velocity: Vec2) {
         (self.proxy.position, self.proxy.velocity) = (position, velocity);
         self.proxy.radius = self.rule.radius;
     }
 
-    /// §4.1. It has nowhere to clear a way to once its parent wants to stand.
+    /// §4.1. The proxy is gone once its parent wants to stand.
     fn aggression(&mut self, parent: &State, urgency: f32) {
         let wish = if parent.flags & UNYIELDING != 0 { parent.velocity } else { parent.desired };
-        let urgency =
-            urgency * ramp(wish.length(), 0.05, 0.3) * f32::from(parent.flags & SETTLED == 0);
+        let urgency = urgency
+            * ramp(wish.length(), URGENCY_LEAST_SPEED, URGENCY_FULL_SPEED)
+            * f32::from(parent.flags & SETTLED == 0);
         let heading = direction_or(wish, Vec2::ZERO);
-        self.put(parent.position + heading * self.rule.reach * urgency, parent.velocity);
+        self.place_at(parent.position + heading * self.rule.reach * urgency, parent.velocity);
         self.proxy.radius *= urgency;
         (self.proxy.heading, self.proxy.rank) = (heading, parent.rank);
     }
@@ -108,13 +113,13 @@ impl Update<'_> {
     /// §4.1: by how far the velocity is from the desired one, and by whether the goal gets nearer.
     fn blended_urgency(&mut self, parent: &State) -> f32 {
         let (time_step, wanted) =
-            (self.context.globals.time_step, parent.desired.length().max(0.05));
+            (self.context.globals.time_step, parent.desired.length().max(URGENCY_LEAST_SPEED));
         let urgency = &mut self.proxy.urgency;
         let deviation = (parent.velocity.distance(parent.desired) / wanted).min(1.0);
         urgency.x += (deviation - urgency.x) * time_step / (URGENCY_TIME + time_step);
         // In a queue the goal does get nearer, but too slowly: a third of the pace counts as none.
         let progress = (self.proxy.rank - parent.rank) / (wanted * time_step);
-        let growth = (1.0 - 3.0 * progress).clamp(-1.0, 1.0);
+        let growth = (1.0 - URGENCY_PROGRESS_WEIGHT * progress).clamp(-1.0, 1.0);
         urgency.y = (urgency.y + growth * time_step / PROGRESS_URGENCY_TIME).clamp(0.0, 1.0);
         urgency.y + (urgency.x - urgency.y) * self.rule.urgency
     }
@@ -136,7 +141,7 @@ impl Update<'_> {
             }
         }
         proxy.radius = rule.radius
-            * ramp(distance, rule.reach, 0.3 * rule.reach)
+            * ramp(distance, rule.reach, PRIORITY_FULL_SHARE * rule.reach)
             * f32::from(parent.flags & SETTLED == 0);
         let growth = (proxy.radius - radius_before) / globals.time_step;
         (proxy.velocity, proxy.rank) = (Vec2::new(growth.clamp(0.0, 1.0), 0.0), parent.rank);
@@ -147,16 +152,17 @@ impl Update<'_> {
         let (rule, proxy, time_step) =
             (self.rule, &mut *self.proxy, self.context.globals.time_step);
         // Half a step's slack, so that rounding does not decide the step in which a cycle starts.
-        if proxy.age > rule.lifetime - 0.501 * time_step {
+        if proxy.age > rule.lifetime - TRAIL_STEP_SLACK * time_step {
             proxy.age = (proxy.age - rule.lifetime).min(0.0);
         }
-        if proxy.age > -0.501 * time_step {
-            if proxy.age < 0.499 * time_step {
+        if proxy.age > -TRAIL_STEP_SLACK * time_step {
+            if proxy.age < TRAIL_FIRST_STEP * time_step {
                 proxy.position = parent.position;
             }
             // Behind a parent who stands, older marks lie within the newest, and add nothing.
             let radius = rule.radius * ramp(proxy.age, rule.lifetime, 0.0);
-            let newest = rule.radius * ramp(rule.reach + 0.501 * time_step, rule.lifetime, 0.0);
+            let newest =
+                rule.radius * ramp(rule.reach + TRAIL_STEP_SLACK * time_step, rule.lifetime, 0.0);
             let hidden = proxy.position.distance(parent.position) + radius < newest;
             proxy.radius = if hidden { 0.0 } else { radius };
         }
@@ -170,34 +176,34 @@ impl Update<'_> {
         if stranger.flags & PRESENT != 0
             && self.context.scene.profiles[slot].id == self.proxy.stranger_id
         {
-            self.put(child.position.midpoint(stranger.position), parent.velocity);
+            self.place_at(child.position.midpoint(stranger.position), parent.velocity);
         }
     }
 
     /// §4.4: outside the region, where the child is about to leave it.
     fn guidance(&mut self, parent: &State, child: &State) {
         let foreseen = child.position + child.velocity * FORESIGHT;
-        let mut edge = self.edge_near(parent, child.position);
-        // Near the edge already, or beyond it, that place counts.
+        let mut edge = self.nearest_edge(parent, child.position);
+        // For a child who is already near the edge, or beyond it, the nearest point counts.
         if edge.depth > child.radius + PROXY_SIGHT {
-            let ahead = self.edge_near(parent, foreseen);
+            let ahead = self.nearest_edge(parent, foreseen);
             if ahead.depth > 0.0 {
                 return;
             }
             let share = edge.depth / (edge.depth - ahead.depth);
-            edge = self.edge_near(parent, child.position.lerp(foreseen, share));
+            edge = self.nearest_edge(parent, child.position.lerp(foreseen, share));
         }
         let lost = self.rule.corner_count == 0 && edge.depth < -LOST_CHILD;
-        if lost || (edge.depth < 0.0 && child.desired.dot(edge.outwards) < -0.1) {
+        if lost || (edge.depth < 0.0 && child.desired.dot(edge.outwards) < -CHILD_RETURNING_SPEED) {
             return;
         }
         // Behind a child who is outside, so that it turns back.
         let beyond = self.rule.radius + (-edge.depth - 0.5 * self.rule.radius).max(0.0);
         let moves_along = f32::from(self.rule.corner_count == 0);
-        self.put(edge.point + edge.outwards * beyond, parent.velocity * moves_along);
+        self.place_at(edge.point + edge.outwards * beyond, parent.velocity * moves_along);
     }
 
-    fn edge_near(&self, parent: &State, point: Vec2) -> RegionEdge {
+    fn nearest_edge(&self, parent: &State, point: Vec2) -> RegionEdge {
         let rule = self.rule;
         if rule.corner_count == 0 {
             let outwards = direction_or(point - parent.position, Vec2::X);
@@ -213,8 +219,7 @@ impl Update<'_> {
             if offset.length() < nearest.length() {
                 (nearest, normal) = (offset, -direction_or(end - start, Vec2::X).perp());
             }
-            let crosses = (start.y > point.y) != (end.y > point.y);
-            inside ^= crosses && ((end - start).perp_dot(point - start) > 0.0) == (end.y > start.y);
+            inside ^= is_crossed(point, start, end);
         }
         let side = if inside { 1.0 } else { -1.0 };
         let outwards = if nearest.length() > 1e-3 { nearest.normalize() * side } else { normal };

@@ -8,7 +8,7 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::constants::*;
-use super::frame::{bid_to_lead, conjugate, corner, leaders_of, sound_frame};
+use super::frame::{bid_to_lead, bounded_frame, conjugate, leader_direction, leaders_of};
 use super::records::{HerdLeader, HerdState};
 use super::{HERD_LEADER_STATES, HERD_STATES};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
@@ -51,20 +51,20 @@ pub(super) fn run(cpu: &CpuStage) {
             [..formation.leader_count as usize];
         let herd = &mut herds[formation.state_index as usize];
         fit_frame(context, (group, formation), states, herd, herd_leaders);
-        watch_for_end(context, formation, states, herd, herd_leaders);
+        check_arrival(context, formation, states, herd, herd_leaders);
     }
     let each = states.par_iter_mut().zip(follow_targets).enumerate().with_min_len(CHUNK);
     each.filter(|(slot, (state, _))| herded(*slot, state)).for_each(|(slot, (state, followed))| {
         let formation = &scene.formations[scene.profiles[slot].group as usize];
         let (herd, herd_leaders) =
             (&herds[formation.state_index as usize], leaders_of(all_leaders, formation));
-        *followed = Herded { context, formation, herd, herd_leaders, slot, state }.go_along();
+        *followed = Herded { context, formation, herd, herd_leaders, slot, state }.follow_herd();
     });
 }
 
 /// The slot of the leader with the longest way to go, if walls have cut it off from the one with the
 /// shortest and it is too far from that one. Else `NONE`.
-fn stray(
+fn stray_leader(
     context: Context,
     formation: &FormationRule,
     states: &[State],
@@ -102,8 +102,9 @@ fn fit_frame(
         };
     }
     let (count, regrouped) = (formation.leader_count, herd.count != formation.leader_count);
-    let (even, _) = sound_frame(formation, herd);
-    let stray = if regrouped { NONE } else { stray(context, formation, states, herd_leaders) };
+    let (even, _) = bounded_frame(formation, herd);
+    let lost =
+        if regrouped { NONE } else { stray_leader(context, formation, states, herd_leaders) };
     let (mut shift, mut velocity) = (Vec2::ZERO, Vec2::ZERO);
     (herd.count, herd.filled, herd.vacancy, herd.rank) = (count, 0, NONE, RANK_MARCHING);
     for (number, leader) in herd_leaders.iter_mut().enumerate() {
@@ -112,13 +113,13 @@ fn fit_frame(
             it.id == leader.id && it.group == group && it.traits & IS_HERDED != 0
         });
         if belongs
-            && leader.slot != stray
+            && leader.slot != lost
             && states[leader.slot as usize].flags & (PRESENT | APART) == PRESENT
         {
             let state = &states[leader.slot as usize];
             (leader.position, leader.triangle) =
                 (state.position, Viewpoint::of(context, state).triangle);
-            shift += state.position - herd.centre - even.rotate(corner(number, count));
+            shift += state.position - herd.centre - even.rotate(leader_direction(number, count));
             velocity += if state.flags & SETTLED == 0 { state.velocity } else { Vec2::ZERO };
             (herd.filled, herd.rank) = (herd.filled + 1, herd.rank.min(state.rank));
         } else {
@@ -131,16 +132,16 @@ fn fit_frame(
         (velocity / herd.filled.max(1) as f32, Vec2::ZERO, Vec2::ZERO);
     for (number, leader) in herd_leaders.iter_mut().enumerate() {
         if leader.slot == NONE {
-            leader.position = herd.centre + even.rotate(corner(number, count));
+            leader.position = herd.centre + even.rotate(leader_direction(number, count));
         }
         let offset = (leader.position - herd.centre) / count as f32;
-        herd.even += offset.rotate(conjugate(corner(number, count)));
-        herd.odd += offset.rotate(corner(number, count));
+        herd.even += offset.rotate(conjugate(leader_direction(number, count)));
+        herd.odd += offset.rotate(leader_direction(number, count));
     }
 }
 
 /// A herd has come to its goal when its leaders stand round it or, if they leave there, are near.
-fn watch_for_end(
+fn check_arrival(
     context: Context,
     formation: &FormationRule,
     states: &[State],
@@ -188,7 +189,7 @@ struct Herded<'a> {
 }
 
 impl Herded<'_> {
-    fn go_along(self) -> FollowTarget {
+    fn follow_herd(self) -> FollowTarget {
         let (before, member_goal) =
             (self.state.flags, member_goal_of(self.context, self.slot as u32));
         let mut followed = FollowTarget { triangle: NONE, pace: FAR, ..FollowTarget::default() };
@@ -196,7 +197,7 @@ impl Herded<'_> {
         let leaves = halts && member_goal.traits & IS_LEAVER != 0;
         let goes_on = self.herd.end_traits != 0 && member_goal.own_goal >= OWN_GOAL_OTHER && !halts;
         let pose = if self.herd_leaders.iter().any(|leader| leader.slot == self.slot as u32) {
-            LEADING | if halts && !leaves { HALTED } else { 0 }
+            LEADING | bit(halts && !leaves, HALTED)
         } else if before & APART != 0 || self.herd.filled == 0 || goes_on || leaves {
             0
         } else {
@@ -209,13 +210,13 @@ impl Herded<'_> {
         let new_goal =
             (flags ^ before) & (MARCHING | SHARING) != 0 || before & !flags & HALTED != 0;
         self.state.flags = if new_goal { replanning(flags) } else { flags };
-        self.state.flags |= if pose & HALTED != 0 { SETTLED } else { 0 };
+        self.state.flags |= bit(pose & HALTED != 0, SETTLED);
         followed
     }
 
     /// Liu and Chen, Eq. 9, as far as the nearest leader can see.
-    fn place(&self) -> (Vec2, u32) {
-        let (even, odd) = sound_frame(self.formation, self.herd);
+    fn find_place(&self) -> (Vec2, u32) {
+        let (even, odd) = bounded_frame(self.formation, self.herd);
         let own = self.context.scene.extras[self.slot].place;
         let place = self.herd.centre + HERD_REACH * (even.rotate(own) + odd.rotate(conjugate(own)));
         let mut nearest = HerdLeader { position: Vec2::splat(FAR), ..HerdLeader::default() };
@@ -232,16 +233,17 @@ impl Herded<'_> {
 
     /// Returns the flags of its pose.
     fn keep_place(&self, halts: bool, followed: &mut FollowTarget) -> u32 {
-        (followed.position, followed.triangle) = self.place();
+        (followed.position, followed.triangle) = self.find_place();
         let (spacing, state) = (self.formation.spacing, &*self.state);
         let ahead = (followed.position - self.herd.centre)
             .dot(direction_or(self.herd.velocity, Vec2::ZERO));
         (followed.velocity, followed.rank) =
             (self.herd.velocity, self.herd.rank + self.formation.radius - ahead);
-        (followed.crowd_radius, followed.extent) = (3.0 * spacing, HERD_SLACK * spacing);
+        (followed.crowd_radius, followed.extent) =
+            (FORMATION_CROWD_RADIUS * spacing, HERD_SLACK * spacing);
         let away = followed.position.distance(state.position);
         let near = away < followed.extent + HALTING_RANGE
-            || (state.impatience > 0.5 && away < self.formation.radius);
+            || (state.impatience > HALTING_IMPATIENCE && away < self.formation.radius);
         TO_SLOT | if halts && (near || state.flags & HALTED != 0) { HALTED } else { MARCHING }
     }
 }

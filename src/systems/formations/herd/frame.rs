@@ -16,8 +16,8 @@ pub(super) fn leaders_of<'a>(all: &'a [HerdLeader], formation: &FormationRule) -
     &all[(formation.state_index * HERD_LEADERS) as usize..][..formation.leader_count as usize]
 }
 
-/// e_j.
-pub(super) fn corner(number: usize, count: u32) -> Vec2 {
+/// e_j: the direction of a leader from the centre, in a regular polygon.
+pub(super) fn leader_direction(number: usize, count: u32) -> Vec2 {
     Vec2::from_angle(TAU * number as f32 / count as f32)
 }
 
@@ -25,12 +25,11 @@ pub(super) fn conjugate(vector: Vec2) -> Vec2 {
     Vec2::new(vector.x, -vector.y)
 }
 
-/// `even` and `odd` as followers use them: far from a point, and from a line (Eq. 7).
-pub(super) fn sound_frame(formation: &FormationRule, herd: &HerdState) -> (Vec2, Vec2) {
-    let scale = herd
-        .even
-        .length()
-        .clamp(HERD_LEAST_SCALE * formation.radius, formation.radius / HERD_LEAST_SCALE);
+/// `even` and `odd` as followers use them: they never shrink to a point, nor flatten to a line (Eq.
+/// 7).
+pub(super) fn bounded_frame(formation: &FormationRule, herd: &HerdState) -> (Vec2, Vec2) {
+    let radius = formation.radius;
+    let scale = herd.even.length().clamp(HERD_LEAST_SCALE * radius, radius / HERD_LEAST_SCALE);
     (direction_or(herd.even, Vec2::X) * scale, limit_length(herd.odd, HERD_SKEW * scale))
 }
 
@@ -50,8 +49,9 @@ pub(crate) fn bid_to_lead(
     let herd =
         Some(&herds[formation.state_index as usize]).filter(|it| it.serial == formation.serial)?;
     let leader = leaders_of(all_leaders, formation).get(herd.vacancy as usize)?;
-    let away =
-        (64.0 * leader.position.distance(state.position) / formation.radius).min(510.0) as u32;
-    let favoured = profile.traits & IS_LEADER != 0 && (herd.settled == 0 || away < 64);
+    let away = (HERD_BID_STEPS * leader.position.distance(state.position) / formation.radius)
+        .min(510.0) as u32;
+    let favoured =
+        profile.traits & IS_LEADER != 0 && (herd.settled == 0 || away < HERD_BID_STEPS as u32);
     Some(!(u32::from(!favoured) << 31 | away << 22 | profile.id & 0x3f_ffff))
 }

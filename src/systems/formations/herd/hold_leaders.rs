@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::constants::*;
-use super::frame::{conjugate, corner, leaders_of, sound_frame};
+use super::frame::{bounded_frame, conjugate, leader_direction, leaders_of};
 use super::records::{HerdLeader, HerdState};
 use super::{HERD_LEADER_STATES, HERD_STATES};
 use crate::backend::pass::cpu_stage::CpuStage;
@@ -24,19 +24,17 @@ pub(super) fn run(cpu: &CpuStage) {
     }
 }
 
-/// Whether `leader` is a leader now. The herd pass does not run, to say so, while no herd has members.
+/// Whether `leader` is a leader now. The list goes stale while no herd has members, because the herd
+/// pass is then skipped.
 fn is_current(
     context: Context,
     formation: &FormationRule,
     herd: &HerdState,
     leader: &HerdLeader,
 ) -> bool {
-    let profile = context
-        .scene
-        .profiles
-        .get(leader.slot as usize)
-        .filter(|_| herd.serial == formation.serial && herd.filled > 0);
-    profile.is_some_and(|it| it.id == leader.id && it.traits & IS_HERDED != 0)
+    let known = herd.serial == formation.serial && herd.filled > 0;
+    let profile = context.scene.profiles.get(leader.slot as usize);
+    profile.is_some_and(|it| known && it.id == leader.id && it.traits & IS_HERDED != 0)
 }
 
 /// Liu and Chen, Eq. 5 and 7. Leaders who cannot see each other go their own ways.
@@ -57,15 +55,17 @@ fn hold_leaders(
             .filter(|(_, leader)| is_current(context, formation, herd, leader))
     };
     let (skew, margin) = (
-        herd.odd - sound_frame(formation, herd).1,
+        herd.odd - bounded_frame(formation, herd).1,
         HERD_MARGIN * (formation.greatest - formation.least),
     );
     let (mut velocities, mut in_sight) =
         ([Vec2::ZERO; HERD_LEADERS as usize], [0; HERD_LEADERS as usize]);
     for (one, leader) in leaders() {
-        let limit = 0.5 * context.scene.profiles[leader.slot as usize].max_speed;
-        let unskewing =
-            limit_length(-skew.rotate(conjugate(corner(one, herd.count))) / HERD_TIME, limit);
+        let limit = HERD_UNSKEWING_SHARE * context.scene.profiles[leader.slot as usize].max_speed;
+        let unskewing = limit_length(
+            -skew.rotate(conjugate(leader_direction(one, herd.count))) / HERD_TIME,
+            limit,
+        );
         velocities[one] = states[leader.slot as usize].desired + unskewing;
         let viewpoint = Viewpoint::at(context, leader.position, leader.triangle);
         for (other, _) in
@@ -75,9 +75,9 @@ fn hold_leaders(
         }
     }
     // In the later rounds, the first leader holds its course, unless it is about to come too near.
-    for round in 0..6 {
-        let holder = leaders().next().filter(|_| round >= 2);
-        if let Some((one, leader)) = holder {
+    for round in 0..HERD_ROUNDS {
+        let senior = leaders().next().filter(|_| round >= HERD_FREE_ROUNDS);
+        if let Some((one, leader)) = senior {
             let desired = states[leader.slot as usize].desired;
             let along = direction_or(desired, Vec2::ZERO);
             velocities[one] +=
@@ -90,16 +90,17 @@ fn hold_leaders(
                 continue;
             }
             let offset = herd_leaders[other].position - herd_leaders[one].position;
-            let (along, away) = (direction_or(offset, corner(other, herd.count)), offset.length());
+            let (along, away) =
+                (direction_or(offset, leader_direction(other, herd.count)), offset.length());
             let parting = (velocities[other] - velocities[one]).dot(along);
             let excess = parting
                 - parting.clamp(
                     (formation.least + margin - away) / HERD_TIME,
                     (formation.greatest - margin - away) / HERD_TIME,
                 );
-            let holds =
-                holder.is_some_and(|it| it.0 == one) && away > formation.least + 0.5 * margin;
-            let share = if holds {
+            let keeps_course =
+                senior.is_some_and(|it| it.0 == one) && away > formation.least + 0.5 * margin;
+            let share = if keeps_course {
                 0.0
             } else if excess > 0.0 {
                 SENIOR_SHARE
@@ -112,7 +113,8 @@ fn hold_leaders(
     }
     for (one, leader) in leaders() {
         let state = &mut states[leader.slot as usize];
-        if state.flags & SETTLED != 0 && velocities[one].distance(state.desired) > 0.05 {
+        if state.flags & SETTLED != 0 && velocities[one].distance(state.desired) > HERD_NUDGE_SPEED
+        {
             state.aim = state.position;
         }
         state.desired =

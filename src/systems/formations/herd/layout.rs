@@ -16,8 +16,10 @@ use crate::systems::groups::description::group::Group;
 use crate::systems::groups::membership::Groups;
 use crate::systems::navigation::constants::*;
 
-/// The usual D_L and D_H, as shares of the least and the greatest chord of a regular polygon.
-const USUAL: [f64; 2] = [0.75, 1.25];
+/// The usual D_L and D_H, as shares of the least and the greatest chord of a regular polygon; chosen.
+const CHORD_SHARES: [f64; 2] = [0.75, 1.25];
+/// First members who are spread less than this in x or y, in metres, take random places; chosen.
+const LEAST_SPREAD: f32 = 0.1;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Herds {
@@ -28,7 +30,7 @@ pub(crate) struct Herds {
 
 stored_state! { Herds { ranges: "musters.flock_blocks", count: "scene.lore.flock_count" } }
 
-/// Gives a herd its herd state and its distances, and its new members their places.
+/// Gives a herd its state and its distances, and its new members their places.
 pub(crate) fn lay_out_herd(
     host: &mut Host,
     id: GroupId,
@@ -47,11 +49,11 @@ pub(crate) fn lay_out_herd(
         .map(|apart| 2.0 * (PI * f64::from(apart) / f64::from(formation.leader_count)).sin());
     let usual = group.spacing_or_default()
         * ((f64::from(roster.size) / PI).sqrt() / f64::from(HERD_REACH)).max(1.0);
-    let ratio = USUAL[1] * chords[1] / (USUAL[0] * chords[0]);
+    let ratio = CHORD_SHARES[1] * chords[1] / (CHORD_SHARES[0] * chords[0]);
     let (least, greatest) = (group.style.least_distance, group.style.greatest_distance);
-    let least =
-        least.unwrap_or((USUAL[0] * chords[0] * usual).min(greatest.unwrap_or(f64::MAX) / ratio));
-    let greatest = greatest.unwrap_or((USUAL[1] * chords[1] * usual).max(least * ratio));
+    let least = least
+        .unwrap_or((CHORD_SHARES[0] * chords[0] * usual).min(greatest.unwrap_or(f64::MAX) / ratio));
+    let greatest = greatest.unwrap_or((CHORD_SHARES[1] * chords[1] * usual).max(least * ratio));
     (formation.least, formation.greatest) = (least as f32, greatest as f32);
     formation.radius = (least / chords[0]).midpoint(greatest / chords[1]) as f32;
 
@@ -70,11 +72,14 @@ pub(crate) fn lay_out_herd(
         spread = 2.0 * mean(&offsets, |it| it * it).map(f32::sqrt);
     }
     for (member, offset) in members.newcomers.iter().zip(offsets) {
-        // Founders keep their order, so that no paths cross. Others take a place by chance.
+        // The first members keep their order, so that no paths cross. Others take a place by chance.
         let bits = random_bits(host.scene.seed, member.serial, HERD_LEADERS);
         let anywhere = random_direction(bits) * random_share(scramble(bits)).sqrt();
-        let place =
-            if spread.min_element() > 0.1 { within_the_disc(offset / spread) } else { anywhere };
+        let place = if spread.min_element() > LEAST_SPREAD {
+            within_the_disc(offset / spread)
+        } else {
+            anywhere
+        };
         let extras = &mut host.scene.extras;
         let extra = extras.get(member.slot as usize).copied().unwrap_or_default();
         extras.set(member.slot, Extras { place, ..extra });

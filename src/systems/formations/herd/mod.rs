@@ -33,9 +33,9 @@ pub(crate) fn has_herds(host: &Host) -> bool {
 pub(crate) static FOLLOW: Stage = Stage {
     runs_if: has_herds,
     gpu: &[
-        dispatch("formations/herd/follow", "promote", EACH_SLOT),
-        dispatch("formations/herd/follow", "lead_herd", EACH_FORMATION),
-        dispatch("formations/herd/follow", "go_along", EACH_SLOT),
+        dispatch("formations/herd/follow", "promote_leader", EACH_SLOT),
+        dispatch("formations/herd/follow", "update_herd", EACH_FORMATION),
+        dispatch("formations/herd/follow", "follow_herd", EACH_SLOT),
     ],
     cpu: follow::run,
 };

@@ -5,7 +5,7 @@ use glam::Vec2;
 use crate::common::layout::records;
 
 records! {
-    /// A herd, from one step to the next. `HERD_LEADERS` heads go with it.
+    /// A herd, from one step to the next. It has `HERD_LEADERS` entries in the array of leaders.
     struct HerdState {
         centre: Vec2 = "centre",
         velocity: Vec2 = "velocity",
@@ -21,7 +21,7 @@ records! {
         filled: u32 = "filled",
         vacancy: u32 = "vacancy",
         rank: f32 = "rank",
-        /// Whether it has ever had them all.
+        /// Whether it has ever had all its leaders.
         settled: u32 = "settled",
         padding: u32,
     }

@@ -14,8 +14,8 @@ use crate::common::shared_records::{FormationRule, MemberGoal, MemberState};
 use crate::host::current_goal::{Context, member_goal_of};
 use crate::systems::groups::constants::*;
 
-/// The place that a member claims. A newcomer has none for sure, and tries one that is free.
-pub(super) fn claim(
+/// The place that a member claims. A newcomer has none yet, and tries one behind all that are taken.
+pub(super) fn claimed_place(
     formation: &FormationRule,
     front: &BlockFront,
     member_state: &MemberState,
@@ -31,8 +31,9 @@ pub(super) fn claim(
     place.min(formation.block_slot_count - 1)
 }
 
-/// The slot of who holds each place, as far as the last that is taken. It also sets the leader's pace.
-pub(super) fn seat(
+/// Gives each place to the lowest id that claims it, and sets the leader's pace. Returns the agent's
+/// slot for each place, as far as the last that is taken.
+pub(super) fn grant_places(
     context: Context,
     formation: &FormationRule,
     members: &[u32],
@@ -49,7 +50,8 @@ pub(super) fn seat(
             *member_state = MemberState { place: NONE, subleader: NONE, ..MemberState::default() };
             state.flags |= IN_FORMATION;
         }
-        let place = claim(formation, front, member_state, &scene.member_goals[slot as usize]);
+        let place =
+            claimed_place(formation, front, member_state, &scene.member_goals[slot as usize]);
         if id != formation.leader_id && state.flags & (PRESENT | APART) == PRESENT {
             claims.push((place, id, slot));
         }
@@ -87,7 +89,7 @@ pub(super) fn seat(
 }
 
 /// How many places apart the pairs of this step are: mostly neighbours, and now and then any.
-fn stride(formation: &FormationRule, step: u32, end: u32) -> u32 {
+fn swap_stride(formation: &FormationRule, step: u32, end: u32) -> u32 {
     let bits = scramble(step);
     let any = 1 + (bits >> 8) % (1 << ((bits & 255) % (end.max(2).ilog2() + 1)));
     match step % 8 {
@@ -99,8 +101,8 @@ fn stride(formation: &FormationRule, step: u32, end: u32) -> u32 {
     }
 }
 
-/// Lets the `slot_holders` of some pairs of places swap.
-pub(super) fn swap(
+/// Lets the holders of some pairs of places swap, if that shortens their squared ways enough.
+pub(super) fn swap_places(
     (formation, block_slots, track): (&FormationRule, &[BlockSlot], &Track),
     step: u32,
     slot_holders: &[u32],
@@ -108,7 +110,7 @@ pub(super) fn swap(
     member_states: &mut [MemberState],
 ) {
     let end = slot_holders.len() as u32;
-    let stride = stride(formation, step, end);
+    let stride = swap_stride(formation, step, end);
     for place in (0..end.saturating_sub(stride))
         .filter(|it| (it / stride + step / 4 + step / 8).is_multiple_of(2))
     {

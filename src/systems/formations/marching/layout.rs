@@ -5,6 +5,7 @@ use glam::{DVec2, Vec2};
 use super::constants::*;
 use super::records::BlockSlot;
 use crate::common::constants::*;
+use crate::common::geometry::in_frame;
 use crate::common::shared_records::{FormationRule, MemberGoal};
 use crate::common::table::{Ranges, Table};
 use crate::error::{Result, check_range, invalid};
@@ -19,6 +20,11 @@ use crate::systems::groups::description::group::Group;
 
 /// Slots that are less than this apart in depth, in metres, are of one row.
 const SAME_ROW: f32 = 1e-3;
+/// How far the track reaches beyond a block, and the least gap between its points, in metres; chosen.
+const SPARE_TRACK: f32 = 4.0;
+const LEAST_POINT_GAP: f32 = 0.5;
+/// A later heading for a new block must cost less than this share of the best so far; chosen.
+const HEADING_GAIN: f32 = 0.5;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Blocks {
@@ -46,7 +52,7 @@ impl Blocks {
 impl Simulation {
     /// Where the next `count` members of a block should start, to stand in their slots at once.
     ///
-    /// The block is behind the start of its leader, and faces the way that this one first moves or,
+    /// The block is behind the start of its leader, and faces the way that the leader first moves or,
     /// if it was given no velocity, straight at its goal.
     ///
     /// ```
@@ -62,13 +68,8 @@ impl Simulation {
     /// ```
     pub fn next_slots(&self, block: GroupId, count: usize) -> Result<Vec<DVec2>> {
         let group = self.group(block)?;
-        let Some(members) = self
-            .host
-            .get::<Formations>()
-            .groups
-            .get(&block)
-            .filter(|it| it.kind == FORMATION_BLOCK)
-        else {
+        let members = self.host.get::<Formations>().groups.get(&block);
+        let Some(members) = members.filter(|it| it.kind == FORMATION_BLOCK) else {
             invalid!("the group has no slots: its formation is not columns")
         };
         let Some(&(_, leader)) = members.succession.first() else {
@@ -91,9 +92,9 @@ pub(super) fn block_slots(group: &Group, count: usize) -> Vec<BlockSlot> {
     offsets.sort_by(|a, b| b.x.total_cmp(&a.x).then(a.y.abs().total_cmp(&b.y.abs())));
     let rear = offsets.last().map_or(0.0, |last| last.x.min(0.0));
     let in_columns = (0..).map(|place: usize| {
-        let (row, turn) = (place / columns, place % columns);
-        let half_spacings = turn + (turn + columns + 1) % 2;
-        let side = if turn.is_multiple_of(2) { 0.5 } else { -0.5 };
+        let (row, column) = (place / columns, place % columns);
+        let half_spacings = column + (column + columns + 1) % 2;
+        let side = if column.is_multiple_of(2) { 0.5 } else { -0.5 };
         DVec2::new(rear - (row + 1) as f64 * spacing, half_spacings as f64 * side * spacing)
     });
     let (mut row, mut row_ahead) = (0.0_f32, 0.0);
@@ -118,13 +119,12 @@ pub(super) fn line_up(
     let headings = [towards, from_behind, Vec2::X, Vec2::Y, -Vec2::X, -Vec2::Y];
     let mut best: Option<(f32, Vec2, Vec<u32>)> = None;
     for heading in headings.into_iter().filter_map(Vec2::try_normalize) {
-        let turned: Vec<Vec2> =
-            offsets.iter().map(|&it| Vec2::new(heading.dot(it), heading.perp_dot(it))).collect();
+        let turned: Vec<Vec2> = offsets.iter().map(|&it| in_frame(it, heading)).collect();
         let places = places_in_order(&turned, block_slots);
         let misses = turned.iter().zip(&places);
         let cost = misses.map(|(at, &place)| at.distance(block_slots[place as usize].offset)).sum();
         // A later heading must be clearly better: members who stand anyhow say nothing about it.
-        if best.as_ref().is_none_or(|best| cost < 0.5 * best.0) {
+        if best.as_ref().is_none_or(|best| cost < HEADING_GAIN * best.0) {
             best = Some((cost, heading, places));
         }
     }
@@ -191,9 +191,10 @@ pub(crate) fn lay_out_block(
     formation.half_width = widths.fold(0.0, f32::max);
     formation.columns = if drawn > 0 { drawn.isqrt() } else { style.columns } as u32;
     let depth = -block_slots[block_slots.len() - 1].offset.x;
-    let reach = depth.max(0.0) + formation.half_width + 4.0;
+    let reach = depth.max(0.0) + formation.half_width + SPARE_TRACK;
     // A power of two, so that it seldom changes.
-    formation.point_gap = (reach / (TRACK_POINTS - 2) as f32).log2().ceil().exp2().max(0.5);
+    formation.point_gap =
+        (reach / (TRACK_POINTS - 2) as f32).log2().ceil().exp2().max(LEAST_POINT_GAP);
 }
 
 /// The first velocity of `agent`, or else the way from its start straight to its goal.

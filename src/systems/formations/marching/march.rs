@@ -4,11 +4,11 @@
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::assign_slots::{claim, seat, swap};
+use super::assign_slots::{claimed_place, grant_places, swap_places};
 use super::constants::*;
 use super::layout::Blocks;
 use super::records::BlockSlot;
-use super::track::{SlotPose, Track, lead};
+use super::track::{SlotPose, Track, advance_front};
 use super::{BLOCK_FRONTS, TRACKS};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
@@ -44,24 +44,18 @@ pub(super) fn run(cpu: &CpuStage) {
         let front = &mut block_fronts[formation.state_index as usize];
         let track_points = &mut track_points[(formation.state_index * TRACK_POINTS) as usize..]
             [..TRACK_POINTS as usize];
-        let slot_holders = seat(context, formation, &members, front, states, member_states);
+        let slot_holders = grant_places(context, formation, &members, front, states, member_states);
         let there = formation.leader != NONE
             && scene.profiles[formation.leader as usize].id == formation.leader_id;
         front.flags = if there { states[formation.leader as usize].flags } else { 0 };
-        let track = if front.flags & PRESENT != 0 {
-            lead(context, formation, &states[formation.leader as usize], front, track_points);
-            let track = Track { front, track_points };
-            swap(
-                (formation, &block_slots[formation.first_block_slot as usize..], &track),
-                step,
-                &slot_holders,
-                states,
-                member_states,
-            );
-            track
-        } else {
-            Track { front, track_points }
-        };
+        if front.flags & PRESENT != 0 {
+            let leader = &states[formation.leader as usize];
+            advance_front(context, formation, leader, front, track_points);
+            let own_slots = &block_slots[formation.first_block_slot as usize..];
+            let block = (formation, own_slots, &Track { front, track_points });
+            swap_places(block, step, &slot_holders, states, member_states);
+        }
+        let track = Track { front, track_points };
         let vacancy =
             slot_holders.iter().position(|&slot| slot == NONE).map_or(NONE, |place| place as u32);
         let march = |&slot: &u32| {
@@ -119,15 +113,15 @@ impl Marcher<'_> {
             if self.member_state.place.wrapping_add(1) == front.end && vacancy != NONE {
                 self.member_state.place = vacancy;
             }
-            let place = claim(self.formation, front, &self.member_state, &member_goal);
+            let place = claimed_place(self.formation, front, &self.member_state, &member_goal);
             self.keep_slot(place, &mut followed)
         };
         let flags = before & !POSE_FLAGS | pose | SHARING;
         let new_goal = (flags ^ before) & (MARCHING | SHARING) != 0;
         self.state.flags = if new_goal { replanning(flags) } else { flags };
         let new_target = pose & MARCHING != 0 && (flags ^ before) & ARRANGEMENT != 0;
-        self.state.flags |= if new_target { STALE_PLAN } else { 0 };
-        self.state.flags |= if pose & HALTED != 0 { SETTLED } else { 0 };
+        self.state.flags |= bit(new_target, STALE_PLAN);
+        self.state.flags |= bit(pose & HALTED != 0, SETTLED);
         followed
     }
 
@@ -152,14 +146,15 @@ impl Marcher<'_> {
         let length = if halts { 0.0 } else { formation.look_ahead.min(front.rank) };
         let in_line = target
             - heading * offset.dot(heading).clamp(-formation.look_ahead, formation.look_ahead);
-        let meets_wall =
-            |from: Vec2| wall_in_ellipse(context, from, heading, length, self.state.radius + 0.05);
+        let meets_wall = |from: Vec2| {
+            wall_in_ellipse(context, from, heading, length, self.state.radius + ELLIPSE_MARGIN)
+        };
         let at_slot = Viewpoint::at(context, target, viewpoint.triangle);
         let blocked = !viewpoint.sees(context, target)
             || !at_slot.sees(context, anchor)
             || meets_wall(in_line)
             || (!halts && meets_wall(position));
-        followed.crowd_radius = 3.0 * formation.spacing;
+        followed.crowd_radius = FORMATION_CROWD_RADIUS * formation.spacing;
         followed.rank = front.rank.min(RANK_MARCHING);
         let (pose, away) = if blocked {
             (TO_SUBLEADER, self.follow_subleader(viewpoint, followed))
@@ -170,13 +165,12 @@ impl Marcher<'_> {
             followed.rank += (-block_slot.offset.x).max(0.0);
             followed.wedge = direction_or(offset, Vec2::ZERO)
                 * ramp(offset.length(), SLOT_TOLERANCE, 2.0 * SLOT_TOLERANCE);
-            (
-                TO_SLOT | if offset.length() < 0.6 * formation.spacing { IN_STEP } else { 0 },
-                offset.length(),
-            )
+            let away = offset.length();
+            (TO_SLOT | bit(away < IN_SLOT_RANGE * formation.spacing, IN_STEP), away)
         };
-        let near =
-            away < HALTING_RANGE || (self.state.impatience > 0.5 && away < 2.0 * formation.spacing);
+        let near = away < HALTING_RANGE
+            || (self.state.impatience > HALTING_IMPATIENCE
+                && away < BLOCKED_HALTING_RANGE * formation.spacing);
         if !(halts && (near || self.state.flags & HALTED != 0)) {
             return pose | MARCHING;
         }

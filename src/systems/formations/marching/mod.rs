@@ -41,11 +41,11 @@ const EACH_WORD: Threads = Threads::Count(|host, _| {
 pub(crate) static MARCH: Stage = Stage {
     runs_if: has_blocks,
     gpu: &[
-        dispatch("formations/marching/march", "clear_ranks", EACH_WORD),
+        dispatch("formations/marching/march", "clear_holders", EACH_WORD),
         dispatch("formations/marching/march", "claim_place", EACH_SLOT),
-        dispatch("formations/marching/march", "seat", EACH_SLOT),
-        dispatch("formations/marching/march", "lead_block", EACH_FORMATION),
-        dispatch("formations/marching/march", "swap", EACH_SLOT),
+        dispatch("formations/marching/march", "grant_places", EACH_SLOT),
+        dispatch("formations/marching/march", "update_block", EACH_FORMATION),
+        dispatch("formations/marching/march", "swap_places", EACH_SLOT),
         dispatch("formations/marching/march", "march", EACH_SLOT),
     ],
     cpu: march::run,

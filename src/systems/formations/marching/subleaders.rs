@@ -54,9 +54,10 @@ fn find_subleader(
             let slot = grid.intentions[index].slot;
             let (theirs, other) = (&scene.profiles[slot as usize], &states[slot as usize]);
             let halted = other.flags & HALTED;
-            let leads = halted != 0 || formation.subleader_ratio.sqrt() * way(other) < own - 0.05;
+            let leads =
+                halted != 0 || formation.subleader_ratio.sqrt() * way(other) < own - SUBLEADER_LEAD;
             if away < nearest - 1e-3
-                && (other.position - state.position).dot(heading) > 0.5 * away
+                && (other.position - state.position).dot(heading) > SUBLEADER_COSINE * away
                 && theirs.group == group
                 && leads
                 && viewpoint.sees(context, other.position)

@@ -46,7 +46,7 @@ impl Track<'_> {
     pub fn slot_at(&self, formation: &FormationRule, block_slot: &BlockSlot) -> SlotPose {
         let (front, depth) = (self.front, -block_slot.offset.x - block_slot.link);
         // A wide row wheels over as long a way, or its ends would have to leap.
-        let stretch = formation.half_width.max(1.0);
+        let stretch = formation.half_width.max(LEAST_WHEELING);
         let row_ahead = direction_or(
             self.track_at(depth - stretch) - self.track_at(depth + stretch),
             front.heading,
@@ -62,7 +62,7 @@ impl Track<'_> {
 }
 
 /// Moves the front of a block with its `leader`, who is present.
-pub(super) fn lead(
+pub(super) fn advance_front(
     context: Context,
     formation: &FormationRule,
     leader: &State,
@@ -94,7 +94,7 @@ pub(super) fn lead(
     }
     let wish = if leader.flags & UNYIELDING != 0 { leader.velocity } else { leader.desired };
     if leader.flags & SETTLED == 0 {
-        front.heading = turn_to_face(0.5 * time_step, front.heading, wish);
+        front.heading = turn_to_face(BLOCK_TURNING_SHARE * time_step, front.heading, wish);
     }
     let forward = front.heading * leader.velocity.dot(front.heading).max(0.0);
     front.tip += forward * time_step;
@@ -104,7 +104,7 @@ pub(super) fn lead(
         front.velocity = front.heading * front.pace;
     }
     let behind = leader.position - front.tip;
-    front.tip += behind - limit_length(behind * (1.0 - easing(TIP_TIME, time_step)), 1.0);
+    front.tip += behind - limit_length(behind * (1.0 - easing(TIP_TIME, time_step)), TIP_RANGE);
     let ahead = front.tip - track_points[0];
     if ahead.length() > front.point_gap {
         track_points.rotate_right(1);

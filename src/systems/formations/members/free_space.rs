@@ -15,7 +15,10 @@ fn for_each_wall(
     (low, high): (Vec2, Vec2),
     mut visit: impl FnMut(Vec2, Vec2),
 ) {
-    let patches = ((high - low) / WALL_PATCH).ceil().clamp(Vec2::ONE, Vec2::splat(16.0)).as_uvec2();
+    let patches = ((high - low) / WALL_PATCH)
+        .ceil()
+        .clamp(Vec2::ONE, Vec2::splat(MAX_WALL_PATCHES))
+        .as_uvec2();
     let count = if context.globals.edge_count == 0 { 0 } else { patches.x * patches.y };
     for patch in 0..count {
         let share = (Vec2::new((patch % patches.x) as f32, (patch / patches.x) as f32) + 0.5)
@@ -37,44 +40,36 @@ pub(crate) fn free_lane(
     reach: f32,
 ) -> Vec2 {
     let mut lane = Vec2::new(-reach, reach);
-    for_each_wall(
-        context,
-        (centre, heading),
-        (Vec2::new(-span.x, -reach), Vec2::new(span.y, reach)),
-        |start, end| {
-            if start.x.max(end.x) < -span.x || start.x.min(end.x) > span.y {
-                return;
-            }
-            let run = end.x - start.x;
-            let cut = |at: Vec2| match run.abs() > TINY {
-                true => at.y + (at.x.clamp(-span.x, span.y) - at.x) * (end.y - start.y) / run,
-                false => at.y,
-            };
-            let (least, most) = (cut(start).min(cut(end)), cut(start).max(cut(end)));
-            if most > 0.0 {
-                lane.y = lane.y.min(least.max(0.0));
-            }
-            if least < 0.0 {
-                lane.x = lane.x.max(most.min(0.0));
-            }
-        },
-    );
+    let corners = (Vec2::new(-span.x, -reach), Vec2::new(span.y, reach));
+    for_each_wall(context, (centre, heading), corners, |start, end| {
+        if start.x.max(end.x) < -span.x || start.x.min(end.x) > span.y {
+            return;
+        }
+        let run = end.x - start.x;
+        let cut = |at: Vec2| match run.abs() > TINY {
+            true => at.y + (at.x.clamp(-span.x, span.y) - at.x) * (end.y - start.y) / run,
+            false => at.y,
+        };
+        let (least, most) = (cut(start).min(cut(end)), cut(start).max(cut(end)));
+        if most > 0.0 {
+            lane.y = lane.y.min(least.max(0.0));
+        }
+        if least < 0.0 {
+            lane.x = lane.x.max(most.min(0.0));
+        }
+    });
     lane
 }
 
 /// How a circle must move to be clear of the walls. Between two, it moves to their middle.
 pub(crate) fn room_for_circle(context: Context, centre: Vec2, radius: f32) -> Vec2 {
     let (mut least, mut most) = (Vec2::ZERO, Vec2::ZERO);
-    for_each_wall(
-        context,
-        (centre, Vec2::X),
-        (Vec2::splat(-radius), Vec2::splat(radius)),
-        |start, end| {
-            let offset = offset_to_segment(Vec2::ZERO, start, end);
-            let push = offset * (1.0 - radius / offset.length().max(TINY)).min(0.0);
-            (least, most) = (least.min(push), most.max(push));
-        },
-    );
+    let corners = (Vec2::splat(-radius), Vec2::splat(radius));
+    for_each_wall(context, (centre, Vec2::X), corners, |start, end| {
+        let offset = offset_to_segment(Vec2::ZERO, start, end);
+        let push = offset * (1.0 - radius / offset.length().max(TINY)).min(0.0);
+        (least, most) = (least.min(push), most.max(push));
+    });
     least + most
 }
 
@@ -88,14 +83,9 @@ pub(crate) fn wall_in_ellipse(
     half_width: f32,
 ) -> bool {
     let radii = Vec2::new(0.5 * length + half_width, half_width);
-    let mut found = false;
-    for_each_wall(
-        context,
-        (position + heading * 0.5 * length, heading),
-        (-radii, radii),
-        |start, end| {
-            found |= offset_to_segment(Vec2::ZERO, start / radii, end / radii).length() < 1.0;
-        },
-    );
+    let (centre, mut found) = (position + heading * 0.5 * length, false);
+    for_each_wall(context, (centre, heading), (-radii, radii), |start, end| {
+        found |= offset_to_segment(Vec2::ZERO, start / radii, end / radii).length() < 1.0;
+    });
     found
 }

@@ -34,11 +34,11 @@ stored_state! { Formations {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Members {
     pub kind: u32,
-    /// With the routes that each holds.
+    /// Every member, with the routes that it holds.
     pub all: BTreeMap<AgentId, [u32; 2]>,
     /// The members in the order in which they would lead.
     pub succession: BTreeSet<(Claim, AgentId)>,
-    /// The one whose goal `goal` is.
+    /// The member from whom `goal` comes.
     pub leader: Option<AgentId>,
     /// The group's goal, and whether members leave there.
     pub goal: (Goal, bool),

@@ -1,7 +1,7 @@
 //! The social pass: acquaintances join into parties, which walk in the shape that there is room for
 //! (Hocevar, §3.2.2 to 3.3.2).
 //!
-//! Every member of a party keeps a copy of the party's member state. The survey adds to that of the first.
+//! Each member's `MemberState` is a copy of its party's. The survey writes only to the first member's.
 
 use std::cmp::Ordering;
 
@@ -46,8 +46,8 @@ pub(super) fn run(cpu: &CpuStage) {
     }
 }
 
-/// The member state of one who is in no party.
-pub(super) fn alone() -> MemberState {
+/// The state of a member who is in no party. The negative density says that it has had no survey.
+fn lone_state() -> MemberState {
     MemberState { density: -1.0, ..MemberState::default() }
 }
 
@@ -62,7 +62,7 @@ fn load_member(
     if !takes_part || member_goal_of(context, slot).own_goal == OWN_GOAL_ONLY {
         return None;
     }
-    let member_state = if state.flags & IN_FORMATION != 0 { member_state } else { alone() };
+    let member_state = if state.flags & IN_FORMATION != 0 { member_state } else { lone_state() };
     state.flags = state.flags & !POSE_FLAGS | IN_FORMATION;
     Some(Member {
         slot,
@@ -77,26 +77,27 @@ fn load_member(
 fn is_in_a_queue(context: Context, profile: &Profile, state: &State) -> bool {
     let known = state.mesh_epoch == context.globals.mesh_epoch;
     let edge = context.scene.terrain.mesh.edges.get(state.bottleneck as usize).filter(|_| known);
-    edge.is_some_and(|edge| edge.width.abs() < QUEUE_WIDTH) && in_the_way(profile, state) > 0.9
+    edge.is_some_and(|edge| edge.width.abs() < QUEUE_WIDTH)
+        && in_the_way(profile, state) > PARTY_QUEUE_CROWDEDNESS
 }
 
 impl SocialGroup<'_> {
     fn arrange_parties(&mut self) {
-        let mut left: Set = (1 << self.members.len()) - 1;
-        while left != 0 {
-            let first = left.trailing_zeros() as usize;
-            let party = self.linked_to(first, self.formation.social_distance) & left;
-            left &= !party;
+        let mut unplaced: Set = (1 << self.members.len()) - 1;
+        while unplaced != 0 {
+            let first = unplaced.trailing_zeros() as usize;
+            let party = self.linked_to(first, self.formation.social_distance) & unplaced;
+            unplaced &= !party;
             let member_state = if party.count_ones() == 1 {
                 let desired = self.members[first].state.desired;
                 self.members[first].state.desired = limit_length(desired, self.party_pace(party));
-                alone()
-            } else if self.join(party) {
+                lone_state()
+            } else if self.share_group_goal(party) {
                 self.members[first].member_state
             } else if self.has_arrived(party) {
                 self.converse(party)
             } else {
-                self.walk(party)
+                self.walk_in_shape(party)
             };
             for member in each_of(party) {
                 let others = MemberState { span: Vec2::ZERO, space: 0.0, ..member_state };
@@ -107,7 +108,7 @@ impl SocialGroup<'_> {
     }
 
     /// Gives those who are new to a party the group's goal, and says whether any must plan for it.
-    fn join(&mut self, party: Set) -> bool {
+    fn share_group_goal(&mut self, party: Set) -> bool {
         let mut any = false;
         for member in each_of(party) {
             let Member { slot, state, .. } = &mut self.members[member];
@@ -143,18 +144,19 @@ impl SocialGroup<'_> {
     /// The widest shape whose region fits the free space ahead, and that the density allows
     /// (Hocevar, Algorithm 3.2). It widens only when that has long been so, and then keeps the
     /// shape for as long as it has looked ahead. Else it narrows at once.
-    fn adapt(&self, member_state: &mut MemberState, count: u32, radius: f32) {
+    fn choose_shape(&self, member_state: &mut MemberState, count: u32, radius: f32) {
         let present = member_state.shape.max(SIDE_BY_SIDE);
-        let fits = |shape: u32, density: f32| {
+        let shape_fits = |shape: u32, density: f32| {
             let (room, share) =
                 if shape < present { (WIDENING_ROOM, WIDENING_DENSITY) } else { (0.0, 1.0) };
             member_state.lane.y - member_state.lane.x
                 > 2.0 * self.half_width(shape, count, radius) + room
                 && member_state.density < density * share
         };
-        let wanted = if fits(SIDE_BY_SIDE, if count == 2 { RIVER_DENSITY } else { V_DENSITY }) {
+        let wanted = if shape_fits(SIDE_BY_SIDE, if count == 2 { RIVER_DENSITY } else { V_DENSITY })
+        {
             SIDE_BY_SIDE
-        } else if count > 2 && fits(V_LIKE, RIVER_DENSITY) {
+        } else if count > 2 && shape_fits(V_LIKE, RIVER_DENSITY) {
             V_LIKE
         } else {
             RIVER
@@ -168,13 +170,13 @@ impl SocialGroup<'_> {
         };
     }
 
-    fn walk(&mut self, party: Set) -> MemberState {
+    fn walk_in_shape(&mut self, party: Set) -> MemberState {
         let (first, count) = (party.trailing_zeros() as usize, party.count_ones());
         let (centre, radius, pace) =
             (self.centroid(party), self.largest_radius(party), self.party_pace(party));
         let mut member_state = self.members[first].member_state;
         if member_state.shape == CONVERSING {
-            member_state = alone();
+            member_state = lone_state();
         }
         let (mut wishes, mut velocity, mut to_turn) = (Vec2::ZERO, Vec2::ZERO, FAR);
         for Member { state, .. } in each_of(party).map(|member| &self.members[member]) {
@@ -186,7 +188,7 @@ impl SocialGroup<'_> {
         for Member { state, .. } in
             each_of(party).map(|member| &self.members[member]).filter(|_| routed)
         {
-            let past = if state.flags & LAST_LEG != 0 { 0.0 } else { 0.5 };
+            let past = if state.flags & LAST_LEG != 0 { 0.0 } else { REGION_PAST_TURN };
             to_turn = to_turn.min((state.aim - centre).dot(heading) + past);
         }
         let surveyed = member_state.density >= 0.0;
@@ -200,18 +202,19 @@ impl SocialGroup<'_> {
         if surveyed {
             let rank =
                 each_of(party).map(|member| self.members[member].state.rank).fold(FAR, f32::min);
-            self.adapt(&mut member_state, count, radius);
+            self.choose_shape(&mut member_state, count, radius);
             let half_width = self.half_width(member_state.shape, count, radius);
             let (least, most) =
                 (member_state.lane.x + half_width, member_state.lane.y - half_width);
             let shift = if least < most { 0_f32.clamp(least, most) } else { least.midpoint(most) };
             let places = self.places(member_state.shape, count, radius);
-            let places = self.deal(party, &places, centre + heading.perp() * shift, heading);
+            let places =
+                self.assign_places(party, &places, centre + heading.perp() * shift, heading);
             for member in each_of(party) {
                 let along = self.take_place(member, places[member], heading, pace);
                 let state = &mut self.members[member].state;
-                state.flags |= if linked { member_state.shape } else { 0 };
-                if spacious && along > 0.5 {
+                state.flags |= bit(linked, member_state.shape);
+                if spacious && along > PLACE_IN_STEP_SHARE {
                     (state.flags, state.rank) = (state.flags | IN_STEP, rank);
                 }
             }
@@ -222,7 +225,10 @@ impl SocialGroup<'_> {
             velocity,
             span: Vec2::new(
                 extent.x,
-                to_turn.clamp(0.1, 1.0 + (REGION_TIME + wariness(member_state.shape)) * pace),
+                to_turn.clamp(
+                    REGION_LEAST_LENGTH,
+                    REGION_LENGTH + (REGION_TIME + wariness(member_state.shape)) * pace,
+                ),
             ),
             half_width: self.half_width(SIDE_BY_SIDE, count, radius),
             // Hocevar, Eq. 3.2, across the way: a river is as narrow to pass as one person.
@@ -233,24 +239,25 @@ impl SocialGroup<'_> {
     }
 
     /// A member speeds up or slows to its place (Hocevar, Algorithm 3.1). It steps aside to it too,
-    /// unless a wall, a turn of its route or the end of that is near; it returns how far, from 0 to 1.
+    /// unless a wall, a turn of its route or the end of that is near; it returns how much, from 0 to 1.
     fn take_place(&mut self, member: usize, place: Vec2, heading: Vec2, pace: f32) -> f32 {
         let Member { slot, state, member_state, viewpoint, .. } = &mut self.members[member];
         let profile = &self.context.scene.profiles[*slot as usize];
         let queues = is_in_a_queue(self.context, profile, state);
         let (own, error) =
             (direction_or(state.desired, Vec2::ZERO), in_frame(place - state.position, heading));
-        // It holds nobody up to wait in a queue, and in a light crowd only to keep the party linked.
+        // It does not drop back to its place in a queue, and only so far with someone close behind.
         let hurried = state.flags & TAILED != 0 && member_state.density < PACKED_DENSITY;
         let slack = if queues { FAR } else { PLACE_SLACK * f32::from(hurried) };
         let ahead = error.x.max((error.x + slack).min(0.0));
         let speed = (pace + ahead / PLACE_TIME).max(WAITING_PACE * pace).min(profile.max_speed);
         let aside = (error.y / PLACE_TIME).clamp(-PLACE_SPEED, PLACE_SPEED);
-        let clear = viewpoint.sees(self.context, place + heading * 0.5);
+        let clear = viewpoint.sees(self.context, place + heading * PLACE_FORESIGHT);
         let along = f32::from(clear && !queues)
-            * ramp(own.dot(heading), 0.6, 0.85)
-            * ramp(state.rank, 1.0, 2.5);
-        let by_route = own * speed.min(if state.rank < 1.0 { state.desired.length() } else { FAR });
+            * ramp(own.dot(heading), PLACE_ONSET_COSINE, PLACE_FULL_COSINE)
+            * ramp(state.rank, PLACE_ENDING_ROUTE, PLACE_FULL_ROUTE);
+        let by_route = own
+            * speed.min(if state.rank < PLACE_ENDING_ROUTE { state.desired.length() } else { FAR });
         state.desired = limit_length(
             by_route.lerp(heading.rotate(Vec2::new(speed, aside)), along),
             profile.max_speed,

@@ -27,7 +27,8 @@ impl SocialGroup<'_> {
             GOAL_NONE => true,
             GOAL_POINT => {
                 any(ARRIVED)
-                    || (any(LAST_LEG) && self.centroid(party).distance(member_goal.goal) < 1.0)
+                    || (any(LAST_LEG)
+                        && self.centroid(party).distance(member_goal.goal) < TALK_ARRIVAL_RANGE)
             }
             GOAL_AREA => any(ARRIVED),
             _ => false,
@@ -42,10 +43,10 @@ impl SocialGroup<'_> {
             &self.members[arrived.unwrap_or(party.trailing_zeros() as usize)];
         let (member_goal, centroid) = (member_goal_of(self.context, *slot), self.centroid(party));
         let place = match member_goal.traits {
-            GOAL_POINT if state.position.distance(member_goal.goal) < radius + 1.5 => {
+            GOAL_POINT if state.position.distance(member_goal.goal) < radius + TALK_GOAL_RANGE => {
                 member_goal.goal
             }
-            GOAL_AREA => state.position + heading * (radius + 0.3),
+            GOAL_AREA => state.position + heading * (radius + TALK_INSET),
             _ => centroid,
         };
         if viewpoint.sees(self.context, place) { place } else { state.position }
@@ -53,7 +54,7 @@ impl SocialGroup<'_> {
 
     pub fn converse(&mut self, party: Set) -> MemberState {
         let (count, body) = (party.count_ones(), self.largest_radius(party));
-        let radius = 0.5 * self.spaced(TALK_SPACING, body) / (PI / count as f32).sin();
+        let radius = 0.5 * self.spacing_for(TALK_SPACING, body) / (PI / count as f32).sin();
         let first = party.trailing_zeros() as usize;
         let talking =
             each_of(party).find(|&member| self.members[member].member_state.shape == CONVERSING);
@@ -67,18 +68,18 @@ impl SocialGroup<'_> {
         member_state.held = (member_state.held + self.context.globals.time_step).min(SETTLING_TIME);
         // In steps that cannot cross a wall, which pushes back from the other side.
         member_state.centre += limit_length(member_state.lane + self.way_into_area(party), radius)
-            * easing(2.0 * PLACE_TIME, self.context.globals.time_step)
-            * ramp(member_state.held, SETTLING_TIME, 0.75 * SETTLING_TIME);
+            * easing(TALK_SHIFT_TIME, self.context.globals.time_step)
+            * ramp(member_state.held, SETTLING_TIME, TALK_SLOWING_TIME);
         // The gap in the circle is ahead, which gives three members the thesis's 150° and 30°.
         let places: Places = std::array::from_fn(|place| {
             Vec2::from_angle((2 * place + 1) as f32 * PI / count as f32) * radius
         });
-        let places = self.deal(party, &places, member_state.centre, member_state.heading);
+        let places = self.assign_places(party, &places, member_state.centre, member_state.heading);
         let focus = member_state.centre
             + member_state.heading * radius * f32::from(count == 2 && self.is_l_shaped(first));
         let mut gathered = true;
         for member in each_of(party) {
-            gathered &= self.stand(member, places[member], focus);
+            gathered &= self.stand_at(member, places[member], focus);
         }
         let spacious = gathered && member_state.density < PACKED_DENSITY;
         MemberState {
@@ -102,11 +103,8 @@ impl SocialGroup<'_> {
             let member_goal = member_goal_of(self.context, *slot);
             let runs_behaviour =
                 self.context.scene.profiles[*slot as usize].traits & RUNS_BEHAVIOUR != 0;
-            match routes
-                .records
-                .get(member_goal.route as usize)
-                .map_or(NONE, |route| route.outlines)
-            {
+            let route = routes.records.get(member_goal.route as usize);
+            match route.map_or(NONE, |route| route.outlines) {
                 NONE if runs_behaviour && member_goal.traits == GOAL_POINT => {
                     let offset = member_goal.goal - state.position;
                     offset - limit_length(offset, VISIT_RANGE)
@@ -122,7 +120,7 @@ impl SocialGroup<'_> {
                 }
             }
         });
-        limit_length(ways.sum::<Vec2>(), 1.5 * TALK_ROOM)
+        limit_length(ways.sum::<Vec2>(), TALK_AREA_PULL)
     }
 
     fn is_l_shaped(&self, first: usize) -> bool {
@@ -136,26 +134,25 @@ impl SocialGroup<'_> {
     }
 
     /// Sends a member to its place, and there turns it to `focus`. Says whether it has arrived.
-    fn stand(&mut self, member: usize, place: Vec2, focus: Vec2) -> bool {
+    fn stand_at(&mut self, member: usize, place: Vec2, focus: Vec2) -> bool {
         let Member { slot, state, viewpoint, .. } = &mut self.members[member];
         let away = place.distance(state.position);
-        let arrived = state.flags & ARRIVED != 0 || away < HALTING_RANGE || state.impatience > 0.5;
+        let arrived = state.flags & ARRIVED != 0
+            || away < HALTING_RANGE
+            || state.impatience > HALTING_IMPATIENCE;
         if viewpoint.sees(self.context, place) {
             state.aim = place;
-            let speed = member_goal_of(self.context, *slot).speed;
-            state.desired = if arrived {
-                state.desired
-            } else {
-                limit_length((place - state.position) / PLACE_TIME, speed)
-            };
-        } else if viewpoint.sees(self.context, focus) && away < 2.0 * HALTING_RANGE {
+            if !arrived {
+                let speed = member_goal_of(self.context, *slot).speed;
+                state.desired = limit_length((place - state.position) / PLACE_TIME, speed);
+            }
+        } else if viewpoint.sees(self.context, focus) && away < TALK_RANGE {
             state.aim = state.position;
         } else {
             return false;
         }
-        state.flags |= CONVERSING | if arrived { HALTED | SETTLED } else { 0 };
-        let look = direction_or(focus - state.position, state.facing)
-            * ramp(away, 2.0 * HALTING_RANGE, 0.0);
+        state.flags |= CONVERSING | bit(arrived, HALTED | SETTLED);
+        let look = direction_or(focus - state.position, state.facing) * ramp(away, TALK_RANGE, 0.0);
         state.facing = turn_to_face(self.context.globals.time_step, state.facing, look);
         arrived
     }

@@ -29,6 +29,6 @@ pub(crate) static ARRANGE: Stage = Stage {
 
 pub(crate) static SURVEY: Stage = Stage {
     runs_if: has_social_groups,
-    gpu: &[dispatch("formations/social/survey", "survey", EACH_SLOT)],
+    gpu: &[dispatch("formations/social/survey", "survey_parties", EACH_SLOT)],
     cpu: survey::run,
 };

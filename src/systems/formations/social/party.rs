@@ -71,29 +71,35 @@ impl SocialGroup<'_> {
     }
 
     /// `spacings` of the group's, but enough for two bodies of `radius`.
-    pub fn spaced(&self, spacings: f32, radius: f32) -> f32 {
+    pub fn spacing_for(&self, spacings: f32, radius: f32) -> f32 {
         (spacings * self.formation.spacing).max(2.0 * radius + SHAPE_GAP)
     }
 
-    /// The `places` around `centre`, turned to `heading`, by member. They are dealt so that no
+    /// The `places` around `centre`, turned to `heading`, by member. They are assigned so that no
     /// exchange would shorten the squared ways there, and so no two of those cross.
-    pub fn deal(&self, party: Set, places: &Places, centre: Vec2, heading: Vec2) -> Places {
-        let mut dealt = Places::default();
+    pub fn assign_places(
+        &self,
+        party: Set,
+        places: &Places,
+        centre: Vec2,
+        heading: Vec2,
+    ) -> Places {
+        let mut assigned = Places::default();
         each_of(party)
             .zip(places)
-            .for_each(|(member, &place)| dealt[member] = heading.rotate(place));
+            .for_each(|(member, &place)| assigned[member] = heading.rotate(place));
         for _ in 1..party.count_ones() {
             for one in each_of(party) {
                 for other in each_of(party & !((2 << one) - 1)) {
                     let apart =
                         self.members[one].state.position - self.members[other].state.position;
-                    if apart.dot(dealt[one] - dealt[other]) < -1e-3 {
-                        dealt.swap(one, other);
+                    if apart.dot(assigned[one] - assigned[other]) < -1e-3 {
+                        assigned.swap(one, other);
                     }
                 }
             }
         }
-        dealt.map(|place| centre + place)
+        assigned.map(|place| centre + place)
     }
 
     /// The places of `count` members on the move, ahead of their centroid and to its left.
@@ -115,9 +121,9 @@ impl SocialGroup<'_> {
                     _ => cosines.y,
                 };
                 let direction = Vec2::new(cosine, -(1.0 - cosine * cosine).sqrt());
-                row[link] = row[link - 1] + direction * self.spaced(spacings, radius);
+                row[link] = row[link - 1] + direction * self.spacing_for(spacings, radius);
             }
-            let behind = if first > 0 { self.spaced(ROW_GAP, radius) } else { 0.0 };
+            let behind = if first > 0 { self.spacing_for(ROW_GAP, radius) } else { 0.0 };
             let shift = Vec2::new(behind, 0.5 * row.last().map_or(0.0, |last| last.y));
             row.iter_mut().for_each(|place| *place -= shift);
             sum += row.iter().sum::<Vec2>();

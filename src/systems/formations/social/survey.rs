@@ -17,6 +17,7 @@ use crate::host::current_goal::Context;
 use crate::host::shared::{MEMBER_STATES, STATES};
 use crate::systems::formations::members::free_space::{free_lane, room_for_circle};
 use crate::systems::grid::sort::Grid;
+use crate::systems::groups::constants::*;
 use crate::systems::navigation::line_of_sight::Viewpoint;
 use crate::systems::proxies::constants::*;
 use crate::systems::proxies::records::SeenProxy;
@@ -70,7 +71,10 @@ impl Survey<'_> {
                 {
                     strangers += 1;
                     if talks {
-                        room += self.make_room(member_state, grid.intentions[index].slot as usize);
+                        room += self.shift_from_stranger(
+                            member_state,
+                            grid.intentions[index].slot as usize,
+                        );
                     }
                 }
             }
@@ -85,7 +89,7 @@ impl Survey<'_> {
                 member_state.centre,
                 member_state.half_width + LANE_CLEARANCE,
             );
-            member_state.lane = limit_length(room, TALK_ROOM) + 2.0 * walls;
+            member_state.lane = limit_length(room, TALK_ROOM) + TALK_WALL_WEIGHT * walls;
             return crowded;
         }
         member_state.lane = free_lane(
@@ -93,7 +97,7 @@ impl Survey<'_> {
             member_state.centre,
             member_state.heading,
             member_state.span,
-            2.0 * member_state.half_width + 0.5,
+            2.0 * member_state.half_width + LANE_SEARCH_MARGIN,
         );
         if globals.proxy_count > 0 {
             crowded |=
@@ -101,7 +105,7 @@ impl Survey<'_> {
                     for seen in &self.proxies.seen[run] {
                         let near = seen.position.distance(member_state.centre) < PARTY_SIGHT;
                         if near && seen.kind == PROXY_SPACE && seen.key != self.group {
-                            member_state.lane = pass_by(first, member_state, seen);
+                            member_state.lane = lane_past(first, member_state, seen);
                         }
                     }
                 });
@@ -110,7 +114,7 @@ impl Survey<'_> {
     }
 
     /// How a conversation must move to leave room for a stranger who stays there too, or for its circle.
-    fn make_room(&self, member_state: &MemberState, slot: usize) -> Vec2 {
+    fn shift_from_stranger(&self, member_state: &MemberState, slot: usize) -> Vec2 {
         let other = &self.states[slot];
         let (centre, radius) = match other.flags & ARRANGEMENT {
             CONVERSING => (self.member_states[slot].centre, self.member_states[slot].half_width),
@@ -118,7 +122,8 @@ impl Survey<'_> {
         };
         // Two circles that begin on one point part in opposite ways.
         let lower = self.group < self.context.scene.profiles[slot].group;
-        let offset = member_state.centre - centre + Vec2::X * if lower { 0.01 } else { -0.01 };
+        let nudge = if lower { TIE_BREAK_OFFSET } else { -TIE_BREAK_OFFSET };
+        let offset = member_state.centre - centre + Vec2::X * nudge;
         let overlap = (member_state.half_width + radius + TALK_ROOM - offset.length()).max(0.0);
         direction_or(offset, Vec2::X) * overlap * f32::from(other.flags & SETTLED != 0)
     }
@@ -126,20 +131,20 @@ impl Survey<'_> {
 
 /// A party's lane, less what it must leave to another that it is about to meet or to overtake. The
 /// whole party takes one side, so the two never lock (Hocevar, §3.3.3).
-fn pass_by(first: &State, member_state: &MemberState, space: &SeenProxy) -> Vec2 {
+fn lane_past(first: &State, member_state: &MemberState, space: &SeenProxy) -> Vec2 {
     let (offset, velocity) = (
         in_frame(space.position - member_state.centre, member_state.heading),
         in_frame(space.velocity, member_state.heading),
     );
     let (closing, lane) = (member_state.pace - velocity.x, member_state.lane);
     let time = (offset.x - space.radius) / closing.max(TINY);
-    if closing < 0.15
+    if closing < PARTY_CLOSING_SPEED
         || time > MEETING_TIME + wariness(member_state.shape)
-        || offset.x < -member_state.span.x - 0.5 * space.radius
+        || offset.x < -member_state.span.x - PARTY_PASSED_SHARE * space.radius
     {
         return lane;
     }
-    let oncoming = velocity.x < -0.3;
+    let oncoming = velocity.x < -PARTY_ONCOMING_SPEED;
     // Of two who meet, each keeps to its side of the middle between them.
     let (middle, half) = match oncoming {
         true if offset.y.abs() < space.radius + member_state.half_width => (0.5 * offset.y, 0.0),
@@ -150,10 +155,11 @@ fn pass_by(first: &State, member_state: &MemberState, space: &SeenProxy) -> Vec2
         Vec2::new(lane.x.max(middle + half), lane.y),
     );
     // They meet on the right and overtake on the left, unless they are clearly on the other side.
-    let by_right = middle > if oncoming { -0.15 } else { 0.15 };
+    let by_right = middle > if oncoming { -PARTY_SIDE_BIAS } else { PARTY_SIDE_BIAS };
     let (near, far) = if by_right { (right, left) } else { (left, right) };
     let width = |lane: Vec2| lane.y - lane.x;
-    let cramped = width(near) < 2.0 * member_state.half_width && width(far) > width(near) + 0.3;
-    let chosen = if cramped && !oncoming && time > 0.5 { far } else { near };
+    let cramped =
+        width(near) < 2.0 * member_state.half_width && width(far) > width(near) + OTHER_LANE_GAIN;
+    let chosen = if cramped && !oncoming && time > OTHER_LANE_TIME { far } else { near };
     if width(chosen) > 2.0 * first.radius + LANE_CLEARANCE { chosen } else { lane }
 }

@@ -40,7 +40,7 @@ pub enum Formation {
     /// barycentric places among and round them (Liu and Chen, §IV.B).
     ///
     /// Members with the role of leader lead first; the nearest follower stands in for any who is
-    /// missing or lost. Those without a goal have that of the first who has one.
+    /// missing or lost. Members without a goal share that of the first member who has one.
     Herd,
 }
 
@@ -186,7 +186,7 @@ impl Group {
         /// D_L: the least distance between the leaders of a herd, in metres. The herd grows and
         /// shrinks with its leaders, so the default follows from its size and its spacing.
         least_distance: f64;
-        /// D_H: the greatest such distance.
+        /// D_H: the greatest distance between the leaders of a herd, in metres. The default follows likewise.
         greatest_distance: f64;
     }
 

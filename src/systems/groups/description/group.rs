@@ -7,7 +7,7 @@ use crate::ids::GroupId;
 use crate::model::membership::{Cohesion, Role};
 use crate::storage::stored;
 
-/// The most members who walk like friends when their group has no formation.
+/// The most members who walk side by side when their group has no formation; chosen.
 const FRIENDS: u32 = 4;
 /// e_ij of an ordinary member in a group that has a leader (Ren et al., §4.1.1).
 const LED_MEMBER_INFLUENCE: f64 = 0.5;
@@ -79,8 +79,8 @@ impl Group {
         self
     }
 
-    /// n^ic: how many of those who have split off a member also keeps near, so that the parts of
-    /// the group merge again. Default 0.
+    /// n^ic: to how many members of other subgroups each member also connects, so that a group that
+    /// has split merges again. Default 0.
     #[must_use]
     pub fn extended_count(mut self, count: usize) -> Self {
         self.cohesion.extended_count = Some(count);
@@ -105,9 +105,9 @@ impl Group {
 
     /// Whether members look out for each other beyond their connections. Default `true`.
     ///
-    /// Those without a goal then follow their leader by a route, however far it is, and up to eight
-    /// keep to the pace of the slowest. Agents of the plain model never do, and social groups,
-    /// blocks and herds have rules of their own.
+    /// Those without a goal then follow their leader by a route, however far it is, and groups of
+    /// up to eight keep to the pace of the slowest. Agents of the plain model never do, and social
+    /// groups, blocks and herds have rules of their own.
     #[must_use]
     pub fn rally(mut self, rally: bool) -> Self {
         self.rally = Some(rally);
@@ -135,7 +135,7 @@ impl Group {
         self.cohesion.or(Cohesion { count, ..Cohesion::default() })
     }
 
-    /// Whether `size` members with these roles walk side by side, for want of any other wish.
+    /// Whether `size` members with these roles walk side by side, because nothing else is set.
     pub(crate) fn are_friends(&self, from: Role, to: Role, size: u32) -> bool {
         self.formation.is_none() && self.relations[place_of(from, to)].is_none() && size <= FRIENDS
     }

@@ -24,7 +24,7 @@ impl Order {
         Self::default()
     }
 
-    /// Where to go. Unless the order gives a behaviour too, that of each member is set aside.
+    /// Where to go. Each member's own behaviour is set aside while the order lasts.
     #[must_use]
     pub fn goal(mut self, goal: impl Into<Goal>) -> Self {
         self.goal = Some(goal.into());
@@ -52,7 +52,7 @@ impl Order {
         self
     }
 
-    /// This order, with what a `higher` one says in place of its own.
+    /// Merges this order with that of a `higher` group, which wins wherever it says anything.
     pub(crate) fn under(self, higher: &Self) -> Self {
         let speed = higher.speed.or(self.speed);
         let directs = higher.goal.is_some() || higher.behaviour.is_some();

@@ -17,13 +17,13 @@ pub enum Shape {
     /// Anywhere within reach.
     #[default]
     Disc,
-    /// At its side.
+    /// Beside the other agent.
     Abreast,
-    /// In line behind it.
+    /// In line behind the other agent.
     Queue,
-    /// Anywhere behind it.
+    /// Anywhere behind the other agent.
     Guide,
-    /// In a convex polygon of either winding, in metres ahead of it (x) and to its left (y).
+    /// In a convex polygon of either winding, in metres ahead of the other agent (x) and to its left (y).
     Polygon(Vec<DVec2>),
 }
 
