@@ -1,11 +1,7 @@
 // A list of the few agents that a dispatch is for, and the workgroups that it then needs.
 
+#import common/work_list_type
 #write list, workgroups
-
-struct WorkList {
-    count: atomic<u32>,
-    entries: array<u32>,
-}
 
 @compute @workgroup_size(1)
 fn clear_list() {

@@ -1,7 +1,7 @@
 // Takes over the desired velocities that the host gives.
 
 #import common/geometry
-#read host_steering, profiles
+#read host_steering as array<vec2u>, profiles
 #write states
 
 @compute @workgroup_size(WORKGROUP)

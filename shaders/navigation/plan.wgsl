@@ -4,6 +4,7 @@
 #import common/member_goal
 #import common/random
 #import common/status
+#import common/work_list_type
 #import navigation/destinations
 #import navigation/mesh
 #import navigation/plan_schedule

@@ -3,6 +3,7 @@
 #import common/geometry
 #import common/motion
 #import common/status
+#import common/work_list_type
 #import grid/search
 #import proxies/kinds
 #import proxies/layer

@@ -71,7 +71,9 @@ fn declared(text: &str) -> impl Iterator<Item = &str> {
 #[test]
 fn every_file_is_valid_with_its_own_imports_and_no_optional_capability() {
     assert!(files().count() > shaders().len());
-    files().for_each(|(name, _)| drop(validated(name)));
+    // Each failure prints its own message.
+    let fails = |name: &&'static str| std::panic::catch_unwind(|| validated(name)).is_err();
+    assert_eq!(files().map(|it| it.0).filter(fails).collect::<Vec<_>>(), [""; 0]);
 }
 
 #[test]
@@ -83,7 +85,7 @@ fn every_file_uses_what_it_names_and_is_part_of_a_shader() {
         for (directive, item) in directives(text) {
             let is_used = match (directive, files().find(|it| it.0 == item)) {
                 ("import", Some((_, other))) => {
-                    declared(other).any(|it| words.contains(it)) || other.contains("@compute")
+                    declared(other).any(|it| words.contains(it)) || other.contains("@compute") || item.ends_with("_type")
                 }
                 ("import", None) => true,
                 _ => {
