@@ -9,6 +9,8 @@ use super::system::System;
 use crate::common::layout::{Constant, Element, Layout};
 use crate::common::table::Table;
 
+type WriteWgsl = fn() -> String;
+
 #[derive(Default)]
 pub(crate) struct Registry {
     pub systems: &'static [&'static dyn System],
@@ -20,7 +22,7 @@ pub(crate) struct Registry {
     pub records: Vec<&'static Layout>,
     pub constants: Vec<&'static Constant>,
     /// Generated WGSL that a shader can `#import` by its name.
-    pub generated: Vec<(&'static str, fn() -> String)>,
+    pub generated: Vec<(&'static str, WriteWgsl)>,
     pub switches: Vec<Switch>,
 }
 

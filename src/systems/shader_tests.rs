@@ -85,7 +85,9 @@ fn every_file_uses_what_it_names_and_is_part_of_a_shader() {
         for (directive, item) in directives(text) {
             let is_used = match (directive, files().find(|it| it.0 == item)) {
                 ("import", Some((_, other))) => {
-                    declared(other).any(|it| words.contains(it)) || other.contains("@compute") || item.ends_with("_type")
+                    declared(other).any(|it| words.contains(it))
+                        || other.contains("@compute")
+                        || item.ends_with("_type")
                 }
                 ("import", None) => true,
                 _ => {

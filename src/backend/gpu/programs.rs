@@ -11,7 +11,10 @@ use crate::host::registry::Registry;
 
 /// By shader, and by the bits of the switches that it names and that are on.
 #[derive(Debug, Default)]
-pub(super) struct Programs(Mutex<HashMap<(&'static str, u64), Arc<OnceLock<Arc<Program>>>>>);
+pub(super) struct Programs(Mutex<HashMap<(&'static str, u64), Arc<LazyProgram>>>);
+
+/// Filled by the first thread that needs it.
+type LazyProgram = OnceLock<Arc<Program>>;
 
 /// One variant of a shader.
 #[derive(Debug)]
