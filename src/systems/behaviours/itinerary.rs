@@ -95,3 +95,18 @@ impl Behaviour {
         behaviour
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_circuit_returns_to_its_first_stop_and_impatience_skips_a_stay() {
+        let stops = [Stop::at([1.0, 0.0]).stay(1.0..=2.0).patience(9.0), Stop::at([2.0, 0.0])];
+        let circuit = Behaviour::circuit(stops);
+        let each = circuit.states.iter().flat_map(|state| {
+            state.transitions.iter().map(|it| (state.name.as_str(), it.to.as_str()))
+        });
+        assert!(each.eq([("to 1", "at 1"), ("to 1", "to 2"), ("at 1", "to 2"), ("to 2", "to 1")]));
+    }
+}

@@ -44,3 +44,30 @@ pub(super) fn way_left(profile: &Profile, state: &State, machine: &MachineState)
         _ => FAR,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec2;
+
+    use super::*;
+
+    #[test]
+    fn the_widest_member_decides_and_the_lowest_id_among_equals_but_not_a_newcomer() {
+        let right = |(id, radius, fresh)| {
+            let profile = Profile { id, radius, ..Profile::default() };
+            right_to_decide(&profile, &MachineState { fresh, ..MachineState::default() })
+        };
+        let in_order = [(7, 5.0, 0), (3, 0.2, 0), (4, 0.2, 0), (1, 0.19, 0), (0, 5.0, 1)];
+        assert!(in_order.map(right).is_sorted_by(|a, b| a > b));
+    }
+
+    #[test]
+    fn the_way_left_is_the_length_of_the_route_and_unknown_while_the_plan_is_stale() {
+        let machine = MachineState { traits: GOAL_POINT, ..MachineState::default() };
+        let way = |flags| {
+            let state = State { flags, aim: Vec2::new(3.0, 4.0), beyond: 2.0, ..State::default() };
+            way_left(&Profile::default(), &state, &machine)
+        };
+        assert_eq!([PRESENT, STALE_PLAN, ARRIVED].map(way), [7.0, FAR, 0.0]);
+    }
+}

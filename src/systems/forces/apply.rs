@@ -111,3 +111,26 @@ fn apply_forces(mut search: TagSearch, zones: &[Zone]) -> (Vec2, bool) {
     desired -= total * desired.dot(direction_or(total, Vec2::ZERO)).min(0.0);
     (desired * pace, search.crowded)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_force_pushes_away_from_its_source_within_a_circle_whose_centre_is_a_third_ahead() {
+        let source = Extras { force_radius: 6.0, force_strength: 1.0, ..Extras::default() };
+        for spoke in (0..12).map(|it| Vec2::from_angle(it as f32 / 2.0)) {
+            let [inside, outside] = [5.9, 6.1].map(|it| Vec2::new(2.0, 0.0) + spoke * it);
+            assert!(force(&source, Vec2::X, inside).angle_to(inside).abs() < 1e-2);
+            assert!(force(&source, Vec2::X, inside).length() > 0.0);
+            assert_eq!(force(&source, Vec2::X, outside), Vec2::ZERO);
+        }
+    }
+
+    #[test]
+    fn a_resistance_rises_linearly_from_its_reach_and_holds_back_only_those_who_approach() {
+        let at = |gap, velocity| resistance(Vec2::X, gap, (1.0, 3.0), velocity).x;
+        assert_eq!([4.0, 3.0, 2.0, 1.0, 0.5].map(|it| at(it, -Vec2::X)), [0.0, 0.0, 0.5, 1.0, 1.0]);
+        assert_eq!(at(1.0, Vec2::X), 0.0);
+    }
+}

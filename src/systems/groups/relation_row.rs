@@ -176,3 +176,15 @@ impl<'a> RelationRow<'a> {
             .sqrt()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn relation_distance_is_the_distance_at_full_influence_and_grows_exponentially_below() {
+        let [low, middle, full] = [0.2, 0.6, 1.0].map(|it| relation_distance(3.0, it));
+        assert_eq!(full, 3.0);
+        assert!(middle > full && (low / middle - middle / full).abs() < 1e-4);
+    }
+}

@@ -108,3 +108,17 @@ fn needs_subgroups(
     grid.bodies[index].flags & PRESENT != 0
         && tables.rosters.get(group as usize).is_some_and(|roster| roster.merges != 0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn members_who_are_linked_through_others_have_the_lowest_slot_as_their_root() {
+        let mut subgroups = Subgroups { parents: (0..7).collect(), counts: Vec::new() };
+        for (one, other) in [(5, 6), (4, 2), (1, 3), (6, 3)] {
+            subgroups.unite(one, other);
+        }
+        assert_eq!([0, 1, 2, 3, 4, 5, 6].map(|it| subgroups.root_of(it)), [0, 1, 2, 1, 2, 1, 1]);
+    }
+}

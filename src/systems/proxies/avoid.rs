@@ -279,3 +279,45 @@ fn avoid_cones(cones: &[Cone], wish: Vec2) -> Vec2 {
             PROXY_HARMLESS_DEPTH,
         )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::geometry::offset_to_segment;
+
+    /// A proxy that stands 1 m east of the agent. Their radii add up to 0.6 m.
+    fn cone_of(kind: u32, waited: f32) -> Cone {
+        let seen = SeenProxy { kind, radius: 0.4, patience: 30.0, ..SeenProxy::default() };
+        proxy_obstacle(&seen, Vec2::X, 0.4, waited)
+    }
+
+    #[test]
+    fn a_velocity_that_has_left_the_cone_does_not_hit_the_proxy_within_the_horizon() {
+        for (kind, degrees) in
+            [PROXY_TRAIL, PROXY_PLACED].into_iter().flat_map(|it| (0..360).map(move |to| (it, to)))
+        {
+            let wish = Vec2::from_angle((degrees as f32).to_radians()) * 1.5;
+            let end = leave_cone(&cone_of(kind, 0.0), wish) * PROXY_HORIZON;
+            assert!(offset_to_segment(Vec2::X, Vec2::ZERO, end).length() > 0.6 - 1e-4, "{wish}");
+        }
+    }
+
+    #[test]
+    fn a_proxy_straight_ahead_is_passed_on_the_right_then_on_the_left_and_at_last_ignored() {
+        let after = |waited| avoid_cones(&[cone_of(PROXY_PLACED, waited)], Vec2::X);
+        assert!(after(0.0).y < 0.0 && after(10.0).y > 0.0);
+        assert_eq!(after(31.0), Vec2::X);
+    }
+
+    #[test]
+    fn only_the_child_sees_guidance_and_only_strangers_see_protection() {
+        let (parent, child, stranger) = (0, 1, 2);
+        let seen_by = |kind| {
+            let seen =
+                SeenProxy { kind, parent, key: child, seen_by: NONE, ..SeenProxy::default() };
+            [parent, child, stranger].map(|it| sees_proxy(it, &Default::default(), FAR, &seen))
+        };
+        assert_eq!(seen_by(PROXY_GUIDANCE), [false, true, false]);
+        assert_eq!(seen_by(PROXY_PROTECTION), [false, false, true]);
+    }
+}

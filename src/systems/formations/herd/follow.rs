@@ -247,3 +247,47 @@ impl Herded<'_> {
         TO_SLOT | if halts && (near || state.flags & HALTED != 0) { HALTED } else { MARCHING }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::records::{Globals, Profile};
+    use crate::common::shared_records::Extras;
+    use crate::host::scene::Scene;
+
+    /// Where the follower with the place `own` is sent, by three leaders at `positions`.
+    fn place_among(positions: [Vec2; 3], own: Vec2) -> Vec2 {
+        let mut scene = Scene::default();
+        scene.profiles.set_all(0, &[Profile { traits: IS_HERDED, ..Profile::default() }; 3]);
+        scene.extras.set(0, Extras { place: own, ..Extras::default() });
+        let (mesh_min, mesh_max) = (Vec2::splat(-99.0), Vec2::splat(99.0));
+        let globals = &Globals { mesh_min, mesh_max, ..Globals::default() };
+        let context = Context { scene: &scene, globals, current_goals: &[] };
+        let formation = &FormationRule { leader_count: 3, radius: 4.0, ..FormationRule::default() };
+        let states =
+            positions.map(|position| State { position, flags: PRESENT, ..State::default() });
+        let herd = &mut HerdState { count: 3, ..HerdState::default() };
+        let herd_leaders = &mut [0, 1, 2].map(|slot| HerdLeader { slot, ..HerdLeader::default() });
+        fit_frame(context, (0, formation), &states, herd, herd_leaders);
+        let state = &mut State::default();
+        Herded { context, formation, herd, herd_leaders, slot: 0, state }.find_place().0
+    }
+
+    #[test]
+    fn a_followers_place_is_the_weighted_sum_of_the_leaders_positions() {
+        let leaders = [Vec2::new(15.0, 1.0), Vec2::new(8.0, 4.0), Vec2::new(7.0, -3.0)];
+        for own in [Vec2::ZERO, Vec2::X, Vec2::new(-0.3, 0.8)] {
+            // Liu and Chen, Eq. 9.
+            let weight = |j| (1.0 + 2.0 * HERD_REACH * own.dot(leader_direction(j, 3))) / 3.0;
+            let sum: Vec2 = (0..3).map(|j| weight(j) * leaders[j]).sum();
+            assert!(place_among(leaders, own).abs_diff_eq(sum, 1e-4));
+        }
+    }
+
+    #[test]
+    fn leaders_in_a_line_do_not_flatten_their_herd() {
+        let leaders = [6.0, -3.0, -3.0].map(|x| Vec2::X * x);
+        let [length, width] = [Vec2::X, Vec2::Y].map(|own| place_among(leaders, own).length());
+        assert!(length < 3.001 * width);
+    }
+}

@@ -241,3 +241,27 @@ pub(crate) fn place_newcomers(host: &mut Host, members: &Members, formation: &mu
             .set(slot, MemberGoal { place, ..host.scene.member_goals[slot as usize] });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_are_centred_behind_the_leader_and_each_row_fills_from_its_middle() {
+        let offsets = |columns| {
+            let slots = block_slots(&Group::new().columns(columns).spacing(2.0), 4);
+            slots.iter().map(|it| it.offset.to_array()).collect::<Vec<_>>()
+        };
+        assert_eq!(offsets(3), [[-2.0, 0.0], [-2.0, -2.0], [-2.0, 2.0], [-4.0, 0.0]]);
+        assert_eq!(offsets(2), [[-2.0, 1.0], [-2.0, -1.0], [-4.0, 1.0], [-4.0, -1.0]]);
+    }
+
+    #[test]
+    fn members_who_start_in_their_slots_keep_them_wherever_the_goal_is() {
+        let (slots, places) = (block_slots(&Group::new().columns(3), 6), [4, 0, 5, 2, 1, 3]);
+        let facing_north = places.map(|place| slots[place as usize].offset.perp());
+        let (heading, found) = line_up(&facing_north, &slots, Vec2::X);
+        assert!(heading.abs_diff_eq(Vec2::Y, 1e-6));
+        assert_eq!(found, places);
+    }
+}

@@ -112,3 +112,22 @@ pub(super) fn advance_front(
     }
     (front.position, front.rank) = (leader.position, leader.rank);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slot_moves_between_the_headings_of_the_row_ahead_and_of_the_leader_by_the_row_weight() {
+        // The block has come from the west, and its leader has just turned north.
+        let front = &BlockFront { heading: Vec2::Y, point_gap: 1.0, ..BlockFront::default() };
+        let points: Vec<Vec2> = (0..TRACK_POINTS).map(|it| Vec2::NEG_X * it as f32).collect();
+        let slot = BlockSlot { offset: Vec2::new(-6.0, 2.0), link: 1.0, padding: 0 };
+        let formation = FormationRule { row_weight: 0.75, ..FormationRule::default() };
+        let pose = Track { front, track_points: &points }.slot_at(&formation, &slot);
+        // Salehi and Sung, Eq. 1.
+        let heading = (0.75 * Vec2::X + 0.25 * Vec2::Y).normalize();
+        assert!(pose.heading.abs_diff_eq(heading, 1e-6));
+        assert!(pose.position.abs_diff_eq(Vec2::new(-5.0, 2.0) - heading, 1e-6));
+    }
+}

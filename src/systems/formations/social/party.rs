@@ -143,3 +143,45 @@ impl SocialGroup<'_> {
 pub(super) fn wariness(shape: u32) -> f32 {
     if shape > SIDE_BY_SIDE { WARINESS } else { 0.0 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Gives `check` a group with a spacing of 1 m, whose members have joined and stand at these x.
+    fn with_group(xs: &[f32], check: impl FnOnce(SocialGroup)) {
+        let (scene, globals) = Default::default();
+        let context = Context { scene: &scene, globals: &globals, current_goals: &[] };
+        let state = |x| State { position: Vec2::X * x, flags: SHARING, ..State::default() };
+        let members = xs.iter().map(|&x| Member { state: state(x), ..Member::default() }).collect();
+        let formation = &FormationRule { spacing: 1.0, ..FormationRule::default() };
+        check(SocialGroup { context, formation, members });
+    }
+
+    #[test]
+    fn three_members_walk_at_the_angles_of_the_thesis() {
+        with_group(&[], |group| {
+            for (shape, angles) in [(SIDE_BY_SIDE, [97.8, 87.1]), (V_LIKE, [107.9, 70.6])] {
+                for (pair, angle) in group.places(shape, 3, 0.2).windows(2).zip(angles) {
+                    assert!(((pair[1] - pair[0]).to_angle().to_degrees() + angle).abs() < 0.01);
+                }
+            }
+        });
+    }
+
+    #[test]
+    fn members_are_linked_through_others_but_not_across_a_gap() {
+        with_group(&[0.0, 3.0, 1.5, 5.0], |group| assert_eq!(group.linked_to(0, 1.8), 0b0111));
+    }
+
+    #[test]
+    fn members_in_a_line_take_their_places_without_passing_each_other() {
+        with_group(&[2.0, 0.0, 3.0, 1.0], |group| {
+            let line = std::array::from_fn(|place| Vec2::X * place as f32);
+            let assigned = group.assign_places(0b1111, &line, Vec2::ZERO, Vec2::X);
+            assert!(
+                group.members.iter().zip(assigned).all(|(it, place)| it.state.position == place)
+            );
+        });
+    }
+}

@@ -77,3 +77,15 @@ impl Order {
         agent
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_higher_order_wins_the_goal_and_the_speed_separately() {
+        let (east, west) = (Order::new().goal([9.0, 0.0]), Order::new().goal([-9.0, 0.0]));
+        assert_eq!(west.clone().speed(2.0).under(&east), east.speed(2.0));
+        assert_eq!(west.clone().speed(2.0).under(&Order::new().speed(1.0)), west.speed(1.0));
+    }
+}

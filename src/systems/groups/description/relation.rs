@@ -126,3 +126,19 @@ impl From<GroupId> for Party {
         Self::Group(id)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shape_is_accepted_in_either_winding_but_only_if_it_is_convex_and_has_an_area() {
+        let accepts = |corners: &[[f64; 2]]| {
+            Relation::new(1.0).shape(Shape::polygon(corners.iter().copied())).check().is_ok()
+        };
+        assert!(accepts(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]));
+        assert!(accepts(&[[0.0, 1.0], [1.0, 0.0], [0.0, 0.0]]));
+        assert!(!accepts(&[[0.0, 0.0], [1.0, 0.0], [0.2, 0.2], [0.0, 1.0]]));
+        assert!(!accepts(&[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]]));
+    }
+}
