@@ -50,6 +50,7 @@ fn enter_tag_grids(slot: u32, extra: Extras, position: vec2f) {
     }
 }
 
+// Readies an agent's machine for this step, and adds it to the words of its group and of its venue.
 fn count_machine(slot: u32, profile: Profile, extra: Extras, state: State) {
     let now = current_step();
     var machine = machine_states[slot];
@@ -94,7 +95,10 @@ fn count_machine(slot: u32, profile: Profile, extra: Extras, state: State) {
     }
 }
 
+// Counts who holds room and who wants it, in the venue and in all venues round it. Of a queue, only the front wants
+// it.
 fn count_visitor(decision: Decision) {
+    // The tally starts at 0, so the least bid is kept inverted.
     atomicMax(&tally[venue_word(decision.venue, VENUE_BID)], ~decision.bidder);
     if decision.stage == STAGE_IN_LINE {
         let venue = venues(decision.venue);

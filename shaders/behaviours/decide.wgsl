@@ -67,6 +67,7 @@ fn follow_group(@builtin(global_invocation_id) thread: vec3u) {
     write_outcome();
 }
 
+// Fills the thread's variables, and says whether the agent decides in this step.
 fn load_agent(thread: u32) -> bool {
     if thread >= globals.slot_count || !has(profiles(thread).traits, RUNS_BEHAVIOUR) {
         return false;
@@ -95,6 +96,7 @@ fn rule_of(number: u32) -> StateRule {
     return state_rules(extra.script + number);
 }
 
+// The seed is changed, so that these draws do not repeat those of other passes.
 fn random() -> u32 {
     return random_bits(globals.seed ^ 0x5bd1e995u, profile.id, now);
 }
@@ -132,9 +134,11 @@ fn next_state(only_apart: bool) -> u32 {
     return NONE;
 }
 
+// The searches come last, because they cost most. A transition that is taken `alone` ignores the group's signals.
 fn conditions_hold(transition: TransitionRule, number: u32, alone: bool) -> bool {
     // A hundredth of a step more, so that rounding cannot make a whole number of steps too short.
     let lasted = (f32(now - machine.decision.since) + 0.01) * globals.time_step;
+    // The bits were drawn when the state began, so the duration is the same in every step.
     let share = random_share(scramble(machine.decision.bits ^ number));
     return lasted >= transition.after.x + (transition.after.y - transition.after.x) * share
         && now >= transition.first_step
@@ -196,6 +200,7 @@ fn current_goal() -> CurrentGoal {
     let purpose = rule_of(decision.purpose);
     let speed = min(select(rule.speed + rule.pace * profile.speed, profile.speed, extra.obeys != 0u),
         profile.max_speed);
+    // Only the end of the last state, or the agent's own goal, counts as an arrival.
     let event = select(EVENT_VISITED, EVENT_ARRIVED, has(purpose.traits, STATE_LAST) || purpose.aim == AIM_OWN);
     let leaves = purpose.traits & IS_LEAVER;
     var point = decision.point;
@@ -229,6 +234,7 @@ fn current_goal() -> CurrentGoal {
     return CurrentGoal(point, GOAL_POINT, purpose.route, speed, 0u, NONE, NONE);
 }
 
+// Writes the agent's machine, its goal and its flags, and raises its events.
 fn write_outcome() {
     var own = current_goal();
     let rule = rule_of(machine.decision.rule);
@@ -247,6 +253,7 @@ fn write_outcome() {
     machine.mesh_epoch = globals.mesh_epoch;
     machine.stamina = saturate(machine.stamina + rule.stamina * globals.time_step);
     machine.heard = 0u;
+    // Whoever comes back from being apart takes up what its group is doing, and does not decide for it.
     machine.fresh = u32(apart || has(state.flags, APART));
     machine.decided = now + 1u;
     machine_states[slot] = machine;

@@ -29,6 +29,7 @@ fn is_admitted(first: u32, size: u32, next: bool) -> bool {
     return all_fit || (next && now % venues(first).turns == venues(first).turn && has_room(first, size));
 }
 
+// Whether the bid that it made in the last step was the best at its venue.
 fn has_won(decision: Decision) -> bool {
     return decision.bidder != NONE && venue_tally(decision.venue, VENUE_BID) == ~decision.bidder;
 }
@@ -127,12 +128,14 @@ fn apply_for_entry() {
         choose_place();
     } else if decision.stage == STAGE_COMING {
         let tail = venue_tally(decision.venue, VENUE_TAIL);
+        // One party a step joins a queue, so that no two take the same places.
         let joins = won && (tail == 0u || tail + party <= venues(decision.venue).line_length);
         machine.decision.cell = tail;
         machine.decision.party = party;
         machine.decision.bidder = select(NONE, entry_bid(), there && !joins);
         machine.decision.stage = select(STAGE_COMING, STAGE_IN_LINE, joins);
     } else if !asks && decision.cell > 0u {
+        // It moves up when the place before it is free.
         machine.decision.cell -= u32(tally_at(cell_word(venues(decision.venue).first_cell + decision.cell - 1u)) == 0u);
     }
 }

@@ -4,10 +4,12 @@
 #import navigation/plan_schedule
 #read state_rules
 
+// An agent that is due decides before it enters, so that it enters with a goal.
 fn decides_now(profile: Profile, state: State, now: u32) -> bool {
     return has(profile.traits, RUNS_BEHAVIOUR) && (has(state.flags, PRESENT) || is_due(profile, state, now));
 }
 
+// A member decides with its group, unless its state is apart.
 fn decides_with_group(profile: Profile, extra: Extras, machine: MachineState) -> bool {
     return profile.group != NONE && !has(state_rules(extra.script + machine.decision.rule).traits, STATE_APART);
 }

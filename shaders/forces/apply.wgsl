@@ -78,6 +78,7 @@ fn apply_forces(@builtin(global_invocation_id) thread: vec3u) {
     var pace = 1.0;
     for (var number = 0u; number < globals.zone_count; number++) {
         let zone = zones(number);
+        // The rectangle round a zone rules most agents out cheaply.
         let away = distance(clamp(state.position, zone.low, zone.high), state.position);
         if away <= max(zone.reach + state.radius, 0.0) && is_felt(zone.felt_by, tags) {
             let offset = offset_from(zone, state.position);

@@ -91,6 +91,7 @@ fn choose_picks() {
     }
 }
 
+// Only unlisted members with some influence need a search, and extended connections only once the group has split.
 fn must_search() -> bool {
     let unlisted = (!is_listed(false) && role_relation(false).influence > 0.0)
         || (!is_listed(true) && role_relation(true).influence > 0.0);
@@ -139,9 +140,11 @@ fn is_eligible(relation: RelationEntry) -> bool {
     // Followers copy their leader's velocity, so a connection to them would feed its own motion back to it.
     let copies_this_agent = (theirs.traits & (IS_FOLLOWER | IS_LEADER)) == IS_FOLLOWER
         && has(profile.traits, GOAL_KIND | IS_LEADER);
+    // By role, everyone would queue behind everyone. So it queues only behind those who are ahead.
     return !copies_this_agent && (relation.shape != SHAPE_QUEUE || is_behind(theirs, states[relation.slot]));
 }
 
+// Whether a member of a social group has joined up, and is not yet standing at the goal.
 fn walks_with_party(flags: u32) -> bool {
     return (flags & (SHARING | SETTLED)) == SHARING;
 }

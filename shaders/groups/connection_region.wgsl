@@ -17,6 +17,7 @@ fn distance_band(reach: f32, touch: f32, near: f32, far: f32) -> vec2f {
     return vec2f(least, max(far * reach, least + SHAPE_GAP));
 }
 
+// The connection to `pick`, whose influence counts for `share`. It is a disc (Eq. 4 and 5) unless a shape applies.
 fn connection(pick: ConnectionPick, share: f32) -> Connection {
     let other = states[pick.slot];
     let plain = has(profile.traits, IS_PLAIN);
@@ -30,6 +31,7 @@ fn connection(pick: ConnectionPick, share: f32) -> Connection {
     let reach = settings.connection_distance + other.radius;
     let wants_to_move = length(other.desired) > COMPANION_MOVING_SPEED && !has(other.flags, SETTLED);
     let axis = select(other.facing, direction_or(other.desired, EAST), wants_to_move);
+    // Not all of its followers can be within reach of a leader.
     let radius = select(reach, crowd_radius(reach), follows && leads);
     // If each follower waited for the others to speed up, a tight formation would never start.
     let velocity = other.velocity
@@ -45,6 +47,7 @@ fn connection(pick: ConnectionPick, share: f32) -> Connection {
     let stands = (!wants_to_move && length(other.velocity) < COMPANION_WALKING_SPEED)
         || (follows && state.rank >= RANK_RESTING);
     let resting = (stands && !leads) || has(other.flags, ARRIVED);
+    // From 0 for the exact shape to 1 for a disc.
     var looseness = f32(resting && !has(pick.shape, SHAPE_CORNERS));
     if pick.shape == SHAPE_FRIENDLY {
         let dense = select(crowdedness(profile, state), 0.0, plain);
@@ -57,6 +60,7 @@ fn connection(pick: ConnectionPick, share: f32) -> Connection {
         return disc;
     }
     var region = shaped_region(pick, other, disc, reach, places_away);
+    // A group must fit through a door, so a place beside the other is given up before a wall.
     let beside = pick.shape != SHAPE_QUEUE && pick.shape != SHAPE_GUIDE;
     if beside && !plain && !has_room(region.place, disc) {
         return disc;
@@ -78,6 +82,7 @@ fn count_places_away(pick: ConnectionPick, offset: vec2f, disc: Connection) -> f
         let third = pick_at(place);
         if third.shape == pick.shape && third.slot != pick.slot {
             let along = dot(states[third.slot].position - state.position, line);
+            // The product is positive if the third lies between the two.
             count += f32(along * (whole - along) > 1e-4);
         }
     }
@@ -98,6 +103,7 @@ fn shaped_region(pick: ConnectionPick, other: State, disc: Connection, reach: f3
         return ShapedRegion(region, 0.5 * (corners(first) + corners(first + (pick.shape & SHAPE_CORNERS) / 2u)));
     }
     let touch = state.radius + other.radius;
+    // The sides of a box in the other's frame: from x to y along its heading, and likewise to its left.
     var ahead = vec2f(-LINE_SLACK, LINE_SLACK);
     var left = ahead;
     if pick.shape == SHAPE_QUEUE {

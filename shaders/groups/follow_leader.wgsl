@@ -70,6 +70,7 @@ fn consider_guide(best: ptr<function, Guide>, relation: RelationEntry, theirs: P
     }
 }
 
+// Slows the agent to a companion's pace, and further if the companion has fallen behind.
 fn consider_companion(pacing: ptr<function, Pacing>, theirs: Profile, other: State) {
     if has(other.flags, SETTLED | UNYIELDING) || theirs.speed < LEAST_PACING_SPEED {
         return;
@@ -91,6 +92,7 @@ fn consider_companion(pacing: ptr<function, Pacing>, theirs: Profile, other: Sta
     let by_rank = other.rank - state.rank;
     let lead = select(-dot(offset, heading), by_rank - clamp(by_rank, -rank_tolerance, rank_tolerance), same_goal);
     if lead < LOST_LEAD && (same_goal || (alike && length(offset) < PACING_RANGE)) {
+        // Waiting in a crowd would jam it. A leader still waits, because its followers have no goal of their own.
         let free_to_wait = select(1.0 - in_the_way(profile, state), 1.0, follows);
         let waiting = free_to_wait * ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD);
         let pace = theirs.speed + max(-lead - PACING_SLACK, 0.0) / CATCH_UP_TIME;
@@ -130,6 +132,7 @@ fn target_from(relation: RelationEntry) -> FollowTarget {
     let level = f32(relation.shape == SHAPE_ABREAST)
         * ramp(length(followed.velocity), COMPANION_MOVING_SPEED, COMPANION_WALKING_SPEED);
     followed.velocity -= guide.facing * level * clamp(ahead / CATCH_UP_TIME, -LEVELLING_SPEED, LEVELLING_SPEED);
+    // Followers who walk have the right of way over those who rest.
     followed.rank = min(guide.rank,
         select(RANK_RESTING, 0.5 * RANK_RESTING, length(followed.velocity) > COMPANION_MOVING_SPEED));
     followed.crowd_radius = crowd_radius(reach);

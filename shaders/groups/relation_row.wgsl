@@ -30,6 +30,7 @@ fn listed_count() -> u32 {
     return select(leaders, max(roster.count, 1u) - 1u, is_listed(false));
 }
 
+// Whether the leaders, or the other members, are few enough to be taken from the list.
 fn is_listed(leader: bool) -> bool {
     return !HAS_LARGE_GROUPS || select(roster.size, roster.leaders, leader) <= SMALL_GROUP;
 }
@@ -66,6 +67,7 @@ fn relation_between(from_leader: bool, to_leader: bool) -> RelationEntry {
     return relations(roster.first_relation + 2u * u32(from_leader) + u32(to_leader));
 }
 
+// Its relation to a member of its group. The id is `NONE`, which tells it from a single relation.
 fn by_role(other: u32) -> RelationEntry {
     let theirs = profiles(other);
     var relation = role_relation(has(theirs.traits, IS_LEADER));

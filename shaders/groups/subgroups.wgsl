@@ -16,6 +16,7 @@ fn clear_subgroups(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// A thread for each body in the grid, which unites it with the members near it.
 @compute @workgroup_size(WORKGROUP)
 fn link_members(@builtin(global_invocation_id) thread: vec3u) {
     if !needs_subgroups(thread.x) || !has(profiles(intentions(thread.x).slot).traits, IS_CONNECTED) {
@@ -40,6 +41,7 @@ fn link_members(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// Points each member straight at its root, so that `connect` can compare parents.
 @compute @workgroup_size(WORKGROUP)
 fn count_subgroups(@builtin(global_invocation_id) thread: vec3u) {
     if needs_subgroups(thread.x) {

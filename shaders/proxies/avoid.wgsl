@@ -9,6 +9,7 @@
 #read connection_settings, profiles, seen_proxies
 #write bodies, intentions, list, listed, states
 
+// The nearest proxies that an agent sees, nearest first. An unused gap is `FAR`.
 struct NearProxies {
     gaps: array<f32, SEEN_PROXIES>,
     indices: array<u32, SEEN_PROXIES>,
@@ -63,6 +64,7 @@ fn avoid_proxies(@builtin(global_invocation_id) thread: vec3u) {
     tell_neighbours(desired, escape_share, state.desired, &me);
     set_bodies(index, me);
     set_intentions(index, Intention(desired, state.search_radius, slot));
+    // The time waited grows while it is blocked beside a proxy, and wears out its patience.
     let waiting = select(-FORGETTING_RATE, blockage(state.velocity, state.desired), near.gaps[0] < FAR);
     states[slot].desired = desired;
     states[slot].waited = max(waited + waiting * globals.time_step, 0.0);
@@ -86,11 +88,13 @@ fn find_proxies(me: Body, slot: u32, profile: Profile, with_party: bool) -> Near
     if has(profile.traits, FILTERS_PROXIES) {
         own = connection_settings(slot);
     }
+    // Only an agent that is aggressive, or has a priority, can outrank an aggression proxy.
     let own_claim = select(FAR, me.rank, has(profile.traits, IS_AGGRESSIVE) || own.priority > 0u);
     var near: NearProxies;
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
         near.gaps[k] = FAR;
     }
+    // The proxies follow the bodies in the grid's order.
     let first = body_count();
     var runs = runs_in(proxy_layer(), me.position, me.radius + globals.proxy_range);
     while next_run(&runs) {
@@ -145,6 +149,7 @@ fn proxy_obstacle(seen: SeenProxy, offset: vec2f, gap: f32, waited: f32) -> Cone
     // Whoever is inside a proxy that sweeps is swept on, and not let out at the back.
     let sweep = unpack2x16snorm(seen.heading) * select(0.0, seen.radius, gap < 0.0);
     let normal = direction_or(offset - sweep, EAST);
+    // The two radii, added, over the distance: the sine of half the cone's angle.
     let sine = min(1.0 - gap / max(length(offset), TINY), 1.0);
     let walks_round = seen.kind >= PROXY_PROTECTION && gap > -PROXY_DEPTH;
     return Cone(
@@ -163,6 +168,7 @@ fn cone_depths(cone: Cone, relative: vec2f) -> vec2f {
     return vec2f(relative.x * cone.sine - abs(relative.y) * cone.cosine, relative.x - cone.cutoff);
 }
 
+// How deep a velocity is in the cone that it is deepest in, in metres per second.
 fn depth_in_cones(velocity: vec2f) -> f32 {
     var deepest = 0.0;
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
@@ -177,6 +183,7 @@ fn leave_cone(cone: Cone, velocity: vec2f) -> vec2f {
     let relative = in_frame(velocity, cone.normal) - cone.apex;
     let depths = cone_depths(cone, relative);
     let leg = vec2f(cone.cosine, select(-cone.sine, cone.sine, relative.y + FAR * cone.side > 1e-3));
+    // One who walks round keeps some of its speed, even if its wish points straight at the proxy.
     let along_leg = select(dot(relative, leg), max(dot(relative, leg), PROXY_ROUNDING_SHARE * length(relative)),
         cone.walks_round);
     var change = select(vec2f(-depths.y, 0.0), leg * along_leg - relative, cone.walks_round || depths.x < depths.y);

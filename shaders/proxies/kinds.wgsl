@@ -14,6 +14,7 @@ fn claimed_rank(own_rule: ProxyRule, own: ProxyState) -> f32 {
     return own.rank - select(URGENT_RANK * own.radius / max(own_rule.radius, TINY), PRIORITY_RANK, grows);
 }
 
+// The gap from which agents see a proxy of this kind, in metres.
 fn sight_of(kind: u32) -> f32 {
     return select(PROXY_SIGHT, AGGRESSION_SIGHT, is_aggression(kind));
 }

@@ -45,6 +45,7 @@ fn find_threat(@builtin(global_invocation_id) thread: vec3u) {
             let slot = intentions(index).slot;
             let theirs = profiles(slot);
             let offset = body.position - child.position;
+            // The parent, the child and the members of their groups are no strangers.
             let known = slot == rule.parent || slot == rule.child
                 || (theirs.group != NONE && any(family == vec2u(theirs.group)));
             // The stranger's path relative to the child is a segment.

@@ -21,6 +21,7 @@ fn update_proxy(@builtin(global_invocation_id) thread: vec3u) {
         proxy = ProxyState(rule.place, ZERO, 0.0, rule.serial, -rule.delay, FAR, ZERO, NONE, 0u, ZERO);
     }
     let before = proxy.radius;
+    // A proxy with no radius is not there. Each kind gives it one only if it applies now.
     proxy.radius = 0.0;
     if rule.kind != PROXY_NONE && is_present_or_none(rule.parent) && is_present_or_none(rule.child) {
         parent = states[select(rule.parent, 0u, rule.parent == NONE)];
@@ -78,6 +79,7 @@ fn blended_urgency() -> f32 {
     let wanted = max(length(parent.desired), URGENCY_LEAST_SPEED);
     let deviation = min(distance(parent.velocity, parent.desired) / wanted, 1.0);
     proxy.urgency.x += (deviation - proxy.urgency.x) * time_step / (URGENCY_TIME + time_step);
+    // A rank is mostly the route that is left, so this is the share of the desired speed that goes into progress.
     let progress = (proxy.rank - parent.rank) / (wanted * time_step);
     let growth = clamp(1.0 - URGENCY_PROGRESS_WEIGHT * progress, -1.0, 1.0);
     proxy.urgency.y = saturate(proxy.urgency.y + growth * time_step / PROGRESS_URGENCY_TIME);
@@ -99,6 +101,7 @@ fn priority(radius_before: f32) {
     }
     proxy.radius = rule.radius * ramp(away, rule.reach, PRIORITY_FULL_SHARE * rule.reach)
         * f32(!has(parent.flags, SETTLED));
+    // §5: agents see it as coming towards them at the rate of its growth.
     proxy.velocity = vec2f(saturate((proxy.radius - radius_before) / globals.time_step), 0.0);
     proxy.rank = parent.rank;
 }
@@ -139,6 +142,7 @@ fn guidance(child: State) {
         if ahead.depth > 0.0 {
             return;
         }
+        // The depth changes sign about where the child's path crosses the edge.
         edge = nearest_edge(mix(child.position, foreseen, edge.depth / (edge.depth - ahead.depth)));
     }
     let lost = rule.corner_count == 0u && edge.depth < -LOST_CHILD;
@@ -157,6 +161,7 @@ struct RegionEdge {
     depth: f32,
 }
 
+// A region without corners is the disc within reach of the parent.
 fn nearest_edge(point: vec2f) -> RegionEdge {
     if rule.corner_count == 0u {
         let outwards = direction_or(point - parent.position, EAST);

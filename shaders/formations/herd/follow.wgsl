@@ -38,6 +38,7 @@ fn promote_leader(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// A thread for each herd.
 @compute @workgroup_size(WORKGROUP)
 fn update_herd(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= globals.formation_count || formations(thread.x).kind != FORMATION_HERD {
@@ -84,6 +85,7 @@ fn fit_frame(group: u32) {
         herd.serial = formation.serial;
     }
     let count = formation.leader_count;
+    // If the number of leaders has changed, all are chosen anew.
     let regrouped = herd.count != count;
     let even = bounded_frame(formation, herd).even;
     var lost = NONE;
@@ -104,6 +106,7 @@ fn fit_frame(group: u32) {
             let leader_state = states[leader.slot];
             leader.position = leader_state.position;
             leader.triangle = viewpoint_at(leader_state.position, leader_state.triangle).triangle;
+            // The centre moves by the leaders' mean offset from their corners, so a vacancy does not make it jump.
             shift += leader_state.position - herd.centre - rotate(even, leader_direction(number, count));
             velocity += select(leader_state.velocity, ZERO, has(leader_state.flags, SETTLED));
             herd.filled++;
@@ -154,6 +157,7 @@ fn check_arrival() {
     }
     let member_goal = member_goal_of(first);
     let kind = member_goal.traits & GOAL_KIND;
+    // A goal that raises no event, such as a point to wander to, is no end.
     let ends = (kind == GOAL_POINT || kind == GOAL_AREA)
         && !(has(profiles(first).traits, RUNS_BEHAVIOUR) && current_goals(first).event == NONE);
     let near = least < formation.greatest;
@@ -171,6 +175,7 @@ fn is_at_end(member_goal: MemberGoal) -> bool {
         && distance(herd.end_goal, member_goal.goal) < NEAR_AIM;
 }
 
+// Leaders take their own routes. The others get a place, until they go apart, leave, or go on to goals of their own.
 @compute @workgroup_size(WORKGROUP)
 fn follow_herd(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
@@ -200,6 +205,7 @@ fn follow_herd(@builtin(global_invocation_id) thread: vec3u) {
         states[slot].aim = state.position;
     }
     let flags = (state.flags & ~POSE_FLAGS) | pose | SHARING;
+    // Its route changes when it starts or stops following, and when the herd sets off again.
     let new_goal = has(flags ^ state.flags, MARCHING | SHARING) || has(state.flags & ~flags, HALTED);
     states[slot].flags = select(flags, replanning(flags), new_goal) | select(0u, SETTLED, has(pose, HALTED));
     set_follow_targets(slot, followed);

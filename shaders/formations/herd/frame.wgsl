@@ -15,6 +15,8 @@ fn conjugate(vector: vec2f) -> vec2f {
     return vec2f(vector.x, -vector.y);
 }
 
+// As complex numbers, the leader in the direction e is at centre + even e + odd ē. `even` turns and scales the herd,
+// and `odd` skews it.
 struct Frame {
     even: vec2f,
     odd: vec2f,

@@ -27,6 +27,7 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
     let skew = herd.odd - bounded_frame(formation, herd).odd;
     let margin = HERD_MARGIN * (formation.greatest - formation.least);
     var velocities: array<vec2f, HERD_LEADERS>;
+    // For each leader, a bit for each later one that it can see.
     var in_sight: array<u32, HERD_LEADERS>;
     for (var one = 0u; one < herd.count; one++) {
         let leader = herd_leaders[first + one];

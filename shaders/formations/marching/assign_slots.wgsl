@@ -38,6 +38,7 @@ fn load_block_of(slot: u32) -> bool {
     return true;
 }
 
+// The leader has no slot, nor has a member that is absent or apart.
 fn is_in_ranks(slot: u32) -> bool {
     return profiles(slot).id != formation.leader_id && (states[slot].flags & (PRESENT | APART)) == PRESENT;
 }
@@ -59,6 +60,7 @@ fn clear_holders(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// Each member claims one place, by writing its id there if that is the least so far.
 @compute @workgroup_size(WORKGROUP)
 fn claim_place(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
@@ -111,6 +113,7 @@ fn update_block(@builtin(global_invocation_id) thread: vec3u) {
     front = block_fronts[formation.state_index];
     let count = atomicLoad(&block_tallies[tally_word(TALLY_COUNT)]);
     let lag = f32(atomicLoad(&block_tallies[tally_word(TALLY_LAG)]));
+    // The lowest `max_speed` of any member. Positive floats order as their bits do.
     let top_speed = bitcast<f32>(min(~atomicLoad(&block_tallies[tally_word(TALLY_SPEED)]), bitcast<u32>(FAR)));
     front.end = atomicLoad(&block_tallies[tally_word(TALLY_END)]);
     front.flags = 0u;
@@ -154,6 +157,7 @@ fn swap_places(@builtin(global_invocation_id) thread: vec3u) {
     }
     let now = current_step();
     let apart = swap_stride(now);
+    // Runs of `apart` places pair up with the next run. The step shifts which runs come first.
     let is_first = (place / apart + now / 4u + now / 8u) % 2u == 0u;
     let partner = select(place - apart, place + apart, is_first);
     if partner >= front.end || holder_of(partner) == NONE {

@@ -34,6 +34,7 @@ fn march(@builtin(global_invocation_id) thread: vec3u) {
         followed.pace = front.pace;
         pose = TO_SLOT | IN_STEP;
     } else if !released && !has(front.flags, PRESENT) {
+        // The leader has yet to enter, so the member waits with nobody to follow.
         pose = MARCHING;
     } else if !released {
         var place = member_states[slot].place;
@@ -72,6 +73,7 @@ fn keep_slot(slot: u32, place: u32) -> u32 {
         - own.heading * clamp(dot(offset, own.heading), -formation.look_ahead, formation.look_ahead);
     let aside = state.radius + ELLIPSE_MARGIN;
     let at_slot = viewpoint_at(own.position, viewpoint.triangle);
+    // It leaves its slot if a wall hides the slot, cuts the slot off from the track, or lies ahead (Eq. 2).
     let blocked = !sees(viewpoint, own.position)
         || !sees(at_slot, own.anchor)
         || wall_in_ellipse(in_line, own.heading, ahead, aside)
@@ -88,6 +90,7 @@ fn keep_slot(slot: u32, place: u32) -> u32 {
         followed.triangle = at_slot.triangle;
         followed.velocity = own.heading * length(front.velocity);
         followed.apex_share = 1.0;
+        // Rows in front have the right of way.
         followed.rank += max(-block_slots(formation.first_block_slot + place).offset.x, 0.0);
         // The two half-planes of Eq. 3 to 6 lie to either side of this direction.
         followed.wedge = direction_or(offset, ZERO) * ramp(away, SLOT_TOLERANCE, 2.0 * SLOT_TOLERANCE);
@@ -98,6 +101,7 @@ fn keep_slot(slot: u32, place: u32) -> u32 {
     if !(halts && (near || has(state.flags, HALTED))) {
         return pose | MARCHING;
     }
+    // It halts in its slot or, if a wall is in the way, where it stands.
     states[slot].aim = select(own.position, state.position, blocked);
     states[slot].facing = turn_to_face(state.facing, own.heading * ramp(length(offset), HALTING_RANGE, 0.0),
         globals.time_step);

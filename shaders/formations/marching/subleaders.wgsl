@@ -41,6 +41,7 @@ fn find_subleader(slot: u32, group: u32, state: State) -> bool {
                 continue;
             }
             let way = max(states[other].rank - leader, 0.0);
+            // One who has halted always serves, so that the rest stop behind it.
             let halted = states[other].flags & HALTED;
             if (halted != 0u || sqrt(formation.subleader_ratio) * way < own - SUBLEADER_LEAD)
                 && sees(viewpoint, points(index))

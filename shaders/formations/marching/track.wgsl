@@ -15,6 +15,7 @@ fn track_point(number: u32) -> vec2f {
 
 // The point that is `depth` behind the tip. Beyond either end the track goes on straight.
 fn track_at(depth: f32) -> vec2f {
+    // The tip is this far ahead of the newest point.
     let slack = max(dot(front.tip - track_point(0u), front.heading), 0.0);
     if depth <= 0.0 {
         return front.tip - front.heading * depth;
@@ -50,6 +51,7 @@ fn slot_at(place: u32) -> SlotPose {
 // them.
 fn advance_front(leader: State) {
     let first = formation.state_index * TRACK_POINTS;
+    // A new block, or a new leader, starts with a straight track.
     if front.serial != formation.serial {
         front.heading = select(leader.facing, direction_or(formation.heading, leader.facing),
             has(leader.flags, STARTING));
@@ -84,6 +86,7 @@ fn advance_front(leader: State) {
     let behind = leader.position - front.tip;
     front.tip += behind - limit_length(behind * (1.0 - easing(TIP_TIME)), TIP_RANGE);
     let ahead = front.tip - track_point(0u);
+    // Points are laid at equal gaps, so that a depth gives an index.
     if length(ahead) > front.point_gap {
         for (var number = TRACK_POINTS - 1u; number > 0u; number--) {
             track_points[first + number] = track_point(number - 1u);

@@ -16,6 +16,7 @@ struct WallsInBox {
     wall: Wall,
 }
 
+// The box is covered by patches, each small enough for one look into the wall grid. A wall may be in several.
 fn walls_in_box(centre: vec2f, heading: vec2f, low: vec2f, high: vec2f) -> WallsInBox {
     let patches = vec2u(clamp(ceil((high - low) / WALL_PATCH), vec2f(1.0), vec2f(MAX_WALL_PATCHES)));
     return WallsInBox(centre, heading, low, high, patches, 0u, vec2u(), Wall());

@@ -21,6 +21,7 @@ fn arrange_parties(@builtin(global_invocation_id) thread: vec3u) {
     for (var number = 0u; number < min(roster.count, MAX_PARTY); number++) {
         load_member(members(roster.first + number));
     }
+    // Splits the members into parties, one at a time.
     var unplaced = (1u << member_count) - 1u;
     while unplaced != 0u {
         let first = first_of(unplaced);
@@ -143,6 +144,8 @@ fn choose_shape(member_state: ptr<function, MemberState>, count: u32, radius: f3
     member_state.held = select(select(0.0, -WARINESS - globals.time_step, wanted < present), held, waits);
 }
 
+// Sends the members of a party to their places, and returns the party's new state. It has no shape before its first
+// survey.
 fn walk_in_shape(party: u32, before: MemberState) -> MemberState {
     let first = group_members[first_of(party)];
     let count = countOneBits(party);
@@ -192,6 +195,7 @@ fn walk_in_shape(party: u32, before: MemberState) -> MemberState {
             let along = take_place(group_members[number], centre + assigned[number], member_state.heading,
                 member_state.pace);
             group_members[number].flags |= select(0u, member_state.shape, linked);
+            // Members in step share one rank, so that none gives way to another.
             if spacious && along > PLACE_IN_STEP_SHARE {
                 group_members[number].flags |= IN_STEP;
                 states[group_members[number].slot].rank = rank;
@@ -223,6 +227,7 @@ fn take_place(member: Member, place: vec2f, heading: vec2f, pace: f32) -> f32 {
     let clear = !queues && sees(member.viewpoint, place + heading * PLACE_FORESIGHT);
     let along = f32(clear) * ramp(dot(own, heading), PLACE_ONSET_COSINE, PLACE_FULL_COSINE)
         * ramp(state.rank, PLACE_ENDING_ROUTE, PLACE_FULL_ROUTE);
+    // Otherwise it keeps to its own route, and only matches the party's speed.
     let by_route = own * min(speed, select(FAR, length(state.desired), state.rank < PLACE_ENDING_ROUTE));
     states[member.slot].desired = limit_length(mix(by_route, rotate(heading, vec2f(speed, aside)), along),
         profile.max_speed);

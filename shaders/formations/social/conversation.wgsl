@@ -44,6 +44,7 @@ fn meeting_place(party: u32, radius: f32, heading: vec2f) -> vec2f {
     return select(member.position, place, sees(member.viewpoint, place));
 }
 
+// Stands a party in a circle, and returns its new state. `lane` is how far the survey says the circle should move.
 fn converse(party: u32) -> MemberState {
     let count = countOneBits(party);
     let body = largest_radius(party);
@@ -73,6 +74,7 @@ fn converse(party: u32) -> MemberState {
         places[place] = vec2f(cos(angle), sin(angle)) * -radius;
     }
     assign_places(party, member_state.heading);
+    // A pair in an L looks at a point ahead of both, and all others at the middle.
     let focus = member_state.centre + member_state.heading * radius * f32(count == 2u && is_l_shaped(first.id));
     var gathered = true;
     for (var rest = party; rest != 0u; rest = rest_of(rest)) {
@@ -124,6 +126,7 @@ fn stand_at(number: u32, place: vec2f, focus: vec2f) -> bool {
         if !arrived {
             states[slot].desired = limit_length((place - member.position) / PLACE_TIME, member_goal_of(slot).speed);
         }
+    // Its place is behind a wall, but it can talk from where it is.
     } else if away < TALK_RANGE && sees(member.viewpoint, focus) {
         states[slot].aim = member.position;
     } else {

@@ -24,6 +24,7 @@ fn first_of(party: u32) -> u32 {
     return firstTrailingBit(party);
 }
 
+// The set without its first member.
 fn rest_of(party: u32) -> u32 {
     return party & (party - 1u);
 }
@@ -99,6 +100,7 @@ fn set_places(shape: u32, count: u32, radius: f32) {
     var link = vec3f(RIVER_SPACING, -1.0, -1.0);
     link = select(link, vec3f(1.0, SIDE_LEFT_COSINE, SIDE_RIGHT_COSINE), shape == SIDE_BY_SIDE);
     link = select(link, vec3f(V_SPACING, V_LEFT_COSINE, V_RIGHT_COSINE), shape == V_LIKE);
+    // A large party walks in two rows, unless it is in single file.
     let front_row = select(count, (count + 1u) / 2u, count > PARTY_ROW && shape != RIVER);
     var sum = ZERO;
     for (var first = 0u; first < count; first += front_row) {

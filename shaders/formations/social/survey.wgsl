@@ -25,6 +25,8 @@ fn survey_parties(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// Counts the strangers in sight, and finds the lane between walls and other parties. Says whether a search was cut
+// short.
 fn survey_party(slot: u32, group: u32, first: State) -> bool {
     let viewpoint = viewpoint_at(first.position, first.triangle);
     var member_state = member_states[slot];
@@ -43,6 +45,7 @@ fn survey_party(slot: u32, group: u32, first: State) -> bool {
             }
         }
     }
+    // It is smoothed over time, so that one passer-by does not change the party's shape.
     let density = strangers / (PI * DENSITY_RANGE * DENSITY_RANGE);
     member_states[slot].density += (density - member_state.density)
         * select(easing(DENSITY_TIME), 1.0, member_state.density < 0.0);
@@ -90,6 +93,7 @@ fn lane_past(radius: f32, member_state: MemberState, space: SeenProxy) -> vec2f 
     let velocity = in_frame(space.velocity, member_state.heading);
     let closing = member_state.pace - velocity.x;
     let lane = member_state.lane;
+    // The seconds until the party's centre reaches the other's space.
     let time = (offset.x - space.radius) / max(closing, TINY);
     if closing < PARTY_CLOSING_SPEED || time > MEETING_TIME + wariness(member_state.shape)
         || offset.x < -member_state.span.x - PARTY_PASSED_SHARE * space.radius

@@ -62,7 +62,7 @@ stored! { Script {
     routes: "routes",
 } }
 
-/// The state rules and the place choices of a script, with the target of each state rule and then its route.
+/// The state rules and the place choices of a script, with each rule's target and then its route.
 ///
 /// Acquiring a route affects later routes, so that waits until nothing else can be refused.
 #[derive(Default)]

@@ -65,7 +65,8 @@ constants! {
     SHARED_FACING_COSINE: f32 = 0.5;
     /// Added to an offset, in metres, so that two who are exactly level choose opposite sides.
     TIE_BREAK_OFFSET: f32 = 0.01;
-    /// A leader's disc holds this many members, and grows by a square of `CROWD_SPACING` radii for each more.
+    /// A leader's disc holds this many members. For each more, its squared radius grows by the square
+    /// of `CROWD_SPACING` body radii.
     MEMBERS_WITHIN_REACH: u32 = 4;
     CROWD_SPACING: f32 = 4.0;
 

@@ -5,7 +5,8 @@ use glam::Vec2;
 use crate::common::layout::records;
 
 records! {
-    /// The rest of the profile of an agent with connections, a preferred distance, a priority, a trail or tags.
+    /// The rest of the profile of an agent with connections, a preferred distance, a priority, a
+    /// trail or tags.
     struct ConnectionSettings {
         group_weight: f32 = "group_weight",
         /// The share of its velocity weight that counts.

@@ -43,7 +43,8 @@ constants! {
     PROXY_ASIDE: f32 = 1.5;
     /// The least share of its speed that an agent keeps when it walks round a proxy.
     PROXY_ROUNDING_SHARE: f32 = 0.6;
-    /// How deep a velocity is left in the cones, in metres per second, when it begins to slow, and stops.
+    /// How deep a velocity is still in the cones, in metres per second, when the agent begins to
+    /// slow, and when it stops.
     PROXY_HARMLESS_DEPTH: f32 = 0.01;
     PROXY_STOPPING_DEPTH: f32 = 0.1;
     /// From this change of its desired velocity, in metres per second, an agent counts as making way.

@@ -186,7 +186,8 @@ impl Group {
         /// D_L: the least distance between the leaders of a herd, in metres. The herd grows and
         /// shrinks with its leaders, so the default follows from its size and its spacing.
         least_distance: f64;
-        /// D_H: the greatest distance between the leaders of a herd, in metres. The default follows likewise.
+        /// D_H: the greatest distance between the leaders of a herd, in metres. Its default also
+        /// follows from the herd's size and spacing.
         greatest_distance: f64;
     }
 

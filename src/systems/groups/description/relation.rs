@@ -23,7 +23,7 @@ pub enum Shape {
     Queue,
     /// Anywhere behind the other agent.
     Guide,
-    /// In a convex polygon of either winding, in metres ahead of the other agent (x) and to its left (y).
+    /// In a convex polygon of either winding, in metres ahead of the other (x) and to its left (y).
     Polygon(Vec<DVec2>),
 }
 
