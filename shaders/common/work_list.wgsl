@@ -1,11 +1,7 @@
 // A list of the few agents that a dispatch is for, and the workgroups that it then needs.
 
+#import common/work_list_type
 #write list, workgroups
-
-struct WorkList {
-    count: atomic<u32>,
-    entries: array<u32>,
-}
 
 @compute @workgroup_size(1)
 fn clear_list() {
@@ -18,6 +14,7 @@ fn clear_list() {
 fn add_to_list(entry: u32) {
     let place = atomicAdd(&list.count, 1u);
     list.entries[place] = entry;
+    // The first entry of each workgroup adds that workgroup to the indirect dispatch.
     if place % WORKGROUP == 0u {
         atomicAdd(&workgroups[0], 1u);
     }
