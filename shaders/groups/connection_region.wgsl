@@ -53,7 +53,7 @@ fn connection(pick: ConnectionPick, share: f32) -> Connection {
         let dense = select(crowdedness(profile, state), 0.0, plain);
         // Friends whose ways cross must be free to change sides.
         let veer = abs(perp_dot(direction_or(state.desired, axis), axis));
-        let crossing = select(ramp(veer, CROSSING_ONSET_SINE, CROSSING_FULL_SINE), 0.0, follows);
+        let crossing = select(ramp_over(veer, CROSSING_SINES), 0.0, follows);
         looseness = select(1.0, max(dense, crossing), wants_to_move && looseness == 0.0);
     }
     if looseness == 1.0 {
@@ -151,7 +151,7 @@ fn has_room(place: vec2f, disc: Connection) -> bool {
 fn loyalty(other: State) -> f32 {
     if (profile.traits & GOAL_KIND) == GOAL_NONE {
         if length(state.desired) < COMPANION_WALKING_SPEED {
-            return ramp(other.impatience, DISLOYAL_IMPATIENCE, LOYAL_IMPATIENCE);
+            return ramp_over(other.impatience, LOYAL_IMPATIENCE);
         }
     } else if has(state.flags | other.flags, SETTLED) {
         return 0.0;
@@ -159,5 +159,5 @@ fn loyalty(other: State) -> f32 {
     let mine = direction_or(state.desired, ZERO);
     let same_way = ramp(dot(mine, direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
     let blocked = max(other.impatience, state.impatience * in_the_way(profile, state));
-    return same_way * ramp(blocked, DISLOYAL_IMPATIENCE, LOYAL_IMPATIENCE);
+    return same_way * ramp_over(blocked, LOYAL_IMPATIENCE);
 }

@@ -119,7 +119,7 @@ fn target_from(relation: RelationEntry) -> FollowTarget {
     let heading = direction_or(guide.desired, ZERO);
     // Ahead of its guide, a follower takes the guide's desired velocity, or the two would slow each other. It also
     // steps out of the guide's line, to be passed.
-    let in_its_way = ramp(dot(direction_or(offset, ZERO), heading), IN_PATH_ONSET_COSINE, IN_PATH_FULL_COSINE);
+    let in_its_way = ramp_over(dot(direction_or(offset, ZERO), heading), IN_PATH_COSINES);
     let left = perp_dot(heading, offset);
     let in_line = ramp(abs(left) - guide.radius - state.radius, STEP_ASIDE_GAP, 0.0);
     let aside = perp(heading) * in_line * select(-STEP_ASIDE, STEP_ASIDE, left > 0.0);

@@ -201,5 +201,5 @@ fn avoid_cones(wish: vec2f) -> vec2f {
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
         moved = leave_cone(cones[SEEN_PROXIES - 1u - k], moved);
     }
-    return moved * ramp(depth_in_cones(moved) - depth_in_cones(ZERO), PROXY_STOPPING_DEPTH, PROXY_HARMLESS_DEPTH);
+    return moved * ramp_over(depth_in_cones(moved) - depth_in_cones(ZERO), PROXY_HARMLESS_DEPTH);
 }

@@ -225,7 +225,7 @@ fn take_place(member: Member, place: vec2f, heading: vec2f, pace: f32) -> f32 {
     let speed = min(max(pace + ahead / PLACE_TIME, WAITING_PACE * pace), profile.max_speed);
     let aside = clamp(error.y / PLACE_TIME, -PLACE_SPEED, PLACE_SPEED);
     let clear = !queues && sees(member.viewpoint, place + heading * PLACE_FORESIGHT);
-    let along = f32(clear) * ramp(dot(own, heading), PLACE_ONSET_COSINE, PLACE_FULL_COSINE)
+    let along = f32(clear) * ramp_over(dot(own, heading), PLACE_STEERING_COSINES)
         * ramp(state.rank, PLACE_ENDING_ROUTE, PLACE_FULL_ROUTE);
     // Otherwise it keeps to its own route, and only matches the party's speed.
     let by_route = own * min(speed, select(FAR, length(state.desired), state.rank < PLACE_ENDING_ROUTE));

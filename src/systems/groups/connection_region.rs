@@ -7,7 +7,7 @@ use super::constants::*;
 use super::records::{Connection, ConnectionPick};
 use super::relation_row::RelationRow;
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, in_frame, limit_length, ramp};
+use crate::common::geometry::{direction_or, in_frame, limit_length, ramp, ramp_over};
 use crate::common::random::{random_bits, scramble};
 use crate::common::records::{Globals, State};
 use crate::host::current_goal::Context;
@@ -91,8 +91,7 @@ impl<'a> Regions<'a> {
                 if self.is_plain() { 0.0 } else { crowdedness(&self.row.profile, self.state) };
             // Those whose ways cross must be free to change sides.
             let veer = direction_or(self.state.desired, axis).perp_dot(axis).abs();
-            let crossing =
-                if follows { 0.0 } else { ramp(veer, CROSSING_ONSET_SINE, CROSSING_FULL_SINE) };
+            let crossing = if follows { 0.0 } else { ramp_over(veer, CROSSING_SINES) };
             looseness = if wants_to_move && looseness == 0.0 { dense.max(crossing) } else { 1.0 };
         }
         if looseness == 1.0 {
@@ -208,7 +207,7 @@ impl<'a> Regions<'a> {
         let (profile, state) = (&self.row.profile, self.state);
         if profile.traits & GOAL_KIND == GOAL_NONE {
             if state.desired.length() < COMPANION_WALKING_SPEED {
-                return ramp(other.impatience, DISLOYAL_IMPATIENCE, LOYAL_IMPATIENCE);
+                return ramp_over(other.impatience, LOYAL_IMPATIENCE);
             }
         } else if (state.flags | other.flags) & SETTLED != 0 {
             return 0.0;
@@ -217,6 +216,6 @@ impl<'a> Regions<'a> {
         let same_way =
             ramp(mine.dot(direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
         let blocked = other.impatience.max(state.impatience * in_the_way(profile, state));
-        same_way * ramp(blocked, DISLOYAL_IMPATIENCE, LOYAL_IMPATIENCE)
+        same_way * ramp_over(blocked, LOYAL_IMPATIENCE)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A value was chosen for throng, and not measured, unless its comment names a source.
 
-use crate::common::layout::constants;
+use crate::common::layout::{Ramp, constants};
 
 constants! {
     /// A larger group finds its connections through the grid instead of its list of members.
@@ -59,8 +59,7 @@ constants! {
     /// A box that loosens grows to this share of the disc's radius.
     LOOSE_SHAPE_SHARE: f32 = 0.75;
     /// The sines of the angle between two friends' ways over which their line loosens: 4° to 9°.
-    CROSSING_ONSET_SINE: f32 = 0.07;
-    CROSSING_FULL_SINE: f32 = 0.15;
+    CROSSING_SINES: Ramp = Ramp(0.07, 0.15);
     /// From this cosine between their facings, 60°, both count equally in deciding who is on the left.
     SHARED_FACING_COSINE: f32 = 0.5;
     /// Added to an offset, in metres, so that two who are exactly level choose opposite sides.
@@ -77,9 +76,9 @@ constants! {
     /// The cosines between two ways at which they are the same, 37°, and have parted, 73°.
     SAME_WAY_COSINE: f32 = 0.8;
     PARTING_WAY_COSINE: f32 = 0.3;
-    /// The impatience, from 0 to 1, up to which a connection holds in full, and from which it is gone.
-    LOYAL_IMPATIENCE: f32 = 0.1;
-    DISLOYAL_IMPATIENCE: f32 = 0.5;
+    /// The impatience, from 0 to 1, from which a connection is gone, and up to which it holds in
+    /// full.
+    LOYAL_IMPATIENCE: Ramp = Ramp(0.5, 0.1);
 
     // Rallying.
     /// The most members who keep to the pace of the slowest.
@@ -108,8 +107,7 @@ constants! {
     /// It stops when their bodies would pass this far apart, in metres.
     STEP_ASIDE_GAP: f32 = 0.3;
     /// The cosines off its leader's heading over which a follower comes to be in its way: 78° to 46°.
-    IN_PATH_ONSET_COSINE: f32 = 0.2;
-    IN_PATH_FULL_COSINE: f32 = 0.7;
+    IN_PATH_COSINES: Ramp = Ramp(0.2, 0.7);
     /// The most by which a follower changes its speed to draw abreast, in metres per second.
     LEVELLING_SPEED: f32 = 0.3;
     /// The share that a follower takes of the velocity of one who only follows too. It is less than

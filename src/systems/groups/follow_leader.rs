@@ -10,7 +10,7 @@ use super::records::RelationEntry;
 use super::relation_row::{GroupTables, RelationRow, relation_distance};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, ramp};
+use crate::common::geometry::{direction_or, ramp, ramp_over};
 use crate::common::records::{Profile, State};
 use crate::common::shared_records::FollowTarget;
 use crate::host::current_goal::{Context, with_behaviour_goal};
@@ -166,11 +166,7 @@ impl Member<'_> {
         let offset = self.state.position - guide.position;
         // Ahead of its guide, it takes the guide's desired velocity, or the two would slow each other.
         let heading = direction_or(guide.desired, Vec2::ZERO);
-        let in_its_way = ramp(
-            direction_or(offset, Vec2::ZERO).dot(heading),
-            IN_PATH_ONSET_COSINE,
-            IN_PATH_FULL_COSINE,
-        );
+        let in_its_way = ramp_over(direction_or(offset, Vec2::ZERO).dot(heading), IN_PATH_COSINES);
         // And it steps out of that one's line, to be passed.
         let left = heading.perp_dot(offset);
         let in_line = ramp(left.abs() - guide.radius - self.state.radius, STEP_ASIDE_GAP, 0.0);

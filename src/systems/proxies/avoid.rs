@@ -13,7 +13,9 @@ use super::records::SeenProxy;
 use super::sort::ProxyGrid;
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, in_frame, pack_direction, ramp, unpack_direction};
+use crate::common::geometry::{
+    direction_or, in_frame, pack_direction, ramp, ramp_over, unpack_direction,
+};
 use crate::common::motion::blockage;
 use crate::common::records::{Body, State};
 use crate::host::current_goal::Context;
@@ -273,9 +275,8 @@ fn avoid_cones(cones: &[Cone], wish: Vec2) -> Vec2 {
     let moved =
         cones.iter().chain(cones).rev().fold(wish, |velocity, cone| leave_cone(cone, velocity));
     moved
-        * ramp(
+        * ramp_over(
             depth_in_cones(cones, moved) - depth_in_cones(cones, Vec2::ZERO),
-            PROXY_STOPPING_DEPTH,
             PROXY_HARMLESS_DEPTH,
         )
 }

@@ -1,6 +1,6 @@
 //! Constants of proxies. Every value was chosen for throng; none is measured or from the paper.
 
-use crate::common::layout::constants;
+use crate::common::layout::{Ramp, constants};
 
 constants! {
     // `ProxyRule::kind`. Agents walk round those from `PROXY_PROTECTION` on, and wait at the others.
@@ -43,10 +43,9 @@ constants! {
     PROXY_ASIDE: f32 = 1.5;
     /// The least share of its speed that an agent keeps when it walks round a proxy.
     PROXY_ROUNDING_SHARE: f32 = 0.6;
-    /// How deep a velocity is still in the cones, in metres per second, when the agent begins to
-    /// slow, and when it stops.
-    PROXY_HARMLESS_DEPTH: f32 = 0.01;
-    PROXY_STOPPING_DEPTH: f32 = 0.1;
+    /// How deep a velocity is still in the cones, in metres per second, when the agent stops, and
+    /// when it keeps its full speed.
+    PROXY_HARMLESS_DEPTH: Ramp = Ramp(0.1, 0.01);
     /// From this change of its desired velocity, in metres per second, an agent counts as making way.
     PROXY_NOTICED_CHANGE: f32 = 0.1;
     /// The rank of one who is getting out of a proxy: before all who stand, and after all who walk.

@@ -12,7 +12,7 @@ use super::constants::*;
 use super::party::{Member, Set, SocialGroup, each_of, wariness};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, in_frame, limit_length, ramp};
+use crate::common::geometry::{direction_or, in_frame, limit_length, ramp, ramp_over};
 use crate::common::records::{Profile, State};
 use crate::common::shared_records::MemberState;
 use crate::host::current_goal::{Context, member_goal_of};
@@ -254,7 +254,7 @@ impl SocialGroup<'_> {
         let aside = (error.y / PLACE_TIME).clamp(-PLACE_SPEED, PLACE_SPEED);
         let clear = viewpoint.sees(self.context, place + heading * PLACE_FORESIGHT);
         let along = f32::from(clear && !queues)
-            * ramp(own.dot(heading), PLACE_ONSET_COSINE, PLACE_FULL_COSINE)
+            * ramp_over(own.dot(heading), PLACE_STEERING_COSINES)
             * ramp(state.rank, PLACE_ENDING_ROUTE, PLACE_FULL_ROUTE);
         let by_route = own
             * speed.min(if state.rank < PLACE_ENDING_ROUTE { state.desired.length() } else { FAR });

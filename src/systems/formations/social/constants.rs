@@ -2,7 +2,7 @@
 //!
 //! A value was chosen for throng, and not measured, unless its comment names a source.
 
-use crate::common::layout::constants;
+use crate::common::layout::{Ramp, constants};
 use crate::limits;
 use crate::systems::formations::members::constants::HALTING_RANGE;
 
@@ -80,8 +80,7 @@ constants! {
     /// It steers for its place only if it sees this far ahead of it, in metres.
     PLACE_FORESIGHT: f32 = 0.5;
     /// The cosines between its route and the party's heading over which it comes to do so: 53° to 32°.
-    PLACE_ONSET_COSINE: f32 = 0.6;
-    PLACE_FULL_COSINE: f32 = 0.85;
+    PLACE_STEERING_COSINES: Ramp = Ramp(0.6, 0.85);
     /// The metres of route left over which it ceases to.
     PLACE_FULL_ROUTE: f32 = 2.5;
     PLACE_ENDING_ROUTE: f32 = 1.0;
