@@ -23,7 +23,7 @@ pub enum Shape {
     Queue,
     /// Anywhere behind the other agent.
     Guide,
-    /// In a convex polygon of either winding, in metres ahead of the other agent (x) and to its left (y).
+    /// In a convex polygon of either winding, in metres ahead of the other (x) and to its left (y).
     Polygon(Vec<DVec2>),
 }
 
@@ -124,5 +124,21 @@ impl From<AgentId> for Party {
 impl From<GroupId> for Party {
     fn from(id: GroupId) -> Self {
         Self::Group(id)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shape_is_accepted_in_either_winding_but_only_if_it_is_convex_and_has_an_area() {
+        let accepts = |corners: &[[f64; 2]]| {
+            Relation::new(1.0).shape(Shape::polygon(corners.iter().copied())).check().is_ok()
+        };
+        assert!(accepts(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]));
+        assert!(accepts(&[[0.0, 1.0], [1.0, 0.0], [0.0, 0.0]]));
+        assert!(!accepts(&[[0.0, 0.0], [1.0, 0.0], [0.2, 0.2], [0.0, 1.0]]));
+        assert!(!accepts(&[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]]));
     }
 }
