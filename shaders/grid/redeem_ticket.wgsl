@@ -3,7 +3,7 @@
 #read starts
 #write order
 
-fn redeem(ticket: vec2u, entry: vec2u) {
+fn redeem_ticket(ticket: vec2u, entry: vec2u) {
     if ticket.x != NONE {
         set_order(starts(ticket.x) + ticket.y, entry);
     }

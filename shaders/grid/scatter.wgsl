@@ -6,6 +6,6 @@
 @compute @workgroup_size(WORKGROUP)
 fn scatter(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x < globals.slot_count {
-        redeem(tickets(thread.x), vec2u(profiles(thread.x).id, thread.x));
+        redeem_ticket(tickets(thread.x), vec2u(profiles(thread.x).id, thread.x));
     }
 }

@@ -158,6 +158,6 @@ fn loyalty(other: State) -> f32 {
     }
     let mine = direction_or(state.desired, ZERO);
     let same_way = ramp(dot(mine, direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
-    let blocked = max(other.impatience, state.impatience * in_the_way(profile, state));
+    let blocked = max(other.impatience, state.impatience * obstructiveness(profile, state));
     return same_way * ramp_over(blocked, LOYAL_IMPATIENCE);
 }

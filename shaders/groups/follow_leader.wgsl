@@ -93,7 +93,7 @@ fn consider_companion(pacing: ptr<function, Pacing>, theirs: Profile, other: Sta
     let lead = select(-dot(offset, heading), by_rank - clamp(by_rank, -rank_tolerance, rank_tolerance), same_goal);
     if lead < LOST_LEAD && (same_goal || (alike && length(offset) < PACING_RANGE)) {
         // Waiting in a crowd would jam it. A leader still waits, because its followers have no goal of their own.
-        let free_to_wait = select(1.0 - in_the_way(profile, state), 1.0, follows);
+        let free_to_wait = select(1.0 - obstructiveness(profile, state), 1.0, follows);
         let waiting = free_to_wait * ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD);
         let pace = theirs.speed + max(-lead - PACING_SLACK, 0.0) / CATCH_UP_TIME;
         let small = roster.size <= MAX_PACED_MEMBERS;

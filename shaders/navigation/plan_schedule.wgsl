@@ -39,7 +39,7 @@ fn crowdedness(profile: Profile, state: State) -> f32 {
 }
 
 // From 0 to 1: how much an agent would hold others up by waiting.
-fn in_the_way(profile: Profile, state: State) -> f32 {
+fn obstructiveness(profile: Profile, state: State) -> f32 {
     return select(crowdedness(profile, state), 1.0, has(state.flags, TAILED));
 }
 

@@ -6,6 +6,6 @@
 @compute @workgroup_size(WORKGROUP)
 fn scatter_proxies(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x < globals.proxy_count {
-        redeem(tickets(globals.slot_count + thread.x), vec2u(proxy_rules(thread.x).serial, thread.x));
+        redeem_ticket(tickets(globals.slot_count + thread.x), vec2u(proxy_rules(thread.x).serial, thread.x));
     }
 }

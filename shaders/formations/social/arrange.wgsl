@@ -83,7 +83,7 @@ fn load_member(slot: u32) {
 fn is_in_a_queue(profile: Profile, state: State) -> bool {
     let known = state.mesh_epoch == globals.mesh_epoch && state.bottleneck < globals.edge_count;
     return HAS_WALLS && known && abs(edges(state.bottleneck).width) < QUEUE_WIDTH
-        && in_the_way(profile, state) > PARTY_QUEUE_CROWDEDNESS;
+        && obstructiveness(profile, state) > PARTY_QUEUE_CROWDEDNESS;
 }
 
 // Gives those who are new to a party the group's goal, and says whether any must plan for it.

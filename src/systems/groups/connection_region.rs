@@ -12,7 +12,7 @@ use crate::common::random::{random_bits, scramble};
 use crate::common::records::{Globals, State};
 use crate::host::current_goal::Context;
 use crate::systems::navigation::line_of_sight::Viewpoint;
-use crate::systems::navigation::plan_schedule::{crowdedness, in_the_way};
+use crate::systems::navigation::plan_schedule::{crowdedness, obstructiveness};
 
 /// One agent and its picks.
 pub(super) struct Regions<'a> {
@@ -215,7 +215,7 @@ impl<'a> Regions<'a> {
         let mine = direction_or(state.desired, Vec2::ZERO);
         let same_way =
             ramp(mine.dot(direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
-        let blocked = other.impatience.max(state.impatience * in_the_way(profile, state));
+        let blocked = other.impatience.max(state.impatience * obstructiveness(profile, state));
         same_way * ramp_over(blocked, LOYAL_IMPATIENCE)
     }
 }

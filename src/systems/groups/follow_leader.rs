@@ -17,7 +17,7 @@ use crate::host::current_goal::{Context, with_behaviour_goal};
 use crate::host::shared::{FOLLOW_TARGETS, STATES};
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::line_of_sight::Viewpoint;
-use crate::systems::navigation::plan_schedule::in_the_way;
+use crate::systems::navigation::plan_schedule::obstructiveness;
 
 pub(super) fn run(cpu: &CpuStage) {
     let (context, tables, scene) = (cpu.context(), &GroupTables::of(cpu.host), &cpu.host.scene);
@@ -134,7 +134,7 @@ impl Member<'_> {
             -offset.dot(heading)
         };
         if lead < LOST_LEAD && (same_goal || (alike && offset.length() < PACING_RANGE)) {
-            let free_to_wait = if follows { 1.0 } else { 1.0 - in_the_way(profile, state) };
+            let free_to_wait = if follows { 1.0 } else { 1.0 - obstructiveness(profile, state) };
             let waiting = free_to_wait * ramp(lead, WAITING_LEAD, FULL_WAITING_LEAD);
             let pace = theirs.speed + (-lead - PACING_SLACK).max(0.0) / CATCH_UP_TIME;
             let small = self.row.roster.size <= MAX_PACED_MEMBERS;

@@ -29,7 +29,7 @@ pub(crate) fn crowdedness(profile: &Profile, state: &State) -> f32 {
 
 /// From 0 to 1: how much an agent would hold others up by waiting.
 #[inline]
-pub(crate) fn in_the_way(profile: &Profile, state: &State) -> f32 {
+pub(crate) fn obstructiveness(profile: &Profile, state: &State) -> f32 {
     if state.flags & TAILED != 0 { 1.0 } else { crowdedness(profile, state) }
 }
 

@@ -20,7 +20,7 @@ use crate::host::shared::{MEMBER_STATES, STATES};
 use crate::systems::groups::constants::*;
 use crate::systems::groups::relation_row::GroupTables;
 use crate::systems::navigation::line_of_sight::Viewpoint;
-use crate::systems::navigation::plan_schedule::{in_the_way, replanning};
+use crate::systems::navigation::plan_schedule::{obstructiveness, replanning};
 use crate::systems::proxies::constants::*;
 
 pub(super) fn run(cpu: &CpuStage) {
@@ -78,7 +78,7 @@ fn is_in_a_queue(context: Context, profile: &Profile, state: &State) -> bool {
     let known = state.mesh_epoch == context.globals.mesh_epoch;
     let edge = context.scene.terrain.mesh.edges.get(state.bottleneck as usize).filter(|_| known);
     edge.is_some_and(|edge| edge.width.abs() < QUEUE_WIDTH)
-        && in_the_way(profile, state) > PARTY_QUEUE_CROWDEDNESS
+        && obstructiveness(profile, state) > PARTY_QUEUE_CROWDEDNESS
 }
 
 impl SocialGroup<'_> {
