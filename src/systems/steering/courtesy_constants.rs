@@ -1,4 +1,4 @@
-//! Constants of courtesy, which `docs/model.md` calls manners. Those without a unit are pure numbers.
+//! Constants of courtesy. Those without a unit are pure numbers.
 
 use crate::common::layout::{Ramp, constants};
 
