@@ -3,7 +3,7 @@
 #import behaviours/who_decides
 #import common/geometry
 #import common/status
-#import formations/herd/frame
+#import formations/herd/leader_frame
 #import tags/tally
 #read extras, profiles, states, tag_grids, venues
 #write machine_states, tally

@@ -1,4 +1,4 @@
-// Reads destination areas from the route words; `src/world/routes/outlines.rs` gives the format.
+// Reads destination areas from the route words; `src/world/routes/destination_outlines.rs` gives the format.
 
 #import common/geometry
 #read words

@@ -6,13 +6,13 @@
 pub(crate) mod admission;
 pub(crate) mod arrays;
 pub(crate) mod current_goal;
+pub(crate) mod reachability;
 pub(crate) mod registry;
 pub(crate) mod scene;
-pub(crate) mod shared;
+pub(crate) mod shared_arrays;
 pub(crate) mod slots;
 pub(crate) mod state;
 pub(crate) mod system;
-pub(crate) mod ways;
 
 use glam::DVec2;
 

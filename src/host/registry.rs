@@ -38,7 +38,7 @@ impl Registry {
     /// `systems` hear of each change in the order in which they are listed.
     pub fn new(systems: &'static [&'static dyn System]) -> Self {
         let mut registry = Self { systems, ..Self::default() };
-        super::shared::declare(&mut registry);
+        super::shared_arrays::declare(&mut registry);
         systems.iter().for_each(|system| system.declare(&mut registry));
         registry
     }

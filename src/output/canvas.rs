@@ -1,5 +1,6 @@
 //! Draws in the user's coordinates, with y upwards.
 
+use geo::BooleanOps;
 use glam::DVec2;
 use tiny_skia::{
     Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform,
@@ -76,7 +77,13 @@ impl Canvas {
     pub fn ground(&mut self, world: &World, marks: &[Area]) {
         self.pixmap.fill(colour(if world.walkable.is_some() { SOLID } else { GROUND }, 1.0));
         world.walkable.iter().for_each(|area| self.fill(area, colour(GROUND, 1.0)));
-        marks.iter().for_each(|area| self.fill(area, colour(MARK, 0.12)));
+        for mark in marks {
+            let on_ground = world
+                .walkable
+                .as_ref()
+                .map(|it| Area { shape: it.shape.intersection(&mark.shape) });
+            self.fill(on_ground.as_ref().unwrap_or(mark), colour(MARK, 0.12));
+        }
         world.slow_grounds.iter().for_each(|(area, _)| self.fill(area, colour(SLOW, 0.25)));
         world.resistances.iter().for_each(|(area, _)| self.fill(area, colour(RESISTANCE, 0.2)));
         world.obstacles.iter().for_each(|area| self.fill(area, colour(SOLID, 1.0)));

@@ -3,6 +3,8 @@
 #[cfg(feature = "snapshot")]
 pub(crate) mod adapters;
 #[cfg(feature = "snapshot")]
+mod atomic_file;
+#[cfg(feature = "snapshot")]
 pub(crate) mod container;
 #[cfg(feature = "snapshot")]
 pub(crate) mod document;
@@ -10,11 +12,9 @@ pub(crate) mod document;
 pub(crate) mod named;
 #[cfg(feature = "snapshot")]
 pub(crate) mod packed;
-#[cfg(feature = "snapshot")]
-mod replacement;
 
 #[cfg(feature = "snapshot")]
-pub(crate) use self::replacement::Replacement;
+pub(crate) use self::atomic_file::Replacement;
 
 /// Says how a struct is kept in a snapshot: each field, and the name that it is stored under.
 ///

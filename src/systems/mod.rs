@@ -1,7 +1,7 @@
 //! The systems, one idea to a folder, and the list of passes that make a step.
 //!
-//! This is the only file that names them all. `shaders/` has a folder for each, in which a file has
-//! the name of its twin here. `CONTRIBUTING.md` shows how to add one.
+//! This is the only file that names them all. `shaders/` has a folder for each, in which most files
+//! have the name of their twin here. `CONTRIBUTING.md` shows how to add one.
 
 pub(crate) mod behaviours;
 pub(crate) mod forces;

@@ -26,8 +26,14 @@ macro_rules! suites {
             use super::*;
 
             #[test]
-            fn pass_on_the_cpu_with_short_usual_and_long_steps() {
-                for time_step in [1.0 / 60.0, 0.1, 0.2] {
+            fn pass_on_the_cpu() {
+                assert_eq!(failures(&Validation::new(on_cpu()).quick().seeds(1), $suite), []);
+            }
+
+            #[test]
+            #[ignore = "slow; `.ci/run` and `scripts/test --ignored` run it"]
+            fn pass_on_the_cpu_with_short_and_long_steps() {
+                for time_step in [1.0 / 60.0, 0.2] {
                     let validation = Validation::new(on_cpu()).quick().seeds(1).time_step(time_step);
                     assert_eq!(failures(&validation, $suite), [], "with steps of {time_step} s");
                 }

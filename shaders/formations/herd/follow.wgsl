@@ -3,7 +3,7 @@
 
 #import common/geometry
 #import common/member_goal
-#import formations/herd/frame
+#import formations/herd/leader_frame
 #import navigation/line_of_sight
 #import navigation/plan_schedule
 #import tags/tally

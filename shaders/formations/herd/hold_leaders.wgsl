@@ -1,7 +1,7 @@
 // Keeps the leaders of each herd between their two distances (Liu and Chen, Eq. 5 and 7).
 
 #import common/geometry
-#import formations/herd/frame
+#import formations/herd/leader_frame
 #import navigation/line_of_sight
 #read formations, herd_leaders, herds, profiles
 #write states

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::host::Host;
 use crate::host::arrays::{ArrayEntry, Contents, Storage};
 use crate::host::registry::Registry;
-use crate::host::shared::LIST_WORKGROUPS;
+use crate::host::shared_arrays::LIST_WORKGROUPS;
 
 /// Room for one record of any kind, because a binding cannot be empty.
 const LEAST_SIZE: u64 = 256;

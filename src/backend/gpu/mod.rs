@@ -20,7 +20,7 @@ use crate::common::records::Counters;
 use crate::error::Result;
 use crate::host::Host;
 use crate::host::registry::Registry;
-use crate::host::shared::{EDITS, LIST_WORKGROUPS, STATUS};
+use crate::host::shared_arrays::{EDITS, LIST_WORKGROUPS, STATUS};
 
 /// Steps that may be queued before the next waits for the oldest, which bounds memory and latency.
 const MAX_QUEUED_STEPS: usize = 16;

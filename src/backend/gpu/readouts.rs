@@ -9,7 +9,7 @@ use crate::common::layout::elements_in;
 use crate::common::records::Counters;
 use crate::error::Result;
 use crate::host::Host;
-use crate::host::shared::{FRAME_RECORDS, STATUS};
+use crate::host::shared_arrays::{FRAME_RECORDS, STATUS};
 use crate::host::system::Readout;
 
 #[derive(Debug, Default)]

@@ -10,7 +10,7 @@ use crate::common::records::{Counters, EventRecord, Globals};
 use crate::host::Host;
 use crate::host::arrays::{Array, Contents};
 use crate::host::current_goal::Context;
-use crate::host::shared::CURRENT_GOALS;
+use crate::host::shared_arrays::CURRENT_GOALS;
 
 /// Agents in one piece of work for a thread. Smaller crowds stay on the calling thread.
 pub(crate) const CHUNK: usize = 256;

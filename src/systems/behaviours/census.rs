@@ -14,12 +14,12 @@ use crate::common::constants::*;
 use crate::common::records::State;
 use crate::common::shared_records::Extras;
 use crate::host::current_goal::Context;
-use crate::host::shared::STATES;
-use crate::systems::formations::herd::frame::bid_to_lead;
+use crate::host::shared_arrays::STATES;
+use crate::systems::formations::herd::leader_frame::bid_to_lead;
 use crate::systems::formations::herd::{HERD_LEADER_STATES, HERD_STATES};
 use crate::systems::tags::TALLY;
+use crate::systems::tags::agent_tags::Tags;
 use crate::systems::tags::constants::*;
-use crate::systems::tags::extras::Tags;
 use crate::systems::tags::records::TagGrid;
 use crate::systems::tags::search::{bucket_word, is_on};
 

@@ -16,7 +16,7 @@ use crate::simulation::Simulation;
 use crate::storage::stored;
 use crate::systems::groups::description::relation::Party;
 use crate::systems::groups::membership::Groups;
-use crate::systems::tags::extras::{check_tag_grids, open_tag_grids};
+use crate::systems::tags::agent_tags::{check_tag_grids, open_tag_grids};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Behaviours {

@@ -18,7 +18,7 @@ use crate::host::Host;
 use crate::ids::{BehaviourId, DestinationId};
 use crate::model::agent::Agent;
 use crate::storage::stored;
-use crate::systems::tags::extras::{open_tag_grids, tag_grid};
+use crate::systems::tags::agent_tags::{open_tag_grids, tag_grid};
 use crate::world::routes::route_table::{Target, whole_centimetres};
 
 #[derive(Clone, Debug, Default)]

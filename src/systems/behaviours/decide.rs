@@ -18,13 +18,13 @@ use crate::common::random::{random_bits, random_direction, random_share, scrambl
 use crate::common::records::{EventRecord, Profile, State};
 use crate::common::shared_records::{CurrentGoal, Extras};
 use crate::host::current_goal::Context;
-use crate::host::shared::{CURRENT_GOALS, STATES};
+use crate::host::shared_arrays::{CURRENT_GOALS, STATES};
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::line_of_sight::Viewpoint;
 use crate::systems::navigation::plan_schedule::replanning;
 use crate::systems::tags::TALLY;
+use crate::systems::tags::agent_tags::Tags;
 use crate::systems::tags::constants::*;
-use crate::systems::tags::extras::Tags;
 use crate::systems::tags::search::TagSearch;
 
 /// What one agent's decision changes beside its machine state and its goal.

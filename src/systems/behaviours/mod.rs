@@ -32,13 +32,13 @@ use crate::host::Host;
 use crate::host::admission::Admission;
 use crate::host::arrays::Array;
 use crate::host::registry::Registry;
-use crate::host::shared::CURRENT_GOALS;
+use crate::host::shared_arrays::CURRENT_GOALS;
 use crate::host::system::System;
 use crate::ids::AgentId;
 use crate::model::agent::Agent;
 use crate::systems::forces::searches_a_tag_grid;
 use crate::systems::formations::herd::has_herds;
-use crate::systems::tags::extras::Tags;
+use crate::systems::tags::agent_tags::Tags;
 
 /// By slot.
 pub(crate) const MACHINE_STATES: Array<MachineState> = Array::buffer("machine_states");

@@ -13,9 +13,9 @@ use crate::common::constants::*;
 use crate::common::geometry::{direction_or, is_crossed, limit_length, offset_to_segment};
 use crate::common::shared_records::Extras;
 use crate::host::current_goal::Context;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::systems::tags::TALLY;
-use crate::systems::tags::extras::Tags;
+use crate::systems::tags::agent_tags::Tags;
 use crate::systems::tags::search::TagSearch;
 
 pub(super) fn run(cpu: &CpuStage) {

@@ -17,7 +17,7 @@ use crate::error::Checked;
 use crate::host::Host;
 use crate::host::registry::Registry;
 use crate::host::system::System;
-use crate::systems::tags::extras::{Tags, tag_grid};
+use crate::systems::tags::agent_tags::{Tags, tag_grid};
 
 pub(crate) static APPLY: Stage = Stage {
     runs_if: |host| host.get::<Tags>().with_areas > 0 || !host.get::<Zones>().table.is_empty(),

@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::host::Host;
 use crate::host::admission::Installed;
 use crate::host::registry::Registry;
-use crate::host::shared::MEMBER_STATES;
+use crate::host::shared_arrays::MEMBER_STATES;
 use crate::host::system::System;
 use crate::ids::{AgentId, GroupId};
 

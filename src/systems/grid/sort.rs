@@ -10,7 +10,7 @@ use crate::common::constants::*;
 use crate::common::motion::body_of;
 use crate::common::records::{Body, Globals, Intention, State};
 use crate::host::current_goal::Context;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 
 /// Lanes that a vector load may read beyond the last body.
 const PADDING: usize = 8;

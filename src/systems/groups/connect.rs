@@ -12,7 +12,7 @@ use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
 use crate::common::records::{Profile, State};
 use crate::host::current_goal::Context;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::systems::grid::sort::Grid;
 
 /// What the pass reads.

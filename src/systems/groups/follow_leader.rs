@@ -14,7 +14,7 @@ use crate::common::geometry::{direction_or, ramp, ramp_over};
 use crate::common::records::{Profile, State};
 use crate::common::shared_records::FollowTarget;
 use crate::host::current_goal::{Context, with_behaviour_goal};
-use crate::host::shared::{FOLLOW_TARGETS, STATES};
+use crate::host::shared_arrays::{FOLLOW_TARGETS, STATES};
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::line_of_sight::Viewpoint;
 use crate::systems::navigation::plan_schedule::obstructiveness;

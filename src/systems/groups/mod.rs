@@ -29,7 +29,7 @@ use crate::host::Host;
 use crate::host::admission::{Admission, Installed};
 use crate::host::arrays::{Array, Length};
 use crate::host::registry::Registry;
-use crate::host::shared::FOLLOW_TARGETS;
+use crate::host::shared_arrays::FOLLOW_TARGETS;
 use crate::host::system::{Cause, System};
 use crate::ids::{AgentId, GroupId};
 use crate::model::agent::{Agent, Model};

@@ -8,7 +8,7 @@ use crate::backend::gpu::device::Gpu;
 use crate::common::constants::*;
 use crate::common::records::{Profile, State};
 use crate::error::Result;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::simulation::Simulation;
 use crate::simulation::builder::Backend;
 use crate::systems::lifecycle::ADVANCE;

@@ -7,7 +7,7 @@ use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
 use crate::common::motion::{blockage, easing, turn_to_face};
 use crate::common::records::{Choice, State};
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::systems::grid::sort::Grid;
 
 pub(super) fn run(cpu: &CpuStage) {

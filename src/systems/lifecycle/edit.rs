@@ -6,7 +6,7 @@ use crate::backend::pass::cpu_stage::CpuStage;
 use crate::common::constants::*;
 use crate::common::geometry::direction_or;
 use crate::common::records::{Edit, Profile, State};
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 
 pub(super) fn run(cpu: &CpuStage) {
     let (profiles, states) = (&cpu.host.scene.profiles, &mut *cpu.array(STATES));

@@ -6,7 +6,7 @@ use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
 use crate::common::records::{Body, EventRecord, Profile, State};
 use crate::host::current_goal::Context;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::systems::grid::sort::Grid;
 
 pub(super) fn run(cpu: &CpuStage) {

@@ -3,7 +3,7 @@
 use crate::backend::pass::cpu_stage::CpuStage;
 use crate::common::constants::*;
 use crate::common::records::{FrameRecord, State};
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::systems::behaviours::MACHINE_STATES;
 
 pub(super) fn run(cpu: &CpuStage) {

@@ -8,7 +8,7 @@ use crate::common::constants::*;
 use crate::common::geometry::limit_length;
 use crate::error::{Result, invalid};
 use crate::host::arrays::Array;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::simulation::Simulation;
 
 pub(super) const HOST_STEERING: Array<Vec2> = Array::buffer("host_steering");

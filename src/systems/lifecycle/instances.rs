@@ -12,7 +12,7 @@ use crate::common::motion::{easing, turn_to_face};
 use crate::common::records::State;
 use crate::error::{Result, invalid};
 use crate::host::arrays::Array;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::model::instance::Instance;
 use crate::simulation::Simulation;
 use crate::systems::groups::membership::Groups;

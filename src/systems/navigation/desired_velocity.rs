@@ -13,7 +13,7 @@ use crate::common::geometry::{direction_or, limit_length, pack_direction, ramp};
 use crate::common::records::{Profile, State};
 use crate::common::shared_records::FollowTarget;
 use crate::host::current_goal::{Context, current_profile};
-use crate::host::shared::{FOLLOW_TARGETS, STATES};
+use crate::host::shared_arrays::{FOLLOW_TARGETS, STATES};
 
 pub(super) fn run(cpu: &CpuStage) {
     let (context, step, states) = (cpu.context(), cpu.step(), &mut *cpu.array(STATES));

@@ -1,4 +1,4 @@
-//! Reads destination areas from the route words; `world/routes/outlines.rs` gives the format.
+//! Reads destination areas from the route words; `world/routes/destination_outlines.rs` gives the format.
 
 use glam::Vec2;
 

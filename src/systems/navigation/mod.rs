@@ -4,6 +4,7 @@
 //! The pass reads the mesh, the route fields, and the goals and follow targets that higher systems
 //! have written. It writes each agent's aim, rank and desired velocity, and reports arrivals.
 
+mod congestion;
 pub(crate) mod constants;
 mod desired_velocity;
 pub(crate) mod destinations;
@@ -11,7 +12,6 @@ mod funnel;
 pub(crate) mod line_of_sight;
 pub(crate) mod plan;
 pub(crate) mod plan_schedule;
-mod queues;
 mod route;
 pub(crate) mod walls;
 
@@ -45,10 +45,10 @@ pub(crate) static CHOOSE_DESIRED_VELOCITIES: Stage = Stage {
 pub(crate) static COUNT_QUEUES: Stage = Stage {
     runs_if: |host| !host.scene.terrain.mesh.is_empty(),
     gpu: &[
-        dispatch("navigation/queues", "clear_queues", Threads::Count(|_, it| it.edge_count)),
-        dispatch("navigation/queues", "count_queues", EACH_SLOT),
+        dispatch("navigation/congestion", "clear_queues", Threads::Count(|_, it| it.edge_count)),
+        dispatch("navigation/congestion", "count_queues", EACH_SLOT),
     ],
-    cpu: queues::run,
+    cpu: congestion::run,
 };
 
 pub(crate) struct NavigationSystem;

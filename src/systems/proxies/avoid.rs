@@ -19,7 +19,7 @@ use crate::common::geometry::{
 use crate::common::motion::blockage;
 use crate::common::records::{Body, State};
 use crate::host::current_goal::Context;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::systems::grid::sort::Grid;
 use crate::systems::groups::connection_settings::Connections;
 use crate::systems::groups::records::ConnectionSettings;

@@ -14,7 +14,7 @@ use crate::common::constants::*;
 use crate::common::geometry::{offset_to_segment, pack_direction};
 use crate::common::records::{Globals, State};
 use crate::host::current_goal::Context;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::systems::grid::buckets::Buckets;
 use crate::systems::grid::cells::{Layer, bucket_at};
 use crate::systems::grid::sort::Grid;

@@ -14,7 +14,7 @@ use crate::common::geometry::{direction_or, is_crossed, offset_to_segment, ramp}
 use crate::common::records::State;
 use crate::common::shared_records::MemberState;
 use crate::host::current_goal::Context;
-use crate::host::shared::{MEMBER_STATES, STATES};
+use crate::host::shared_arrays::{MEMBER_STATES, STATES};
 
 pub(super) fn run(cpu: &CpuStage) {
     let (context, Proxies { rules, region_corners, .. }) = (cpu.context(), cpu.host.get());

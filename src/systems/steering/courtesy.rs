@@ -7,8 +7,8 @@ use glam::Vec2;
 
 use super::constants::*;
 use super::courtesy_constants::*;
-use super::lanes::{Lanes, all, ramps, ramps_over};
 use super::neighbours::Neighbours;
+use super::simd_geometry::{Lanes, all, ramps, ramps_over};
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, limit_length, ramp, ramp_over};
 use crate::common::records::{Body, Profile};

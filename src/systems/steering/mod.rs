@@ -8,7 +8,6 @@
 pub(crate) mod constants;
 mod courtesy;
 mod courtesy_constants;
-mod lanes;
 pub(crate) mod neighbours;
 mod orca;
 mod preference;
@@ -17,6 +16,7 @@ mod preference_tests;
 mod safety;
 mod sample_patterns;
 pub(crate) mod sampling;
+mod simd_geometry;
 pub(crate) mod steer;
 mod velocity_connection;
 pub(crate) mod velocity_space;

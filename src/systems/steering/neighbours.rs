@@ -4,7 +4,7 @@ use fearless_simd::{f32x8, i32x8, i32x16, mask32x16, prelude::*, u32x16};
 use glam::Vec2;
 
 use super::constants::*;
-use super::lanes::{LANES, Lanes, Vectors, all, columns, lanes_in};
+use super::simd_geometry::{LANES, Lanes, Vectors, all, columns, lanes_in};
 use crate::common::constants::*;
 use crate::common::random::{random_bits, random_direction};
 use crate::common::records::{Body, Globals, Profile};

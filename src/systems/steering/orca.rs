@@ -7,8 +7,8 @@ use fearless_simd::{f32x8, prelude::*};
 use glam::Vec2;
 
 use super::constants::*;
-use super::lanes::{Lanes, Vectors, all};
 use super::preference::{Candidates, Obstacles};
+use super::simd_geometry::{Lanes, Vectors, all};
 use crate::common::constants::*;
 
 /// The velocities v for which normal · v is more than the offset are forbidden.

@@ -4,10 +4,10 @@ use fearless_simd::{f32x8, prelude::*};
 use glam::Vec2;
 
 use super::constants::*;
-use super::lanes::{LANES, Lanes, Vectors, lanes_in};
 use super::neighbours::Neighbours;
 use super::orca::{HalfPlanes, half_plane_depth};
 use super::safety::safe_speed_at_wall;
+use super::simd_geometry::{LANES, Lanes, Vectors, lanes_in};
 use super::velocity_connection::{connection_distance, wedge_distance};
 use super::velocity_space::VelocitySpace;
 use crate::common::constants::*;

@@ -4,10 +4,10 @@ use fearless_simd::{Level, dispatch};
 use fearless_simd::{f32x8, prelude::*};
 use glam::{DVec2, Vec2};
 
-use super::lanes::all;
 use super::neighbours::see;
 use super::orca::{half_plane_depth, half_planes};
 use super::preference::{Candidates, obstacle_depth, velocity_obstacle};
+use super::simd_geometry::all;
 use super::velocity_connection::connection_distance;
 
 use crate::common::constants::*;

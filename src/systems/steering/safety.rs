@@ -8,8 +8,8 @@ use fearless_simd::prelude::*;
 use glam::Vec2;
 
 use super::constants::*;
-use super::lanes::{LANES, Lanes, all};
 use super::neighbours::{InRange, Neighbours, search, see};
+use super::simd_geometry::{LANES, Lanes, all};
 use crate::common::constants::*;
 use crate::common::geometry::limit_length;
 use crate::common::records::{Body, Globals};

@@ -8,12 +8,12 @@ use super::constants::*;
 use super::courtesy::{
     Courtesy, decide_courtesy, empty_surroundings, no_courtesy, observe, observe_wall,
 };
-use super::lanes::{LANES, Lanes, all, lanes_in};
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
 use super::orca::half_planes;
 use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle};
 use super::safety::{accelerate, clear_of_others, clear_of_walls, safe_speed};
 use super::sampling::{Round, Scored, best_velocity};
+use super::simd_geometry::{LANES, Lanes, all, lanes_in};
 use super::velocity_space::VelocitySpace;
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
@@ -21,7 +21,7 @@ use crate::common::geometry::{direction_or, limit_length, pack_direction, ramp_o
 use crate::common::records::{Body, Choice, Profile, State};
 use crate::common::shared_records::FollowTarget;
 use crate::host::current_goal::{Context, current_profile};
-use crate::host::shared::{FOLLOW_TARGETS, STATES};
+use crate::host::shared_arrays::{FOLLOW_TARGETS, STATES};
 use crate::systems::grid::sort::Grid;
 use crate::systems::groups::CONNECTIONS;
 use crate::systems::groups::records::{Connection, ConnectionSettings};

@@ -3,13 +3,13 @@
 //! It has no pass. The census of the behaviours fills the tally, and state machines, herds and force
 //! areas read that.
 
+pub(crate) mod agent_tags;
 pub(crate) mod constants;
-pub(crate) mod extras;
 pub(crate) mod records;
 pub(crate) mod search;
 mod tally;
 
-use self::extras::Tags;
+use self::agent_tags::Tags;
 use crate::common::records::Globals;
 use crate::error::Result;
 use crate::host::Host;
@@ -35,20 +35,20 @@ impl System for TagSystem {
     }
 
     fn install_agent(&self, host: &mut Host, installed: &Installed) {
-        extras::install_extras(host, installed);
+        agent_tags::install_extras(host, installed);
     }
 
     fn uninstall_agent(&self, host: &mut Host, slot: u32, _: Cause) {
-        extras::uninstall_extras(host, slot);
+        agent_tags::uninstall_extras(host, slot);
     }
 
     fn before_step(&self, host: &mut Host) -> Result<()> {
-        extras::tune_tag_grids(host);
+        agent_tags::tune_tag_grids(host);
         Ok(())
     }
 
     fn fill_globals(&self, host: &Host, globals: &mut Globals) {
         globals.tag_grid_count = host.get::<Tags>().grids.len() as u32;
-        globals.force_grid = extras::tag_grid(host, 0);
+        globals.force_grid = agent_tags::tag_grid(host, 0);
     }
 }

@@ -10,8 +10,8 @@
 
 use glam::Vec2;
 
+use super::destination_outlines::Segment;
 use super::frontier::Frontier;
-use super::outlines::Segment;
 use crate::common::constants::*;
 use crate::common::geometry::nearest_on_segment;
 use crate::common::random::scramble;

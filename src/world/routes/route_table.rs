@@ -6,8 +6,10 @@ use geo::Intersects;
 use glam::{IVec2, Vec2};
 
 use super::background_fields::BackgroundFields;
+use super::destination_outlines::{
+    Outline, Segment, targets_by_triangle, write_outlines, write_segments,
+};
 use super::field::Search;
-use super::outlines::{Outline, Segment, targets_by_triangle, write_outlines, write_segments};
 use crate::common::constants::*;
 use crate::common::table::Table;
 use crate::error::{Error, Result};

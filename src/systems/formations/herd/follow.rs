@@ -8,7 +8,7 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::constants::*;
-use super::frame::{bid_to_lead, bounded_frame, conjugate, leader_direction, leaders_of};
+use super::leader_frame::{bid_to_lead, bounded_frame, conjugate, leader_direction, leaders_of};
 use super::records::{HerdLeader, HerdState};
 use super::{HERD_LEADER_STATES, HERD_STATES};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
@@ -17,7 +17,7 @@ use crate::common::geometry::direction_or;
 use crate::common::records::State;
 use crate::common::shared_records::{FollowTarget, FormationRule, MemberGoal};
 use crate::host::current_goal::{Context, member_goal_of};
-use crate::host::shared::{FOLLOW_TARGETS, STATES};
+use crate::host::shared_arrays::{FOLLOW_TARGETS, STATES};
 use crate::systems::formations::members::constants::*;
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::line_of_sight::Viewpoint;

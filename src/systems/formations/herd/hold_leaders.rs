@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::constants::*;
-use super::frame::{bounded_frame, conjugate, leader_direction, leaders_of};
+use super::leader_frame::{bounded_frame, conjugate, leader_direction, leaders_of};
 use super::records::{HerdLeader, HerdState};
 use super::{HERD_LEADER_STATES, HERD_STATES};
 use crate::backend::pass::cpu_stage::CpuStage;
@@ -12,7 +12,7 @@ use crate::common::geometry::{direction_or, limit_length};
 use crate::common::records::State;
 use crate::common::shared_records::FormationRule;
 use crate::host::current_goal::Context;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 use crate::systems::navigation::line_of_sight::Viewpoint;
 
 pub(super) fn run(cpu: &CpuStage) {

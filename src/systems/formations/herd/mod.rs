@@ -6,9 +6,9 @@
 
 mod constants;
 mod follow;
-pub(crate) mod frame;
 mod hold_leaders;
 pub(crate) mod layout;
+pub(crate) mod leader_frame;
 pub(crate) mod records;
 
 use self::constants::*;

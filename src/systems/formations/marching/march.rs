@@ -17,7 +17,7 @@ use crate::common::motion::turn_to_face;
 use crate::common::records::State;
 use crate::common::shared_records::{FollowTarget, FormationRule, MemberState};
 use crate::host::current_goal::{Context, member_goal_of};
-use crate::host::shared::{FOLLOW_TARGETS, MEMBER_STATES, STATES};
+use crate::host::shared_arrays::{FOLLOW_TARGETS, MEMBER_STATES, STATES};
 use crate::systems::formations::members::constants::*;
 use crate::systems::formations::members::free_space::wall_in_ellipse;
 use crate::systems::groups::constants::*;

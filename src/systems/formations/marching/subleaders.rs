@@ -12,7 +12,7 @@ use crate::common::geometry::direction_or;
 use crate::common::records::State;
 use crate::common::shared_records::MemberState;
 use crate::host::current_goal::Context;
-use crate::host::shared::{MEMBER_STATES, STATES};
+use crate::host::shared_arrays::{MEMBER_STATES, STATES};
 use crate::systems::formations::members::constants::*;
 use crate::systems::grid::sort::Grid;
 use crate::systems::groups::constants::*;

@@ -16,7 +16,7 @@ use crate::common::geometry::{direction_or, in_frame, limit_length, ramp, ramp_o
 use crate::common::records::{Profile, State};
 use crate::common::shared_records::MemberState;
 use crate::host::current_goal::{Context, member_goal_of};
-use crate::host::shared::{MEMBER_STATES, STATES};
+use crate::host::shared_arrays::{MEMBER_STATES, STATES};
 use crate::systems::groups::constants::*;
 use crate::systems::groups::relation_row::GroupTables;
 use crate::systems::navigation::line_of_sight::Viewpoint;

@@ -14,7 +14,7 @@ use crate::common::motion::easing;
 use crate::common::records::State;
 use crate::common::shared_records::MemberState;
 use crate::host::current_goal::Context;
-use crate::host::shared::{MEMBER_STATES, STATES};
+use crate::host::shared_arrays::{MEMBER_STATES, STATES};
 use crate::systems::formations::members::free_space::{free_lane, room_for_circle};
 use crate::systems::grid::sort::Grid;
 use crate::systems::groups::constants::*;

@@ -4,7 +4,7 @@ use super::QUEUES;
 use crate::backend::pass::cpu_stage::CpuStage;
 use crate::common::constants::*;
 use crate::common::records::State;
-use crate::host::shared::STATES;
+use crate::host::shared_arrays::STATES;
 
 pub(super) fn run(cpu: &CpuStage) {
     let (states, queues) = (&*cpu.array(STATES), &mut *cpu.array(QUEUES));

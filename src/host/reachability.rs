@@ -11,7 +11,7 @@ use crate::model::agent::{Agent, Goal};
 use crate::world::mesh::terrain::localise;
 use crate::world::plan::area;
 use crate::world::plan::area::Area;
-use crate::world::routes::outlines::Outline;
+use crate::world::routes::destination_outlines::Outline;
 use crate::world::routes::route_table::Target;
 
 /// A point this near to a wall, in metres, is on it. Chosen to cover rounding.
