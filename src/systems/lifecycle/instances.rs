@@ -4,18 +4,22 @@ use glam::Vec2;
 
 use super::constants::*;
 use super::gather_frame::frame_records;
+#[cfg(feature = "gpu")]
 use crate::backend::Device;
 use crate::backend::pass::cpu_stage::CpuStage;
 use crate::backend::pass::{EACH_SLOT, Stage, always, dispatch};
 use crate::common::constants::*;
 use crate::common::motion::{easing, turn_to_face};
 use crate::common::records::State;
-use crate::error::{Result, invalid};
+use crate::error::Result;
+#[cfg(feature = "gpu")]
+use crate::error::invalid;
 use crate::host::arrays::Array;
 use crate::host::shared_arrays::STATES;
 use crate::model::instance::Instance;
 use crate::simulation::Simulation;
 use crate::systems::groups::membership::Groups;
+#[cfg(feature = "gpu")]
 use crate::world::mesh::terrain::Terrain;
 
 /// In radians per second. The last turn is not stored, so this works it out from the next turn, which

@@ -35,7 +35,8 @@ pub enum Suite {
     Places,
     /// The herds of Liu and Chen.
     Herds,
-    /// Replays of tracked walks, which [`Validation::replay`] makes from the caller's files.
+    /// Replays of tracked walks, which [`Validation::replay`](crate::validation::Validation::replay)
+    /// makes from the caller's files.
     Walks,
 }
 
