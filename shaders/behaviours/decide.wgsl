@@ -1,5 +1,6 @@
 // The decide pass: runs each agent's state machine, and turns its state into a current goal.
 
+#import behaviours/pursuit
 #import behaviours/visits
 #import behaviours/who_decides
 #import common/geometry
@@ -24,6 +25,8 @@ var<private> way: f32;
 var<private> heard: u32;
 // Whether it waits for room in the place that its group is in.
 var<private> waits_outside: bool;
+// The state flags that a chase gives it in this step.
+var<private> chase_flags: u32;
 
 // Runs the machines of those who decide for themselves, or for a group.
 @compute @workgroup_size(WORKGROUP)
@@ -222,14 +225,22 @@ fn current_goal() -> CurrentGoal {
         if other == NONE {
             return standing;
         }
-        point = states[other].position;
-        let offset = point - state.position;
-        // A chaser aims ahead of a quarry that it sees, and takes a route to one that it does not.
-        let lead = min(length(offset) / max(speed, TINY), CHASE_LEAD);
-        let heading = select(offset + states[other].velocity * lead, -offset, purpose.aim == AIM_FLEE);
-        if purpose.aim == AIM_FLEE || sees(viewpoint_at(state.position, state.triangle), point) {
-            return CurrentGoal(direction_or(heading, state.facing), GOAL_VELOCITY, NONE, speed, NONE, NONE, NONE);
+        let quarry = states[other];
+        if purpose.aim == AIM_FLEE {
+            let direction = escape_direction(state, quarry, purpose.range);
+            return CurrentGoal(direction, GOAL_VELOCITY, NONE, speed, NONE, NONE, NONE);
         }
+        let gap = relative_gap(state, quarry);
+        let in_sight = sees(viewpoint_at(state.position, state.triangle), quarry.position);
+        chase_flags = select(0u, CLOSING_IN, in_sight && gap < CLOSING_GAP);
+        if in_sight && !stands_still(quarry, speed) {
+            let velocity = chasing_velocity(profile, state, quarry, speed);
+            return CurrentGoal(velocity, GOAL_VELOCITY, NONE, length(velocity), NONE, NONE, NONE);
+        }
+        // A quarry that stands is a goal point that is taken, and chasers settle round it.
+        chase_flags |= select(0u, CROWDED_OUT, in_sight && gap < CAUGHT_GAP);
+        let unmoved = machine.traits == GOAL_POINT && distance(machine.goal, quarry.position) < quarry.radius;
+        point = select(quarry.position, machine.goal, unmoved);
     }
     return CurrentGoal(point, GOAL_POINT, purpose.route, speed, 0u, NONE, NONE);
 }
@@ -266,6 +277,7 @@ fn write_outcome() {
         states[slot].bottleneck = NONE;
     }
     flags = select(flags & ~APART, (flags & ~(POSE_FLAGS | IN_FORMATION)) | APART, apart);
+    flags = (flags & ~CLOSING_IN) | chase_flags;
     if has(flags, PRESENT) && machine.decision.since == now && has(rule.traits, STATE_ANNOUNCED) {
         raise(EventRecord(now, profile.id, slot, EVENT_BEGAN, machine.decision.rule));
     }

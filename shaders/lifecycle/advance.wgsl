@@ -17,18 +17,13 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     let slot = intention.slot;
     let choice = choices(thread.x);
     let impatience = states[slot].impatience;
-    // Only formations and behaviours keep flags that a body has no room for.
-    var flags = body.flags & BODY_FLAGS;
-    if HAS_FORMATIONS || HAS_BEHAVIOURS {
-        flags = states[slot].flags;
-    }
     let blocked = blockage(choice.velocity, intention.desired);
     states[slot].position = body.position + choice.velocity * globals.time_step;
     states[slot].velocity = choice.velocity;
     states[slot].intent = choice.intent;
     states[slot].lent_rank = choice.lent_rank;
     states[slot].search_radius = choice.search_radius;
-    states[slot].flags = (flags & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
+    states[slot].flags = (states[slot].flags & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
     states[slot].impatience = impatience + (blocked - impatience) * easing(PATIENCE_TIME);
     // An agent that is jostled still faces where it wants to go.
     let heading = choice.velocity + FACING_DESIRE_SHARE * intention.desired;

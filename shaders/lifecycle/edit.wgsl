@@ -41,7 +41,7 @@ fn apply_edit(@builtin(global_invocation_id) thread: vec3u) {
     // Any edit may have changed the goal, the place or the radius that the plan was made for.
     let profile = profiles(edit.slot);
     let unyielding = select(0u, UNYIELDING, has(profile.traits, IS_HOST_MOVED));
-    state.flags = (state.flags & ~(SETTLED | LAST_LEG | UNYIELDING | APART)) | STALE_PLAN | unyielding;
+    state.flags = (state.flags & ~(SETTLED | LAST_LEG | UNYIELDING | APART | CLOSING_IN)) | STALE_PLAN | unyielding;
     state.aim = select(state.aim, ZERO, has(profile.traits, IS_STEERED) && has(edit.actions, EDIT_GOAL));
     state.radius = profile.radius;
     state.bottleneck = NONE;

@@ -39,7 +39,8 @@ fn choose_desired_velocity(@builtin(global_invocation_id) thread: vec3u) {
         state.desired = select(profile.goal, state.aim, has(profile.traits, IS_STEERED));
         // Among those who go the same way, the one ahead has the right of way.
         let progress = dot(state.position, direction_or(state.desired, ZERO));
-        state.rank = select(RANK_IDLE, RANK_DRIFTING - progress, profile.speed > 0.0);
+        let rank = select(RANK_DRIFTING, RANK_CLOSING_IN, has(state.flags, CLOSING_IN));
+        state.rank = select(RANK_IDLE, rank - progress, profile.speed > 0.0);
     } else if !has(state.flags, SETTLED) {
         walk_route();
     }
@@ -73,8 +74,23 @@ fn walk_route() {
     } else {
         // No faster than reaches the goal in this step, so that it does not overshoot.
         let landing_speed = select(FAR, length(offset) / globals.time_step, last_leg);
-        state.desired = direction_or(offset, ZERO) * min(profile.speed, landing_speed);
+        state.desired = direction_or(offset, ZERO) * min(min(profile.speed, landing_speed), braked_speed());
     }
+}
+
+// The highest speed from which an agent can slow down for its next turn, and for its goal.
+fn braked_speed() -> f32 {
+    let away = distance(state.aim, state.position);
+    let overshoot = OVERSHOOT_RADII * profile.radius;
+    // Only the part of its velocity that is across the next leg has to be lost at a turn.
+    let sine = f32(state.flags & TURN_AHEAD) / f32(TURN_AHEAD);
+    let to_turn = BRAKING_SHARE * away + overshoot / max(sine * sine, TINY);
+    let to_goal = BRAKING_SHARE * (away + state.beyond) + overshoot;
+    // After a turn it speeds up gently at first, or no acceleration would be left to end its drift.
+    let velocity = in_frame(state.velocity, direction_or(state.aim - state.position, EAST));
+    let passing = 2.0 * profile.max_acceleration * overshoot;
+    let drifting = velocity.x + DRIFTING_SHARE * passing / max(abs(velocity.y), TINY);
+    return min(sqrt(2.0 * profile.max_acceleration * min(to_turn, to_goal)), max(drifting, sqrt(passing)));
 }
 
 // The velocity that brings an agent to rest at its aim: it brakes evenly, and eases over the last centimetres.

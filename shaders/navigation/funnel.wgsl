@@ -25,6 +25,9 @@ struct Funnel {
     edge_count: u32,
     // Once the sides have crossed, both are the tangent at the first corner.
     closed: bool,
+    // Whether the route has gone `TURN_SPAN` beyond that corner, and where it first has.
+    turned: bool,
+    after: vec2f,
     // The edge that is most likely to hold the agent up: narrow, and near.
     bottleneck: u32,
     bottleneck_score: f32,
@@ -33,7 +36,7 @@ struct Funnel {
 }
 
 fn open_funnel(origin: vec2f, radius: f32, margin: f32, goal: vec2f) -> Funnel {
-    return Funnel(origin, radius, margin, goal, Tangent(), Tangent(), 0u, false, NONE, FAR, 0.0);
+    return Funnel(origin, radius, margin, goal, Tangent(), Tangent(), 0u, false, false, ZERO, NONE, FAR, 0.0);
 }
 
 // The tangent that passes `clearance` from the vertex at `offset`, which is on `side` of it.
@@ -118,6 +121,14 @@ fn cross_edge(funnel: ptr<function, Funnel>, index: u32, edge: Edge, queue: u32)
     funnel.left = left;
     funnel.right = right;
     funnel.edge_count++;
+}
+
+// Notes that the route goes through `point`.
+fn pass_point(funnel: ptr<function, Funnel>, point: vec2f) {
+    if funnel.closed && !funnel.turned {
+        funnel.turned = distance(point, funnel.origin + funnel.left.vertex) > TURN_SPAN;
+        funnel.after = point;
+    }
 }
 
 struct Aim {

@@ -9,7 +9,8 @@
 #import navigation/mesh
 #import navigation/plan_schedule
 #import navigation/route
-#read current_goals, follow_targets, formations, routes, words
+#import navigation/walls
+#read current_goals, edges, follow_targets, formations, routes, words
 #write list, states
 
 var<private> profile: Profile;
@@ -91,7 +92,7 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     let old_bottleneck = state.bottleneck;
     state.detour = NONE;
     state.bottleneck = NONE;
-    state.flags &= ~LAST_LEG;
+    state.flags &= ~(LAST_LEG | TURN_AHEAD);
     if globals.edge_count == 0u {
         state.aim = goal;
         state.beyond = 0.0;
@@ -136,8 +137,15 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
         state.beyond = select(max(way.length - distance(way.aim, finder.position), 0.0), 0.0, way.last_leg);
         state.detour = way.detour;
         state.bottleneck = way.bottleneck;
-        state.flags |= select(0u, LAST_LEG, way.last_leg);
+        state.flags |= select(turn_flags(way.aim - finder.position, way.after - way.aim), LAST_LEG, way.last_leg);
     }
+}
+
+// `TURN_AHEAD` between two legs of a route. Any turn beyond a right angle counts as one.
+fn turn_flags(leg: vec2f, next: vec2f) -> u32 {
+    let turn = in_frame(direction_or(next, ZERO), direction_or(leg, ZERO));
+    let sine = select(abs(turn.y), 1.0, turn.x < 0.0);
+    return u32(sine * f32(TURN_AHEAD / TURN_UNIT) + 0.5) * TURN_UNIT;
 }
 
 // The leader of a block leaves room for the columns on the inside, and so do the leaders of a herd.
@@ -170,9 +178,9 @@ fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
         && to_aim < profile.radius + select(0.0, LEAVING_REACH, kept_off);
     var place = profile.goal;
     if route.outlines != NONE {
-        // An area along a wall may be too thin for a centre to get into it.
-        let stopped = (state.flags & (LAST_LEG | WALL_AHEAD)) == (LAST_LEG | WALL_AHEAD);
-        var margin = select(0.0, profile.radius + ARRIVAL_SLACK, stopped && to_aim < 2.0 * profile.radius);
+        // Where no centre can get into an area, touching it is enough.
+        let beside = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG && to_aim < 2.0 * profile.radius;
+        var margin = select(0.0, profile.radius + ARRIVAL_SLACK, beside && !has_room_at(state.aim, profile.radius));
         if halted {
             margin = distance(nearest_target(route.outlines, state.position), state.position) + ARRIVAL_SLACK;
         }
@@ -180,7 +188,7 @@ fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
         there = destination != NONE;
         place = state.position;
     }
-    if !there && !has(state.flags, CROWDED_OUT | HALTED) {
+    if !there && !halted && !(has(state.flags, CROWDED_OUT) && may_stop_short()) {
         // An agent that was pushed far from its place takes its route again.
         if has(state.flags, SETTLED) && to_aim > SETTLED_RANGE {
             state.flags = (state.flags & ~(SETTLED | LAST_LEG)) | STALE_PLAN;
@@ -198,4 +206,20 @@ fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
     state.bottleneck = NONE;
     state.detour = NONE;
     state.flags = select(state.flags | ARRIVED | SETTLED, 0u, leaves);
+}
+
+fn has_room_at(point: vec2f, radius: f32) -> bool {
+    return !HAS_WALLS || nearest_walls(walls_near(point), point, radius, 0.0)[0].gap >= 0.0;
+}
+
+// Whether an agent who meets others that have settled at its goal is with them. It is not while a wall hides the
+// goal. Outside a door, it is only once it has failed to get in.
+fn may_stop_short() -> bool {
+    var at_door = false;
+    if state.bottleneck != NONE {
+        let edge = edges(state.bottleneck);
+        at_door = edge.width < DOOR_RADII * profile.radius && edge.start_berth + edge.end_berth > 0.0;
+    }
+    return has(state.flags, SETTLED)
+        || (has(state.flags, LAST_LEG) && (!at_door || state.impatience > FULL_ROOM_IMPATIENCE));
 }

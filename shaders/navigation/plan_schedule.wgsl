@@ -47,3 +47,8 @@ fn obstructiveness(profile: Profile, state: State) -> f32 {
 fn replanning(flags: u32) -> u32 {
     return (flags & ~(ARRIVED | SETTLED | LAST_LEG | CROWDED_OUT)) | STALE_PLAN;
 }
+
+// Only a shut door, or the lack of any way, makes a route that much longer than the straight line.
+fn passes_shut_door(route: f32, straight: f32) -> bool {
+    return route > straight + SHUT_OUT_SHARE * SHUT_DOOR_COST;
+}

@@ -5,12 +5,15 @@
 #import navigation/destinations
 #import navigation/funnel
 #import navigation/mesh
+#import navigation/plan_schedule
 #read edges, words
 #write queues
 
 struct Plan {
     found: bool,
     aim: vec2f,
+    // A point of the route some way beyond the aim, if there is any.
+    after: vec2f,
     last_leg: bool,
     // The whole way to the goal.
     length: f32,
@@ -19,7 +22,7 @@ struct Plan {
     detour: u32,
 }
 
-const NO_PLAN = Plan(false, ZERO, false, FAR, NONE, 0.0, NONE);
+const NO_PLAN = Plan(false, ZERO, ZERO, false, FAR, NONE, 0.0, NONE);
 
 struct RouteFinder {
     route: Route,
@@ -188,7 +191,9 @@ fn plan_through(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
     if total < LEAST_AIM {
         aim = Aim(end, true);
     }
-    return Plan(true, aim.point, at_goal && aim.direct, total, funnel.bottleneck, funnel.wait, NONE);
+    let after = select(end, funnel.after, funnel.turned);
+    let last_leg = at_goal && aim.direct && !passes_shut_door(total, distance(end, finder.position));
+    return Plan(true, aim.point, after, last_leg, total, funnel.bottleneck, funnel.wait, NONE);
 }
 
 // The plan that goes straight to `first`, and follows the field from there.
@@ -214,6 +219,7 @@ fn plan_via(first: u32, is_detour: bool) -> Plan {
                 return NO_PLAN;
             }
             passed = waypoint;
+            pass_point(&funnel, waypoint_position(waypoint));
             // A shorter way across the border of slow ground need not be a quicker one. But a crowd cannot all
             // cross at one point.
             if edge.border != 0u && finder.keeps_to_borders && length(finder.lane) < BORDER_CROWDEDNESS
@@ -242,7 +248,7 @@ fn plan_route() -> Plan {
     if waypoint != NONE {
         return plan_via(waypoint, false);
     }
-    return Plan(here.found, here.point, true, distance(here.point, finder.position), NONE, 0.0, NONE);
+    return Plan(here.found, here.point, ZERO, true, distance(here.point, finder.position), NONE, 0.0, NONE);
 }
 
 // The way by the waypoint `first`, which moves on as the agent passes it and ends at `bottleneck`.

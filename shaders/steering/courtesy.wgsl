@@ -204,7 +204,7 @@ fn decide_courtesy(seen: Surroundings, me: Body, profile: Profile) -> Courtesy {
         let turn = clamp(seen.turn - IMPATIENT_TURN * impatience_of(me) * seen.opposed, -MAX_TURN, MAX_TURN)
             + SHY_TURN * seen.shyness;
         walk = direction_or(seen.heading + perp(seen.heading) * turn, ZERO) * pace;
-        intent = seen.heading;
+        intent = select(seen.heading, ZERO, HAS_BEHAVIOURS && has(me.flags, CLOSING_IN));
         flags = select(0u, QUEUEING, pace < QUEUEING_PACE * seen.speed || impatience_of(me) > QUEUEING_IMPATIENCE);
         flags |= select(0u, TAILED, seen.tailed > TAILED_ONSET);
     }

@@ -89,7 +89,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     }
     preference.obstacles[NEIGHBOURS] = wall_obstacle(near[0]);
     preference.obstacles[NEIGHBOURS + 1u] = wall_obstacle(near[1]);
-    flags |= wall_flags(near[0], intention.desired) | wall_flags(near[1], intention.desired);
+    flags |= select(0u, OVERLAPPED, near[0].gap < -OVERLAP_TOLERANCE);
 
     // Take the best candidate, accelerate towards it, and make the result safe.
     let present = slide(limit_length(me.velocity, profile.max_speed));
@@ -146,11 +146,6 @@ fn wider_obstacle(
 fn distance_weight(me: Body, profile: Profile, settings: ConnectionSettings) -> f32 {
     let patience = ramp_over(impatience_of(me), DISTANCE_KEEPING_IMPATIENCE);
     return settings.distance_weight * select(patience, 1.0, has(profile.traits, IS_PLAIN));
-}
-
-fn wall_flags(wall: NearWall, desired: vec2f) -> u32 {
-    let ahead = wall.gap < WALL_AHEAD_GAP && dot(wall.normal, direction_or(desired, ZERO)) > WALL_AHEAD_COSINE;
-    return select(0u, WALL_AHEAD, ahead) | select(0u, OVERLAPPED, wall.gap < -OVERLAP_TOLERANCE);
 }
 
 fn is_settled_ahead(other: Neighbour, desired: vec2f) -> bool {

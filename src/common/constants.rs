@@ -69,8 +69,8 @@ constants! {
     UNYIELDING: u32 = 128;
     /// Can come no nearer to its goal, because others who arrived stand there.
     CROWDED_OUT: u32 = 256;
-    /// Touches a wall that lies square across its way.
-    WALL_AHEAD: u32 = 512;
+    /// Chases someone who is near. Nobody makes way for it, or it would push its quarry along.
+    CLOSING_IN: u32 = 512;
     /// Slowed by those ahead.
     QUEUEING: u32 = 1024;
     /// Overlaps another body or a wall.
@@ -110,8 +110,13 @@ constants! {
     POSE_FLAGS: u32 = IN_STEP | MARCHING | HALTED | ARRANGEMENT;
     /// Is in a state that takes it out of its group.
     APART: u32 = 1 << 25;
+    /// These bits hold the sine of the turn that its route makes at `aim`, in sevenths.
+    TURN_AHEAD: u32 = 7 << 26;
+    TURN_UNIT: u32 = 1 << 26;
+    /// Has got no nearer to its goal for `STUCK_TIME`.
+    STUCK: u32 = 1 << 29;
     /// The flags that `steer` decides anew in each step.
-    STEER_FLAGS: u32 = CROWDED_OUT | WALL_AHEAD | QUEUEING | OVERLAPPED | TAILED | AVOIDING_PROXY;
+    STEER_FLAGS: u32 = CROWDED_OUT | QUEUEING | OVERLAPPED | TAILED | AVOIDING_PROXY;
 
     // `Edit::actions`.
     EDIT_ADD: u32 = 1;
@@ -135,6 +140,8 @@ constants! {
     EVENT_VISITED: u32 = 3;
     /// Its `destination` is the state.
     EVENT_BEGAN: u32 = 4;
+    EVENT_STUCK: u32 = 5;
+    EVENT_UNREACHABLE: u32 = 6;
 
     // `FormationRule::kind`.
     FORMATION_SOCIAL: u32 = 1;

@@ -59,6 +59,8 @@ pub struct AgentState {
     pub group: Option<GroupId>,
     /// Whether it has reached its goal, and stays.
     pub arrived: bool,
+    /// Whether it is [stuck](EventKind::Stuck).
+    pub stuck: bool,
     /// What it is doing about its formation, in a social group, a block or a herd.
     pub arrangement: Option<Arrangement>,
     /// Its behaviour, as far as the host knows when the frame comes back.
@@ -74,7 +76,7 @@ pub struct AgentState {
 stored! { AgentState {
     id: "id", position: "position", velocity: "velocity", facing: "facing", radius: "radius",
     group: "group", arrived: "arrived", arrangement: "arrangement", behaviour: "behaviour",
-    state: "state", stamina: "stamina", goes_along: "goes_along",
+    state: "state", stamina: "stamina", goes_along: "goes_along", stuck: "stuck" = false,
 } }
 
 /// Something that happened to an agent.
@@ -115,6 +117,10 @@ pub enum EventKind {
     Visited,
     /// It came into a state that is [announced](crate::State::announce).
     Began,
+    /// It is trying to reach a goal, and has got no nearer to it for 30 s. One in a queue that moves is not stuck.
+    Stuck,
+    /// Every way to its goal is shut. It waits, and goes on when one opens.
+    Unreachable,
 }
 
 impl EventKind {

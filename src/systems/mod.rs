@@ -11,6 +11,7 @@ pub(crate) mod groups;
 pub(crate) mod inspection;
 pub(crate) mod lifecycle;
 pub(crate) mod navigation;
+mod progress;
 pub(crate) mod proxies;
 pub(crate) mod steering;
 pub(crate) mod tags;
@@ -35,6 +36,7 @@ static SYSTEMS: &[&dyn System] = &[
     &inspection::InspectionSystem,
     &lifecycle::LifecycleSystem,
     &steering::SteeringSystem,
+    &progress::ProgressSystem,
     &behaviours::BehaviourSystem,
     &forces::ForceSystem,
     &formations::FormationSystem,
@@ -99,8 +101,8 @@ passes! {
     Connect = 13, "connect": groups::CONNECT;
     /// Finds neighbours, and chooses the preferred velocity.
     Steer = 14, "steer": steering::STEER;
-    /// Moves the agents.
-    Advance = 15, "advance": lifecycle::ADVANCE, navigation::COUNT_QUEUES;
+    /// Moves the agents, and notices those who are stuck.
+    Advance = 15, "advance": lifecycle::ADVANCE, navigation::COUNT_QUEUES, progress::CHECK;
     /// Lets in agents who are due and have room.
     Enter = 16, "enter": lifecycle::ENTER;
 }

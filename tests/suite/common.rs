@@ -165,3 +165,18 @@ pub fn own_device(limits: wgpu::Limits) -> (wgpu::Device, wgpu::Queue) {
 pub fn cases(quick: u32) -> u32 {
     quick * std::env::var("THRONG_EFFORT").map_or(1, |it| it.parse().unwrap())
 }
+
+/// The scenario `tests/scenes/NAME.toml`.
+pub fn scene(name: &str) -> Scenario {
+    Scenario::load(format!("{}/tests/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The frame after each step of `run`, to its end.
+pub fn all_frames(mut run: Run) -> Vec<Frame> {
+    let mut frames = vec![run.frame().unwrap()];
+    while !run.is_finished() {
+        run.step().unwrap();
+        frames.push(run.frame().unwrap());
+    }
+    frames
+}

@@ -3,6 +3,7 @@
 
 mod agents;
 mod analysis;
+mod arriving;
 mod behaviours;
 mod blocks;
 mod calls;
@@ -25,6 +26,7 @@ mod outputs;
 mod places;
 mod property;
 mod proxies;
+mod pursuit;
 mod relations;
 mod rendering;
 mod repeatability;
@@ -33,5 +35,6 @@ mod scenarios;
 mod snapshots;
 mod social;
 mod sources;
+mod stuck;
 mod validation;
 mod worlds;

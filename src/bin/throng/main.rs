@@ -9,6 +9,7 @@ mod run;
 #[cfg(all(feature = "gpu", target_os = "linux"))]
 mod runtime_dir;
 mod shared;
+mod stuck;
 mod sweep;
 mod validate;
 #[cfg(feature = "view")]

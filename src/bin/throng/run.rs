@@ -12,6 +12,7 @@ use throng::scenario::{Run, Summary};
 use crate::shared::Outcome;
 use crate::shared::options::{BackendOptions, ScenarioOptions, backend_name, path_ending_in};
 use crate::shared::printing::{PROGRESS_STEPS, print_line, print_note, progress_bar};
+use crate::stuck::stuck_warning;
 
 /// The destinations that get a line each in the summary; JSON has all.
 const LISTED_DESTINATIONS: usize = 12;
@@ -116,6 +117,9 @@ fn run_and_report(mut run: Run, name: &str, outputs: &Outputs) -> Outcome {
     recorder.finish(&mut run)?;
 
     warn(&run, &summary);
+    if summary.stuck > 0 {
+        print_note(&stuck_warning(&run.frame()?));
+    }
     if outputs.json {
         let mut report =
             json!({ "scenario": name, "backend": backend, "device": device, "wall_time": seconds });
@@ -174,6 +178,7 @@ fn print_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f6
         ),
         ("agents".into(), format!("{agents}: {arrived} arrived, {left} left, {remaining} remain")),
     ];
+    lines.extend((summary.stuck > 0).then(|| ("stuck".into(), summary.stuck.to_string())));
     lines.extend(summary.last_arrival.map(|time| ("last arrival".into(), format!("{time} s"))));
     let mut destinations: Vec<_> = summary.destinations.iter().collect();
     if destinations.len() > LISTED_DESTINATIONS {

@@ -226,7 +226,7 @@ impl Run {
 
     /// Sums up the run so far.
     pub fn summary(&mut self) -> Result<Summary> {
-        self.simulation.sync()?;
+        let stuck = self.simulation.read()?.agents().iter().filter(|agent| agent.stuck).count();
         self.take_events();
         let counts = self.state.log.by_destination.iter().copied().chain(std::iter::repeat(0));
         let destinations =
@@ -243,6 +243,7 @@ impl Run {
             arrived: self.state.log.arrived,
             left: self.state.log.left,
             remaining,
+            stuck,
             last_arrival: last.map(|event| event.time),
             destinations,
             measures: self

@@ -39,10 +39,22 @@ constants! {
     JOINING_RANGE: f32 = 1.5;
     /// The most seconds by which a chaser leads its quarry.
     CHASE_LEAD: f32 = 1.0;
+    /// A chaser closes in from a gap of this many times the two radii, and stops at this share of them.
+    CLOSING_GAP: f32 = 6.0;
+    CAUGHT_GAP: f32 = 0.25;
+    /// A quarry stands still below this share of its chaser's speed.
+    STILL_QUARRY_PACE: f32 = 0.05;
+    /// How many directions one who flees tries, and how many times the range of its state it looks along each.
+    ESCAPE_DIRECTIONS: u32 = 24;
+    ESCAPE_SIGHT: f32 = 2.0;
+    /// It reckons that its pursuer has this share of its own speed. With more, it would never break out of a corner.
+    PURSUER_PACE: f32 = 0.5;
+    /// How many metres of distance at the end of a run it gives for one of lead on the way.
+    ESCAPE_CAUTION: f32 = 8.0;
+    /// How much it favours the way that it faces, so that it does not dither between two that are alike.
+    ESCAPE_PERSISTENCE: f32 = 0.15;
     /// How often a wanderer tires of its point, per second. Its impatience counts if that is more.
     WANDER_TIRING_RATE: f32 = 0.1;
-    /// A route passes a shut door if it exceeds the straight line by this share of `SHUT_DOOR_COST`.
-    SHUT_OUT_SHARE: f32 = 0.9;
     /// How often a visitor who is shut out chooses another place, per second.
     SHUT_OUT_RATE: f32 = 1.0;
 }

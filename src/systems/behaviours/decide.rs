@@ -8,12 +8,12 @@ use rayon::prelude::*;
 
 use super::commands::Behaviours;
 use super::constants::*;
+use super::pursuit::{chasing_velocity, escape_direction, relative_gap, stands_still};
 use super::records::{Decision, MachineState, StateRule, TransitionRule};
 use super::who_decides::{decides_now, decides_with_group, right_to_decide, way_left};
 use super::{GROUP_DECISIONS, MACHINE_STATES};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::geometry::direction_or;
 use crate::common::random::{random_bits, random_direction, random_share, scramble};
 use crate::common::records::{EventRecord, Profile, State};
 use crate::common::shared_records::{CurrentGoal, Extras};
@@ -115,6 +115,8 @@ pub(super) struct Decider<'a> {
     heard: u32,
     /// Whether it waits for room in the place that its group is in.
     pub waits_outside: bool,
+    /// The state flags that a chase gives it in this step.
+    chase_flags: u32,
 }
 
 impl<'a> Decider<'a> {
@@ -144,6 +146,7 @@ impl<'a> Decider<'a> {
             way,
             heard,
             waits_outside: false,
+            chase_flags: 0,
         }
     }
 
@@ -327,21 +330,27 @@ impl<'a> Decider<'a> {
                 let Some(other) = self.search.states.get(nearest as usize) else {
                     return standing;
                 };
-                let offset = other.position - self.state.position;
-                let lead = (offset.length() / standing.speed.max(TINY)).min(CHASE_LEAD);
-                let heading =
-                    if purpose.aim == AIM_FLEE { -offset } else { offset + other.velocity * lead };
-                if purpose.aim == AIM_FLEE
-                    || Viewpoint::of(context, self.state).sees(context, other.position)
-                {
-                    CurrentGoal {
-                        goal: direction_or(heading, self.state.facing),
-                        traits: GOAL_VELOCITY,
-                        ..standing
-                    }
-                } else {
-                    to(other.position)
+                let running =
+                    |goal, speed| CurrentGoal { goal, speed, traits: GOAL_VELOCITY, ..standing };
+                if purpose.aim == AIM_FLEE {
+                    return running(
+                        escape_direction(context, self.state, other, purpose.range),
+                        standing.speed,
+                    );
                 }
+                let gap = relative_gap(self.state, other);
+                let in_sight = Viewpoint::of(context, self.state).sees(context, other.position);
+                self.chase_flags = bit(in_sight && gap < CLOSING_GAP, CLOSING_IN);
+                if in_sight && !stands_still(other, standing.speed) {
+                    let velocity =
+                        chasing_velocity(self.profile, self.state, other, standing.speed);
+                    return running(velocity, velocity.length());
+                }
+                // A quarry that stands is a goal point that is taken, and chasers settle round it.
+                self.chase_flags |= bit(in_sight && gap < CAUGHT_GAP, CROWDED_OUT);
+                let unmoved = self.machine.traits == GOAL_POINT
+                    && self.machine.goal.distance(other.position) < other.radius;
+                to(if unmoved { self.machine.goal } else { other.position })
             }
             _ => standing,
         }
@@ -372,6 +381,7 @@ impl<'a> Decider<'a> {
             if redirected { replanning(self.state.flags) & !HALTED } else { self.state.flags };
         let flags =
             if apart { flags & !(POSE_FLAGS | IN_FORMATION) | APART } else { flags & !APART };
+        let flags = flags & !CLOSING_IN | self.chase_flags;
         let present = flags & PRESENT != 0;
         let leaves = present && rule.aim == AIM_STAY && rule.traits & IS_LEAVER != 0;
         let announces =

@@ -13,6 +13,7 @@ mod constants;
 mod decide;
 pub(crate) mod itinerary;
 mod place_choices;
+mod pursuit;
 pub(crate) mod records;
 pub(crate) mod transition;
 mod venues;

@@ -48,8 +48,9 @@ fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
     }
     // Any edit may have changed the goal, the place or the radius that the plan was made for.
     let unyielding = bit(profile.traits & IS_HOST_MOVED != 0, UNYIELDING);
-    state.flags =
-        state.flags & !(SETTLED | LAST_LEG | UNYIELDING | APART) | STALE_PLAN | unyielding;
+    state.flags = state.flags & !(SETTLED | LAST_LEG | UNYIELDING | APART | CLOSING_IN)
+        | STALE_PLAN
+        | unyielding;
     if profile.traits & IS_STEERED != 0 && edit.actions & EDIT_GOAL != 0 {
         state.aim = Vec2::ZERO;
     }

@@ -14,10 +14,11 @@ pub(super) fn take_in(host: &mut Host, Readout { counters, events, frame: record
     let mut events = events.clone();
     host.reports.overflows.crowded_searches += u64::from(counters.crowded_searches);
     host.reports.overflows.dropped_events += u64::from(counters.event_count) - events.len() as u64;
-    // The order in which the passes raised them is not repeatable. Entries into a frame are raised
-    // a step before the arrivals in it, so a read-back can fall between the two.
+    // The order in which the passes raised them is not repeatable. What the end of a step notices is
+    // raised before the next step's arrivals in the same frame, so a read-back can fall between the two.
     events.sort_unstable_by_key(|event| {
-        (event.step, event.kind != EVENT_ENTERED, event.id, event.kind != EVENT_BEGAN)
+        let at_start = !matches!(event.kind, EVENT_ENTERED | EVENT_STUCK | EVENT_UNREACHABLE);
+        (event.step, at_start, event.id, event.kind != EVENT_BEGAN, event.kind)
     });
     events.iter().for_each(|event| note(host, event));
     if let Some(records) = records {
@@ -33,6 +34,8 @@ fn note(host: &mut Host, event: &EventRecord) {
         EVENT_ARRIVED => EventKind::Arrived,
         EVENT_VISITED => EventKind::Visited,
         EVENT_BEGAN => EventKind::Began,
+        EVENT_STUCK => EventKind::Stuck,
+        EVENT_UNREACHABLE => EventKind::Unreachable,
         _ => EventKind::Left,
     };
     host.slots.note_entered(agent);
@@ -80,6 +83,7 @@ fn frame(host: &mut Host, step: u32, frame_records: &[FrameRecord]) -> Frame {
             radius: record.radius.into(),
             group: (record.group != NONE).then(|| host.get::<Groups>().id_at(record.group)),
             arrived: record.flags & ARRIVED != 0,
+            stuck: record.flags & (STUCK | SETTLED) == STUCK,
             arrangement: Arrangement::of(record.flags),
             behaviour: behaviour_of(host, id),
             state: (record.rule != NONE).then_some(record.rule as usize),

@@ -68,9 +68,22 @@ constants! {
     SETTLED_RANGE: f32 = 2.0;
     /// An agent this near to one who has settled at its goal, in metres, has arrived too.
     SETTLING_GAP: f32 = 0.25;
+    /// A gap at a corner is a door if it is narrower than this many of an agent's radii.
+    DOOR_RADII: f32 = 16.0;
+    /// The impatience at which an agent takes the room behind a door to be full.
+    FULL_ROOM_IMPATIENCE: f32 = 0.95;
 
     /// The share of its acceleration limit with which an agent stops at its place.
     STOPPING_SHARE: f32 = 0.3;
+    /// The share of its acceleration limit with which it slows for a turn, or for a goal that it passes.
+    BRAKING_SHARE: f32 = 0.6;
+    /// How many of its radii it may be carried beyond those. Up to 2 m/s, a person then need not brake.
+    OVERSHOOT_RADII: f32 = 4.0;
+    /// After a turn, the speed that it wants to gain times its sideways speed is at most this share of the
+    /// square of the speed at which it may pass a goal.
+    DRIFTING_SHARE: f32 = 0.2;
+    /// A turn is measured to where the route is this many metres beyond the corner.
+    TURN_SPAN: f32 = 3.0;
     /// The time constant of the last centimetres to its place, in seconds.
     STOPPING_TIME: f32 = 0.3;
     /// An agent this near to its place stands still, in metres.

@@ -9,7 +9,7 @@ use super::plan::Planner;
 use super::plan_schedule::{is_due, is_time_to_plan};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, limit_length, pack_direction, ramp};
+use crate::common::geometry::{direction_or, in_frame, limit_length, pack_direction, ramp};
 use crate::common::records::{Profile, State};
 use crate::common::shared_records::FollowTarget;
 use crate::host::current_goal::{Context, current_profile};
@@ -60,7 +60,9 @@ impl Chooser<'_> {
                     if profile.traits & IS_STEERED != 0 { state.aim } else { profile.goal };
                 // Among those who go the same way, the one ahead has the right of way.
                 let progress = state.position.dot(direction_or(state.desired, Vec2::ZERO));
-                state.rank = if profile.speed > 0.0 { RANK_DRIFTING - progress } else { RANK_IDLE };
+                let rank =
+                    if state.flags & CLOSING_IN != 0 { RANK_CLOSING_IN } else { RANK_DRIFTING };
+                state.rank = if profile.speed > 0.0 { rank - progress } else { RANK_IDLE };
             }
             _ if state.flags & SETTLED == 0 => self.walk_route(profile, state),
             _ => {}
@@ -88,7 +90,8 @@ impl Chooser<'_> {
         } else {
             let landing_speed =
                 if last_leg { offset.length() / self.context.globals.time_step } else { FAR };
-            state.desired = direction_or(offset, Vec2::ZERO) * profile.speed.min(landing_speed);
+            let speed = profile.speed.min(landing_speed).min(braked_speed(profile, state));
+            state.desired = direction_or(offset, Vec2::ZERO) * speed;
         }
     }
 
@@ -100,6 +103,20 @@ impl Chooser<'_> {
         let easing = distance / STOPPING_TIME.max(2.0 * self.context.globals.time_step);
         direction_or(offset, Vec2::ZERO) * profile.speed.min(braking).min(easing)
     }
+}
+
+/// The highest speed from which an agent can slow down for its next turn, and for its goal.
+fn braked_speed(profile: &Profile, state: &State) -> f32 {
+    let (away, overshoot) = (state.aim.distance(state.position), OVERSHOOT_RADII * profile.radius);
+    // Only the part of its velocity that is across the next leg has to be lost at a turn.
+    let sine = (state.flags & TURN_AHEAD) as f32 / TURN_AHEAD as f32;
+    let to_turn = BRAKING_SHARE * away + overshoot / (sine * sine).max(TINY);
+    let to_goal = BRAKING_SHARE * (away + state.beyond) + overshoot;
+    // After a turn it speeds up gently at first, or no acceleration would be left to end its drift.
+    let velocity = in_frame(state.velocity, direction_or(state.aim - state.position, Vec2::X));
+    let passing = 2.0 * profile.max_acceleration * overshoot;
+    let drifting = velocity.x + DRIFTING_SHARE * passing / velocity.y.abs().max(TINY);
+    (2.0 * profile.max_acceleration * to_turn.min(to_goal)).sqrt().min(drifting.max(passing.sqrt()))
 }
 
 /// A follower moves as the one whom it follows does, and catches up from beyond their formation.

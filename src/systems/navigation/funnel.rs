@@ -33,6 +33,9 @@ pub(super) struct Funnel {
     edge_count: u32,
     /// Once the sides have crossed, both are the tangent at the first corner.
     pub closed: bool,
+    /// Whether the route has gone `TURN_SPAN` beyond that corner, and where it first has.
+    pub turned: bool,
+    pub after: Vec2,
     /// The edge that is most likely to hold the agent up: narrow, and near.
     pub bottleneck: u32,
     bottleneck_score: f32,
@@ -51,6 +54,8 @@ pub(super) fn open_funnel(origin: Vec2, radius: f32, margin: f32, goal: Vec2) ->
         right,
         edge_count: 0,
         closed: false,
+        turned: false,
+        after: Vec2::ZERO,
         bottleneck: NONE,
         bottleneck_score: FAR,
         wait: 0.0,
@@ -135,6 +140,14 @@ pub(super) fn cross_edge(funnel: &mut Funnel, index: u32, edge: &Edge, queue: u3
             || narrow(&mut funnel.right, &mut funnel.left, right, RIGHT);
     }
     funnel.edge_count += 1;
+}
+
+/// Notes that the route goes through `point`.
+pub(super) fn pass_point(funnel: &mut Funnel, point: Vec2) {
+    if funnel.closed && !funnel.turned {
+        funnel.turned = point.distance(funnel.origin + funnel.left.vertex) > TURN_SPAN;
+        funnel.after = point;
+    }
 }
 
 /// The point to walk towards to get through the funnel to `end`, and whether it is `end` itself.

@@ -6,7 +6,9 @@ use super::constants::*;
 use super::destinations::{destination_at, nearest_target};
 use super::plan_schedule::{crowdedness, has_turn};
 use super::route::{RouteFinder, waypoint_on};
+use super::walls::see_wall;
 use crate::common::constants::*;
+use crate::common::geometry::direction_or;
 use crate::common::random::random_bits;
 use crate::common::records::{EventRecord, Profile, State};
 use crate::common::shared_records::FollowTarget;
@@ -25,6 +27,13 @@ pub(crate) struct Planner<'a> {
 fn bearable_wait(seed: u32, profile: &Profile) -> f32 {
     let share = (random_bits(seed, profile.id, NONE) & 255) as f32 / 256.0;
     if share < RESTLESS_SHARE { NEAR_AIM } else { LONG_WAIT }
+}
+
+/// `TURN_AHEAD` between two legs of a route. Any turn beyond a right angle counts as one.
+fn turn_flags(leg: Vec2, next: Vec2) -> u32 {
+    let (leg, next) = (direction_or(leg, Vec2::ZERO), direction_or(next, Vec2::ZERO));
+    let sine = if leg.dot(next) < 0.0 { 1.0 } else { leg.perp_dot(next).abs() };
+    (sine * (TURN_AHEAD / TURN_UNIT) as f32 + 0.5) as u32 * TURN_UNIT
 }
 
 impl Planner<'_> {
@@ -144,7 +153,7 @@ impl Planner<'_> {
         let globals = self.context.globals;
         let (old_detour, old_bottleneck) = (state.detour, state.bottleneck);
         (state.detour, state.bottleneck) = (NONE, NONE);
-        state.flags &= !LAST_LEG;
+        state.flags &= !(LAST_LEG | TURN_AHEAD);
         if globals.edge_count == 0 {
             (state.aim, state.beyond) = (goal, 0.0);
             state.flags |= LAST_LEG;
@@ -199,8 +208,29 @@ impl Planner<'_> {
                 (plan.length - plan.aim.distance(finder.position)).max(0.0)
             };
             (state.detour, state.bottleneck) = (detour, plan.bottleneck);
-            state.flags |= if plan.last_leg { LAST_LEG } else { 0 };
+            state.flags |= if plan.last_leg {
+                LAST_LEG
+            } else {
+                turn_flags(plan.aim - finder.position, plan.after - plan.aim)
+            };
         }
+    }
+
+    fn has_room_at(&self, point: Vec2, radius: f32) -> bool {
+        let walls = self.context.scene.terrain.wall_grid.walls_near(point);
+        walls.iter().all(|wall| see_wall(wall, point, radius).gap >= 0.0)
+    }
+
+    /// Whether an agent who meets others that have settled at its goal is with them. It is not while a
+    /// wall hides the goal. Outside a door, it is only once it has failed to get in.
+    fn may_stop_short(&self, profile: &Profile, state: &State) -> bool {
+        let edge = self.context.scene.terrain.mesh.edges.get(state.bottleneck as usize);
+        let at_door = edge.is_some_and(|edge| {
+            edge.width < DOOR_RADII * profile.radius && edge.start_berth + edge.end_berth > 0.0
+        });
+        state.flags & SETTLED != 0
+            || (state.flags & LAST_LEG != 0
+                && (!at_door || state.impatience > FULL_ROOM_IMPATIENCE))
     }
 
     /// Settles or removes an agent that is at its goal. The first time, returns the destination.
@@ -208,8 +238,9 @@ impl Planner<'_> {
         if state.flags & PRESENT == 0 {
             return None;
         }
-        let (crowded_out, halted) =
-            (state.flags & (CROWDED_OUT | HALTED) != 0, state.flags & HALTED != 0);
+        let halted = state.flags & HALTED != 0;
+        let crowded_out =
+            halted || (state.flags & CROWDED_OUT != 0 && self.may_stop_short(profile, state));
         let to_aim = state.aim.distance(state.position);
         let mut destination = NONE;
         let (there, place) = if route.outlines == NONE {
@@ -218,10 +249,11 @@ impl Planner<'_> {
             let near = state.flags & LAST_LEG != 0 && to_aim < reach;
             (near && state.flags & SETTLED == 0, profile.goal)
         } else {
-            // An area may be too thin, along a wall, for a centre to get into it.
-            let stopped = state.flags & (LAST_LEG | WALL_AHEAD) == LAST_LEG | WALL_AHEAD;
+            // Where no centre can get into an area, touching it is enough.
+            let beside =
+                state.flags & (LAST_LEG | SETTLED) == LAST_LEG && to_aim < 2.0 * profile.radius;
             let words = &self.context.scene.routes.words;
-            let margin = match stopped && to_aim < 2.0 * profile.radius {
+            let margin = match beside && !self.has_room_at(state.aim, profile.radius) {
                 _ if halted => {
                     nearest_target(words, route.outlines, state.position).distance(state.position)
                         + ARRIVAL_SLACK

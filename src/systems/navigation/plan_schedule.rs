@@ -4,6 +4,7 @@ use super::constants::*;
 use crate::common::constants::*;
 use crate::common::geometry::ramp_over;
 use crate::common::records::{Globals, Profile, State};
+use crate::world::mesh::constants::*;
 
 /// Whether a waiting agent may be in the frame that `step` makes.
 pub(crate) fn is_due(profile: &Profile, state: &State, step: u32) -> bool {
@@ -13,6 +14,11 @@ pub(crate) fn is_due(profile: &Profile, state: &State, step: u32) -> bool {
 /// `flags`, for an agent that must plan anew because its goal has changed.
 pub(crate) fn replanning(flags: u32) -> u32 {
     flags & !(ARRIVED | SETTLED | LAST_LEG | CROWDED_OUT) | STALE_PLAN
+}
+
+/// Only a shut door, or the lack of any way, makes a route that much longer than the straight line.
+pub(crate) fn passes_shut_door(route: f32, straight: f32) -> bool {
+    route > straight + SHUT_OUT_SHARE * SHUT_DOOR_COST
 }
 
 /// From 0 alone to 1 in a crowd, by the density within the agent's farthest neighbour.

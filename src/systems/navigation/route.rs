@@ -4,7 +4,8 @@ use glam::Vec2;
 
 use super::constants::*;
 use super::destinations::nearest_on_list;
-use super::funnel::{Funnel, aim_through, cross_edge, open_funnel};
+use super::funnel::{Funnel, aim_through, cross_edge, open_funnel, pass_point};
+use super::plan_schedule::passes_shut_door;
 use crate::common::constants::*;
 use crate::common::geometry::offset_to_segment;
 use crate::common::random::{random_direction, scramble};
@@ -33,6 +34,8 @@ fn node_of(waypoint: u32) -> u32 {
 pub(super) struct Plan {
     pub found: bool,
     pub aim: Vec2,
+    /// A point of the route some way beyond the aim, if there is any.
+    pub after: Vec2,
     pub last_leg: bool,
     /// The whole way to the goal.
     pub length: f32,
@@ -43,6 +46,7 @@ pub(super) struct Plan {
 const NO_PLAN: Plan = Plan {
     found: false,
     aim: Vec2::ZERO,
+    after: Vec2::ZERO,
     last_leg: false,
     length: FAR,
     bottleneck: NONE,
@@ -187,7 +191,8 @@ impl RouteFinder<'_> {
         Plan {
             found: true,
             aim,
-            last_leg: at_goal && direct,
+            after: if funnel.turned { funnel.after } else { end },
+            last_leg: at_goal && direct && !passes_shut_door(length, end.distance(self.position)),
             length,
             bottleneck: funnel.bottleneck,
             wait: funnel.wait,
@@ -214,6 +219,7 @@ impl RouteFinder<'_> {
                     return NO_PLAN;
                 }
                 end = self.waypoint_position(waypoint);
+                pass_point(&mut funnel, end);
                 // A shorter way across the border of slow ground need not be a quicker one. But
                 // a crowd cannot all cross at one point.
                 let exact = self.keeps_to_borders

@@ -31,9 +31,6 @@ constants! {
     CONNECTED_GIVING_WAY: Ramp = Ramp(0.5, 0.1);
     /// Its preferred distance counts fully again as its impatience falls over this range.
     DISTANCE_KEEPING_IMPATIENCE: Ramp = Ramp(0.6, 0.1);
-    /// A wall stops an agent if it is within this gap, in metres, and this cosine of the desired velocity.
-    WALL_AHEAD_GAP: f32 = 0.1;
-    WALL_AHEAD_COSINE: f32 = 0.9;
     /// The impatience at which an agent takes a destination to be full.
     FULL_AREA_IMPATIENCE: f32 = 0.5;
     /// The impatience at which it gives up a goal point that is taken: this much for each metre that it

@@ -300,7 +300,7 @@ pub(super) fn decide_courtesy(seen: &Surroundings, me: &Body, profile: &Profile)
             .clamp(-MAX_TURN, MAX_TURN)
             + SHY_TURN * seen.shyness;
         walk = direction_or(seen.heading + seen.heading.perp() * turn, Vec2::ZERO) * pace;
-        intent = seen.heading;
+        intent = if me.flags & CLOSING_IN != 0 { Vec2::ZERO } else { seen.heading };
         let slowed = pace < QUEUEING_PACE * seen.speed || me.impatience() > QUEUEING_IMPATIENCE;
         flags = bit(slowed, QUEUEING) | bit(seen.tailed > TAILED_ONSET, TAILED);
     }

@@ -27,7 +27,7 @@ use crate::systems::groups::CONNECTIONS;
 use crate::systems::groups::records::{Connection, ConnectionSettings};
 use crate::systems::groups::relation_row::GroupTables;
 use crate::systems::navigation::constants::*;
-use crate::systems::navigation::walls::{NearWall, nearest_walls};
+use crate::systems::navigation::walls::nearest_walls;
 
 /// What the pass reads.
 #[derive(Clone, Copy)]
@@ -191,13 +191,6 @@ fn distance_weight(me: &Body, profile: &Profile, settings: &ConnectionSettings) 
     settings.distance_weight * patience
 }
 
-#[inline(always)]
-fn wall_flags(wall: &NearWall, desired: Vec2) -> u32 {
-    let ahead = wall.gap < WALL_AHEAD_GAP
-        && wall.normal.dot(direction_or(desired, Vec2::ZERO)) > WALL_AHEAD_COSINE;
-    bit(ahead, WALL_AHEAD) | bit(wall.gap < -OVERLAP_TOLERANCE, OVERLAPPED)
-}
-
 impl Crowd<'_> {
     /// Borrows all that the pass reads, for `work`.
     pub fn with<R>(cpu: &CpuStage, work: impl FnOnce(Crowd) -> R) -> R {
@@ -311,7 +304,7 @@ impl Crowd<'_> {
         for (lane, wall) in (LANES - 2..).zip(near_walls) {
             if wall.gap < FAR {
                 wall_obstacle(&mut obstacles, lane, &wall, globals.time_step);
-                flags |= wall_flags(&wall, intention.desired);
+                flags |= bit(wall.gap < -OVERLAP_TOLERANCE, OVERLAPPED);
             }
         }
 

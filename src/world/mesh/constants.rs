@@ -20,4 +20,6 @@ constants! {
     FIELD_REACH: u32 = 1 << 16;
     /// What a shut door adds to a route, in metres: agents wait at one only if there is no other way.
     SHUT_DOOR_COST: f32 = 5_000.0;
+    /// A route passes a shut door if it exceeds the straight line by this share of that.
+    SHUT_OUT_SHARE: f32 = 0.9;
 }
