@@ -72,6 +72,18 @@ impl Error {
         }
     }
 
+    /// Adds `note` to the end of its cause.
+    #[cfg(feature = "scenario")]
+    pub(crate) fn with_note(self, note: &str) -> Self {
+        match self {
+            Self::Invalid(cause) => Self::Invalid(format!("{cause}; {note}")),
+            Self::Unreachable(cause) => Self::Unreachable(format!("{cause}; {note}")),
+            Self::Limit(cause) => Self::Limit(format!("{cause}; {note}")),
+            Self::At { place, cause } => cause.with_note(note).at(place),
+            other => other,
+        }
+    }
+
     /// The error itself, without the places round it. Of several, that of the first.
     pub fn root(&self) -> &Self {
         match self {

@@ -238,7 +238,20 @@ fn check_reports_the_mistakes_of_every_file_and_runs_nothing() {
         (outcome.status, places),
         (Some(1), vec!["error: a.toml, line ", "error: a.csv, line 2", "error: a.csv, line 3"])
     );
-    assert_eq!(throng("check crosswalk").out, "crosswalk has no mistakes: 100 agents\n");
+}
+
+#[test]
+fn check_gives_the_size_of_the_plan() {
+    let size = "the plan is 36 m by 16 m, with a walkable area of 480 m²";
+    assert_eq!(
+        throng("check crosswalk").out,
+        format!("crosswalk has no mistakes: 100 agents\n{size}\n")
+    );
+    let expected = serde_json::json!({
+        "scenario": "crosswalk", "walkable_area": 480.0, "extent": [36.0, 16.0], "floors": 1,
+        "agents": 100, "destinations": 2, "warnings": [],
+    });
+    assert_eq!(throng("check crosswalk --json").json(), expected);
 }
 
 /// `scripts/test` gives the software driver no workers, so only here do its workgroups race.

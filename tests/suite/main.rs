@@ -23,6 +23,7 @@ mod mistakes;
 mod orders;
 mod outputs;
 mod places;
+mod plans;
 mod property;
 mod proxies;
 mod relations;

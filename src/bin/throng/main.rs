@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::shared::{options, printing};
+use crate::shared::printing;
 
 /// Simulates crowds of individuals and groups, on the GPU or the CPU.
 #[derive(Parser)]
@@ -32,8 +32,8 @@ struct Cli {
 enum Command {
     /// Run a scenario, and print a summary.
     Run(run::Arguments),
-    /// Report the mistakes in a scenario and its files, without running it.
-    Check(options::ScenarioOptions),
+    /// Report the mistakes in a scenario and its files, and the size of its plan, without running it.
+    Check(check::Arguments),
     /// Go on with a run that was saved.
     Resume(run::ResumeArguments),
     /// Watch a scenario in a window, and change it as it runs.
@@ -59,7 +59,7 @@ fn main() -> ExitCode {
     runtime_dir::restart_if_unset();
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::execute(&arguments),
-        Command::Check(source) => check::execute(&source),
+        Command::Check(arguments) => check::execute(&arguments),
         Command::Resume(arguments) => run::resume(&arguments),
         #[cfg(feature = "view")]
         Command::View(arguments) => view::execute(arguments),

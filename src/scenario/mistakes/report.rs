@@ -33,6 +33,16 @@ pub(crate) struct Mistakes<'a> {
     found: Vec<(usize, Error)>,
     losses: Vec<Loss>,
     pub warnings: Vec<String>,
+    pub units_hints: UnitsHints,
+}
+
+/// Notes for errors that may be due to the `units`. Each is added to one error at most.
+#[derive(Default)]
+pub(crate) struct UnitsHints {
+    /// For a limit that is exceeded.
+    pub too_large: Option<String>,
+    /// For agents who find no room, or no way.
+    pub too_small: Option<String>,
 }
 
 /// How messages call the entry that `key` is in.
@@ -54,6 +64,7 @@ impl<'a> Mistakes<'a> {
             found: Vec::new(),
             losses: Vec::new(),
             warnings,
+            units_hints: UnitsHints::default(),
         }
     }
 
@@ -96,6 +107,7 @@ impl<'a> Mistakes<'a> {
             {
                 place += &format!(", at {} = {}", key.name, key.written(text));
             }
+            let error = self.with_units_hint(error, &subject);
             self.add(line, error.at(place))?;
         }
         self.lose_entry(Some(entry));
@@ -111,7 +123,8 @@ impl<'a> Mistakes<'a> {
     ) -> Result<()> {
         self.lose_rows();
         if !self.only_follows(None, &refusal.subject) {
-            self.add_of_agents_file(line, refusal.error.at(format!("{file}, line {line}")))?;
+            let error = self.with_units_hint(refusal.error, &refusal.subject);
+            self.add_of_agents_file(line, error.at(format!("{file}, line {line}")))?;
         }
         refusal.further.into_iter().try_for_each(|it| self.add_of_row(file, line, it))
     }
@@ -132,6 +145,18 @@ impl<'a> Mistakes<'a> {
             self.found.push((line, error));
         }
         Ok(())
+    }
+
+    fn with_units_hint(&mut self, error: Error, subject: &Subject) -> Error {
+        let is_of_place = subject.keys.first().is_some_and(|it| it == "area" || it == "position");
+        let lacks_room = match error.root() {
+            Error::Invalid(_) => is_of_place && !subject.opens_with_key,
+            other => matches!(other, Error::Unreachable(_)),
+        };
+        match self.units_hints.too_small.take_if(|_| lacks_room) {
+            Some(hint) => error.with_note(&hint),
+            None => error,
+        }
     }
 
     fn keys_of(&self, entry: Option<usize>) -> Vec<&Key> {
@@ -202,6 +227,10 @@ impl<'a> Mistakes<'a> {
 
     /// `outcome`, unless anything was noted.
     pub fn into_result<T>(mut self, outcome: Result<T>) -> Result<T> {
+        let outcome = outcome.map_err(|error| match &self.units_hints.too_large {
+            Some(hint) if matches!(error.root(), Error::Limit(_)) => error.with_note(hint),
+            _ => error,
+        });
         if self.found.is_empty() {
             return outcome;
         }

@@ -8,8 +8,9 @@ use super::toml_file::classify;
 use crate::error::{Error, Result, excerpt, invalid};
 use crate::limits::MAX_AGENTS;
 use crate::scenario::mistakes::report::Mistakes;
-use crate::scenario::tables::{AgentTable, GoalValue, Point, ProxyValue, Quantity};
+use crate::scenario::tables::{AgentTable, GoalValue, Position, ProxyValue, Quantity};
 use crate::scenario::text::csv_table::{CsvTable, Row};
+use crate::world::plan::units::Units;
 use crate::{OnArrival, Role};
 
 /// The first two are required.
@@ -29,14 +30,17 @@ const COLUMNS: [&str; 13] = [
     "proxies",
 ];
 
+/// The columns that are in the `units` of the scenario.
+const POSITION_COLUMNS: [&str; 4] = ["x", "y", "goal_x", "goal_y"];
+
 /// A row. An [`AgentTable`] is many times as large, so it becomes one only while it is added.
 pub(crate) struct AgentRow {
     pub line: usize,
     pub id: Option<u64>,
-    pub position: Point,
+    pub position: Position,
     goal: Option<GoalValue>,
     speed: Option<f64>,
-    radius: Option<f64>,
+    pub radius: Option<f64>,
     start: Option<f64>,
     on_arrival: Option<OnArrival>,
     group: Option<String>,
@@ -49,9 +53,11 @@ impl Document {
     pub(crate) fn agent_rows(&self, mistakes: &mut Mistakes) -> Result<Vec<AgentRow>> {
         let mut rows = Vec::new();
         let Some(name) = &self.file.agents_file else { return Ok(rows) };
+        let units = self.units();
         let mut read = |mistakes: &mut Mistakes| {
             let file = self.read_file(name, mistakes)?;
-            let mut table = CsvTable::new(&file, &COLUMNS, 2)?;
+            let mut table =
+                CsvTable::with_unit(&file, &COLUMNS, 2, (&POSITION_COLUMNS, units.symbol()))?;
             mistakes.warnings.append(&mut table.warnings);
             if table.line_count() > MAX_AGENTS {
                 return Err(Error::Limit(format!(
@@ -59,7 +65,7 @@ impl Document {
                     file.name
                 )));
             }
-            table.for_each(&mut |row| match AgentRow::read(&row) {
+            table.for_each(&mut |row| match AgentRow::read(&row, units) {
                 Ok(listed) => {
                     rows.push(listed);
                     Ok(())
@@ -71,9 +77,9 @@ impl Document {
     }
 }
 
-fn point(row: &Row, x: &str, y: &str) -> Result<Option<Point>> {
+fn point(row: &Row, x: &str, y: &str, units: Units) -> Result<Option<Position>> {
     match (row.number(x)?, row.number(y)?) {
-        (Some(x), Some(y)) => Ok(Some([x, y])),
+        (Some(x), Some(y)) => Ok(Some(Position::new([x, y], units))),
         (None, None) => Ok(None),
         _ => invalid!("{x} and {y} must be given together"),
     }
@@ -107,10 +113,10 @@ fn id(row: &Row) -> Result<Option<u64>> {
 }
 
 impl AgentRow {
-    fn read(row: &Row) -> Result<Self> {
+    fn read(row: &Row, units: Units) -> Result<Self> {
         row.check()?;
-        let Some(position) = point(row, "x", "y")? else { invalid!("x and y are empty") };
-        let goal = match (point(row, "goal_x", "goal_y")?, row.text("destination")) {
+        let Some(position) = point(row, "x", "y", units)? else { invalid!("x and y are empty") };
+        let goal = match (point(row, "goal_x", "goal_y", units)?, row.text("destination")) {
             (Some(_), Some(_)) => invalid!("give goal_x and goal_y, or destination, not both"),
             (point, name) => {
                 point.map(GoalValue::Point).or(name.map(|name| GoalValue::Name(name.into())))

@@ -7,6 +7,7 @@ use crate::limits::MAX_FILE_BYTES;
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::tables::{MAX_TIME, ScenarioFile, SimulationTable};
 use crate::scenario::text::decoding::{TextFile, code_page};
+use crate::world::plan::units::Units;
 use crate::{Model, SimulationBuilder};
 
 #[derive(Clone, Debug)]
@@ -25,6 +26,11 @@ pub(crate) struct Document {
 impl Document {
     pub fn new(text: TextFile, folder: PathBuf, file: ScenarioFile) -> Self {
         Self { text, folder, file, steps: None, seed: None, time_step: None, model: None }
+    }
+
+    /// The units of its positions and areas, and of those in the files that it names.
+    pub fn units(&self) -> Units {
+        self.file.world.as_ref().map(|it| it.get_ref().units).unwrap_or_default()
     }
 
     /// Reads a file that it names.

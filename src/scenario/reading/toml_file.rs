@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use serde::Deserialize;
+use serde::de::IntoDeserializer;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 use crate::error::{Error, Result, closest, excerpt, hint, invalid};
 use crate::scenario::mistakes::report::{Mistakes, section_title};
-use crate::scenario::tables::ScenarioFile;
+use crate::scenario::tables::{ScenarioFile, in_units};
+use crate::world::plan::units::Units;
 
 /// The version of the scenario format that this release reads.
 const VERSION: i64 = 1;
@@ -44,7 +46,7 @@ pub(crate) fn read_tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile
     // The version first: a later format may have keys that this one does not know.
     check_version(root.get_ref()).map_err(|error| error.at(name))?;
     if overlooked_in(root.get_ref()).is_none()
-        && let Ok(file) = ScenarioFile::deserialize(Deserializer::from(root))
+        && let Ok(file) = deserialize(root)
     {
         return Ok(Some(file));
     }
@@ -54,7 +56,7 @@ pub(crate) fn read_tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile
             Some((span, message)) => {
                 (span, Problem { kind: Kind::BadValue, message: message.into() })
             }
-            None => match ScenarioFile::deserialize(Deserializer::from(root.clone())) {
+            None => match deserialize(root.clone()) {
                 Ok(file) => return Ok(Some(file)),
                 Err(error) => (error.span().unwrap_or_default(), classify(error.message())),
             },
@@ -65,6 +67,17 @@ pub(crate) fn read_tables(mistakes: &mut Mistakes) -> Result<Option<ScenarioFile
         }
     }
     Ok(None)
+}
+
+/// The tables, with every position and area in the units that `[world]` gives.
+fn deserialize(root: Spanned<DeTable>) -> Result<ScenarioFile, toml::de::Error> {
+    let world = root.get_ref().get("world").and_then(|it| it.get_ref().as_table());
+    let symbol = world.and_then(|it| it.get("units")?.get_ref().as_str());
+    // Units that are unknown are refused with the rest of `[world]`.
+    let units = symbol.and_then(|symbol| {
+        Units::deserialize(IntoDeserializer::<toml::de::Error>::into_deserializer(symbol)).ok()
+    });
+    in_units(units.unwrap_or_default(), || ScenarioFile::deserialize(Deserializer::from(root)))
 }
 
 fn check_version(root: &DeTable) -> Result<()> {

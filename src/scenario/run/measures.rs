@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use glam::DVec2;
+
 use super::summary::Measure;
 use crate::analysis::acceleration::TRACKING_INTERVAL;
 use crate::analysis::{
@@ -120,7 +122,7 @@ impl RunningMeasure {
         }
         let line = || match table.line {
             Some([start, end])
-                if start != end && [start, end].as_flattened().iter().all(|it| it.is_finite()) =>
+                if start != end && [start, end].iter().all(|&it| DVec2::from(it).is_finite()) =>
             {
                 Ok(FlowMeter::new(start, end))
             }

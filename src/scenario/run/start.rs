@@ -30,8 +30,10 @@ impl Run {
         let ((mut world, doors), mut labels) = (document.world(mistakes)?, document.tags()?);
         document.add_places(&mut world, &mut labels, mistakes)?;
         let rows = document.agent_rows(mistakes)?;
-        if let Some(centre) = world.bounds().is_none().then(|| document.centre(&rows)).flatten() {
-            builder = builder.origin(centre);
+        mistakes.units_hints = document.units_hints(&world, &rows);
+        let starts = world.bounds().is_none().then(|| document.starting_bounds(&rows));
+        if let Some([min, max]) = starts.flatten() {
+            builder = builder.origin(min.midpoint(max));
         }
         let built = builder.world(world).time_step(time_step).seed(settings.seed).try_build();
         let mut simulation = built.map_err(|it| document.blame_world(it, &labels, mistakes))?;
@@ -76,6 +78,11 @@ impl Run {
         let mut log = EventLog::default();
         log.drops_old =
             simulation.expects_agents() && !measures.iter().any(RunningMeasure::needs_events);
+        if let Some(table) = &file.world
+            && let Some(warning) = document.scale_warning(&simulation, &destinations, &rows)
+        {
+            mistakes.warnings.push(format!("{}: {warning}", mistakes.place_of("[world]", table)));
+        }
         let state = RunState {
             warnings: document.warnings(&simulation, &labels, mistakes),
             labels,

@@ -3,6 +3,7 @@
 pub(crate) mod blame;
 pub(crate) mod crowds;
 pub(crate) mod placement;
+pub(crate) mod scale;
 pub(crate) mod simulation;
 pub(crate) mod sources;
 pub(crate) mod warnings;

@@ -13,8 +13,8 @@ use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::agents_file::AgentRow;
 use crate::scenario::reading::document::Document;
 use crate::scenario::tables::{
-    AgentTable, FreeProxies, Labels, ResolvedKeys, SimulationTable, area_of, give_proxies,
-    itinerary, refuse_keys,
+    AgentTable, AreaText, FreeProxies, Labels, ResolvedKeys, SimulationTable, area_of,
+    give_proxies, itinerary, refuse_keys,
 };
 use crate::{Agent, AgentId, Area, Avoidance, BehaviourId, Group, GroupId, Model, Simulation};
 
@@ -42,16 +42,16 @@ pub(crate) struct Setup<'a> {
 }
 
 impl Document {
-    /// The middle of the box around all starting places.
-    pub(crate) fn centre(&self, rows: &[AgentRow]) -> Option<DVec2> {
+    /// The box around all starting places.
+    pub(crate) fn starting_bounds(&self, rows: &[AgentRow]) -> Option<[DVec2; 2]> {
         let tables = self.file.agents.iter().chain(&self.file.crowds).map(|table| table.get_ref());
         let corners = tables.filter_map(|table| match &table.area {
-            Some(text) => Area::from_wkt(text).ok().map(|area| area.bounds()),
+            Some(text) => text.area().ok().map(|area| area.bounds()),
             None => table.position.map(|position| [position.into(); 2]),
         });
         let corners = corners.chain(rows.iter().map(|row| [row.position.into(); 2]));
         let finite = corners.filter(|[corner, _]: &[DVec2; 2]| corner.is_finite());
-        crate::world::plan::area::bounds_of(finite.flatten()).map(|[min, max]| min.midpoint(max))
+        crate::world::plan::area::bounds_of(finite.flatten())
     }
 
     pub(crate) fn populate<'a>(
@@ -188,10 +188,10 @@ impl Setup<'_> {
     }
 
     /// The area that `key` gives, as WKT or as the name of a destination or a place.
-    pub fn area(&self, key: &str, text: &str) -> Checked<Area> {
-        match self.labels.destinations.get(text) {
+    pub fn area(&self, key: &str, text: &AreaText) -> Checked<Area> {
+        match self.labels.destinations.get(text.as_written()) {
             Ok(id) => Ok(self.destinations[id.number()].1.clone()),
-            Err(error) if !text.contains('(') => Err(error.at_key(key)),
+            Err(error) if !text.as_written().contains('(') => Err(error.at_key(key)),
             Err(_) => area_of(key, text),
         }
     }

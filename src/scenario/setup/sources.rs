@@ -69,7 +69,7 @@ impl Setup<'_> {
                 Refusal::new("a population needs a duration, if [simulation] has none".into());
             return Err(refusal.about(&["duration"]).lacking(Missing::Duration));
         };
-        let entrances = table.entrances.names().iter().map(|it| self.area("entrances", it));
+        let entrances = table.entrances.texts().iter().map(|it| self.area("entrances", it));
         let entrances = entrances.collect::<Checked<Vec<_>>>()?;
         let exits = goal_of(&Some(table.exits.clone()), None, &self.labels.destinations)?
             .unwrap_or_default();

@@ -7,7 +7,7 @@ use crate::common::constants::{FORMATION_BLOCK, FORMATION_HERD, FORMATION_SOCIAL
 use crate::error::closest;
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::document::Document;
-use crate::scenario::tables::{GroupTable, Labels, MeasureTable, Point};
+use crate::scenario::tables::{AreaText, GroupTable, Labels, MeasureTable, Position};
 use crate::world::plan::area::bounds_of;
 use crate::{Agent, Area, Formation, Group, Role, Simulation, World};
 
@@ -36,8 +36,8 @@ impl Document {
     /// The doors, zones and measures that are wholly beside the walkable area.
     fn outside_world(&self, world: &World, mistakes: &Mistakes) -> Vec<String> {
         let Some([min, max]) = world.walkable().map(Area::bounds) else { return Vec::new() };
-        let of_line = |line: [Point; 2]| bounds_of(line.into_iter().map(Into::into));
-        let of_area = |text: &str| Area::from_wkt(text).ok().map(|area| area.bounds());
+        let of_line = |line: [Position; 2]| bounds_of(line.into_iter().map(Into::into));
+        let of_area = |text: &AreaText| text.area().ok().map(|area| area.bounds());
         let file = &self.file;
         let doors =
             file.doors.iter().map(|it| ("[[doors]]", it.span(), of_line(it.get_ref().line)));

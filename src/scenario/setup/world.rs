@@ -1,14 +1,18 @@
 //! Builds the world of a scenario: its floor plan, doors, places and zones.
 
+use toml::Spanned;
+
 use crate::error::{Checked, Error, Part, Refusal, Result, invalid, refuse, refuse_key};
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::document::Document;
 use crate::scenario::tables::{Labels, Names, WorldTable, area_of};
+use crate::world::plan::units::Units;
+use crate::world::plan::wkt;
 use crate::{Area, DoorId, Place, World};
 
 /// The most tags of a scenario. Each is a bit of a `u32`.
 const MAX_TAGS: usize = 31;
-/// The side of a cell of a map, in metres, if the scenario gives no `cell_size`.
+/// The side of a cell of a map, in the `units` of the scenario, if the scenario gives no `cell_size`.
 const DEFAULT_CELL_SIZE: f64 = 1.0;
 
 impl Document {
@@ -16,7 +20,7 @@ impl Document {
     pub(crate) fn world(&self, mistakes: &mut Mistakes) -> Result<(World, Names<DoorId>)> {
         let (mut world, mut doors) = (World::endless(), Names::new("door"));
         if let Some(table) = &self.file.world {
-            match self.floor_plan(table.get_ref(), mistakes) {
+            match self.floor_plan(table, mistakes) {
                 Ok(plan) => world = plan,
                 Err(error) => mistakes.add_in("[world]", table.span().start, error)?,
             }
@@ -53,7 +57,8 @@ impl Document {
         }
     }
 
-    fn floor_plan(&self, table: &WorldTable, mistakes: &mut Mistakes) -> Checked<World> {
+    fn floor_plan(&self, table: &Spanned<WorldTable>, mistakes: &mut Mistakes) -> Checked<World> {
+        let (place, table) = (mistakes.place_of("[world]", table), table.get_ref());
         let is_map =
             table.walkable_file.as_ref().is_some_and(|name| name.to_lowercase().ends_with(".map"));
         if table.cell_size.is_some() && !is_map {
@@ -63,34 +68,34 @@ impl Document {
             (Some(_), Some(_)) => {
                 refuse!(["walkable", "walkable_file"], "give walkable or walkable_file, not both")
             }
-            (Some(text), None) => World::within(area_of("walkable", text)?),
+            (Some(text), None) => {
+                let area = read_plan(text, table.units, &place, mistakes);
+                World::within(area.map_err(|error| Refusal::from(error).at_key("walkable"))?)
+            }
             (None, Some(name)) => {
                 let at_key = |error| Refusal::from(error).at_key("walkable_file");
                 let file = self.read_file(name, mistakes).map_err(at_key)?;
-                let read = |cell_size| {
-                    if is_map {
-                        Area::from_moving_ai(&file.text, cell_size)
-                    } else {
-                        Area::from_wkt(&file.text)
-                    }
+                let area = if is_map {
+                    let cell_size = table.cell_size.unwrap_or(DEFAULT_CELL_SIZE);
+                    Area::from_moving_ai(&file.text, table.units.to_metres(cell_size))
+                } else {
+                    read_plan(&file.text, table.units, &file.name, mistakes)
                 };
-                World::within(read(table.cell_size.unwrap_or(DEFAULT_CELL_SIZE)).map_err(
-                    |error| {
-                        match error.at(&file.name) {
-                            // The map itself is good.
-                            error if is_map && read(DEFAULT_CELL_SIZE).is_ok() => {
-                                Refusal::from(error.at("walkable_file")).about(&["cell_size"])
-                            }
-                            error => at_key(error),
-                        }
-                    },
-                )?)
+                World::within(area.map_err(|error| match error.at(&file.name) {
+                    // The map itself is good.
+                    error if is_map && Area::from_moving_ai(&file.text, 1.0).is_ok() => {
+                        Refusal::from(error.at("walkable_file")).about(&["cell_size"])
+                    }
+                    error => at_key(error),
+                })?)
             }
             (None, None) => World::endless(),
         };
         for (number, text) in (1..).zip(&table.obstacles) {
             let area = area_of(&format!("obstacles, number {number}"), text);
-            world.add_obstacle(area.map_err(|it| it.about(&["obstacles"]).with_value(text))?);
+            world.add_obstacle(
+                area.map_err(|it| it.about(&["obstacles"]).with_value(&text.as_written()))?,
+            );
         }
         for (number, points) in (1..).zip(&table.walls) {
             if points.len() < 2 {
@@ -137,4 +142,20 @@ impl Document {
             .each("[[objects]]", &self.file.objects, |it| it.add(Place::object, world, labels))?;
         mistakes.each("[[zones]]", &self.file.zones, |it| it.add(world, labels))
     }
+}
+
+/// The walkable area in `text`. Warns, at `place`, of all that it loses in the reading.
+fn read_plan(text: &str, units: Units, place: &str, mistakes: &mut Mistakes) -> Result<Area> {
+    let drawing = wkt::read_plan(text, units)?;
+    let area = drawing.floor()?;
+    let left_out = drawing.left_out.map(|[exits, starts, waypoints, journeys]| {
+        format!(
+            "the WKT has the five collections of JuPedSim's dxf2wkt, so only the first is \
+             walkable; its exits ({exits}), start areas ({starts}), waypoints ({waypoints}) and \
+             journeys ({journeys}) are not used, so give them as [[destinations]] and [[crowds]]"
+        )
+    });
+    let warnings = left_out.into_iter().chain(drawing.erased_walls());
+    mistakes.warnings.extend(warnings.map(|it| format!("{place}: {it}")));
+    Ok(area)
 }

@@ -4,8 +4,9 @@ use glam::DVec2;
 use rand_chacha::ChaCha8Rng;
 
 use super::file::AgentTable;
+use super::geometry::Vector;
 use super::labels::Names;
-use super::values::{GoalValue, Point, Quantity};
+use super::values::{GoalValue, Quantity};
 use crate::error::{Checked, Explain, Refusal, refuse, refuse_key};
 use crate::storage::stored;
 use crate::{Agent, BehaviourId, DestinationId, ForceArea, Goal, GroupId, Resistance};
@@ -161,7 +162,7 @@ impl AgentTable {
 /// What the keys `goal` and `heading` say. A heading is a velocity of length 1.
 pub(crate) fn goal_of(
     goal: &Option<GoalValue>,
-    heading: Option<Point>,
+    heading: Option<Vector>,
     destinations: &Names<DestinationId>,
 ) -> Checked<Option<Goal>> {
     if goal.is_some() && heading.is_some() {
@@ -175,7 +176,7 @@ pub(crate) fn goal_of(
     }
     let Some(goal) = goal else { return Ok(None) };
     Ok(Some(match goal {
-        GoalValue::Point(point) => (*point).into(),
+        GoalValue::Point(point) => Goal::Point((*point).into()),
         GoalValue::Name(name) if name.is_empty() => Goal::None,
         GoalValue::Name(name) => destinations.get(name).about(&["goal"])?.into(),
         GoalValue::Names(names) => Goal::Destinations(

@@ -3,8 +3,9 @@
 use serde::Deserialize;
 
 use super::agents::{goal_of, refuse_keys};
+use super::geometry::Vector;
 use super::labels::Labels;
-use super::values::{GoalValue, Interests, NameList, Point, Quantity};
+use super::values::{GoalValue, Interests, NameList, Quantity};
 use crate::error::{Checked, Explain, Part, Refusal, invalid, refuse, refuse_key};
 use crate::{Behaviour, DestinationId, ForceArea, Resistance, State, Stop, Transition};
 
@@ -22,7 +23,7 @@ pub(crate) struct BehaviourTable {
 struct StateTable {
     name: String,
     goal: Option<GoalValue>,
-    heading: Option<Point>,
+    heading: Option<Vector>,
     visit: Option<NameList>,
     seek: Option<Interests>,
     within: Option<String>,

@@ -1,12 +1,16 @@
 //! The tables of a scenario file, as they are written.
+//!
+//! A key for a point or an area of the plan is a [`Position`] or an [`AreaText`], which apply the units.
 
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::behaviours::{BehaviourTable, ForceTable, ResistanceTable, StopValue};
+use super::geometry::{AreaList, AreaText, Position, Vector};
 use super::places::{PlaceTable, ZoneTable};
 use super::proxies::{ProxyTable, ProxyValue};
-use super::values::{GoalValue, Interests, NameList, Point, Quantity, ShapeValue, Who};
+use super::values::{GoalValue, Interests, Quantity, ShapeValue, Who};
+use crate::world::plan::units::Units;
 use crate::{Avoidance, Conversation, Formation, Model, OnArrival, Role};
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -48,18 +52,19 @@ pub(crate) struct SimulationTable {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct WorldTable {
+    pub units: Units,
     pub walkable: Option<String>,
     pub walkable_file: Option<String>,
     pub cell_size: Option<f64>,
-    pub obstacles: Vec<String>,
-    pub walls: Vec<Vec<Point>>,
+    pub obstacles: Vec<AreaText>,
+    pub walls: Vec<Vec<Position>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DoorTable {
     pub name: String,
-    pub line: [Point; 2],
+    pub line: [Position; 2],
     pub open: Option<bool>,
 }
 
@@ -67,7 +72,7 @@ pub(crate) struct DoorTable {
 #[serde(deny_unknown_fields)]
 pub(crate) struct DestinationTable {
     pub name: String,
-    pub area: String,
+    pub area: AreaText,
 }
 
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
@@ -86,7 +91,7 @@ pub(crate) struct GroupTable {
     pub group_space: Option<bool>,
     pub conversation: Option<Conversation>,
     pub columns: Option<usize>,
-    pub slots: Option<Vec<Point>>,
+    pub slots: Option<Vec<Vector>>,
     pub look_ahead: Option<f64>,
     pub row_weight: Option<f64>,
     pub subleader_ratio: Option<f64>,
@@ -102,7 +107,7 @@ pub(crate) struct GroupTable {
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct OrderTable {
     pub goal: Option<GoalValue>,
-    pub heading: Option<Point>,
+    pub heading: Option<Vector>,
     pub on_arrival: Option<OnArrival>,
     pub behaviour: Option<String>,
     pub speed: Option<f64>,
@@ -139,7 +144,7 @@ pub(crate) struct EndedRelationTable {
 pub(crate) struct AgentTable {
     // One agent only.
     pub id: Option<u64>,
-    pub position: Option<Point>,
+    pub position: Option<Position>,
     pub moved_by_host: bool,
 
     // A source only.
@@ -151,15 +156,15 @@ pub(crate) struct AgentTable {
     // A crowd, and some of them a source.
     pub count: Option<usize>,
     pub density: Option<f64>,
-    pub area: Option<String>,
-    pub goal_area: Option<String>,
+    pub area: Option<AreaText>,
+    pub goal_area: Option<AreaText>,
     pub group_sizes: Option<Vec<f64>>,
     pub in_slots: bool,
     pub formation: Option<Formation>,
 
     pub goal: Option<GoalValue>,
-    pub heading: Option<Point>,
-    pub velocity: Option<Point>,
+    pub heading: Option<Vector>,
+    pub velocity: Option<Vector>,
     pub on_arrival: Option<OnArrival>,
     pub model: Option<Model>,
     pub avoidance: Option<Avoidance>,
@@ -197,7 +202,7 @@ pub(crate) struct AgentTable {
 pub(crate) struct EventTable {
     // What sets it off.
     pub time: Option<f64>,
-    pub area: Option<String>,
+    pub area: Option<AreaText>,
     pub by: Option<Who>,
     pub when: Option<When>,
 
@@ -230,8 +235,8 @@ pub(crate) enum When {
 pub(crate) struct MeasureTable {
     pub kind: MeasureKind,
     pub name: Option<String>,
-    pub line: Option<[Point; 2]>,
-    pub area: Option<String>,
+    pub line: Option<[Position; 2]>,
+    pub area: Option<AreaText>,
     pub group: Option<String>,
     pub link_distance: Option<f64>,
     pub share: Option<f64>,
@@ -267,7 +272,7 @@ pub(crate) enum MeasureKind {
 #[serde(deny_unknown_fields)]
 pub(crate) struct PopulationTable {
     pub name: Option<String>,
-    pub entrances: NameList,
+    pub entrances: AreaList,
     pub exits: GoalValue,
     pub duration: Option<f64>,
     pub start: Option<f64>,

@@ -17,7 +17,7 @@ pub(crate) struct ParentAndOrder {
     pub group: GroupId,
     parent: Option<Option<GroupId>>,
     /// The empty order ends the one that it has.
-    order: Option<Order>,
+    pub order: Option<Order>,
     /// Whether members may then have a goal at which to arrive.
     pub gives_goal: bool,
 }

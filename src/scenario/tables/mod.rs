@@ -3,6 +3,7 @@
 mod agents;
 mod behaviours;
 mod file;
+mod geometry;
 mod groups;
 mod labels;
 mod places;
@@ -11,5 +12,5 @@ mod values;
 
 pub use self::labels::Labels;
 pub(crate) use self::{
-    agents::*, behaviours::*, file::*, groups::*, labels::*, proxies::*, values::*,
+    agents::*, behaviours::*, file::*, geometry::*, groups::*, labels::*, proxies::*, values::*,
 };

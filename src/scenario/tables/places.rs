@@ -4,8 +4,9 @@ use serde::Deserialize;
 
 use super::agents::refuse_keys;
 use super::behaviours::ResistanceTable;
+use super::geometry::{AreaText, Position, area_of};
 use super::labels::Labels;
-use super::values::{NameList, Point, area_of};
+use super::values::NameList;
 use crate::error::{Checked, Error, Explain, Missing, Refusal, refuse_key};
 use crate::{Place, World};
 
@@ -16,19 +17,19 @@ const DEFAULT_PACE: f64 = 0.5;
 #[serde(deny_unknown_fields)]
 pub(crate) struct PlaceTable {
     pub name: String,
-    area: String,
+    area: AreaText,
     within: Option<String>,
-    entrances: Option<Vec<[Point; 2]>>,
+    entrances: Option<Vec<[Position; 2]>>,
     provides: Option<NameList>,
     capacity: Option<usize>,
-    queue: Option<Vec<Point>>,
+    queue: Option<Vec<Position>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ZoneTable {
     kind: ZoneKind,
-    pub area: String,
+    pub area: AreaText,
     pace: Option<f64>,
     least: Option<f64>,
     reach: Option<f64>,

@@ -6,8 +6,8 @@ use serde::Deserialize;
 
 use super::agents::refuse_keys;
 use super::file::ScenarioFile;
+use super::geometry::{AreaText, Position, Vector, area_of};
 use super::labels::Labels;
-use super::values::{Point, area_of};
 use crate::error::{Checked, Explain, Missing, Refusal, Result, hint, refuse, refuse_key};
 use crate::world::plan::area::point;
 use crate::{AgentId, Proxy, ProxyId, Simulation, Urgency};
@@ -24,15 +24,15 @@ pub(crate) struct ProxyTable {
     pub name: Option<String>,
     radius: Option<f64>,
     reach: Option<f64>,
-    place: Option<Point>,
-    offset: Option<Point>,
-    velocity: Option<Point>,
+    place: Option<Position>,
+    offset: Option<Vector>,
+    velocity: Option<Vector>,
     urgency: Option<f64>,
     urgency_blend: Option<f64>,
     lifetime: Option<f64>,
     marks: Option<usize>,
     child: Option<u64>,
-    region: Option<String>,
+    region: Option<AreaText>,
     patience: Option<f64>,
     seen_by: Option<Vec<String>>,
 }

@@ -5,8 +5,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use serde::Deserialize;
 
-use crate::Area;
-use crate::error::{Checked, Refusal, refuse_key};
+use super::geometry::{Position, Vector};
+use crate::error::{Checked, refuse_key};
 
 /// The latest time that a scenario can name, in seconds: about 30 years, and the API's limit.
 pub(crate) const MAX_TIME: f64 = 1e9;
@@ -15,17 +15,10 @@ pub(crate) const MAX_TIME: f64 = 1e9;
 const MAX_DEVIATIONS: f64 = 3.0;
 const LEAST_SHARE_OF_MEAN: f64 = 0.1;
 
-pub(crate) type Point = [f64; 2];
-
-/// The area that the key `key` gives as WKT.
-pub(crate) fn area_of(key: &str, text: &str) -> Checked<Area> {
-    Area::from_wkt(text).map_err(|error| Refusal::from(error).at_key(key))
-}
-
 #[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(untagged, expecting = "expected a destination's name, a list of names, or a point [x, y]")]
 pub(crate) enum GoalValue {
-    Point([f64; 2]),
+    Point(Position),
     Name(String),
     Names(Vec<String>),
 }
@@ -77,7 +70,7 @@ pub(crate) enum Who {
 #[serde(untagged, expecting = "expected a shape's name, or a list of corners [[x, y], ...]")]
 pub(crate) enum ShapeValue {
     Name(String),
-    Corners(Vec<[f64; 2]>),
+    Corners(Vec<Vector>),
 }
 
 /// A number, or a distribution to draw one from.

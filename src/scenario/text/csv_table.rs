@@ -53,13 +53,18 @@ fn unpadded(cell: &str) -> &str {
     quoted.filter(|_| cell.starts_with(' ')).unwrap_or(trimmed)
 }
 
-/// A heading without its case, its spacing, and a unit that is the one expected.
-fn normalised(heading: &str) -> String {
-    let heading: String = excerpt(unpadded(heading))
+/// A heading without its case and its spacing.
+fn squeezed(heading: &str) -> String {
+    excerpt(unpadded(heading))
         .to_lowercase()
         .chars()
         .filter(|it| !it.is_whitespace() && !"_-.#".contains(*it))
-        .collect();
+        .collect()
+}
+
+/// The same, and without a unit that is the one expected.
+fn normalised(heading: &str) -> String {
+    let heading = squeezed(heading);
     let units = ["(m/s)", "[m/s]", "(m)", "[m]", "/m", "(s)", "[s]"];
     units.iter().find_map(|unit| heading.strip_suffix(unit)).unwrap_or(&heading).into()
 }
@@ -67,8 +72,26 @@ fn normalised(heading: &str) -> String {
 impl<'a> CsvTable<'a> {
     /// Finds the header: the first line that has the first `required` of the `known` columns.
     pub fn new(file: &'a TextFile, known: &[&'a str], required: usize) -> Result<Self> {
-        let column =
-            |cell: &str| known.iter().copied().find(|it| normalised(it) == normalised(cell));
+        Self::with_unit(file, known, required, (&[], "m"))
+    }
+
+    /// The same, where the columns `positions` are in `unit`.
+    pub fn with_unit(
+        file: &'a TextFile,
+        known: &[&'a str],
+        required: usize,
+        (positions, unit): (&[&str], &str),
+    ) -> Result<Self> {
+        let suffixes = ["".into(), format!("({unit})"), format!("[{unit}]"), format!("/{unit}")];
+        let is_in_unit = |name: &str, cell: &str| {
+            let cell = squeezed(cell);
+            let suffix = cell.strip_prefix(&squeezed(name));
+            positions.contains(&name) && suffixes.iter().any(|it| Some(it.as_str()) == suffix)
+        };
+        let column = |cell: &str| {
+            let mut names = known.iter().copied();
+            names.find(|it| normalised(it) == normalised(cell) || is_in_unit(it, cell))
+        };
         let (mut offset, mut best, mut most) = (0, None, (false, 0, false));
         for (skipped, line) in file.text.split_inclusive('\n').enumerate().take(TITLE_LINES) {
             for separator in SEPARATORS.into_iter().filter(|_| line.len() < MAX_HEADER_BYTES) {
@@ -107,12 +130,19 @@ impl<'a> CsvTable<'a> {
         if let Some(missing) = missing {
             let found = excerpt(table.body.lines().next().unwrap_or_default());
             invalid!(
-                "{place}: the header {found:?} has no column {missing:?}; a unit after a name must be (m) or (s), and columns are parted by commas, semicolons, tabs or bars"
+                "{place}: the header {found:?} has no column {missing:?}; a unit after a name must be ({unit}) or (s), and columns are parted by commas, semicolons, tabs or bars"
             );
         }
         for (index, (cell, column)) in header.iter().map(unpadded).zip(&table.columns).enumerate() {
             if column.is_some() && table.columns[..index].contains(column) {
                 invalid!("{place}: the column {cell:?} is there twice");
+            }
+            if unit != "m"
+                && column.is_some_and(|it| positions.contains(&it) && !is_in_unit(it, cell))
+            {
+                invalid!(
+                    "{place}: the column {cell:?} has another unit than the scenario, whose positions are in {unit}"
+                );
             }
             let is_used = || {
                 reader(table.body, table.separator)

@@ -7,13 +7,14 @@ use geo::{
 };
 use glam::DVec2;
 
+use super::units::Units;
 use super::{crossings, wkt};
 use crate::error::{Error, Result, invalid};
 use crate::limits::MAX_VERTICES;
 use crate::storage::stored;
 
 /// Polygons that miss each other by less than twice this, in metres, are joined.
-const SEAM: f64 = 5e-5;
+pub(super) const SEAM: f64 = 5e-5;
 
 /// A region of the plane: any number of polygons, which may have holes.
 ///
@@ -44,8 +45,11 @@ impl Area {
     }
 
     /// Reads well-known text: a polygon, a multipolygon, or collections of them, which are united.
+    ///
+    /// Of the five collections that JuPedSim's `dxf2wkt` writes, only the first is read, which is
+    /// the walkable area. Refused if polygons overlap at different heights, as storeys do.
     pub fn from_wkt(text: &str) -> Result<Self> {
-        Self::unite(wkt::read(text)?)
+        wkt::read_plan(text, Units::Metres)?.floor()
     }
 
     /// The area as well-known text.
@@ -119,7 +123,7 @@ impl Area {
 }
 
 /// `polygon`, whose holes may reach over each other and over its edge.
-fn with_holes_cut_out(polygon: Polygon) -> MultiPolygon {
+pub(super) fn with_holes_cut_out(polygon: Polygon) -> MultiPolygon {
     let (outline, holes) = polygon.into_inner();
     let origin = outline.0.first().map_or(DVec2::ZERO, |&at| point(at));
     let local =
@@ -131,6 +135,13 @@ fn with_holes_cut_out(polygon: Polygon) -> MultiPolygon {
             origin,
         ),
     }
+}
+
+/// Twice the size of `polygon` over the length of its outline: the width of a long strip.
+pub(super) fn mean_width(polygon: &Polygon) -> f64 {
+    let sides = polygon.exterior().lines();
+    let length: f64 = sides.map(|it| point(it.start).distance(point(it.end))).sum();
+    2.0 * polygon.unsigned_area() / length.max(f64::MIN_POSITIVE)
 }
 
 pub(crate) fn coord(point: DVec2) -> Coord {

@@ -2,7 +2,11 @@
 
 pub(crate) mod area;
 pub(crate) mod crossings;
+pub(crate) mod drawing;
+#[cfg(feature = "scenario")]
+mod erased_walls;
 pub(crate) mod floor_plan;
 pub(crate) mod moving_ai;
 pub(crate) mod place;
+pub(crate) mod units;
 pub(crate) mod wkt;
