@@ -86,7 +86,7 @@ impl Mean {
 /// ```
 #[derive(Clone, Debug)]
 pub struct GroupMeter {
-    only: Option<GroupId>,
+    pub(crate) only: Option<GroupId>,
     link_distance: f64,
     goal_area: Option<Area>,
     within: Option<Area>,

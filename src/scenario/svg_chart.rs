@@ -29,6 +29,17 @@ pub(crate) struct Mark {
     pub band: [f64; 2],
 }
 
+impl Mark {
+    /// A place where a line has no value. The line is broken there, and a cross is drawn.
+    pub fn gap(x: f64) -> Self {
+        Self { x, y: f64::NAN, band: [f64::NAN; 2] }
+    }
+
+    fn is_gap(&self) -> bool {
+        self.y.is_nan()
+    }
+}
+
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
@@ -37,7 +48,9 @@ fn escaped(text: &str) -> String {
 pub(crate) fn svg(panels: &[Panel], legend: &[String]) -> String {
     let top_of_legend = PANEL[1] * panels.len().div_ceil(COLUMNS) as f64;
     let width = PANEL[0] * panels.len().clamp(1, COLUMNS) as f64;
-    let height = top_of_legend + LEGEND_LINE * (legend.len() as f64 + 0.5);
+    let has_gaps = panels.iter().flat_map(|it| it.series.iter().flatten()).any(Mark::is_gap);
+    let lines = legend.len() + usize::from(has_gaps);
+    let height = top_of_legend + LEGEND_LINE * (lines as f64 + 0.5);
     let mut svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' font-family='sans-serif' \
          font-size='12' text-anchor='middle'>\n<rect width='100%' height='100%' fill='white'/>\n"
@@ -53,6 +66,11 @@ pub(crate) fn svg(panels: &[Panel], legend: &[String]) -> String {
             svg,
             "<text x='{x}' y='{y}' text-anchor='start' fill='{colour}'>● {name}</text>"
         );
+    }
+    if has_gaps {
+        let (x, y) = (FRAME[0], top_of_legend + LEGEND_LINE * (legend.len() as f64 + 0.7));
+        let note = "× no mean, because a run has no value";
+        let _ = writeln!(svg, "<text x='{x}' y='{y}' text-anchor='start'>{note}</text>");
     }
     svg + "</svg>\n"
 }
@@ -97,7 +115,16 @@ impl Panel {
         }
         // The first series is drawn last, on top.
         let coloured: Vec<_> = self.series.iter().zip(COLOURS.iter().cycle()).collect();
-        for (marks, colour) in coloured.into_iter().rev() {
+        for (marks, colour) in &coloured {
+            for Mark { x, .. } in marks.iter().filter(|it| it.is_gap()) {
+                let (x, y) = (x_of(*x), top + 5.0);
+                put(format!("<text x='{x:.1}' y='{y}' font-size='18' fill='{colour}'>×</text>"));
+            }
+        }
+        let pieces = coloured.into_iter().rev().flat_map(|(marks, colour)| {
+            marks.split(Mark::is_gap).filter(|it| !it.is_empty()).map(move |it| (it, colour))
+        });
+        for (marks, colour) in pieces {
             let point = |x: f64, y: f64| format!("{:.1},{:.1} ", x_of(x), y_of(y));
             let upper = marks.iter().map(|it| point(it.x, it.band[1]));
             let band: String =

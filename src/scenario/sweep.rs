@@ -43,6 +43,15 @@ pub struct SweepResults {
 /// Each seed, and its summary.
 type Runs = Vec<(u64, Summary)>;
 
+/// A number that a run may have, and that is plotted.
+struct Figure<'a> {
+    name: &'a str,
+    unit: &'a str,
+    of: Box<Reading>,
+}
+
+type Reading = dyn Fn(&Summary) -> Option<f64>;
+
 impl Sweep {
     /// A sweep over no key, with ten seeds.
     pub fn new(scenario: Scenario) -> Self {
@@ -143,7 +152,7 @@ impl SweepResults {
     }
 
     /// One row a run: the keys, the seed, the counts of the summary, and the scenario's measures.
-    /// A cell is empty where there was too little to measure.
+    /// A cell is empty where a measure has no value.
     pub fn to_csv(&self) -> String {
         let measures = self.runs().take(1).flat_map(|(.., summary)| &summary.measures);
         let keys = self.keys.iter().map(|(key, _)| key.as_str());
@@ -176,43 +185,74 @@ impl SweepResults {
     /// The text of an SVG file, with a plot of each measure against the first key: the mean over
     /// the seeds, in a band from the least to the most, and a line for each value of the other keys.
     /// A scenario without measures gets its arrivals, and the time of the last.
+    ///
+    /// Where any seed gave no value, there is a cross in place of the mean. The runs that have a
+    /// value are the luckier ones, so their mean would mislead.
     pub fn plot_svg(&self) -> String {
-        let measures = self.runs().take(1).flat_map(|(.., summary)| &summary.measures).enumerate();
-        let mut panels: Vec<Panel> = measures
-            .map(|(index, it)| {
-                self.panel(&it.name, it.unit, |summary| summary.measures.get(index)?.value)
-            })
-            .collect();
-        if panels.is_empty() {
-            panels.push(self.panel("arrived", "", |summary| Some(summary.arrived as f64)));
-            panels.push(self.panel("last_arrival", "s", |summary| summary.last_arrival));
-        }
+        let panels: Vec<Panel> = self.figures().iter().map(|it| self.panel(it)).collect();
         let lines = self.points.iter().take(self.line_count()).filter(|_| self.keys.len() > 1);
         let legend: Vec<String> =
             lines.map(|(values, _)| assignments(&self.keys[1..], &values[1..])).collect();
         svg(&panels, &legend)
     }
 
+    /// A line for each measure and combination of values in which some runs gave no value.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for Figure { name, of, .. } in self.figures() {
+            for (values, runs) in &self.points {
+                let lacking = runs.iter().filter(|(_, summary)| of(summary).is_none()).count();
+                let with = if values.is_empty() { "" } else { " with " };
+                warnings.extend((lacking > 0).then(|| {
+                    format!(
+                        "{name} has no value in {lacking} of {} runs{with}{}, so the plot has no mean there",
+                        runs.len(),
+                        assignments(&self.keys, values)
+                    )
+                }));
+            }
+        }
+        warnings
+    }
+
+    /// What is plotted.
+    fn figures(&self) -> Vec<Figure<'_>> {
+        let measures = self.runs().take(1).flat_map(|(.., summary)| &summary.measures).enumerate();
+        let mut figures: Vec<Figure> = measures
+            .map(|(index, it)| Figure {
+                name: &it.name,
+                unit: it.unit,
+                of: Box::new(move |summary| summary.measures.get(index)?.value),
+            })
+            .collect();
+        if figures.is_empty() {
+            let arrived = |it: &Summary| Some(it.arrived as f64);
+            let last = |it: &Summary| it.last_arrival.filter(|_| it.yet_to_arrive == 0);
+            figures.push(Figure { name: "arrived", unit: "", of: Box::new(arrived) });
+            figures.push(Figure { name: "last_arrival", unit: "s", of: Box::new(last) });
+        }
+        figures
+    }
+
     fn line_count(&self) -> usize {
         self.keys.iter().skip(1).map(|(_, values)| values.len()).product()
     }
 
-    fn panel(&self, name: &str, unit: &str, figure: impl Fn(&Summary) -> Option<f64>) -> Panel {
+    fn panel(&self, &Figure { name, unit, ref of }: &Figure) -> Panel {
         let (key, values) =
             self.keys.first().cloned().unwrap_or((String::new(), vec![String::new()]));
         let numbers: Option<Vec<f64>> =
             values.iter().map(|it| it.parse().ok().filter(|it: &f64| it.is_finite())).collect();
         let mut series = vec![Vec::new(); self.line_count()];
         for (index, (_, runs)) in self.points.iter().enumerate() {
-            let figures: Vec<f64> =
-                runs.iter().filter_map(|(_, summary)| figure(summary)).collect();
-            let Some(least) = figures.iter().copied().reduce(f64::min) else { continue };
             let place = index / self.line_count();
-            series[index % self.line_count()].push(Mark {
-                x: numbers.as_ref().map_or(place as f64, |numbers| numbers[place]),
-                y: figures.iter().sum::<f64>() / figures.len() as f64,
-                band: [least, figures.iter().copied().fold(least, f64::max)],
-            });
+            let x = numbers.as_ref().map_or(place as f64, |numbers| numbers[place]);
+            let figures: Option<Vec<f64>> = runs.iter().map(|(_, summary)| of(summary)).collect();
+            series[index % self.line_count()].push(figures.map_or(Mark::gap(x), |all| Mark {
+                x,
+                y: all.iter().sum::<f64>() / all.len() as f64,
+                band: [f64::min, f64::max].map(|pick| all.iter().copied().fold(all[0], pick)),
+            }));
         }
         series.iter_mut().for_each(|marks| sort_by_number(marks, |it| it.x));
         let categories = if numbers.is_some() { Vec::new() } else { values };

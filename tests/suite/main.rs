@@ -19,6 +19,7 @@ mod groups;
 mod herds;
 mod inputs;
 mod inspection;
+mod measures;
 mod mistakes;
 mod orders;
 mod outputs;

@@ -189,12 +189,12 @@ fn print_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f6
         ));
     }
     lines.extend(summary.measures.iter().map(|measure| {
-        (
-            measure.name.clone(),
-            measure.value.map_or("too little to measure".into(), |value| {
-                format!("{value:.3} {}", measure.unit).trim_end().into()
-            }),
-        )
+        let reading = match (measure.value, measure.outstanding) {
+            (Some(value), _) => format!("{value:.3} {}", measure.unit).trim_end().into(),
+            (None, 0) => "too little to measure".into(),
+            (None, count) => format!("no value: the run ended with {count} still to get there"),
+        };
+        (measure.name.clone(), reading)
     }));
     let width = lines.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     lines.iter().try_for_each(|(name, value)| print_line(&format!("{name:width$}  {value}")))

@@ -63,6 +63,7 @@ pub fn execute(arguments: &Arguments) -> Outcome {
         bar.set_message(format!("{done} of {total} runs"));
     })?;
     bar.finish_and_clear();
+    results.warnings().iter().for_each(|warning| print_note(&format!("warning: {warning}")));
     match &arguments.out {
         Some(path) => write_and_note(path, &results.to_csv(), "the runs")?,
         None => print_line(results.to_csv().trim_end_matches('\n'))?,

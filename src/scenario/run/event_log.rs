@@ -31,6 +31,11 @@ stored! { EventLog {
 } }
 
 impl EventLog {
+    /// Whether an agent who has not left has ever arrived.
+    pub fn has_arrived(&self, id: AgentId) -> bool {
+        self.staying.contains(&id)
+    }
+
     /// The scenario's own agents are the first `listed`.
     pub fn add(&mut self, event: Event, listed: usize) {
         if let Some(number) = event.destination.map(|it| it.number()) {

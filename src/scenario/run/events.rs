@@ -182,6 +182,35 @@ impl PendingEvent {
             || self.group.as_ref().is_some_and(|(it, _)| it.gives_goal)
     }
 
+    pub fn stops(&self, source: SourceId) -> bool {
+        self.stopped_source == Some(source)
+    }
+
+    /// The agents to whom it will give a goal or a behaviour, as far as that is known before it
+    /// happens. Each is as it will then be.
+    pub fn redirected(&self, simulation: &Simulation) -> Vec<(AgentId, Agent)> {
+        let described = |ids: Vec<AgentId>| {
+            ids.into_iter().filter_map(|id| Some((id, simulation.agent(id).ok()?.clone())))
+        };
+        let mut agents = Vec::new();
+        if let Some((ParentAndOrder { group, order: Some(order), gives_goal: true, .. }, _)) =
+            &self.group
+        {
+            let members = described(simulation.all_members(*group));
+            agents.extend(members.map(|(id, agent)| (id, order.applied_to(agent))));
+        }
+        if let Some(AgentChange { who: Some(who), table, resolved }) = &self.change
+            && (resolved.goal.is_some() || resolved.behaviour.is_some())
+        {
+            agents.extend(described(agents_of(simulation, who)).map(|(id, mut agent)| {
+                agent = resolved.goal.clone().into_iter().fold(agent, Agent::goal);
+                agent = resolved.behaviour.into_iter().fold(agent, Agent::behaviour);
+                (id, table.on_arrival.into_iter().fold(agent, Agent::on_arrival))
+            }));
+        }
+        agents
+    }
+
     /// Whether it can happen again.
     pub fn repeats(&self) -> bool {
         self.trigger.as_ref().is_some_and(|trigger| trigger.when == When::Each)

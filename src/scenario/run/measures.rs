@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use glam::DVec2;
 
+use super::outstanding::Outstanding;
 use super::summary::Measure;
 use crate::analysis::acceleration::TRACKING_INTERVAL;
 use crate::analysis::{
@@ -13,10 +14,12 @@ use crate::analysis::{
 use crate::error::{Checked, check_range, refuse, refuse_key};
 use crate::scenario::tables::{Labels, MAX_TIME, MeasureKind, MeasureTable, area_of, refuse_keys};
 use crate::storage::stored;
-use crate::{Arrangement, Event, Frame, Simulation};
+use crate::{Arrangement, Event, EventKind, Frame, Simulation};
 
 /// The longest `link_distance`, in metres: so long that it links any group.
 const MAX_LINK_DISTANCE: f64 = 1e4;
+/// The part of an agent by which rounding may enlarge a share, without its needing one more.
+const SHARE_ROUNDING: f64 = 1e-6;
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 enum Meter {
@@ -80,6 +83,22 @@ fn group_reading(
         MeasureKind::GroupSpeed => (meter.speed(), "m/s"),
         MeasureKind::Completion => (meter.completion(events), ""),
         _ => (meter.mean_arrival(events), "s"),
+    }
+}
+
+/// The time by which `share` of all who should leave had left, where `to_leave` have yet to. With
+/// it comes how many more must leave before that time is known.
+fn time_for_share(events: &[Event], share: f64, to_leave: usize) -> (Option<f64>, usize) {
+    if to_leave == 0 {
+        return (time_to_leave(events, share), 0);
+    }
+    let left = events.iter().filter(|event| event.kind == EventKind::Left).count();
+    let all = left.saturating_add(to_leave) as f64;
+    let needed = ((share * all - SHARE_ROUNDING).ceil() as usize).max(1);
+    match needed.saturating_sub(left) {
+        // The middle of the shares that pick this one of those who left.
+        0 => (time_to_leave(events, (needed as f64 - 0.5) / left as f64), 0),
+        awaited => (None, awaited),
     }
 }
 
@@ -207,7 +226,14 @@ impl RunningMeasure {
         }
     }
 
-    pub fn reading(&self, events: &[Event]) -> Measure {
+    /// Its result at `time`. It has no value while it is waiting for agents, because a time that
+    /// is taken only from those who got through would improve when the others are trapped.
+    pub fn reading(&self, events: &[Event], outstanding: &Outstanding, time: f64) -> Measure {
+        let mut awaited = match &self.meter {
+            Meter::MeanArrival => outstanding.to_arrive(None),
+            Meter::Group(meter, MeasureKind::MeanArrival) => outstanding.to_arrive(meter.only),
+            _ => 0,
+        };
         let (value, unit) = match &self.meter {
             Meter::Flow(meter) => (meter.flow(), "/s"),
             Meter::SpecificFlow(meter) => (meter.specific_flow(), "/m/s"),
@@ -215,13 +241,18 @@ impl RunningMeasure {
             Meter::Speed(meter) => (meter.speed(), "m/s"),
             Meter::Overlap(deepest) | Meter::WallOverlap(deepest) => (Some(*deepest), "m"),
             Meter::Acceleration(meter) => (meter.mean(), "m/s²"),
-            Meter::TimeToLeave(share) => (time_to_leave(events, *share), "s"),
+            Meter::TimeToLeave(share) => {
+                let value;
+                (value, awaited) = time_for_share(events, *share, outstanding.to_leave);
+                (value, "s")
+            }
             Meter::MeanArrival => (mean_arrival(events), "s"),
             Meter::Group(meter, kind) => {
                 let in_time = events.partition_point(|event| event.time <= *self.window.end());
                 group_reading(meter, *kind, &events[..in_time])
             }
         };
-        Measure { name: self.name.clone(), value, unit }
+        let value = value.filter(|_| awaited == 0 && time >= *self.window.start());
+        Measure { name: self.name.clone(), value, outstanding: awaited, unit }
     }
 }

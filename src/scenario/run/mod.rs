@@ -4,6 +4,7 @@ mod end;
 mod event_log;
 mod events;
 mod measures;
+mod outstanding;
 mod snapshot;
 mod start;
 pub(super) mod summary;
@@ -236,20 +237,23 @@ impl Run {
             .filter(|_| self.is_deserted())
             .map_or(self.simulation.step_count(), |event| event.step + 1);
         let overflows = self.simulation.overflows();
+        let time = (steps as f64 * self.simulation.time_step() * 1e9).round() / 1e9;
+        let outstanding = self.outstanding();
         Ok(Summary {
             steps,
-            time: (steps as f64 * self.simulation.time_step() * 1e9).round() / 1e9,
+            time,
             agents: self.simulation.agents_added() as usize,
             arrived: self.state.log.arrived,
             left: self.state.log.left,
             remaining,
             last_arrival: last.map(|event| event.time),
+            yet_to_arrive: outstanding.to_arrive(None),
             destinations,
             measures: self
                 .state
                 .measures
                 .iter()
-                .map(|measure| measure.reading(self.events()))
+                .map(|measure| measure.reading(self.events(), &outstanding, time))
                 .collect(),
             crowded_searches: overflows.crowded_searches,
             dropped_events: overflows.dropped_events,

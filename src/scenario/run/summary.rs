@@ -22,6 +22,9 @@ pub struct Summary {
     pub remaining: usize,
     /// When the last one arrived, in seconds.
     pub last_arrival: Option<f64>,
+    /// Those who have a goal to arrive at, and have not. None count if a source is endless.
+    #[serde(skip)]
+    pub(crate) yet_to_arrive: usize,
     /// How many arrived in each destination, or visited it.
     pub destinations: BTreeMap<String, usize>,
     /// The scenario's `[[measures]]`, in order.
@@ -47,8 +50,10 @@ impl Summary {
 pub struct Measure {
     /// Its name, which is its kind unless it was given one.
     pub name: String,
-    /// `None` if there was too little to measure.
+    /// `None` if there was too little to measure, or if the measure is not complete.
     pub value: Option<f64>,
+    /// How many more agents must leave or arrive before the measure is complete.
+    pub outstanding: usize,
     /// The unit of the value.
     pub unit: &'static str,
 }

@@ -24,6 +24,15 @@ use crate::host::shared_arrays::MEMBER_STATES;
 use crate::host::system::System;
 use crate::ids::{AgentId, GroupId};
 
+#[cfg(feature = "scenario")]
+impl crate::simulation::Simulation {
+    /// The goal that a social group, a block or a herd shares, and whether members leave there.
+    pub(crate) fn shared_goal(&self, group: GroupId) -> Option<(&crate::model::agent::Goal, bool)> {
+        let (goal, leaves) = &self.host.get::<Formations>().groups.get(&group)?.goal;
+        Some((goal, *leaves))
+    }
+}
+
 pub(crate) struct FormationSystem;
 
 impl System for FormationSystem {

@@ -36,7 +36,7 @@ pub(super) struct Sources {
 stored_state! { Sources { all: "springs" } }
 
 #[derive(Clone, Debug)]
-pub(super) struct RunningSource {
+pub(crate) struct RunningSource {
     source: Source,
     /// For each area, where agents enter.
     spots: Vec<Vec<Vec2>>,
@@ -47,7 +47,7 @@ pub(super) struct RunningSource {
     parties: u32,
     stopped: bool,
     /// What makes it a population.
-    pub guests: Option<Guests>,
+    pub(super) guests: Option<Guests>,
 }
 
 stored! { RunningSource {
@@ -58,6 +58,22 @@ stored! { RunningSource {
 impl RunningSource {
     pub fn total(&self) -> u64 {
         self.brought.iter().sum()
+    }
+
+    /// The agents of which it brings copies.
+    #[cfg(feature = "scenario")]
+    pub fn agents(&self) -> &[Agent] {
+        &self.source.agents
+    }
+
+    /// How many more it will bring, if it is stopped at the time `stop`. `None` if it is endless.
+    /// For a random source that ends at a time, this is the number to expect.
+    #[cfg(feature = "scenario")]
+    pub fn still_to_bring(&self, stop: Option<f64>) -> Option<usize> {
+        let Source { until, count, rate, .. } = self.source;
+        let ends = until.into_iter().chain(stop);
+        let by_time = ends.map(|end| ((end - self.due) * rate - 1e-6).ceil() as usize);
+        by_time.chain(count.map(|it| it.saturating_sub(self.total()) as usize)).min()
     }
 
     fn is_dry(&self) -> bool {
@@ -97,6 +113,13 @@ impl Simulation {
     /// Whether a source or a population will yet bring anyone.
     pub fn expects_agents(&self) -> bool {
         self.host.get::<Sources>().all.iter().any(|running| !running.is_dry())
+    }
+
+    /// The sources that will yet bring agents.
+    #[cfg(feature = "scenario")]
+    pub(crate) fn active_sources(&self) -> impl Iterator<Item = (SourceId, &RunningSource)> {
+        let all = (0..).map(SourceId).zip(&self.host.get::<Sources>().all);
+        all.filter(|(_, running)| !running.is_dry())
     }
 
     /// The agents that have ever been added, those of sources included.
