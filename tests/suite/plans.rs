@@ -238,6 +238,7 @@ fn large_grounds_that_are_meant_get_no_warning() {
     for more in ["".into(), exit(20.0), format!("{lake}\n{}", exit(2.0)), fence.to_owned()] {
         assert_eq!(warnings(&format!("{field}\n{more}")), "", "{more}");
     }
+    assert_eq!(plan_warnings("POLYGON ((0 0, 400 0, 400 150, 150 150, 150 300, 0 300))"), "");
 }
 
 #[test]

@@ -23,7 +23,7 @@ const CROWDED: f64 = 1_000.0;
 const MAX_WALLS: usize = 20_000;
 /// A plan is too small if it is not this many bodies long: in metres, and in other units.
 const MIN_BODIES: [f64; 2] = [4.0, 8.0];
-/// A limit that is met in a scene this many metres long may be due to its units.
+/// Only a scene this many metres long can look too large. In centimetres, it is a small room.
 const LONG: f64 = 500.0;
 
 impl Document {
@@ -59,7 +59,10 @@ impl Document {
         }
         let by_density = self.file.crowds.iter().any(|it| it.get_ref().density.is_some());
         let is_crowded = !by_density && simulation.agent_count() as f64 * CROWDED > walkable.size();
-        if is_crowded || is_meant_to_be_large(world, walkable, destinations) {
+        if (max - min).max_element() < LONG
+            || is_crowded
+            || is_meant_to_be_large(world, walkable, destinations)
+        {
             return None;
         }
         let mut widths = HUGE_PASSAGES.into_iter();
