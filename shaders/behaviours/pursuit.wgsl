@@ -18,7 +18,8 @@ fn chasing_velocity(own: Profile, me: State, quarry: State, speed: f32) -> vec2f
     let lead = min(length(offset) / max(speed, TINY), CHASE_LEAD);
     let room = max(length(offset) - me.radius - quarry.radius, 0.0);
     let closing = sqrt(2.0 * BRAKING_SHARE * own.max_acceleration * room);
-    return direction_or(offset + quarry.velocity * lead, me.facing) * min(speed, length(quarry.velocity) + closing);
+    let heading = direction_or(offset + quarry.velocity * lead, me.facing);
+    return heading * min(speed, max(dot(quarry.velocity, heading), 0.0) + closing);
 }
 
 // The least lead that one keeps who runs straight on, over a pursuer who cuts it off as well as it can. `pursuer`

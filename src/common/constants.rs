@@ -158,6 +158,8 @@ constants! {
     // `State::rank`. The lower rank has the right of way.
     /// The rank of an agent that follows a velocity, less its progress along it.
     RANK_DRIFTING: f32 = 1e4;
+    /// The same for a chaser that is near its quarry, and so makes way for it.
+    RANK_CLOSING_IN: f32 = 8e4;
     /// The rank of a follower whose leader is going nowhere, less its distance from that leader.
     RANK_RESTING: f32 = 1e5;
     /// The rank of an agent that is going nowhere.

@@ -29,7 +29,8 @@ fn has_values(summary: &Summary) -> Vec<bool> {
 on_both_back_ends! {
     fn times_have_no_value_while_somebody_is_trapped(builder) {
         let trapped = start(TRAP, builder.clone()).finish().unwrap();
-        assert_eq!(has_values(&trapped), [false, true, false, false, true, false, false]);
+        assert_eq!(has_values(&trapped), [false, true, false, true, true, false, false]);
+        assert_eq!([3, 4].map(|it| trapped.measures[it].outstanding), [1, 0]);
         assert_eq!((trapped.measures[0].outstanding, trapped.measures[1].value), (1, trapped.last_arrival));
         let free = start(&TRAP.replace("shut", "open"), builder).finish().unwrap();
         assert_eq!(has_values(&free), [true, true, true, true, true, true, false]);

@@ -195,7 +195,8 @@ fn print_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f6
     }
     lines.extend(summary.measures.iter().map(|measure| {
         let reading = match (measure.value, measure.outstanding) {
-            (Some(value), _) => format!("{value:.3} {}", measure.unit).trim_end().into(),
+            (Some(value), 0) => format!("{value:.3} {}", measure.unit).trim_end().into(),
+            (Some(value), count) => format!("{value:.3} {}, without {count} who have yet to arrive", measure.unit),
             (None, 0) => "too little to measure".into(),
             (None, count) => format!("no value: the run ended with {count} still to get there"),
         };

@@ -226,7 +226,7 @@ impl RunningMeasure {
         }
     }
 
-    /// Its result at `time`. It has no value while it is waiting for agents, because a time that
+    /// Its result at `time`. A time to leave has no value while it waits for agents, because one that
     /// is taken only from those who got through would improve when the others are trapped.
     pub fn reading(&self, events: &[Event], outstanding: &Outstanding, time: f64) -> Measure {
         let mut awaited = match &self.meter {
@@ -252,7 +252,7 @@ impl RunningMeasure {
                 group_reading(meter, *kind, &events[..in_time])
             }
         };
-        let value = value.filter(|_| awaited == 0 && time >= *self.window.start());
+        let value = value.filter(|_| time >= *self.window.start());
         Measure { name: self.name.clone(), value, outstanding: awaited, unit }
     }
 }

@@ -123,8 +123,8 @@ impl State {
         self.aim(Aim::Chase(tags, metres))
     }
 
-    /// It heads straight away from the nearest agent with any of these tags within `metres`, or else
-    /// stands.
+    /// It runs from the nearest agent with any of these tags within `metres`, and keeps clear of
+    /// corners. If there is none, it stands.
     #[must_use]
     pub fn flee(self, tags: u32, metres: f64) -> Self {
         self.aim(Aim::Flee(tags, metres))

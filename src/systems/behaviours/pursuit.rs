@@ -27,8 +27,8 @@ pub(super) fn chasing_velocity(profile: &Profile, me: &State, quarry: &State, sp
     let lead = (offset.length() / speed.max(TINY)).min(CHASE_LEAD);
     let room = (offset.length() - me.radius - quarry.radius).max(0.0);
     let closing = (2.0 * BRAKING_SHARE * profile.max_acceleration * room).sqrt();
-    direction_or(offset + quarry.velocity * lead, me.facing)
-        * speed.min(quarry.velocity.length() + closing)
+    let heading = direction_or(offset + quarry.velocity * lead, me.facing);
+    heading * speed.min(quarry.velocity.dot(heading).max(0.0) + closing)
 }
 
 /// The least lead that one keeps who runs straight on, over a pursuer who cuts it off as well as it can.
