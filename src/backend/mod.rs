@@ -61,7 +61,8 @@ impl Engine {
         Ok(&mut self.device)
     }
 
-    /// Records the host's changes in the caller's encoder and returns the back end, if that is a GPU.
+    /// Puts the host's changes before what is next recorded in the caller's encoder, and returns the
+    /// back end, if that is a GPU.
     #[cfg(feature = "gpu")]
     pub fn record_changes(
         &mut self,
@@ -163,6 +164,15 @@ impl Engine {
             Device::Cpu(cpu) => Ok(Some(cpu.read_back(host, gather_frame))),
             #[cfg(feature = "gpu")]
             Device::Gpu(gpu) => gpu.request_readout(host, gather_frame).map(|()| None),
+        }
+    }
+
+    /// Whether it can be read now, which it cannot while steps wait in an encoder of the caller's.
+    pub fn is_readable(&mut self) -> Result<bool> {
+        match &mut self.device {
+            Device::Cpu(_) => Ok(true),
+            #[cfg(feature = "gpu")]
+            Device::Gpu(gpu) => gpu.is_submitted(),
         }
     }
 

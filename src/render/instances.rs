@@ -93,10 +93,9 @@ impl Instances {
                 bytemuck::cast_slice(&simulation.read_instances()?),
             )?;
         }
-        if self.count != count as u32 {
-            self.count = count as u32;
-            record_write(&self.gpu, encoder, &self.arguments, 4, bytemuck::bytes_of(&self.count))?;
-        }
+        // Written each time, because the encoder of the last call may have been dropped.
+        self.count = count as u32;
+        record_write(&self.gpu, encoder, &self.arguments, 4, bytemuck::bytes_of(&self.count))?;
         self.gpu.check().map(|()| self.buffer != before)
     }
 

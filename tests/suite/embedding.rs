@@ -1,5 +1,6 @@
 //! Running on the caller's device, in the caller's encoder.
 
+use throng::render::Instances;
 use throng::{Agent, Gpu, Simulation, wgpu};
 
 use crate::common::*;
@@ -68,4 +69,77 @@ on_both_back_ends! {
         simulation.remove_agent(late).unwrap();
         assert_eq!(passes(&mut simulation), "intent grid steer advance");
     }
+}
+
+fn encoder() -> wgpu::CommandEncoder {
+    gpu().device().create_command_encoder(&Default::default())
+}
+
+fn submit(encoder: wgpu::CommandEncoder) {
+    gpu().queue().submit([encoder.finish()]);
+}
+
+#[test]
+fn nothing_is_lost_with_any_dropped_encoder() {
+    let mut stepped = on_gpu().build().unwrap();
+    script(&mut stepped, |simulation| simulation.step().unwrap());
+    for dropped in [0b0001, 0b0010, 0b0100, 0b1000, 0b1111] {
+        let (mut simulation, mut instances) = (on_gpu().build().unwrap(), Instances::new(gpu(), 3));
+        script(&mut simulation, |simulation| {
+            let (mut encoder, step) = (encoder(), simulation.step_count());
+            instances.update(simulation, &mut encoder).unwrap();
+            simulation.record_step(&mut encoder).unwrap();
+            if dropped >> step & 1 == 0 {
+                submit(encoder);
+            }
+        });
+        assert_eq!(simulation.read().unwrap(), stepped.read().unwrap(), "{dropped:b}");
+    }
+
+    // All in one that is finished and then dropped, and each in one that is dropped behind one that is held.
+    let (mut simulation, mut only) = (on_gpu().build().unwrap(), encoder());
+    script(&mut simulation, |simulation| simulation.record_step(&mut only).unwrap());
+    drop(only.finish());
+    assert_eq!(simulation.read().unwrap(), stepped.read().unwrap());
+    let (mut simulation, mut held) = (on_gpu().build().unwrap(), Vec::new());
+    script(&mut simulation, |simulation| {
+        let mut encoder = encoder();
+        simulation.record_step(&mut encoder).unwrap();
+        held.extend((simulation.step_count() % 2 == 1).then_some(encoder));
+    });
+    held.into_iter().for_each(submit);
+    assert_eq!(simulation.read().unwrap(), stepped.read().unwrap());
+}
+
+#[test]
+fn an_encoder_that_overtakes_a_dropped_one_is_an_error_only_after_a_change() {
+    for changes in [false, true] {
+        let (mut simulation, mut first, mut second) =
+            (on_gpu().build().unwrap(), encoder(), encoder());
+        let id = simulation.add_agent(Agent::at([0.0, 0.0]).goal([9.0, 0.0]).speed(1.0)).unwrap();
+        simulation.record_step(&mut first).unwrap();
+        if changes {
+            simulation.set_goal(id, [0.0, 9.0]).unwrap();
+        }
+        simulation.record_step(&mut second).unwrap();
+        drop(first);
+        submit(second);
+        if changes {
+            assert_says(simulation.read(), &["was dropped"]);
+            assert_says(simulation.step(), &["was dropped"]);
+        } else {
+            assert!((position(&mut simulation, id).x - 0.2).abs() < 1e-5);
+        }
+    }
+}
+
+#[test]
+fn reading_or_stepping_is_refused_while_an_encoder_holds_a_step() {
+    let (mut simulation, mut encoder) = (on_gpu().build().unwrap(), encoder());
+    simulation.add_agent(Agent::at([0.0, 0.0])).unwrap();
+    simulation.record_step(&mut encoder).unwrap();
+    assert_says(simulation.read(), &["submit or drop it"]);
+    assert_says(simulation.step(), &["submit or drop it"]);
+    submit(encoder);
+    assert_eq!((simulation.read().unwrap().step(), simulation.step_count()), (1, 1));
 }

@@ -237,3 +237,14 @@ fn ten_steps_a_second_are_drawn_without_a_jump_at_144_frames() {
     clock.set_speed(0.0).unwrap();
     assert!(clock.advance(Duration::from_secs(1)) == 0 && clock.set_speed(f64::NAN).is_err());
 }
+
+on_both_back_ends! {
+    fn instances_are_whole_after_an_update_that_was_dropped(builder) {
+        let (mut simulation, mut instances) = (builder.build().unwrap(), Instances::new(crate::common::gpu(), 3));
+        (0..50).for_each(|it| _ = simulation.add_agent(Agent::at([f64::from(it), 0.0])).unwrap());
+        instances.update(&mut simulation, &mut encoder()).unwrap();
+        let (_, arguments, drawn) = updated(&mut instances, &mut simulation);
+        assert_eq!(arguments[1], 50);
+        assert!(drawn.iter().every(|it| it.radius > 0.0));
+    }
+}

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::commands::Commands;
 use super::programs::{Program, Programs};
 use crate::error::{Error, Result};
 use crate::host::registry::Registry;
@@ -225,6 +226,13 @@ impl Gpu {
 
     pub(super) fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
         self.allocate(|_| self.queue().submit([encoder.finish()]))
+    }
+
+    /// Submits `commands` in an encoder of their own.
+    pub(super) fn send(&self, commands: &Commands) -> wgpu::SubmissionIndex {
+        let mut encoder = self.encoder();
+        commands.encode(&mut encoder);
+        self.submit(encoder)
     }
 
     pub(super) fn program(

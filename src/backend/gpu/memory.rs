@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use wgpu::BufferUsages;
 
+use super::commands::Commands;
 use super::device::Gpu;
 use super::programs::Program;
 use super::texture_array::TextureArray;
@@ -146,7 +147,7 @@ impl Memory {
 
     /// Records what makes the arrays fit the host and hold its tables. If one would be too large, it
     /// records nothing.
-    pub fn mirror(&mut self, host: &mut Host, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    pub fn mirror(&mut self, host: &mut Host, commands: &mut Commands) -> Result<()> {
         if !self.is_behind(host) {
             return Ok(());
         }
@@ -162,12 +163,12 @@ impl Memory {
         }
 
         for (index, (array, size)) in arrays.iter().zip(sizes).enumerate() {
-            let is_empty = self.reserve(index, size, encoder) || !self.mirrored;
+            let is_empty = self.reserve(index, size, commands) || !self.mirrored;
             if let Contents::Table(find) = &array.contents {
                 let table = find(host);
                 match table.take_changes() {
-                    _ if is_empty => self.upload_all(index, table.bytes(), encoder),
-                    changes => self.upload(index, table.bytes(), &changes, encoder),
+                    _ if is_empty => self.upload_all(index, table.bytes(), commands),
+                    changes => self.upload(index, table.bytes(), &changes, commands),
                 }
             }
         }
@@ -178,14 +179,14 @@ impl Memory {
         if std::mem::replace(&mut self.globals, globals) != globals {
             let staging = self.gpu.filled(bytemuck::bytes_of(&globals), BufferUsages::COPY_SRC);
             self.gpu.check()?;
-            encoder.copy_buffer_to_buffer(&staging, 0, &self.uniform, 0, staging.size());
+            commands.copy((&staging, 0), (&self.uniform, 0), staging.size());
         }
         self.gpu.check()
     }
 
     /// Makes an array hold `size` bytes, and says whether it had to grow, which is by at least a
     /// half. A buffer keeps its contents, and a texture does not.
-    pub fn reserve(&mut self, index: usize, size: u64, encoder: &mut wgpu::CommandEncoder) -> bool {
+    pub fn reserve(&mut self, index: usize, size: u64, commands: &mut Commands) -> bool {
         let (array, old) = (&self.registry.arrays[index], &self.allocations[index]);
         if size <= old.size() {
             return false;
@@ -196,7 +197,7 @@ impl Memory {
             return false;
         }
         if let (Allocation::Buffer(old), Allocation::Buffer(new)) = (old, &new) {
-            encoder.copy_buffer_to_buffer(old, 0, new, 0, old.size());
+            commands.copy((old, 0), (new, 0), old.size());
         }
         self.replace(index, new);
         true
@@ -216,17 +217,11 @@ impl Memory {
     }
 
     /// Records a copy of `bytes` to the start of an array.
-    pub fn upload_all(&self, index: usize, bytes: &[u8], encoder: &mut wgpu::CommandEncoder) {
-        self.upload(index, bytes, std::slice::from_ref(&(0..bytes.len())), encoder);
+    pub fn upload_all(&self, index: usize, bytes: &[u8], commands: &mut Commands) {
+        self.upload(index, bytes, std::slice::from_ref(&(0..bytes.len())), commands);
     }
 
-    fn upload(
-        &self,
-        index: usize,
-        bytes: &[u8],
-        ranges: &[Range<usize>],
-        encoder: &mut wgpu::CommandEncoder,
-    ) {
+    fn upload(&self, index: usize, bytes: &[u8], ranges: &[Range<usize>], commands: &mut Commands) {
         let (mut packed, mut copies) = (Vec::<u8>::new(), Vec::new());
         for range in ranges.iter().filter(|range| !range.is_empty()) {
             // The copy starts at an aligned place in the array too, so that each of its rows is aligned.
@@ -246,9 +241,12 @@ impl Memory {
             match &self.allocations[index] {
                 Allocation::Buffer(buffer) => {
                     let (start, size) = (range.start as u64, range.len() as u64);
-                    encoder.copy_buffer_to_buffer(&staging, offset, buffer, start, size);
+                    commands.copy((&staging, offset), (buffer, start), size);
                 }
-                Allocation::Texture(texture) => texture.copy_from(&staging, offset, range, encoder),
+                Allocation::Texture(texture) => {
+                    let (texture, staging) = (texture.clone(), staging.clone());
+                    commands.push(move |it| texture.copy_from(&staging, offset, range.clone(), it));
+                }
             }
         }
     }

@@ -1,17 +1,22 @@
 //! The GPU back end: records the dispatches of each stage.
 
+mod commands;
 pub(crate) mod device;
 mod download;
+mod journal;
 mod memory;
 mod programs;
 mod readouts;
+mod recording;
 mod texture_array;
 mod timing;
 
 use std::collections::VecDeque;
 
+use self::commands::Commands;
 use self::device::Gpu;
 use self::download::read_now;
+use self::journal::Journal;
 use self::memory::{Memory, needed_size};
 use self::readouts::Readouts;
 use crate::backend::pass::{Dispatch, Planned, Stage, Threads};
@@ -30,6 +35,7 @@ pub(crate) struct GpuEngine {
     pub gpu: Gpu,
     memory: Memory,
     readouts: Readouts,
+    journal: Journal,
     queued_steps: VecDeque<wgpu::SubmissionIndex>,
     /// The elements in the array that the host handed over last.
     input_length: u32,
@@ -37,98 +43,106 @@ pub(crate) struct GpuEngine {
 
 impl GpuEngine {
     pub fn new(registry: &'static Registry, gpu: Gpu) -> Self {
-        let (readouts, queued_steps, input_length) = Default::default();
-        Self { memory: Memory::new(registry, &gpu), gpu, readouts, queued_steps, input_length }
+        let (readouts, journal, queued_steps, input_length) = Default::default();
+        Self {
+            memory: Memory::new(registry, &gpu),
+            gpu,
+            readouts,
+            journal,
+            queued_steps,
+            input_length,
+        }
     }
 
     pub fn bytes(&self) -> u64 {
         self.memory.bytes() + self.readouts.bytes()
     }
 
-    /// Submits the host's changes, if there are any.
+    /// Submits the host's changes, if there are any. Refused while the caller holds earlier work.
     pub fn submit_changes(&mut self, host: &mut Host, apply_edits: &Stage) -> Result<()> {
-        if !host.slots.edits().is_empty() || self.memory.is_behind(host) {
-            let mut encoder = self.gpu.encoder();
-            self.record_changes(host, apply_edits, &mut encoder)?;
-            self.gpu.submit(encoder);
+        self.journal.check_submitted(&self.gpu)?;
+        if let Some(changes) = self.take_changes(host, apply_edits)? {
+            self.gpu.send(&changes);
         }
         self.gpu.check()
     }
 
-    pub fn record_changes(
-        &mut self,
-        host: &mut Host,
-        apply_edits: &Stage,
-        encoder: &mut wgpu::CommandEncoder,
-    ) -> Result<()> {
-        self.gpu.check()?;
-        self.memory.mirror(host, encoder)?;
+    /// What brings the device up to date with the host, unless it is.
+    fn take_changes(&mut self, host: &mut Host, apply_edits: &Stage) -> Result<Option<Commands>> {
+        if host.slots.edits().is_empty() && !self.memory.is_behind(host) {
+            return Ok(None);
+        }
+        let mut commands = Commands::default();
+        self.memory.mirror(host, &mut commands)?;
         if !host.slots.edits().is_empty() {
             let edits = self
                 .gpu
                 .filled(bytemuck::cast_slice(host.slots.edits()), wgpu::BufferUsages::STORAGE);
-            self.record_feed(host, apply_edits, EDITS.name, &edits, encoder);
+            self.add_feed(host, apply_edits, EDITS.name, &edits, &mut commands);
         }
-        self.gpu.check().map(|()| host.slots.forget_edits())
+        self.gpu.check()?;
+        host.slots.forget_edits();
+        Ok(Some(commands))
     }
 
     pub fn run(&mut self, host: &Host, stages: &[Planned]) -> Result<()> {
-        let mut encoder = self.gpu.encoder();
-        self.record(host, stages, &mut encoder);
-        self.queued_steps.push_back(self.gpu.submit(encoder));
+        let commands = self.commands_of(host, stages);
+        self.queued_steps.push_back(self.gpu.send(&commands));
         if self.queued_steps.len() > MAX_QUEUED_STEPS {
             self.gpu.wait(self.queued_steps.pop_front())?;
         }
         self.gpu.check()
     }
 
-    pub fn record(&mut self, host: &Host, stages: &[Planned], encoder: &mut wgpu::CommandEncoder) {
-        self.record_dispatches(host, &mut stages.iter().flat_map(|it| it.1.gpu), encoder, None);
+    fn commands_of(&mut self, host: &Host, stages: &[Planned]) -> Commands {
+        let mut commands = Commands::default();
+        self.add_pass(host, &mut stages.iter().flat_map(|it| it.1.gpu), &mut commands, None);
+        commands
     }
 
-    /// Records `stage`, with `input` as the transfer array of this name.
-    pub fn record_feed(
+    /// Adds `stage`, with `input` as the transfer array of this name.
+    fn add_feed(
         &mut self,
         host: &Host,
         stage: &Stage,
         array: &str,
         input: &wgpu::Buffer,
-        encoder: &mut wgpu::CommandEncoder,
+        commands: &mut Commands,
     ) {
         let index = host.registry.index_of(array);
         self.input_length = (input.size() / host.registry.arrays[index].layout.size as u64) as u32;
         self.memory.set_buffer(index, input);
-        self.record_dispatches(host, &mut stage.gpu.iter(), encoder, None);
+        self.add_pass(host, &mut stage.gpu.iter(), commands, None);
     }
 
     pub fn feed(&mut self, host: &Host, stage: &Stage, array: &str, input: &[u8]) {
-        let (mut encoder, input) =
-            (self.gpu.encoder(), self.gpu.filled(input, wgpu::BufferUsages::STORAGE));
-        self.record_feed(host, stage, array, &input, &mut encoder);
-        self.gpu.submit(encoder);
+        let (mut commands, input) =
+            (Commands::default(), self.gpu.filled(input, wgpu::BufferUsages::STORAGE));
+        self.add_feed(host, stage, array, &input, &mut commands);
+        self.gpu.send(&commands);
     }
 
-    /// Records `stage`, which writes an element for each slot in the transfer array of this name.
+    /// Adds `stage`, which writes an element for each slot in the transfer array of this name.
     /// Returns that array, and the bytes of it that count.
-    pub fn record_output(
+    fn add_output(
         &mut self,
         host: &Host,
         stage: &Stage,
         array: &str,
-        encoder: &mut wgpu::CommandEncoder,
+        commands: &mut Commands,
     ) -> (wgpu::Buffer, u64) {
         let index = host.registry.index_of(array);
         let size = (host.scene.profiles.len() * host.registry.arrays[index].layout.size) as u64;
-        self.memory.reserve(index, size, encoder);
-        self.record_dispatches(host, &mut stage.gpu.iter(), encoder, None);
+        self.memory.reserve(index, size, commands);
+        self.add_pass(host, &mut stage.gpu.iter(), commands, None);
         (self.memory.buffer(index).clone(), size)
     }
 
     /// Runs such a stage, and waits for those bytes.
     pub fn compute(&mut self, host: &Host, stage: &Stage, array: &str) -> Result<Vec<u8>> {
-        let mut encoder = self.gpu.encoder();
-        let (buffer, size) = self.record_output(host, stage, array, &mut encoder);
-        self.gpu.submit(encoder);
+        let mut commands = Commands::default();
+        let (buffer, size) = self.add_output(host, stage, array, &mut commands);
+        self.gpu.send(&commands);
         read_now(&self.gpu, &buffer, size)
     }
 
@@ -140,47 +154,74 @@ impl GpuEngine {
 
     /// Takes over a crowd that has made the host's number of steps.
     pub fn restore(&mut self, host: &Host, kept: &[Vec<u8>]) {
-        let mut encoder = self.gpu.encoder();
+        let mut commands = Commands::default();
         for ((index, ..), bytes) in host.registry.kept_arrays().zip(kept) {
-            self.memory.upload_all(index, bytes, &mut encoder);
+            self.memory.upload_all(index, bytes, &mut commands);
         }
         let counters = Counters { step: host.setting.step_count, ..Counters::default() };
         let status = host.registry.index_of(STATUS.name);
-        self.memory.upload_all(status, bytemuck::bytes_of(&counters), &mut encoder);
-        self.gpu.submit(encoder);
+        self.memory.upload_all(status, bytemuck::bytes_of(&counters), &mut commands);
+        self.gpu.send(&commands);
     }
 
-    fn record_dispatches(
+    /// Adds a compute pass. With `timestamps` it writes its start at that index, and its end at the next.
+    fn add_pass(
         &mut self,
         host: &Host,
         dispatches: &mut dyn Iterator<Item = &Dispatch>,
-        encoder: &mut wgpu::CommandEncoder,
-        timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
+        commands: &mut Commands,
+        timestamps: Option<(wgpu::QuerySet, u32)>,
     ) {
         if self.gpu.check().is_err() {
             return;
         }
-        let descriptor = wgpu::ComputePassDescriptor { label: Some("throng"), timestamp_writes };
-        let (mut pass, globals) = (encoder.begin_compute_pass(&descriptor), self.memory.globals);
-        for dispatch in dispatches {
-            let workgroups = match dispatch.threads {
-                Threads::Count(count) => count(host, &globals).div_ceil(WORKGROUP),
-                Threads::Workgroups(count) => count(host, &globals),
-                Threads::Listed(is_made) => u32::from(globals.slot_count > 0 && is_made(host)),
-                Threads::Input => self.input_length.div_ceil(WORKGROUP),
-            };
-            if workgroups == 0 {
-                continue;
+        let launches: Vec<Launch> = dispatches.filter_map(|it| self.launch(host, it)).collect();
+        commands.push(move |encoder| {
+            let timestamp_writes =
+                timestamps.as_ref().map(|(query_set, index)| wgpu::ComputePassTimestampWrites {
+                    query_set,
+                    beginning_of_pass_write_index: Some(*index),
+                    end_of_pass_write_index: Some(index + 1),
+                });
+            let descriptor =
+                wgpu::ComputePassDescriptor { label: Some("throng"), timestamp_writes };
+            let mut pass = encoder.begin_compute_pass(&descriptor);
+            for launch in &launches {
+                pass.set_pipeline(&launch.pipeline);
+                pass.set_bind_group(0, &launch.bind_group, &[]);
+                match &launch.listed {
+                    Some(counts) => pass.dispatch_workgroups_indirect(counts, 0),
+                    None => pass.dispatch_workgroups(launch.workgroups, 1, 1),
+                }
             }
-            let (program, bind_group) = self.memory.bind(dispatch.shader);
-            pass.set_pipeline(program.pipeline(&self.gpu, dispatch.entry_point));
-            pass.set_bind_group(0, bind_group, &[]);
-            if let Threads::Listed(_) = dispatch.threads {
-                let counts = self.memory.buffer(host.registry.index_of(LIST_WORKGROUPS.name));
-                pass.dispatch_workgroups_indirect(counts, 0);
-            } else {
-                pass.dispatch_workgroups(workgroups, 1, 1);
-            }
-        }
+        });
     }
+
+    /// `None` if `dispatch` needs no threads.
+    fn launch(&mut self, host: &Host, dispatch: &Dispatch) -> Option<Launch> {
+        let globals = &self.memory.globals;
+        let workgroups = match dispatch.threads {
+            Threads::Count(count) => count(host, globals).div_ceil(WORKGROUP),
+            Threads::Workgroups(count) => count(host, globals),
+            Threads::Listed(is_made) => u32::from(globals.slot_count > 0 && is_made(host)),
+            Threads::Input => self.input_length.div_ceil(WORKGROUP),
+        };
+        if workgroups == 0 {
+            return None;
+        }
+        let listed = matches!(dispatch.threads, Threads::Listed(_))
+            .then(|| self.memory.buffer(host.registry.index_of(LIST_WORKGROUPS.name)).clone());
+        let (program, bind_group) = self.memory.bind(dispatch.shader);
+        let pipeline = program.pipeline(&self.gpu, dispatch.entry_point).clone();
+        Some(Launch { pipeline, bind_group: bind_group.clone(), workgroups, listed })
+    }
+}
+
+/// A dispatch, with all that it uses.
+struct Launch {
+    pipeline: wgpu::ComputePipeline,
+    bind_group: wgpu::BindGroup,
+    workgroups: u32,
+    /// The buffer that has the number of workgroups, if only the device knows that.
+    listed: Option<wgpu::Buffer>,
 }

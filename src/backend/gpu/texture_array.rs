@@ -6,7 +6,7 @@ use super::device::Gpu;
 use crate::backend::wgsl::textures::{TEXTURE_WIDTH, texel_format};
 use crate::common::layout::Layout;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct TextureArray {
     pub view: wgpu::TextureView,
     /// The bytes in one texel.

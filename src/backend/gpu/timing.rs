@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::GpuEngine;
+use super::commands::Commands;
 use super::download::read_now;
 use crate::backend::pass::{Planned, by_pass};
 use crate::common::layout::elements_in;
@@ -37,16 +38,14 @@ impl GpuEngine {
         let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
         let resolved = self.gpu.buffer(label, 8 * u64::from(count), usage);
 
-        let mut encoder = self.gpu.encoder();
+        let mut commands = Commands::default();
         for (index, (_, stages)) in (0..).zip(by_pass(stages)) {
-            let writes = wgpu::ComputePassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index: Some(2 * index),
-                end_of_pass_write_index: Some(2 * index + 1),
-            };
+            let timestamps = Some((query_set.clone(), 2 * index));
             let mut dispatches = stages.iter().flat_map(|it| it.1.gpu);
-            self.record_dispatches(host, &mut dispatches, &mut encoder, Some(writes));
+            self.add_pass(host, &mut dispatches, &mut commands, timestamps);
         }
+        let mut encoder = self.gpu.encoder();
+        commands.encode(&mut encoder);
         encoder.resolve_query_set(query_set, 0..count, &resolved, 0);
         self.gpu.submit(encoder);
 

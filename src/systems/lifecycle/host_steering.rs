@@ -66,6 +66,5 @@ impl Simulation {
                 "a simulation on the CPU cannot be steered from a buffer; use set_steering"
             ),
         }
-        Ok(())
     }
 }

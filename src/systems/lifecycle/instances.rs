@@ -88,10 +88,9 @@ impl Simulation {
         if matches!(&self.engine.device, Device::Gpu(gpu) if gpu.gpu.device() != device) {
             invalid!("the simulation runs on another device; build it with the same Gpu");
         }
-        Ok(self
-            .engine
-            .record_changes(&mut self.host, encoder)?
-            .map(|gpu| gpu.record_output(&self.host, &FILL_INSTANCES, INSTANCES.name, encoder).0))
+        let gpu = self.engine.record_changes(&mut self.host, encoder)?;
+        gpu.map(|it| it.record_output(&self.host, &FILL_INSTANCES, INSTANCES.name, encoder))
+            .transpose()
     }
 
     /// The walls and the ground.
