@@ -105,9 +105,17 @@ fn random() -> u32 {
 // `only_apart` it does no more than take a transition that leads apart. Says whether it has decided.
 fn run_machine(only_apart: bool) -> bool {
     let purpose = rule_of(machine.decision.purpose);
-    var next = select(machine.decision.purpose, NONE, only_apart);
-    if machine.decision.stage != STAGE_UNSTARTED && (only_apart || purpose.revision == machine.decision.revision) {
-        next = next_state(only_apart);
+    let anew = state_to_begin_anew(only_apart);
+    let begins = anew != NONE && !only_apart;
+    if begins {
+        machine.decision.rule = anew;
+        machine.decision.since = now;
+        way = FAR;
+    }
+    // A signal lasts for one step, so it counts even in a state that is only just beginning.
+    var next = next_state(only_apart, anew != NONE);
+    if next == NONE && begins {
+        next = anew;
     }
     if next != NONE {
         enter_state(next);
@@ -121,13 +129,26 @@ fn run_machine(only_apart: bool) -> bool {
     return true;
 }
 
+// The state that has yet to start, or whose target the host has changed; or `NONE`.
+fn state_to_begin_anew(only_apart: bool) -> u32 {
+    let decision = machine.decision;
+    // Only a state that stays keeps the target of the one before it.
+    let stays_no_more = decision.rule != decision.purpose && rule_of(decision.rule).aim != AIM_STAY;
+    let is_changed = stays_no_more || rule_of(decision.purpose).revision != decision.revision;
+    if decision.stage == STAGE_UNSTARTED || (is_changed && !only_apart) {
+        return select(decision.purpose, decision.rule, stays_no_more);
+    }
+    return NONE;
+}
+
 // The state that the first transition to fire leads to, or `NONE`.
-fn next_state(only_apart: bool) -> u32 {
+fn next_state(only_apart: bool, only_signalled: bool) -> u32 {
     let rule = rule_of(machine.decision.rule);
     for (var number = 0u; number < rule.transition_count; number++) {
         let transition = transitions(rule.first_transition + number);
         let apart = has(rule_of(transition.next).traits, STATE_APART);
-        if (apart || !only_apart) && conditions_hold(transition, number, apart) {
+        let counts = (apart || !only_apart) && (transition.signal != 0u || !only_signalled);
+        if counts && conditions_hold(transition, number, apart) {
             return transition.next;
         }
     }

@@ -32,6 +32,11 @@ fn apply_edit(@builtin(global_invocation_id) thread: vec3u) {
     if state.flags == 0u {
         return;
     }
+    // It has been given a velocity, and so does not start at its desired one.
+    if has(edit.actions, EDIT_PLACE) && has(state.flags, STARTING) {
+        state.flags &= ~STARTING;
+        state.facing = direction_or(edit.velocity, EAST);
+    }
     if has(edit.actions, EDIT_GOAL | select(0u, EDIT_SHARED_GOAL | EDIT_LEAVE_FORMATION, has(state.flags, SHARING))) {
         state.flags &= ~(ARRIVED | CROWDED_OUT | HALTED);
     }

@@ -43,7 +43,7 @@ stored_state! { Behaviours {
 #[derive(Clone, Debug)]
 pub(crate) struct BehaviourEntry {
     pub behaviour: Behaviour,
-    /// In the order of their bits.
+    /// In the order of their bits. It may include some for which it no longer listens.
     pub signals: Vec<String>,
     /// By state.
     pub revisions: Vec<u32>,
@@ -122,7 +122,7 @@ impl Simulation {
             )
         };
         let mut entry = BehaviourEntry {
-            signals: behaviour.signals(),
+            signals: keeping_bits(&before.signals, behaviour.signals()),
             behaviour,
             revisions,
             scripts: before.scripts.clone(),
@@ -142,7 +142,12 @@ impl Simulation {
     pub fn signal(&mut self, to: impl Into<Party>, name: &str) -> Result<()> {
         let agents = match to.into() {
             Party::Agent(id) => self.host.slots.get(id).map(|_| vec![id])?,
-            Party::Group(id) => self.host.get::<Groups>().get(id).map(|_| self.all_members(id))?,
+            Party::Group(id) => {
+                self.host.get::<Groups>().get(id)?;
+                check_signal(&self.host, name)?;
+                self.host.gather_agents();
+                self.all_members(id)
+            }
         };
         signal(&mut self.host, agents, name)
     }
@@ -154,9 +159,25 @@ impl Simulation {
 
     /// Sends a [signal](Self::signal) to every agent.
     pub fn signal_all(&mut self, name: &str) -> Result<()> {
+        check_signal(&self.host, name)?;
+        self.host.gather_agents();
         let everyone = self.host.slots.ids().collect();
         signal(&mut self.host, everyone, name)
     }
+}
+
+/// The `signals` of a changed behaviour. Each keeps the bit that it had `before`, because agents may
+/// have been sent that bit and not yet heard it.
+fn keeping_bits(before: &[String], signals: Vec<String>) -> Vec<String> {
+    let mut all = before.to_vec();
+    for name in signals.iter().filter(|name| !before.contains(name)) {
+        let is_full = all.len() == u32::BITS as usize;
+        match all.iter_mut().find(|old| is_full && !signals.contains(old)) {
+            Some(unused) => unused.clone_from(name),
+            None => all.push(name.clone()),
+        }
+    }
+    all
 }
 
 pub(super) fn behaviour_entry(host: &Host, id: BehaviourId) -> Result<&BehaviourEntry> {
@@ -171,9 +192,11 @@ pub(crate) fn behaviour_of(host: &Host, id: AgentId) -> Option<BehaviourId> {
 }
 
 fn check_signal(host: &Host, name: &str) -> Result<()> {
-    let known =
-        host.get::<Behaviours>().entries.iter().flat_map(|it| &it.signals).map(String::as_str);
-    if !known.clone().any(|it| it == name) {
+    let entries = &host.get::<Behaviours>().entries;
+    let mut transitions = entries.iter().flat_map(|it| it.behaviour.transitions());
+    if !transitions.any(|it| it.signal.as_deref() == Some(name)) {
+        let known: Vec<String> = entries.iter().flat_map(|it| it.behaviour.signals()).collect();
+        let known = known.iter().map(String::as_str);
         invalid!("no behaviour has a transition for the signal {name:?}{}", hint(name, known));
     }
     Ok(())

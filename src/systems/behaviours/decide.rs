@@ -158,13 +158,17 @@ impl<'a> Decider<'a> {
     /// Takes the transition that fires, or else pursues its target. With `only_apart` it does no
     /// more than take one that leads apart. Says whether it has decided.
     fn run_machine(&mut self, only_apart: bool) -> bool {
-        let Decision { stage, purpose, revision, .. } = self.machine.decision;
-        let next = match stage != STAGE_UNSTARTED
-            && (only_apart || self.rule(purpose).revision == revision)
-        {
-            true => self.next_state(only_apart),
-            false if only_apart => NONE,
-            false => purpose,
+        let purpose = self.machine.decision.purpose;
+        let anew = self.state_to_begin_anew(only_apart);
+        let begins = anew != NONE && !only_apart;
+        if begins {
+            (self.machine.decision.rule, self.machine.decision.since) = (anew, self.step);
+            self.way = FAR;
+        }
+        // A signal lasts for one step, so it counts even in a state that is only just beginning.
+        let next = match self.next_state(only_apart, anew != NONE) {
+            NONE if begins => anew,
+            next => next,
         };
         match next {
             NONE if only_apart => return false,
@@ -173,6 +177,19 @@ impl<'a> Decider<'a> {
             next => self.enter_state(next),
         }
         true
+    }
+
+    /// The state that has yet to start, or whose target the host has changed; or `NONE`.
+    fn state_to_begin_anew(&self, only_apart: bool) -> u32 {
+        let Decision { stage, rule, purpose, revision, .. } = self.machine.decision;
+        // Only a state that stays keeps the target of the one before it.
+        let stays_no_more = rule != purpose && self.rule(rule).aim != AIM_STAY;
+        let is_changed = stays_no_more || self.rule(purpose).revision != revision;
+        match stage == STAGE_UNSTARTED || (is_changed && !only_apart) {
+            true if stays_no_more => rule,
+            true => purpose,
+            false => NONE,
+        }
     }
 
     fn follow_group(&mut self, of_group: &Decision) {
@@ -194,12 +211,13 @@ impl<'a> Decider<'a> {
     }
 
     /// The state that the first transition which fires leads to, or `NONE`.
-    fn next_state(&mut self, only_apart: bool) -> u32 {
+    fn next_state(&mut self, only_apart: bool, only_signalled: bool) -> u32 {
         let (rule, transitions) = (self.rule(self.machine.decision.rule), &self.tables.transitions);
         for number in 0..rule.transition_count {
             let transition = &transitions[(rule.first_transition + number) as usize];
             let apart = self.rule(transition.next).traits & STATE_APART != 0;
-            if (apart || !only_apart) && self.conditions_hold(transition, number, apart) {
+            let counts = (apart || !only_apart) && (transition.signal != 0 || !only_signalled);
+            if counts && self.conditions_hold(transition, number, apart) {
                 return transition.next;
             }
         }

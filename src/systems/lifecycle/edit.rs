@@ -39,6 +39,11 @@ fn apply_edit(edit: &Edit, profile: &Profile, state: &mut State) {
     if state.flags == 0 {
         return;
     }
+    // It has been given a velocity, and so does not start at its desired one.
+    if edit.actions & EDIT_PLACE != 0 && state.flags & STARTING != 0 {
+        state.flags &= !STARTING;
+        state.facing = direction_or(edit.velocity, Vec2::X);
+    }
     let shared_goal = bit(state.flags & SHARING != 0, EDIT_SHARED_GOAL | EDIT_LEAVE_FORMATION);
     if edit.actions & (EDIT_GOAL | shared_goal) != 0 {
         state.flags &= !(ARRIVED | CROWDED_OUT | HALTED);
