@@ -100,6 +100,11 @@ impl Host {
         Ok(())
     }
 
+    /// Gives slots to all who have been brought, so that a call to many agents reaches them.
+    pub fn gather_agents(&mut self) {
+        self.systems().for_each(|system| system.gather_agents(self));
+    }
+
     /// What counts in place of `agent`'s own description, such as an order to its group.
     pub fn overruled(&self, agent: &Agent) -> Option<Agent> {
         self.systems().find_map(|system| system.overrule(self, agent))

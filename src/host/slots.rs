@@ -71,6 +71,11 @@ impl Slots {
         self.next_serial
     }
 
+    /// Skips ids, to reserve them, or goes back to reserved ones.
+    pub fn set_next_serial(&mut self, serial: u32) {
+        self.next_serial = serial;
+    }
+
     pub fn anyone_waits(&self) -> bool {
         self.waiting > 0
     }

@@ -5,7 +5,7 @@ use glam::{DVec2, Vec2};
 use super::Host;
 use super::admission::{Admission, Installed};
 use super::registry::Registry;
-use crate::common::records::{Counters, EventRecord, FrameRecord, Globals};
+use crate::common::records::{Counters, EventRecord, FrameRecord, Globals, State};
 use crate::error::{Checked, Result};
 use crate::ids::{AgentId, GroupId};
 use crate::model::agent::Agent;
@@ -86,6 +86,17 @@ pub(crate) trait System: Sync {
 
     /// An agent who was in this group has changed, or is gone.
     fn member_changed(&self, host: &mut Host, group: GroupId) {}
+
+    /// The user is about to address agents without naming each, so all who exist need slots.
+    fn gather_agents(&self, host: &mut Host) {}
+
+    /// Whether [`Self::see_states`] is worth a wait for the device before this step.
+    fn wants_states(&self, host: &Host) -> bool {
+        false
+    }
+
+    /// A step is about to begin. It has the agents' `states` if a system wants them and they can be read.
+    fn see_states(&self, host: &mut Host, states: Option<&[State]>) {}
 
     /// Brings its tables up to date.
     fn before_step(&self, host: &mut Host) -> Result<()> {

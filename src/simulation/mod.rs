@@ -17,6 +17,7 @@ use crate::backend::pass::Planned;
 use crate::backend::{Device, Engine};
 use crate::error::{Error, Result};
 use crate::host::Host;
+use crate::host::shared_arrays::STATES;
 
 /// A crowd in a world, on the GPU or on the CPU.
 ///
@@ -54,16 +55,19 @@ impl Simulation {
         (0..steps).try_for_each(|_| self.step())
     }
 
-    /// Records one step, and every change made since the last, into the caller's `encoder`.
+    /// Records one step into the caller's `encoder`. Every change made so far takes effect before it.
     ///
     /// The encoder must be of the simulation's device. Submit it before any call that steps by
     /// itself or reads, and submit encoders in the order in which they were recorded. On the CPU
     /// back end the step runs at once, and nothing is recorded.
+    ///
+    /// If the encoder is dropped instead, the next call that steps, records or reads makes up for
+    /// the step. Drop the encoders that were recorded after it too, or that call may fail.
     #[cfg(feature = "gpu")]
     pub fn record_step(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         let stages = self.begin_step()?;
         match self.engine.record_changes(&mut self.host, encoder)? {
-            Some(gpu) => gpu.record(&self.host, &stages, encoder),
+            Some(gpu) => gpu.record_step(&self.host, &stages, encoder)?,
             None => self.engine.run(&mut self.host, &stages)?,
         }
         self.end_step()
@@ -74,6 +78,10 @@ impl Simulation {
         if self.host.setting.step_count == u32::MAX - 1 {
             return Err(Error::Limit(format!("a simulation can make {} steps", u32::MAX - 1)));
         }
+        let reads = self.host.systems().any(|system| system.wants_states(&self.host))
+            && self.engine.is_readable()?;
+        let states = reads.then(|| self.engine.read(&mut self.host, STATES)).transpose()?;
+        self.host.systems().for_each(|system| system.see_states(&mut self.host, states.as_deref()));
         self.host.systems().try_for_each(|system| system.before_step(&mut self.host))?;
         Ok(self.engine.schedule.plan(&self.host))
     }

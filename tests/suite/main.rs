@@ -3,9 +3,11 @@
 
 mod agents;
 mod analysis;
+mod backlogs;
 mod behaviours;
 mod blocks;
 mod calls;
+mod changes;
 mod cli;
 mod common;
 mod compare_gpu_cpu;

@@ -156,6 +156,12 @@ fn warn(run: &Run, summary: &Summary) {
             summary.refused_agents
         ));
     }
+    if summary.waiting > 0 {
+        print_note(&format!(
+            "warning: {} agents were due but still waited for room to enter; widen their entrance, or bring them more slowly",
+            summary.waiting
+        ));
+    }
     if run.gave_up() {
         print_note(
             "warning: the run was ended an hour after the last start, before everyone had arrived; set a duration to run longer",
@@ -174,6 +180,9 @@ fn print_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f6
         ),
         ("agents".into(), format!("{agents}: {arrived} arrived, {left} left, {remaining} remain")),
     ];
+    lines.extend(
+        (summary.waiting > 0).then(|| ("waiting".into(), format!("{} to enter", summary.waiting))),
+    );
     lines.extend(summary.last_arrival.map(|time| ("last arrival".into(), format!("{time} s"))));
     let mut destinations: Vec<_> = summary.destinations.iter().collect();
     if destinations.len() > LISTED_DESTINATIONS {

@@ -220,6 +220,11 @@ impl PendingEvent {
         random: &mut ChaCha8Rng,
         (labels, free_proxies): (&Labels, &mut FreeProxies),
     ) -> Checked<Vec<AgentId>> {
+        let signalled = self.signal.iter().flat_map(|(_, who)| who);
+        let mut named = signalled.chain(self.change.iter().flat_map(|it| &it.who)).flatten();
+        if named.any(|party| matches!(party, Party::Group(_))) {
+            simulation.host.gather_agents();
+        }
         self.removed_proxy.iter().for_each(|name| free_proxies.remove(name, simulation));
         self.added_proxy
             .iter()

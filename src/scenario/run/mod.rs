@@ -231,7 +231,8 @@ impl Run {
         let counts = self.state.log.by_destination.iter().copied().chain(std::iter::repeat(0));
         let destinations =
             self.state.destinations.iter().map(|(name, _)| name.clone()).zip(counts).collect();
-        let (last, remaining) = (self.state.log.last_arrival, self.simulation.agent_count());
+        let last = self.state.log.last_arrival;
+        let remaining = self.simulation.agent_count() + self.simulation.backlog_count();
         let steps = last
             .filter(|_| self.is_deserted())
             .map_or(self.simulation.step_count(), |event| event.step + 1);
@@ -243,6 +244,7 @@ impl Run {
             arrived: self.state.log.arrived,
             left: self.state.log.left,
             remaining,
+            waiting: self.simulation.waiting_count(),
             last_arrival: last.map(|event| event.time),
             destinations,
             measures: self

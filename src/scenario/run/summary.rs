@@ -20,6 +20,8 @@ pub struct Summary {
     pub left: usize,
     /// Those who have not: they are in the world, or wait to enter.
     pub remaining: usize,
+    /// Those of them who are due, but have not found room to enter.
+    pub waiting: usize,
     /// When the last one arrived, in seconds.
     pub last_arrival: Option<f64>,
     /// How many arrived in each destination, or visited it.

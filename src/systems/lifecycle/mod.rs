@@ -4,6 +4,7 @@
 //! The passes read the choices and the grid, and write the agents' states and the events.
 
 mod advance;
+mod backlog;
 mod constants;
 mod edit;
 mod enter;
@@ -17,6 +18,7 @@ pub(crate) mod source;
 
 use self::running_source::Sources;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, always, dispatch};
+use crate::common::records::State;
 use crate::error::Result;
 use crate::host::Host;
 use crate::host::registry::Registry;
@@ -54,6 +56,18 @@ impl System for LifecycleSystem {
         registry.constants(constants::CONSTANTS);
         registry.transfer(instances::INSTANCES);
         registry.transfer(host_steering::HOST_STEERING);
+    }
+
+    fn gather_agents(&self, host: &mut Host) {
+        running_source::release_all(host);
+    }
+
+    fn wants_states(&self, host: &Host) -> bool {
+        running_source::wants_states(host)
+    }
+
+    fn see_states(&self, host: &mut Host, states: Option<&[State]>) {
+        running_source::move_up(host, states);
     }
 
     fn before_step(&self, host: &mut Host) -> Result<()> {

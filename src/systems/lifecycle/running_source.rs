@@ -2,9 +2,11 @@
 
 use glam::{DVec2, Vec2};
 
+use super::backlog::{Backlog, DueParty, ROUND};
 use super::population::Guests;
 use super::source::Source;
 use crate::common::random::{random_bits, random_share, scramble};
+use crate::common::records::State;
 use crate::error::{Checked, Error, Explain, Result, invalid};
 use crate::host::Host;
 use crate::host::state::stored_state;
@@ -48,11 +50,12 @@ pub(super) struct RunningSource {
     stopped: bool,
     /// What makes it a population.
     pub guests: Option<Guests>,
+    backlog: Backlog,
 }
 
 stored! { RunningSource {
     source: "source", spots: "spots", due: "due", brought: "brought", parties: "parties",
-    stopped: "stopped", guests: "guests",
+    stopped: "stopped", guests: "guests", backlog: "backlog" = Backlog::default(),
 } }
 
 impl RunningSource {
@@ -65,6 +68,18 @@ impl RunningSource {
         self.stopped
             || until.is_some_and(|until| self.due >= until)
             || count.is_some_and(|count| self.total() >= count)
+    }
+
+    /// The area in which the party with these `bits` enters, and its spot there.
+    fn spot_for(&self, bits: u32) -> (usize, usize) {
+        let area = pick(bits, 0, self.spots.len());
+        (area, pick(bits, 1, self.spots[area].len()))
+    }
+
+    /// A number for that spot, among those of all its areas.
+    fn line_for(&self, bits: u32) -> u32 {
+        let (area, spot) = self.spot_for(bits);
+        (spot * self.spots.len() + area) as u32
     }
 
     /// The size that is farthest below its share, of those that the count has room for.
@@ -96,7 +111,26 @@ impl Simulation {
 
     /// Whether a source or a population will yet bring anyone.
     pub fn expects_agents(&self) -> bool {
-        self.host.get::<Sources>().all.iter().any(|running| !running.is_dry())
+        self.host.get::<Sources>().all.iter().any(|it| !it.is_dry() || it.backlog.held() > 0)
+    }
+
+    /// The agents who are due, but have not found room to enter, as far as the host has learnt.
+    ///
+    /// It includes the [backlog](Self::backlog_count).
+    pub fn waiting_count(&self) -> usize {
+        let Host { slots, scene, setting, .. } = &self.host;
+        let waits = |id: &AgentId| {
+            slots.get(*id).is_ok_and(|entry| entry.waiting)
+                && scene.profiles[id.slot as usize].start_step <= setting.step_count
+        };
+        slots.ids().filter(waits).count() + self.backlog_count()
+    }
+
+    /// The agents of sources who wait so far back in line that they have no slot yet.
+    ///
+    /// They count in [`Self::agents_added`], but not in [`Self::agents`] or [`Self::agent_count`].
+    pub fn backlog_count(&self) -> usize {
+        held_by(&self.host.get::<Sources>().all)
     }
 
     /// The agents that have ever been added, those of sources included.
@@ -134,7 +168,8 @@ pub(super) fn start_source(host: &mut Host, source: Source) -> Checked<RunningSo
         source.start.max(host.time_at(host.setting.step_count)),
         vec![0; source.group_sizes.len()],
     );
-    Ok(RunningSource { source, spots, due, brought, parties: 0, stopped: false, guests: None })
+    let (guests, backlog) = Default::default();
+    Ok(RunningSource { source, spots, due, brought, parties: 0, stopped: false, guests, backlog })
 }
 
 /// The places in `area` from which the broadest of `agents` can get where all must.
@@ -176,12 +211,55 @@ fn entry_spots(
     if usable.is_empty() { Err(failure.into()) } else { Ok(usable) }
 }
 
-/// Adds those who are due by the end of the next step, and sends guests home.
+fn pick(bits: u32, key: usize, count: usize) -> usize {
+    random_bits(bits, key as u32, 0) as usize % count
+}
+
+fn held_by(sources: &[RunningSource]) -> usize {
+    sources.iter().map(|running| running.backlog.held()).sum()
+}
+
+fn begins_round(host: &Host) -> bool {
+    host.setting.step_count.is_multiple_of(ROUND)
+}
+
+/// Whether [`move_up`] could hold agents back, if it had the states.
+pub(super) fn wants_states(host: &Host) -> bool {
+    begins_round(host)
+        && host.get::<Sources>().all.iter().any(|running| {
+            (!running.is_dry() || running.backlog.held() > 0)
+                && running.backlog.may_be_long(&host.slots)
+        })
+}
+
+/// Gives slots to the parties that `choose` takes out of each backlog.
+fn release(host: &mut Host, choose: impl Fn(&mut Backlog, &Host) -> Vec<DueParty>) {
+    let mut sources = std::mem::take(&mut host.states.get_mut::<Sources>().all);
+    for running in &mut sources {
+        choose(&mut running.backlog, host).into_iter().for_each(|party| send(host, running, party));
+    }
+    host.states.get_mut::<Sources>().all = sources;
+}
+
+/// Gives a slot to everyone in a backlog.
+pub(super) fn release_all(host: &mut Host) {
+    release(host, |backlog, _| backlog.take_all());
+}
+
+/// At the start of a round, gives slots to those who may enter in it.
+pub(super) fn move_up(host: &mut Host, states: Option<&[State]>) {
+    if begins_round(host) {
+        release(host, |backlog, host| backlog.begin_round(&host.slots, states));
+    }
+}
+
+/// Brings those who are due by the end of the next step, and sends guests home.
 pub(super) fn let_in(host: &mut Host) -> Result<()> {
     let (mut sources, end) = (
         std::mem::take(&mut host.states.get_mut::<Sources>().all),
         host.time_at(host.setting.step_count + 1),
     );
+    let mut held = held_by(&sources);
     for (number, running) in (0..).zip(&mut sources) {
         while !running.is_dry() && running.due < end {
             let (size, Source { seed, rate, random, .. }) = (running.next_size(), &running.source);
@@ -192,11 +270,21 @@ pub(super) fn let_in(host: &mut Host) -> Result<()> {
             );
             let wait = if *random { -f64::from(1.0 - random_share(bits)).ln() } else { 1.0 };
             running.due += wait * size as f64 / rate;
-            let members = bring(host, running, size, scramble(bits), end);
-            host.reports.overflows.refused_agents += (size - members.len()) as u64;
             (running.parties, running.brought[size - 1]) =
                 (running.parties.wrapping_add(1), running.brought[size - 1] + size as u64);
-            running.guests.iter_mut().for_each(|guests| guests.welcome(&members));
+            if host.slots.count() + held + size > MAX_AGENTS {
+                host.reports.overflows.refused_agents += size as u64;
+                continue;
+            }
+            let (bits, serial) = (scramble(bits), host.slots.added());
+            let party = DueParty { size: size as u32, bits, start: end, serial };
+            match running.backlog.join(running.line_for(bits), party) {
+                Some(party) => send(host, running, party),
+                None => {
+                    host.slots.set_next_serial(serial.saturating_add(party.size));
+                    held += size;
+                }
+            }
         }
     }
     let leaving: Vec<AgentId> = sources
@@ -208,18 +296,30 @@ pub(super) fn let_in(host: &mut Host) -> Result<()> {
     if leaving.is_empty() { Ok(()) } else { signal(host, leaving, Guests::LEAVE) }
 }
 
+/// Gives a party its slots, and the ids that it has had since it was due.
+fn send(host: &mut Host, running: &mut RunningSource, party: DueParty) {
+    let next = host.slots.added();
+    host.slots.set_next_serial(party.serial);
+    let members = bring(host, running, party);
+    host.slots.set_next_serial(next.max(host.slots.added()));
+    host.reports.overflows.refused_agents += u64::from(party.size) - members.len() as u64;
+    running.guests.iter_mut().for_each(|guests| guests.welcome(&members));
+
+    let (area, spot) = running.spot_for(party.bits);
+    let distance = |id: &AgentId| {
+        host.slots.get(*id).map_or(f32::MAX, |it| it.position.distance(running.spots[area][spot]))
+    };
+    if let Some(id) = members.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+        running.backlog.note_sent(running.line_for(party.bits), id);
+    }
+}
+
 /// Adds one party, as far as the limits allow.
-fn bring(
-    host: &mut Host,
-    RunningSource { source, spots, .. }: &RunningSource,
-    size: usize,
-    bits: u32,
-    start: f64,
-) -> Vec<AgentId> {
-    let pick = |key: usize, count: usize| random_bits(bits, key as u32, 0) as usize % count;
-    let spots = &spots[pick(0, spots.len())];
-    let (centre, first) =
-        (spots[pick(1, spots.len())], &source.agents[pick(2, source.agents.len())]);
+fn bring(host: &mut Host, running: &RunningSource, party: DueParty) -> Vec<AgentId> {
+    let (DueParty { bits, start, .. }, size) = (party, party.size as usize);
+    let (source, (area, spot)) = (&running.source, running.spot_for(bits));
+    let spots = &running.spots[area];
+    let (centre, first) = (spots[spot], &source.agents[pick(bits, 2, source.agents.len())]);
     let mut near = vec![centre];
     let group = match size {
         _ if host.slots.count() + size > MAX_AGENTS => return Vec::new(),
@@ -234,7 +334,7 @@ fn bring(
         }
     };
     let members = (0..size).filter_map(|member| {
-        let own = source.agents[pick(2 + member, source.agents.len())].clone();
+        let own = source.agents[pick(bits, 2 + member, source.agents.len())].clone();
         let position = near[member % near.len()].as_dvec2() + host.origin();
         let (speed, max_speed, goal, behaviour) =
             (first.speed, first.max_speed, first.goal.clone(), first.behaviour);
