@@ -4,9 +4,11 @@
 mod agents;
 mod analysis;
 mod arriving;
+mod backlogs;
 mod behaviours;
 mod blocks;
 mod calls;
+mod changes;
 mod cli;
 mod common;
 mod compare_gpu_cpu;

@@ -88,3 +88,14 @@ fn a_sweep_plots_no_mean_where_a_run_has_no_value_and_says_so() {
     let svg = results.plot_svg();
     assert!(svg.matches("<circle").count() == 1 && svg.contains("no mean") && !svg.contains("NaN"));
 }
+
+#[test]
+fn a_time_to_leave_waits_for_the_backlog_of_a_source() {
+    let tables = "simulation.duration = 20
+        measures = [{ kind = 'time_to_leave' }]
+        destinations = [{ name = 'out', area = 'POLYGON ((5 0, 6 0, 6 1, 5 1))' }]
+        sources = [{ area = 'POLYGON ((0 0, 1 0, 1 1, 0 1))', rate = 100, count = 900, goal = 'out' }]";
+    let summary = start(tables, on_cpu()).finish().unwrap();
+    assert!(summary.waiting > 700);
+    assert_eq!(summary.measures[0].outstanding, 900 - summary.left);
+}

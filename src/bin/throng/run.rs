@@ -160,6 +160,12 @@ fn warn(run: &Run, summary: &Summary) {
             summary.refused_agents
         ));
     }
+    if summary.waiting > 0 {
+        print_note(&format!(
+            "warning: {} agents were due but still waited for room to enter; widen their entrance, or bring them more slowly",
+            summary.waiting
+        ));
+    }
     if run.gave_up() {
         print_note(
             "warning: the run was ended an hour after the last start, before everyone had arrived; set a duration to run longer",
@@ -179,6 +185,9 @@ fn print_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f6
         ("agents".into(), format!("{agents}: {arrived} arrived, {left} left, {remaining} remain")),
     ];
     lines.extend((summary.stuck > 0).then(|| ("stuck".into(), summary.stuck.to_string())));
+    lines.extend(
+        (summary.waiting > 0).then(|| ("waiting".into(), format!("{} to enter", summary.waiting))),
+    );
     lines.extend(summary.last_arrival.map(|time| ("last arrival".into(), format!("{time} s"))));
     let mut destinations: Vec<_> = summary.destinations.iter().collect();
     if destinations.len() > LISTED_DESTINATIONS {
@@ -196,7 +205,9 @@ fn print_summary(summary: &Summary, device: &str, (simulated, seconds): (f64, f6
     lines.extend(summary.measures.iter().map(|measure| {
         let reading = match (measure.value, measure.outstanding) {
             (Some(value), 0) => format!("{value:.3} {}", measure.unit).trim_end().into(),
-            (Some(value), count) => format!("{value:.3} {}, without {count} who have yet to arrive", measure.unit),
+            (Some(value), count) => {
+                format!("{value:.3} {}, without {count} who have yet to arrive", measure.unit)
+            }
             (None, 0) => "too little to measure".into(),
             (None, count) => format!("no value: the run ended with {count} still to get there"),
         };

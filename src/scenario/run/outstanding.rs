@@ -1,4 +1,4 @@
-//! Who has yet to arrive or to leave. A measure of arrivals has no value while it waits for them.
+//! Who has yet to arrive or to leave. A measure of arrivals is not complete without them.
 
 use std::collections::{BTreeMap, HashMap};
 

@@ -22,6 +22,8 @@ pub struct Summary {
     pub remaining: usize,
     /// Those of them who are [stuck](crate::EventKind::Stuck).
     pub stuck: usize,
+    /// Those of them who are due, but have not found room to enter.
+    pub waiting: usize,
     /// When the last one arrived, in seconds.
     pub last_arrival: Option<f64>,
     /// Those who have a goal to arrive at, and have not. None count if a source is endless.
@@ -52,7 +54,7 @@ impl Summary {
 pub struct Measure {
     /// Its name, which is its kind unless it was given one.
     pub name: String,
-    /// `None` if there was too little to measure, or if the measure is not complete.
+    /// `None` if there was too little to measure, or if a time to leave is not complete.
     pub value: Option<f64>,
     /// How many more agents must leave or arrive before the measure is complete.
     pub outstanding: usize,
