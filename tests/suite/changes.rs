@@ -44,7 +44,7 @@ fn machine(first: State, rest: State, target: DVec2) -> Behaviour {
 /// A subject at each stage, with and without a behaviour, and those who block some of them.
 fn scene(
     builder: SimulationBuilder,
-    formation: &Formation,
+    formation: Formation,
 ) -> (Simulation, Vec<Subject>, Vec<AgentId>) {
     let plain = [Early, Blocked, Walking, Arrived, New].map(|stage| (stage, false));
     let minded = [Queueing, Early, Blocked, Walking, Arrived, Staying, New].map(|it| (it, true));
@@ -61,7 +61,7 @@ fn scene(
         let y = 4.0 + 8.0 * f64::from(lane);
         let (target, group) = (
             DVec2::new(3.0, y + 3.0),
-            simulation.add_group(Group::new().formation(formation.clone())).unwrap(),
+            simulation.add_group(Group::new().formation(formation)).unwrap(),
         );
         let first = match stage {
             Queueing => visit.clone(),
@@ -224,7 +224,7 @@ const FOR_BEHAVIOURS: &[(&str, Call, Check)] = &[
 ];
 
 /// The calls that had no effect, on agents whose groups have this formation.
-fn failures(builder: &SimulationBuilder, formation: &Formation) -> Vec<String> {
+fn failures(builder: &SimulationBuilder, formation: Formation) -> Vec<String> {
     let (mut original, subjects, blockers) = scene(builder.clone(), formation);
     let all =
         FOR_ALL.iter().map(|it| (it, false)).chain(FOR_BEHAVIOURS.iter().map(|it| (it, true)));
@@ -246,13 +246,13 @@ fn failures(builder: &SimulationBuilder, formation: &Formation) -> Vec<String> {
 
 on_both_back_ends! {
     fn every_change_takes_effect_at_every_stage(builder) {
-        let failures = [Formation::Free, Formation::Social, Formation::Herd].map(|it| failures(&builder, &it)).concat();
+        let failures = [Formation::Free, Formation::Social, Formation::Herd].map(|it| failures(&builder, it)).concat();
         assert!(failures.is_empty(), "{}", failures.join("\n"));
     }
 
     fn a_placed_agent_has_its_position_its_velocity_and_its_proxy_at_every_stage(builder) {
         for reads_first in [false, true] {
-            let (mut simulation, mut subjects, _) = scene(builder.clone(), &Formation::Free);
+            let (mut simulation, mut subjects, _) = scene(builder.clone(), Formation::Free);
             if reads_first {
                 simulation.sync().unwrap();
             }
