@@ -70,7 +70,7 @@ fn walk_route() {
     state.rank = min(state.beyond + length(offset), RANK_IDLE);
     let last_leg = has(state.flags, LAST_LEG);
     if last_leg && (profile.traits & (GOAL_KIND | IS_LEAVER)) == GOAL_POINT {
-        state.desired = stopping_velocity();
+        state.desired = limit_length(stopping_velocity(), braked_speed());
     } else {
         // No faster than reaches the goal in this step, so that it does not overshoot.
         let landing_speed = select(FAR, length(offset) / globals.time_step, last_leg);

@@ -46,17 +46,18 @@ fn check_progress(@builtin(global_invocation_id) thread: vec3u) {
     let left = state.beyond + distance(state.aim, state.position);
     let anchor = select(profile.goal, state.position, follows);
     let afresh = before.owner != profile.id + 1u || before.route != profile.route
-        || distance(anchor, before.anchor) > select(0.0, FOLLOWER_PROGRESS_RADII * profile.radius, follows);
-    let nearer = !follows && left < before.least - PROGRESS_RADII * profile.radius;
+        || distance(anchor, before.anchor) > select(0.0, WALK_RADII * profile.radius, follows);
+    let cut_off = !follows && passes_shut_door(left, distance(state.position, profile.goal));
+    let needed = select(PROGRESS_RADII, WALK_RADII, cut_off);
+    let nearer = !follows && left < before.least - needed * profile.radius;
     // One who chooses to wait, as for a companion, is not stuck.
     let pauses = all(state.desired == ZERO) && state.beyond < RANK_IDLE;
     let queue_moves = state.mesh_epoch == globals.mesh_epoch && state.bottleneck != NONE
         && atomicLoad(&passed_at[state.bottleneck]) == now;
-    let cut_off = !follows && passes_shut_door(left, distance(state.position, profile.goal));
     let detoured = u32(state.detour != NONE);
     // Another way is measured from its own length, but taking it is not yet progress.
     let rerouted = before.mesh_epoch != state.mesh_epoch || detoured > before.detoured;
-    let since = select(before.since, now, afresh || (nearer && !rerouted) || pauses || queue_moves);
+    let since = select(before.since, now, afresh || (nearer && !rerouted) || pauses || (queue_moves && !cut_off));
     progress[slot] = Progress(
         select(before.anchor, anchor, afresh), profile.id + 1u, profile.route,
         select(before.least, left, afresh || nearer || rerouted), since,

@@ -83,6 +83,8 @@ fn observe(seen: ptr<function, Surroundings>, me: Body, profile: Profile, other:
         files_past = select(0.0, ramp_over(alike, STRAIGHT_BACK_COSINES), in_step);
         out_of_step = select(1.0, 1.0 - follows - files_past, in_step);
     }
+    // Chasers stay at an agent's side wherever it turns, so it does not turn from them.
+    out_of_step = select(out_of_step, 0.0, HAS_BEHAVIOURS && has(other.body.flags & ~me.flags, CLOSING_IN));
     let bearing = Bearing(
         dot(other.normal, seen.heading),
         perp_dot(seen.heading, other.normal),

@@ -86,7 +86,8 @@ impl Chooser<'_> {
         state.rank = (state.beyond + offset.length()).min(RANK_IDLE);
         let last_leg = state.flags & LAST_LEG != 0;
         if last_leg && profile.traits & (GOAL_KIND | IS_LEAVER) == GOAL_POINT {
-            state.desired = self.stopping_velocity(profile, state);
+            state.desired =
+                limit_length(self.stopping_velocity(profile, state), braked_speed(profile, state));
         } else {
             let landing_speed =
                 if last_leg { offset.length() / self.context.globals.time_step } else { FAR };

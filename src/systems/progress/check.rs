@@ -67,11 +67,12 @@ fn check_progress(
     let moved = anchor.distance(before.anchor);
     let afresh = before.owner != profile.id + 1
         || before.route != profile.route
-        || moved > if follows { FOLLOWER_PROGRESS_RADII * profile.radius } else { 0.0 };
-    let nearer = !follows && length < before.least - PROGRESS_RADII * profile.radius;
+        || moved > if follows { WALK_RADII * profile.radius } else { 0.0 };
+    let cut_off = !follows && passes_shut_door(length, state.position.distance(profile.goal));
+    let needed = if cut_off { WALK_RADII } else { PROGRESS_RADII };
+    let nearer = !follows && length < before.least - needed * profile.radius;
     // One who chooses to wait, as for a companion, is not stuck.
     let pauses = state.desired == Vec2::ZERO && state.beyond < RANK_IDLE;
-    let cut_off = !follows && passes_shut_door(length, state.position.distance(profile.goal));
     let detoured = u32::from(state.detour != NONE);
     // Another way is measured from its own length, but taking it is not yet progress.
     let rerouted = before.mesh_epoch != state.mesh_epoch || detoured > before.detoured;
@@ -80,7 +81,7 @@ fn check_progress(
         owner: profile.id + 1,
         route: profile.route,
         least: if afresh || nearer || rerouted { length } else { before.least },
-        since: if afresh || (nearer && !rerouted) || pauses || queue_moves {
+        since: if afresh || (nearer && !rerouted) || pauses || (queue_moves && !cut_off) {
             now
         } else {
             before.since

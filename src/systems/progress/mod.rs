@@ -22,8 +22,9 @@ constants! {
     STUCK_TIME: f32 = 30.0;
     /// Getting nearer by this many of its radii is progress. Chosen.
     PROGRESS_RADII: f32 = 0.5;
-    /// A follower's goal moves, so for it any walk of this many radii is progress. Chosen.
-    FOLLOWER_PROGRESS_RADII: f32 = 10.0;
+    /// It takes a walk of this many radii for a follower, whose goal moves, and behind a shut door, where
+    /// jostling leads nowhere. Chosen.
+    WALK_RADII: f32 = 10.0;
 }
 
 records! {

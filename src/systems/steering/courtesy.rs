@@ -120,6 +120,9 @@ pub(super) fn observe<S: Simd>(
         all(simd, 0.0),
     );
     let out_of_step = in_step.select(-follows - files_past + 1.0, all(simd, 1.0));
+    // Chasers stay at an agent's side wherever it turns, so it does not turn from them.
+    let chases = (others.flags & (!me.flags & CLOSING_IN)).simd_ne(0);
+    let out_of_step = chases.select(all(simd, 0.0), out_of_step);
     let bearings = Bearings {
         ahead: others.normal.along(seen.heading),
         left: others.normal.left_of(seen.heading),
