@@ -2,6 +2,7 @@
 
 #import behaviours/decide
 #import common/random
+#import navigation/plan_schedule
 #import tags/tally
 #read place_choices, spots, venues
 
@@ -57,7 +58,7 @@ fn ask_to_join(own: Decision) {
 // Whether it gives up a place behind a shut door, which shows in the cost of its route.
 fn is_shut_out() -> bool {
     let decision = machine.decision;
-    return way < FAR && way > distance(state.position, machine.goal) + SHUT_OUT_SHARE * SHUT_DOOR_COST
+    return way < FAR && passes_shut_door(way, distance(state.position, machine.goal))
         && decision.stage != STAGE_ASKING && decision.stage != STAGE_IN_LINE
         && decision.rule == decision.purpose
         && rule_of(decision.purpose).choice_count > 1u

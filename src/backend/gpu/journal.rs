@@ -21,7 +21,8 @@ const SECOND_LOOKS: usize = 20;
 pub(super) enum Effect {
     /// Nothing: it only fills a buffer for the host.
     None,
-    /// One step. Steps with no change between them are alike, so their order does not matter.
+    /// One step. Steps with no change between them move agents alike, so their order matters only to
+    /// when progress is checked.
     Step,
     /// It changes agents, tables or buffers.
     Change,

@@ -12,8 +12,8 @@ use super::decide::Decider;
 use super::records::{Decision, PlaceChoice, Venue};
 use crate::common::constants::*;
 use crate::common::random::{random_share, scramble};
+use crate::systems::navigation::plan_schedule::passes_shut_door;
 use crate::systems::tags::constants::*;
-use crate::world::mesh::constants::*;
 
 /// The venue `first` and those round it, with their numbers.
 pub(super) fn outwards(tables: &Behaviours, first: u32) -> impl Iterator<Item = (u32, &Venue)> {
@@ -80,8 +80,7 @@ impl Decider<'_> {
     fn is_shut_out(&self) -> bool {
         let decision = &self.machine.decision;
         let behind = self.way < FAR
-            && self.way
-                > self.state.position.distance(self.machine.goal) + SHUT_OUT_SHARE * SHUT_DOOR_COST;
+            && passes_shut_door(self.way, self.state.position.distance(self.machine.goal));
         let walks = decision.stage != STAGE_ASKING && decision.stage != STAGE_IN_LINE;
         behind
             && walks

@@ -8,7 +8,7 @@ use super::plan_schedule::{crowdedness, has_turn};
 use super::route::{RouteFinder, waypoint_on};
 use super::walls::see_wall;
 use crate::common::constants::*;
-use crate::common::geometry::direction_or;
+use crate::common::geometry::{direction_or, in_frame};
 use crate::common::random::random_bits;
 use crate::common::records::{EventRecord, Profile, State};
 use crate::common::shared_records::FollowTarget;
@@ -31,8 +31,8 @@ fn bearable_wait(seed: u32, profile: &Profile) -> f32 {
 
 /// `TURN_AHEAD` between two legs of a route. Any turn beyond a right angle counts as one.
 fn turn_flags(leg: Vec2, next: Vec2) -> u32 {
-    let (leg, next) = (direction_or(leg, Vec2::ZERO), direction_or(next, Vec2::ZERO));
-    let sine = if leg.dot(next) < 0.0 { 1.0 } else { leg.perp_dot(next).abs() };
+    let turn = in_frame(direction_or(next, Vec2::ZERO), direction_or(leg, Vec2::ZERO));
+    let sine = if turn.x < 0.0 { 1.0 } else { turn.y.abs() };
     (sine * (TURN_AHEAD / TURN_UNIT) as f32 + 0.5) as u32 * TURN_UNIT
 }
 
