@@ -2,6 +2,11 @@
 
 #import common/geometry
 
+// How many times as large as a usual person a body of `radius` is.
+fn scale_of(radius: f32) -> f32 {
+    return radius / USUAL_RADIUS;
+}
+
 // The share of the way to its target that a smoothed value goes in one step.
 fn easing(time_constant: f32) -> f32 {
     return globals.time_step / (time_constant + globals.time_step);
@@ -23,15 +28,15 @@ fn blockage(velocity: vec2f, desired: vec2f) -> f32 {
     return select(ramp_over(headway, BLOCKED_HEADWAY), 0.0, wanted < CONTENT_SPEED_SQUARED);
 }
 
-// What neighbours see. The high half of the flags holds the impatience.
+// What neighbours see.
 fn body_of(state: State) -> Body {
     return Body(
         state.position, state.velocity, state.intent, state.radius,
         select(min(state.rank, state.lent_rank), -FAR, has(state.flags, UNYIELDING)),
-        (state.flags & BODY_FLAGS) | (u32(state.impatience * 65535.0) << 16u),
+        (state.flags & BODY_FLAGS) | (u32(state.impatience * IMPATIENCE_STEPS) << IMPATIENCE_SHIFT),
     );
 }
 
 fn impatience_of(body: Body) -> f32 {
-    return f32(body.flags >> 16u) * (1.0 / 65535.0);
+    return f32(body.flags >> IMPATIENCE_SHIFT) * (1.0 / IMPATIENCE_STEPS);
 }

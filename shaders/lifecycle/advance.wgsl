@@ -27,7 +27,11 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     states[slot].impatience = impatience + (blocked - impatience) * easing(PATIENCE_TIME);
     // An agent that is jostled still faces where it wants to go.
     let heading = choice.velocity + FACING_DESIRE_SHARE * intention.desired;
-    states[slot].facing = turn_to_face(states[slot].facing, heading, globals.time_step);
+    let facing = states[slot].facing;
+    states[slot].facing = turn_to_face(facing, heading / min(scale_of(body.radius), 1.0), globals.time_step);
+    if HAS_HANDLING && choice.turn < FAR {
+        states[slot].facing = normalize(rotate(facing, vec2f(cos(choice.turn), sin(choice.turn))));
+    }
     if has(choice.flags, SEARCH_CUT_SHORT) {
         count_crowded_search();
     }

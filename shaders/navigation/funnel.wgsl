@@ -1,6 +1,7 @@
 // The directions in which a body can walk straight through some edges.
 
 #import common/geometry
+#import common/motion
 
 const LEFT = 1.0;
 const RIGHT = -1.0;
@@ -50,7 +51,7 @@ fn tangent_at(offset: vec2f, clearance: f32, side: f32, widest: f32) -> Tangent 
 fn tangent(funnel: Funnel, vertex: vec2f, berth: f32, side: f32) -> Tangent {
     let to_goal = distance(vertex, funnel.goal);
     let clearance = max(min(min(berth, funnel.radius + funnel.margin), to_goal), funnel.radius);
-    let widest = max(min(WIDEST_BERTH * berth - LANE_MARGIN, to_goal), TINY);
+    let widest = max(min(WIDEST_BERTH * berth - LANE_MARGIN * scale_of(funnel.radius), to_goal), TINY);
     return tangent_at(vertex - funnel.origin, clearance, side, widest);
 }
 
@@ -126,7 +127,8 @@ fn cross_edge(funnel: ptr<function, Funnel>, index: u32, edge: Edge, queue: u32)
 // Notes that the route goes through `point`.
 fn pass_point(funnel: ptr<function, Funnel>, point: vec2f) {
     if funnel.closed && !funnel.turned {
-        funnel.turned = distance(point, funnel.origin + funnel.left.vertex) > TURN_SPAN;
+        let span = TURN_SPAN * max(scale_of(funnel.radius), 1.0);
+        funnel.turned = distance(point, funnel.origin + funnel.left.vertex) > span;
         funnel.after = point;
     }
 }
@@ -160,5 +162,5 @@ fn aim_through(tight: Funnel, end: vec2f, lane: vec2f) -> Aim {
     if left && (!right || dot(funnel.left.direction, direction) > dot(funnel.right.direction, direction)) {
         corner = funnel.left;
     }
-    return Aim(funnel.origin + corner.direction * max(corner.length, LEAST_AIM), false);
+    return Aim(funnel.origin + corner.direction * max(corner.length, LEAST_AIM * scale_of(funnel.radius)), false);
 }

@@ -1,6 +1,7 @@
 // What an agent can see past the walls.
 
 #import common/geometry
+#import common/motion
 #import navigation/mesh
 #read edges
 
@@ -32,7 +33,7 @@ fn first_obstacle(viewpoint: Viewpoint, end: vec2f, width: f32) -> u32 {
         if index == NONE || edges(index).twin == NONE {
             return NONE;
         }
-        if edges(index).width <= width {
+        if edges(index).width <= width && edges(index).border != BY_PARKED_BODY {
             break;
         }
         triangle = edges(index).twin / 3u;
@@ -43,7 +44,7 @@ fn first_obstacle(viewpoint: Viewpoint, end: vec2f, width: f32) -> u32 {
 // `end`, or the last point on the way there that is clear of the wall or the gap that stops a body of `radius`.
 fn short_of_walls(viewpoint: Viewpoint, start: vec2f, end: vec2f, radius: f32) -> vec2f {
     let along = direction_or(end - start, EAST);
-    let room = radius + WALL_ROOM;
+    let room = radius + WALL_ROOM * scale_of(radius);
     let index = first_obstacle(viewpoint, end + along * room, 2.0 * radius);
     if index == NONE {
         return end;

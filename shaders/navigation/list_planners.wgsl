@@ -1,5 +1,6 @@
 // Lists the agents who plan in this step, so that `plan` runs in full workgroups and only for them.
 
+#import common/handling
 #import common/member_goal
 #import common/status
 #import common/work_list
@@ -12,7 +13,8 @@ fn list_planners(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let state = states[thread.x];
-    if is_time_to_plan(current_profile(thread.x, state.flags), state, current_step()) {
+    let profile = current_profile(thread.x, state.flags);
+    if is_time_to_plan(profile, handling(thread.x, profile).arrival_radius, state, current_step()) {
         add_to_list(thread.x);
     }
 }

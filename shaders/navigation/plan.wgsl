@@ -1,7 +1,9 @@
 // Updates the routes of the agents whose turn it is, and notices their arrivals.
 
 #import common/geometry
+#import common/handling
 #import common/member_goal
+#import common/motion
 #import common/random
 #import common/status
 #import common/work_list_type
@@ -106,8 +108,9 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
         return;
     }
     finder = RouteFinder(
-        route, on_mesh(state.position), state.triangle, profile.radius, corner_margin(),
-        state.facing * crowdedness(profile, state), goal, state.impatience < BORDER_IMPATIENCE,
+        route, on_mesh(state.position), state.triangle, profile.radius,
+        select(corner_margin(), 0.0, has(state.flags, STALLED)), state.facing * crowdedness(profile, state), goal,
+        state.impatience < BORDER_IMPATIENCE, !has(state.flags, STALLED) || any(goal != on_mesh(goal)),
     );
     var way = NO_PLAN;
     if old_detour != NONE {
@@ -150,13 +153,14 @@ fn turn_flags(leg: vec2f, next: vec2f) -> u32 {
 
 // The leader of a block leaves room for the columns on the inside, and so do the leaders of a herd.
 fn corner_margin() -> f32 {
+    let own = CORNER_MARGIN * scale_of(profile.radius);
     if HAS_FORMATIONS && (profile.traits & (IS_HERDED | IS_FOLLOWER)) == IS_HERDED {
-        return CORNER_MARGIN + (HERD_REACH - 1.0) * formations(profile.group).radius;
+        return own + (HERD_REACH - 1.0) * formations(profile.group).radius;
     }
     if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) && formations(profile.group).leader_id == profile.id {
-        return CORNER_MARGIN + (formations(profile.group).half_width + BLOCK_MARGIN);
+        return own + (formations(profile.group).half_width + BLOCK_MARGIN);
     }
-    return CORNER_MARGIN;
+    return own;
 }
 
 // The wait, in metres of walking, beyond which an agent looks for another way. Only some look soon.
@@ -174,23 +178,27 @@ fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
     let halted = HAS_FORMATIONS && has(state.flags, HALTED);
     var destination = NONE;
     let kept_off = has(profile.traits, IS_LEAVER) && state.impatience > STUCK_IMPATIENCE;
-    var there = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG
-        && to_aim < profile.radius + select(0.0, LEAVING_REACH, kept_off);
-    var place = profile.goal;
+    let scale = scale_of(profile.radius);
+    let near_enough = HAS_HANDLING && !has(state.flags, SETTLED)
+        && state.beyond + to_aim < handling(slot, profile).arrival_radius;
+    let at_point = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG
+        && to_aim < profile.radius + select(0.0, LEAVING_REACH * scale, kept_off);
+    var there = at_point || near_enough;
+    var place = select(halting_place(), profile.goal, at_point);
     if route.outlines != NONE {
         // Where no centre can get into an area, touching it is enough.
         let beside = (state.flags & (LAST_LEG | SETTLED)) == LAST_LEG && to_aim < 2.0 * profile.radius;
         var margin = select(0.0, profile.radius + ARRIVAL_SLACK, beside && !has_room_at(state.aim, profile.radius));
-        if halted {
+        if halted || near_enough {
             margin = distance(nearest_target(route.outlines, state.position), state.position) + ARRIVAL_SLACK;
         }
         destination = destination_at(route.outlines, state.position, margin);
         there = destination != NONE;
-        place = state.position;
+        place = select(state.position, halting_place(), near_enough);
     }
     if !there && !halted && !(has(state.flags, CROWDED_OUT) && may_stop_short()) {
         // An agent that was pushed far from its place takes its route again.
-        if has(state.flags, SETTLED) && to_aim > SETTLED_RANGE {
+        if has(state.flags, SETTLED) && to_aim > SETTLED_RANGE * scale {
             state.flags = (state.flags & ~(SETTLED | LAST_LEG)) | STALE_PLAN;
             state.aim = state.position;
             state.beyond = RANK_IDLE;
@@ -208,18 +216,27 @@ fn arrive(route: Route, given: CurrentGoal, slot: u32, now: u32) {
     state.flags = select(state.flags | ARRIVED | SETTLED, 0u, leaves);
 }
 
+// Where the agent comes to rest on its way to its aim, if it brakes from now on.
+fn halting_place() -> vec2f {
+    let braking = dot(state.velocity, state.velocity) / (2.0 * BRAKING_SHARE * profile.max_acceleration);
+    return state.position + limit_length(state.aim - state.position, braking);
+}
+
 fn has_room_at(point: vec2f, radius: f32) -> bool {
-    return !HAS_WALLS || nearest_walls(walls_near(point), point, radius, 0.0)[0].gap >= 0.0;
+    return !HAS_WALLS || nearest_walls(walls_near(point), point, radius, 0.0)[0].gap >= -TOUCHING_SLACK;
 }
 
 // Whether an agent who meets others that have settled at its goal is with them. It is not while a wall hides the
-// goal. Outside a door, it is only once it has failed to get in.
+// goal. Outside a door, it is only once it has failed to get in. In a narrow place, one with a behaviour waits
+// for the others to move on.
 fn may_stop_short() -> bool {
     var at_door = false;
     if state.bottleneck != NONE {
         let edge = edges(state.bottleneck);
         at_door = edge.width < DOOR_RADII * profile.radius && edge.start_berth + edge.end_berth > 0.0;
     }
+    let awaits_turn = HAS_BEHAVIOURS && has(profile.traits, RUNS_BEHAVIOUR) && !has(state.flags, STUCK)
+        && is_confined(state.position, profile.radius);
     return has(state.flags, SETTLED)
-        || (has(state.flags, LAST_LEG) && (!at_door || state.impatience > FULL_ROOM_IMPATIENCE));
+        || (has(state.flags, LAST_LEG) && !awaits_turn && (!at_door || state.impatience > FULL_ROOM_IMPATIENCE));
 }

@@ -1,6 +1,7 @@
 // When an agent plans its route, and how crowded it is. To spread the cost, agents take turns.
 
 #import common/geometry
+#import common/motion
 
 // Whether a waiting agent may be in the frame that this step makes.
 fn is_due(profile: Profile, state: State, now: u32) -> bool {
@@ -20,20 +21,21 @@ fn turns_between_plans(profile: Profile, state: State) -> u32 {
 }
 
 // Agents take turns, except near a corner of their route or its end.
-fn is_time_to_plan(profile: Profile, state: State, now: u32) -> bool {
+fn is_time_to_plan(profile: Profile, arrival_radius: f32, state: State, now: u32) -> bool {
     let following = has(profile.traits, IS_FOLLOWER) && !has(state.flags, LAST_LEG) && state.beyond < RANK_IDLE;
     let routed = select(following, profile.route != NONE && !has(state.flags, SETTLED), has(profile.traits, GOAL_KIND));
-    let near = NEAR_AIM + profile.max_speed * globals.time_step;
+    let near = NEAR_AIM * scale_of(profile.radius) + profile.max_speed * globals.time_step;
     let stale = has(state.flags, STALE_PLAN | CROWDED_OUT) || state.mesh_epoch != globals.mesh_epoch;
     let turn = has_turn(profile, now, turns_between_plans(profile, state))
         && (profile.route != NONE || profile.group != NONE);
     let takes_part = has(state.flags, PRESENT) || is_due(profile, state, now);
-    return takes_part && (stale || turn || (routed && distance(state.aim, state.position) < near));
+    let away = distance(state.aim, state.position) + min(state.beyond - arrival_radius, 0.0);
+    return takes_part && (stale || turn || (routed && away < near));
 }
 
 // From 0 alone to 1 in a crowd, by the density within the agent's farthest neighbour.
 fn crowdedness(profile: Profile, state: State) -> f32 {
-    let radius = max(state.search_radius, LEAST_CROWDED_RADIUS);
+    let radius = max(state.search_radius / scale_of(profile.radius), LEAST_CROWDED_RADIUS);
     let density = f32(profile.neighbour_count) / (PI * radius * radius);
     return select(0.0, ramp_over(density, CROWDED_DENSITIES), state.search_radius < profile.neighbour_range);
 }

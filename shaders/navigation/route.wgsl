@@ -1,6 +1,7 @@
 // Follows a field through the mesh; `src/world/routes/field.rs` gives its format.
 
 #import common/geometry
+#import common/motion
 #import common/random
 #import navigation/destinations
 #import navigation/funnel
@@ -35,6 +36,8 @@ struct RouteFinder {
     goal: vec2f,
     // Whether it crosses onto slow ground where its route does. An agent that is held up need not.
     keeps_to_borders: bool,
+    // Whether it makes straight for a goal that is in sight. The Rust twin says when it does not.
+    cuts_across: bool,
 }
 
 var<private> finder: RouteFinder;
@@ -174,7 +177,7 @@ fn trace_line(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
         }
         let edge = edges(index);
         // Whether to cross slow ground, or to stay on it, is for the field to say.
-        let slow = edge.border != 0u || edge.pace < 1.0;
+        let slow = edge.border == PACE_BORDER || edge.pace < 1.0;
         if (finder.keeps_to_borders && stop == NONE && slow) || edge.width < 2.0 * finder.radius + GAP_MARGIN {
             break;
         }
@@ -188,7 +191,7 @@ fn trace_line(funnel: ptr<function, Funnel>, end: vec2f, stop: u32) -> Sight {
 fn plan_through(funnel: Funnel, end: vec2f, at_goal: bool, total: f32) -> Plan {
     var aim = aim_through(funnel, end, finder.lane);
     // A berth could keep it circling a goal that is right beside a corner.
-    if total < LEAST_AIM {
+    if total < LEAST_AIM * scale_of(finder.radius) {
         aim = Aim(end, true);
     }
     let after = select(end, funnel.after, funnel.turned);
@@ -222,8 +225,8 @@ fn plan_via(first: u32, is_detour: bool) -> Plan {
             pass_point(&funnel, waypoint_position(waypoint));
             // A shorter way across the border of slow ground need not be a quicker one. But a crowd cannot all
             // cross at one point.
-            if edge.border != 0u && finder.keeps_to_borders && length(finder.lane) < BORDER_CROWDEDNESS
-                && distance(waypoint_position(waypoint), finder.position) > NEAR_AIM {
+            if edge.border == PACE_BORDER && finder.keeps_to_borders && length(finder.lane) < BORDER_CROWDEDNESS
+                && distance(waypoint_position(waypoint), finder.position) > NEAR_AIM * scale_of(finder.radius) {
                 break;
             }
         }
@@ -240,7 +243,7 @@ fn plan_via(first: u32, is_detour: bool) -> Plan {
 // The shortest way: straight to the goal if that is in sight, and otherwise by the field.
 fn plan_route() -> Plan {
     var funnel = open_funnel(finder.position, finder.radius, finder.margin, finder.goal);
-    if trace_line(&funnel, finder.goal, NONE).free {
+    if finder.cuts_across && trace_line(&funnel, finder.goal, NONE).free {
         return plan_through(funnel, finder.goal, true, distance(finder.goal, finder.position));
     }
     let here = goal_in(finder.triangle, finder.position);
@@ -272,7 +275,8 @@ fn plan_detour(first: u32, bottleneck: u32) -> Plan {
 }
 
 fn is_near_edge(index: u32) -> bool {
-    return index != NONE && length(offset_to_segment(finder.position, edges(index).start, edges(index).end)) < NEAR_AIM;
+    let near = NEAR_AIM * scale_of(finder.radius);
+    return index != NONE && length(offset_to_segment(finder.position, edges(index).start, edges(index).end)) < near;
 }
 
 // Whether many wait for the bottleneck `old`, and `next` is at another place.

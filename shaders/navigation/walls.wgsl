@@ -56,3 +56,23 @@ fn nearest_walls(walls: vec2u, position: vec2f, radius: f32, reach: f32) -> arra
     }
     return array(first, second);
 }
+
+// The room that walls on both sides of a body at `position` leave beside it, or `FAR` if that is ample.
+fn room_beside(position: vec2f, radius: f32) -> f32 {
+    if !HAS_WALLS {
+        return FAR;
+    }
+    let walls = walls_near(position);
+    let near = nearest_walls(walls, position, radius, 0.5 * CONFINED_RADII * radius)[0];
+    var room = FAR;
+    for (var offset = walls.x; offset < walls.y && near.gap < FAR; offset += 4u) {
+        let far = see_wall(wall_at(offset), position, radius);
+        room = min(room, select(FAR, near.gap + far.gap, dot(far.normal, near.normal) < FACING_WALLS_COSINE));
+    }
+    return room;
+}
+
+// Whether there is little room to pass a body at `position`.
+fn is_confined(position: vec2f, radius: f32) -> bool {
+    return room_beside(position, radius) < CONFINED_RADII * radius;
+}

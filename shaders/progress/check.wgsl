@@ -40,7 +40,7 @@ fn check_progress(@builtin(global_invocation_id) thread: vec3u) {
     let on_its_way = select(has_end, (state.flags & (FOLLOWING | LAST_LEG)) == FOLLOWING, follows);
     if !on_its_way || (state.flags & (PRESENT | SETTLED)) != PRESENT {
         progress[slot] = Progress();
-        states[slot].flags = state.flags & ~STUCK;
+        states[slot].flags = state.flags & ~(STALLED | STUCK);
         return;
     }
     let left = state.beyond + distance(state.aim, state.position);
@@ -51,7 +51,7 @@ fn check_progress(@builtin(global_invocation_id) thread: vec3u) {
     let needed = select(PROGRESS_RADII, WALK_RADII, cut_off);
     let nearer = !follows && left < before.least - needed * profile.radius;
     // One who chooses to wait, as for a companion, is not stuck.
-    let pauses = all(state.desired == ZERO) && state.beyond < RANK_IDLE;
+    let pauses = all(state.desired == ZERO) && state.beyond < RANK_IDLE && !has(state.flags, TAKING_TURNS);
     let queue_moves = state.mesh_epoch == globals.mesh_epoch && state.bottleneck != NONE
         && atomicLoad(&passed_at[state.bottleneck]) == now;
     let detoured = u32(state.detour != NONE);
@@ -63,8 +63,10 @@ fn check_progress(@builtin(global_invocation_id) thread: vec3u) {
         select(before.least, left, afresh || nearer || rerouted), since,
         state.bottleneck, state.mesh_epoch, detoured, u32(cut_off),
     );
-    let stuck = (f32(now - since) + 0.5) * globals.time_step > STUCK_TIME;
-    states[slot].flags = (state.flags & ~STUCK) | select(0u, STUCK, stuck);
+    let seconds = (f32(now - since) + 0.5) * globals.time_step;
+    let stuck = seconds > STUCK_TIME;
+    states[slot].flags = (state.flags & ~(STALLED | STUCK)) | select(0u, STALLED, seconds > STALL_TIME && !cut_off)
+        | select(0u, STUCK, stuck);
     if cut_off && (afresh || before.cut_off == 0u) {
         raise(EventRecord(now, profile.id, slot, EVENT_UNREACHABLE, NONE));
     }

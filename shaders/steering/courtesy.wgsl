@@ -1,5 +1,5 @@
 // How a person adapts the desired velocity to those around. None of this is in Ren et al.; `docs/model.md`
-// gives the rules, as "manners".
+// gives the rules.
 
 #import common/geometry
 #import common/motion
@@ -50,6 +50,9 @@ struct Bearing {
     // The cosine and the sine of the angle at which it is seen.
     ahead: f32,
     left: f32,
+    // How far to the left it is, and the room between the two, as if both were of the usual size.
+    aside: f32,
+    gap: f32,
     speed: f32,
     // 1 if it goes the same way, and 0 if it goes another.
     follows: f32,
@@ -85,31 +88,37 @@ fn observe(seen: ptr<function, Surroundings>, me: Body, profile: Profile, other:
     }
     // Chasers stay at an agent's side wherever it turns, so it does not turn from them.
     out_of_step = select(out_of_step, 0.0, HAS_BEHAVIOURS && has(other.body.flags & ~me.flags, CLOSING_IN));
+    // Those who are lighter make way.
+    let weight = select(0u, other.body.flags & WEIGHT_CLASS, HAS_WEIGHTS);
+    let own_weight = select(0u, me.flags & WEIGHT_CLASS, HAS_WEIGHTS);
+    out_of_step = select(out_of_step, 0.0, weight < own_weight);
     let bearing = Bearing(
         dot(other.normal, seen.heading),
         perp_dot(seen.heading, other.normal),
+        perp_dot(seen.heading, other.normal) * other.distance * other.shrink,
+        other.gap * other.shrink,
         dot(other.body.velocity, seen.heading),
         follows,
-        ramp(other.distance, CROWDING_RANGE, 0.0) * out_of_step,
+        ramp(other.distance * other.shrink, CROWDING_RANGE, 0.0) * out_of_step,
         out_of_step,
         files_past,
     );
     feel_pressure(seen, bearing);
     choose_side(seen, other, bearing);
     // Of two agents exactly one has the right of way, so they never wait for each other.
-    if (other.body.rank < me.rank) | ((other.body.rank == me.rank) & other.earlier) {
+    let first = (other.body.rank < me.rank) | ((other.body.rank == me.rank) & other.earlier);
+    if (first & (weight == own_weight)) | (weight > own_weight) {
         keep_time_gap(seen, profile.time_gap, other, bearing);
         give_way(seen, other, bearing);
     }
     let overlaps = other.gap < -OVERLAP_TOLERANCE;
-    seen.parting -= other.normal * select(0.0, DEEP_OVERLAP - other.gap, overlaps);
+    seen.parting -= other.normal * select(0.0, DEEP_OVERLAP * scale_of(me.radius) - other.gap, overlaps);
     seen.overlapped |= overlaps;
 }
 
 // Limits the speed behind someone who is in the agent's lane.
 fn keep_time_gap(seen: ptr<function, Surroundings>, time_gap: f32, other: Neighbour, bearing: Bearing) {
-    let lane = LANE_WIDTH * (other.distance - other.gap);
-    let in_lane = ramp(abs(bearing.left) * other.distance - lane, LANE_EDGE, 0.0)
+    let in_lane = ramp(abs(bearing.aside) - 2.0 * USUAL_RADIUS * LANE_WIDTH, LANE_EDGE, 0.0)
         * ramp_over(bearing.ahead, LANE_AHEAD_COSINES);
     let allowed = max(other.gap, 0.0) * (1.0 / max(time_gap, TINY)) + LEAD_SHARE * max(bearing.speed, 0.0);
     seen.pace = min(seen.pace, seen.speed + (allowed - seen.speed) * in_lane * bearing.follows * bearing.out_of_step);
@@ -127,13 +136,14 @@ fn feel_pressure(seen: ptr<function, Surroundings>, bearing: Bearing) {
 
 // Keeps right of those who are oncoming, overtakes the slow, and turns to the emptier side.
 fn choose_side(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearing) {
-    let aside = bearing.left * other.distance;
-    let radii = other.distance - other.gap;
-    let ahead = max(bearing.ahead, 0.0) * ramp(other.gap, TURN_RANGE, 0.0);
+    let aside = bearing.aside;
+    let radii = 2.0 * USUAL_RADIUS;
+    let ahead = max(bearing.ahead, 0.0) * ramp(bearing.gap, TURN_RANGE, 0.0);
     let front = ahead * bearing.out_of_step;
     let oncoming = ramp_over(dot(unpack2x16snorm(other.body.intent), seen.heading), ONCOMING_COSINES)
         * ramp(abs(aside), KEEP_RIGHT_WIDTH, 0.0);
-    let slower = max(seen.speed - bearing.speed, 0.0) * ramp_over(bearing.speed, OVERTAKEN_SPEEDS) * bearing.follows;
+    let slower = max((seen.speed - bearing.speed) * other.shrink, 0.0)
+        * ramp_over(bearing.speed * other.shrink, OVERTAKEN_SPEEDS) * bearing.follows;
     // Someone exactly in line is passed on the left.
     let passing = clamp(aside * OVERTAKE_SHARPNESS - OVERTAKE_BIAS, -1.0, 1.0)
         * ramp(abs(aside) - radii, OVERTAKE_ROOM, -OVERTAKE_OVERLAP);
@@ -148,7 +158,7 @@ fn choose_side(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bea
             * ramp(abs(aside) - radii, FILE_ROOM, 0.0);
         seen.turn -= in_file * FILE_TURN;
     }
-    seen.shyness -= bearing.left * ramp(other.gap, SHY_GAP, 0.0) * bearing.out_of_step
+    seen.shyness -= bearing.left * ramp(bearing.gap, SHY_GAP, 0.0) * bearing.out_of_step
         * saturate(bearing.ahead + SHY_BEHIND);
     seen.opposed = max(seen.opposed, front * (1.0 - bearing.follows));
 }
@@ -161,7 +171,7 @@ fn give_way(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearin
     var in_its_way = ramp(-dot(other.normal, intent) - onset, 0.0, GIVE_WAY_SPAN) * dot(intent, intent);
     // The best way to make room for someone who follows is to walk on.
     let walks_on = select(bearing.follows * ramp_over(bearing.ahead, WALK_ON_COSINES), 0.0, seen.idle);
-    let near = ramp(other.gap, GIVE_WAY_GAP, GIVE_WAY_FULL_GAP);
+    let near = ramp(bearing.gap, GIVE_WAY_GAP, GIVE_WAY_FULL_GAP);
     let lent = max(other.body.rank, -RANK_DRIFTING) + LENDING_LOSS;
     // If that one is stuck, the agent takes over its rank, so that those ahead make room in turn.
     let presses = (near * in_its_way * walks_on > LENDING_ONSET) & (impatience_of(other.body) > STUCK_IMPATIENCE);
@@ -178,11 +188,11 @@ fn give_way(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearin
 }
 
 // Leans from a wall that others press it towards. An agent on which a door has shut needs room to get out.
-fn observe_wall(seen: ptr<function, Surroundings>, wall: NearWall) {
-    seen.shyness -= WALL_SHYNESS * perp_dot(seen.heading, wall.normal) * ramp(wall.gap, WALL_SHY_GAP, 0.0)
+fn observe_wall(seen: ptr<function, Surroundings>, wall: NearWall, scale: f32) {
+    seen.shyness -= WALL_SHYNESS * perp_dot(seen.heading, wall.normal) * ramp(wall.gap / scale, WALL_SHY_GAP, 0.0)
         * min(seen.crowding, 1.0);
     let overlaps = wall.gap < -OVERLAP_TOLERANCE;
-    seen.parting -= wall.normal * select(0.0, DEEP_OVERLAP - wall.gap, overlaps);
+    seen.parting -= wall.normal * select(0.0, DEEP_OVERLAP * scale - wall.gap, overlaps);
     seen.overlapped |= overlaps;
 }
 
@@ -211,7 +221,12 @@ fn decide_courtesy(seen: Surroundings, me: Body, profile: Profile) -> Courtesy {
         flags |= select(0u, TAILED, seen.tailed > TAILED_ONSET);
     }
     let way = direction_or(seen.way, ZERO);
-    var desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving_way;
+    let backing = way * min(GIVE_WAY_SPEED * scale_of(me.radius), profile.max_speed);
+    if has(me.flags, MAKING_WAY) {
+        walk = seen.heading * seen.speed;
+        intent = unpack2x16snorm(me.intent);
+    }
+    var desired = walk + (backing - walk) * seen.giving_way;
     if seen.overlapped {
         desired = limit_length(seen.parting / PARTING_TIME, profile.max_speed) + PARTING_DESIRE_SHARE * desired;
         flags |= OVERLAPPED;

@@ -22,6 +22,8 @@ struct Neighbour {
     normal: vec2f,
     distance: f32,
     gap: f32,
+    // One over the mean scale of the two bodies. It turns lengths and speeds into those of usual people.
+    shrink: f32,
 }
 
 fn see(me: Body, my_index: u32, index: u32) -> Neighbour {
@@ -32,7 +34,22 @@ fn see(me: Body, my_index: u32, index: u32) -> Neighbour {
     if away <= TINY {
         normal = parting_direction(my_index, index);
     }
-    return Neighbour(other, index < my_index, normal, away, away - me.radius - other.radius);
+    let shrink = 2.0 * USUAL_RADIUS / (other.radius + me.radius);
+    return Neighbour(other, index < my_index, normal, away, away - me.radius - other.radius, shrink);
+}
+
+// `nearest` and the body `large`, if it is not `NONE`. It may replace the farthest of the `wanted`.
+fn with_looming(nearest: Nearest, large: u32, wanted: u32) -> Nearest {
+    var is_new = large != NONE;
+    for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+        is_new &= k >= nearest.count || nearest.indices[k] != large;
+    }
+    var noticed = nearest;
+    noticed.count = min(wanted, nearest.count + u32(is_new));
+    for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+        noticed.indices[k] = select(nearest.indices[k], large, is_new && k + 1u == noticed.count);
+    }
+    return noticed;
 }
 
 // Where an agent takes another on the same point to be. The two agree on opposite directions.

@@ -10,9 +10,9 @@
 // they move along the line between them, the one behind gets more.
 fn safe_speed(me: Body, other: Neighbour) -> f32 {
     let drift = dot(other.normal, me.velocity + other.body.velocity);
-    let share = clamp(0.5 + 0.5 * drift, LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
+    let share = clamp(0.5 + 0.5 * drift * other.shrink, LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
     let speed = share * max(other.gap, 0.0) / max(globals.time_step, SAFETY_TIME) + SAFE_SLACK;
-    return select(FAR, speed, other.gap >= -DEEP_OVERLAP);
+    return select(FAR, speed, other.gap * other.shrink >= -DEEP_OVERLAP);
 }
 
 fn safe_speed_at_wall(wall: NearWall) -> f32 {
@@ -25,6 +25,20 @@ fn accelerate(present: vec2f, wanted: vec2f, max_acceleration: f32) -> vec2f {
     let eased = globals.time_step / max(RELAXATION_TIME, globals.time_step);
     let share = select(eased, 1.0, length(change) < INSTANT_CHANGE);
     return present + limit_length(change * share, max_acceleration * globals.time_step);
+}
+
+struct Turned {
+    velocity: vec2f,
+    angle: f32,
+}
+
+// Turns `facing` towards `wanted` by at most the angle `limit`, and keeps the part of `velocity` that goes the
+// new way.
+fn limit_turn(facing: vec2f, wanted: vec2f, velocity: vec2f, limit: f32) -> Turned {
+    let towards = in_frame(direction_or(wanted, facing), facing);
+    let angle = clamp(atan2(towards.y, towards.x), -limit, limit);
+    let heading = rotate(facing, vec2f(cos(angle), sin(angle)));
+    return Turned(heading * max(dot(velocity, heading), 0.0), angle);
 }
 
 // `velocity`, shortened until it is safe at every wall. Standing still always is.

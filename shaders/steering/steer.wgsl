@@ -1,6 +1,7 @@
 // The steer pass: each agent looks at its neighbours, and takes the velocity that it prefers.
 
 #import common/geometry
+#import common/handling
 #import common/member_goal
 #import common/motion
 #import grid/search
@@ -12,7 +13,7 @@
 #import steering/safety
 #import steering/sampling
 #read bodies, connection_settings, follow_targets, intentions, profiles, states
-#write choices
+#write choices, looming
 
 @compute @workgroup_size(WORKGROUP)
 fn steer(@builtin(global_invocation_id) thread: vec3u) {
@@ -24,14 +25,17 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     // Agents that wait to enter, or that the host moves, do not choose.
     if (me.flags & (PRESENT | UNYIELDING)) != PRESENT {
         let intent = pack2x16snorm(direction_or(me.velocity, ZERO));
-        set_choices(index, Choice(me.velocity, intent, RANK_IDLE, 0.0, 0u, 0.0, 0u));
+        set_choices(index, Choice(me.velocity, intent, RANK_IDLE, 0.0, 0u, 0.0, FAR));
         return;
     }
     let intention = intentions(index);
     let profile = profiles(intention.slot);
     let plain = has(profile.traits, IS_PLAIN);
     // Look at the neighbours and the walls, and adapt the desired velocity to them.
-    let nearest = find_neighbours(index, profile, intention.search_radius);
+    var nearest = find_neighbours(index, profile, intention.search_radius);
+    if HAS_WEIGHTS {
+        nearest = with_looming(nearest, (atomicLoad(&looming[index]) & KEY_INDEX) - 1u, profile.neighbour_count);
+    }
     var neighbours: array<Neighbour, NEIGHBOURS>;
     var seen = empty_surroundings(me, intention.desired);
     var settled_ahead = NONE;
@@ -48,8 +52,8 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     if HAS_WALLS {
         walls = walls_near(me.position);
         near = nearest_walls(walls, me.position, me.radius, profile.max_speed * max(WALL_HORIZON, globals.time_step));
-        observe_wall(&seen, near[0]);
-        observe_wall(&seen, near[1]);
+        observe_wall(&seen, near[0], scale_of(me.radius));
+        observe_wall(&seen, near[1], scale_of(me.radius));
     }
     var courtesy = decide_courtesy(seen, me, profile);
     if plain {
@@ -63,7 +67,8 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     // Build the preference.
     new_preference(profile, courtesy.desired);
     if (HAS_GROUPS || HAS_FORMATIONS) && has(profile.traits, IS_CONNECTED | IS_MARCHER) {
-        connect(connection_settings(intention.slot), select(courtesy.giving_way, 1.0, has(me.flags, AVOIDING_PROXY)));
+        let giving_way = select(courtesy.giving_way, 1.0, has(me.flags, AVOIDING_PROXY | TAKING_TURNS));
+        connect(connection_settings(intention.slot), giving_way);
     }
     if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) {
         preference.wedge = follow_targets(intention.slot).wedge;
@@ -94,10 +99,15 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     // Take the best candidate, accelerate towards it, and make the result safe.
     let present = slide(limit_length(me.velocity, profile.max_speed));
     let best = best_velocity(present);
-    var cleared = Cleared(best.velocity, false);
+    let eased = select(accelerate(present, best.velocity, profile.max_acceleration), best.velocity, plain);
+    var turned = Turned(eased, FAR);
+    let max_turn_rate = handling(intention.slot, profile).max_turn_rate;
+    if HAS_HANDLING && max_turn_rate < FAR {
+        turned = limit_turn(states[intention.slot].facing, best.velocity, eased, max_turn_rate * globals.time_step);
+    }
+    var cleared = Cleared(turned.velocity, false);
     if !plain {
-        let eased = shorten_one(accelerate(present, best.velocity, profile.max_acceleration));
-        cleared = clear_of_others(index, me, eased, nearest.radius);
+        cleared = clear_of_others(index, me, shorten_one(turned.velocity), nearest.radius);
     }
     var velocity = cleared.velocity;
     // A wall that is no obstacle is more than a step away.
@@ -106,7 +116,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     }
     flags |= select(0u, SEARCH_CUT_SHORT, cleared.crowded || nearest.crowded);
     let intent = pack2x16snorm(courtesy.intent);
-    set_choices(index, Choice(velocity, intent, courtesy.lent_rank, nearest.radius, flags, best.score, 0u));
+    set_choices(index, Choice(velocity, intent, courtesy.lent_rank, nearest.radius, flags, best.score, turned.angle));
 }
 
 // The share that an agent takes of avoiding `other`, and how many seconds ahead it looks for that.
@@ -122,8 +132,9 @@ fn neighbour_obstacle(me: Body, profile: Profile, courtesy: Courtesy, other: Nei
     let plain = has(profile.traits, IS_PLAIN);
     let unyielding = has(other.body.flags, UNYIELDING);
     let in_front = dot(other.normal, select(me.velocity, courtesy.desired, me.rank < RANK_RESTING)) > 0.0;
-    // A person avoids only those in front, and once settled only bodies that do not yield.
-    let avoided = in_front & !has(me.flags, SETTLED) & (other.gap >= -DEEP_OVERLAP);
+    let no_lighter = !HAS_WEIGHTS || (other.body.flags & WEIGHT_CLASS) >= (me.flags & WEIGHT_CLASS);
+    // A person avoids only those in front who are no lighter, and once settled only bodies that do not yield.
+    let avoided = in_front & no_lighter & !has(me.flags, SETTLED) & (other.gap * other.shrink >= -DEEP_OVERLAP);
     let own = responsibility(profile, courtesy, other);
     let safe = select(safe_speed(me, other), FAR, plain | !exists);
     var obstacle = velocity_obstacle(me.velocity, other, own.x, own.y, safe);
@@ -149,7 +160,8 @@ fn distance_weight(me: Body, profile: Profile, settings: ConnectionSettings) -> 
 }
 
 fn is_settled_ahead(other: Neighbour, desired: vec2f) -> bool {
-    return has(other.body.flags, SETTLED) & (other.gap < SETTLING_GAP) & (dot(other.normal, desired) > 0.0);
+    return has(other.body.flags, SETTLED) & (other.gap * other.shrink < SETTLING_GAP)
+        & (dot(other.normal, desired) > 0.0);
 }
 
 fn current_profile_at(index: u32) -> Profile {

@@ -50,6 +50,8 @@ constants! {
     IS_OWN_GOAL: u32 = 1 << 18;
     /// Its desired velocity is what the host last put in its `aim`.
     IS_STEERED: u32 = 1 << 19;
+    /// Has a `Handling`.
+    IS_HANDLED: u32 = 1 << 20;
 
     // `State::flags`. A slot with none is empty.
     /// Added, and not yet in the world.
@@ -83,10 +85,10 @@ constants! {
     TAILED: u32 = 16384;
     /// In a `Body` only: a proxy has changed its desired velocity.
     AVOIDING_PROXY: u32 = 32768;
-    /// The flags that a `Body` has room for: all of the above.
-    BODY_FLAGS: u32 = 65535;
-    /// In a `Choice` only: a search met more than `MAX_VISITS` bodies.
-    SEARCH_CUT_SHORT: u32 = 65536;
+    /// Has a `Turn`.
+    TAKING_TURNS: u32 = 1 << 16;
+    /// The flags that a `Body` has as they are: all of the above.
+    BODY_FLAGS: u32 = (1 << 17) - 1;
     /// Takes its desired velocity at once.
     STARTING: u32 = 1 << 17;
     /// The `MemberState` of its slot has been set up for it, and is not left from another agent.
@@ -115,8 +117,22 @@ constants! {
     TURN_UNIT: u32 = 1 << 26;
     /// Has got no nearer to its goal for `STUCK_TIME`.
     STUCK: u32 = 1 << 29;
+    /// Has got no nearer to its goal for `STALL_TIME`, though a way is open.
+    STALLED: u32 = 1 << 30;
+    /// In a `Choice` only: a search met more than `MAX_VISITS` bodies.
+    SEARCH_CUT_SHORT: u32 = 1 << 31;
     /// The flags that `steer` decides anew in each step.
     STEER_FLAGS: u32 = CROWDED_OUT | QUEUEING | OVERLAPPED | TAILED | AVOIDING_PROXY;
+
+    // The rest of `Body::flags`.
+    /// Is getting out of the way of another, and wants nothing else.
+    MAKING_WAY: u32 = 1 << 17;
+    /// These bits hold twice its weight class, less one if it has only borrowed that.
+    WEIGHT_CLASS: u32 = 31 << 18;
+    WEIGHT_UNIT: u32 = 1 << 18;
+    /// The bits from this one up hold its impatience, out of `IMPATIENCE_STEPS`.
+    IMPATIENCE_SHIFT: u32 = 23;
+    IMPATIENCE_STEPS: f32 = 511.0;
 
     // `Edit::actions`.
     EDIT_ADD: u32 = 1;
@@ -166,6 +182,8 @@ constants! {
     RANK_IDLE: f32 = 1e6;
 
     // Chosen, unless they say otherwise.
+    /// The radius for which the model's lengths and speeds are given, in metres. They grow with a body.
+    USUAL_RADIUS: f32 = 0.18;
     /// The threads in a workgroup of every shader but the scan.
     WORKGROUP: u32 = 64;
     /// The most bodies that one search looks at. Searches that meet more are counted.

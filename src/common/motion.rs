@@ -6,6 +6,12 @@ use super::constants::*;
 use super::geometry::{direction_or, ramp_over};
 use super::records::{Body, State};
 
+/// How many times as large as a usual person a body of `radius` is.
+#[inline(always)]
+pub(crate) fn scale_of(radius: f32) -> f32 {
+    radius / USUAL_RADIUS
+}
+
 /// The share of the way to its target that a smoothed value goes in one step.
 pub(crate) fn easing(time_constant: f32, time_step: f32) -> f32 {
     time_step / (time_constant + time_step)
@@ -44,6 +50,7 @@ pub(crate) fn body_of(state: &State) -> Body {
         intent: state.intent,
         radius: state.radius,
         rank: if state.flags & UNYIELDING != 0 { -FAR } else { state.rank.min(state.lent_rank) },
-        flags: state.flags & BODY_FLAGS | ((state.impatience * 65535.0) as u32) << 16,
+        flags: state.flags & BODY_FLAGS
+            | ((state.impatience * IMPATIENCE_STEPS) as u32) << IMPATIENCE_SHIFT,
     }
 }

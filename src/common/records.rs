@@ -4,6 +4,7 @@
 
 use glam::{UVec2, Vec2};
 
+use super::constants::{IMPATIENCE_SHIFT, IMPATIENCE_STEPS};
 use super::layout::{Atomic, records};
 
 records! {
@@ -53,6 +54,9 @@ records! {
         zone_count: u32,
         /// The side of the agents' cells, in metres: a power of two, so that dividing by it is exact.
         cell: f32,
+        /// No agent has been smaller, or lighter.
+        smallest_radius: f32,
+        least_mass: f32,
     }
 
     /// What the host says of an agent. No pass writes it.
@@ -130,7 +134,7 @@ records! {
         intent: u32,
         radius: f32,
         rank: f32,
-        /// The state flags in the low half, and the impatience, out of 65,535, in the high half.
+        /// The `BODY_FLAGS` of its state, its weight class and its impatience.
         flags: u32,
     }
 
@@ -151,7 +155,8 @@ records! {
         flags: u32,
         /// The preference m(v) of the best candidate.
         score: f32,
-        padding: u32,
+        /// The angle by which it turns to the left, if its rate of turning is limited, and else `FAR`.
+        turn: f32,
     }
 
     /// Something that happened to an agent.
@@ -191,6 +196,6 @@ records! {
 impl Body {
     #[inline(always)]
     pub fn impatience(&self) -> f32 {
-        (self.flags >> 16) as f32 * (1.0 / 65535.0)
+        (self.flags >> IMPATIENCE_SHIFT) as f32 * (1.0 / IMPATIENCE_STEPS)
     }
 }

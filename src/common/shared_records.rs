@@ -46,6 +46,16 @@ records! {
         padding: u32,
     }
 
+    /// The rest of the profile of an agent that has a mass, an arrival radius or a limit on turning.
+    struct Handling {
+        /// `FAR` if it holds its ground.
+        mass: f32 = "mass",
+        arrival_radius: f32 = "arrival_radius",
+        /// In radians per second, or `FAR`.
+        max_turn_rate: f32 = "max_turn_rate",
+        padding: u32,
+    }
+
     /// What the rest of its group tells an agent, by slot.
     struct FollowTarget {
         /// Where the one whom it follows is, and how that one moves.

@@ -5,7 +5,9 @@ use glam::{DVec2, Vec2};
 use super::Host;
 use super::system::Cause;
 use crate::common::constants::*;
+use crate::common::motion::scale_of;
 use crate::common::records::{Edit, Profile};
+use crate::common::shared_records::Handling;
 use crate::error::Result;
 use crate::ids::{AgentId, GroupId};
 use crate::model::agent::{Agent, Avoidance, Goal, Model};
@@ -35,6 +37,19 @@ pub(crate) struct Installed<'a> {
     pub before: Option<&'a Agent>,
     /// The first state rule of its behaviour, or `NONE`.
     pub script: u32,
+}
+
+/// The record of an agent that needs one.
+fn handling_of(agent: &Agent) -> Option<Handling> {
+    let mass = agent.holds_ground.then_some(FAR).or(agent.mass.map(|it| it as f32));
+    (mass.is_some() || agent.arrival_radius > 0.0 || agent.max_turn_rate.is_some()).then(|| {
+        Handling {
+            mass: mass.unwrap_or(scale_of(agent.radius as f32)),
+            arrival_radius: agent.arrival_radius as f32,
+            max_turn_rate: agent.max_turn_rate.map_or(FAR, |it| it.to_radians() as f32),
+            padding: 0,
+        }
+    })
 }
 
 impl Host {
@@ -147,6 +162,8 @@ impl Host {
         let (kind, goal) = self.goal_record(&target, agent, position);
         let target =
             target.or((kind == GOAL_NONE && admission.follows).then_some(Target::Anywhere));
+        // One who stops short of a destination has not left by it.
+        let leaves = agent.leaves() && (kind != GOAL_POINT || agent.on_arrival.is_some());
         let (radius, max_speed) =
             (agent.radius as f32, agent.top_speed_for(admission.speed) as f32);
         self.scene
@@ -156,7 +173,7 @@ impl Host {
             goal,
             id: id.serial,
             traits: kind
-                | bit(agent.leaves(), IS_LEAVER)
+                | bit(leaves, IS_LEAVER)
                 | bit(agent.model == Model::Plain, IS_PLAIN)
                 | bit(agent.avoidance == Avoidance::Orca, IS_ORCA)
                 | bit(agent.role == Role::Leader, IS_LEADER)
@@ -168,7 +185,7 @@ impl Host {
             max_acceleration: agent.max_acceleration as f32,
             time_gap: agent.time_gap as f32,
             horizon: agent.horizon as f32,
-            neighbour_range: agent.neighbour_range as f32,
+            neighbour_range: agent.sight() as f32,
             neighbour_count: agent.neighbour_count as u32,
             velocity_weight: agent.velocity_weight as f32,
             group: agent.group.map_or(NONE, |group| group.row),
@@ -182,6 +199,12 @@ impl Host {
         self.note_speed(profile.max_speed);
         self.scene.largest_radius = self.scene.largest_radius.max(profile.radius);
         self.scene.profiles.set(installed.id.slot, profile);
+        if let Some(handling) =
+            self.slots.get(installed.id).ok().and_then(|it| handling_of(&it.agent))
+        {
+            self.scene.handlings.set(installed.id.slot, handling);
+            self.scene.set_traits(installed.id.slot, IS_HANDLED, 0);
+        }
         self.systems().for_each(|system| system.install_agent(self, &installed));
     }
 

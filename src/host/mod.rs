@@ -22,7 +22,10 @@ use self::slots::Slots;
 use self::state::{States, stored_state};
 use self::system::System;
 use crate::common::records::Globals;
+use crate::error::Result;
 use crate::model::frame::{Event, Frame, Overflows};
+use crate::world::mesh::parked::ParkedBody;
+use crate::world::mesh::terrain::Terrain;
 use crate::world::plan::floor_plan::World;
 
 #[derive(Clone, Debug)]
@@ -82,6 +85,16 @@ impl Host {
     /// Every system, in the order in which they hear of a change.
     pub fn systems(&self) -> impl Iterator<Item = &'static dyn System> + use<> {
         self.registry.systems.iter().copied()
+    }
+
+    /// Makes the mesh and all routes anew, for `world` with `parked` bodies in it.
+    pub fn rebuild_terrain(&mut self, world: World, parked: Vec<ParkedBody>) -> Result<()> {
+        let scene = &self.scene;
+        let terrain = Terrain::new(&world, self.origin(), scene.terrain.wall_grid.reach, parked)?;
+        self.scene.routes = scene.routes.rebuilt(&terrain)?;
+        (self.setting.world, self.scene.terrain) = (world, terrain);
+        self.scene.mesh_epoch = self.scene.mesh_epoch.wrapping_add(1);
+        Ok(())
     }
 
     /// The parameter block of every pass.

@@ -12,6 +12,7 @@ use crate::world::mesh::terrain::localise;
 use crate::world::plan::area;
 use crate::world::plan::area::Area;
 use crate::world::routes::destination_outlines::Outline;
+use crate::world::routes::nearest_place::nearest_place;
 use crate::world::routes::route_table::Target;
 
 /// A point this near to a wall, in metres, is on it. Chosen to cover rounding.
@@ -108,6 +109,36 @@ impl Host {
 
     /// What a route for `agent` must lead to, if it needs one and one leads there from `position`.
     pub fn target(
+        &mut self,
+        agent: &Agent,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<Option<Target>> {
+        match self.exact_target(agent, position, origin) {
+            Err(error @ Error::Unreachable(_)) if agent.nearest_reachable => {
+                let nearest = self.nearest_reachable(agent, position, origin);
+                nearest.map(|point| Some(Target::point(point))).ok_or(error)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// The place nearest to its goal that `agent` can get to from `position`.
+    fn nearest_reachable(&mut self, agent: &Agent, position: Vec2, origin: DVec2) -> Option<Vec2> {
+        let (terrain, routes, radius) =
+            (&self.scene.terrain, &mut self.scene.routes, agent.radius as f32);
+        let goals: Vec<Vec2> = match &agent.goal {
+            Goal::Point(goal) => vec![(*goal - origin).as_vec2()],
+            Goal::Destinations(ids) => {
+                ids.iter().flat_map(|id| routes.destinations[id.number()].landmarks()).collect()
+            }
+            _ => Vec::new(),
+        };
+        let start = terrain.standing_place(position, radius)?;
+        Some(nearest_place(terrain, routes.regions(&terrain.mesh, radius), (start, radius), &goals))
+    }
+
+    fn exact_target(
         &mut self,
         agent: &Agent,
         position: Vec2,

@@ -3,8 +3,10 @@
 use glam::Vec2;
 
 use super::state::stored_state;
+use crate::common::constants::{FAR, IS_HANDLED};
+use crate::common::motion::scale_of;
 use crate::common::records::{Globals, Profile};
-use crate::common::shared_records::{Extras, FormationRule, MemberGoal};
+use crate::common::shared_records::{Extras, FormationRule, Handling, MemberGoal};
 use crate::common::table::Table;
 use crate::world::mesh::terrain::Terrain;
 use crate::world::routes::route_table::Routes;
@@ -20,6 +22,7 @@ pub(crate) struct Scene {
     pub profiles: Table<Profile>,
     /// By slot, as far as the last that has one.
     pub extras: Table<Extras>,
+    pub handlings: Table<Handling>,
     /// By group, as far as the last that is social, a block or a herd.
     pub formations: Table<FormationRule>,
     /// By slot, as far as the last member of such a group.
@@ -39,7 +42,7 @@ stored_state! { Scene in scene {
     extras: "scene.lore.parts", formations: "scene.drills", member_goals: "scene.duties",
     spots: "scene.lore.spots", terrain: "scene.terrain", routes: "scene.routes",
     mesh_epoch: "scene.mesh_epoch", largest_radius: "scene.largest_radius",
-    highest_speed: "scene.highest_speed",
+    highest_speed: "scene.highest_speed", handlings: "handlings" = Table::default(),
 } }
 
 impl Scene {
@@ -74,6 +77,17 @@ impl Scene {
     /// The events that fit between two read-backs: an entry, an arrival and a spare for each slot.
     pub fn event_capacity(&self) -> usize {
         3 * self.profiles.len().next_power_of_two().max(1024)
+    }
+
+    /// The record of the agent in `slot`, or the defaults for its radius.
+    #[inline(always)]
+    pub fn handling(&self, slot: u32, profile: &Profile) -> Handling {
+        let own = self.handlings.get(slot as usize).filter(|_| profile.traits & IS_HANDLED != 0);
+        own.copied().unwrap_or(Handling {
+            mass: scale_of(profile.radius),
+            max_turn_rate: FAR,
+            ..Handling::default()
+        })
     }
 
     /// Adds `traits` to the profile of `slot`, and takes `others` away.

@@ -40,9 +40,11 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.records(crate::common::shared_records::RECORDS);
     registry.records(crate::world::mesh::records::RECORDS);
     registry.switch("HAS_WALLS", |host| !host.scene.terrain.mesh.is_empty());
+    registry.switch("HAS_HANDLING", |host| !host.scene.handlings.is_empty());
 
     registry.table("profiles", |host| &mut host.scene.profiles);
     registry.table("extras", |host| &mut host.scene.extras);
+    registry.table("handlings", |host| &mut host.scene.handlings);
     registry.table("formations", |host| &mut host.scene.formations);
     registry.table("member_goals", |host| &mut host.scene.member_goals);
     registry.table("spots", |host| &mut host.scene.spots);

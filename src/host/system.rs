@@ -71,6 +71,9 @@ pub(crate) trait System: Sync {
         Ok(())
     }
 
+    /// The user has put an agent at `position`, with `velocity`.
+    fn agent_placed(&self, host: &mut Host, id: AgentId, position: Vec2, velocity: Vec2) {}
+
     /// A group is new, is changing or is being removed. `formation` is its `FORMATION_` kind from now
     /// on, or 0.
     fn group_changed(&self, host: &mut Host, id: GroupId, formation: u32, members: &[AgentId]) {}

@@ -6,7 +6,7 @@ use super::force_area::{ForceArea, Resistance};
 use super::membership::{Cohesion, Role};
 use crate::error::{Checked, Explain, check_range, refuse, refuse_key};
 use crate::ids::{BehaviourId, DestinationId, GroupId};
-use crate::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SPEED};
+use crate::limits::{MAX_NEIGHBOUR_RANGE, MAX_NEIGHBOURS, MAX_RADIUS, MAX_SENSE_RANGE, MAX_SPEED};
 use crate::storage::stored;
 
 /// Where an agent wants to go. Points and destinations convert into it.
@@ -128,9 +128,14 @@ pub struct Agent {
     pub(crate) speed: f64,
     pub(crate) max_speed: Option<f64>,
     pub(crate) max_acceleration: f64,
+    pub(crate) max_turn_rate: Option<f64>,
+    pub(crate) mass: Option<f64>,
+    pub(crate) holds_ground: bool,
+    pub(crate) arrival_radius: f64,
+    pub(crate) nearest_reachable: bool,
     pub(crate) time_gap: f64,
     pub(crate) horizon: f64,
-    pub(crate) neighbour_range: f64,
+    pub(crate) neighbour_range: Option<f64>,
     pub(crate) neighbour_count: usize,
     pub(crate) velocity_weight: f64,
     pub(crate) preferred_distance: f64,
@@ -158,7 +163,9 @@ stored! { Agent {
     preferred_distance: "preferred_distance", distance_weight: "distance_weight",
     priority: "priority", trail: "trail", tags: "tags", group: "group", role: "role",
     cohesion: "cohesion", behaviour: "behaviour", force_area: "force_area",
-    resistance: "resistance", obeys: "obeys",
+    resistance: "resistance", obeys: "obeys", max_turn_rate: "max_turn_rate" = None,
+    mass: "mass" = None, holds_ground: "holds_ground" = false,
+    arrival_radius: "arrival_radius" = 0.0, nearest_reachable: "nearest_reachable" = false,
 } }
 
 /// Defines builder methods that each set one field.
@@ -194,9 +201,14 @@ impl Agent {
             speed: Self::DEFAULT_SPEED,
             max_speed: None,
             max_acceleration: 3.0,
+            max_turn_rate: None,
+            mass: None,
+            holds_ground: false,
+            arrival_radius: 0.0,
+            nearest_reachable: false,
             time_gap: 0.55,
             horizon: 2.0,
-            neighbour_range: 5.0,
+            neighbour_range: None,
             neighbour_count: MAX_NEIGHBOURS,
             velocity_weight: 0.2,
             preferred_distance: 0.0,
@@ -227,6 +239,12 @@ impl Agent {
         goal: impl Into<Goal>;
         /// What it does at its goal.
         on_arrival: OnArrival;
+        /// It has arrived when its way to the goal is shorter than this, in metres. Default: at a point
+        /// its own radius, and at a destination 0.
+        arrival_radius: f64;
+        /// Whether it goes as near as it can to a goal that no way leads to. If not, which is the default,
+        /// such a goal is refused.
+        nearest_reachable: bool;
         /// It enters at this time of the simulation, or as soon after as there is room.
         ///
         /// With the default, 0, it enters at once, even on top of others.
@@ -240,15 +258,24 @@ impl Agent {
         /// Its preferred speed, in metres per second.
         speed: f64;
         /// |v|^max, in metres per second. Default: 1.25 times its speed, or times that of its fastest
-        /// state, and at least 1.
+        /// state. It is at least 1, or less in proportion for a body below the default radius.
         max_speed: f64;
         /// In metres per second squared; it brakes harder only to avoid touching. Default 3.
         max_acceleration: f64;
+        /// The degrees per second by which it can turn. It then moves only the way that it faces, and
+        /// slows down for a turn. Default: no limit, and it can step sideways.
+        max_turn_rate: f64;
+        /// Decides who makes way: an agent always does for one of twice its mass. Only ratios count.
+        /// Default: 1 at the default radius, and in proportion to the radius.
+        mass: f64;
+        /// Whether it is heavier than any mass, so that it makes way for nobody. Default false.
+        holds_ground: bool;
         /// The seconds that it keeps behind the one ahead. Default 0.55.
         time_gap: f64;
         /// τ, how many seconds ahead it avoids collisions. Default 2.
         horizon: f64;
-        /// How far it looks for neighbours, in metres. Default 5.
+        /// How far it looks for neighbours, in metres. Default: 5 at the default radius, and in proportion
+        /// to the radius, from 2 to 20.
         neighbour_range: f64;
         /// How many of the nearest it avoids. Default, and at most, 10.
         neighbour_count: usize;
@@ -339,7 +366,16 @@ impl Agent {
 
     /// Its highest speed, if it ever wants to go at `speed`.
     pub(crate) fn top_speed_for(&self, speed: f64) -> f64 {
-        self.max_speed.unwrap_or((1.25 * speed).clamp(1.0, MAX_SPEED))
+        self.max_speed.unwrap_or((1.25 * speed).max(self.scale().min(1.0)).min(MAX_SPEED))
+    }
+
+    /// How many times as large as the default it is.
+    fn scale(&self) -> f64 {
+        self.radius / Self::DEFAULT_RADIUS
+    }
+
+    pub(crate) fn sight(&self) -> f64 {
+        self.neighbour_range.unwrap_or((5.0 * self.scale()).clamp(2.0, MAX_NEIGHBOUR_RANGE))
     }
 
     pub(crate) fn leaves(&self) -> bool {
@@ -356,9 +392,12 @@ impl Agent {
         check_range("max_speed", self.top_speed(), 0.0..=MAX_SPEED)?;
         check_velocity(self.velocity.unwrap_or_default())?;
         check_range("max_acceleration", self.max_acceleration, 0.01..=1000.0)?;
+        check_range("max_turn_rate", self.max_turn_rate.unwrap_or(1.0), 1.0..=1e5)?;
+        check_range("mass", self.mass.unwrap_or(1.0), 1e-3..=1e6)?;
+        check_range("arrival_radius", self.arrival_radius, 0.0..=MAX_SENSE_RANGE)?;
         check_range("time_gap", self.time_gap, 0.0..=10.0)?;
         check_range("horizon", self.horizon, 0.1..=60.0)?;
-        check_range("neighbour_range", self.neighbour_range, 0.1..=MAX_NEIGHBOUR_RANGE)?;
+        check_range("neighbour_range", self.sight(), 0.1..=MAX_NEIGHBOUR_RANGE)?;
         check_range("neighbour_count", self.neighbour_count, 1..=MAX_NEIGHBOURS)?;
         check_range("velocity_weight", self.velocity_weight, 0.0..=1.0)?;
         check_range("preferred_distance", self.preferred_distance, 0.0..=MAX_NEIGHBOUR_RANGE)?;

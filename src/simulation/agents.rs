@@ -95,6 +95,8 @@ impl Simulation {
             actions: EDIT_PLACE,
         });
         host.slots.get_mut(id)?.position = position;
+        host.systems()
+            .for_each(|system| system.agent_placed(host, id, position, velocity.as_vec2()));
         Ok(())
     }
 

@@ -133,7 +133,7 @@ impl SimulationBuilder {
         let scene = Scene {
             time_step: self.time_step as f32,
             seed: self.seed as u32 ^ scramble((self.seed >> 32) as u32),
-            terrain: Terrain::new(&self.world, origin.unwrap_or_default(), 1.0)?,
+            terrain: Terrain::new(&self.world, origin.unwrap_or_default(), 1.0, Vec::new())?,
             ..Scene::default()
         };
         let engine = self.engine()?;

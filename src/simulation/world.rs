@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::Simulation;
 use crate::error::{Result, invalid};
 use crate::ids::{DestinationId, DoorId};
-use crate::world::mesh::terrain::{Terrain, localise};
+use crate::world::mesh::terrain::localise;
 use crate::world::plan::area::Area;
 use crate::world::plan::floor_plan::World;
 
@@ -32,11 +32,7 @@ impl Simulation {
         }
         let mut world = host.setting.world.clone();
         world.doors[door.number()].open = open;
-        let terrain = Terrain::new(&world, host.origin(), host.scene.terrain.wall_grid.reach)?;
-        host.scene.routes = host.scene.routes.rebuilt(&terrain)?;
-        (host.setting.world, host.scene.terrain) = (world, terrain);
-        host.scene.mesh_epoch = host.scene.mesh_epoch.wrapping_add(1);
-        Ok(())
+        host.rebuild_terrain(world, host.scene.terrain.parked.clone())
     }
 
     /// Whether a body of `radius` at `point` is on walkable ground and touches no wall.

@@ -11,8 +11,10 @@ pub(crate) mod groups;
 pub(crate) mod inspection;
 pub(crate) mod lifecycle;
 pub(crate) mod navigation;
+mod parking;
 mod progress;
 pub(crate) mod proxies;
+pub(crate) mod right_of_way;
 pub(crate) mod steering;
 pub(crate) mod tags;
 
@@ -36,6 +38,8 @@ static SYSTEMS: &[&dyn System] = &[
     &inspection::InspectionSystem,
     &lifecycle::LifecycleSystem,
     &steering::SteeringSystem,
+    &right_of_way::RightOfWaySystem,
+    &parking::ParkingSystem,
     &progress::ProgressSystem,
     &behaviours::BehaviourSystem,
     &forces::ForceSystem,
@@ -99,6 +103,8 @@ passes! {
     Subgroups = 12, "subgroups": groups::FIND_SUBGROUPS;
     /// Chooses each group member's connection neighbours.
     Connect = 13, "connect": groups::CONNECT;
+    /// Lets agents take turns, and clears the paths of heavy bodies.
+    Yield = 17, "yield": right_of_way::MAKE_WAY;
     /// Finds neighbours, and chooses the preferred velocity.
     Steer = 14, "steer": steering::STEER;
     /// Moves the agents, and notices those who are stuck.

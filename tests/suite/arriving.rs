@@ -1,7 +1,7 @@
-//! Where an agent counts as arrived, and how a fast one brakes.
+//! Where an agent counts as arrived, and how it brakes and turns on the way.
 
 use throng::glam::DVec2;
-use throng::{Agent, OnArrival};
+use throng::{Agent, Goal, OnArrival};
 
 use crate::common::*;
 
@@ -53,5 +53,51 @@ on_both_back_ends! {
         };
         let (slight, sharp) = (run_to([190.0, 90.0]), run_to([101.0, 20.0]));
         assert!(slight.0 > 9.0 && sharp.1 < 103.0, "{slight:?} {sharp:?}");
+    }
+
+    fn an_agent_stops_within_its_arrival_radius_by_the_way_and_not_through_a_wall(builder) {
+        let stop = |goal: &str, radius: f64| {
+            let tables = format!(
+                "world = {{ walkable = 'POLYGON ((0 0, 20 0, 20 10, 0 10))', walls = [[[10, 0], [10, 8]]] }}
+                destinations = [{{ name = 'stall', area = 'POLYGON ((10.5 0.5, 11.5 0.5, 11.5 1.5, 10.5 1.5))' }}]
+                agents = [{{ position = [9, 1], goal = {goal}, on_arrival = 'stay', arrival_radius = {radius} }}]"
+            );
+            let agent = after(start(&tables, builder.clone()).simulation_mut(), 20.0).agents()[0];
+            assert!(agent.arrived && agent.position.x > 10.0 && agent.velocity.length() < 0.01, "{agent:?}");
+            agent.position.distance(DVec2::new(11.0, 1.0))
+        };
+        let away = [stop("[11, 1]", 0.0), stop("[11, 1]", 3.0), stop("'stall'", 3.0)];
+        assert!(away[0] < 0.01 && (2.2..3.0).contains(&away[1]) && (2.7..3.6).contains(&away[2]), "{away:?}");
+    }
+
+    fn an_agent_with_a_limit_on_turning_moves_only_forwards_and_still_arrives(builder) {
+        let sharpest = |keys: &str| {
+            let tables = format!(
+                "world = {{ walkable = 'POLYGON ((0 0, 20 0, 20 10, 0 10))', walls = [[[10, 0], [10, 8]]] }}
+                agents = [{{ position = [8, 2], velocity = [-1, 0], goal = [11, 1], {keys} }}]"
+            );
+            let frames = frames(start(&tables, builder.clone()).simulation_mut(), 40.0);
+            let states: Vec<_> = frames.iter().map(|it| it.agents()[0]).collect();
+            assert!(states.last().unwrap().arrived, "{keys}");
+            let turns = states.windows(2).map(|it| it[0].facing.angle_to(it[1].facing).abs().to_degrees() / 0.1);
+            (turns.highest(), states.iter().map(|it| it.facing.perp_dot(it.velocity).abs()).highest())
+        };
+        let (free, limited) = (sharpest("speed = 1.34"), sharpest("max_turn_rate = 45"));
+        assert!(free.0 > 90.0 && free.1 > 0.1 && limited.0 < 45.1 && limited.1 < 1e-3, "{free:?} {limited:?}");
+    }
+
+    fn an_agent_goes_as_near_as_it_can_to_a_goal_out_of_reach_if_it_is_asked_to(builder) {
+        let mut world = room(20.0, 10.0);
+        world.add_obstacle(rectangle(4.0, 4.0, 8.0, 8.0));
+        world.add_wall([15.0, 0.0], [15.0, 10.0]);
+        let mut simulation = builder.world(world).build().unwrap();
+        let beyond = simulation.add_destination(&rectangle(17.0, 0.0, 19.0, 1.0)).unwrap();
+        for (goal, nearest) in [([7.5, 6.0].into(), [8.18, 6.0]), ([18.0, 7.0].into(), [14.82, 7.0]), (Goal::from(beyond), [14.82, 0.6])] {
+            let agent = Agent::at([1.0, 1.0]).goal(goal);
+            assert_says(simulation.add_agent(agent.clone()), &[]);
+            let id = simulation.add_agent(agent.nearest_reachable(true)).unwrap();
+            let agent = *after(&mut simulation, 15.0).get(id).unwrap();
+            assert!(agent.arrived && agent.position.distance(nearest.into()) < 0.5, "{agent:?}");
+        }
     }
 }

@@ -180,3 +180,8 @@ pub fn all_frames(mut run: Run) -> Vec<Frame> {
     }
     frames
 }
+
+/// The seeds up to `count` on the CPU, and only the first on a GPU, where a small crowd is slow.
+pub fn seeds(builder: &SimulationBuilder, count: u64) -> std::ops::Range<u64> {
+    0..if builder.clone().build().unwrap().backend() == Backend::Cpu { count } else { 1 }
+}

@@ -10,7 +10,13 @@ const SQUARE: &str = "area = 'POLYGON ((0 0, 20 0, 20 20, 0 20, 0 0))'";
 /// Compares single steps at intervals along a run on the CPU.
 #[track_caller]
 fn assert_steps_agree(tables: &str) {
+    assert_steps_agree_from(0, tables);
+}
+
+#[track_caller]
+fn assert_steps_agree_from(step: u64, tables: &str) {
     let mut run = start(tables, on_cpu());
+    run.simulation_mut().run(step).unwrap();
     let mut pooled = StepComparison::default();
     for _ in 0..6 {
         pooled += run.simulation_mut().compare_step(gpu()).unwrap();
@@ -92,6 +98,31 @@ fn every_kind_of_proxy_agrees() {
          agents = [{{ position = [4, 4], heading = [1, 0] }}]\n{}",
         crowds.concat()
     ));
+}
+
+#[test]
+fn turns_masses_parked_bodies_and_limits_on_turning_agree() {
+    let crowd = |x: u32, goal: u32, keys: &str| {
+        let area = format!("'POLYGON (({x} 0, {0} 0, {0} 10, {x} 10))'", x + 7);
+        format!("[[crowds]]\ncount = 45\narea = {area}\ngoal = [{goal}, 5]\n{keys}\n")
+    };
+    let walls = (0..5).map(|it| format!("'POLYGON ((9 {0}, 11 {0}, 11 {0}.9, 9 {0}.9))', 'POLYGON ((9 {0}.8, 11 {0}.8, 11 {1}.4, 9 {1}.4))'", 2 * it, 2 * it + 1));
+    assert_steps_agree_from(
+        40,
+        &format!(
+            "world = {{ walkable = 'POLYGON ((0 0, 20 0, 20 10, 0 10))', obstacles = [{}] }}
+        agents = [
+            {{ position = [0.5, 2], velocity = [0, 0.5], radius = 0.4, moved_by_host = true }},
+            {{ position = [10, 9.7], radius = 0.2, moved_by_host = true }},
+            {{ position = [19.4, 8], radius = 0.4, holds_ground = true }},
+        ]\n{}{}{}{}",
+            walls.collect::<Vec<_>>().join(", "),
+            crowd(2, 19, "arrival_radius = 4"),
+            crowd(11, 1, "max_turn_rate = 120"),
+            crowd(2, 19, "mass = { min = 0.5, max = 3 }"),
+            crowd(11, 1, "radius = { min = 0.08, max = 0.25 }"),
+        ),
+    );
 }
 
 /// Social groups of every size who walk and talk, and blocks that form, among walls.

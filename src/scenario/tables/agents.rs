@@ -72,7 +72,7 @@ impl AgentTable {
         ]
     }
 
-    fn quantities(&self) -> [(&'static str, Option<Quantity>, Setter); 13] {
+    fn quantities(&self) -> [(&'static str, Option<Quantity>, Setter); 16] {
         [
             ("start", self.start, Agent::start),
             ("speed", self.speed, Agent::speed),
@@ -87,6 +87,9 @@ impl AgentTable {
             ("connection_distance", self.connection_distance, Agent::connection_distance),
             ("preferred_distance", self.preferred_distance, Agent::preferred_distance),
             ("distance_weight", self.distance_weight, Agent::distance_weight),
+            ("max_turn_rate", self.max_turn_rate, Agent::max_turn_rate),
+            ("mass", self.mass, Agent::mass),
+            ("arrival_radius", self.arrival_radius, Agent::arrival_radius),
         ]
     }
 
@@ -118,6 +121,8 @@ impl AgentTable {
         agent = self.extended_count.into_iter().fold(agent, Agent::extended_count);
         agent = self.velocity.into_iter().fold(agent, Agent::velocity);
         agent = self.on_arrival.into_iter().fold(agent, Agent::on_arrival);
+        agent = self.holds_ground.into_iter().fold(agent, Agent::holds_ground);
+        agent = self.nearest_reachable.into_iter().fold(agent, Agent::nearest_reachable);
         agent = self.model.into_iter().fold(agent, Agent::model);
         agent = self.avoidance.into_iter().fold(agent, Agent::avoidance);
         agent = self.role.into_iter().fold(agent, Agent::role);

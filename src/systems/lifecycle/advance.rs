@@ -1,11 +1,12 @@
 //! The advance pass: moves each agent by the velocity that it chose.
 
+use glam::Vec2;
 use rayon::prelude::*;
 
 use super::constants::*;
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::motion::{blockage, easing, turn_to_face};
+use crate::common::motion::{blockage, easing, scale_of, turn_to_face};
 use crate::common::records::{Choice, State};
 use crate::host::shared_arrays::STATES;
 use crate::systems::grid::sort::Grid;
@@ -37,19 +38,25 @@ fn advance(time_step: f32, choice: &Choice, state: &mut State) {
     let blocked = blockage(state);
     state.impatience += (blocked - state.impatience) * easing(PATIENCE_TIME, time_step);
     // When it shuffles, it faces the way that it wants to go.
-    state.facing =
-        turn_to_face(time_step, state.facing, state.velocity + FACING_DESIRE_SHARE * state.desired);
+    let heading = state.velocity + FACING_DESIRE_SHARE * state.desired;
+    state.facing = if choice.turn < FAR {
+        Vec2::from_angle(choice.turn).rotate(state.facing).normalize()
+    } else {
+        turn_to_face(time_step, state.facing, heading / scale_of(state.radius).min(1.0))
+    };
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use glam::Vec2;
 
     /// An agent that faces east and wants to go west, after ten seconds at `velocity`.
     fn after_moving_at(velocity: Vec2) -> State {
-        let mut state = State { facing: Vec2::X, desired: -Vec2::X, ..State::default() };
-        (0..100).for_each(|_| advance(0.1, &Choice { velocity, ..Choice::default() }, &mut state));
+        let mut state =
+            State { facing: Vec2::X, desired: -Vec2::X, radius: USUAL_RADIUS, ..State::default() };
+        (0..100).for_each(|_| {
+            advance(0.1, &Choice { velocity, turn: FAR, ..Choice::default() }, &mut state)
+        });
         state
     }
 

@@ -1,4 +1,5 @@
-//! Constants of routes. They are chosen, unless they say otherwise.
+//! Constants of routes. They are chosen, unless they say otherwise. Lengths round a body are for one
+//! of `USUAL_RADIUS`.
 
 use crate::common::layout::{Ramp, constants};
 
@@ -62,6 +63,8 @@ constants! {
 
     /// Added to the distance from which an agent arrives at an area that it cannot enter, in metres.
     ARRIVAL_SLACK: f32 = 0.02;
+    /// A body that reaches this little into a wall, in metres, only touches it.
+    TOUCHING_SLACK: f32 = 1e-3;
     /// A stuck agent may leave this many metres farther from its goal, or two could circle it for ever.
     LEAVING_REACH: f32 = 0.25;
     /// A settled agent pushed more than this many metres from its place takes its route again.
@@ -97,6 +100,10 @@ constants! {
     WALL_ROOM: f32 = 0.3;
     /// A second wall counts only if it stands this far in front of the nearest one, in metres.
     HIDDEN_WALL_SLACK: f32 = 1e-3;
+    /// A way is confined if it has less room beside an agent than this many of its radii.
+    CONFINED_RADII: f32 = 3.0;
+    /// Walls are on both sides of it below this cosine between them.
+    FACING_WALLS_COSINE: f32 = -0.5;
 
     // Following a leader, a slot in a block, or a place in a herd.
     /// The time constant with which a follower catches up, in seconds.

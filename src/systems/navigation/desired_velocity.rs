@@ -25,7 +25,8 @@ pub(super) fn run(cpu: &CpuStage) {
     let plans = context.scene.needs_plans();
     let navigate = |(slot, state): (usize, &mut State)| {
         let profile = &current_profile(context, slot as u32, state.flags);
-        let plans = plans && is_time_to_plan(context.globals, step, profile, state);
+        let arrival_radius = context.scene.handling(slot as u32, profile).arrival_radius;
+        let plans = plans && is_time_to_plan(context.globals, step, profile, arrival_radius, state);
         let event = if plans { planner.plan(slot as u32, profile, state) } else { None };
         chooser.choose_desired_velocity(slot, profile, state);
         event

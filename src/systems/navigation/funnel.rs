@@ -5,6 +5,7 @@ use glam::Vec2;
 use super::constants::*;
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, offset_to_segment};
+use crate::common::motion::scale_of;
 use crate::world::mesh::records::Edge;
 
 const LEFT: f32 = 1.0;
@@ -78,7 +79,7 @@ fn tangent(funnel: &Funnel, vertex: Vec2, berth: f32, side: f32) -> Tangent {
         vertex - funnel.origin,
         clearance,
         side,
-        (WIDEST_BERTH * berth - LANE_MARGIN).min(to_goal).max(TINY),
+        (WIDEST_BERTH * berth - LANE_MARGIN * scale_of(funnel.radius)).min(to_goal).max(TINY),
     )
 }
 
@@ -145,7 +146,8 @@ pub(super) fn cross_edge(funnel: &mut Funnel, index: u32, edge: &Edge, queue: u3
 /// Notes that the route goes through `point`.
 pub(super) fn pass_point(funnel: &mut Funnel, point: Vec2) {
     if funnel.closed && !funnel.turned {
-        funnel.turned = point.distance(funnel.origin + funnel.left.vertex) > TURN_SPAN;
+        funnel.turned = point.distance(funnel.origin + funnel.left.vertex)
+            > TURN_SPAN * scale_of(funnel.radius).max(1.0);
         funnel.after = point;
     }
 }
@@ -173,7 +175,10 @@ pub(super) fn aim_through(funnel: &Funnel, end: Vec2, lane: Vec2) -> (Vec2, bool
     }
     let nearer_left = funnel.left.direction.dot(direction) > funnel.right.direction.dot(direction);
     let corner = if left && (!right || nearer_left) { funnel.left } else { funnel.right };
-    (funnel.origin + corner.direction * corner.length.max(LEAST_AIM), false)
+    (
+        funnel.origin + corner.direction * corner.length.max(LEAST_AIM * scale_of(funnel.radius)),
+        false,
+    )
 }
 
 #[cfg(test)]

@@ -5,8 +5,10 @@ use glam::Vec2;
 use super::constants::*;
 use crate::common::constants::*;
 use crate::common::geometry::direction_or;
+use crate::common::motion::scale_of;
 use crate::common::records::State;
 use crate::host::current_goal::Context;
+use crate::world::mesh::constants::*;
 use crate::world::mesh::navigation_mesh::{exit_towards, locate};
 
 /// A place on the mesh, and its triangle.
@@ -49,7 +51,9 @@ impl Viewpoint {
             if index == NONE || edges[index as usize].twin == NONE {
                 return NONE;
             }
-            if edges[index as usize].width <= width {
+            if edges[index as usize].width <= width
+                && edges[index as usize].border != BY_PARKED_BODY
+            {
                 break;
             }
             triangle = edges[index as usize].twin / 3;
@@ -60,7 +64,8 @@ impl Viewpoint {
     /// `end`, or the last point on the way there from `start`, where it is, that is clear of the
     /// wall or the gap that stops a body of `radius`.
     pub fn short_of_walls(self, context: Context, (start, end): (Vec2, Vec2), radius: f32) -> Vec2 {
-        let (along, room) = (direction_or(end - start, Vec2::X), radius + WALL_ROOM);
+        let (along, room) =
+            (direction_or(end - start, Vec2::X), radius + WALL_ROOM * scale_of(radius));
         let index = self.first_obstacle(context, end + along * room, 2.0 * radius);
         let Some(edge) = context.scene.terrain.mesh.edges.get(index as usize) else { return end };
         let side = edge.end - edge.start;

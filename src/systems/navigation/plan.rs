@@ -6,9 +6,10 @@ use super::constants::*;
 use super::destinations::{destination_at, nearest_target};
 use super::plan_schedule::{crowdedness, has_turn};
 use super::route::{RouteFinder, waypoint_on};
-use super::walls::see_wall;
+use super::walls::{is_confined, see_wall};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, in_frame};
+use crate::common::geometry::{direction_or, in_frame, limit_length};
+use crate::common::motion::scale_of;
 use crate::common::random::random_bits;
 use crate::common::records::{EventRecord, Profile, State};
 use crate::common::shared_records::FollowTarget;
@@ -34,6 +35,13 @@ fn turn_flags(leg: Vec2, next: Vec2) -> u32 {
     let turn = in_frame(direction_or(next, Vec2::ZERO), direction_or(leg, Vec2::ZERO));
     let sine = if turn.x < 0.0 { 1.0 } else { turn.y.abs() };
     (sine * (TURN_AHEAD / TURN_UNIT) as f32 + 0.5) as u32 * TURN_UNIT
+}
+
+/// Where an agent comes to rest on its way to its aim, if it brakes from now on.
+fn halting_place(profile: &Profile, state: &State) -> Vec2 {
+    let braking =
+        state.velocity.length_squared() / (2.0 * BRAKING_SHARE * profile.max_acceleration);
+    state.position + limit_length(state.aim - state.position, braking)
 }
 
 impl Planner<'_> {
@@ -90,7 +98,7 @@ impl Planner<'_> {
             };
             self.take_aim(profile, route, goal, located && route.field != NONE, state);
         }
-        let destination = self.arrive(profile, route, state)?;
+        let destination = self.arrive(slot, profile, route, state)?;
         let (kind, place) =
             current_goal.map_or((EVENT_ARRIVED, NONE), |it| (it.event, it.destination));
         let kind = if state.flags == 0 { EVENT_LEFT } else { kind };
@@ -130,8 +138,9 @@ impl Planner<'_> {
 
     /// The leader of a block leaves room for the columns on the inside, and so do those of a herd.
     fn corner_margin(&self, profile: &Profile) -> f32 {
+        let own = CORNER_MARGIN * scale_of(profile.radius);
         if profile.traits & (IS_HERDED | IS_FOLLOWER) == IS_HERDED {
-            return CORNER_MARGIN
+            return own
                 + (HERD_REACH - 1.0)
                     * self.context.scene.formations[profile.group as usize].radius;
         }
@@ -139,7 +148,7 @@ impl Planner<'_> {
         let formation =
             self.context.scene.formations.get(profile.group as usize).filter(|_| marches);
         let block = formation.filter(|formation| formation.leader_id == profile.id);
-        CORNER_MARGIN + block.map_or(0.0, |formation| formation.half_width + BLOCK_MARGIN)
+        own + block.map_or(0.0, |formation| formation.half_width + BLOCK_MARGIN)
     }
 
     fn take_aim(
@@ -171,10 +180,11 @@ impl Planner<'_> {
             position: self.on_mesh(state.position),
             triangle: state.triangle,
             radius: profile.radius,
-            margin: self.corner_margin(profile),
+            margin: if state.flags & STALLED != 0 { 0.0 } else { self.corner_margin(profile) },
             lane: state.facing * crowdedness(profile, state),
             goal,
             keeps_to_borders: state.impatience < BORDER_IMPATIENCE,
+            cuts_across: state.flags & STALLED == 0 || goal != self.on_mesh(goal),
         };
         let detoured = (old_detour != NONE).then(|| finder.plan_detour(old_detour, old_bottleneck));
         let mut way =
@@ -218,23 +228,28 @@ impl Planner<'_> {
 
     fn has_room_at(&self, point: Vec2, radius: f32) -> bool {
         let walls = self.context.scene.terrain.wall_grid.walls_near(point);
-        walls.iter().all(|wall| see_wall(wall, point, radius).gap >= 0.0)
+        walls.iter().all(|wall| see_wall(wall, point, radius).gap >= -TOUCHING_SLACK)
     }
 
     /// Whether an agent who meets others that have settled at its goal is with them. It is not while a
-    /// wall hides the goal. Outside a door, it is only once it has failed to get in.
+    /// wall hides the goal. Outside a door, it is only once it has failed to get in. In a narrow place, one with a
+    /// behaviour waits for the others to move on.
     fn may_stop_short(&self, profile: &Profile, state: &State) -> bool {
         let edge = self.context.scene.terrain.mesh.edges.get(state.bottleneck as usize);
         let at_door = edge.is_some_and(|edge| {
             edge.width < DOOR_RADII * profile.radius && edge.start_berth + edge.end_berth > 0.0
         });
+        let awaits_turn = profile.traits & RUNS_BEHAVIOUR != 0
+            && state.flags & STUCK == 0
+            && is_confined(self.context, state.position, profile.radius);
         state.flags & SETTLED != 0
             || (state.flags & LAST_LEG != 0
+                && !awaits_turn
                 && (!at_door || state.impatience > FULL_ROOM_IMPATIENCE))
     }
 
     /// Settles or removes an agent that is at its goal. The first time, returns the destination.
-    fn arrive(&self, profile: &Profile, route: Route, state: &mut State) -> Option<u32> {
+    fn arrive(&self, slot: u32, profile: &Profile, route: Route, state: &mut State) -> Option<u32> {
         if state.flags & PRESENT == 0 {
             return None;
         }
@@ -242,19 +257,25 @@ impl Planner<'_> {
         let crowded_out =
             halted || (state.flags & CROWDED_OUT != 0 && self.may_stop_short(profile, state));
         let to_aim = state.aim.distance(state.position);
+        let scale = scale_of(profile.radius);
+        let arrival_radius = self.context.scene.handling(slot, profile).arrival_radius;
+        let near_enough = state.flags & SETTLED == 0 && state.beyond + to_aim < arrival_radius;
         let mut destination = NONE;
         let (there, place) = if route.outlines == NONE {
             let kept_off = profile.traits & IS_LEAVER != 0 && state.impatience > STUCK_IMPATIENCE;
-            let reach = profile.radius + if kept_off { LEAVING_REACH } else { 0.0 };
-            let near = state.flags & LAST_LEG != 0 && to_aim < reach;
-            (near && state.flags & SETTLED == 0, profile.goal)
+            let reach = profile.radius + if kept_off { LEAVING_REACH * scale } else { 0.0 };
+            let at_point = state.flags & (LAST_LEG | SETTLED) == LAST_LEG && to_aim < reach;
+            (
+                at_point || near_enough,
+                if at_point { profile.goal } else { halting_place(profile, state) },
+            )
         } else {
             // Where no centre can get into an area, touching it is enough.
             let beside =
                 state.flags & (LAST_LEG | SETTLED) == LAST_LEG && to_aim < 2.0 * profile.radius;
             let words = &self.context.scene.routes.words;
             let margin = match beside && !self.has_room_at(state.aim, profile.radius) {
-                _ if halted => {
+                _ if halted || near_enough => {
                     nearest_target(words, route.outlines, state.position).distance(state.position)
                         + ARRIVAL_SLACK
                 }
@@ -262,10 +283,13 @@ impl Planner<'_> {
                 false => 0.0,
             };
             destination = destination_at(words, route.outlines, state.position, margin);
-            (destination != NONE, state.position)
+            (
+                destination != NONE,
+                if near_enough { halting_place(profile, state) } else { state.position },
+            )
         };
         if !there && !crowded_out {
-            if state.flags & SETTLED != 0 && to_aim > SETTLED_RANGE {
+            if state.flags & SETTLED != 0 && to_aim > SETTLED_RANGE * scale {
                 state.flags = state.flags & !(SETTLED | LAST_LEG) | STALE_PLAN;
                 (state.aim, state.beyond) = (state.position, RANK_IDLE);
             }

@@ -3,6 +3,7 @@
 use super::constants::*;
 use crate::common::constants::*;
 use crate::common::geometry::ramp_over;
+use crate::common::motion::scale_of;
 use crate::common::records::{Globals, Profile, State};
 use crate::world::mesh::constants::*;
 
@@ -25,7 +26,8 @@ pub(crate) fn passes_shut_door(route: f32, straight: f32) -> bool {
 #[inline]
 pub(crate) fn crowdedness(profile: &Profile, state: &State) -> f32 {
     let density = profile.neighbour_count as f32
-        / (std::f32::consts::PI * state.search_radius.max(LEAST_CROWDED_RADIUS).powi(2));
+        / (std::f32::consts::PI
+            * (state.search_radius / scale_of(profile.radius)).max(LEAST_CROWDED_RADIUS).powi(2));
     if state.search_radius < profile.neighbour_range {
         ramp_over(density, CROWDED_DENSITIES)
     } else {
@@ -54,6 +56,7 @@ pub(super) fn is_time_to_plan(
     globals: &Globals,
     step: u32,
     profile: &Profile,
+    arrival_radius: f32,
     state: &State,
 ) -> bool {
     let following = state.flags & LAST_LEG == 0 && state.beyond < RANK_IDLE;
@@ -61,13 +64,14 @@ pub(super) fn is_time_to_plan(
         GOAL_NONE => profile.traits & IS_FOLLOWER != 0 && following,
         _ => profile.route != NONE && state.flags & SETTLED == 0,
     };
-    let near = NEAR_AIM + profile.max_speed * globals.time_step;
+    let near = NEAR_AIM * scale_of(profile.radius) + profile.max_speed * globals.time_step;
     let stale =
         state.flags & (STALE_PLAN | CROWDED_OUT) != 0 || state.mesh_epoch != globals.mesh_epoch;
     let turn = has_turn(globals, step, profile, turns_between_plans(profile, state))
         && (profile.route != NONE || profile.group != NONE);
     let active = state.flags & PRESENT != 0 || is_due(profile, state, step);
-    active && (stale || turn || (routed && state.aim.distance(state.position) < near))
+    let away = state.aim.distance(state.position) + (state.beyond - arrival_radius).min(0.0);
+    active && (stale || turn || (routed && away < near))
 }
 
 pub(super) fn has_turn(globals: &Globals, step: u32, profile: &Profile, turns: u32) -> bool {

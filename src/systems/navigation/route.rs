@@ -8,6 +8,7 @@ use super::funnel::{Funnel, aim_through, cross_edge, open_funnel, pass_point};
 use super::plan_schedule::passes_shut_door;
 use crate::common::constants::*;
 use crate::common::geometry::offset_to_segment;
+use crate::common::motion::scale_of;
 use crate::common::random::{random_direction, scramble};
 use crate::host::current_goal::Context;
 use crate::world::mesh::constants::*;
@@ -69,6 +70,9 @@ pub(super) struct RouteFinder<'a> {
     pub goal: Vec2,
     /// Whether it crosses onto slow ground where its route does. An agent that is held up need not.
     pub keeps_to_borders: bool,
+    /// Whether it makes straight for a goal that is in sight. A stalled agent keeps to the field, because
+    /// it could turn for ever between the two where they disagree.
+    pub cuts_across: bool,
 }
 
 impl RouteFinder<'_> {
@@ -172,7 +176,7 @@ impl RouteFinder<'_> {
                 return (stop == NONE, last);
             }
             // Whether to cross slow ground, or to stay on it, is for the field to say.
-            let slow = self.edge(index).border != 0 || self.edge(index).pace < 1.0;
+            let slow = self.edge(index).border == PACE_BORDER || self.edge(index).pace < 1.0;
             if (self.keeps_to_borders && stop == NONE && slow)
                 || self.edge(index).width < 2.0 * self.radius + GAP_MARGIN
             {
@@ -186,8 +190,11 @@ impl RouteFinder<'_> {
 
     fn plan_through(&self, funnel: &Funnel, end: Vec2, at_goal: bool, length: f32) -> Plan {
         // A berth could keep it circling a goal that is right beside a corner.
-        let (aim, direct) =
-            if length < LEAST_AIM { (end, true) } else { aim_through(funnel, end, self.lane) };
+        let (aim, direct) = if length < LEAST_AIM * scale_of(self.radius) {
+            (end, true)
+        } else {
+            aim_through(funnel, end, self.lane)
+        };
         Plan {
             found: true,
             aim,
@@ -224,8 +231,8 @@ impl RouteFinder<'_> {
                 // a crowd cannot all cross at one point.
                 let exact = self.keeps_to_borders
                     && self.lane.length() < BORDER_CROWDEDNESS
-                    && end.distance(self.position) > NEAR_AIM;
-                if exact && self.edge(edge_of(waypoint)).border != 0 {
+                    && end.distance(self.position) > NEAR_AIM * scale_of(self.radius);
+                if exact && self.edge(edge_of(waypoint)).border == PACE_BORDER {
                     break;
                 }
             }
@@ -243,7 +250,8 @@ impl RouteFinder<'_> {
     pub fn plan_route(&self) -> Plan {
         let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
         // Most goals are out of sight, and finding that out needs no funnel.
-        if self.trace_line(None, self.goal, NONE).0
+        if self.cuts_across
+            && self.trace_line(None, self.goal, NONE).0
             && self.trace_line(Some(&mut funnel), self.goal, NONE).0
         {
             return self.plan_through(&funnel, self.goal, true, self.goal.distance(self.position));
@@ -286,7 +294,7 @@ impl RouteFinder<'_> {
         index != NONE
             && offset_to_segment(self.position, self.edge(index).start, self.edge(index).end)
                 .length()
-                < NEAR_AIM
+                < NEAR_AIM * scale_of(self.radius)
     }
 
     /// Whether many wait for the bottleneck `old`, and `new` is at another place.

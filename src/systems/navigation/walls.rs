@@ -5,6 +5,7 @@ use glam::Vec2;
 use super::constants::*;
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, offset_to_segment};
+use crate::host::current_goal::Context;
 use crate::world::mesh::records::Wall;
 
 /// A wall as an agent sees it.
@@ -53,4 +54,19 @@ pub(crate) fn nearest_walls(
         }
     }
     nearest
+}
+
+/// The room that walls on both sides of a body at `position` leave beside it, or `FAR` if that is ample.
+pub(crate) fn room_beside(context: Context, position: Vec2, radius: f32) -> f32 {
+    let walls = context.scene.terrain.wall_grid.walls_near(position);
+    let [near, _] = nearest_walls(walls, position, radius, 0.5 * CONFINED_RADII * radius);
+    let others =
+        walls.iter().take_while(|_| near.gap < FAR).map(|wall| see_wall(wall, position, radius));
+    let facing = others.filter(|far| far.normal.dot(near.normal) < FACING_WALLS_COSINE);
+    facing.map(|far| near.gap + far.gap).fold(FAR, f32::min)
+}
+
+/// Whether there is little room to pass a body at `position`.
+pub(crate) fn is_confined(context: Context, position: Vec2, radius: f32) -> bool {
+    room_beside(context, position, radius) < CONFINED_RADII * radius
 }

@@ -53,7 +53,7 @@ fn check_progress(
     record: &mut Progress,
 ) -> [Option<u32>; 2] {
     let (was_stuck, before) = (state.flags & STUCK != 0, *record);
-    state.flags &= !STUCK;
+    state.flags &= !(STALLED | STUCK);
     let follows = profile.traits & (GOAL_KIND | IS_FOLLOWER) == IS_FOLLOWER;
     let has_end = matches!(profile.traits & GOAL_KIND, GOAL_POINT | GOAL_AREA);
     let on_its_way =
@@ -72,7 +72,8 @@ fn check_progress(
     let needed = if cut_off { WALK_RADII } else { PROGRESS_RADII };
     let nearer = !follows && length < before.least - needed * profile.radius;
     // One who chooses to wait, as for a companion, is not stuck.
-    let pauses = state.desired == Vec2::ZERO && state.beyond < RANK_IDLE;
+    let pauses =
+        state.desired == Vec2::ZERO && state.beyond < RANK_IDLE && state.flags & TAKING_TURNS == 0;
     let detoured = u32::from(state.detour != NONE);
     // Another way is measured from its own length, but taking it is not yet progress.
     let rerouted = before.mesh_epoch != state.mesh_epoch || detoured > before.detoured;
@@ -91,8 +92,9 @@ fn check_progress(
         detoured,
         cut_off: u32::from(cut_off),
     };
-    let stuck = ((now - record.since) as f32 + 0.5) * globals.time_step > STUCK_TIME;
-    state.flags |= bit(stuck, STUCK);
+    let seconds = ((now - record.since) as f32 + 0.5) * globals.time_step;
+    let stuck = seconds > STUCK_TIME;
+    state.flags |= bit(seconds > STALL_TIME && !cut_off, STALLED) | bit(stuck, STUCK);
     let newly_cut_off = cut_off && (afresh || before.cut_off == 0);
     [newly_cut_off.then_some(EVENT_UNREACHABLE), (stuck && !was_stuck).then_some(EVENT_STUCK)]
 }

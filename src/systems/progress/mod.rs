@@ -1,7 +1,7 @@
 //! Notices agents who are stuck, and goals that cannot be reached. It is throng's own.
 //!
 //! Once a second, the pass compares the length of each agent's route with the least that it has been.
-//! It sets the flag `STUCK`, and raises events. It never changes how anyone moves.
+//! It sets the flags `STALLED` and `STUCK`, and raises events.
 
 mod check;
 
@@ -20,6 +20,8 @@ const CHECK_INTERVAL: f64 = 1.0;
 constants! {
     /// An agent is stuck after this many seconds without progress. Chosen.
     STUCK_TIME: f32 = 30.0;
+    /// It is stalled after this many, and may then claim a turn. Chosen.
+    STALL_TIME: f32 = 8.0;
     /// Getting nearer by this many of its radii is progress. Chosen.
     PROGRESS_RADII: f32 = 0.5;
     /// It takes a walk of this many radii for a follower, whose goal moves, and behind a shut door, where

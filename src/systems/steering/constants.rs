@@ -4,7 +4,7 @@ use crate::common::layout::{Ramp, constants};
 use crate::limits;
 
 constants! {
-    /// Bodies that overlap by more metres than this may pass through each other while they separate.
+    /// Bodies that overlap by more metres than this, at the usual size, may pass through each other while they separate.
     DEEP_OVERLAP: f32 = 0.05;
     /// Metres per second added to every safe speed, so that rounding cannot stop an agent that slides.
     SAFE_SLACK: f32 = 1e-5;

@@ -10,7 +10,8 @@ use super::courtesy_constants::*;
 use super::neighbours::Neighbours;
 use super::simd_geometry::{Lanes, all, ramps, ramps_over};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, limit_length, ramp, ramp_over};
+use crate::common::geometry::{direction_or, limit_length, ramp, ramp_over, unpack_direction};
+use crate::common::motion::scale_of;
 use crate::common::records::{Body, Profile};
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::walls::NearWall;
@@ -64,6 +65,9 @@ struct Bearings<S: Simd> {
     /// The cosine and the sine of the angle at which each is seen; the sine is positive to the left.
     ahead: Lanes<S>,
     left: Lanes<S>,
+    /// How far to the left it is, and the room between the two, as if both were of the usual size.
+    aside: Lanes<S>,
+    gap: Lanes<S>,
     /// Its speed along the heading.
     speed: Lanes<S>,
     /// 1 if it goes the same way, and 0 if it goes another.
@@ -110,7 +114,9 @@ pub(super) fn observe<S: Simd>(
     profile: &Profile,
     others: &Neighbours<S>,
 ) {
+    let (weight, own_weight) = (others.flags & WEIGHT_CLASS, me.flags & WEIGHT_CLASS);
     let first = others.rank.simd_lt(me.rank) | (others.rank.simd_eq(me.rank) & others.earlier);
+    let first = (first & weight.simd_eq(own_weight)) | weight.simd_gt(own_weight);
     let follows = ramps_over(others.intent.along(seen.heading), SAME_WAY_COSINES);
     // The members of a party share a rank, and those of a block follow.
     let fellows = others.rank.simd_eq(me.rank) | ((others.flags | me.flags) & FOLLOWING).simd_ne(0);
@@ -120,15 +126,18 @@ pub(super) fn observe<S: Simd>(
         all(simd, 0.0),
     );
     let out_of_step = in_step.select(-follows - files_past + 1.0, all(simd, 1.0));
-    // Chasers stay at an agent's side wherever it turns, so it does not turn from them.
+    // Chasers stay at an agent's side wherever it turns, so it does not turn from them. Those who
+    // are lighter make way.
     let chases = (others.flags & (!me.flags & CLOSING_IN)).simd_ne(0);
-    let out_of_step = chases.select(all(simd, 0.0), out_of_step);
+    let out_of_step = (chases | weight.simd_lt(own_weight)).select(all(simd, 0.0), out_of_step);
     let bearings = Bearings {
         ahead: others.normal.along(seen.heading),
         left: others.normal.left_of(seen.heading),
+        aside: others.normal.left_of(seen.heading) * others.distance * others.shrink,
+        gap: others.gap * others.shrink,
         speed: others.velocity.along(seen.heading),
         follows,
-        near: ramps(others.distance, CROWDING_RANGE, 0.0) * out_of_step,
+        near: ramps(others.distance * others.shrink, CROWDING_RANGE, 0.0) * out_of_step,
         out_of_step,
         files_past,
         first: first.select(all(simd, 1.0), all(simd, 0.0)),
@@ -139,8 +148,9 @@ pub(super) fn observe<S: Simd>(
     give_way(simd, seen, others, &bearings);
     let overlaps = others.gap.simd_lt(-OVERLAP_TOLERANCE);
     if overlaps.any_true() {
-        seen.parting =
-            others.normal.weighted_sum(overlaps.select(others.gap - DEEP_OVERLAP, all(simd, 0.0)));
+        seen.parting = others.normal.weighted_sum(
+            overlaps.select(others.gap - DEEP_OVERLAP * scale_of(me.radius), all(simd, 0.0)),
+        );
         seen.overlapped = true;
     }
 }
@@ -153,8 +163,7 @@ fn keep_time_gap<S: Simd>(
     others: &Neighbours<S>,
     bearings: &Bearings<S>,
 ) {
-    let lane = (others.distance - others.gap) * LANE_WIDTH;
-    let in_lane = ramps(bearings.left.abs() * others.distance - lane, LANE_EDGE, 0.0)
+    let in_lane = ramps(bearings.aside.abs() - 2.0 * USUAL_RADIUS * LANE_WIDTH, LANE_EDGE, 0.0)
         * ramps_over(bearings.ahead, LANE_AHEAD_COSINES);
     let allowed =
         others.gap.max(0.0) * (1.0 / time_gap.max(TINY)) + bearings.speed.max(0.0) * LEAD_SHARE;
@@ -185,8 +194,8 @@ fn feel_pressure<S: Simd>(seen: &mut Surroundings, bearings: &Bearings<S>) {
 /// Keeps right of those who are oncoming, overtakes the slow, and turns to the emptier side.
 #[inline(always)]
 fn choose_side<S: Simd>(seen: &mut Surroundings, others: &Neighbours<S>, bearings: &Bearings<S>) {
-    let (aside, radii) = (bearings.left * others.distance, others.distance - others.gap);
-    let ahead = bearings.ahead.max(0.0) * ramps(others.gap, TURN_RANGE, 0.0);
+    let (aside, radii) = (bearings.aside, 2.0 * USUAL_RADIUS);
+    let ahead = bearings.ahead.max(0.0) * ramps(bearings.gap, TURN_RANGE, 0.0);
     let front = ahead * bearings.out_of_step;
     // Columns shift only until they are between those of the other block.
     let in_file = ahead
@@ -195,8 +204,8 @@ fn choose_side<S: Simd>(seen: &mut Surroundings, others: &Neighbours<S>, bearing
         * ramps(aside.abs() - radii, FILE_ROOM, 0.0);
     let oncoming = ramps_over(others.intent.along(seen.heading), ONCOMING_COSINES)
         * ramps(aside.abs(), KEEP_RIGHT_WIDTH, 0.0);
-    let slower = (-bearings.speed + seen.speed).max(0.0)
-        * ramps_over(bearings.speed, OVERTAKEN_SPEEDS)
+    let slower = ((-bearings.speed + seen.speed) * others.shrink).max(0.0)
+        * ramps_over(bearings.speed * others.shrink, OVERTAKEN_SPEEDS)
         * bearings.follows;
     // Someone exactly in line is passed on the left.
     let passing = (aside * OVERTAKE_SHARPNESS - OVERTAKE_BIAS).clamp(-1.0, 1.0)
@@ -212,7 +221,7 @@ fn choose_side<S: Simd>(seen: &mut Surroundings, others: &Neighbours<S>, bearing
         + fullness * bearings.left * SPREAD)
         .reduce_sum();
     seen.shyness = -(bearings.left
-        * ramps(others.gap, SHY_GAP, 0.0)
+        * ramps(bearings.gap, SHY_GAP, 0.0)
         * bearings.out_of_step
         * (bearings.ahead + SHY_BEHIND).clamp(0.0, 1.0))
     .reduce_sum();
@@ -238,7 +247,7 @@ fn give_way<S: Simd>(
         * if seen.idle { 0.0 } else { 1.0 };
     // If that one is stuck, the agent takes over its rank, so that those ahead make room in turn.
     let (near, lent) = (
-        ramps(others.gap, GIVE_WAY_GAP, GIVE_WAY_FULL_GAP),
+        ramps(bearings.gap, GIVE_WAY_GAP, GIVE_WAY_FULL_GAP),
         others.rank.max(-RANK_DRIFTING) + LENDING_LOSS,
     );
     let presses = (near * in_its_way * walks_on * bearings.first).simd_gt(LENDING_ONSET)
@@ -268,13 +277,13 @@ fn give_way<S: Simd>(
 /// Leans from a wall that others press it towards. Alone, it keeps to its route. One on whom a
 /// door has shut needs room to get out, like one who overlaps another.
 #[inline(always)]
-pub(super) fn observe_wall(seen: &mut Surroundings, wall: &NearWall) {
+pub(super) fn observe_wall(seen: &mut Surroundings, wall: &NearWall, scale: f32) {
     seen.shyness -= WALL_SHYNESS
         * seen.heading.perp_dot(wall.normal)
-        * ramp(wall.gap, WALL_SHY_GAP, 0.0)
+        * ramp(wall.gap / scale, WALL_SHY_GAP, 0.0)
         * seen.crowding.min(1.0);
     if wall.gap < -OVERLAP_TOLERANCE {
-        seen.parting -= wall.normal * (DEEP_OVERLAP - wall.gap);
+        seen.parting -= wall.normal * (DEEP_OVERLAP * scale - wall.gap);
         seen.overlapped = true;
     }
 }
@@ -308,7 +317,11 @@ pub(super) fn decide_courtesy(seen: &Surroundings, me: &Body, profile: &Profile)
         flags = bit(slowed, QUEUEING) | bit(seen.tailed > TAILED_ONSET, TAILED);
     }
     let way = direction_or(seen.way, Vec2::ZERO);
-    let mut desired = walk + (way * GIVE_WAY_SPEED - walk) * seen.giving_way;
+    let backing = way * (GIVE_WAY_SPEED * scale_of(me.radius)).min(profile.max_speed);
+    if me.flags & MAKING_WAY != 0 {
+        (walk, intent) = (seen.heading * seen.speed, unpack_direction(me.intent));
+    }
+    let mut desired = walk + (backing - walk) * seen.giving_way;
     if seen.overlapped {
         desired = limit_length(seen.parting / PARTING_TIME, profile.max_speed)
             + PARTING_DESIRE_SHARE * desired;

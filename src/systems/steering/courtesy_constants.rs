@@ -1,4 +1,5 @@
-//! Constants of courtesy. Those without a unit are pure numbers.
+//! Constants of courtesy. Those without a unit are pure numbers. Lengths and speeds are for bodies of
+//! `USUAL_RADIUS`.
 
 use crate::common::layout::{Ramp, constants};
 

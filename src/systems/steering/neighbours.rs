@@ -12,7 +12,7 @@ use crate::limits::MAX_NEIGHBOURS;
 use crate::systems::grid::sort::Grid;
 
 /// The nearest bodies, nearest first. Equal distances keep the order of the grid.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Nearest {
     /// Indices of bodies. Those beyond `count` mean nothing.
     pub indices: [u32; MAX_NEIGHBOURS + 1],
@@ -20,6 +20,18 @@ pub(super) struct Nearest {
     /// Every body nearer than this is among them.
     pub radius: f32,
     pub crowded: bool,
+}
+
+impl Nearest {
+    /// These and the body `looming`, if it is not `NONE`. It may replace the farthest of the `wanted`.
+    #[inline(always)]
+    pub fn with_looming(mut self, looming: u32, wanted: usize) -> Self {
+        if looming != NONE && !self.indices[..self.count].contains(&looming) {
+            self.count = wanted.min(self.count + 1);
+            self.indices[self.count - 1] = looming;
+        }
+        self
+    }
 }
 
 /// The bodies in range of one search. A thread keeps it from agent to agent.
@@ -43,6 +55,8 @@ pub(super) struct Neighbours<S: Simd> {
     pub distance: Lanes<S>,
     /// The room between the two bodies; negative if they overlap.
     pub gap: Lanes<S>,
+    /// One over the mean scale of the two bodies. It turns lengths and speeds into those of usual people.
+    pub shrink: Lanes<S>,
     pub velocity: Vectors<S>,
     pub intent: Vectors<S>,
     pub rank: Lanes<S>,
@@ -83,13 +97,15 @@ pub(super) fn see<S: Simd>(
         normal,
         distance,
         gap: distance - own.radius - radius,
+        shrink: all(simd, 2.0 * USUAL_RADIUS) / (radius + own.radius),
         velocity: Vectors { x: velocity_x, y: velocity_y },
         intent: Vectors {
             x: intent_x.to_float::<Lanes<S>>() * (1.0 / 32767.0),
             y: intent_y.to_float::<Lanes<S>>() * (1.0 / 32767.0),
         },
         rank,
-        impatience: ((flags >> 16) & 0xffff).to_float::<Lanes<S>>() * (1.0 / 65535.0),
+        impatience: ((flags >> IMPATIENCE_SHIFT) & IMPATIENCE_STEPS as i32).to_float::<Lanes<S>>()
+            * (1.0 / IMPATIENCE_STEPS),
         earlier: u32x16::load_array(simd, index).simd_lt(me as u32),
         flags: flags.bitcast(),
     }

@@ -11,7 +11,7 @@ use super::constants::*;
 use super::neighbours::{InRange, Neighbours, search, see};
 use super::simd_geometry::{LANES, Lanes, all};
 use crate::common::constants::*;
-use crate::common::geometry::limit_length;
+use crate::common::geometry::{direction_or, in_frame, limit_length};
 use crate::common::records::{Body, Globals};
 use crate::systems::grid::sort::Grid;
 use crate::systems::navigation::walls::{NearWall, see_wall};
@@ -27,9 +27,9 @@ pub(super) fn safe_speed<S: Simd>(
     time_step: f32,
 ) -> Lanes<S> {
     let drift = others.normal.along(me.velocity) + others.normal.dot(others.velocity);
-    let share = (drift * 0.5 + 0.5).clamp(LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
+    let share = (drift * others.shrink * 0.5 + 0.5).clamp(LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
     let speed = share * others.gap.max(0.0) * (1.0 / time_step.max(SAFETY_TIME)) + SAFE_SLACK;
-    others.gap.simd_ge(-DEEP_OVERLAP).select(speed, all(simd, FAR))
+    (others.gap * others.shrink).simd_ge(-DEEP_OVERLAP).select(speed, all(simd, FAR))
 }
 
 #[inline(always)]
@@ -53,6 +53,16 @@ pub(super) fn accelerate(
         time_step / RELAXATION_TIME.max(time_step)
     };
     present + limit_length(change * share, max_acceleration * time_step)
+}
+
+/// Turns `facing` towards `wanted` by at most the angle `limit`. Returns the part of `velocity` that goes
+/// the new way, and the angle.
+#[inline(always)]
+pub(super) fn limit_turn(facing: Vec2, wanted: Vec2, velocity: Vec2, limit: f32) -> (Vec2, f32) {
+    let towards = in_frame(direction_or(wanted, facing), facing);
+    let turn = towards.y.atan2(towards.x).clamp(-limit, limit);
+    let heading = Vec2::from_angle(turn).rotate(facing);
+    (heading * velocity.dot(heading).max(0.0), turn)
 }
 
 /// `velocity`, shortened until it is safe at every wall.

@@ -11,13 +11,14 @@ use super::courtesy::{
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
 use super::orca::half_planes;
 use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle};
-use super::safety::{accelerate, clear_of_others, clear_of_walls, safe_speed};
+use super::safety::{accelerate, clear_of_others, clear_of_walls, limit_turn, safe_speed};
 use super::sampling::{Round, Scored, best_velocity};
 use super::simd_geometry::{LANES, Lanes, all, lanes_in};
 use super::velocity_space::VelocitySpace;
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, limit_length, pack_direction, ramp_over};
+use crate::common::motion::scale_of;
 use crate::common::records::{Body, Choice, Profile, State};
 use crate::common::shared_records::FollowTarget;
 use crate::host::current_goal::{Context, current_profile};
@@ -28,6 +29,7 @@ use crate::systems::groups::records::{Connection, ConnectionSettings};
 use crate::systems::groups::relation_row::GroupTables;
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::walls::nearest_walls;
+use crate::systems::right_of_way::{LOOMING, index_in};
 
 /// What the pass reads.
 #[derive(Clone, Copy)]
@@ -38,6 +40,7 @@ pub(crate) struct Crowd<'a> {
     pub connections: &'a [Connection],
     pub states: &'a [State],
     pub follow_targets: &'a [FollowTarget],
+    pub looming: &'a [u32],
 }
 
 /// What one agent saw and chose among, for comparing the back ends and for a viewer.
@@ -130,8 +133,8 @@ fn responsibility<S: Simd>(
     )
 }
 
-/// The obstacles that neighbours make. A person avoids only those in front, and once settled only
-/// bodies that do not yield; the plain model avoids all, and has no safe speed.
+/// The obstacles that neighbours make. A person avoids only those in front who are no lighter, and once
+/// settled only bodies that do not yield; the plain model avoids all, and has no safe speed.
 #[inline(always)]
 fn neighbour_obstacle<S: Simd>(
     simd: S,
@@ -156,7 +159,9 @@ fn neighbour_obstacle<S: Simd>(
     let look = if me.rank < RANK_RESTING { courtesy.desired } else { me.velocity };
     let in_front =
         others.normal.along(if me.flags & SETTLED == 0 { look } else { Vec2::ZERO }).simd_gt(0.0);
-    let avoided = unyielding | (in_front & others.gap.simd_ge(-DEEP_OVERLAP));
+    let no_lighter = (others.flags & WEIGHT_CLASS).simd_ge(me.flags & WEIGHT_CLASS);
+    let avoided =
+        unyielding | (in_front & (others.gap * others.shrink).simd_ge(-DEEP_OVERLAP) & no_lighter);
     obstacles.cut = avoided.select(obstacles.cut, all(simd, FAR));
     obstacles
 }
@@ -201,6 +206,7 @@ impl Crowd<'_> {
             connections: &cpu.array(CONNECTIONS),
             states: &cpu.array(STATES),
             follow_targets: &cpu.array(FOLLOW_TARGETS),
+            looming: &cpu.array(LOOMING),
         })
     }
 
@@ -253,13 +259,16 @@ impl Crowd<'_> {
                 velocity: me.velocity,
                 intent,
                 lent_rank: RANK_IDLE,
+                turn: FAR,
                 ..Choice::default()
             };
         }
         let intention = &self.grid.intentions[index];
         let plain = profile.traits & IS_PLAIN != 0;
+        let looming = self.looming.get(index).map_or(NONE, |&key| index_in(key));
+        let noticed = &nearest.with_looming(looming, profile.neighbour_count as usize);
         let neighbours =
-            see(simd, globals.seed, index, &self.grid.bodies, &nearest.indices[..nearest.count]);
+            see(simd, globals.seed, index, &self.grid.bodies, &noticed.indices[..noticed.count]);
         let mut seen = empty_surroundings(me, intention.desired);
         observe(simd, &mut seen, me, profile, &neighbours);
         let walls = scene.terrain.wall_grid.walls_near(me.position);
@@ -269,7 +278,7 @@ impl Crowd<'_> {
             me.radius,
             profile.max_speed * WALL_HORIZON.max(globals.time_step),
         );
-        near_walls.iter().for_each(|wall| observe_wall(&mut seen, wall));
+        near_walls.iter().for_each(|wall| observe_wall(&mut seen, wall, scale_of(me.radius)));
         let courtesy = if plain {
             no_courtesy(intention.desired, profile)
         } else {
@@ -281,7 +290,7 @@ impl Crowd<'_> {
             crowds_out(
                 me,
                 &self.current_profile_at(index),
-                &self.current_profile_at(nearest.indices[lane] as usize),
+                &self.current_profile_at(noticed.indices[lane] as usize),
             )
         }) {
             flags |= CROWDED_OUT;
@@ -313,7 +322,11 @@ impl Crowd<'_> {
         let wider;
         if profile.traits & (IS_CONNECTED | KEEPS_DISTANCE | IS_MARCHER) != 0 {
             let settings = &self.groups.settings[intention.slot as usize];
-            let giving_way = if me.flags & AVOIDING_PROXY != 0 { 1.0 } else { courtesy.giving_way };
+            let giving_way = if me.flags & (AVOIDING_PROXY | TAKING_TURNS) != 0 {
+                1.0
+            } else {
+                courtesy.giving_way
+            };
             preference.connect(settings, giving_way, self.connections, self.groups.corners);
             if profile.traits & IS_MARCHER != 0 {
                 preference.slot = Some(&self.follow_targets[intention.slot as usize]);
@@ -330,14 +343,18 @@ impl Crowd<'_> {
         });
         let present = preference.slide(limit_length(me.velocity, profile.max_speed));
         let Scored { mut velocity, score } = best_velocity(simd, &preference, present, rounds);
-        let mut crowded = false;
+        let (best, mut turn, mut crowded) = (velocity, FAR, false);
         if !plain {
-            velocity = preference.shorten_one(accelerate(
-                present,
-                velocity,
-                profile.max_acceleration,
-                globals.time_step,
-            ));
+            velocity = accelerate(present, best, profile.max_acceleration, globals.time_step);
+        }
+        let max_turn_rate = scene.handling(intention.slot, profile).max_turn_rate;
+        if max_turn_rate < FAR {
+            let facing = self.states[intention.slot as usize].facing;
+            (velocity, turn) =
+                limit_turn(facing, best, velocity, max_turn_rate * globals.time_step);
+        }
+        if !plain {
+            velocity = preference.shorten_one(velocity);
             (velocity, crowded) = clear_of_others(
                 simd,
                 (self.grid, globals),
@@ -353,15 +370,7 @@ impl Crowd<'_> {
         }
         flags |= bit(crowded || nearest.crowded, SEARCH_CUT_SHORT);
         let (intent, lent_rank) = (pack_direction(courtesy.intent), courtesy.lent_rank);
-        Choice {
-            velocity,
-            intent,
-            lent_rank,
-            search_radius: nearest.radius,
-            flags,
-            score,
-            padding: 0,
-        }
+        Choice { velocity, intent, lent_rank, search_radius: nearest.radius, flags, score, turn }
     }
 }
 
@@ -385,7 +394,7 @@ fn crowds_out(me: &Body, profile: &Profile, theirs: &Profile) -> bool {
 #[inline(always)]
 fn is_settled_ahead<S: Simd>(others: &Neighbours<S>, desired: Vec2) -> u64 {
     ((others.flags & SETTLED).simd_ne(0)
-        & others.gap.simd_lt(SETTLING_GAP)
+        & (others.gap * others.shrink).simd_lt(SETTLING_GAP)
         & others.normal.along(desired).simd_gt(0.0))
     .to_bitmask()
 }

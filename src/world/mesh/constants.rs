@@ -18,6 +18,9 @@ constants! {
     LINK_END: u32 = 3;
     /// A local field's first word is its reach times this, plus its capacity.
     FIELD_REACH: u32 = 1 << 16;
+    /// `Edge::border` of an edge across which the pace is another, and of one that ends at a parked body.
+    PACE_BORDER: u32 = 1;
+    BY_PARKED_BODY: u32 = 2;
     /// What a shut door adds to a route, in metres: agents wait at one only if there is no other way.
     SHUT_DOOR_COST: f32 = 5_000.0;
     /// A route passes a shut door if it exceeds the straight line by this share of that.

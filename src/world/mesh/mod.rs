@@ -2,6 +2,7 @@
 
 pub(crate) mod constants;
 pub(crate) mod navigation_mesh;
+pub(crate) mod parked;
 pub(crate) mod records;
 pub(crate) mod slow_ground;
 pub(crate) mod spots;

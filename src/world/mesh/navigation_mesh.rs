@@ -3,6 +3,7 @@
 use glam::{DVec2, Vec2};
 
 use super::constants::*;
+use super::parked::ParkedBodies;
 use super::records::Edge;
 use super::slow_ground::SlowGround;
 use super::triangulate::{Segment, Side, Triangulation, next};
@@ -59,6 +60,7 @@ impl Mesh {
         frame: [DVec2; 2],
         shut_doors: &[Segment],
         slow: Option<&SlowGround>,
+        parked: Option<&ParkedBodies>,
     ) -> Self {
         let mut edges: Vec<Edge> = Vec::with_capacity(triangulation.sides.len());
         let mut nodes = Vec::new();
@@ -71,6 +73,7 @@ impl Mesh {
             } else if triangulation.is_walkable(index) && triangulation.is_walkable(side.twin) {
                 edge.width = crossing_width(side, shut_doors);
                 slow.into_iter().for_each(|slow| slow.open(&mut edge, side));
+                parked.into_iter().for_each(|parked| parked.mark(&mut edge, side));
                 edge.first_node = nodes.len() as u32;
                 edge.node_count =
                     if edge.width == 0.0 { 0 } else { node_count(start.distance(end)) };
@@ -159,7 +162,12 @@ pub(crate) struct SizeClass(u32);
 
 impl SizeClass {
     pub fn fits(self, edge: &Edge) -> bool {
-        edge.width.abs() >= f32::from_bits(self.0)
+        edge.width.abs() >= f32::from_bits(self.0) || edge.border == BY_PARKED_BODY
+    }
+
+    /// Whether an edge that it fits is barred for now, by a door or a parked body.
+    pub fn is_barred(self, edge: &Edge) -> bool {
+        edge.width < f32::from_bits(self.0)
     }
 }
 

@@ -12,7 +12,7 @@ records! {
         end: Vec2 = "end",
         /// The same edge in the triangle across it.
         twin: u32 = "twin",
-        /// The widest body that can cross; zero for a wall, and negated for a shut door.
+        /// The widest body that can cross; zero for a wall, and negated for a shut door or a parked body.
         width: f32 = "width",
         /// The route graph's nodes on this edge, which its twin shares.
         first_node: u32 = "first_node",
@@ -22,7 +22,7 @@ records! {
         end_berth: f32 = "end_berth",
         /// The share of their speed that routes expect walkers to keep in its triangle.
         pace: f32 = "pace",
-        /// Whether the pace across it is another.
+        /// `PACE_BORDER`, `BY_PARKED_BODY` or 0.
         border: u32 = "border",
     }
 

@@ -6,6 +6,7 @@
 
 use glam::{DVec2, Vec2};
 
+use super::constants::PACE_BORDER;
 use super::records::Edge;
 use super::terrain::Terrain;
 use super::triangulate::{Segment, Side, snap};
@@ -102,7 +103,9 @@ impl SlowGround<'_> {
                     .is_none()
             };
             let changes = across.is_some_and(|pace| (pace / edge.pace).ln().abs() > PACE_CHANGE);
-            edge.border = (changes && (0..edge.node_count).all(has_room)).into();
+            if edge.border == 0 && changes && (0..edge.node_count).all(has_room) {
+                edge.border = PACE_BORDER;
+            }
         }
     }
 }

@@ -5,6 +5,7 @@ use geo::{Contains, MapCoords, MultiPolygon, Rect};
 use glam::{DVec2, Vec2};
 
 use super::navigation_mesh::Mesh;
+use super::parked::{ParkedBodies, ParkedBody};
 use super::records::Wall;
 use super::slow_ground::SlowGround;
 use super::triangulate::{Segment, Triangulation, snap};
@@ -22,6 +23,8 @@ pub(crate) struct Terrain {
     pub mesh: Mesh,
     pub wall_grid: WallGrid,
     pub walls: Vec<Wall>,
+    /// The bodies that the mesh holds. They are not among the walls.
+    pub parked: Vec<ParkedBody>,
     /// Whether the ground goes on beyond the mesh.
     pub endless: bool,
     /// Shared by its copies only, so that a renderer can tell when it has another.
@@ -31,6 +34,7 @@ pub(crate) struct Terrain {
 
 stored! { Terrain {
     mesh: "mesh", wall_grid: "wall_grid", walls: "walls", endless: "endless",
+    parked: "parked" = Vec::new(),
 } without { #[cfg(feature = "gpu")] token } }
 
 /// `point` relative to `origin`, if it is near enough for an `f32`.
@@ -50,7 +54,7 @@ pub(crate) fn localise(name: &str, point: DVec2, origin: DVec2) -> Result<Vec2> 
 
 impl Terrain {
     /// Prepares `world`, with walls indexed for agents that see them from `reach` metres.
-    pub fn new(world: &World, origin: DVec2, reach: f32) -> Result<Self> {
+    pub fn new(world: &World, origin: DVec2, reach: f32, parked: Vec<ParkedBody>) -> Result<Self> {
         world
             .vertices()
             .try_for_each(|vertex| localise("the wall's end", vertex, origin).map(drop))?;
@@ -69,7 +73,10 @@ impl Terrain {
         }
         crossings::count(&all)?;
         let endless = world.walkable.is_none();
-        let Some([min, max]) = world.bounds() else {
+        let parked_sides: Vec<Segment> = parked.iter().flat_map(|body| body.sides()).collect();
+        let corners = parked_sides.iter().map(|side| [side[0] + origin; 2]);
+        let widen = |a: [DVec2; 2], b: [DVec2; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+        let Some([min, max]) = corners.chain(world.bounds()).reduce(widen) else {
             return Ok(Self { endless, wall_grid: WallGrid::new(&[], reach)?, ..Self::default() });
         };
         let margin =
@@ -99,8 +106,14 @@ impl Terrain {
         let coarse = Triangulation::new(&segments, frame, &is_walkable)?;
         let as_wall = |[start, end]: Segment| Wall { start: start.as_vec2(), end: end.as_vec2() };
         let walls: Vec<Wall> = coarse.walls().into_iter().map(as_wall).collect();
-        let mut terrain =
+        let terrain =
             Self { wall_grid: WallGrid::new(&walls, reach)?, walls, endless, ..Self::default() };
+        let coarse = match parked.is_empty() {
+            true => coarse,
+            false => {
+                Triangulation::new(&[coarse.walls(), parked_sides].concat(), frame, &is_walkable)?
+            }
+        };
         let mut fine = coarse.refined(frame, &is_walkable)?;
         let slow = (!world.slow_grounds.is_empty()).then_some(SlowGround {
             world,
@@ -112,8 +125,9 @@ impl Terrain {
                 Triangulation::new(&[fine.walls(), slow.borders()].concat(), frame, &is_walkable)?
                     .refined(frame, &is_walkable)?;
         }
-        terrain.mesh = Mesh::new(&fine, frame, &shut_doors, slow.as_ref());
-        Ok(terrain)
+        let bodies = (!parked.is_empty()).then(|| ParkedBodies::new(&parked));
+        let mesh = Mesh::new(&fine, frame, &shut_doors, slow.as_ref(), bodies.as_ref());
+        Ok(Self { mesh, parked, ..terrain })
     }
 
     /// Makes sure that the wall grid serves an agent that sees walls from `reach` metres.

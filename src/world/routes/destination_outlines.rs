@@ -13,7 +13,7 @@ use crate::storage::stored;
 use crate::world::mesh::navigation_mesh::Mesh;
 use crate::world::plan::area;
 
-/// How far inside a destination its targets are, in metres.
+/// How far inside a destination its targets are, in metres, or a quarter of its width if that is less.
 const TARGET_INSET: f64 = 0.05;
 
 pub(super) type Segment = [Vec2; 2];
@@ -40,7 +40,9 @@ impl Outline {
         };
         let targets = shape.iter().flat_map(|part| {
             let part = MultiPolygon::from(part.clone());
-            let inner = area::grown(&part, -TARGET_INSET);
+            let perimeter: f64 = area::sides(&part).map(|[start, end]| start.distance(end)).sum();
+            let inner =
+                area::grown(&part, -TARGET_INSET.min(0.5 * part.unsigned_area() / perimeter));
             segments(if inner.unsigned_area() > 0.0 { &inner } else { &part })
         });
         let bounds = area::bounds(&shape).map(|corner| corner.as_vec2());
@@ -49,6 +51,12 @@ impl Outline {
 
     pub(super) fn middle(&self) -> Vec2 {
         self.bounds[0].midpoint(self.bounds[1])
+    }
+
+    /// Some points that are spread round its outline.
+    pub fn landmarks(&self) -> impl Iterator<Item = Vec2> {
+        let sides = self.sides.iter().step_by(self.sides.len().div_ceil(16).max(1));
+        sides.flat_map(|&[start, end]| [start.midpoint(end), start])
     }
 
     pub fn vertex_count(&self) -> usize {

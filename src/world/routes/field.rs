@@ -80,7 +80,7 @@ impl Search {
                 continue;
             }
             let link = if index > edge.twin { link | LINK_SIDE } else { link };
-            let toll = if edge.width < 0.0 { SHUT_DOOR_COST } else { 0.0 };
+            let toll = if class.is_barred(edge) { SHUT_DOOR_COST } else { 0.0 };
             let nodes = edge.first_node as usize..(edge.first_node + edge.node_count) as usize;
             let each = mesh.nodes[nodes.clone()].iter().zip(&self.entries[nodes]);
             // All are worked out before any is acted on, so that no branch waits for a square root.

@@ -4,4 +4,5 @@ pub(crate) mod background_fields;
 pub(crate) mod destination_outlines;
 pub(crate) mod field;
 pub(crate) mod frontier;
+pub(crate) mod nearest_place;
 pub(crate) mod route_table;

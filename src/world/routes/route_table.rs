@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::limits::MAX_ROUTE_BYTES;
 use crate::storage::stored;
 use crate::world::mesh::constants::*;
-use crate::world::mesh::navigation_mesh::SizeClass;
+use crate::world::mesh::navigation_mesh::{Mesh, SizeClass};
 use crate::world::mesh::records::Route;
 use crate::world::mesh::terrain::Terrain;
 use crate::world::plan::area::coord;
@@ -131,6 +131,12 @@ impl Routes {
         }
     }
 
+    /// By triangle, a number that two share if a body of `radius` can go between them.
+    pub fn regions(&mut self, mesh: &Mesh, radius: f32) -> &[u32] {
+        let class = mesh.size_class(radius);
+        self.cache.regions.entry(class).or_insert_with(|| mesh.regions(class))
+    }
+
     /// Those of `points` that a body of `radius` can get to from `start`.
     pub fn reachable(
         &mut self,
@@ -141,8 +147,7 @@ impl Routes {
     ) -> Vec<Vec2> {
         let mesh = &terrain.mesh;
         if !mesh.is_empty() {
-            let class = mesh.size_class(radius);
-            let regions = self.cache.regions.entry(class).or_insert_with(|| mesh.regions(class));
+            let regions = self.regions(mesh, radius);
             let mut triangle = mesh.locate(start, 0);
             let home = regions[triangle as usize];
             points.retain(|&point| {

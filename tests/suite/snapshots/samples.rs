@@ -10,7 +10,7 @@ use crate::common::*;
 
 /// Each sample, with how many agents its run has in all, and how many of them arrive.
 const SAMPLES: [(&str, [usize; 2]); 5] = [
-    ("v1-groups", [20, 17]),
+    ("v1-groups", [20, 18]),
     ("v1-formations", [34, 34]),
     ("v1-proxies", [47, 46]),
     ("v1-behaviours", [25, 25]),

@@ -37,7 +37,8 @@ fn is_current(
     profile.is_some_and(|it| known && it.id == leader.id && it.traits & IS_HERDED != 0)
 }
 
-/// Liu and Chen, Eq. 5 and 7. Leaders who cannot see each other go their own ways.
+/// Liu and Chen, Eq. 5 and 7. Leaders who cannot see each other go their own ways, and so does one
+/// who has stalled behind a wall: their routes may lead round different ends of it.
 fn hold_leaders(
     context: Context,
     formation: &FormationRule,
@@ -60,17 +61,22 @@ fn hold_leaders(
     );
     let (mut velocities, mut in_sight) =
         ([Vec2::ZERO; HERD_LEADERS as usize], [0; HERD_LEADERS as usize]);
+    let is_held = |leader: &HerdLeader| {
+        let flags = states[leader.slot as usize].flags;
+        flags & LAST_LEG != 0 || flags & (STALLED | TAKING_TURNS) == 0
+    };
     for (one, leader) in leaders() {
         let limit = HERD_UNSKEWING_SHARE * context.scene.profiles[leader.slot as usize].max_speed;
         let unskewing = limit_length(
             -skew.rotate(conjugate(leader_direction(one, herd.count))) / HERD_TIME,
             limit,
         );
-        velocities[one] = states[leader.slot as usize].desired + unskewing;
+        velocities[one] =
+            states[leader.slot as usize].desired + unskewing * f32::from(is_held(leader));
         let viewpoint = Viewpoint::at(context, leader.position, leader.triangle);
-        for (other, _) in
-            leaders().filter(|it| it.0 > one && viewpoint.sees(context, it.1.position))
-        {
+        for (other, _) in leaders().filter(|it| {
+            it.0 > one && is_held(leader) && is_held(it.1) && viewpoint.sees(context, it.1.position)
+        }) {
             in_sight[one] |= 1 << other;
         }
     }

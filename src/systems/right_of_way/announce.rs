@@ -1,0 +1,182 @@
+//! Each body that insists on its path, or makes way, tells those in that path.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::claim::wants_turn;
+use super::constants::*;
+use super::path::{in_path, warning_time};
+use super::records::Demand;
+use super::standing::{Crowd, Standing, outranks};
+use crate::backend::pass::cpu_stage::CHUNK;
+use crate::common::constants::*;
+use crate::common::geometry::{direction_or, unpack_direction};
+use crate::common::records::Body;
+use crate::systems::navigation::line_of_sight::Viewpoint;
+use crate::systems::navigation::walls::is_confined;
+
+/// What the bodies have told each other.
+#[derive(Default)]
+pub(super) struct Heard {
+    /// The bodies that take part by themselves, ascending.
+    pub demands: Vec<(u32, Demand)>,
+    /// By body: the key of the one for whom it is to make way, or 0.
+    pub pushers: Vec<u32>,
+    pub crowded_searches: u32,
+}
+
+pub(super) fn run(crowd: &Crowd, looming: &mut [u32]) -> Heard {
+    let bodies = crowd.grid.bodies.par_iter().enumerate().with_min_len(16 * CHUNK);
+    let stirring =
+        bodies.filter(|(_, body)| body.flags & PRESENT != 0 && (crowd.has_weights || stirs(body)));
+    let demand = |(index, body)| Some((index as u32, demand_of(crowd, index, body)?));
+    let demands: Vec<(u32, Demand)> = stirring.filter_map(demand).collect();
+    looming.fill(0);
+    if demands.is_empty() {
+        return Heard::default();
+    }
+    let keys = |count| (0..count).map(|_| AtomicU32::new(0)).collect::<Vec<_>>();
+    let (pushers, large) = (keys(crowd.grid.bodies.len()), keys(looming.len()));
+    let tell = |&(index, ref demand): &(u32, Demand)| {
+        u32::from(
+            tell_path(crowd, index as usize, demand, &pushers)
+                | loom(crowd, index as usize, &large),
+        )
+    };
+    let crowded_searches = demands.par_iter().with_min_len(CHUNK).map(tell).sum();
+    looming.iter_mut().zip(large).for_each(|(key, large)| *key = large.into_inner());
+    let pushers = pushers.into_iter().map(AtomicU32::into_inner).collect();
+    Heard { demands, pushers, crowded_searches }
+}
+
+fn stirs(me: &Body) -> bool {
+    me.flags & TAKING_TURNS != 0 || me.impatience() > HELD_UP_IMPATIENCE
+}
+
+fn is_large(crowd: &Crowd, me: &Body) -> bool {
+    crowd.has_weights
+        && (me.flags & UNYIELDING != 0 || me.radius >= 2.0 * crowd.context.globals.smallest_radius)
+}
+
+/// The key by which body `index` addresses another, at `share` of its range.
+fn key_of(index: usize, share: f32) -> u32 {
+    (((1.0 - share.clamp(0.0, 1.0)) * KEY_NEARNESS) as u32 + 1) << KEY_SHIFT | (index as u32 + 1)
+}
+
+/// What a body demands, if it takes part by itself.
+fn demand_of(crowd: &Crowd, index: usize, me: &Body) -> Option<Demand> {
+    let turn = crowd.turn_of(index);
+    let Standing { weight, claim } = crowd.standing_of(index, &turn);
+    let confined = stirs(me) && is_confined(crowd.context, me.position, me.radius);
+    let wanted = me.impatience() > HELD_UP_IMPATIENCE && wants_turn(crowd, index, confined);
+    let takes_part = me.flags & TAKING_TURNS != 0 || wanted || weight > 0 || is_large(crowd, me);
+    if !takes_part || (crowd.profile(index).traits & IS_PLAIN != 0 && me.flags & UNYIELDING == 0) {
+        return None;
+    }
+    let (state, mut velocity, mut reach) = (crowd.state(index), Vec2::ZERO, LONGEST_PATH);
+    if me.flags & UNYIELDING != 0 {
+        velocity = me.velocity;
+    } else if turn.flags & TURN_YIELDS != 0 {
+        velocity = unpack_direction(turn.direction) * turn.speed;
+    } else if (weight > 0 || claim <= crowd.now || (confined && claim != NONE))
+        && me.flags & CLOSING_IN == 0
+    {
+        velocity = state.desired;
+        if !confined && weight == 0 {
+            // In the open, a claim moves only those who are in touch.
+            reach = 0.0;
+        } else if state.rank < RANK_ROUTED || me.flags & SETTLED != 0 {
+            reach = state.aim.distance(me.position).min(LONGEST_PATH);
+        }
+    }
+    Some(Demand {
+        position: me.position,
+        direction: direction_or(velocity, Vec2::X),
+        radius: me.radius,
+        speed: if turn.flags & TURN_FRESH != 0 { 0.0 } else { velocity.length() },
+        reach,
+        impatience: me.impatience(),
+        claim,
+        hops: turn.hops,
+        flags: weight
+            | turn.flags & TURN_YIELDS
+            | bit(confined, TURN_CONFINED)
+            | bit(wanted, TURN_WANTED)
+            | bit(state.flags & STUCK != 0, TURN_STUCK),
+        step: crowd.now,
+    })
+}
+
+/// Tells those in the path of body `index`. Says whether a search was cut short.
+fn tell_path(crowd: &Crowd, index: usize, demand: &Demand, pushers: &[AtomicU32]) -> bool {
+    let globals = crowd.context.globals;
+    if demand.speed * demand.speed < CONTENT_SPEED_SQUARED || demand.hops >= MAX_HOPS {
+        return false;
+    }
+    let viewpoint = Viewpoint::of(crowd.context, crowd.state(index));
+    let width = demand.radius * (1.0 + 2.0 * PATH_MARGIN) + globals.largest_radius;
+    let length = (demand.speed * warning_time(demand, globals.smallest_radius)).min(demand.reach);
+    let pieces = (0.5 * length / width).ceil().clamp(1.0, PATH_PIECES);
+    let mut crowded = false;
+    for piece in 0..pieces as u32 {
+        let middle = demand.position + demand.direction * (length * (piece as f32 + 0.5) / pieces);
+        crowded |= crowd.grid.for_each_run(globals, middle, 0.5 * length / pieces + width, |run| {
+            for other in run.filter(|&other| other != index) {
+                let key = key_for(crowd, index, demand, viewpoint, other);
+                if key != 0 {
+                    pushers[other].fetch_max(key, Relaxed);
+                }
+            }
+        });
+    }
+    crowded
+}
+
+/// The key by which body `index` tells `other` to make way, or 0 if it has no right or no need to.
+fn key_for(
+    crowd: &Crowd,
+    index: usize,
+    demand: &Demand,
+    viewpoint: Viewpoint,
+    other: usize,
+) -> u32 {
+    let body = &crowd.grid.bodies[other];
+    let place = in_path(demand, body, crowd.grid.intentions[other].desired);
+    if !place.inside || body.flags & (PRESENT | UNYIELDING) != PRESENT {
+        return 0;
+    }
+    let (turn, mine) = (
+        crowd.turn_of(other),
+        Standing { weight: demand.flags & TURN_WEIGHT, claim: demand.claim },
+    );
+    let theirs = crowd.standing_of(other, &turn);
+    // Of two who claimed in one step, the lower id goes first.
+    let is_elder = demand.hops + turn.hops == 0
+        && demand.claim != NONE
+        && crowd.profile(index).id < crowd.profile(other).id;
+    let precedes =
+        outranks(mine, theirs) || (mine == theirs && (demand.hops < turn.hops || is_elder));
+    let ignores_walls = crowd.grid.bodies[index].flags & UNYIELDING != 0;
+    let tells = precedes && (ignores_walls || viewpoint.sees(crowd.context, body.position));
+    bit(tells, key_of(index, place.share) | bit(mine != theirs, KEY_OUTRANKS))
+}
+
+/// Makes a large body known to small ones, whose nearest centres it may not be among.
+fn loom(crowd: &Crowd, index: usize, looming: &[AtomicU32]) -> bool {
+    let me = &crowd.grid.bodies[index];
+    let largest = if me.flags & UNYIELDING != 0 { me.radius } else { 0.5 * me.radius };
+    let range = (me.radius + largest * (1.0 + LOOMING_RADII)).min(LOOMING_RANGE);
+    is_large(crowd, me)
+        && crowd.grid.for_each_run(crowd.context.globals, me.position, range, |run| {
+            for other in run.filter(|&other| other != index) {
+                let body = &crowd.grid.bodies[other];
+                let away = body.position.distance(me.position);
+                let share = (away - me.radius - body.radius) / (LOOMING_RADII * body.radius);
+                if body.radius <= largest && share < 1.0 && away < range {
+                    looming[other].fetch_max(key_of(index, share), Relaxed);
+                }
+            }
+        })
+}

@@ -1,0 +1,151 @@
+//! Right of way: who gets out of whose path. It is throng's own.
+//!
+//! Three kinds of body insist on their path: one that the host moves, one that is heavier, and one that
+//! has claimed a turn because it was held up. Each tells those in its path. They make way, and tell those
+//! in their own path in its name, as in priority inheritance (Okumura et al., "Priority Inheritance with
+//! Backtracking for Iterative Multi-agent Path Finding").
+//!
+//! The pass reads the grid, and changes the desired velocities and the bodies of those few agents.
+
+mod announce;
+mod claim;
+mod constants;
+mod escape;
+mod path;
+mod records;
+mod respond;
+mod standing;
+
+use self::constants::*;
+use self::records::{Demand, Listed, Turn};
+use crate::backend::pass::cpu_stage::CpuStage;
+use crate::backend::pass::{EACH_SLOT, Stage, Threads, dispatch};
+use crate::common::constants::*;
+use crate::common::records::Globals;
+use crate::host::Host;
+use crate::host::admission::Installed;
+use crate::host::arrays::{Array, Length};
+use crate::host::registry::Registry;
+use crate::host::shared_arrays::STATES;
+use crate::host::state::stored_state;
+use crate::host::system::System;
+use crate::systems::grid::sort::Grid;
+
+/// By slot. An entry counts only while its agent is `TAKING_TURNS`.
+const TURNS: Array<Turn> = Array::buffer("turns");
+/// By body: the key of the nearest large body that it must notice, or 0.
+pub(crate) const LOOMING: Array<u32> = Array::atomic("looming");
+
+/// The index of the body in a key, or `NONE` if there is no key.
+#[inline(always)]
+pub(crate) fn index_in(key: u32) -> u32 {
+    (key & KEY_INDEX).wrapping_sub(1)
+}
+
+pub(crate) static MAKE_WAY: Stage = Stage {
+    runs_if: is_needed,
+    gpu: &[
+        dispatch("right_of_way/announce", "clear_list", Threads::Count(|_, _| 1)),
+        dispatch(
+            "right_of_way/announce",
+            "clear_looming",
+            Threads::Count(|host, it| u32::from(has_weights(host)) * it.slot_count),
+        ),
+        dispatch("right_of_way/announce", "announce", EACH_SLOT),
+        dispatch("right_of_way/respond", "respond", Threads::Listed(is_needed)),
+    ],
+    cpu: run,
+};
+
+fn run(cpu: &CpuStage) {
+    let (grid, states) = (&mut *cpu.workspace::<Grid>(), &mut *cpu.array(STATES));
+    let (turns, looming) = (&mut *cpu.array(TURNS), &mut *cpu.array(LOOMING));
+    let (context, now, has_weights) =
+        (cpu.context(), cpu.step().wrapping_add(CLAIM_EPOCH), has_weights(cpu.host));
+    let crowd = standing::Crowd { context, now, has_weights, grid, states, turns };
+    let heard = announce::run(&crowd, looming);
+    cpu.count_crowded(heard.crowded_searches);
+    for response in respond::run(&crowd, &heard) {
+        response.apply(grid, states, turns);
+    }
+}
+
+/// The range of the bodies that a simulation has had.
+#[derive(Clone, Debug, Default)]
+struct Sizes {
+    /// The least and the greatest. Unset until the first step.
+    radii: Option<[f32; 2]>,
+    masses: Option<[f32; 2]>,
+    has_host_moved: bool,
+}
+
+stored_state! { Sizes {
+    radii: "sizes.radii" = None, masses: "sizes.masses" = None,
+    has_host_moved: "sizes.has_host_moved" = false,
+} }
+
+fn note_size(host: &mut Host, slot: u32) {
+    let profile = host.scene.profiles[slot as usize];
+    let mass = host.scene.handling(slot, &profile).mass;
+    let sizes = host.get_mut::<Sizes>();
+    for (range, value) in [(&mut sizes.radii, profile.radius), (&mut sizes.masses, mass)] {
+        let [least, greatest] = range.unwrap_or([value; 2]);
+        *range = Some([least.min(value), greatest.max(value)]);
+    }
+    sizes.has_host_moved |= profile.traits & IS_HOST_MOVED != 0;
+}
+
+/// Whether any body is far heavier or larger than another.
+fn has_weights(host: &Host) -> bool {
+    let sizes = host.get::<Sizes>();
+    let doubles = |range: Option<[f32; 2]>| range.is_some_and(|[least, most]| most >= 2.0 * least);
+    sizes.has_host_moved || doubles(sizes.masses) || doubles(sizes.radii)
+}
+
+fn is_needed(host: &Host) -> bool {
+    !host.scene.terrain.mesh.is_empty() || has_weights(host)
+}
+
+pub(crate) struct RightOfWaySystem;
+
+impl System for RightOfWaySystem {
+    fn declare(&self, registry: &mut Registry) {
+        registry.state::<Sizes>();
+        registry.constants(constants::CONSTANTS);
+        registry.records(records::RECORDS);
+        registry.switch("HAS_WEIGHTS", has_weights);
+        let slots: Length = |host, it| usize::from(is_needed(host)) * it.slot_count as usize;
+        registry.kept(TURNS, "turns?", slots);
+        registry
+            .scratch(LOOMING, |host, it| usize::from(has_weights(host)) * it.slot_count as usize);
+        registry.scratch(Array::<Demand>::texture("demands"), slots);
+        registry.scratch(Array::atomic("pushers"), slots);
+        registry.scratch(Array::<Listed>::texture("listed_bodies"), slots);
+    }
+
+    fn install_agent(&self, host: &mut Host, installed: &Installed) {
+        // Where walls are too finely drawn for this, it judges narrow places by the nearer ones.
+        let profile = host.scene.profiles[installed.id.slot as usize];
+        if profile.traits & IS_HOST_MOVED == 0 {
+            let _ = host.scene.terrain.extend_reach(profile.radius * (1.0 + ESCAPE_RADII));
+        }
+        if host.get::<Sizes>().radii.is_some() {
+            note_size(host, installed.id.slot);
+        }
+    }
+
+    /// The first step takes in all who are there, because a snapshot need not hold their sizes.
+    fn before_step(&self, host: &mut Host) -> crate::Result<()> {
+        if host.get::<Sizes>().radii.is_none() {
+            let slots: Vec<u32> = host.slots.ids().map(|id| id.slot).collect();
+            slots.into_iter().for_each(|slot| note_size(host, slot));
+        }
+        Ok(())
+    }
+
+    fn fill_globals(&self, host: &Host, globals: &mut Globals) {
+        let Sizes { radii, masses, .. } = host.get::<Sizes>();
+        [globals.smallest_radius, globals.least_mass] =
+            [radii, masses].map(|range| range.map_or(FAR, |it| it[0]));
+    }
+}

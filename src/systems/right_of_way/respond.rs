@@ -1,0 +1,174 @@
+//! Each agent that has been told to make way does so, and each that is held up claims a turn.
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::announce::Heard;
+use super::constants::*;
+use super::escape::escape;
+use super::index_in;
+use super::path::in_path;
+use super::records::{Demand, Turn};
+use super::standing::{Crowd, Standing, outranks};
+use crate::backend::pass::cpu_stage::CHUNK;
+use crate::common::constants::*;
+use crate::common::geometry::{direction_or, pack_direction, unpack_direction};
+use crate::common::random::{random_bits, random_share};
+use crate::common::records::{Body, State};
+use crate::systems::grid::sort::Grid;
+use crate::systems::navigation::walls::is_confined;
+
+/// What an agent has decided.
+pub(super) struct Response {
+    index: usize,
+    turn: Turn,
+    desired: Vec2,
+}
+
+pub(super) fn run(crowd: &Crowd, heard: &Heard) -> Vec<Response> {
+    let demand_of = |index: u32| {
+        let place = heard.demands.binary_search_by_key(&index, |it| it.0);
+        place.ok().map(|place| &heard.demands[place].1)
+    };
+    let pushed =
+        (0..).zip(&heard.pushers).filter(|&(index, &key)| key != 0 && demand_of(index).is_none());
+    let listed: Vec<u32> =
+        heard.demands.iter().map(|it| it.0).chain(pushed.map(|it| it.0)).collect();
+    let respond = |&index: &u32| {
+        let wanted = demand_of(index).is_some_and(|it| it.flags & TURN_WANTED != 0);
+        let pusher = demand_of(index_in(heard.pushers[index as usize]));
+        let is_plain = crowd.profile(index as usize).traits & IS_PLAIN != 0;
+        (!is_plain).then(|| respond(crowd, index as usize, wanted, pusher))
+    };
+    listed.par_iter().with_min_len(CHUNK).filter_map(respond).collect()
+}
+
+impl Response {
+    /// Lets steering, and the agent's neighbours, know.
+    pub fn apply(&self, grid: &mut Grid, states: &mut [State], turns: &mut [Turn]) {
+        let (body, intention) = (&mut grid.bodies[self.index], &mut grid.intentions[self.index]);
+        let (state, turn) = (&mut states[intention.slot as usize], self.turn);
+        let (takes_turns, yields) =
+            (bit(turn.claim != NONE || turn.hops > 0, TAKING_TURNS), turn.flags & TURN_YIELDS != 0);
+        state.flags = state.flags & !TAKING_TURNS | takes_turns;
+        (state.desired, intention.desired, turns[intention.slot as usize]) =
+            (self.desired, self.desired, turn);
+        let weight = 2 * ((turn.flags & TURN_LENT_WEIGHT) >> TURN_LENT_SHIFT)
+            - u32::from(turn.flags & TURN_BORROWS != 0);
+        body.flags = body.flags & !TAKING_TURNS
+            | takes_turns
+            | (weight * WEIGHT_UNIT)
+            | bit(yields, MAKING_WAY);
+        // Those farther along a chain come first, so that the others keep their distance and cannot wedge them.
+        if yields || (turn.lent_claim != NONE && turn.speed > 0.0) {
+            body.rank = body.rank.min(RANK_INSISTING - turn.hops as f32);
+            let heading = if turn.speed > 0.0 { self.desired } else { Vec2::ZERO };
+            body.intent = pack_direction(direction_or(heading, Vec2::ZERO));
+        }
+    }
+}
+
+/// One who only returns to its place has no claim.
+fn is_on_its_way(me: &Body, wish: Vec2) -> bool {
+    me.flags & SETTLED == 0 && wish.length_squared() >= CONTENT_SPEED_SQUARED
+}
+
+fn steps_in(crowd: &Crowd, seconds: f32) -> u32 {
+    (seconds / crowd.context.globals.time_step + 0.5) as u32
+}
+
+/// Whether it has tried for long enough without headway. Agents differ in that, so that no two keep in step.
+fn has_lost_patience(crowd: &Crowd, index: usize, turn: &Turn) -> bool {
+    let luck =
+        random_share(random_bits(crowd.context.globals.seed, crowd.profile(index).id, turn.moved));
+    crowd.now.wrapping_sub(turn.moved) > steps_in(crowd, GIVING_UP_TIME * (1.0 + luck))
+}
+
+/// The agent's own claim in this step: it may be taken, lapse, or be given up.
+fn own_claim(crowd: &Crowd, index: usize, wanted: bool, confined: bool, pushed: bool) -> Turn {
+    let (me, wish, now) = (&crowd.grid.bodies[index], crowd.state(index).desired, crowd.now);
+    let before = crowd.turn_of(index);
+    let mut turn =
+        Turn { flags: before.flags & (TURN_WEIGHT | TURN_DEFERRED), hops: 0, speed: 0.0, ..before };
+    if wanted && turn.claim == NONE {
+        (turn.claim, turn.moved) = (now, now);
+    }
+    let waits = turn.flags & TURN_DEFERRED != 0 && (pushed || me.impatience() > HELD_UP_IMPATIENCE);
+    if confined || wanted || waits {
+        turn.needed = now;
+    }
+    let yielded = before.flags & TURN_YIELDS != 0;
+    let tried = if yielded { unpack_direction(before.direction) * before.speed } else { wish };
+    if me.velocity.dot(tried) >= HEADWAY_SHARE * tried.length_squared()
+        || (!yielded && (pushed || turn.claim > now))
+    {
+        turn.moved = now;
+    }
+    if now.wrapping_sub(turn.needed) > steps_in(crowd, LAPSE_TIME) || !is_on_its_way(me, wish) {
+        (turn.claim, turn.flags) = (NONE, 0);
+    } else if !yielded && has_lost_patience(crowd, index, &turn) {
+        // It lets the others try. When its time comes again, it counts for more.
+        let weight = (turn.flags & TURN_WEIGHT).max(crowd.own_weight(index)) + 1;
+        (turn.claim, turn.moved) = (now.wrapping_add(steps_in(crowd, GIVING_UP_TIME)), now);
+        turn.flags = bit(crowd.has_weights, weight.min(HOST_MOVED_WEIGHT - 1));
+    }
+    turn
+}
+
+fn own_standing(crowd: &Crowd, index: usize, turn: &Turn) -> Standing {
+    let claimed = bit(turn.claim <= crowd.now, turn.flags & TURN_WEIGHT);
+    Standing { weight: crowd.own_weight(index).max(claimed), claim: turn.claim }
+}
+
+fn respond(crowd: &Crowd, index: usize, wanted: bool, pusher: Option<&Demand>) -> Response {
+    let (me, wish, now) = (&crowd.grid.bodies[index], crowd.state(index).desired, crowd.now);
+    let (before, confined) =
+        (crowd.turn_of(index), is_confined(crowd.context, me.position, me.radius));
+    let mut turn = own_claim(crowd, index, wanted, confined, pusher.is_some());
+    let (mut desired, mut lent) = (wish, None);
+    if let Some(demand) = pusher {
+        let (place, walks) = (in_path(demand, me, wish), is_on_its_way(me, wish));
+        let theirs = Standing { weight: demand.flags & TURN_WEIGHT, claim: demand.claim };
+        // In a narrow place it contests the way. At the mouth of one it waits for the next turn.
+        let opposes =
+            walks && direction_or(wish, Vec2::ZERO).dot(demand.direction) < OPPOSING_COSINE;
+        if opposes && confined && turn.claim == NONE {
+            turn.claim = now;
+        } else if opposes
+            && !confined
+            && demand.flags & TURN_CONFINED != 0
+            && turn.flags & TURN_DEFERRED == 0
+        {
+            (turn.claim, turn.needed) = (now.wrapping_add(steps_in(crowd, TURN_TIME)), now);
+            turn.flags |= TURN_DEFERRED;
+        }
+        if !outranks(own_standing(crowd, index, &turn), theirs) {
+            let widths = (place.offset.length() / (me.radius + demand.radius) + 0.5) as u32 + 1;
+            (lent, turn.hops) =
+                (Some(theirs), demand.hops + widths * if confined { 1 } else { OPEN_HOPS });
+        }
+        if lent.is_some() && !place.walks_on {
+            let way_out = escape(crowd, index, demand, &place, &before);
+            let presses =
+                demand.impatience > CORNERING_IMPATIENCE && theirs.weight < HOST_MOVED_WEIGHT;
+            if (way_out.cornered || has_lost_patience(crowd, index, &turn)) && presses && walks {
+                // It cannot make way, so the other must.
+                (lent, turn.hops, turn.needed, turn.moved) = (None, 0, now, now);
+                (turn.claim, turn.flags) =
+                    (theirs.claim.min(now).max(1) - 1, theirs.weight | TURN_DEFERRED);
+            } else {
+                (desired, turn.speed) = (way_out.velocity, way_out.insistence);
+                turn.direction = pack_direction(way_out.direction);
+                turn.flags |= TURN_YIELDS;
+            }
+        }
+    }
+    let Standing { weight, claim } = lent.unwrap_or(own_standing(crowd, index, &turn));
+    if turn.flags & TURN_YIELDS == 0 && (claim <= now || confined) {
+        turn.speed = wish.length();
+    }
+    turn.lent_claim = claim;
+    turn.flags |= weight << TURN_LENT_SHIFT | bit(turn.hops > 0 && before.hops == 0, TURN_FRESH);
+    turn.flags |= bit(weight > crowd.own_weight(index), TURN_BORROWS);
+    Response { index, turn, desired }
+}
