@@ -78,6 +78,9 @@ pub const MAX_VERTICES: usize = 200_000;
 /// The pieces of wall within an agent's reach, about 2 m, of any one place.
 pub const MAX_NEARBY_WALLS: usize = 4_096;
 
+/// The parked bodies that routes go round. Of more, the largest count.
+pub const MAX_PARKED_BODIES: usize = 1_024;
+
 /// The vertices of all the destinations of one goal.
 pub const MAX_DESTINATION_VERTICES: usize = 2_000;
 

@@ -138,7 +138,10 @@ fn key_for(index: u32, demand: Demand, viewpoint: Viewpoint, other: u32) -> u32 
     let is_elder = demand.hops + turn.hops == 0u && demand.claim != NONE
         && profiles(intentions(index).slot).id < profiles(intention.slot).id;
     let precedes = outranks(mine, theirs) || (equal && (demand.hops < turn.hops || is_elder));
-    let tells = precedes && (has(bodies(index).flags, UNYIELDING) || sees(viewpoint, body.position));
+    // A follower that pushed its leader along would only follow it farther.
+    let follows = has(bodies(index).flags & ~body.flags, FOLLOWING)
+        && profiles(intentions(index).slot).group == profiles(intention.slot).group;
+    let tells = precedes && !follows && (has(bodies(index).flags, UNYIELDING) || sees(viewpoint, body.position));
     return select(0u, key_of(index, place.share) | select(KEY_OUTRANKS, 0u, equal), tells);
 }
 

@@ -3,6 +3,8 @@
 mod cluttered;
 mod demanding;
 
+use std::cell::Cell;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rand::SeedableRng;
@@ -14,7 +16,8 @@ use throng::scenario::Scenario;
 use crate::common::*;
 
 /// Whoever is accepted arrives, alone or in any kind of group, and on the way touches neither a wall nor another.
-fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
+/// `chosen` says which of the first `cases` plans are run.
+fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32, chosen: fn(u32) -> bool) {
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
@@ -22,8 +25,12 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
         max_shrink_iters: 0,
         ..Config::default()
     };
-    let accepted = std::cell::Cell::new(0);
+    let (number, run, accepted) = (Cell::new(0), Cell::new(0), Cell::new(0));
     let outcome = TestRunner::new(config).run(&cluttered::plans(), |plan| {
+        if !chosen(number.replace(number.get() + 1)) {
+            return Ok(());
+        }
+        run.update(|it| it + 1);
         let mut simulation = plan.build(builder.clone())?;
         accepted.update(|it| it + simulation.agent_count());
         while simulation.agent_count() > 0 {
@@ -42,17 +49,26 @@ fn everyone_arrives_untouched(builder: &SimulationBuilder, cases: u32) {
         Ok(())
     });
     outcome.unwrap();
-    assert!(accepted.get() > cases as usize, "only {accepted:?} agents were accepted");
+    assert!(accepted.get() > run.get(), "only {accepted:?} agents were accepted");
 }
 
 #[test]
 fn everyone_arrives_untouched_on_the_cpu() {
-    everyone_arrives_untouched(&on_cpu(), cases(300));
+    everyone_arrives_untouched(&on_cpu(), cases(300), |_| true);
 }
 
 #[test]
 fn everyone_arrives_untouched_on_the_gpu() {
-    everyone_arrives_untouched(&on_gpu(), cases(12));
+    everyone_arrives_untouched(&on_gpu(), cases(12), |_| true);
+}
+
+/// In these, a route turns back and forth at a corner, the leaders of a herd part at a wall, or heavy
+/// marchers follow a light leader into a gap.
+#[test]
+fn everyone_arrives_in_the_hardest_plans() {
+    everyone_arrives_untouched(&on_cpu(), 14_807, |it| {
+        [462, 1931, 4416, 8175, 13_406, 14_806].contains(&it)
+    });
 }
 
 /// A scene has locked if ten minutes pass in which nobody leaves.

@@ -12,13 +12,13 @@ fn is_current(formation: FormationRule, herd: HerdState, leader: HerdLeader) -> 
     return known && profiles(leader.slot).id == leader.id && has(profiles(leader.slot).traits, IS_HERDED);
 }
 
-fn is_held(leader: HerdLeader) -> bool {
-    let flags = states[leader.slot].flags;
-    return has(flags, LAST_LEG) || !has(flags, STALLED | TAKING_TURNS);
+fn are_held(one: HerdLeader, other: HerdLeader) -> bool {
+    let flags = vec2u(states[one.slot].flags, states[other.slot].flags);
+    return has(flags.x & flags.y, LAST_LEG) || !has(flags.x | flags.y, STALLED | TAKING_TURNS);
 }
 
-// Relaxes the leaders' velocities pair by pair. Leaders who cannot see each other go their own ways, and so does
-// one who has stalled behind a wall: their routes may lead round different ends of it.
+// Relaxes the leaders' velocities pair by pair. Leaders who cannot see each other go their own ways, and so do
+// two of whom one has stalled, if a wall is before either: their routes may lead round different ends of it.
 @compute @workgroup_size(WORKGROUP)
 fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= globals.formation_count || formations(thread.x).kind != FORMATION_HERD {
@@ -43,11 +43,12 @@ fn hold_leaders(@builtin(global_invocation_id) thread: vec3u) {
         // Eq. 7: leaders who are too nearly in line spread out.
         let unskewing = -rotate(skew, conjugate(leader_direction(one, herd.count))) / HERD_TIME;
         velocities[one] = states[leader.slot].desired
-            + limit_length(unskewing, HERD_UNSKEWING_SHARE * profiles(leader.slot).max_speed) * f32(is_held(leader));
+            + limit_length(unskewing, HERD_UNSKEWING_SHARE * profiles(leader.slot).max_speed)
+            * f32(are_held(leader, leader));
         let viewpoint = viewpoint_at(leader.position, leader.triangle);
         for (var other = one + 1u; other < herd.count; other++) {
             if is_current(formation, herd, herd_leaders[first + other])
-                && is_held(leader) && is_held(herd_leaders[first + other])
+                && are_held(leader, herd_leaders[first + other])
                 && sees(viewpoint, herd_leaders[first + other].position)
             {
                 in_sight[one] |= 1u << other;

@@ -15,6 +15,7 @@ use crate::host::registry::Registry;
 use crate::host::state::stored_state;
 use crate::host::system::System;
 use crate::ids::AgentId;
+use crate::limits::MAX_PARKED_BODIES;
 use crate::model::agent::{Agent, Goal};
 use crate::storage::stored;
 use crate::world::mesh::parked::{ParkedBodies, ParkedBody};
@@ -22,8 +23,10 @@ use crate::world::mesh::parked::{ParkedBodies, ParkedBody};
 // These constants are chosen.
 /// A body that has moved is parked after standing for these seconds.
 const PARKING_TIME: f64 = 2.0;
-/// The least seconds between two changes of the mesh, each of which costs as much as shutting a door.
+/// A change of the mesh costs as much as shutting a door. So the next waits for these seconds, and for
+/// these more for each edge of the mesh.
 const REVIEW_INTERVAL: f64 = 0.5;
+const INTERVAL_PER_EDGE: f64 = 2e-4;
 /// A body has moved if it is put this many of its radii away.
 const MOVING_RADII: f32 = 0.1;
 /// A gap beside a body is no trouble if it is this many times as wide as the widest who walks.
@@ -37,11 +40,13 @@ struct Parking {
     widest: f32,
     /// Whether the mesh may lack a change of the stands.
     is_stale: bool,
+    /// The first step in which the mesh may change again.
+    next_review: u32,
 }
 
 stored_state! { Parking {
     stands: "parking.stands" = BTreeMap::new(), widest: "parking.widest" = USUAL_RADIUS,
-    is_stale: "parking.is_stale" = false,
+    is_stale: "parking.is_stale" = false, next_review: "parking.next_review" = 0,
 } }
 
 #[derive(Clone, Copy, Debug)]
@@ -72,8 +77,10 @@ impl Parking {
 /// The parked bodies that leave a narrow gap. Agents get round the others without a route.
 fn obstructions(host: &Host) -> Vec<ParkedBody> {
     let (parking, now) = (host.get::<Parking>(), host.setting.step_count);
-    let parked: Vec<ParkedBody> =
+    let mut parked: Vec<ParkedBody> =
         parking.stands.values().filter(|it| it.from <= now).map(|it| it.body).collect();
+    parked.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+    parked.truncate(MAX_PARKED_BODIES);
     let (gap, index) = (EASY_GAP * 2.0 * parking.widest, ParkedBodies::new(&parked));
     let obstructs = |body: &&ParkedBody| {
         index.within(body.centre, body.radius + gap).count() > 1
@@ -131,15 +138,19 @@ impl System for ParkingSystem {
     }
 
     fn before_step(&self, host: &mut Host) -> Result<()> {
-        let now = host.setting.step_count;
-        if !host.get::<Parking>().is_stale || !now.is_multiple_of(host.step_at(REVIEW_INTERVAL)) {
+        let (now, parking) = (host.setting.step_count, host.get::<Parking>());
+        if !parking.is_stale || now < parking.next_review || host.scene.routes.records.is_empty() {
             return Ok(());
         }
-        let parked = obstructions(host);
+        let (parked, mut interval) = (obstructions(host), REVIEW_INTERVAL);
         if parked != host.scene.terrain.parked {
-            host.rebuild_terrain(host.setting.world.clone(), parked)?;
+            // If the routes have no room for this, they stay as they are, and any who are blocked count as stuck.
+            let _ = host.rebuild_terrain(host.setting.world.clone(), parked);
+            interval += INTERVAL_PER_EDGE * host.scene.terrain.mesh.edges.len() as f64;
         }
+        let next_review = now.saturating_add(host.step_at(interval));
         let parking = host.get_mut::<Parking>();
+        parking.next_review = next_review;
         parking.is_stale = parking.stands.values().any(|it| it.from > now);
         Ok(())
     }

@@ -158,8 +158,12 @@ fn key_for(
         && crowd.profile(index).id < crowd.profile(other).id;
     let precedes =
         outranks(mine, theirs) || (mine == theirs && (demand.hops < turn.hops || is_elder));
+    // A follower that pushed its leader along would only follow it farther.
+    let follows = crowd.grid.bodies[index].flags & !body.flags & FOLLOWING != 0
+        && crowd.profile(index).group == crowd.profile(other).group;
     let ignores_walls = crowd.grid.bodies[index].flags & UNYIELDING != 0;
-    let tells = precedes && (ignores_walls || viewpoint.sees(crowd.context, body.position));
+    let tells =
+        precedes && !follows && (ignores_walls || viewpoint.sees(crowd.context, body.position));
     bit(tells, key_of(index, place.share) | bit(mine != theirs, KEY_OUTRANKS))
 }
 

@@ -37,8 +37,8 @@ fn is_current(
     profile.is_some_and(|it| known && it.id == leader.id && it.traits & IS_HERDED != 0)
 }
 
-/// Liu and Chen, Eq. 5 and 7. Leaders who cannot see each other go their own ways, and so does one
-/// who has stalled behind a wall: their routes may lead round different ends of it.
+/// Liu and Chen, Eq. 5 and 7. Leaders who cannot see each other go their own ways, and so do
+/// two of whom one has stalled, if a wall is before either: their routes may lead round different ends of it.
 fn hold_leaders(
     context: Context,
     formation: &FormationRule,
@@ -61,9 +61,9 @@ fn hold_leaders(
     );
     let (mut velocities, mut in_sight) =
         ([Vec2::ZERO; HERD_LEADERS as usize], [0; HERD_LEADERS as usize]);
-    let is_held = |leader: &HerdLeader| {
-        let flags = states[leader.slot as usize].flags;
-        flags & LAST_LEG != 0 || flags & (STALLED | TAKING_TURNS) == 0
+    let are_held = |one: &HerdLeader, other: &HerdLeader| {
+        let [one, other] = [one, other].map(|leader| states[leader.slot as usize].flags);
+        one & other & LAST_LEG != 0 || (one | other) & (STALLED | TAKING_TURNS) == 0
     };
     for (one, leader) in leaders() {
         let limit = HERD_UNSKEWING_SHARE * context.scene.profiles[leader.slot as usize].max_speed;
@@ -72,10 +72,10 @@ fn hold_leaders(
             limit,
         );
         velocities[one] =
-            states[leader.slot as usize].desired + unskewing * f32::from(is_held(leader));
+            states[leader.slot as usize].desired + unskewing * f32::from(are_held(leader, leader));
         let viewpoint = Viewpoint::at(context, leader.position, leader.triangle);
         for (other, _) in leaders().filter(|it| {
-            it.0 > one && is_held(leader) && is_held(it.1) && viewpoint.sees(context, it.1.position)
+            it.0 > one && are_held(leader, it.1) && viewpoint.sees(context, it.1.position)
         }) {
             in_sight[one] |= 1 << other;
         }
