@@ -52,6 +52,18 @@ impl AccelerationMeter {
         self.earlier.push(frame.clone());
     }
 
+    /// Refuses frames from a snapshot whose differences would be no number.
+    #[cfg(feature = "scenario")]
+    pub(crate) fn check_restored(&self, origin: glam::DVec2) -> crate::error::Checked {
+        use crate::storage::checks::{LARGEST_NUMBER, check_number, require};
+
+        let ascend = self.earlier.is_sorted_by(|a, b| b.time() - a.time() >= SAME_TIME);
+        require!(ascend, "the times of its frames do not ascend");
+        let offsets = self.earlier.iter().flat_map(Frame::agents).map(|it| it.position - origin);
+        let mut distances = offsets.map(|offset| offset.length());
+        distances.try_for_each(|it| check_number("a distance from the origin", it, LARGEST_NUMBER))
+    }
+
     /// The mean acceleration, in metres per second squared. `None` until there are three frames.
     pub fn mean(&self) -> Option<f64> {
         (self.count > 0).then(|| self.sum / self.count as f64)

@@ -43,6 +43,25 @@ impl Layout {
         let fields = self.fields.iter().map(|field| (field.stored, field.offset));
         crate::storage::packed::Shape::new(self.size, fields)
     }
+
+    /// Refuses records with a real number that is not finite, or is larger than any should be.
+    pub fn check_numbers(&self, bytes: &[u8]) -> Result<(), String> {
+        let real: Vec<_> =
+            self.fields.iter().filter(|it| matches!(it.kind, "f32" | "Vec2")).collect();
+        let is_absurd =
+            |it: &f32| it.is_nan() || f64::from(it.abs()) > crate::storage::checks::LARGEST_NUMBER;
+        for (index, record) in bytes.chunks_exact(self.size).enumerate() {
+            for field in &real {
+                if let Some(number) =
+                    elements_in(&record[field.offset..][..field.size]).find(is_absurd)
+                {
+                    let name = field.stored.unwrap_or(field.name);
+                    return Err(format!("`{name}` of entry {index} is {number:?}"));
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 /// What an array that the passes use can hold.

@@ -110,6 +110,7 @@ impl<'de, T: Element> serde::Deserialize<'de> for Table<T> {
     ) -> std::result::Result<Self, D::Error> {
         let packed = crate::storage::packed::Packed::deserialize(deserializer)?;
         let bytes = packed.unpack(&T::LAYOUT.stored()).map_err(serde::de::Error::custom)?;
+        T::LAYOUT.check_numbers(&bytes).map_err(serde::de::Error::custom)?;
         Ok(Self {
             items: super::layout::elements_in(&bytes).collect(),
             changed_pages: BTreeSet::new(),
@@ -167,6 +168,33 @@ impl Ranges {
             *size as usize * count.saturating_sub(self.free_by_size.get(size).map_or(0, Vec::len))
         });
         self.end as usize + added.sum::<usize>()
+    }
+
+    /// Refuses ranges that overlap or pass the end, among the free ones and those that are `taken`.
+    /// The array has `length` items, and at most the unwritten half of its last range lies beyond.
+    #[cfg(feature = "snapshot")]
+    pub fn check(
+        &self,
+        taken: impl Iterator<Item = (u32, u32)>,
+        length: usize,
+    ) -> crate::error::Checked {
+        use crate::storage::checks::require;
+
+        let end = self.end;
+        require!(end as usize <= 2 * length, "end is {end}, but the array has {length} items");
+        let free = self.free_by_size.iter();
+        let free = free.flat_map(|(&size, firsts)| firsts.iter().map(move |&first| (first, size)));
+        let mut ranges: Vec<(u32, u32)> = taken.chain(free).collect();
+        ranges.sort_unstable();
+        let mut reached = 0;
+        for (first, size) in ranges {
+            require!(first <= end && size <= end - first, "the range at {first} passes the end");
+            if size > 0 {
+                require!(first >= reached, "the range at {first} overlaps another");
+                reached = first + size;
+            }
+        }
+        Ok(())
     }
 
     /// The length that the array needs.

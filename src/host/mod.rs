@@ -8,6 +8,8 @@ pub(crate) mod arrays;
 pub(crate) mod current_goal;
 pub(crate) mod reachability;
 pub(crate) mod registry;
+#[cfg(feature = "snapshot")]
+pub(crate) mod restored;
 pub(crate) mod scene;
 pub(crate) mod shared_arrays;
 pub(crate) mod slots;

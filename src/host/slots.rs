@@ -154,6 +154,23 @@ impl Slots {
         }
     }
 
+    /// Refuses lists and counts that do not fit each other, or this many `profiles`.
+    #[cfg(feature = "snapshot")]
+    pub fn check_restored(&self, profiles: usize) -> crate::error::Checked {
+        use crate::error::check_range;
+        use crate::storage::checks::*;
+
+        check_range("the number of slots", self.entries.len(), 0..=MAX_AGENTS)?;
+        check_equal("the length of `scene.profiles`", profiles, self.entries.len())?;
+        let vacant = (0..).zip(&self.entries).filter(|it| it.1.is_none()).map(|it| it.0);
+        part("slots.free", || check_free_list(&self.free, vacant))?;
+        let waiting = self.entries.iter().flatten().filter(|entry| entry.waiting).count();
+        check_equal("`slots.waiting`", self.waiting, waiting)?;
+        let last = self.ids().map(|id| id.serial).max();
+        require!(last < Some(self.next_serial), "`slots.next_serial` is not beyond every id");
+        Ok(())
+    }
+
     pub fn edits(&self) -> &[Edit] {
         &self.edits
     }

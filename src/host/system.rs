@@ -24,6 +24,13 @@ pub(crate) trait System: Sync {
         Ok(())
     }
 
+    /// Refuses its part of a snapshot, unless its passes and commands can trust that: every index,
+    /// count and divisor, in its state and in its kept arrays. The systems below it have been checked.
+    #[cfg(feature = "snapshot")]
+    fn check_restored(&self, restored: &mut super::restored::Restored) -> Checked {
+        Ok(())
+    }
+
     /// What counts in place of `agent`'s own description, if anything does.
     fn overrule(&self, host: &Host, agent: &Agent) -> Option<Agent> {
         None

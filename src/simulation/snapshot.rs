@@ -6,9 +6,9 @@ use super::Simulation;
 use super::builder::SimulationBuilder;
 use crate::common::layout::Layout;
 use crate::error::{Error, Result};
-use crate::host::Host;
 use crate::host::registry::Registry;
-use crate::storage::container::{Packer, Unpacker, unreadable};
+use crate::host::{Host, restored};
+use crate::storage::container::{Packer, Unpacker, inconsistent, unreadable};
 use crate::storage::packed::Packed;
 use crate::storage::{Replacement, document};
 
@@ -59,7 +59,8 @@ impl Simulation {
 
 impl SimulationBuilder {
     /// The simulation in a [snapshot](Simulation::snapshot). Only the back end, the GPU and the
-    /// threads of this builder count. A snapshot that was cut or altered is refused.
+    /// threads of this builder count. A snapshot that was cut or altered is refused, and so is one
+    /// whose parts do not fit each other.
     pub fn restore(self, snapshot: &[u8]) -> Result<Simulation> {
         self.unpack(&mut Unpacker::new(snapshot)?)
     }
@@ -73,7 +74,10 @@ impl SimulationBuilder {
 
     pub(crate) fn unpack(self, unpacker: &mut Unpacker) -> Result<Simulation> {
         let host = unpack_host(self.registry, unpacker)?;
-        let kept = unpack_arrays(&host, unpacker)?;
+        let mut kept = unpack_arrays(&host, unpacker)?;
+        Self::check_time_step(host.setting.time_step)
+            .and_then(|()| restored::check(&host, &mut kept))
+            .map_err(inconsistent)?;
         Simulation::take_over(host, &kept, &self)
     }
 }
@@ -105,7 +109,7 @@ fn unpack_arrays(host: &Host, unpacker: &mut Unpacker) -> Result<Vec<Vec<u8>>> {
     let missing = document::read(unpacker, &paths, &mut |array, unpacker| {
         kept[array] =
             unpacker.take::<Packed>()?.unpack(&layouts[array].stored()).map_err(unreadable)?;
-        Ok(())
+        layouts[array].check_numbers(&kept[array]).map_err(unreadable)
     })?;
     for (array, (_, path, length)) in host.registry.kept_arrays().enumerate() {
         let size = length(host, &globals) * layouts[array].size;
@@ -113,7 +117,11 @@ fn unpack_arrays(host: &Host, unpacker: &mut Unpacker) -> Result<Vec<Vec<u8>>> {
             true if path.ends_with('?') => kept[array].resize(size, 0),
             true => return Err(lacks(path)),
             false if kept[array].len() != size => {
-                return Err(unreadable("its parts do not fit each other"));
+                let [found, needed] = [kept[array].len(), size].map(|it| it / layouts[array].size);
+                let path = paths[array];
+                return Err(unreadable(format!(
+                    "`{path}` has {found} entries, but must have {needed}"
+                )));
             }
             false => {}
         }

@@ -7,6 +7,9 @@ use super::stored;
 use crate::error::Result;
 use crate::ids::{AgentId, GroupId};
 
+/// Twice what an area may have when it is made, which leaves room for growing it.
+const LARGEST_COORDINATE: f64 = 2e12;
+
 /// Keeps polygons as plain lists of rings, whatever form `geo` gives them.
 pub(crate) struct Rings<T>(pub T);
 
@@ -24,6 +27,10 @@ impl Serialize for Rings<&MultiPolygon> {
 impl<'de> Deserialize<'de> for Rings<MultiPolygon> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let polygons = Vec::<Vec<Vec<[f64; 2]>>>::deserialize(deserializer)?;
+        let mut coordinates = polygons.iter().flatten().flatten().flatten();
+        if let Some(bad) = coordinates.find(|it| it.is_nan() || it.abs() > LARGEST_COORDINATE) {
+            return Err(serde::de::Error::custom(format!("an area has the coordinate {bad:?}")));
+        }
         let polygons = polygons.into_iter().filter_map(|rings| {
             let mut rings = rings.into_iter().map(LineString::from);
             Some(Polygon::new(rings.next()?, rings.collect()))

@@ -7,7 +7,7 @@ use flate2::{Compression, Crc};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Refusal, Result, invalid};
 
 pub(crate) const MAGIC: &[u8; 16] = b"throng snapshot\n";
 /// The version that this release writes. It reads this and all before.
@@ -30,6 +30,11 @@ fn failure(cause: impl std::fmt::Display) -> Error {
 
 pub(crate) fn unreadable(cause: impl std::fmt::Display) -> Error {
     Error::Invalid(format!("the snapshot cannot be read: {cause}"))
+}
+
+/// The error for a snapshot that can be read, but holds what no simulation could.
+pub(crate) fn inconsistent(refusal: Refusal) -> Error {
+    Error::Invalid(format!("the snapshot is inconsistent: {}", refusal.error))
 }
 
 /// Collects the parts of a snapshot.

@@ -6,7 +6,7 @@
 use ciborium_ll::Header;
 
 use super::container::{Packer, Unpacker, unreadable};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The longest key that is read. A longer one is no name of ours.
 const MAX_KEY: usize = 256;
@@ -72,7 +72,10 @@ fn read_map(
         let path = prefix.chars().chain(key.chars().take(MAX_KEY)).collect::<String>();
         let within = format!("{path}.");
         match paths.iter().position(|&it| it == path) {
-            Some(index) => read(index, unpacker)?,
+            Some(index) => read(index, unpacker).map_err(|error| match error {
+                Error::Invalid(cause) => Error::Invalid(format!("{cause}, in `{path}`")),
+                other => other,
+            })?,
             None if paths.iter().any(|it| it.starts_with(&within)) => {
                 read_map(unpacker, &within, paths, read)?;
             }

@@ -5,6 +5,8 @@ pub(crate) mod adapters;
 #[cfg(feature = "snapshot")]
 mod atomic_file;
 #[cfg(feature = "snapshot")]
+pub(crate) mod checks;
+#[cfg(feature = "snapshot")]
 pub(crate) mod container;
 #[cfg(feature = "snapshot")]
 pub(crate) mod document;

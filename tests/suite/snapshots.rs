@@ -1,5 +1,7 @@
 //! Saving and resuming.
 
+mod forged;
+mod forgery;
 mod samples;
 
 use throng::scenario::{Run, Scenario};

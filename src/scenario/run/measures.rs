@@ -13,6 +13,7 @@ use crate::analysis::{
 };
 use crate::error::{Checked, check_range, refuse, refuse_key};
 use crate::scenario::tables::{Labels, MAX_TIME, MeasureKind, MeasureTable, area_of, refuse_keys};
+use crate::storage::checks::{check_numbers, require};
 use crate::storage::stored;
 use crate::{Arrangement, Event, EventKind, Frame, Simulation};
 
@@ -197,6 +198,19 @@ impl RunningMeasure {
             meter,
             of_arrivals,
         })
+    }
+
+    /// Refuses numbers from a snapshot that would overflow, or give no reading.
+    pub fn check_restored(&self, origin: DVec2) -> Checked {
+        check_numbers(self, f64::MAX)?;
+        match &self.meter {
+            Meter::Density(meter) => {
+                require!(meter.peak_density().is_finite(), "its area is empty");
+            }
+            Meter::Acceleration(meter) => meter.check_restored(origin)?,
+            _ => {}
+        }
+        Ok(())
     }
 
     /// Whether its reading is taken from all the events of the run.

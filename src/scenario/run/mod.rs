@@ -5,6 +5,7 @@ mod event_log;
 mod events;
 mod measures;
 mod outstanding;
+mod restored;
 mod snapshot;
 mod start;
 pub(super) mod summary;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Run;
-use crate::systems::behaviours::behaviour::Aim;
+use crate::systems::behaviours::description::behaviour::Aim;
 use crate::{Agent, AgentId, Goal, GroupId, Simulation};
 
 /// Counts of the agents who are in the world, wait to enter, or are still to come from a source.

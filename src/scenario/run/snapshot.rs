@@ -6,7 +6,7 @@ use super::Run;
 use crate::SimulationBuilder;
 use crate::error::{Error, Result, invalid};
 use crate::storage::Replacement;
-use crate::storage::container::Unpacker;
+use crate::storage::container::{Unpacker, inconsistent};
 
 impl Run {
     /// A [snapshot](crate::Simulation::snapshot) of its simulation, with its names, the events to
@@ -30,7 +30,9 @@ impl Run {
         if unpacker.is_empty() {
             invalid!("the snapshot is of a simulation that a program made, and holds no scenario");
         }
-        Ok(Self { simulation, state: unpacker.take()?, last_step: None, frame: None })
+        let run = Self { simulation, state: unpacker.take()?, last_step: None, frame: None };
+        run.check_restored().map_err(inconsistent)?;
+        Ok(run)
     }
 
     /// The same, from a file.

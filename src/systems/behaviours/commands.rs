@@ -1,7 +1,7 @@
 //! Behaviours, and the signals that the host sends to them.
 
-use super::behaviour::{Aim, Behaviour};
 use super::compile::{Script, Scripts, rewrite_scripts};
+use super::description::behaviour::{Aim, Behaviour};
 use super::place_choices::choices;
 use super::records::{PlaceChoice, StateRule, TransitionRule, Venue};
 use crate::common::constants::*;

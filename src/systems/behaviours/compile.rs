@@ -5,12 +5,12 @@ use std::collections::HashMap;
 
 use glam::{DVec2, Vec2};
 
-use super::behaviour::{Aim, State};
 use super::commands::{BehaviourEntry, Behaviours, behaviour_entry};
 use super::constants::*;
+use super::description::behaviour::{Aim, State};
+use super::description::transition::Transition;
 use super::place_choices::place_choices;
 use super::records::{PlaceChoice, StateRule, TransitionRule};
-use super::transition::Transition;
 use crate::common::constants::*;
 use crate::common::table::Ranges;
 use crate::error::Result;
@@ -28,8 +28,8 @@ pub(crate) struct Scripts {
     pub spots: HashMap<(usize, DestinationId), (u32, u32, f64)>,
     /// The behaviours and regions for which a script could be written.
     checked: std::collections::HashSet<(BehaviourId, usize)>,
-    transition_ranges: Ranges,
-    choice_ranges: Ranges,
+    pub(super) transition_ranges: Ranges,
+    pub(super) choice_ranges: Ranges,
 }
 
 stored! { Scripts {
@@ -49,12 +49,12 @@ stored! { Region { radius: "radius", home: "home" } }
 /// A behaviour as it was written for one region.
 #[derive(Clone, Debug)]
 pub(crate) struct Script {
-    region: usize,
-    first_rule: u32,
+    pub(super) region: usize,
+    pub(super) first_rule: u32,
     /// The first index and the size of its blocks.
-    transitions: (u32, u32),
-    place_choices: (u32, u32),
-    routes: Vec<u32>,
+    pub(super) transitions: (u32, u32),
+    pub(super) place_choices: (u32, u32),
+    pub(super) routes: Vec<u32>,
 }
 
 stored! { Script {

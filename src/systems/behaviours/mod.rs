@@ -5,17 +5,17 @@
 //! The host compiles each behaviour into tables. The census counts who is where into the tally. Each
 //! agent then decides from that, and writes its current goal, which navigation walks to.
 
-pub(crate) mod behaviour;
 mod census;
 pub(crate) mod commands;
 pub(crate) mod compile;
 mod constants;
 mod decide;
-pub(crate) mod itinerary;
+pub(crate) mod description;
 mod place_choices;
 mod pursuit;
 pub(crate) mod records;
-pub(crate) mod transition;
+#[cfg(feature = "snapshot")]
+mod restored;
 mod venues;
 mod visits;
 mod who_decides;
@@ -98,6 +98,11 @@ impl System for BehaviourSystem {
         registry.scratch(GROUP_DECISIONS, |host, globals| {
             machine_count(host, globals).min(1) * globals.group_count as usize
         });
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn check_restored(&self, restored: &mut crate::host::restored::Restored) -> Checked {
+        restored::check(restored)
     }
 
     fn load_world(&self, host: &mut Host) -> Checked {

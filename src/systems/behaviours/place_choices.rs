@@ -1,8 +1,8 @@
 //! The places that a state chooses among, and the spots in them.
 
-use super::behaviour::{Aim, State};
 use super::commands::Behaviours;
 use super::compile::Region;
+use super::description::behaviour::{Aim, State};
 use super::records::PlaceChoice;
 use super::venues::venue_of;
 use crate::error::{Checked, Error, Missing, Refusal, Result, hint};

@@ -7,6 +7,8 @@
 mod apply;
 mod constants;
 mod records;
+#[cfg(feature = "snapshot")]
+mod restored;
 mod zones;
 
 use self::zones::Zones;
@@ -38,6 +40,11 @@ impl System for ForceSystem {
         registry.constants(constants::CONSTANTS);
         registry.records(records::RECORDS);
         registry.table("zones", |host| &mut host.get_mut::<Zones>().table);
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn check_restored(&self, restored: &mut crate::host::restored::Restored) -> Checked {
+        restored::check(restored.host)
     }
 
     fn load_world(&self, host: &mut Host) -> Checked {

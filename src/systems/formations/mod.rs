@@ -7,6 +7,8 @@
 pub(crate) mod herd;
 pub(crate) mod marching;
 pub(crate) mod members;
+#[cfg(feature = "snapshot")]
+mod restored;
 pub(crate) mod social;
 mod write_tables;
 
@@ -44,6 +46,14 @@ impl System for FormationSystem {
         registry.kept(MEMBER_STATES, "formations.stances", |host, _| host.scene.member_goals.len());
         marching::declare(registry);
         herd::declare(registry);
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn check_restored(
+        &self,
+        restored: &mut crate::host::restored::Restored,
+    ) -> crate::error::Checked {
+        restored::check(restored)
     }
 
     fn install_agent(&self, host: &mut Host, &Installed { id, before, .. }: &Installed) {

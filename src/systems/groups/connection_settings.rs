@@ -20,18 +20,18 @@ const IDLE_DESIRE: f32 = 0.1;
 /// more.
 const FOLLOWER_DESIRE: f32 = 0.4;
 /// The traits that come with connection settings.
-const GROUP_TRAITS: u32 =
+pub(super) const GROUP_TRAITS: u32 =
     IS_CONNECTED | IS_FOLLOWER | IS_PACED | KEEPS_DISTANCE | IS_SOCIAL | IS_MARCHER | IS_HERDED;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Connections {
     /// By slot, as far as the last that has any.
     pub settings: Table<ConnectionSettings>,
-    ranges: Ranges,
+    pub(super) ranges: Ranges,
     /// The length of the arrays of picks and of connections.
     pub length: u32,
     /// How many agents are connected, have a follow target, and have extended connections.
-    counts: [usize; 3],
+    pub(super) counts: [usize; 3],
     /// Whether any agent has had a preferred distance, a follow target, or extended connections.
     pub has_preferred_distances: bool,
     pub has_follow_targets: bool,
@@ -49,7 +49,7 @@ fn room_for(cohesion: Cohesion) -> u32 {
 }
 
 /// Which of `Connections::counts` an agent adds to.
-fn counted_as(traits: u32, settings: &ConnectionSettings) -> [bool; 3] {
+pub(super) fn counted_as(traits: u32, settings: &ConnectionSettings) -> [bool; 3] {
     let merges = settings.connection_room > settings.connection_count;
     [traits & IS_CONNECTED != 0, traits & (IS_FOLLOWER | IS_PACED) != 0, merges]
 }

@@ -22,13 +22,13 @@ use crate::storage::stored;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Groups {
     /// By row.
-    entries: Vec<Entry>,
-    free_rows: Vec<u32>,
-    next_serial: u32,
-    order_count: usize,
-    member_ranges: Ranges,
+    pub(super) entries: Vec<Entry>,
+    pub(super) free_rows: Vec<u32>,
+    pub(super) next_serial: u32,
+    pub(super) order_count: usize,
+    pub(super) member_ranges: Ranges,
     /// By slot: its place in its group's block.
-    places: HashMap<u32, u32>,
+    pub(super) places: HashMap<u32, u32>,
     /// By row.
     pub rosters: Table<Roster>,
     /// The slots of the members of each group.
@@ -46,14 +46,14 @@ stored_state! { Groups {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Entry {
-    serial: u32,
+    pub(super) serial: u32,
     /// Whether the group has not been removed.
-    exists: bool,
+    pub(super) exists: bool,
     /// Whether it goes with its last member.
     transient: bool,
-    group: Group,
+    pub(super) group: Group,
     /// The size of its block of members.
-    capacity: u32,
+    pub(super) capacity: u32,
     pub children: BTreeSet<GroupId>,
     pub order: Option<Box<Order>>,
 }

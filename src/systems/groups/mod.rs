@@ -16,6 +16,8 @@ pub(crate) mod parameters;
 pub(crate) mod records;
 pub(crate) mod relation_row;
 pub(crate) mod relations;
+#[cfg(feature = "snapshot")]
+mod restored;
 mod subgroups;
 
 use self::connection_settings::{Connections, cohesion};
@@ -98,6 +100,14 @@ impl System for GroupSystem {
             let words = (globals.slot_count + globals.group_count) as usize;
             usize::from(host.get::<Connections>().has_subgroups) * words
         });
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn check_restored(
+        &self,
+        restored: &mut crate::host::restored::Restored,
+    ) -> crate::error::Checked {
+        restored::check(restored)
     }
 
     fn overrule(&self, host: &Host, agent: &Agent) -> Option<Agent> {

@@ -4,10 +4,9 @@ use std::cmp::Reverse;
 
 use super::description::order::Order;
 use super::membership::Groups;
-use crate::error::{Result, check_range, invalid};
+use crate::error::{Result, invalid};
 use crate::host::Host;
 use crate::ids::{AgentId, GroupId};
-use crate::limits::MAX_SPEED;
 use crate::model::agent::{Agent, Goal};
 use crate::model::membership::Role;
 use crate::simulation::Simulation;
@@ -33,7 +32,7 @@ impl Simulation {
     /// # Ok::<(), throng::Error>(())
     /// ```
     pub fn give_order(&mut self, group: GroupId, order: Order) -> Result<()> {
-        check_range("speed", order.speed.unwrap_or(0.0), 0.0..=MAX_SPEED)?;
+        order.check()?;
         let trial = order.applied_to(Agent::at([0.0; 2]));
         self.host.systems().try_for_each(|system| system.check_description(&self.host, &trial))?;
         // It is checked even where a higher order overrules it, because that one may be cancelled.

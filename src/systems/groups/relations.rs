@@ -21,13 +21,13 @@ use crate::storage::stored;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Relations {
-    lists: HashMap<Party, List>,
+    pub(super) lists: HashMap<Party, List>,
     /// Who has a single relation to an agent.
-    related_from: HashMap<AgentId, BTreeSet<Party>>,
-    entry_ranges: Ranges,
-    corner_ranges: Ranges,
+    pub(super) related_from: HashMap<AgentId, BTreeSet<Party>>,
+    pub(super) entry_ranges: Ranges,
+    pub(super) corner_ranges: Ranges,
     /// The single relations and their corners.
-    total: usize,
+    pub(super) total: usize,
     pub entries: Table<RelationEntry>,
     /// The corners of the polygons of the entries.
     pub corners: Table<Vec2>,
@@ -42,11 +42,11 @@ stored_state! { Relations {
 } }
 
 #[derive(Clone, Debug, Default)]
-struct List {
-    singles: BTreeMap<AgentId, Relation>,
+pub(super) struct List {
+    pub(super) singles: BTreeMap<AgentId, Relation>,
     /// The first index and the size of its blocks.
-    relations: (u32, u32),
-    corners: (u32, u32),
+    pub(super) relations: (u32, u32),
+    pub(super) corners: (u32, u32),
 }
 
 stored! { List { singles: "singles", relations: "ties", corners: "corners" } }
@@ -159,7 +159,7 @@ pub(super) fn drop_relations(host: &mut Host, party: Party) {
 }
 
 /// What a relation counts for towards `MAX_TOTAL_RELATIONS`.
-fn entry_count(relation: &Relation) -> usize {
+pub(super) fn entry_count(relation: &Relation) -> usize {
     1 + if let Shape::Polygon(corners) = &relation.shape { corners.len() } else { 0 }
 }
 

@@ -107,6 +107,18 @@ impl Backlog {
         self.release(all)
     }
 
+    /// Refuses a party that is larger than `largest`, or whose ids are not among the first `added`.
+    #[cfg(feature = "snapshot")]
+    pub fn check_restored(&self, largest: usize, added: u32) -> crate::error::Checked {
+        use crate::storage::checks::{check_equal, require_ranges};
+
+        let parties = || self.lines.values().flat_map(|line| &line.held);
+        for party in parties() {
+            require_ranges!(party; size: 1..=largest as u32, serial: 0..=added);
+        }
+        check_equal("held", self.held, parties().map(|party| party.size as usize).sum())
+    }
+
     fn release(&mut self, mut parties: Vec<DueParty>) -> Vec<DueParty> {
         self.held -= parties.iter().map(|party| party.size as usize).sum::<usize>();
         parties.sort_unstable_by_key(|party| party.serial);

@@ -13,6 +13,8 @@ pub(crate) mod host_steering;
 pub(crate) mod instances;
 pub(crate) mod population;
 mod reports;
+#[cfg(feature = "snapshot")]
+mod restored;
 mod running_source;
 pub(crate) mod source;
 
@@ -56,6 +58,14 @@ impl System for LifecycleSystem {
         registry.constants(constants::CONSTANTS);
         registry.transfer(instances::INSTANCES);
         registry.transfer(host_steering::HOST_STEERING);
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn check_restored(
+        &self,
+        restored: &mut crate::host::restored::Restored,
+    ) -> crate::error::Checked {
+        restored::check(restored.host)
     }
 
     fn gather_agents(&self, host: &mut Host) {

@@ -39,18 +39,18 @@ stored_state! { Sources { all: "springs" } }
 
 #[derive(Clone, Debug)]
 pub(crate) struct RunningSource {
-    source: Source,
+    pub(super) source: Source,
     /// For each area, where agents enter.
-    spots: Vec<Vec<Vec2>>,
+    pub(super) spots: Vec<Vec<Vec2>>,
     /// When the next party is due.
-    due: f64,
+    pub(super) due: f64,
     /// How many agents it has brought, by the size of their party, and how many parties.
-    brought: Vec<u64>,
+    pub(super) brought: Vec<u64>,
     parties: u32,
     stopped: bool,
     /// What makes it a population.
     pub(super) guests: Option<Guests>,
-    backlog: Backlog,
+    pub(super) backlog: Backlog,
 }
 
 stored! { RunningSource {
@@ -84,7 +84,7 @@ impl RunningSource {
         !self.is_dry() || self.backlog.held() > 0
     }
 
-    fn is_dry(&self) -> bool {
+    pub(super) fn is_dry(&self) -> bool {
         let Source { until, count, .. } = self.source;
         self.stopped
             || until.is_some_and(|until| self.due >= until)

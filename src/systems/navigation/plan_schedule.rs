@@ -75,5 +75,5 @@ pub(super) fn is_time_to_plan(
 }
 
 pub(super) fn has_turn(globals: &Globals, step: u32, profile: &Profile, turns: u32) -> bool {
-    (step + profile.id / TURN_SHARERS).is_multiple_of(turns * globals.plan_period)
+    step.wrapping_add(profile.id / TURN_SHARERS).is_multiple_of(turns * globals.plan_period)
 }

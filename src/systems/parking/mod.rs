@@ -96,6 +96,15 @@ impl System for ParkingSystem {
         registry.state::<Parking>();
     }
 
+    #[cfg(feature = "snapshot")]
+    fn check_restored(
+        &self,
+        restored: &mut crate::host::restored::Restored,
+    ) -> crate::error::Checked {
+        let stands = restored.host.get::<Parking>().stands.values();
+        crate::storage::checks::each("parking.stands", stands, |_, it| it.body.check_restored())
+    }
+
     fn install_agent(&self, host: &mut Host, &Installed { id, before, .. }: &Installed) {
         let Ok(entry) = host.slots.get(id) else { return };
         let (agent, radius) = (&entry.agent, entry.agent.radius as f32);

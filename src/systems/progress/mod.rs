@@ -77,4 +77,15 @@ impl System for ProgressSystem {
         });
         registry.scratch(PASSED_AT, |_, globals| globals.edge_count as usize);
     }
+
+    #[cfg(feature = "snapshot")]
+    fn check_restored(
+        &self,
+        restored: &mut crate::host::restored::Restored,
+    ) -> crate::error::Checked {
+        let now = restored.host.setting.step_count;
+        crate::storage::checks::each("progress", restored.array(PROGRESS), |_, record| {
+            crate::error::check_range("since", record.since, 0..=now)
+        })
+    }
 }

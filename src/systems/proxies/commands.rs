@@ -27,12 +27,12 @@ use crate::world::mesh::terrain::localise;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Proxies {
-    entries: BTreeMap<ProxyId, Entry>,
+    pub(super) entries: BTreeMap<ProxyId, Entry>,
     /// The proxies that an agent is the parent or the child of.
-    involving: HashMap<AgentId, BTreeSet<ProxyId>>,
-    rule_ranges: Ranges,
-    corner_ranges: Ranges,
-    next_id: u64,
+    pub(super) involving: HashMap<AgentId, BTreeSet<ProxyId>>,
+    pub(super) rule_ranges: Ranges,
+    pub(super) corner_ranges: Ranges,
+    pub(super) next_id: u64,
     last_serial: u32,
     /// Empty while there are no proxies.
     pub rules: Table<ProxyRule>,
@@ -50,10 +50,10 @@ stored_state! { Proxies {
 } }
 
 #[derive(Clone, Debug)]
-struct Entry {
-    proxy: Proxy,
-    parent: Option<AgentId>,
-    first_rule: u32,
+pub(super) struct Entry {
+    pub(super) proxy: Proxy,
+    pub(super) parent: Option<AgentId>,
+    pub(super) first_rule: u32,
 }
 
 stored! { Entry { proxy: "proxy", parent: "parent", first_rule: "first_rule" } }
@@ -307,7 +307,7 @@ pub(super) fn install_parent(host: &mut Host, parent: AgentId) {
     host.scene.set_traits(parent.slot, traits, IS_AGGRESSIVE | FILTERS_PROXIES);
 }
 
-fn rule_of(proxy: &Proxy, mut place: Vec2) -> ProxyRule {
+pub(super) fn rule_of(proxy: &Proxy, mut place: Vec2) -> ProxyRule {
     let (urgency, aggression) = match proxy.urgency.unwrap_or(Urgency::Constant(1.0)) {
         Urgency::Constant(urgency) => (urgency, PROXY_AGGRESSION),
         Urgency::Blended(share) => (share, PROXY_BLENDED_AGGRESSION),

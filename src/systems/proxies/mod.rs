@@ -11,6 +11,8 @@ mod kinds;
 mod list_nearby;
 pub(crate) mod proxy;
 pub(crate) mod records;
+#[cfg(feature = "snapshot")]
+mod restored;
 pub(crate) mod sort;
 mod update;
 
@@ -79,6 +81,14 @@ impl System for ProxySystem {
         registry.scratch(Array::atomic("listed"), |_, it| {
             (it.proxy_count.min(1) * it.slot_count) as usize
         });
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn check_restored(
+        &self,
+        restored: &mut crate::host::restored::Restored,
+    ) -> crate::error::Checked {
+        restored::check(restored)
     }
 
     fn install_agent(&self, host: &mut Host, installed: &Installed) {

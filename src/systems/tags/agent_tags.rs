@@ -20,11 +20,11 @@ const MAX_AREA_RANGE_CELLS: f32 = 2.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tags {
-    last_serial: u32,
+    pub last_serial: u32,
     /// How many agents have a behaviour, an area round them, and each tag.
     pub with_behaviour: usize,
     pub with_areas: usize,
-    tagged: [usize; 32],
+    pub(super) tagged: [usize; 32],
     pub grids: Table<TagGrid>,
 }
 
@@ -34,7 +34,7 @@ stored_state! { Tags {
 } }
 
 impl Tags {
-    fn count(&mut self, traits: u32, extra: &Extras, change: isize) {
+    pub(super) fn count(&mut self, traits: u32, extra: &Extras, change: isize) {
         let add = |count: &mut usize, counts: bool| {
             *count = count.wrapping_add_signed(change * isize::from(counts))
         };

@@ -6,6 +6,8 @@
 pub(crate) mod agent_tags;
 pub(crate) mod constants;
 pub(crate) mod records;
+#[cfg(feature = "snapshot")]
+pub(crate) mod restored;
 pub(crate) mod search;
 mod tally;
 
@@ -32,6 +34,14 @@ impl System for TagSystem {
         registry.scratch(TALLY, |host, globals| {
             if host.scene.extras.is_empty() { 0 } else { globals.tally_length() }
         });
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn check_restored(
+        &self,
+        restored: &mut crate::host::restored::Restored,
+    ) -> crate::error::Checked {
+        restored::check(restored)
     }
 
     fn install_agent(&self, host: &mut Host, installed: &Installed) {

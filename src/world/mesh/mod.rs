@@ -4,6 +4,8 @@ pub(crate) mod constants;
 pub(crate) mod navigation_mesh;
 pub(crate) mod parked;
 pub(crate) mod records;
+#[cfg(feature = "snapshot")]
+pub(crate) mod restored;
 pub(crate) mod slow_ground;
 pub(crate) mod spots;
 pub(crate) mod terrain;

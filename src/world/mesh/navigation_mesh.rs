@@ -31,7 +31,7 @@ pub(crate) struct Mesh {
     /// By node: its position, and the lower of the two edges that it lies on.
     pub nodes: Vec<(Vec2, u32)>,
     /// The widths of all edges that can be crossed, ascending.
-    widths: Vec<f32>,
+    pub(super) widths: Vec<f32>,
     /// For each cell of a square grid over its bounds, a triangle there.
     hints: std::sync::OnceLock<Vec<u32>>,
 }

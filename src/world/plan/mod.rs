@@ -8,5 +8,7 @@ mod erased_walls;
 pub(crate) mod floor_plan;
 pub(crate) mod moving_ai;
 pub(crate) mod place;
+#[cfg(feature = "snapshot")]
+mod restored;
 pub(crate) mod units;
 pub(crate) mod wkt;

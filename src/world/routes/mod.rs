@@ -5,4 +5,6 @@ pub(crate) mod destination_outlines;
 pub(crate) mod field;
 pub(crate) mod frontier;
 pub(crate) mod nearest_place;
+#[cfg(feature = "snapshot")]
+mod restored;
 pub(crate) mod route_table;

@@ -66,10 +66,10 @@ pub(crate) struct Routes {
     pub words: Table<u32>,
     pub destinations: Vec<Outline>,
     /// By route: what it is for, and how many agents use it.
-    uses: Vec<(Key, u32)>,
-    numbers: HashMap<Key, u32>,
-    unused: Vec<u32>,
-    cache: Cache,
+    pub(super) uses: Vec<(Key, u32)>,
+    pub(super) numbers: HashMap<Key, u32>,
+    pub(super) unused: Vec<u32>,
+    pub(super) cache: Cache,
 }
 
 stored! { Routes {
@@ -79,16 +79,16 @@ stored! { Routes {
 
 /// What has been worked out for the present mesh.
 #[derive(Clone, Debug, Default)]
-struct Cache {
+pub(super) struct Cache {
     search: Search,
     /// There are none in a snapshot.
     due: BackgroundFields,
-    regions: HashMap<SizeClass, Vec<u32>>,
-    point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
+    pub(super) regions: HashMap<SizeClass, Vec<u32>>,
+    pub(super) point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
     /// By node: the whole field whose goal is nearest to it.
-    whole_fields: HashMap<SizeClass, Vec<u32>>,
-    routes_to_anywhere: HashMap<SizeClass, Route>,
-    area_routes: HashMap<(SizeClass, Vec<u32>), Route>,
+    pub(super) whole_fields: HashMap<SizeClass, Vec<u32>>,
+    pub(super) routes_to_anywhere: HashMap<SizeClass, Route>,
+    pub(super) area_routes: HashMap<(SizeClass, Vec<u32>), Route>,
     /// The regions in which a destination can be reached.
     area_regions: HashMap<(SizeClass, u32), HashSet<u32>>,
 }

@@ -10,6 +10,8 @@ mod hold_leaders;
 pub(crate) mod layout;
 pub(crate) mod leader_frame;
 pub(crate) mod records;
+#[cfg(feature = "snapshot")]
+pub(crate) mod restored;
 
 use self::constants::*;
 use self::layout::Herds;
@@ -52,6 +54,6 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.records(records::RECORDS);
     registry.kept(HERD_STATES, "formations.flocks", |host, _| host.get::<Herds>().count as usize);
     registry.kept(HERD_LEADER_STATES, "formations.heads", |host, _| {
-        (host.get::<Herds>().count * HERD_LEADERS) as usize
+        host.get::<Herds>().count as usize * HERD_LEADERS as usize
     });
 }

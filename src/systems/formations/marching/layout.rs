@@ -22,7 +22,7 @@ use crate::systems::groups::description::group::Group;
 const SAME_ROW: f32 = 1e-3;
 /// How far the track reaches beyond a block, and the least gap between its points, in metres; chosen.
 const SPARE_TRACK: f32 = 4.0;
-const LEAST_POINT_GAP: f32 = 0.5;
+pub(super) const LEAST_POINT_GAP: f32 = 0.5;
 /// A later heading for a new block must cost less than this share of the best so far; chosen.
 const HEADING_GAIN: f32 = 0.5;
 
@@ -30,8 +30,8 @@ const HEADING_GAIN: f32 = 0.5;
 pub(crate) struct Blocks {
     /// The slots of all blocks.
     pub slots: Table<BlockSlot>,
-    slot_ranges: Ranges,
-    front_ranges: Ranges,
+    pub(super) slot_ranges: Ranges,
+    pub(super) front_ranges: Ranges,
     /// The length of the array of fronts.
     pub count: u32,
 }

@@ -4,10 +4,12 @@
 //! The passes read the walls and the grid, and write each member's follow target.
 
 mod assign_slots;
-mod constants;
+pub(crate) mod constants;
 pub(crate) mod layout;
 mod march;
 mod records;
+#[cfg(feature = "snapshot")]
+pub(crate) mod restored;
 mod subleaders;
 mod track;
 
@@ -64,7 +66,7 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.table("block_slots", |host| &mut host.get_mut::<Blocks>().slots);
     registry.kept(BLOCK_FRONTS, "formations.vans", |host, _| host.get::<Blocks>().count as usize);
     registry.kept(TRACKS, "formations.crumbs", |host, _| {
-        (host.get::<Blocks>().count * TRACK_POINTS) as usize
+        host.get::<Blocks>().count as usize * TRACK_POINTS as usize
     });
     registry.scratch(Array::atomic("slot_holders"), |host, _| 2 * host.get::<Blocks>().slots.len());
     registry.scratch(Array::atomic("block_tallies"), |host, _| {

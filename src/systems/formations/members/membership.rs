@@ -21,9 +21,9 @@ pub(crate) struct Formations {
     pub groups: BTreeMap<GroupId, Members>,
     /// Those whose tables are out of date.
     pub changed: BTreeSet<GroupId>,
-    last_serial: u32,
+    pub last_serial: u32,
     /// How many members social groups have, how many blocks, and how many herds.
-    counts: [usize; 3],
+    pub counts: [usize; 3],
 }
 
 stored_state! { Formations {
@@ -68,7 +68,7 @@ pub(crate) enum Claim {
 }
 
 impl Claim {
-    fn of(kind: u32, agent: &Agent) -> Self {
+    pub fn of(kind: u32, agent: &Agent) -> Self {
         let has_goal = agent.goal != Goal::None;
         match agent.role {
             Role::Leader if has_goal || kind == FORMATION_BLOCK => Self::Leader,

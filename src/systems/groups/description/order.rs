@@ -1,6 +1,9 @@
 //! Orders to groups (Liu and Chen, §III).
 
+use crate::common::constants::FAR;
+use crate::error::{Checked, check_range};
 use crate::ids::BehaviourId;
+use crate::limits::MAX_SPEED;
 use crate::model::agent::{Agent, Goal, OnArrival};
 use crate::storage::stored;
 
@@ -50,6 +53,17 @@ impl Order {
     pub fn speed(mut self, speed: f64) -> Self {
         self.speed = Some(speed);
         self
+    }
+
+    pub(crate) fn check(&self) -> Checked {
+        check_range("speed", self.speed.unwrap_or(0.0), 0.0..=MAX_SPEED)?;
+        match self.goal {
+            // With a speed, only its direction counts, so it may be longer than any agent's own.
+            Some(Goal::Velocity(velocity)) => {
+                check_range("the velocity's length", velocity.length(), 0.0..=FAR.into())
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Merges this order with that of a `higher` group, which wins wherever it says anything.

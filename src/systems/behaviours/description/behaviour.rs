@@ -294,7 +294,7 @@ impl Behaviour {
         self.from_any.iter().filter(|it| it.to != state.name).chain(&state.transitions)
     }
 
-    pub(super) fn transitions(&self) -> impl Iterator<Item = &Transition> {
+    pub(crate) fn transitions(&self) -> impl Iterator<Item = &Transition> {
         self.from_any.iter().chain(self.states.iter().flat_map(|state| &state.transitions))
     }
 
