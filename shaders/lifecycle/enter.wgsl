@@ -4,7 +4,7 @@
 #import common/status
 #import grid/search
 #read bodies, intentions, profiles
-#write states
+#write looming, states
 
 @compute @workgroup_size(WORKGROUP)
 fn enter(@builtin(global_invocation_id) thread: vec3u) {
@@ -14,7 +14,8 @@ fn enter(@builtin(global_invocation_id) thread: vec3u) {
     let me = bodies(thread.x);
     let slot = intentions(thread.x).slot;
     let profile = profiles(slot);
-    if has_room(me, profile) {
+    let is_barred = HAS_WEIGHTS && has(atomicLoad(&looming[thread.x]), KEY_BARRED);
+    if !is_barred && has_room(me, profile) {
         states[slot].flags = (states[slot].flags & ~(WAITING | DUE)) | PRESENT;
         raise(EventRecord(current_step(), profile.id, slot, EVENT_ENTERED, NONE));
     }

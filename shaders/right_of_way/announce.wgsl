@@ -105,6 +105,7 @@ fn tell_path(index: u32, demand: Demand, state: State) -> bool {
     let width = demand.radius * (1.0 + 2.0 * PATH_MARGIN) + globals.largest_radius;
     let extent = min(demand.speed * warning_time(demand, globals.smallest_radius), demand.reach);
     let pieces = clamp(ceil(0.5 * extent / width), 1.0, PATH_PIECES);
+    let is_driven = HAS_WEIGHTS && has(state.flags, UNYIELDING);
     var crowded = false;
     for (var piece = 0.5; piece < pieces; piece += 1.0) {
         let middle = demand.position + demand.direction * (extent * piece / pieces);
@@ -114,6 +115,9 @@ fn tell_path(index: u32, demand: Demand, state: State) -> bool {
                 let key = key_for(index, demand, viewpoint, other);
                 if key != 0u {
                     tell(other, bodies(other), intentions(other).slot, key);
+                }
+                if is_driven && has(bodies(other).flags, DUE) && in_path(demand, bodies(other), ZERO).inside {
+                    atomicMax(&looming[other], KEY_BARRED);
                 }
             }
         }
@@ -135,9 +139,10 @@ fn key_for(index: u32, demand: Demand, viewpoint: Viewpoint, other: u32) -> u32 
     let theirs = standing_of(intention.slot, turn);
     let equal = mine.weight == theirs.weight && mine.claim == theirs.claim;
     // Of two who claimed in one step, the lower id goes first.
-    let is_elder = demand.hops + turn.hops == 0u && demand.claim != NONE
+    let is_elder = (demand.hops | turn.hops) == 0u && demand.claim != NONE
         && profiles(intentions(index).slot).id < profiles(intention.slot).id;
-    let precedes = outranks(mine, theirs) || (equal && (demand.hops < turn.hops || is_elder));
+    let precedes = outranks(mine, theirs) || is_bystander(body, intention.slot, demand.claim)
+        || (equal && (demand.hops < turn.hops || is_elder));
     // A follower that pushed its leader along would only follow it farther.
     let follows = has(bodies(index).flags & ~body.flags, FOLLOWING)
         && profiles(intentions(index).slot).group == profiles(intention.slot).group;

@@ -4,6 +4,7 @@
 #import common/status
 #import grid/search
 #import navigation/walls
+#import right_of_way/standing
 #read bodies, intentions, states
 
 // It has if it is met head-on in a narrow place that it means to leave. It also has if it has stalled, and is
@@ -35,6 +36,8 @@ fn wants_turn(index: u32, me: Body, state: State, confined: bool) -> bool {
             // So are two who come to one door from its two sides.
             let same_way = states[slot].bottleneck == state.bottleneck && state.bottleneck != NONE;
             opposed |= dot(offset, heading) > 0.0 && head_on && !same_way;
+            opposed |= dot(offset, heading) > 0.0 && is_bystander(body, slot, claim_now())
+                && own_weight(slot) > own_weight(intentions(index).slot);
             first &= states[slot].rank >= state.rank || (stuck && !has(states[slot].flags, STALLED));
             touching++;
         }

@@ -37,13 +37,17 @@ fn free_length(walls: vec2u, me: Body, direction: vec2f, limit: f32) -> f32 {
 fn side_with_room(me: Body, state: State, demand: Demand, place: InPath, nearer: f32) -> f32 {
     let viewpoint = viewpoint_at(state.position, state.triangle);
     let radii = demand.radius + me.radius;
-    var side = nearer;
-    for (var tries = select(1u, 2u, place.offset.x > radii); tries > 0u; tries--) {
-        let to_go = radii + me.radius + LEAST_MARGIN_SHARE * place.margin - side * place.offset.y;
-        if sees(viewpoint, me.position + perp(demand.direction) * (side * max(to_go, 0.0))) {
+    // A strip that just fits it may be full. So it crosses the path for ample room, while there is time.
+    let has_time = place.offset.x > CROSSING_RADII * radii && abs(place.offset.y) < radii;
+    for (var attempt = 0u; attempt < 4u; attempt++) {
+        let crosses = has(attempt, 1u);
+        let side = select(nearer, -nearer, crosses);
+        let room = select(LEAST_MARGIN_SHARE * place.margin, AMPLE_RADII * me.radius, attempt < 2u);
+        let may = !crosses || select(place.offset.x > radii, has_time, attempt < 2u);
+        let to_go = radii + me.radius + room - side * place.offset.y;
+        if may && sees(viewpoint, me.position + perp(demand.direction) * (side * max(to_go, 0.0))) {
             return side;
         }
-        side = -side;
     }
     return 0.0;
 }
@@ -82,7 +86,8 @@ fn best_direction(walls: vec2u, me: Body, demand: Demand, aside: vec2f, course: 
 
 // Whether `me` is so large, and leaves such room, that it need only stand still for the other to get by.
 fn can_be_passed(me: Body, demand: Demand) -> bool {
-    return me.radius >= 2.0 * demand.radius && (demand.flags & TURN_WEIGHT) < HOST_MOVED_WEIGHT
+    return me.radius >= 2.0 * demand.radius && !has(me.flags, SETTLED)
+        && (demand.flags & TURN_WEIGHT) < HOST_MOVED_WEIGHT
         && !has(demand.flags, TURN_STUCK) && room_beside(me.position, me.radius) > PASSING_RADII * demand.radius;
 }
 

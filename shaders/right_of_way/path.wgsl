@@ -22,12 +22,14 @@ fn in_path(demand: Demand, body: Body, wish: vec2f) -> InPath {
     let offset = in_frame(body.position - demand.position, demand.direction);
     let radii = demand.radius + body.radius;
     let margin = PATH_MARGIN * min(demand.radius, body.radius);
-    let onwards = dot(wish, demand.direction);
+    // A vehicle cannot wait for one who would go its way, but is held up.
+    let is_driven = (demand.flags & TURN_WEIGHT) == HOST_MOVED_WEIGHT;
+    let made = select(wish, body.velocity, is_driven);
+    let onwards = min(dot(wish, demand.direction), dot(made, demand.direction));
     let closing = max(demand.speed - max(onwards, 0.0), 0.0);
     let extent = min(closing * warning_time(demand, body.radius), demand.reach);
     let share = (length(offset) - radii) / (extent + TOUCHING_RADII * margin);
-    // Anyone else can wait behind a slow walker.
-    let cannot_wait = (demand.flags & TURN_WEIGHT) == HOST_MOVED_WEIGHT || has(demand.flags, TURN_YIELDS);
+    let cannot_wait = is_driven || has(demand.flags, TURN_YIELDS);
     let needed = select(ALONG_COSINE * length(wish), demand.speed, cannot_wait);
     let inside = share < 1.0 && offset.x > -PATH_BEHIND * radii && abs(offset.y) < radii + 2.0 * margin;
     return InPath(inside, offset, margin, share, onwards > needed);

@@ -1,6 +1,7 @@
 // Each agent that has been told to make way does so, and each that is held up claims a turn.
 
 #import common/geometry
+#import common/handling
 #import common/motion
 #import common/random
 #import common/work_list_type
@@ -48,15 +49,16 @@ fn respond(@builtin(global_invocation_id) thread: vec3u) {
             turn.needed = now;
             turn.flags |= TURN_DEFERRED;
         }
-        if !outranks(own_standing(slot, turn), theirs) {
+        if is_bystander(me, slot, theirs.claim) || !outranks(own_standing(slot, turn), theirs) {
             let widths = u32(length(place.offset) / (me.radius + demand.radius) + 0.5) + 1u;
             turn.hops = demand.hops + widths * select(OPEN_HOPS, 1u, confined);
         }
         if turn.hops > 0u && !place.walks_on {
             let way_out = escape(me, state, profiles(slot), demand, place, before);
             let presses = demand.impatience > CORNERING_IMPATIENCE && theirs.weight < HOST_MOVED_WEIGHT;
-            if (way_out.cornered || has_lost_patience(slot, turn)) && presses && walks {
-                // It cannot make way, so the other must.
+            let wedged = presses && (way_out.cornered || has_lost_patience(slot, turn));
+            if walks && (wedged || (opposes && is_starved(slot, state, turn, demand))) {
+                // It cannot make way, or has done so for long enough. So the other must.
                 turn.hops = 0u;
                 turn.needed = now;
                 turn.moved = now;
@@ -80,6 +82,10 @@ fn respond(@builtin(global_invocation_id) thread: vec3u) {
     turn.lent_claim = standing.claim;
     turn.flags |= (standing.weight << TURN_LENT_SHIFT) | select(0u, TURN_FRESH, turn.hops > 0u && before.hops == 0u);
     turn.flags |= select(0u, TURN_BORROWS, standing.weight > own_weight(slot));
+    // It gives up its place, to which it would only return to block the way again.
+    if has(turn.flags, TURN_YIELDS) && is_bystander(me, slot, standing.claim) {
+        states[slot].aim = me.position;
+    }
     apply(index, slot, me, turn, desired);
 }
 
@@ -95,7 +101,8 @@ fn steps_in(seconds: f32) -> u32 {
 // Whether it has tried for long enough without headway. Agents differ in that, so that no two keep in step.
 fn has_lost_patience(slot: u32, turn: Turn) -> bool {
     let luck = random_share(random_bits(globals.seed, profiles(slot).id, turn.moved));
-    return claim_now() - turn.moved > steps_in(GIVING_UP_TIME * (1.0 + luck));
+    let turning_round = PI / handling(slot, profiles(slot)).max_turn_rate;
+    return claim_now() - turn.moved > steps_in(GIVING_UP_TIME * (1.0 + luck) + turning_round);
 }
 
 // The agent's own claim in this step: it may be taken, lapse, or be given up.
@@ -129,6 +136,14 @@ fn own_claim(me: Body, slot: u32, wish: vec2f, wanted: bool, confined: bool, pus
         turn.flags = select(0u, min(weight, HOST_MOVED_WEIGHT - 1u), HAS_WEIGHTS);
     }
     return turn;
+}
+
+// Whether heavier agents, whom it cannot pass, have kept it from its turn until it is stuck.
+fn is_starved(slot: u32, state: State, turn: Turn, demand: Demand) -> bool {
+    let weight = demand.flags & TURN_WEIGHT;
+    return has(state.flags, STUCK) && turn.claim <= claim_now()
+        && weight > own_standing(slot, turn).weight && weight < HOST_MOVED_WEIGHT
+        && room_beside(demand.position, demand.radius) < PASSING_RADII * state.radius;
 }
 
 fn own_standing(slot: u32, turn: Turn) -> Standing {

@@ -46,3 +46,9 @@ fn turn_of(body: Body, slot: u32) -> Turn {
 fn standing_of(slot: u32, turn: Turn) -> Standing {
     return Standing(max(own_weight(slot), (turn.flags & TURN_LENT_WEIGHT) >> TURN_LENT_SHIFT), turn.lent_claim);
 }
+
+// Whether a body that only stands about makes way for `claim`, however heavy it is.
+fn is_bystander(body: Body, slot: u32, claim: u32) -> bool {
+    let weight = own_weight(slot);
+    return has(body.flags, SETTLED) && claim != NONE && weight > 0u && weight < HOST_MOVED_WEIGHT;
+}

@@ -8,18 +8,19 @@ use crate::common::records::{Body, EventRecord, Profile, State};
 use crate::host::current_goal::Context;
 use crate::host::shared_arrays::STATES;
 use crate::systems::grid::sort::Grid;
+use crate::systems::right_of_way::{LOOMING, is_barred};
 
 pub(super) fn run(cpu: &CpuStage) {
     let (context, step) = (cpu.context(), cpu.step());
     let (grid, states) = (&*cpu.workspace::<Grid>(), &mut *cpu.array(STATES));
-    let due = grid
-        .bodies
-        .par_iter()
-        .zip(&grid.intentions)
-        .with_min_len(CHUNK)
-        .filter(|(body, _)| body.flags & DUE != 0);
+    let looming = &*cpu.array(LOOMING);
+    let due = grid.bodies.par_iter().zip(&grid.intentions).enumerate().with_min_len(CHUNK).filter(
+        |(index, (body, _))| {
+            body.flags & DUE != 0 && !looming.get(*index).is_some_and(|&key| is_barred(key))
+        },
+    );
     let entering: Vec<(u32, bool)> = due
-        .filter_map(|(body, intention)| {
+        .filter_map(|(_, (body, intention))| {
             let (room, crowded) = has_room(
                 context,
                 grid,

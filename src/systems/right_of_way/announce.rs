@@ -41,7 +41,7 @@ pub(super) fn run(crowd: &Crowd, looming: &mut [u32]) -> Heard {
     let (pushers, large) = (keys(crowd.grid.bodies.len()), keys(looming.len()));
     let tell = |&(index, ref demand): &(u32, Demand)| {
         u32::from(
-            tell_path(crowd, index as usize, demand, &pushers)
+            tell_path(crowd, index as usize, demand, &pushers, &large)
                 | loom(crowd, index as usize, &large),
         )
     };
@@ -110,7 +110,13 @@ fn demand_of(crowd: &Crowd, index: usize, me: &Body) -> Option<Demand> {
 }
 
 /// Tells those in the path of body `index`. Says whether a search was cut short.
-fn tell_path(crowd: &Crowd, index: usize, demand: &Demand, pushers: &[AtomicU32]) -> bool {
+fn tell_path(
+    crowd: &Crowd,
+    index: usize,
+    demand: &Demand,
+    pushers: &[AtomicU32],
+    looming: &[AtomicU32],
+) -> bool {
     let globals = crowd.context.globals;
     if demand.speed * demand.speed < CONTENT_SPEED_SQUARED || demand.hops >= MAX_HOPS {
         return false;
@@ -119,7 +125,7 @@ fn tell_path(crowd: &Crowd, index: usize, demand: &Demand, pushers: &[AtomicU32]
     let width = demand.radius * (1.0 + 2.0 * PATH_MARGIN) + globals.largest_radius;
     let length = (demand.speed * warning_time(demand, globals.smallest_radius)).min(demand.reach);
     let pieces = (0.5 * length / width).ceil().clamp(1.0, PATH_PIECES);
-    let mut crowded = false;
+    let (is_driven, mut crowded) = (crowd.grid.bodies[index].flags & UNYIELDING != 0, false);
     for piece in 0..pieces as u32 {
         let middle = demand.position + demand.direction * (length * (piece as f32 + 0.5) / pieces);
         crowded |= crowd.grid.for_each_run(globals, middle, 0.5 * length / pieces + width, |run| {
@@ -127,6 +133,10 @@ fn tell_path(crowd: &Crowd, index: usize, demand: &Demand, pushers: &[AtomicU32]
                 let key = key_for(crowd, index, demand, viewpoint, other);
                 if key != 0 {
                     pushers[other].fetch_max(key, Relaxed);
+                }
+                let body = &crowd.grid.bodies[other];
+                if is_driven && body.flags & DUE != 0 && in_path(demand, body, Vec2::ZERO).inside {
+                    looming[other].fetch_max(KEY_BARRED, Relaxed);
                 }
             }
         });
@@ -153,11 +163,12 @@ fn key_for(
     );
     let theirs = crowd.standing_of(other, &turn);
     // Of two who claimed in one step, the lower id goes first.
-    let is_elder = demand.hops + turn.hops == 0
+    let is_elder = demand.hops | turn.hops == 0
         && demand.claim != NONE
         && crowd.profile(index).id < crowd.profile(other).id;
-    let precedes =
-        outranks(mine, theirs) || (mine == theirs && (demand.hops < turn.hops || is_elder));
+    let precedes = outranks(mine, theirs)
+        || crowd.is_bystander(other, demand.claim)
+        || (mine == theirs && (demand.hops < turn.hops || is_elder));
     // A follower that pushed its leader along would only follow it farther.
     let follows = crowd.grid.bodies[index].flags & !body.flags & FOLLOWING != 0
         && crowd.profile(index).group == crowd.profile(other).group;

@@ -37,6 +37,9 @@ pub(super) fn wants_turn(crowd: &Crowd, index: usize, confined: bool) -> bool {
             // So are two who come to one door from its two sides.
             let same_way = theirs.bottleneck == state.bottleneck && state.bottleneck != NONE;
             opposed |= offset.dot(heading) > 0.0 && head_on && !same_way;
+            opposed |= offset.dot(heading) > 0.0
+                && crowd.is_bystander(other, crowd.now)
+                && crowd.own_weight(other) > crowd.own_weight(index);
             first &= theirs.rank >= state.rank || (stuck && theirs.flags & STALLED == 0);
             touching += 1;
         }

@@ -34,6 +34,8 @@ constants! {
     KEY_NOBODY: u32 = 1 << KEY_SHIFT;
     /// It outranks the one for whom the other makes way now.
     KEY_OUTRANKS: u32 = 1 << 31;
+    /// In `looming`: the body waits to enter, and is in the path of one that the host moves.
+    KEY_BARRED: u32 = 1 << 31;
 
     // Weight classes. Each of the others holds masses up to twice those of the one below.
     HOST_MOVED_WEIGHT: u32 = 14;
@@ -105,6 +107,10 @@ constants! {
     ESCAPE_MARGIN: f32 = 1e-3;
     /// The least room that it leaves beside a path, as a share of `PATH_MARGIN`.
     LEAST_MARGIN_SHARE: f32 = 0.25;
+    /// Room beside a path is ample if this many of its radii are to spare.
+    AMPLE_RADII: f32 = 2.0;
+    /// It has time to cross a path this many times the two radii ahead.
+    CROSSING_RADII: f32 = 2.0;
     /// How much getting away counts, against getting aside.
     RETREAT_WEIGHT: f32 = 0.3;
     /// How much keeping its course counts.

@@ -52,18 +52,21 @@ fn side_with_room(
     let me = &crowd.grid.bodies[index];
     let (viewpoint, radii) =
         (Viewpoint::of(crowd.context, crowd.state(index)), demand.radius + me.radius);
-    let has_room = |side: f32| {
-        let to_go = radii + me.radius + LEAST_MARGIN_SHARE * place.margin - side * place.offset.y;
-        viewpoint
-            .sees(crowd.context, me.position + demand.direction.perp() * (side * to_go.max(0.0)))
+    let has_room = |side: f32, room: f32| {
+        let to_go = radii + me.radius + room - side * place.offset.y;
+        let beside = demand.direction.perp() * (side * to_go.max(0.0));
+        viewpoint.sees(crowd.context, me.position + beside)
     };
-    if has_room(nearer) {
-        nearer
-    } else if place.offset.x > radii && has_room(-nearer) {
-        -nearer
-    } else {
-        0.0
-    }
+    // A strip that just fits it may be full. So it crosses the path for ample room, while there is time.
+    let (ample, least) = (AMPLE_RADII * me.radius, LEAST_MARGIN_SHARE * place.margin);
+    let has_time = place.offset.x > CROSSING_RADII * radii && place.offset.y.abs() < radii;
+    let tries = [
+        (nearer, ample, true),
+        (-nearer, ample, has_time),
+        (nearer, least, true),
+        (-nearer, least, place.offset.x > radii),
+    ];
+    tries.into_iter().find(|&(side, room, may)| may && has_room(side, room)).map_or(0.0, |it| it.0)
 }
 
 /// The direction that the walls allow, and that gains most `aside` and away from the other; and whether
@@ -103,6 +106,7 @@ fn best_direction(
 /// Whether `me` is so large, and leaves such room, that it need only stand still for the other to get by.
 fn can_be_passed(crowd: &Crowd, me: &Body, demand: &Demand) -> bool {
     me.radius >= 2.0 * demand.radius
+        && me.flags & SETTLED == 0
         && demand.flags & TURN_WEIGHT < HOST_MOVED_WEIGHT
         && demand.flags & TURN_STUCK == 0
         && room_beside(crowd.context, me.position, me.radius) > PASSING_RADII * demand.radius

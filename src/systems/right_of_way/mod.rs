@@ -42,6 +42,11 @@ pub(crate) fn index_in(key: u32) -> u32 {
     (key & KEY_INDEX).wrapping_sub(1)
 }
 
+/// Whether the key in [`LOOMING`] of a body that is due says that it must wait to enter.
+pub(crate) fn is_barred(key: u32) -> bool {
+    key & KEY_BARRED != 0
+}
+
 pub(crate) static MAKE_WAY: Stage = Stage {
     runs_if: is_needed,
     gpu: &[

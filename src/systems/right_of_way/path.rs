@@ -32,13 +32,14 @@ pub(super) fn in_path(demand: &Demand, body: &Body, wish: Vec2) -> InPath {
     let offset = in_frame(body.position - demand.position, demand.direction);
     let (radii, margin) =
         (demand.radius + body.radius, PATH_MARGIN * demand.radius.min(body.radius));
-    let onwards = wish.dot(demand.direction);
+    // A vehicle cannot wait for one who would go its way, but is held up.
+    let is_driven = demand.flags & TURN_WEIGHT == HOST_MOVED_WEIGHT;
+    let made = if is_driven { body.velocity } else { wish };
+    let onwards = wish.dot(demand.direction).min(made.dot(demand.direction));
     let closing = (demand.speed - onwards.max(0.0)).max(0.0);
     let length = (closing * warning_time(demand, body.radius)).min(demand.reach);
     let share = (offset.length() - radii) / (length + TOUCHING_RADII * margin);
-    // Anyone else can wait behind a slow walker.
-    let cannot_wait =
-        demand.flags & TURN_WEIGHT == HOST_MOVED_WEIGHT || demand.flags & TURN_YIELDS != 0;
+    let cannot_wait = is_driven || demand.flags & TURN_YIELDS != 0;
     let needed = if cannot_wait { demand.speed } else { ALONG_COSINE * wish.length() };
     let inside =
         share < 1.0 && offset.x > -PATH_BEHIND * radii && offset.y.abs() < radii + 2.0 * margin;

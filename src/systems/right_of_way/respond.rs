@@ -16,13 +16,15 @@ use crate::common::geometry::{direction_or, pack_direction, unpack_direction};
 use crate::common::random::{random_bits, random_share};
 use crate::common::records::{Body, State};
 use crate::systems::grid::sort::Grid;
-use crate::systems::navigation::walls::is_confined;
+use crate::systems::navigation::walls::{is_confined, room_beside};
 
 /// What an agent has decided.
 pub(super) struct Response {
     index: usize,
     turn: Turn,
     desired: Vec2,
+    /// Whether it gives up its place, to which it would only return to block the way again.
+    moves_on: bool,
 }
 
 pub(super) fn run(crowd: &Crowd, heard: &Heard) -> Vec<Response> {
@@ -51,6 +53,9 @@ impl Response {
         let (takes_turns, yields) =
             (bit(turn.claim != NONE || turn.hops > 0, TAKING_TURNS), turn.flags & TURN_YIELDS != 0);
         state.flags = state.flags & !TAKING_TURNS | takes_turns;
+        if self.moves_on {
+            state.aim = state.position;
+        }
         (state.desired, intention.desired, turns[intention.slot as usize]) =
             (self.desired, self.desired, turn);
         let weight = 2 * ((turn.flags & TURN_LENT_WEIGHT) >> TURN_LENT_SHIFT)
@@ -81,7 +86,10 @@ fn steps_in(crowd: &Crowd, seconds: f32) -> u32 {
 fn has_lost_patience(crowd: &Crowd, index: usize, turn: &Turn) -> bool {
     let luck =
         random_share(random_bits(crowd.context.globals.seed, crowd.profile(index).id, turn.moved));
-    crowd.now.wrapping_sub(turn.moved) > steps_in(crowd, GIVING_UP_TIME * (1.0 + luck))
+    let handling = crowd.context.scene.handling(crowd.slot(index) as u32, crowd.profile(index));
+    let turning_round = std::f32::consts::PI / handling.max_turn_rate;
+    crowd.now.wrapping_sub(turn.moved)
+        > steps_in(crowd, GIVING_UP_TIME * (1.0 + luck) + turning_round)
 }
 
 /// The agent's own claim in this step: it may be taken, lapse, or be given up.
@@ -115,6 +123,16 @@ fn own_claim(crowd: &Crowd, index: usize, wanted: bool, confined: bool, pushed: 
     turn
 }
 
+/// Whether heavier agents, whom it cannot pass, have kept it from its turn until it is stuck.
+fn is_starved(crowd: &Crowd, index: usize, turn: &Turn, demand: &Demand) -> bool {
+    let heavier = own_standing(crowd, index, turn).weight + 1..HOST_MOVED_WEIGHT;
+    crowd.state(index).flags & STUCK != 0
+        && turn.claim <= crowd.now
+        && heavier.contains(&(demand.flags & TURN_WEIGHT))
+        && room_beside(crowd.context, demand.position, demand.radius)
+            < PASSING_RADII * crowd.grid.bodies[index].radius
+}
+
 fn own_standing(crowd: &Crowd, index: usize, turn: &Turn) -> Standing {
     let claimed = bit(turn.claim <= crowd.now, turn.flags & TURN_WEIGHT);
     Standing { weight: crowd.own_weight(index).max(claimed), claim: turn.claim }
@@ -142,7 +160,9 @@ fn respond(crowd: &Crowd, index: usize, wanted: bool, pusher: Option<&Demand>) -
             (turn.claim, turn.needed) = (now.wrapping_add(steps_in(crowd, TURN_TIME)), now);
             turn.flags |= TURN_DEFERRED;
         }
-        if !outranks(own_standing(crowd, index, &turn), theirs) {
+        if crowd.is_bystander(index, theirs.claim)
+            || !outranks(own_standing(crowd, index, &turn), theirs)
+        {
             let widths = (place.offset.length() / (me.radius + demand.radius) + 0.5) as u32 + 1;
             (lent, turn.hops) =
                 (Some(theirs), demand.hops + widths * if confined { 1 } else { OPEN_HOPS });
@@ -151,8 +171,9 @@ fn respond(crowd: &Crowd, index: usize, wanted: bool, pusher: Option<&Demand>) -
             let way_out = escape(crowd, index, demand, &place, &before);
             let presses =
                 demand.impatience > CORNERING_IMPATIENCE && theirs.weight < HOST_MOVED_WEIGHT;
-            if (way_out.cornered || has_lost_patience(crowd, index, &turn)) && presses && walks {
-                // It cannot make way, so the other must.
+            let wedged = presses && (way_out.cornered || has_lost_patience(crowd, index, &turn));
+            if walks && (wedged || (opposes && is_starved(crowd, index, &turn, demand))) {
+                // It cannot make way, or has done so for long enough. So the other must.
                 (lent, turn.hops, turn.needed, turn.moved) = (None, 0, now, now);
                 (turn.claim, turn.flags) =
                     (theirs.claim.min(now).max(1) - 1, theirs.weight | TURN_DEFERRED);
@@ -170,5 +191,6 @@ fn respond(crowd: &Crowd, index: usize, wanted: bool, pusher: Option<&Demand>) -
     turn.lent_claim = claim;
     turn.flags |= weight << TURN_LENT_SHIFT | bit(turn.hops > 0 && before.hops == 0, TURN_FRESH);
     turn.flags |= bit(weight > crowd.own_weight(index), TURN_BORROWS);
-    Response { index, turn, desired }
+    let moves_on = turn.flags & TURN_YIELDS != 0 && crowd.is_bystander(index, claim);
+    Response { index, turn, desired, moves_on }
 }

@@ -72,4 +72,11 @@ impl Crowd<'_> {
         let lent = (turn.flags & TURN_LENT_WEIGHT) >> TURN_LENT_SHIFT;
         Standing { weight: self.own_weight(index).max(lent), claim: turn.lent_claim }
     }
+
+    /// Whether a body that only stands about makes way for `claim`, however heavy it is.
+    pub fn is_bystander(&self, index: usize, claim: u32) -> bool {
+        let weight = self.own_weight(index);
+        let stands = self.grid.bodies[index].flags & SETTLED != 0;
+        stands && claim != NONE && (1..HOST_MOVED_WEIGHT).contains(&weight)
+    }
 }

@@ -18,6 +18,17 @@ macro_rules! samples {
 samples!(GROUPS: "v1-groups.throng", FORMATIONS: "v1-formations.throng");
 samples!(PROXIES: "v1-proxies.throng", BEHAVIOURS: "v1-behaviours.throng");
 
+/// Agents who take turns, one with a mass and a limit on turning, and a parked body.
+static TURNS: LazyLock<Original> = LazyLock::new(|| {
+    let mut run = scene("gap-lock").start(on_cpu()).unwrap();
+    let simulation = run.simulation_mut();
+    simulation.add_agent(Agent::body_at([3.0, 0.5]).radius(0.4)).unwrap();
+    let porter = Agent::at([1.5, 7.5]).goal([18.0, 4.0]).mass(3.0).max_turn_rate(90.0);
+    simulation.add_agent(porter).unwrap();
+    (0..100).for_each(|_| run.step().unwrap());
+    Original::new(&run.snapshot().unwrap())
+});
+
 const NONE: u64 = u32::MAX as u64;
 
 fn forged(sample: &Original, changes: &[(&str, usize, Change)]) -> throng::Result<Run> {
@@ -180,7 +191,7 @@ fn no_change_to_one_value_makes_a_step_fail() {
         [&integers[..], &floats, &[Add(1), Add(-1), Null, Copy(1), DropLast, RepeatLast, Empty]]
             .concat();
     let (mut opened, mut refused) = (0, 0);
-    for sample in [&GROUPS, &FORMATIONS, &PROXIES, &BEHAVIOURS] {
+    for sample in [&GROUPS, &FORMATIONS, &PROXIES, &BEHAVIOURS, &TURNS] {
         let all = sample.sites.keys().flat_map(|path| changes.iter().map(move |&it| (path, it)));
         for (site, (path, change)) in all.enumerate().step_by(101 / cases(1).min(100) as usize) {
             let Some(snapshot) = sample.forge(&[(path, site, change)]) else { continue };
