@@ -38,7 +38,8 @@ fn wants_turn(index: u32, me: Body, state: State, confined: bool) -> bool {
             opposed |= dot(offset, heading) > 0.0 && head_on && !same_way;
             opposed |= dot(offset, heading) > 0.0 && is_bystander(body, slot, claim_now())
                 && own_weight(slot) > own_weight(intentions(index).slot);
-            first &= states[slot].rank >= state.rank || (stuck && !has(states[slot].flags, STALLED));
+            first &= states[slot].rank >= state.rank || own_weight(slot) < own_weight(intentions(index).slot)
+                || (stuck && !has(states[slot].flags, STALLED));
             touching++;
         }
     }

@@ -94,7 +94,8 @@ fn can_be_passed(me: Body, demand: Demand) -> bool {
 // It steps aside where there is room, and else backs away. It always backs away from one who is making way.
 fn escape(me: Body, state: State, profile: Profile, demand: Demand, place: InPath, before: Turn) -> WayOut {
     if can_be_passed(me, demand) {
-        return WayOut();
+        // It insists on where it stands, and on no more.
+        return WayOut(ZERO, ZERO, TINY, false);
     }
     let radii = demand.radius + me.radius;
     let left = perp(demand.direction);

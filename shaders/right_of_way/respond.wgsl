@@ -119,7 +119,10 @@ fn own_claim(me: Body, slot: u32, wish: vec2f, wanted: bool, confined: bool, pus
         turn.moved = now;
     }
     let waits = has(turn.flags, TURN_DEFERRED) && (pushed || impatience_of(me) > HELD_UP_IMPATIENCE);
-    if confined || wanted || waits {
+    // One who pushes larger bodies back needs its claim for as long as they cannot be passed.
+    let evicts = (turn.flags & TURN_WEIGHT) > own_weight(slot)
+        && room_beside(me.position, globals.largest_radius) < PASSING_RADII * me.radius;
+    if confined || wanted || waits || evicts {
         turn.needed = now;
     }
     if dot(me.velocity, tried) >= HEADWAY_SHARE * dot(tried, tried) || (!yielded && (pushed || turn.claim > now)) {
@@ -159,9 +162,11 @@ fn apply(index: u32, slot: u32, me: Body, turn: Turn, desired: vec2f) {
     var body = me;
     body.flags = (me.flags & ~TAKING_TURNS) | takes_turns | (weight * WEIGHT_UNIT) | select(0u, MAKING_WAY, yields);
     // Those farther along a chain come first, so that the others keep their distance and cannot wedge them.
-    if yields || (turn.lent_claim != NONE && turn.speed > 0.0) {
+    if turn.speed > 0.0 && (yields || turn.lent_claim != NONE) {
         body.rank = min(body.rank, RANK_INSISTING - f32(turn.hops));
-        body.intent = pack2x16snorm(direction_or(select(ZERO, desired, turn.speed > 0.0), ZERO));
+        body.intent = pack2x16snorm(direction_or(desired, ZERO));
+    } else if yields {
+        body.intent = 0u;
     }
     set_bodies(index, body);
     set_intentions(index, Intention(desired, states[slot].search_radius, slot));

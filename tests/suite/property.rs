@@ -100,8 +100,8 @@ fn no_demanding_scene_locks_on_the_gpu() {
     assert_no_lock(&on_gpu(), 0..cases(4));
 }
 
-/// In these, a dead end with a bend fills up, or bodies of several sizes wedge each other in one.
+/// In these, a dead end with a bend fills up, or bodies wedge each other in a gap.
 #[test]
 fn the_hardest_demanding_scenes_do_not_lock() {
-    assert_no_lock(&on_cpu(), [118, 143, 158, 332, 358, 625, 3321, 4978]);
+    assert_no_lock(&on_cpu(), [118, 143, 158, 332, 358, 625, 629, 1908, 3321, 3564, 4978]);
 }

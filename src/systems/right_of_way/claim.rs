@@ -40,7 +40,9 @@ pub(super) fn wants_turn(crowd: &Crowd, index: usize, confined: bool) -> bool {
             opposed |= offset.dot(heading) > 0.0
                 && crowd.is_bystander(other, crowd.now)
                 && crowd.own_weight(other) > crowd.own_weight(index);
-            first &= theirs.rank >= state.rank || (stuck && theirs.flags & STALLED == 0);
+            first &= theirs.rank >= state.rank
+                || crowd.own_weight(other) < crowd.own_weight(index)
+                || (stuck && theirs.flags & STALLED == 0);
             touching += 1;
         }
     });

@@ -123,10 +123,11 @@ pub(super) fn escape(
     let (me, profile, wish) =
         (&crowd.grid.bodies[index], crowd.profile(index), crowd.state(index).desired);
     if can_be_passed(crowd, me, demand) {
+        // It insists on where it stands, and on no more.
         return WayOut {
             velocity: Vec2::ZERO,
             direction: Vec2::ZERO,
-            insistence: 0.0,
+            insistence: TINY,
             cornered: false,
         };
     }

@@ -65,10 +65,11 @@ impl Response {
             | (weight * WEIGHT_UNIT)
             | bit(yields, MAKING_WAY);
         // Those farther along a chain come first, so that the others keep their distance and cannot wedge them.
-        if yields || (turn.lent_claim != NONE && turn.speed > 0.0) {
+        if turn.speed > 0.0 && (yields || turn.lent_claim != NONE) {
             body.rank = body.rank.min(RANK_INSISTING - turn.hops as f32);
-            let heading = if turn.speed > 0.0 { self.desired } else { Vec2::ZERO };
-            body.intent = pack_direction(direction_or(heading, Vec2::ZERO));
+            body.intent = pack_direction(direction_or(self.desired, Vec2::ZERO));
+        } else if yields {
+            body.intent = 0;
         }
     }
 }
@@ -102,7 +103,11 @@ fn own_claim(crowd: &Crowd, index: usize, wanted: bool, confined: bool, pushed: 
         (turn.claim, turn.moved) = (now, now);
     }
     let waits = turn.flags & TURN_DEFERRED != 0 && (pushed || me.impatience() > HELD_UP_IMPATIENCE);
-    if confined || wanted || waits {
+    // One who pushes larger bodies back needs its claim for as long as they cannot be passed.
+    let evicts = turn.flags & TURN_WEIGHT > crowd.own_weight(index)
+        && room_beside(crowd.context, me.position, crowd.context.globals.largest_radius)
+            < PASSING_RADII * me.radius;
+    if confined || wanted || waits || evicts {
         turn.needed = now;
     }
     let yielded = before.flags & TURN_YIELDS != 0;
