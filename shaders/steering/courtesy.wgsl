@@ -92,6 +92,9 @@ fn observe(seen: ptr<function, Surroundings>, me: Body, profile: Profile, other:
     let weight = select(0u, other.body.flags & WEIGHT_CLASS, HAS_WEIGHTS);
     let own_weight = select(0u, me.flags & WEIGHT_CLASS, HAS_WEIGHTS);
     out_of_step = select(out_of_step, 0.0, weight < own_weight);
+    // Followers keep the spacing that their group sets, which does not grow with their bodies.
+    let both_follow = (HAS_GROUPS || HAS_FORMATIONS) && has(other.body.flags & me.flags, FOLLOWING);
+    let spacing = select(other.distance * other.shrink, other.distance, both_follow);
     let bearing = Bearing(
         dot(other.normal, seen.heading),
         perp_dot(seen.heading, other.normal),
@@ -99,7 +102,7 @@ fn observe(seen: ptr<function, Surroundings>, me: Body, profile: Profile, other:
         other.gap * other.shrink,
         dot(other.body.velocity, seen.heading),
         follows,
-        ramp(other.distance * other.shrink, CROWDING_RANGE, 0.0) * out_of_step,
+        ramp(spacing, CROWDING_RANGE, 0.0) * out_of_step,
         out_of_step,
         files_past,
     );

@@ -130,6 +130,9 @@ pub(super) fn observe<S: Simd>(
     // are lighter make way.
     let chases = (others.flags & (!me.flags & CLOSING_IN)).simd_ne(0);
     let out_of_step = (chases | weight.simd_lt(own_weight)).select(all(simd, 0.0), out_of_step);
+    // Followers keep the spacing that their group sets, which does not grow with their bodies.
+    let both_follow = (others.flags & (me.flags & FOLLOWING)).simd_ne(0);
+    let spacing = both_follow.select(others.distance, others.distance * others.shrink);
     let bearings = Bearings {
         ahead: others.normal.along(seen.heading),
         left: others.normal.left_of(seen.heading),
@@ -137,7 +140,7 @@ pub(super) fn observe<S: Simd>(
         gap: others.gap * others.shrink,
         speed: others.velocity.along(seen.heading),
         follows,
-        near: ramps(others.distance * others.shrink, CROWDING_RANGE, 0.0) * out_of_step,
+        near: ramps(spacing, CROWDING_RANGE, 0.0) * out_of_step,
         out_of_step,
         files_past,
         first: first.select(all(simd, 1.0), all(simd, 0.0)),

@@ -24,9 +24,9 @@ constants! {
     /// The share of their speed at which they then shuffle.
     SHUFFLE_SHARE: f32 = 0.55;
     /// How much each further unit of pressure slows them.
-    PRESSURE_DRAG: f32 = 0.2;
+    PRESSURE_DRAG: f32 = 0.27;
     /// How far pressure yields to those ahead walking faster.
-    LEAD_DRAW: f32 = 0.97;
+    LEAD_DRAW: f32 = 0.94;
     /// How much faster someone walks who is followed closely.
     TAILED_HURRY: f32 = 0.12;
     /// The gap from which people turn for others, in metres.
