@@ -2,9 +2,9 @@
 
 #import common/geometry
 
-// How many times as large as a usual person a body of `radius` is.
+// By how much the model's lengths and speeds grow for a body of `radius`.
 fn scale_of(radius: f32) -> f32 {
-    return radius / USUAL_RADIUS;
+    return max(radius / USUAL_RADIUS, ramp_over(radius, CHILD_RADII));
 }
 
 // The share of the way to its target that a smoothed value goes in one step.

@@ -121,7 +121,8 @@ fn observe(seen: ptr<function, Surroundings>, me: Body, profile: Profile, other:
 
 // Limits the speed behind someone who is in the agent's lane.
 fn keep_time_gap(seen: ptr<function, Surroundings>, time_gap: f32, other: Neighbour, bearing: Bearing) {
-    let in_lane = ramp(abs(bearing.aside) - 2.0 * USUAL_RADIUS * LANE_WIDTH, LANE_EDGE, 0.0)
+    let lane = (other.distance - other.gap) * other.shrink * LANE_WIDTH;
+    let in_lane = ramp(abs(bearing.aside) - lane, LANE_EDGE, 0.0)
         * ramp_over(bearing.ahead, LANE_AHEAD_COSINES);
     let allowed = max(other.gap, 0.0) * (1.0 / max(time_gap, TINY)) + LEAD_SHARE * max(bearing.speed, 0.0);
     seen.pace = min(seen.pace, seen.speed + (allowed - seen.speed) * in_lane * bearing.follows * bearing.out_of_step);
@@ -140,7 +141,7 @@ fn feel_pressure(seen: ptr<function, Surroundings>, bearing: Bearing) {
 // Keeps right of those who are oncoming, overtakes the slow, and turns to the emptier side.
 fn choose_side(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearing) {
     let aside = bearing.aside;
-    let radii = 2.0 * USUAL_RADIUS;
+    let radii = (other.distance - other.gap) * other.shrink;
     let ahead = max(bearing.ahead, 0.0) * ramp(bearing.gap, TURN_RANGE, 0.0);
     let front = ahead * bearing.out_of_step;
     let oncoming = ramp_over(dot(unpack2x16snorm(other.body.intent), seen.heading), ONCOMING_COSINES)

@@ -3,6 +3,7 @@
 // The composer unrolls the loops that say so. Arrays that have only constant indices stay in
 // registers.
 
+#import common/motion
 #import common/random
 #import grid/search
 #read bodies, points
@@ -34,7 +35,7 @@ fn see(me: Body, my_index: u32, index: u32) -> Neighbour {
     if away <= TINY {
         normal = parting_direction(my_index, index);
     }
-    let shrink = 2.0 * USUAL_RADIUS / (other.radius + me.radius);
+    let shrink = 2.0 / (scale_of(other.radius) + scale_of(me.radius));
     return Neighbour(other, index < my_index, normal, away, away - me.radius - other.radius, shrink);
 }
 

@@ -184,6 +184,8 @@ constants! {
     // Chosen, unless they say otherwise.
     /// The radius for which the model's lengths and speeds are given, in metres. They grow with a body.
     USUAL_RADIUS: f32 = 0.18;
+    /// The radii over which a small body comes to count as a child, who keeps the distances of adults.
+    CHILD_RADII: Ramp = Ramp(0.08, 0.12);
     /// The threads in a workgroup of every shader but the scan.
     WORKGROUP: u32 = 64;
     /// The most bodies that one search looks at. Searches that meet more are counted.

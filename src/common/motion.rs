@@ -6,10 +6,10 @@ use super::constants::*;
 use super::geometry::{direction_or, ramp_over};
 use super::records::{Body, State};
 
-/// How many times as large as a usual person a body of `radius` is.
+/// By how much the model's lengths and speeds grow for a body of `radius`.
 #[inline(always)]
 pub(crate) fn scale_of(radius: f32) -> f32 {
-    radius / USUAL_RADIUS
+    (radius / USUAL_RADIUS).max(ramp_over(radius, CHILD_RADII))
 }
 
 /// The share of the way to its target that a smoothed value goes in one step.

@@ -5,7 +5,6 @@ use glam::{DVec2, Vec2};
 use super::Host;
 use super::system::Cause;
 use crate::common::constants::*;
-use crate::common::motion::scale_of;
 use crate::common::records::{Edit, Profile};
 use crate::common::shared_records::Handling;
 use crate::error::Result;
@@ -44,7 +43,7 @@ fn handling_of(agent: &Agent) -> Option<Handling> {
     let mass = agent.holds_ground.then_some(FAR).or(agent.mass.map(|it| it as f32));
     (mass.is_some() || agent.arrival_radius > 0.0 || agent.max_turn_rate.is_some()).then(|| {
         Handling {
-            mass: mass.unwrap_or(scale_of(agent.radius as f32)),
+            mass: mass.unwrap_or(agent.radius as f32 / USUAL_RADIUS),
             arrival_radius: agent.arrival_radius as f32,
             max_turn_rate: agent.max_turn_rate.map_or(FAR, |it| it.to_radians() as f32),
             padding: 0,

@@ -258,7 +258,7 @@ impl Agent {
         /// Its preferred speed, in metres per second.
         speed: f64;
         /// |v|^max, in metres per second. Default: 1.25 times its speed, or times that of its fastest
-        /// state. It is at least 1, or less in proportion for a body below the default radius.
+        /// state. It is at least 1, or less in proportion for a body smaller than a child's.
         max_speed: f64;
         /// In metres per second squared; it brakes harder only to avoid touching. Default 3.
         max_acceleration: f64;
@@ -274,8 +274,8 @@ impl Agent {
         time_gap: f64;
         /// τ, how many seconds ahead it avoids collisions. Default 2.
         horizon: f64;
-        /// How far it looks for neighbours, in metres. Default: 5 at the default radius, and in proportion
-        /// to the radius, from 2 to 20.
+        /// How far it looks for neighbours, in metres. Default: 5 at the default radius, and from 2 to
+        /// 20 for other sizes.
         neighbour_range: f64;
         /// How many of the nearest it avoids. Default, and at most, 10.
         neighbour_count: usize;
@@ -369,9 +369,9 @@ impl Agent {
         self.max_speed.unwrap_or((1.25 * speed).max(self.scale().min(1.0)).min(MAX_SPEED))
     }
 
-    /// How many times as large as the default it is.
+    /// By how much its defaults grow with its body.
     fn scale(&self) -> f64 {
-        self.radius / Self::DEFAULT_RADIUS
+        crate::common::motion::scale_of(self.radius as f32).into()
     }
 
     pub(crate) fn sight(&self) -> f64 {

@@ -159,11 +159,14 @@ fn embassy(suite: &mut SuiteRun) -> Result<()> {
     Ok(())
 }
 
+const PROTECTION_SEEDS: u64 = 20;
+
 fn protection(suite: &mut SuiteRun) -> Result<()> {
     let scenario = Scenario::built_in("protection")?;
     let mut closest = |scenario: &Scenario| -> Result<f64> {
         let mut each = Vec::new();
-        for seed in suite.several_seeds() {
+        // In most runs someone brushes past, and in some nobody comes near. So it takes many.
+        for seed in 1..=PROTECTION_SEEDS.max(*suite.seeds().end()) {
             let mut distances = Vec::new();
             suite.watch(scenario, seed, |frame| {
                 let (family, strangers) = frame.agents().split_at(2);

@@ -166,8 +166,11 @@ fn keep_time_gap<S: Simd>(
     others: &Neighbours<S>,
     bearings: &Bearings<S>,
 ) {
-    let in_lane = ramps(bearings.aside.abs() - 2.0 * USUAL_RADIUS * LANE_WIDTH, LANE_EDGE, 0.0)
-        * ramps_over(bearings.ahead, LANE_AHEAD_COSINES);
+    let in_lane = ramps(
+        bearings.aside.abs() - (others.distance - others.gap) * others.shrink * LANE_WIDTH,
+        LANE_EDGE,
+        0.0,
+    ) * ramps_over(bearings.ahead, LANE_AHEAD_COSINES);
     let allowed =
         others.gap.max(0.0) * (1.0 / time_gap.max(TINY)) + bearings.speed.max(0.0) * LEAD_SHARE;
     seen.pace = seen.speed
@@ -197,7 +200,7 @@ fn feel_pressure<S: Simd>(seen: &mut Surroundings, bearings: &Bearings<S>) {
 /// Keeps right of those who are oncoming, overtakes the slow, and turns to the emptier side.
 #[inline(always)]
 fn choose_side<S: Simd>(seen: &mut Surroundings, others: &Neighbours<S>, bearings: &Bearings<S>) {
-    let (aside, radii) = (bearings.aside, 2.0 * USUAL_RADIUS);
+    let (aside, radii) = (bearings.aside, (others.distance - others.gap) * others.shrink);
     let ahead = bearings.ahead.max(0.0) * ramps(bearings.gap, TURN_RANGE, 0.0);
     let front = ahead * bearings.out_of_step;
     // Columns shift only until they are between those of the other block.

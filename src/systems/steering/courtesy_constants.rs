@@ -26,7 +26,7 @@ constants! {
     /// How much each further unit of pressure slows them.
     PRESSURE_DRAG: f32 = 0.27;
     /// How far pressure yields to those ahead walking faster.
-    LEAD_DRAW: f32 = 0.94;
+    LEAD_DRAW: f32 = 0.97;
     /// How much faster someone walks who is followed closely.
     TAILED_HURRY: f32 = 0.12;
     /// The gap from which people turn for others, in metres.

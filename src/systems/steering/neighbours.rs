@@ -4,8 +4,9 @@ use fearless_simd::{f32x8, i32x8, i32x16, mask32x16, prelude::*, u32x16};
 use glam::Vec2;
 
 use super::constants::*;
-use super::simd_geometry::{LANES, Lanes, Vectors, all, columns, lanes_in};
+use super::simd_geometry::{LANES, Lanes, Vectors, all, columns, lanes_in, ramps_over};
 use crate::common::constants::*;
+use crate::common::motion::scale_of;
 use crate::common::random::{random_bits, random_direction};
 use crate::common::records::{Body, Globals, Profile};
 use crate::limits::MAX_NEIGHBOURS;
@@ -92,12 +93,13 @@ pub(super) fn see<S: Simd>(
     for lane in lanes_in(distance.simd_le(TINY).to_bitmask()) {
         (normal.x[lane], normal.y[lane]) = parting_direction(seed, me as u32, index[lane]).into();
     }
+    let scales = (radius / USUAL_RADIUS).max(ramps_over(radius, CHILD_RADII));
     let [intent_x, intent_y] = [(intent << 16) >> 16, intent >> 16];
     Neighbours {
         normal,
         distance,
         gap: distance - own.radius - radius,
-        shrink: all(simd, 2.0 * USUAL_RADIUS) / (radius + own.radius),
+        shrink: all(simd, 2.0) / (scales + scale_of(own.radius)),
         velocity: Vectors { x: velocity_x, y: velocity_y },
         intent: Vectors {
             x: intent_x.to_float::<Lanes<S>>() * (1.0 / 32767.0),
