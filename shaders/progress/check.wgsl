@@ -49,7 +49,8 @@ fn check_progress(@builtin(global_invocation_id) thread: vec3u) {
         || distance(anchor, before.anchor) > select(0.0, WALK_RADII * profile.radius, follows);
     let cut_off = !follows && passes_shut_door(left, distance(state.position, profile.goal));
     let needed = select(PROGRESS_RADII, WALK_RADII, cut_off);
-    let nearer = !follows && left < before.least - needed * profile.radius;
+    let jostles = cut_off && state.impatience > FREE_IMPATIENCE;
+    let nearer = !follows && !jostles && left < before.least - needed * profile.radius;
     // One who chooses to wait, as for a companion, is not stuck.
     let pauses = all(state.desired == ZERO) && state.beyond < RANK_IDLE && !has(state.flags, TAKING_TURNS);
     let queue_moves = state.mesh_epoch == globals.mesh_epoch && state.bottleneck != NONE

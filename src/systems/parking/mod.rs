@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 
 use glam::Vec2;
 
-use crate::common::constants::*;
 use crate::error::Result;
 use crate::host::Host;
 use crate::host::admission::Installed;
@@ -45,7 +44,7 @@ struct Parking {
 }
 
 stored_state! { Parking {
-    stands: "parking.stands" = BTreeMap::new(), widest: "parking.widest" = USUAL_RADIUS,
+    stands: "parking.stands" = BTreeMap::new(), widest: "parking.widest" = Agent::DEFAULT_RADIUS as f32,
     is_stale: "parking.is_stale" = false, next_review: "parking.next_review" = 0,
 } }
 

@@ -8,6 +8,7 @@ use crate::common::constants::*;
 use crate::common::records::{EventRecord, Globals, Profile, State};
 use crate::host::current_goal::{Context, current_profile};
 use crate::host::shared_arrays::STATES;
+use crate::systems::navigation::constants::FREE_IMPATIENCE;
 use crate::systems::navigation::plan_schedule::passes_shut_door;
 
 pub(super) fn run(cpu: &CpuStage) {
@@ -70,7 +71,8 @@ fn check_progress(
         || moved > if follows { WALK_RADII * profile.radius } else { 0.0 };
     let cut_off = !follows && passes_shut_door(length, state.position.distance(profile.goal));
     let needed = if cut_off { WALK_RADII } else { PROGRESS_RADII };
-    let nearer = !follows && length < before.least - needed * profile.radius;
+    let jostles = cut_off && state.impatience > FREE_IMPATIENCE;
+    let nearer = !follows && !jostles && length < before.least - needed * profile.radius;
     // One who chooses to wait, as for a companion, is not stuck.
     let pauses =
         state.desired == Vec2::ZERO && state.beyond < RANK_IDLE && state.flags & TAKING_TURNS == 0;
