@@ -10,7 +10,7 @@ mod forgery;
 use std::sync::LazyLock;
 
 use forgery::{Change, Original};
-use throng::scenario::Run;
+use throng::scenario::{Run, Scenario};
 use throng::{Agent, Simulation};
 use throng_fuzz::{on_cpu, step};
 
@@ -25,13 +25,22 @@ const INTEGERS: [u64; 6] = [0, 1 << 16, 1 << 31, (1 << 32) - 2, (1 << 32) - 1, u
 const FLOATS: [f64; 12] =
     [0.0, -1.0, 1e-30, 1e-3, 30.0, 4e4, -2e8, 1e9, -1e9, 1e30, f64::INFINITY, f64::NAN];
 
-/// Each sample, and each as this release saves it just before the events of its tenth second.
+/// Each sample, and each as this release saves it just before the events of its tenth second. The last
+/// has agents who take turns, one with a mass, and a parked body.
 static ORIGINALS: LazyLock<Vec<(Original, Vec<String>)>> = LazyLock::new(|| {
     let later = SAMPLES.map(|sample| {
         let mut run = Run::restore(sample, on_cpu()).unwrap();
         step(&mut run, 19);
         run.snapshot().unwrap()
     });
+    let scenario = Scenario::parse(include_str!("../../tests/scenes/gap-lock.toml")).unwrap();
+    let mut run = scenario.start(on_cpu()).unwrap();
+    let porter = Agent::at([1.5, 7.5]).goal([18.0, 4.0]).mass(3.0).max_turn_rate(90.0);
+    for agent in [Agent::body_at([3.0, 0.5]).radius(0.4), porter] {
+        run.simulation_mut().add_agent(agent).unwrap();
+    }
+    step(&mut run, 100);
+    let later = [&later[..], &[run.snapshot().unwrap()]].concat();
     let all = SAMPLES.into_iter().chain(later.iter().map(Vec::as_slice)).map(Original::new);
     all.map(|it| (it.sites.keys().cloned().collect(), it)).map(|(paths, it)| (it, paths)).collect()
 });

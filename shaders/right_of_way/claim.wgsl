@@ -33,7 +33,7 @@ fn wants_turn(index: u32, me: Body, state: State, confined: bool) -> bool {
             }
             let slot = intentions(other).slot;
             let head_on = dot(direction_or(states[slot].desired, ZERO), heading) < HEAD_ON_COSINE;
-            // So are two who come to one door from its two sides.
+            // Two who close in on one door from its left and its right face each other, but go the same way.
             let same_way = states[slot].bottleneck == state.bottleneck && state.bottleneck != NONE;
             opposed |= dot(offset, heading) > 0.0 && head_on && !same_way;
             opposed |= dot(offset, heading) > 0.0 && is_bystander(body, slot, claim_now())
@@ -42,6 +42,9 @@ fn wants_turn(index: u32, me: Body, state: State, confined: bool) -> bool {
                 || (stuck && !has(states[slot].flags, STALLED));
             touching++;
         }
+    }
+    if runs.crowded {
+        count_crowded_search();
     }
     return (passes && opposed) || (stalled && first && (opposed || stuck || touching <= FEW_TOUCHING));
 }

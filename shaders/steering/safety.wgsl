@@ -11,12 +11,16 @@
 fn safe_speed(me: Body, other: Neighbour) -> f32 {
     let drift = dot(other.normal, me.velocity + other.body.velocity);
     let share = clamp(0.5 + 0.5 * drift * other.shrink, LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
-    let speed = share * max(other.gap, 0.0) / max(globals.time_step, SAFETY_TIME) + SAFE_SLACK;
+    let speed = share * max(other.gap, 0.0) / max(globals.time_step, SAFETY_TIME) + slack_at(other.gap);
     return select(FAR, speed, other.gap * other.shrink >= -DEEP_OVERLAP);
 }
 
 fn safe_speed_at_wall(wall: NearWall) -> f32 {
-    return max(wall.gap, 0.0) / globals.time_step + SAFE_SLACK;
+    return max(wall.gap, 0.0) / globals.time_step + slack_at(wall.gap);
+}
+
+fn slack_at(gap: f32) -> f32 {
+    return clamp(gap / SLACK_DEPTH + 1.0, TINY, 1.0) * SAFE_SLACK;
 }
 
 fn accelerate(present: vec2f, wanted: vec2f, max_acceleration: f32) -> vec2f {

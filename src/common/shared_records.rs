@@ -3,6 +3,7 @@
 
 use glam::Vec2;
 
+use super::constants::{FAR, USUAL_RADIUS};
 use super::layout::records;
 
 records! {
@@ -155,5 +156,12 @@ records! {
         /// The slot of its subleader, or `NONE`, and its id.
         subleader: u32 = "subleader",
         subleader_id: u32 = "subleader_id",
+    }
+}
+
+impl Handling {
+    /// That of a body of `radius` which sets nothing.
+    pub fn usual(radius: f32) -> Self {
+        Self { mass: radius / USUAL_RADIUS, max_turn_rate: FAR, ..Self::default() }
     }
 }

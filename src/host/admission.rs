@@ -41,12 +41,15 @@ pub(crate) struct Installed<'a> {
 /// The record of an agent that needs one.
 fn handling_of(agent: &Agent) -> Option<Handling> {
     let mass = agent.holds_ground.then_some(FAR).or(agent.mass.map(|it| it as f32));
+    let usual = Handling::usual(agent.radius as f32);
     (mass.is_some() || agent.arrival_radius > 0.0 || agent.max_turn_rate.is_some()).then(|| {
         Handling {
-            mass: mass.unwrap_or(agent.radius as f32 / USUAL_RADIUS),
+            mass: mass.unwrap_or(usual.mass),
             arrival_radius: agent.arrival_radius as f32,
-            max_turn_rate: agent.max_turn_rate.map_or(FAR, |it| it.to_radians() as f32),
-            padding: 0,
+            max_turn_rate: agent
+                .max_turn_rate
+                .map_or(usual.max_turn_rate, |it| it.to_radians() as f32),
+            ..usual
         }
     })
 }

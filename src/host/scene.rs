@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::state::stored_state;
-use crate::common::constants::{FAR, IS_HANDLED, USUAL_RADIUS};
+use crate::common::constants::IS_HANDLED;
 use crate::common::records::{Globals, Profile};
 use crate::common::shared_records::{Extras, FormationRule, Handling, MemberGoal};
 use crate::common::table::Table;
@@ -82,11 +82,7 @@ impl Scene {
     #[inline(always)]
     pub fn handling(&self, slot: u32, profile: &Profile) -> Handling {
         let own = self.handlings.get(slot as usize).filter(|_| profile.traits & IS_HANDLED != 0);
-        own.copied().unwrap_or(Handling {
-            mass: profile.radius / USUAL_RADIUS,
-            max_turn_rate: FAR,
-            ..Handling::default()
-        })
+        own.copied().unwrap_or(Handling::usual(profile.radius))
     }
 
     /// Adds `traits` to the profile of `slot`, and takes `others` away.

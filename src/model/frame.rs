@@ -141,11 +141,13 @@ pub struct Overflows {
     /// Agents of sources who were not added, or not with their proxies, because of a limit or of an
     /// order that they could not obey.
     pub refused_agents: u64,
+    /// Parked bodies that the routes had no room for. One counts again with each change of those that are parked.
+    pub ignored_parked_bodies: u64,
 }
 
 stored! { Overflows {
     crowded_searches: "crowded_searches", dropped_events: "dropped_events",
-    refused_agents: "refused_agents",
+    refused_agents: "refused_agents", ignored_parked_bodies: "ignored_parked_bodies" = 0,
 } }
 
 /// What a member of a social group, a block or a herd is doing about its formation.

@@ -70,3 +70,17 @@ fn one_whose_only_way_is_blocked_is_accepted_and_waits_and_the_host_hears_of_it(
     simulation.remove_agent(cart).unwrap();
     assert!(after(&mut simulation, 10.0).get(id).unwrap().arrived);
 }
+
+#[test]
+fn parked_bodies_beyond_the_limit_are_counted_unless_they_leave_room() {
+    for (spacing, ignored) in [(0.8, 6), (3.0, 0)] {
+        let mut simulation = on_cpu().build().unwrap();
+        for number in 0..1030 {
+            let place = DVec2::new(f64::from(number % 40), f64::from(number / 40)) * spacing;
+            simulation.add_agent(Agent::body_at(place)).unwrap();
+        }
+        simulation.add_agent(Agent::at([-5.0, 0.0]).goal([-5.0, 20.0])).unwrap();
+        simulation.run(10).unwrap();
+        assert_eq!(simulation.overflows().ignored_parked_bodies, ignored);
+    }
+}

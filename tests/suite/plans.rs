@@ -213,6 +213,7 @@ fn units_that_look_wrong_get_a_warning_or_a_hint() {
     let says = ["[world]", "no passage is under 100 m wide", "1500 m by 800 m", "units"];
     assert_has(&warnings(&scaled(ROOM, 100.0)), &says);
     assert_has(&warnings(&scaled(ROOM, 80.0)), &["under 50 m wide"]);
+    assert_has(&warnings(&scaled(ROOM, 40.0)), &["under 25 m wide"]);
     assert_eq!(warnings(&format!("{}world.units = 'cm'", scaled(ROOM, 100.0))), "");
     let tiny = "world = { units = 'cm', walkable = 'POLYGON ((0 0, 90 0, 90 60, 0 60))' }";
     assert_has(&warnings(tiny), &["hardly fit", "0.9 m by 0.6 m", "is \"cm\""]);
@@ -247,4 +248,16 @@ fn no_built_in_scenario_has_a_warning() {
         let run = Scenario::built_in(name).unwrap().start(on_cpu()).unwrap();
         assert_eq!(run.warnings(), [""; 0], "{name}");
     }
+}
+
+#[test]
+fn a_polygon_that_fills_the_whole_gap_between_two_rooms_is_no_door() {
+    let plan = |third: &str| {
+        let rooms = "((0 0, 10 0, 10 10, 0 10)), ((10.2 0, 20 0, 20 10, 10.2 10))";
+        warnings(&format!("world.walkable = 'MULTIPOLYGON ({rooms}, (({third})))'"))
+    };
+    assert_has(&plan("2 0, 18 0, 18 10, 2 10"), &["polygon 3 fills the whole gap"]);
+    assert_has(&plan("0 0, 20 0, 20 10, 0 10"), &["polygon 3 fills the whole gap"]);
+    assert_eq!(plan("9 3, 11 3, 11 7, 9 7"), "");
+    assert_eq!(plan("10 0, 10.2 0, 10.2 10, 10 10"), "");
 }

@@ -160,6 +160,12 @@ fn warn(run: &Run, summary: &Summary) {
             summary.refused_agents
         ));
     }
+    if summary.ignored_parked_bodies > 0 {
+        print_note(&format!(
+            "warning: {} times, the routes had no room for a parked body, so agents may have been stuck at it",
+            summary.ignored_parked_bodies
+        ));
+    }
     if summary.waiting > 0 {
         print_note(&format!(
             "warning: {} agents were due but still waited for room to enter; widen their entrance, or bring them more slowly",

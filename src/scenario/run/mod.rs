@@ -262,6 +262,7 @@ impl Run {
             crowded_searches: overflows.crowded_searches,
             dropped_events: overflows.dropped_events,
             refused_agents: overflows.refused_agents,
+            ignored_parked_bodies: overflows.ignored_parked_bodies,
         })
     }
 }

@@ -39,6 +39,8 @@ pub struct Summary {
     pub dropped_events: u64,
     /// See [`Overflows`](crate::Overflows).
     pub refused_agents: u64,
+    /// See [`Overflows`](crate::Overflows).
+    pub ignored_parked_bodies: u64,
 }
 
 impl Summary {

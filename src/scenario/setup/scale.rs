@@ -12,8 +12,8 @@ use crate::world::plan::units::Units;
 use crate::{Agent, Area, Simulation, World};
 
 /// A plan is too large if none of its passages is under one of these widths, in metres. The last
-/// is that of the narrowest door, if it is drawn in centimetres.
-const HUGE_PASSAGES: [f64; 2] = [100.0, 50.0];
+/// is that of the narrowest door, if it is drawn in inches.
+const HUGE_PASSAGES: [f64; 3] = [100.0, 50.0, 25.0];
 /// A destination or an obstacle smaller than this, in metres, shows that a plan is meant to be large.
 const SMALL_FEATURE: f64 = 10.0;
 /// So does a crowd with fewer square metres than this for each agent. In centimetres, it would
@@ -118,7 +118,7 @@ fn is_meant_to_be_large(world: &World, walkable: &Area, destinations: &[(String,
         && walkable.shape.iter().all(|it| it.exterior().is_convex());
     if is_open {
         // Only its destinations can tell a field from a room.
-        return thinnest.is_none_or(|it| it < HUGE_PASSAGES[1]);
+        return thinnest.is_none_or(|it| it < HUGE_PASSAGES[2]);
     }
     thinnest.is_some_and(|it| it < SMALL_FEATURE)
         || obstacles.iter().any(|it| it.max_element() < SMALL_FEATURE)

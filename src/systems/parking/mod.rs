@@ -73,19 +73,21 @@ impl Parking {
     }
 }
 
-/// The parked bodies that leave a narrow gap. Agents get round the others without a route.
+/// The parked bodies that leave a narrow gap, the largest first. Agents get round the others without a route.
 fn obstructions(host: &Host) -> Vec<ParkedBody> {
     let (parking, now) = (host.get::<Parking>(), host.setting.step_count);
+    if parking.widest == 0.0 {
+        return Vec::new();
+    }
     let mut parked: Vec<ParkedBody> =
         parking.stands.values().filter(|it| it.from <= now).map(|it| it.body).collect();
     parked.sort_by(|a, b| b.radius.total_cmp(&a.radius));
-    parked.truncate(MAX_PARKED_BODIES);
     let (gap, index) = (EASY_GAP * 2.0 * parking.widest, ParkedBodies::new(&parked));
     let obstructs = |body: &&ParkedBody| {
         index.within(body.centre, body.radius + gap).count() > 1
             || host.scene.terrain.nearest_wall(body.centre, body.radius + gap).is_some()
     };
-    parked.iter().filter(|_| parking.widest > 0.0).filter(obstructs).copied().collect()
+    parked.iter().filter(obstructs).copied().collect()
 }
 
 pub(crate) struct ParkingSystem;
@@ -100,8 +102,15 @@ impl System for ParkingSystem {
         &self,
         restored: &mut crate::host::restored::Restored,
     ) -> crate::error::Checked {
-        let stands = restored.host.get::<Parking>().stands.values();
-        crate::storage::checks::each("parking.stands", stands, |_, it| it.body.check_restored())
+        let Parking { stands, widest, .. } = restored.host.get::<Parking>();
+        crate::error::check_range(
+            "`parking.widest`",
+            *widest,
+            0.0..=crate::limits::MAX_RADIUS as f32,
+        )?;
+        crate::storage::checks::each("parking.stands", stands.values(), |_, it| {
+            it.body.check_restored()
+        })
     }
 
     fn install_agent(&self, host: &mut Host, &Installed { id, before, .. }: &Installed) {
@@ -150,12 +159,18 @@ impl System for ParkingSystem {
         if !parking.is_stale || now < parking.next_review || host.scene.routes.records.is_empty() {
             return Ok(());
         }
-        let (parked, mut interval) = (obstructions(host), REVIEW_INTERVAL);
+        let (mut parked, mut interval) = (obstructions(host), REVIEW_INTERVAL);
+        let mut left_out = parked.len().saturating_sub(MAX_PARKED_BODIES);
+        parked.truncate(MAX_PARKED_BODIES);
         if parked != host.scene.terrain.parked {
-            // If the routes have no room for this, they stay as they are, and any who are blocked count as stuck.
-            let _ = host.rebuild_terrain(host.setting.world.clone(), parked);
+            // If the routes have no room for this, they stay as they are.
+            let new = parked.iter().filter(|it| !host.scene.terrain.parked.contains(it)).count();
+            if host.rebuild_terrain(host.setting.world.clone(), parked).is_err() {
+                left_out += new.max(1);
+            }
             interval += INTERVAL_PER_EDGE * host.scene.terrain.mesh.edges.len() as f64;
         }
+        host.reports.overflows.ignored_parked_bodies += left_out as u64;
         let next_review = now.saturating_add(host.step_at(interval));
         let parking = host.get_mut::<Parking>();
         parking.next_review = next_review;

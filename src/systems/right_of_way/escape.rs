@@ -7,7 +7,7 @@ use glam::Vec2;
 use super::constants::*;
 use super::path::InPath;
 use super::records::{Demand, Turn};
-use super::standing::Crowd;
+use super::standing::Contest;
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, ramp, ramp_over, unpack_direction};
 use crate::common::motion::scale_of;
@@ -43,19 +43,19 @@ fn free_length(walls: &[Wall], me: &Body, direction: Vec2, limit: f32) -> f32 {
 
 /// The side of the path on which there is room for the agent: 1 for the left, -1 for the right, or else 0.
 fn side_with_room(
-    crowd: &Crowd,
+    contest: &Contest,
     index: usize,
     demand: &Demand,
     place: &InPath,
     nearer: f32,
 ) -> f32 {
-    let me = &crowd.grid.bodies[index];
+    let me = &contest.grid.bodies[index];
     let (viewpoint, radii) =
-        (Viewpoint::of(crowd.context, crowd.state(index)), demand.radius + me.radius);
+        (Viewpoint::of(contest.context, contest.state(index)), demand.radius + me.radius);
     let has_room = |side: f32, room: f32| {
         let to_go = radii + me.radius + room - side * place.offset.y;
         let beside = demand.direction.perp() * (side * to_go.max(0.0));
-        viewpoint.sees(crowd.context, me.position + beside)
+        viewpoint.sees(contest.context, me.position + beside)
     };
     // A strip that just fits it may be full. So it crosses the path for ample room, while there is time.
     let (ample, least) = (AMPLE_RADII * me.radius, LEAST_MARGIN_SHARE * place.margin);
@@ -104,25 +104,25 @@ fn best_direction(
 }
 
 /// Whether `me` is so large, and leaves such room, that it need only stand still for the other to get by.
-fn can_be_passed(crowd: &Crowd, me: &Body, demand: &Demand) -> bool {
+fn can_be_passed(contest: &Contest, me: &Body, demand: &Demand) -> bool {
     me.radius >= 2.0 * demand.radius
         && me.flags & SETTLED == 0
         && demand.flags & TURN_WEIGHT < HOST_MOVED_WEIGHT
         && demand.flags & TURN_STUCK == 0
-        && room_beside(crowd.context, me.position, me.radius) > PASSING_RADII * demand.radius
+        && room_beside(contest.context, me.position, me.radius) > PASSING_RADII * demand.radius
 }
 
 /// It steps aside where there is room, and else backs away. It always backs away from one who is making way.
 pub(super) fn escape(
-    crowd: &Crowd,
+    contest: &Contest,
     index: usize,
     demand: &Demand,
     place: &InPath,
     before: &Turn,
 ) -> WayOut {
     let (me, profile, wish) =
-        (&crowd.grid.bodies[index], crowd.profile(index), crowd.state(index).desired);
-    if can_be_passed(crowd, me, demand) {
+        (&contest.grid.bodies[index], contest.profile(index), contest.state(index).desired);
+    if can_be_passed(contest, me, demand) {
         // It insists on where it stands, and on no more.
         return WayOut {
             velocity: Vec2::ZERO,
@@ -133,14 +133,14 @@ pub(super) fn escape(
     }
     let (radii, left) = (demand.radius + me.radius, demand.direction.perp());
     let nearer = if place.offset.y >= 0.0 { 1.0 } else { -1.0 };
-    let side = side_with_room(crowd, index, demand, place, nearer);
+    let side = side_with_room(contest, index, demand, place, nearer);
     let aside = if demand.flags & TURN_YIELDS != 0 { Vec2::ZERO } else { left * side };
     let course = if before.flags & TURN_YIELDS != 0 {
         unpack_direction(before.direction)
     } else {
         Vec2::ZERO
     };
-    let walls = crowd.context.scene.terrain.wall_grid.walls_near(me.position);
+    let walls = contest.context.scene.terrain.wall_grid.walls_near(me.position);
     let (direction, is_open) = best_direction(walls, me, demand, aside, course);
 
     let usual = (GIVE_WAY_SPEED * scale_of(me.radius)).max(demand.speed);

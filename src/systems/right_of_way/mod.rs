@@ -67,10 +67,10 @@ fn run(cpu: &CpuStage) {
     let (turns, looming) = (&mut *cpu.array(TURNS), &mut *cpu.array(LOOMING));
     let (context, now, has_weights) =
         (cpu.context(), cpu.step().wrapping_add(CLAIM_EPOCH), has_weights(cpu.host));
-    let crowd = standing::Crowd { context, now, has_weights, grid, states, turns };
-    let heard = announce::run(&crowd, looming);
+    let contest = standing::Contest { context, now, has_weights, grid, states, turns };
+    let heard = announce::run(&contest, looming);
     cpu.count_crowded(heard.crowded_searches);
-    for response in respond::run(&crowd, &heard) {
+    for response in respond::run(&contest, &heard) {
         response.apply(grid, states, turns);
     }
 }
@@ -82,12 +82,14 @@ struct Sizes {
     radii: Option<[f32; 2]>,
     masses: Option<[f32; 2]>,
     has_host_moved: bool,
+    /// The least reach for which the walls could not be indexed, so that it is not tried for each agent.
+    refused_reach: Option<f32>,
 }
 
 stored_state! { Sizes {
     radii: "sizes.radii" = None, masses: "sizes.masses" = None,
     has_host_moved: "sizes.has_host_moved" = false,
-} }
+} without { refused_reach } }
 
 fn note_size(host: &mut Host, slot: u32) {
     let profile = host.scene.profiles[slot as usize];
@@ -128,11 +130,35 @@ impl System for RightOfWaySystem {
         registry.scratch(Array::<Listed>::texture("listed_bodies"), slots);
     }
 
+    /// Any `Turn` with finite numbers will do, because none of them is an index or a divisor.
+    #[cfg(feature = "snapshot")]
+    fn check_restored(
+        &self,
+        restored: &mut crate::host::restored::Restored,
+    ) -> crate::error::Checked {
+        use crate::error::check_range;
+        let Sizes { radii, masses, .. } = restored.host.get::<Sizes>();
+        let largest = crate::limits::MAX_RADIUS as f32;
+        radii
+            .iter()
+            .flatten()
+            .try_for_each(|&it| check_range("`sizes.radii`", it, f32::MIN_POSITIVE..=largest))?;
+        masses
+            .iter()
+            .flatten()
+            .try_for_each(|&it| check_range("`sizes.masses`", it, f32::MIN_POSITIVE..=f32::MAX))
+    }
+
     fn install_agent(&self, host: &mut Host, installed: &Installed) {
         // Where walls are too finely drawn for this, it judges narrow places by the nearer ones.
         let profile = host.scene.profiles[installed.id.slot as usize];
-        if profile.traits & IS_HOST_MOVED == 0 {
-            let _ = host.scene.terrain.extend_reach(profile.radius * (1.0 + ESCAPE_RADII));
+        let reach = profile.radius * (1.0 + ESCAPE_RADII);
+        let may_fit = host.get::<Sizes>().refused_reach.is_none_or(|refused| reach < refused);
+        if profile.traits & IS_HOST_MOVED == 0
+            && may_fit
+            && host.scene.terrain.extend_reach(reach).is_err()
+        {
+            host.get_mut::<Sizes>().refused_reach = Some(reach);
         }
         if host.get::<Sizes>().radii.is_some() {
             note_size(host, installed.id.slot);

@@ -9,7 +9,7 @@ use super::escape::escape;
 use super::index_in;
 use super::path::in_path;
 use super::records::{Demand, Turn};
-use super::standing::{Crowd, Standing, outranks};
+use super::standing::{Contest, Standing, outranks};
 use crate::backend::pass::cpu_stage::CHUNK;
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, pack_direction, unpack_direction};
@@ -27,7 +27,7 @@ pub(super) struct Response {
     moves_on: bool,
 }
 
-pub(super) fn run(crowd: &Crowd, heard: &Heard) -> Vec<Response> {
+pub(super) fn run(contest: &Contest, heard: &Heard) -> Vec<Response> {
     let demand_of = |index: u32| {
         let place = heard.demands.binary_search_by_key(&index, |it| it.0);
         place.ok().map(|place| &heard.demands[place].1)
@@ -39,8 +39,8 @@ pub(super) fn run(crowd: &Crowd, heard: &Heard) -> Vec<Response> {
     let respond = |&index: &u32| {
         let wanted = demand_of(index).is_some_and(|it| it.flags & TURN_WANTED != 0);
         let pusher = demand_of(index_in(heard.pushers[index as usize]));
-        let is_plain = crowd.profile(index as usize).traits & IS_PLAIN != 0;
-        (!is_plain).then(|| respond(crowd, index as usize, wanted, pusher))
+        let is_plain = contest.profile(index as usize).traits & IS_PLAIN != 0;
+        (!is_plain).then(|| respond(contest, index as usize, wanted, pusher))
     };
     listed.par_iter().with_min_len(CHUNK).filter_map(respond).collect()
 }
@@ -79,24 +79,28 @@ fn is_on_its_way(me: &Body, wish: Vec2) -> bool {
     me.flags & SETTLED == 0 && wish.length_squared() >= CONTENT_SPEED_SQUARED
 }
 
-fn steps_in(crowd: &Crowd, seconds: f32) -> u32 {
-    (seconds / crowd.context.globals.time_step + 0.5) as u32
+fn steps_in(contest: &Contest, seconds: f32) -> u32 {
+    (seconds / contest.context.globals.time_step + 0.5) as u32
 }
 
 /// Whether it has tried for long enough without headway. Agents differ in that, so that no two keep in step.
-fn has_lost_patience(crowd: &Crowd, index: usize, turn: &Turn) -> bool {
-    let luck =
-        random_share(random_bits(crowd.context.globals.seed, crowd.profile(index).id, turn.moved));
-    let handling = crowd.context.scene.handling(crowd.slot(index) as u32, crowd.profile(index));
+fn has_lost_patience(contest: &Contest, index: usize, turn: &Turn) -> bool {
+    let luck = random_share(random_bits(
+        contest.context.globals.seed,
+        contest.profile(index).id,
+        turn.moved,
+    ));
+    let handling =
+        contest.context.scene.handling(contest.slot(index) as u32, contest.profile(index));
     let turning_round = std::f32::consts::PI / handling.max_turn_rate;
-    crowd.now.wrapping_sub(turn.moved)
-        > steps_in(crowd, GIVING_UP_TIME * (1.0 + luck) + turning_round)
+    contest.now.wrapping_sub(turn.moved)
+        > steps_in(contest, GIVING_UP_TIME * (1.0 + luck) + turning_round)
 }
 
 /// The agent's own claim in this step: it may be taken, lapse, or be given up.
-fn own_claim(crowd: &Crowd, index: usize, wanted: bool, confined: bool, pushed: bool) -> Turn {
-    let (me, wish, now) = (&crowd.grid.bodies[index], crowd.state(index).desired, crowd.now);
-    let before = crowd.turn_of(index);
+fn own_claim(contest: &Contest, index: usize, wanted: bool, confined: bool, pushed: bool) -> Turn {
+    let (me, wish, now) = (&contest.grid.bodies[index], contest.state(index).desired, contest.now);
+    let before = contest.turn_of(index);
     let mut turn =
         Turn { flags: before.flags & (TURN_WEIGHT | TURN_DEFERRED), hops: 0, speed: 0.0, ..before };
     if wanted && turn.claim == NONE {
@@ -104,8 +108,8 @@ fn own_claim(crowd: &Crowd, index: usize, wanted: bool, confined: bool, pushed: 
     }
     let waits = turn.flags & TURN_DEFERRED != 0 && (pushed || me.impatience() > HELD_UP_IMPATIENCE);
     // One who pushes larger bodies back needs its claim for as long as they cannot be passed.
-    let evicts = turn.flags & TURN_WEIGHT > crowd.own_weight(index)
-        && room_beside(crowd.context, me.position, crowd.context.globals.largest_radius)
+    let evicts = turn.flags & TURN_WEIGHT > contest.own_weight(index)
+        && room_beside(contest.context, me.position, contest.context.globals.largest_radius)
             < PASSING_RADII * me.radius;
     if confined || wanted || waits || evicts {
         turn.needed = now;
@@ -117,37 +121,37 @@ fn own_claim(crowd: &Crowd, index: usize, wanted: bool, confined: bool, pushed: 
     {
         turn.moved = now;
     }
-    if now.wrapping_sub(turn.needed) > steps_in(crowd, LAPSE_TIME) || !is_on_its_way(me, wish) {
+    if now.wrapping_sub(turn.needed) > steps_in(contest, LAPSE_TIME) || !is_on_its_way(me, wish) {
         (turn.claim, turn.flags) = (NONE, 0);
-    } else if !yielded && has_lost_patience(crowd, index, &turn) {
+    } else if !yielded && has_lost_patience(contest, index, &turn) {
         // It lets the others try. When its time comes again, it counts for more.
-        let weight = (turn.flags & TURN_WEIGHT).max(crowd.own_weight(index)) + 1;
-        (turn.claim, turn.moved) = (now.wrapping_add(steps_in(crowd, GIVING_UP_TIME)), now);
-        turn.flags = bit(crowd.has_weights, weight.min(HOST_MOVED_WEIGHT - 1));
+        let weight = (turn.flags & TURN_WEIGHT).max(contest.own_weight(index)) + 1;
+        (turn.claim, turn.moved) = (now.wrapping_add(steps_in(contest, GIVING_UP_TIME)), now);
+        turn.flags = bit(contest.has_weights, weight.min(HOST_MOVED_WEIGHT - 1));
     }
     turn
 }
 
 /// Whether heavier agents, whom it cannot pass, have kept it from its turn until it is stuck.
-fn is_starved(crowd: &Crowd, index: usize, turn: &Turn, demand: &Demand) -> bool {
-    let heavier = own_standing(crowd, index, turn).weight + 1..HOST_MOVED_WEIGHT;
-    crowd.state(index).flags & STUCK != 0
-        && turn.claim <= crowd.now
+fn is_starved(contest: &Contest, index: usize, turn: &Turn, demand: &Demand) -> bool {
+    let heavier = own_standing(contest, index, turn).weight + 1..HOST_MOVED_WEIGHT;
+    contest.state(index).flags & STUCK != 0
+        && turn.claim <= contest.now
         && heavier.contains(&(demand.flags & TURN_WEIGHT))
-        && room_beside(crowd.context, demand.position, demand.radius)
-            < PASSING_RADII * crowd.grid.bodies[index].radius
+        && room_beside(contest.context, demand.position, demand.radius)
+            < PASSING_RADII * contest.grid.bodies[index].radius
 }
 
-fn own_standing(crowd: &Crowd, index: usize, turn: &Turn) -> Standing {
-    let claimed = bit(turn.claim <= crowd.now, turn.flags & TURN_WEIGHT);
-    Standing { weight: crowd.own_weight(index).max(claimed), claim: turn.claim }
+fn own_standing(contest: &Contest, index: usize, turn: &Turn) -> Standing {
+    let claimed = bit(turn.claim <= contest.now, turn.flags & TURN_WEIGHT);
+    Standing { weight: contest.own_weight(index).max(claimed), claim: turn.claim }
 }
 
-fn respond(crowd: &Crowd, index: usize, wanted: bool, pusher: Option<&Demand>) -> Response {
-    let (me, wish, now) = (&crowd.grid.bodies[index], crowd.state(index).desired, crowd.now);
+fn respond(contest: &Contest, index: usize, wanted: bool, pusher: Option<&Demand>) -> Response {
+    let (me, wish, now) = (&contest.grid.bodies[index], contest.state(index).desired, contest.now);
     let (before, confined) =
-        (crowd.turn_of(index), is_confined(crowd.context, me.position, me.radius));
-    let mut turn = own_claim(crowd, index, wanted, confined, pusher.is_some());
+        (contest.turn_of(index), is_confined(contest.context, me.position, me.radius));
+    let mut turn = own_claim(contest, index, wanted, confined, pusher.is_some());
     let (mut desired, mut lent) = (wish, None);
     if let Some(demand) = pusher {
         let (place, walks) = (in_path(demand, me, wish), is_on_its_way(me, wish));
@@ -162,22 +166,22 @@ fn respond(crowd: &Crowd, index: usize, wanted: bool, pusher: Option<&Demand>) -
             && demand.flags & TURN_CONFINED != 0
             && turn.flags & TURN_DEFERRED == 0
         {
-            (turn.claim, turn.needed) = (now.wrapping_add(steps_in(crowd, TURN_TIME)), now);
+            (turn.claim, turn.needed) = (now.wrapping_add(steps_in(contest, TURN_TIME)), now);
             turn.flags |= TURN_DEFERRED;
         }
-        if crowd.is_bystander(index, theirs.claim)
-            || !outranks(own_standing(crowd, index, &turn), theirs)
+        if contest.is_bystander(index, theirs.claim)
+            || !outranks(own_standing(contest, index, &turn), theirs)
         {
             let widths = (place.offset.length() / (me.radius + demand.radius) + 0.5) as u32 + 1;
             (lent, turn.hops) =
                 (Some(theirs), demand.hops + widths * if confined { 1 } else { OPEN_HOPS });
         }
         if lent.is_some() && !place.walks_on {
-            let way_out = escape(crowd, index, demand, &place, &before);
+            let way_out = escape(contest, index, demand, &place, &before);
             let presses =
                 demand.impatience > CORNERING_IMPATIENCE && theirs.weight < HOST_MOVED_WEIGHT;
-            let wedged = presses && (way_out.cornered || has_lost_patience(crowd, index, &turn));
-            if walks && (wedged || (opposes && is_starved(crowd, index, &turn, demand))) {
+            let wedged = presses && (way_out.cornered || has_lost_patience(contest, index, &turn));
+            if walks && (wedged || (opposes && is_starved(contest, index, &turn, demand))) {
                 // It cannot make way, or has done so for long enough. So the other must.
                 (lent, turn.hops, turn.needed, turn.moved) = (None, 0, now, now);
                 (turn.claim, turn.flags) =
@@ -189,13 +193,13 @@ fn respond(crowd: &Crowd, index: usize, wanted: bool, pusher: Option<&Demand>) -
             }
         }
     }
-    let Standing { weight, claim } = lent.unwrap_or(own_standing(crowd, index, &turn));
+    let Standing { weight, claim } = lent.unwrap_or(own_standing(contest, index, &turn));
     if turn.flags & TURN_YIELDS == 0 && (claim <= now || confined) {
         turn.speed = wish.length();
     }
     turn.lent_claim = claim;
     turn.flags |= weight << TURN_LENT_SHIFT | bit(turn.hops > 0 && before.hops == 0, TURN_FRESH);
-    turn.flags |= bit(weight > crowd.own_weight(index), TURN_BORROWS);
-    let moves_on = turn.flags & TURN_YIELDS != 0 && crowd.is_bystander(index, claim);
+    turn.flags |= bit(weight > contest.own_weight(index), TURN_BORROWS);
+    let moves_on = turn.flags & TURN_YIELDS != 0 && contest.is_bystander(index, claim);
     Response { index, turn, desired, moves_on }
 }

@@ -8,7 +8,7 @@ use crate::host::current_goal::Context;
 use crate::systems::grid::sort::Grid;
 
 /// What the pass reads.
-pub(super) struct Crowd<'a> {
+pub(super) struct Contest<'a> {
     pub context: Context<'a>,
     /// The step, as claims count it.
     pub now: u32,
@@ -29,7 +29,7 @@ pub(super) fn outranks(one: Standing, other: Standing) -> bool {
     one.weight > other.weight || (one.weight == other.weight && one.claim < other.claim)
 }
 
-impl Crowd<'_> {
+impl Contest<'_> {
     pub fn slot(&self, index: usize) -> usize {
         self.grid.intentions[index].slot as usize
     }

@@ -8,6 +8,8 @@ constants! {
     DEEP_OVERLAP: f32 = 0.05;
     /// Metres per second added to every safe speed, so that rounding cannot stop an agent that slides.
     SAFE_SLACK: f32 = 1e-5;
+    /// That slack fades over this much overlap, in metres. Else bodies that press for long would creep into each other.
+    SLACK_DEPTH: f32 = 1e-4;
     /// A candidate must beat the best so far by this much, so that rounding decides few ties.
     SCORE_MARGIN: f32 = 1e-5;
     /// The least share of the gap between two bodies that either may close in one step.

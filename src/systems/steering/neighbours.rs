@@ -24,10 +24,10 @@ pub(super) struct Nearest {
 }
 
 impl Nearest {
-    /// These and the body `looming`, if it is not `NONE`. It may replace the farthest of the `wanted`.
+    /// These and the body `looming`, which may replace the farthest of the `wanted`.
     #[inline(always)]
-    pub fn with_looming(mut self, looming: u32, wanted: usize) -> Self {
-        if looming != NONE && !self.indices[..self.count].contains(&looming) {
+    pub fn with(mut self, looming: u32, wanted: usize) -> Self {
+        if !self.indices[..self.count].contains(&looming) {
             self.count = wanted.min(self.count + 1);
             self.indices[self.count - 1] = looming;
         }

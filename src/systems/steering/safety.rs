@@ -28,13 +28,14 @@ pub(super) fn safe_speed<S: Simd>(
 ) -> Lanes<S> {
     let drift = others.normal.along(me.velocity) + others.normal.dot(others.velocity);
     let share = (drift * others.shrink * 0.5 + 0.5).clamp(LEAST_GAP_SHARE, 1.0 - LEAST_GAP_SHARE);
-    let speed = share * others.gap.max(0.0) * (1.0 / time_step.max(SAFETY_TIME)) + SAFE_SLACK;
+    let slack = (others.gap * (1.0 / SLACK_DEPTH) + 1.0).clamp(TINY, 1.0) * SAFE_SLACK;
+    let speed = share * others.gap.max(0.0) * (1.0 / time_step.max(SAFETY_TIME)) + slack;
     (others.gap * others.shrink).simd_ge(-DEEP_OVERLAP).select(speed, all(simd, FAR))
 }
 
 #[inline(always)]
 pub(super) fn safe_speed_at_wall(wall: &NearWall, time_step: f32) -> f32 {
-    wall.gap.max(0.0) / time_step + SAFE_SLACK
+    wall.gap.max(0.0) / time_step + (wall.gap / SLACK_DEPTH + 1.0).clamp(TINY, 1.0) * SAFE_SLACK
 }
 
 /// Moves from `present` towards `wanted`, smoothly and within the limit on acceleration.
@@ -137,6 +138,23 @@ mod tests {
         let step = clear_of_walls(&me, &walls, Vec2::new(4.0, 2.0), 0.1) * 0.1;
         assert!(step.abs_diff_eq(Vec2::new(0.1, 0.05), 1e-5), "{step}");
         assert_eq!(clear_of_walls(&me, &walls, Vec2::Y * 4.0, 0.1), Vec2::Y * 4.0);
+    }
+
+    #[test]
+    fn a_body_that_presses_on_another_or_on_a_wall_for_an_hour_sinks_in_no_more_than_the_slack() {
+        let (mut at_body, mut at_wall) = (0.0_f64, 0.0_f64);
+        for _ in 0..3600 {
+            let me = Body { radius: 0.25, ..Body::default() };
+            let other = Body { position: Vec2::X * (0.5 + at_body) as f32, ..me };
+            at_body -= 2.0
+                * f64::from(dispatch!(Level::new(), simd => {
+                    safe_speed(simd, &me, &see(simd, 0, 0, &[me, other], &[1]), 0.1)[0]
+                }));
+            let x = (0.25 + at_wall) as f32;
+            let walls = [Wall { start: Vec2::new(x, -5.0), end: Vec2::new(x, 5.0) }];
+            at_wall -= f64::from(clear_of_walls(&me, &walls, Vec2::X, 0.1).x);
+        }
+        assert!(at_body.min(at_wall) > -1.1e-4, "{at_body} and {at_wall}");
     }
 
     #[test]

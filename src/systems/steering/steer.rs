@@ -265,8 +265,14 @@ impl Crowd<'_> {
         }
         let intention = &self.grid.intentions[index];
         let plain = profile.traits & IS_PLAIN != 0;
-        let looming = self.looming.get(index).map_or(NONE, |&key| index_in(key));
-        let noticed = &nearest.with_looming(looming, profile.neighbour_count as usize);
+        let with_looming;
+        let noticed = match self.looming.get(index).map_or(NONE, |&key| index_in(key)) {
+            NONE => nearest,
+            looming => {
+                with_looming = nearest.with(looming, profile.neighbour_count as usize);
+                &with_looming
+            }
+        };
         let neighbours =
             see(simd, globals.seed, index, &self.grid.bodies, &noticed.indices[..noticed.count]);
         let mut seen = empty_surroundings(me, intention.desired);

@@ -1,12 +1,13 @@
 //! Finds the walls that are lost when the polygons of a drawing are united.
 //!
-//! A polygon draws a wall as a hole, or as a narrow notch in its outline. Where another polygon
-//! covers that, the union is walkable.
+//! A polygon draws a wall as a hole, or as a narrow notch in its outline, and two draw one as the
+//! narrow gap between them. Where another polygon covers that, the union is walkable.
 
 use std::collections::BTreeMap;
 
 use geo::{
-    Area as _, BooleanOps, CoordsIter, IsConvex, MultiPolygon, Orient, Polygon, orient::Direction,
+    Area as _, BooleanOps, CoordsIter, Intersects, IsConvex, MultiPolygon, Orient, Polygon,
+    orient::Direction,
 };
 use glam::DVec2;
 use rstar::{AABB, RTree, RTreeObject};
@@ -20,6 +21,8 @@ const MAX_WALL_THICKNESS: f64 = 1.1;
 const MIN_WIDTH: f64 = 5e-4;
 /// A polygon that meets another for less than this, in metres, only touches it at a corner.
 const MIN_CONTACT: f64 = 0.01;
+/// A polygon that covers all of a gap that is longer than this, in metres, is no door.
+const MAX_DOOR_WIDTH: f64 = 3.0;
 /// How many places get a warning of their own.
 const MAX_LISTED: usize = 10;
 
@@ -44,7 +47,8 @@ impl Drawing {
         }
         let polygons = self.polygons.iter().enumerate().filter_map(|(index, it)| boxed(it, index));
         let polygons: Vec<_> = polygons.collect();
-        let walls = RTree::bulk_load(self.walls(&RTree::bulk_load(polygons.clone())));
+        let index = RTree::bulk_load(polygons.clone());
+        let walls = RTree::bulk_load(self.walls(&index));
         let (mut warnings, mut work) = (Vec::new(), 0);
         for polygon in &polygons {
             let (cover, mut by_owner) = (polygon.data, BTreeMap::<_, Vec<_>>::new());
@@ -66,6 +70,12 @@ impl Drawing {
                 }
                 let erased = self.erased(cover, owner, kind, &shapes);
                 warnings.extend(erased.into_iter().map(|it| self.warning(cover, owner, kind, it)));
+            }
+            let near = index.locate_in_envelope_intersecting(polygon.envelope()).map(|it| it.data);
+            let near: Vec<usize> = near.filter(|&it| it != cover).collect();
+            if near.len() > 1 && work <= MAX_COMPARED_VERTICES {
+                work += near.iter().map(|&it| self.polygons[it].coords_count()).sum::<usize>();
+                warnings.extend(self.erased_gaps(cover, &near));
             }
         }
         if warnings.len() > MAX_LISTED {
@@ -130,6 +140,38 @@ impl Drawing {
         parts.map(|it| (it.unsigned_area(), bounds(&it).map(|at| at + origin))).collect()
     }
 
+    /// A warning for each narrow gap between two of the polygons `near` that `cover` fills from end to end.
+    fn erased_gaps(&self, cover: usize, near: &[usize]) -> Vec<String> {
+        let origin = point(self.polygons[cover].exterior()[0]);
+        let (ground, outline_of) = (self.ground(cover, origin), |&index: &usize| {
+            shifted(&filled(self.polygons[index].exterior()).into(), -origin)
+        });
+        // A polygon that only fits into a gap is a passage that was meant.
+        let overlaps = |other: &MultiPolygon| {
+            ground.intersection(other).iter().any(|it| mean_width(it) > MIN_WIDTH)
+        };
+        let rooms: Vec<_> = near.iter().map(outline_of).filter(overlaps).collect();
+        if rooms.len() < 2 {
+            return Vec::new();
+        }
+        let is_erased = |gap: &MultiPolygon| {
+            let ([min, max], rim) = (bounds(gap), grown(gap, 3.0 * SEAM));
+            min.distance(max) > MAX_DOOR_WIDTH
+                && gap.difference(&ground).iter().all(|it| mean_width(it) <= MIN_WIDTH)
+                && rooms.iter().filter(|room| room.intersects(&rim)).count() > 1
+        };
+        let gaps = narrow_gaps(&geo::unary_union(&rooms)).into_iter().map(MultiPolygon::from);
+        let warning = |gap: MultiPolygon| {
+            let [from, to] = bounds(&gap).map(|it| self.units.show_point(it + origin));
+            format!(
+                "polygon {} fills the whole gap between two others, from {from} to {to}; the \
+                 polygons are united, so agents walk through the wall there",
+                cover + 1
+            )
+        };
+        gaps.filter(is_erased).map(warning).collect()
+    }
+
     fn warning(
         &self,
         cover: usize,
@@ -152,15 +194,19 @@ fn filled(ring: &geo::LineString) -> Polygon {
     Polygon::new(ring.clone(), Vec::new()).orient(Direction::Default)
 }
 
-/// What the outline of `polygon` gains if it is grown and then shrunk again.
 fn notches(polygon: &Polygon) -> Vec<Polygon> {
     if polygon.exterior().is_convex() {
         return Vec::new();
     }
     let origin = point(polygon.exterior()[0]);
     let outline = shifted(&filled(polygon.exterior()).into(), -origin);
-    let closed = grown(&grown(&outline, MAX_WALL_THICKNESS / 2.0), -MAX_WALL_THICKNESS / 2.0);
+    shifted(&narrow_gaps(&outline), origin).0
+}
+
+/// What `shape` gains if it is grown and then shrunk again.
+fn narrow_gaps(shape: &MultiPolygon) -> MultiPolygon {
+    let closed = grown(&grown(shape, MAX_WALL_THICKNESS / 2.0), -MAX_WALL_THICKNESS / 2.0);
     // Grown a little, so that no hairline of rounding is left along the outline.
-    let gained = closed.difference(&grown(&outline, SEAM));
-    shifted(&gained, origin).into_iter().filter(|it| mean_width(it) > MIN_WIDTH).collect()
+    let gained = closed.difference(&grown(shape, SEAM));
+    gained.into_iter().filter(|it| mean_width(it) > MIN_WIDTH).collect()
 }

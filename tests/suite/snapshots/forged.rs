@@ -72,6 +72,14 @@ fn a_number_that_is_not_finite_or_is_out_of_range_is_refused() {
             ("world.walkable.shape[][][][]", Float(1e300), &["coordinate 1e300", "`world`"]),
         ],
     );
+    assert_refused(
+        &TURNS,
+        &[
+            ("sizes.radii[]", Float(0.0), &["`sizes.radii` is 0"]),
+            ("sizes.masses[]", Float(f64::NAN), &["`sizes.masses` is NaN"]),
+            ("parking.widest", Float(1e9), &["`parking.widest`"]),
+        ],
+    );
 }
 
 #[test]
