@@ -40,6 +40,7 @@ pub use crate::model::agent::{Agent, Avoidance, Goal, Model, OnArrival};
 pub use crate::model::force_area::{ForceArea, Resistance};
 pub use crate::model::frame::{AgentState, Arrangement, Event, EventKind, Frame, Overflows};
 pub use crate::model::instance::Instance;
+pub use crate::model::manners::{Manners, Side};
 pub use crate::model::membership::Role;
 pub use crate::simulation::Simulation;
 pub use crate::simulation::builder::{Backend, SimulationBuilder};

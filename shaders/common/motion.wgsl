@@ -38,5 +38,5 @@ fn body_of(state: State) -> Body {
 }
 
 fn impatience_of(body: Body) -> f32 {
-    return f32(body.flags >> IMPATIENCE_SHIFT) * (1.0 / IMPATIENCE_STEPS);
+    return f32((body.flags >> IMPATIENCE_SHIFT) & u32(IMPATIENCE_STEPS)) * (1.0 / IMPATIENCE_STEPS);
 }

@@ -62,7 +62,7 @@ fn connect(@builtin(global_invocation_id) thread: vec3u) {
         choose_picks();
         for (var place = 0u; place < picked; place++) {
             // The mean of Ren et al., Eq. 8.
-            let made = connection(pick_at(place), select(1.0, EXTENDED_SHARE, extended) / f32(picked));
+            let made = connection(pick_at(place), place, select(1.0, EXTENDED_SHARE, extended) / f32(picked));
             if made.weight > 0.0 {
                 set_connections(settings.first_connection + written, made);
                 written++;

@@ -18,7 +18,8 @@ fn distance_band(reach: f32, touch: f32, near: f32, far: f32) -> vec2f {
 }
 
 // The connection to `pick`, whose influence counts for `share`. It is a disc (Eq. 4 and 5) unless a shape applies.
-fn connection(pick: ConnectionPick, share: f32) -> Connection {
+// So many picks are `nearer`.
+fn connection(pick: ConnectionPick, nearer: u32, share: f32) -> Connection {
     let other = states[pick.slot];
     let plain = has(profile.traits, IS_PLAIN);
     let weight = pick.influence * share * select(loyalty(other), 1.0, plain);
@@ -31,8 +32,7 @@ fn connection(pick: ConnectionPick, share: f32) -> Connection {
     let reach = settings.connection_distance + other.radius;
     let wants_to_move = length(other.desired) > COMPANION_MOVING_SPEED && !has(other.flags, SETTLED);
     let axis = select(other.facing, direction_or(other.desired, EAST), wants_to_move);
-    // Not all of its followers can be within reach of a leader.
-    let radius = select(reach, crowd_radius(reach), follows && leads);
+    let radius = disc_radius(reach, nearer, leads);
     // If each follower waited for the others to speed up, a tight formation would never start.
     let velocity = other.velocity
         + limit_length(other.desired - other.velocity, select(0.0, ANTICIPATION, follows && !leads));
@@ -68,6 +68,20 @@ fn connection(pick: ConnectionPick, share: f32) -> Connection {
     region.connection.centre = mix(region.connection.centre, disc.centre, looseness);
     region.connection.extent = mix(region.connection.extent, LOOSE_SHAPE_SHARE * disc.extent, looseness);
     return region.connection;
+}
+
+// Only a few bodies fit within `reach` of one.
+fn disc_radius(reach: f32, nearer: u32, leads: bool) -> f32 {
+    if leads && has(profile.traits, IS_FOLLOWER) {
+        return crowd_radius(reach);
+    }
+    // A guide does not wait for those who are in their box.
+    if !leads && has(profile.traits, IS_LEADER) && relation_between(false, true).shape == SHAPE_GUIDE {
+        return crowd_radius(GUIDE_DEPTH * reach) * (1.0 + GUIDE_HALF_WIDTH);
+    }
+    let spacing = select(PACKED_SPACING * state.radius, 0.0, has(profile.traits, IS_PLAIN));
+    let beyond = f32(max(nearer + 1u, MEMBERS_WITHIN_REACH) - MEMBERS_WITHIN_REACH);
+    return sqrt(reach * reach + beyond * spacing * spacing);
 }
 
 // In a line: 1 for the neighbour next to the agent, and one more for each pick between the two.
@@ -114,7 +128,9 @@ fn shaped_region(pick: ConnectionPick, other: State, disc: Connection, reach: f3
         left = vec2f(-GUIDE_HALF_WIDTH, GUIDE_HALF_WIDTH) * depth;
     } else {
         left = distance_band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * places_away * side_of(pick, other);
-        ahead += f32(pick.shape == SHAPE_FRIENDLY) * (drift(profile.id) - drift(profiles(pick.slot).id));
+        // Friends keep their line less well in a busy street.
+        let range = mix(ABREAST_DRIFT, BUSY_DRIFT, ramp_over(density_round(profile, state), BUSY_DENSITIES));
+        ahead += f32(pick.shape == SHAPE_FRIENDLY) * range * (drift(profile.id) - drift(profiles(pick.slot).id));
     }
     let place = 0.5 * vec2f(ahead.x + ahead.y, left.x + left.y);
     region.centre += place;
@@ -123,13 +139,13 @@ fn shaped_region(pick: ConnectionPick, other: State, disc: Connection, reach: f3
     return ShapedRegion(region, place);
 }
 
-// How far ahead of the line an agent is now: real friends are not exactly abreast. It glides between random values.
+// How far ahead of the line an agent is now, from -1 to 1. It glides between random values.
 fn drift(id: u32) -> f32 {
     let period = u32(ABREAST_DRIFT_TIME / globals.time_step + 0.25);
     let now = current_step() + scramble(id) % period;
     let bits = vec2u(random_bits(globals.seed, id, now / period), random_bits(globals.seed, id, now / period + 1u));
     let ends = vec2f(bits >> vec2u(8u)) / 8388608.0 - 1.0;
-    return ABREAST_DRIFT * mix(ends.x, ends.y, f32(now % period) / f32(period));
+    return mix(ends.x, ends.y, f32(now % period) / f32(period));
 }
 
 // 1 if the agent is to the other's left, and else -1. Two who face one way add their facings, and so agree on it.

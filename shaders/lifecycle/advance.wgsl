@@ -17,7 +17,8 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     let slot = intention.slot;
     let choice = choices(thread.x);
     let impatience = states[slot].impatience;
-    let blocked = blockage(choice.velocity, intention.desired);
+    let most = select(1.0, IN_LINE_IMPATIENCE, has(choice.flags, IN_LINE));
+    let blocked = min(blockage(choice.velocity, intention.desired), most);
     states[slot].position = body.position + choice.velocity * globals.time_step;
     states[slot].velocity = choice.velocity;
     states[slot].intent = choice.intent;

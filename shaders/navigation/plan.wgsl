@@ -109,7 +109,7 @@ fn take_aim(route: Route, goal: vec2f, located: bool, now: u32) {
     }
     finder = RouteFinder(
         route, on_mesh(state.position), state.triangle, profile.radius,
-        select(corner_margin(), 0.0, has(state.flags, STALLED)), state.facing * crowdedness(profile, state), goal,
+        select(corner_margin(), -FAR, has(state.flags, STALLED)), state.facing * crowdedness(profile, state), goal,
         state.impatience < BORDER_IMPATIENCE, !has(state.flags, STALLED) || any(goal != on_mesh(goal)),
     );
     var way = NO_PLAN;
@@ -153,14 +153,13 @@ fn turn_flags(leg: vec2f, next: vec2f) -> u32 {
 
 // The leader of a block leaves room for the columns on the inside, and so do the leaders of a herd.
 fn corner_margin() -> f32 {
-    let own = CORNER_MARGIN * scale_of(profile.radius);
     if HAS_FORMATIONS && (profile.traits & (IS_HERDED | IS_FOLLOWER)) == IS_HERDED {
-        return own + (HERD_REACH - 1.0) * formations(profile.group).radius;
+        return (HERD_REACH - 1.0) * formations(profile.group).radius;
     }
     if HAS_FORMATIONS && has(profile.traits, IS_MARCHER) && formations(profile.group).leader_id == profile.id {
-        return own + (formations(profile.group).half_width + BLOCK_MARGIN);
+        return formations(profile.group).half_width + BLOCK_MARGIN;
     }
-    return own;
+    return 0.0;
 }
 
 // The wait, in metres of walking, beyond which an agent looks for another way. Only some look soon.
@@ -238,5 +237,5 @@ fn may_stop_short() -> bool {
     let awaits_turn = HAS_BEHAVIOURS && has(profile.traits, RUNS_BEHAVIOUR) && !has(state.flags, STUCK)
         && is_confined(state.position, profile.radius);
     return has(state.flags, SETTLED)
-        || (has(state.flags, LAST_LEG) && !awaits_turn && (!at_door || state.impatience > FULL_ROOM_IMPATIENCE));
+        || (has(state.flags, LAST_LEG) && !awaits_turn && (!at_door || has(state.flags, STALLED)));
 }

@@ -33,11 +33,16 @@ fn is_time_to_plan(profile: Profile, arrival_radius: f32, state: State, now: u32
     return takes_part && (stale || turn || (routed && away < near));
 }
 
-// From 0 alone to 1 in a crowd, by the density within the agent's farthest neighbour.
-fn crowdedness(profile: Profile, state: State) -> f32 {
+// The people per square metre within the agent's farthest neighbour, or 0 if it has few in range.
+fn density_round(profile: Profile, state: State) -> f32 {
     let radius = max(state.search_radius / scale_of(profile.radius), LEAST_CROWDED_RADIUS);
-    let density = f32(profile.neighbour_count) / (PI * radius * radius);
-    return select(0.0, ramp_over(density, CROWDED_DENSITIES), state.search_radius < profile.neighbour_range);
+    let count = select(0u, profile.neighbour_count, state.search_radius < profile.neighbour_range);
+    return f32(count) / (PI * radius * radius);
+}
+
+// From 0 alone to 1 in a crowd.
+fn crowdedness(profile: Profile, state: State) -> f32 {
+    return ramp_over(density_round(profile, state), CROWDED_DENSITIES);
 }
 
 // From 0 to 1: how much an agent would hold others up by waiting.

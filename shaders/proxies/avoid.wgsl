@@ -49,11 +49,14 @@ fn avoid_proxies(@builtin(global_invocation_id) thread: vec3u) {
     let waited = max(state.waited - FORGETTING_RATE * away, 0.0);
     var way_out = ZERO;
     var escape_share = 0.0;
+    // Whether one of the proxies shows aggression or priority.
+    var is_driven = false;
     for (var k = 0u; k < SEEN_PROXIES; k++) { // unrolled
         if near.gaps[k] < FAR {
             let seen = seen_proxies(near.indices[k]);
             let heading = unpack2x16snorm(seen.heading);
             cones[k] = proxy_obstacle(seen, seen.position - me.position, near.gaps[k], waited);
+            is_driven |= seen.kind <= PROXY_DOOR_PRIORITY;
             // Inside a proxy it heads for the edge, and out of the path of one that sweeps.
             let inside = cones[k].weight * ramp(near.gaps[k], 0.0, -PROXY_DEPTH);
             let side = select(PROXY_ASIDE, -PROXY_ASIDE, perp_dot(heading, cones[k].normal) > 0.0);
@@ -63,6 +66,10 @@ fn avoid_proxies(@builtin(global_invocation_id) thread: vec3u) {
     }
     let desired = mix(avoid_cones(state.desired), direction_or(way_out, ZERO) * GIVE_WAY_SPEED, escape_share);
     tell_neighbours(desired, escape_share, state.desired, &me);
+    // One who only stood about stays where it is driven to.
+    if (me.flags & (SETTLED | ARRIVED | AVOIDING_PROXY)) == (SETTLED | AVOIDING_PROXY) && is_driven {
+        states[slot].aim = me.position;
+    }
     set_bodies(index, me);
     set_intentions(index, Intention(desired, state.search_radius, slot));
     // The time waited grows while it is blocked beside a proxy, and wears out its patience.
@@ -103,7 +110,7 @@ fn find_proxies(me: Body, slot: u32, profile: Profile, with_party: bool) -> Near
             let seen = seen_proxies(index);
             let apart = distance(seen.position, me.position) - seen.radius - me.radius;
             let counts = sees_proxy(slot, own, own_claim, seen) & !ignores_as_member(profile, with_party, seen);
-            let gap = select(FAR, apart, (apart < sight_of(seen.kind)) & counts);
+            let gap = select(FAR, apart, (apart < sight_of(seen.kind, seen.radius)) & counts);
             // An insertion sort without branches, so that the list stays in registers.
             var key = gap;
             var moving = index;

@@ -15,7 +15,7 @@ fn list_nearby(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let seen = seen_proxies(thread.x);
-    let reach = seen.radius + sight_of(seen.kind) + globals.largest_radius;
+    let reach = seen.radius + sight_of(seen.kind, seen.radius) + globals.largest_radius;
     var runs = runs_around(seen.position, reach);
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {

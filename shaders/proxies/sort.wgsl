@@ -12,7 +12,7 @@
 
 fn seen_proxy_of(rule: ProxyRule, proxy: ProxyState) -> SeenProxy {
     return SeenProxy(proxy.position, proxy.radius, rule.parent, rule.kind, rule.key, rule.seen_by, rule.patience,
-        proxy.velocity, pack2x16snorm(proxy.heading), claimed_rank(rule, proxy));
+        proxy.velocity, pack2x16snorm(proxy.heading), proxy.rank);
 }
 
 // Orders each bucket by serial, as `gather` does for the agents.

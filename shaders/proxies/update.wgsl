@@ -47,10 +47,6 @@ fn update_proxy(@builtin(global_invocation_id) thread: vec3u) {
         }
     }
     proxies[thread.x] = proxy;
-    // One proxy of a parent does this, and none depends on what it writes.
-    if rule.leads != 0u && proxy.radius > 0.0 {
-        states[rule.parent].lent_rank = min(parent.lent_rank, claimed_rank(rule, proxy));
-    }
 }
 
 fn is_present_or_none(slot: u32) -> bool {

@@ -12,7 +12,7 @@
 #import steering/preference
 #import steering/safety
 #import steering/sampling
-#read bodies, connection_settings, follow_targets, intentions, profiles, states
+#read bodies, connection_settings, connections, follow_targets, intentions, marker_velocities, profiles, states
 #write choices, looming
 
 @compute @workgroup_size(WORKGROUP)
@@ -36,17 +36,19 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     if HAS_WEIGHTS {
         nearest = with_looming(nearest, (atomicLoad(&looming[index]) & KEY_INDEX) - 1u, profile.neighbour_count);
     }
+    let companions = find_companions(profile, intention.slot, nearest);
     var neighbours: array<Neighbour, NEIGHBOURS>;
     var seen = empty_surroundings(me, intention.desired);
     var settled_ahead = NONE;
     for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
         neighbours[k] = see(me, index, nearest.indices[k]);
         if k < nearest.count {
-            observe(&seen, me, profile, neighbours[k]);
+            observe(&seen, me, profile, neighbours[k], has(companions, 1u << k));
             let first = (settled_ahead == NONE) & is_settled_ahead(neighbours[k], intention.desired);
             settled_ahead = select(settled_ahead, nearest.indices[k], first);
         }
     }
+    seen.is_deferred_to = seen.is_deferred_to && clears_way(profile, intention.slot);
     var walls = vec2u();
     var near = array(NO_WALL, NO_WALL);
     if HAS_WALLS {
@@ -55,7 +57,11 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
         observe_wall(&seen, near[0], scale_of(me.radius));
         observe_wall(&seen, near[1], scale_of(me.radius));
     }
-    var courtesy = decide_courtesy(seen, me, profile);
+    var by_markers = ZERO;
+    if HAS_MARKERS {
+        by_markers = marker_velocities(index);
+    }
+    var courtesy = decide_courtesy(seen, me, profile, by_markers);
     if plain {
         courtesy = no_courtesy(intention.desired, profile);
     }
@@ -116,7 +122,39 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     }
     flags |= select(0u, SEARCH_CUT_SHORT, cleared.crowded || nearest.crowded);
     let intent = pack2x16snorm(courtesy.intent);
-    set_choices(index, Choice(velocity, intent, courtesy.lent_rank, nearest.radius, flags, best.score, turned.angle));
+    var lent_rank = courtesy.lent_rank;
+    if seen.is_deferred_to {
+        lent_rank = min(lent_rank, states[intention.slot].rank - DEFERRED_TO_RANK);
+    }
+    set_choices(index, Choice(velocity, intent, lent_rank, nearest.radius, flags, best.score, turned.angle));
+}
+
+// Whether others may have to keep out of its proxies.
+fn clears_way(profile: Profile, slot: u32) -> bool {
+    return has(profile.traits, IS_AGGRESSIVE) || (has(profile.traits, FILTERS_PROXIES)
+        && (connection_settings(slot).priority | connection_settings(slot).trail) != 0u);
+}
+
+// A bit for each neighbour who is among the agent's nearest connections.
+fn find_companions(profile: Profile, slot: u32, nearest: Nearest) -> u32 {
+    var companions = 0u;
+    if HAS_GROUPS && has(profile.traits, IS_CONNECTED) {
+        var slots: array<u32, NEIGHBOURS>;
+        for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+            slots[k] = intentions(nearest.indices[k]).slot;
+        }
+        let settings = connection_settings(slot);
+        for (var number = 0u; number < min(settings.connection_room, NEIGHBOURS); number++) {
+            let connection = connections(settings.first_connection + number);
+            if connection.weight < 0.0 {
+                break;
+            }
+            for (var k = 0u; k < NEIGHBOURS; k++) { // unrolled
+                companions |= select(0u, 1u << k, slots[k] == connection.slot);
+            }
+        }
+    }
+    return companions;
 }
 
 // The share that an agent takes of avoiding `other`, and how many seconds ahead it looks for that.
@@ -133,8 +171,10 @@ fn neighbour_obstacle(me: Body, profile: Profile, courtesy: Courtesy, other: Nei
     let unyielding = has(other.body.flags, UNYIELDING);
     let in_front = dot(other.normal, select(me.velocity, courtesy.desired, me.rank < RANK_RESTING)) > 0.0;
     let no_lighter = !HAS_WEIGHTS || (other.body.flags & WEIGHT_CLASS) >= (me.flags & WEIGHT_CLASS);
-    // A person avoids only those in front who are no lighter, and once settled only bodies that do not yield.
-    let avoided = in_front & no_lighter & !has(me.flags, SETTLED) & (other.gap * other.shrink >= -DEEP_OVERLAP);
+    // A person avoids only those in front who are no lighter, and once settled, or by BioCrowds, only bodies that
+    // do not yield.
+    let looks = !has(me.flags, SETTLED) & !(HAS_MARKERS && has(profile.traits, IS_BIOCROWDS));
+    let avoided = in_front & no_lighter & looks & (other.gap * other.shrink >= -DEEP_OVERLAP);
     let own = responsibility(profile, courtesy, other);
     let safe = select(safe_speed(me, other), FAR, plain | !exists);
     var obstacle = velocity_obstacle(me.velocity, other, own.x, own.y, safe);

@@ -52,6 +52,8 @@ constants! {
     IS_STEERED: u32 = 1 << 19;
     /// Has a `Handling`.
     IS_HANDLED: u32 = 1 << 20;
+    /// Moves by the markers that it claims.
+    IS_BIOCROWDS: u32 = 1 << 21;
 
     // `State::flags`. A slot with none is empty.
     /// Added, and not yet in the world.
@@ -87,8 +89,8 @@ constants! {
     AVOIDING_PROXY: u32 = 32768;
     /// Has a `Turn`.
     TAKING_TURNS: u32 = 1 << 16;
-    /// The flags that a `Body` has as they are: all of the above.
-    BODY_FLAGS: u32 = (1 << 17) - 1;
+    /// The flags that a `Body` has as they are: all of the above, and one more.
+    BODY_FLAGS: u32 = ((1 << 17) - 1) | IN_LINE;
     /// Takes its desired velocity at once.
     STARTING: u32 = 1 << 17;
     /// The `MemberState` of its slot has been set up for it, and is not left from another agent.
@@ -119,10 +121,12 @@ constants! {
     STUCK: u32 = 1 << 29;
     /// Has got no nearer to its goal for `STALL_TIME`, though a way is open.
     STALLED: u32 = 1 << 30;
-    /// In a `Choice` only: a search met more than `MAX_VISITS` bodies.
-    SEARCH_CUT_SHORT: u32 = 1 << 31;
+    /// Waits behind someone in its lane, and so is not wedged.
+    IN_LINE: u32 = 1 << 31;
+    /// In a `Choice` only, where it takes the place of `WAITING`: a search met more than `MAX_VISITS` bodies.
+    SEARCH_CUT_SHORT: u32 = 1;
     /// The flags that `steer` decides anew in each step.
-    STEER_FLAGS: u32 = CROWDED_OUT | QUEUEING | OVERLAPPED | TAILED | AVOIDING_PROXY;
+    STEER_FLAGS: u32 = CROWDED_OUT | QUEUEING | OVERLAPPED | TAILED | AVOIDING_PROXY | IN_LINE;
 
     // The rest of `Body::flags`.
     /// Is getting out of the way of another, and wants nothing else.
@@ -130,9 +134,9 @@ constants! {
     /// These bits hold twice its weight class, less one if it has only borrowed that.
     WEIGHT_CLASS: u32 = 31 << 18;
     WEIGHT_UNIT: u32 = 1 << 18;
-    /// The bits from this one up hold its impatience, out of `IMPATIENCE_STEPS`.
+    /// The eight bits from this one up hold its impatience, out of `IMPATIENCE_STEPS`.
     IMPATIENCE_SHIFT: u32 = 23;
-    IMPATIENCE_STEPS: f32 = 511.0;
+    IMPATIENCE_STEPS: f32 = 255.0;
 
     // `Edit::actions`.
     EDIT_ADD: u32 = 1;
@@ -200,6 +204,8 @@ constants! {
     REVERSED_SINE: f32 = 1e-3;
     /// The shares of its desired speed over which an agent comes to count as blocked.
     BLOCKED_HEADWAY: Ramp = Ramp(0.3, 0.05);
+    /// One who waits in line grows no more impatient than this.
+    IN_LINE_IMPATIENCE: f32 = 0.55;
     /// Nothing blocks an agent whose squared desired speed is less than this, in m²/s².
     CONTENT_SPEED_SQUARED: f32 = 1e-4;
     /// The time constant of a change of velocity, in seconds.

@@ -2,6 +2,7 @@
 //!
 //! `shaders/common/` holds the twins of the functions.
 
+pub(crate) mod coefficients;
 pub(crate) mod constants;
 pub(crate) mod geometry;
 pub(crate) mod layout;

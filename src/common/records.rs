@@ -4,6 +4,7 @@
 
 use glam::{UVec2, Vec2};
 
+use super::coefficients::Coefficients;
 use super::constants::{IMPATIENCE_SHIFT, IMPATIENCE_STEPS};
 use super::layout::{Atomic, records};
 
@@ -57,6 +58,9 @@ records! {
         /// No agent has been smaller, or lighter.
         smallest_radius: f32,
         least_mass: f32,
+        /// A struct in a uniform must start at a multiple of 16 bytes.
+        padding: UVec2,
+        manners: Coefficients,
     }
 
     /// What the host says of an agent. No pass writes it.
@@ -196,6 +200,6 @@ records! {
 impl Body {
     #[inline(always)]
     pub fn impatience(&self) -> f32 {
-        (self.flags >> IMPATIENCE_SHIFT) as f32 * (1.0 / IMPATIENCE_STEPS)
+        (self.flags >> IMPATIENCE_SHIFT & IMPATIENCE_STEPS as u32) as f32 * (1.0 / IMPATIENCE_STEPS)
     }
 }

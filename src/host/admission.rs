@@ -177,6 +177,7 @@ impl Host {
             traits: kind
                 | bit(leaves, IS_LEAVER)
                 | bit(agent.model == Model::Plain, IS_PLAIN)
+                | bit(agent.model == Model::BioCrowds, IS_BIOCROWDS)
                 | bit(agent.avoidance == Avoidance::Orca, IS_ORCA)
                 | bit(agent.role == Role::Leader, IS_LEADER)
                 | bit(agent.goal == Goal::Steered, IS_STEERED)

@@ -41,6 +41,7 @@ pub(crate) fn check(host: &Host, kept: &mut [Vec<u8>]) -> Checked {
     check_equal("`scene.time_step`", scene.time_step, setting.time_step as f32)?;
     part("origin", || check_numbers(&setting.origin, f64::MAX))?;
     part("world", || setting.world.check_restored(host.origin()))?;
+    part("manners", || scene.manners.check_restored())?;
     part("scene.terrain", || scene.terrain.check_restored())?;
     part("scene.routes", || scene.routes.check_restored(&scene.terrain.mesh))?;
     part("scene", || {

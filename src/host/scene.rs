@@ -7,6 +7,7 @@ use crate::common::constants::IS_HANDLED;
 use crate::common::records::{Globals, Profile};
 use crate::common::shared_records::{Extras, FormationRule, Handling, MemberGoal};
 use crate::common::table::Table;
+use crate::model::manners::Manners;
 use crate::world::mesh::terrain::Terrain;
 use crate::world::routes::route_table::Routes;
 
@@ -17,6 +18,7 @@ const PLAN_INTERVAL: f32 = 0.4;
 pub(crate) struct Scene {
     pub time_step: f32,
     pub seed: u32,
+    pub manners: Manners,
     /// By slot.
     pub profiles: Table<Profile>,
     /// By slot, as far as the last that has one.
@@ -42,6 +44,7 @@ stored_state! { Scene in scene {
     spots: "scene.lore.spots", terrain: "scene.terrain", routes: "scene.routes",
     mesh_epoch: "scene.mesh_epoch", largest_radius: "scene.largest_radius",
     highest_speed: "scene.highest_speed", handlings: "handlings" = Table::default(),
+    manners: "manners" = Manners::new(),
 } }
 
 impl Scene {
@@ -51,6 +54,7 @@ impl Scene {
         Globals {
             time_step: self.time_step,
             seed: self.seed,
+            manners: self.manners.coefficients(),
             slot_count: self.profiles.len() as u32,
             largest_radius: self.largest_radius,
             highest_speed: self.highest_speed,

@@ -36,6 +36,7 @@ pub(super) fn declare(registry: &mut Registry) {
 
     registry.constants(crate::common::constants::CONSTANTS);
     registry.constants(crate::world::mesh::constants::CONSTANTS);
+    registry.records(crate::common::coefficients::RECORDS);
     registry.records(crate::common::records::RECORDS);
     registry.records(crate::common::shared_records::RECORDS);
     registry.records(crate::world::mesh::records::RECORDS);

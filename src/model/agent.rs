@@ -89,6 +89,9 @@ pub enum Model {
     Natural,
     /// The model of Ren et al. alone. Bodies overlap in a crowd; only walls are solid.
     Plain,
+    /// BioCrowds, as in Hocevar's thesis: an agent claims the markers on the ground that are nearest to it,
+    /// and moves by their weighted mean. Bodies stay apart, and make way, as in the default.
+    BioCrowds,
 }
 
 /// The form of the term by which an agent avoids others.
@@ -206,7 +209,7 @@ impl Agent {
             holds_ground: false,
             arrival_radius: 0.0,
             nearest_reachable: false,
-            time_gap: 0.55,
+            time_gap: 0.71,
             horizon: 2.0,
             neighbour_range: None,
             neighbour_count: MAX_NEIGHBOURS,
@@ -270,7 +273,7 @@ impl Agent {
         mass: f64;
         /// Whether it is heavier than any mass, so that it makes way for nobody. Default false.
         holds_ground: bool;
-        /// The seconds that it keeps behind the one ahead. Default 0.55.
+        /// The seconds that it keeps behind the one ahead. Default 0.71.
         time_gap: f64;
         /// τ, how many seconds ahead it avoids collisions. Default 2.
         horizon: f64;

@@ -4,6 +4,7 @@ pub(crate) mod agent;
 pub(crate) mod force_area;
 pub(crate) mod frame;
 pub(crate) mod instance;
+pub(crate) mod manners;
 pub(crate) mod membership;
 #[cfg(any(feature = "gpu", feature = "output"))]
 pub(crate) mod palette;

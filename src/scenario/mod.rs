@@ -22,7 +22,7 @@ mod set_value;
 mod setup;
 pub(crate) mod svg_chart;
 mod sweep;
-mod tables;
+pub(crate) mod tables;
 pub(crate) mod text;
 
 use std::path::{Path, PathBuf};
@@ -123,6 +123,12 @@ impl Scenario {
         self
     }
 
+    /// Replaces the defaults of its agents.
+    pub(crate) fn with_walker(mut self, walker: crate::Agent) -> Self {
+        self.document.walker = walker;
+        self
+    }
+
     /// Replaces its duration by a number of steps.
     #[must_use]
     pub fn with_steps(mut self, steps: u64) -> Self {
@@ -140,8 +146,8 @@ impl Scenario {
 
     /// Builds its world and places its agents, on the back end that `builder` chooses.
     ///
-    /// The world, the time step and the seed are the scenario's, whatever `builder` says.
-    /// An error has every mistake that it could find, up to 50.
+    /// The world, the time step and the seed are the scenario's, whatever `builder` says. Its
+    /// manners change those of `builder`. An error has every mistake that it could find, up to 50.
     pub fn start(&self, builder: SimulationBuilder) -> Result<Run> {
         let mut mistakes = Mistakes::new(&self.document.text);
         let run = Run::new(&self.document, builder, &mut mistakes);

@@ -18,6 +18,7 @@ use crate::host::registry::Registry;
 use crate::host::scene::Scene;
 use crate::host::{Host, Setting};
 use crate::limits::MAX_TIME_STEP;
+use crate::model::manners::Manners;
 use crate::world::mesh::terrain::Terrain;
 use crate::world::plan::floor_plan::World;
 
@@ -43,6 +44,7 @@ pub struct SimulationBuilder {
     world: World,
     time_step: f64,
     seed: u64,
+    pub(crate) manners: Manners,
     origin: Option<DVec2>,
     backend: Backend,
     threads: Option<usize>,
@@ -59,6 +61,7 @@ impl SimulationBuilder {
             world: World::endless(),
             time_step: Self::DEFAULT_TIME_STEP,
             seed: 0,
+            manners: Manners::new(),
             origin: None,
             backend: Backend::Auto,
             threads: None,
@@ -88,6 +91,12 @@ impl SimulationBuilder {
     /// The seed of every random choice. One seed on one back end repeats bit for bit.
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = seed;
+        self
+    }
+
+    /// The side that people keep to, and the numbers of their courtesy.
+    pub fn manners(mut self, manners: Manners) -> Self {
+        self.manners = manners;
         self
     }
 
@@ -133,6 +142,7 @@ impl SimulationBuilder {
         let scene = Scene {
             time_step: self.time_step as f32,
             seed: self.seed as u32 ^ scramble((self.seed >> 32) as u32),
+            manners: self.manners.clone(),
             terrain: Terrain::new(&self.world, origin.unwrap_or_default(), 1.0, Vec::new())?,
             ..Scene::default()
         };

@@ -92,6 +92,11 @@ impl Simulation {
         if self.engine.is_cpu() { self.sync() } else { Ok(()) }
     }
 
+    /// The side that people keep to, and the numbers of their courtesy.
+    pub fn manners(&self) -> &crate::Manners {
+        &self.host.scene.manners
+    }
+
     /// The length of a step, in seconds.
     pub fn time_step(&self) -> f64 {
         self.host.setting.time_step

@@ -10,6 +10,7 @@ pub(crate) mod grid;
 pub(crate) mod groups;
 pub(crate) mod inspection;
 pub(crate) mod lifecycle;
+pub(crate) mod markers;
 pub(crate) mod navigation;
 mod parking;
 mod progress;
@@ -38,6 +39,7 @@ static SYSTEMS: &[&dyn System] = &[
     &inspection::InspectionSystem,
     &lifecycle::LifecycleSystem,
     &steering::SteeringSystem,
+    &markers::MarkerSystem,
     &right_of_way::RightOfWaySystem,
     &parking::ParkingSystem,
     &progress::ProgressSystem,
@@ -105,6 +107,8 @@ passes! {
     Connect = 13, "connect": groups::CONNECT;
     /// Lets agents take turns, and clears the paths of heavy bodies.
     Yield = 17, "yield": right_of_way::MAKE_WAY;
+    /// Lets those who move by BioCrowds claim markers.
+    Markers = 18, "markers": markers::CLAIM;
     /// Finds neighbours, and chooses the preferred velocity.
     Steer = 14, "steer": steering::STEER;
     /// Moves the agents, and notices those who are stuck.

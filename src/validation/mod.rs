@@ -9,18 +9,24 @@
 //! # Ok::<(), throng::Error>(())
 //! ```
 
+#[cfg(feature = "calibration")]
+mod calibration;
 mod formations;
 mod groups;
 mod harness;
 mod individuals;
 mod places;
 mod proxies;
+mod recordings;
 
 use std::path::Path;
 
+#[cfg(feature = "calibration")]
+pub use self::calibration::{Calibration, Fit, FittedValue, Outcome};
 pub use self::harness::plot_svg;
 pub use self::harness::{Check, Suite};
-use self::harness::{Settings, SuiteRun, USUAL_SEEDS};
+use self::harness::{Settings, SuiteRun};
+use self::recordings::Recording;
 use crate::error::{Result, invalid};
 use crate::{Model, SimulationBuilder};
 
@@ -35,13 +41,12 @@ impl Validation {
     /// Runs on the back end that `builder` chooses. Give it a [`Gpu`](SimulationBuilder::gpu), so
     /// that the many runs share one device.
     pub fn new(builder: SimulationBuilder) -> Self {
-        let (time_step, model) = (SimulationBuilder::DEFAULT_TIME_STEP, Model::default());
-        Self { settings: Settings { builder, seeds: USUAL_SEEDS, time_step, model, quick: false } }
+        Self { settings: Settings::new(builder) }
     }
 
     /// Runs each scene that has any randomness with this many seeds, at least one.
     pub fn seeds(mut self, seeds: u64) -> Self {
-        self.settings.seeds = seeds.max(1);
+        self.settings.seeds = 1..=seeds.max(1);
         self
     }
 
@@ -67,35 +72,42 @@ impl Validation {
     /// Runs a suite. Its last checks are the deepest overlaps in any frame of any of its runs.
     pub fn run(&self, suite: Suite) -> Result<Vec<Check>> {
         let mut run = SuiteRun::new(&self.settings, suite);
-        match suite {
-            Suite::Doors => individuals::doors::run(&mut run),
-            Suite::Corridors => individuals::corridors::run(&mut run),
-            Suite::Bodies => individuals::dense_crowds::run(&mut run),
-            Suite::Cases => individuals::crowding_cases::run(&mut run)
-                .and_then(|()| individuals::world_cases::run(&mut run)),
-            Suite::Motion => individuals::smoothness::run(&mut run),
-            Suite::Standards => individuals::standard_tests::run(&mut run),
-            Suite::Groups => groups::hard_cases::run(&mut run),
-            Suite::Scenes => groups::example_scenes::run(&mut run),
-            Suite::Study => groups::parameter_study::run(&mut run),
-            Suite::Proxies => proxies::run(&mut run),
-            Suite::Social => formations::social_scenes::run(&mut run)
-                .and_then(|()| formations::social_flows::run(&mut run)),
-            Suite::Blocks => formations::marching_blocks::run(&mut run),
-            Suite::Places => places::run(&mut run),
-            Suite::Herds => formations::herds::run(&mut run),
-            Suite::Walks => invalid!("walks are replayed from a folder"),
-        }?;
+        run_suite(&mut run, suite)?;
         Ok(run.finish())
     }
 
-    /// Replays tracked walks with default groups, and holds the simulated pairs to the real ones.
+    /// Replays recordings of real people, and holds the simulated ones to them.
     ///
-    /// `folder` holds `trajectories.csv` (`id,t,x,y`, in seconds and metres) and `groups.csv`
-    /// (`group,id`), or else folders that do.
+    /// `folder` holds `trajectories.csv` (`id,t,x,y`, in seconds and metres), or else folders that do.
+    /// With a `setup.toml` beside it, it is an experiment, and the whole crowd is compared. With a
+    /// `groups.csv` (`group,id`) instead, the pairs are. `docs/validation.md` gives the method.
     pub fn replay(&self, folder: impl AsRef<Path>) -> Result<Vec<Check>> {
         let mut run = SuiteRun::new(&self.settings, Suite::Walks);
-        groups::tracked_walks::run(&mut run, folder.as_ref())?;
+        Recording::read_all(folder.as_ref())?.iter().try_for_each(|it| it.compare(&mut run))?;
         Ok(run.finish())
+    }
+}
+
+fn run_suite(run: &mut SuiteRun, suite: Suite) -> Result<()> {
+    match suite {
+        Suite::Doors => individuals::doors::run(run),
+        Suite::Corridors => individuals::corridors::run(run),
+        Suite::Bodies => individuals::dense_crowds::run(run),
+        Suite::Cases => {
+            individuals::crowding_cases::run(run).and_then(|()| individuals::world_cases::run(run))
+        }
+        Suite::Motion => individuals::smoothness::run(run),
+        Suite::Standards => individuals::standard_tests::run(run),
+        Suite::Groups => groups::hard_cases::run(run),
+        Suite::Scenes => groups::example_scenes::run(run),
+        Suite::Study => groups::parameter_study::run(run),
+        Suite::Proxies => proxies::run(run),
+        Suite::Social => {
+            formations::social_scenes::run(run).and_then(|()| formations::social_flows::run(run))
+        }
+        Suite::Blocks => formations::marching_blocks::run(run),
+        Suite::Places => places::run(run),
+        Suite::Herds => formations::herds::run(run),
+        Suite::Walks => invalid!("walks are replayed from a folder"),
     }
 }

@@ -21,6 +21,8 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     door(suite)?;
     subway(suite)?;
     embassy(suite)?;
+    police_file(suite)?;
+    police_rank(suite)?;
     protection(suite)?;
     guidance(suite)
 }
@@ -60,6 +62,15 @@ fn door(suite: &mut SuiteRun) -> Result<()> {
     let blended = scenario
         .with_value("crowds.2.proxies", "[{ kind = 'aggression', urgency_blend = 0.5 }]")?;
     aggression(suite, "the same with blended urgency", &blended)?;
+    let unmet = "[{ kind = 'aggression', radius = 0.01, reach = 0.01 }]";
+    let mut time_with =
+        |proxies| suite.means(&scenario.with_value("crowds.2.proxies", proxies)?, ["aggressive"]);
+    let ([tiny], [none]) = (time_with(unmet)?, time_with("[]")?);
+    suite.at_least(
+        "the same with a proxy that nobody meets: their time, against that without",
+        tiny / none,
+        0.9,
+    );
     let (calm, pushy) = (
         DoorFlow::measure(suite, 1.2, "")?,
         DoorFlow::measure(suite, 1.2, "proxies = ['aggression']")?,
@@ -91,7 +102,18 @@ fn subway(suite: &mut SuiteRun) -> Result<()> {
     };
     let scenario = Scenario::built_in("subway")?;
     let [without, _] = times(scenario.with_value("crowds.1.proxies", "[]")?)?;
+    let unseen = "[{ kind = 'priority', seen_by = ['alighting'] }]";
+    let [unheeded, _] = times(
+        scenario
+            .with_value("crowds.1.tags", "['alighting']")?
+            .with_value("crowds.1.proxies", unseen)?,
+    )?;
     let [with, end] = times(scenario)?;
+    suite.at_least(
+        "subway: time to get off if nobody sees the proxies, against that without",
+        unheeded / without,
+        0.9,
+    );
     let what = format!("subway: off the train after, s, against {without:.1} without");
     suite.at_most(&what, with, 0.7 * without);
     suite.at_most("subway: everyone has got off or on after, s", end, 60.0);
@@ -156,6 +178,75 @@ fn embassy(suite: &mut SuiteRun) -> Result<()> {
     let what = format!("embassy: people in the road, against {:.1} without", without[1]);
     suite.at_most(&what, in_road, 0.2 * unless_zero(without[1]));
     suite.at_most("embassy: the car has driven 27 m after, s", driven, 20.0);
+    Ok(())
+}
+
+/// Officers with these `proxies`, who walk `way` from each of `places`.
+fn police(places: impl Iterator<Item = DVec2>, way: DVec2, speed: f64, proxies: &str) -> String {
+    let officer = |at: DVec2| {
+        let (start, goal) = (at.to_array(), (at + way).to_array());
+        format!(
+            "[[agents]]\nposition = {start:?}\ngoal = {goal:?}\nspeed = {speed:?}\nproxies = {proxies}\n"
+        )
+    };
+    places.map(officer).collect()
+}
+
+const POLICE_PROXIES: [&str; 2] = ["['aggression', 'trail']", "[]"];
+
+/// A file of 24 marches across the way of 30 people (§4.3).
+fn police_file(suite: &mut SuiteRun) -> Result<()> {
+    let mut figures = |proxies: &str| -> Result<[f64; 2]> {
+        let places = (0..24).map(|place| DVec2::new(5.0 - 1.2 * f64::from(place), 0.0));
+        let crowd = format!(
+            "[[crowds]]\ncount = 30\narea = {}\nheading = [0, -1]",
+            rectangle(-3.0, 1.5, 3.0, 6.0)
+        );
+        let scenario = scene(18.0, &(police(places, DVec2::X * 40.0, 0.9, proxies) + &crowd))?;
+        let (mut through, mut astray) = (vec![], vec![]);
+        for seed in suite.several_seeds() {
+            let mut count = 0;
+            suite.watch(&scenario, seed, |frame| {
+                let (file, people) = frame.agents().split_at(24);
+                astray.extend(file.iter().map(|it| it.position.y.abs()));
+                count = people.iter().filter(|it| it.position.y < -1.0).count();
+            })?;
+            through.push(count as f64);
+        }
+        Ok([mean(through), highest(astray)])
+    };
+    let ([with, astray], [without, _]) = (figures(POLICE_PROXIES[0])?, figures(POLICE_PROXIES[1])?);
+    let what = format!("police file: people who cut through, against {without:.1} without");
+    suite.at_most(&what, with, 0.25 * unless_zero(without));
+    suite.at_most("police file: farthest that an officer is off its line, m", astray, 1.5);
+    Ok(())
+}
+
+/// A rank of eight advances 9 m down a street, into 45 who stand (§6).
+fn police_rank(suite: &mut SuiteRun) -> Result<()> {
+    let mut figures = |proxies: &str| -> Result<[f64; 2]> {
+        let places = (0..8).map(|place| DVec2::new(0.0, 0.4 + 0.8 * f64::from(place)));
+        let tables = format!(
+            "world.walkable = {}\ncrowds = [{{ count = 45, area = {} }}]\n{}",
+            rectangle(-2.0, 0.0, 22.0, 6.4),
+            rectangle(1.5, 0.0, 7.5, 6.4),
+            police(places, DVec2::X * 9.0, 0.5, proxies)
+        );
+        let (mut behind, mut advances) = (vec![], vec![]);
+        for seed in suite.several_seeds() {
+            let last = suite.last_frame(&scene(30.0, &tables)?, seed)?;
+            let (rank, people) = last.agents().split_at(8);
+            let line = lowest(rank.iter().map(|it| it.position.x));
+            behind.push(people.iter().filter(|it| it.position.x < line).count() as f64);
+            advances.push(line);
+        }
+        Ok([mean(behind), lowest(advances)])
+    };
+    let ([with, advance], [without, _]) =
+        (figures(POLICE_PROXIES[0])?, figures(POLICE_PROXIES[1])?);
+    let what = format!("police rank: people who end behind it, against {without:.1} without");
+    suite.at_most(&what, with, unless_zero(without) / 3.0);
+    suite.at_least("police rank: how far its last officer gets, m", advance, 8.5);
     Ok(())
 }
 

@@ -265,3 +265,30 @@ fn the_order_of_workgroups_does_not_reach_the_result() {
     });
     assert!(alone == racing);
 }
+
+#[test]
+fn calibrate_prints_what_a_scenario_takes_and_says_what_was_held_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let walk = "version = 1\nagents = [{ position = [0, 0], goal = [9, 0] }]\nmeasures = [{ kind = 'mean_arrival' }]\n";
+    ["a.toml", "b.toml"]
+        .iter()
+        .for_each(|name| std::fs::write(folder.path().join(name), walk).unwrap());
+    let calibrate = |rest: &str| {
+        let targets = "--target a.toml:mean_arrival=7 --target b.toml:mean_arrival=6..8";
+        throng_with(
+            folder.path(),
+            &format!("calibrate dodge {targets} --evaluations 4 --seeds 1{rest}"),
+            &[],
+        )
+    };
+    let plain = calibrate("");
+    assert!(plain.status == Some(0) && plain.err.contains("no prediction"), "{}", plain.err);
+    let manners = &plain.out[plain.out.find("[manners]").unwrap()..];
+    std::fs::write(folder.path().join("c.toml"), format!("{walk}{manners}")).unwrap();
+    assert_eq!(throng_with(folder.path(), "check c.toml", &[]).status, Some(0));
+    let outcomes = calibrate(" --leave-one-out --json").json()["outcomes"].clone();
+    let held_out: Vec<_> =
+        outcomes.as_array().unwrap().iter().map(|it| it["held_out"] == true).collect();
+    assert_eq!(held_out, [false, false, true, true]);
+    assert!(throng("calibrate dodge").err.contains("nothing to fit to"));
+}

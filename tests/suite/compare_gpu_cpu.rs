@@ -46,6 +46,17 @@ fn the_plain_model_agrees() {
 }
 
 #[test]
+fn biocrowds_agrees_among_walls_parties_and_others_who_keep_left() {
+    assert_steps_agree(&format!(
+        "simulation = {{ model = 'biocrowds', side = 'left' }}\nmanners = {{ dodge = 1.2, lane_width = 0.5 }}\n\
+         world.walls = [[[10, 0], [10, 8]], [[10, 10], [10, 17]], [[3, 12], [18, 12]]]\n\
+         [[crowds]]\ncount = 120\n{SQUARE}\ngoal = [30, 10]\ngroup_sizes = [0.3, 0.4, 0.3]\nformation = 'social'\n\
+         [[crowds]]\ncount = 80\n{SQUARE}\ngoal = [-10, 10]\nradius = {{ min = 0.1, max = 0.4 }}\n\
+         [[crowds]]\ncount = 60\n{SQUARE}\nheading = [0, 1]\nmodel = 'natural'"
+    ));
+}
+
+#[test]
 fn large_groups_with_leaders_agree() {
     assert_steps_agree(&format!(
         "groups = [{{ name = 'march', connection_count = 45, extended_count = 1 }}]\n\

@@ -56,9 +56,12 @@ on_both_back_ends! {
             let walker = |y: f64, velocity: [f64; 2]| Agent::at([0.0, y]).goal(throng::Goal::Velocity(velocity.into())).horizon(0.5);
             let agents = [walker(0.0, [1.0, 0.0]).tags(DEER), walker(10.0, [1.0, 0.0]), Agent::at([8.5, 20.0]).tags(DEER), walker(-45.0, [1.0, 1.0]).tags(DEER)];
             let ids = agents.map(|agent| simulation.add_agent(agent).unwrap());
-            let frame = after(&mut simulation, 20.0);
-            let [stopped, other, idle, sliding] = ids.map(|id| frame.get(id).unwrap().position);
-            assert!((8.6..8.83).contains(&stopped.x) && other.x > 18.0 && idle.x == 8.5, "{stopped} {other} {idle}");
+            let frames: Vec<_> = (0..200).map(|_| after(&mut simulation, 0.1)).collect();
+            let [stopped, other, idle, sliding] = ids.map(|id| frames[199].get(id).unwrap().position);
+            // It dodges a body, and so slides round that one's margin.
+            let to_source = |at: &DVec2| if moves_with_an_agent { at.distance([10.2, 0.0].into()) } else { 10.2 - at.x };
+            let nearest = path(&frames, ids[0]).iter().map(to_source).lowest();
+            assert!((1.37..1.6).contains(&nearest) && other.x > 18.0 && idle.x == 8.5, "{nearest} {stopped} {other} {idle}");
             assert!((sliding.y + 25.0).abs() < 0.1 && (moves_with_an_agent || sliding.x < 8.83), "{sliding}");
         }
     }

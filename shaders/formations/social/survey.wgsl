@@ -107,8 +107,8 @@ fn lane_past(radius: f32, member_state: MemberState, space: SeenProxy) -> vec2f 
     let half = select(space.radius, 0.0, shares);
     let right = vec2f(lane.x, min(lane.y, middle - half));
     let left = vec2f(max(lane.x, middle + half), lane.y);
-    // They meet on the right and overtake on the left, unless they are clearly on the other side.
-    let by_right = middle > select(PARTY_SIDE_BIAS, -PARTY_SIDE_BIAS, oncoming);
+    // They meet on their usual side and overtake on the other, unless they are clearly not there.
+    let by_right = middle > globals.manners.handedness * select(PARTY_SIDE_BIAS, -PARTY_SIDE_BIAS, oncoming);
     let near = select(left, right, by_right);
     let far = select(right, left, by_right);
     let cramped = near.y - near.x < 2.0 * member_state.half_width && far.y - far.x > near.y - near.x + OTHER_LANE_GAIN;

@@ -101,7 +101,12 @@ impl Memory {
                 .iter()
                 .map(|it| Allocation::new(gpu, it, LEAST_SIZE))
                 .collect(),
-            uniform: empty(gpu, "throng globals", LEAST_SIZE, BufferUsages::UNIFORM),
+            uniform: empty(
+                gpu,
+                "throng globals",
+                size_of::<Globals>() as u64,
+                BufferUsages::UNIFORM,
+            ),
             globals: Globals::default(),
             switches: 0,
             bound: HashMap::new(),

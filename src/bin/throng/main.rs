@@ -1,6 +1,7 @@
 //! The `throng` command.
 
 mod bench;
+mod calibrate;
 mod check;
 #[cfg(feature = "gpu")]
 mod compare;
@@ -53,6 +54,8 @@ enum Command {
     Bench(bench::Arguments),
     /// Hold the model to laboratory figures and standard tests.
     Validate(validate::Arguments),
+    /// Fit parameters of the model to recordings, or to target figures.
+    Calibrate(calibrate::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -71,6 +74,7 @@ fn main() -> ExitCode {
         Command::Compare(arguments) => compare::execute(&arguments),
         Command::Bench(arguments) => bench::execute(&arguments),
         Command::Validate(arguments) => validate::execute(&arguments),
+        Command::Calibrate(arguments) => calibrate::execute(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -15,7 +15,7 @@ use crate::shared::printing::{print_line, print_note, print_table, row, write_an
 #[derive(Args)]
 pub struct Arguments {
     /// The suites to run [default: all].
-    #[arg(value_parser = PossibleValuesParser::new(Suite::ALL.iter().map(|suite| suite.name())).try_map(suite_named))]
+    #[arg(value_parser = suite_parser())]
     suites: Vec<Suite>,
     #[command(flatten)]
     backend: BackendOptions,
@@ -28,41 +28,50 @@ pub struct Arguments {
     /// Check the plain model of Ren et al., in place of the default.
     #[arg(long)]
     plain: bool,
+    /// Check BioCrowds, in place of the default.
+    #[arg(long, conflicts_with = "plain")]
+    biocrowds: bool,
     /// Fewer widths and densities, and no scene with a thousand people.
     #[arg(long)]
     quick: bool,
     /// Where to write the plots of flow against width and of speed against density.
     #[arg(long, value_name = "FILE.svg", default_value = "validation.svg", value_parser = path_ending_in(".svg"))]
     plot: PathBuf,
-    /// Replay the tracked walks in this folder, which holds trajectories.csv and groups.csv, or
-    /// folders that do. May be repeated. Suites then run only if they are named.
-    #[arg(long, value_name = "FOLDER")]
-    walks: Vec<PathBuf>,
+    /// Replay the recording in this folder, or those in the folders within it. One is trajectories.csv, with
+    /// setup.toml or groups.csv. May be repeated. Suites then run only if they are named.
+    #[arg(long, visible_alias = "walks", value_name = "FOLDER")]
+    replay: Vec<PathBuf>,
     /// Print the checks as JSON.
     #[arg(long)]
     json: bool,
 }
 
-fn suite_named(name: String) -> Result<Suite, String> {
-    Suite::ALL.iter().copied().find(|suite| suite.name() == name).ok_or(name)
+pub fn suite_parser() -> impl TypedValueParser<Value = Suite> {
+    let named =
+        |name: String| Suite::ALL.iter().copied().find(|suite| suite.name() == name).ok_or(name);
+    PossibleValuesParser::new(Suite::ALL.iter().map(|suite| suite.name())).try_map(named)
 }
 
 pub fn execute(arguments: &Arguments) -> Outcome {
     throng::output::check_writable(&arguments.plot)?;
     let builder = arguments.backend.builder()?;
     let device = builder.clone().time_step(arguments.time_step).build()?.device_name();
-    let model = if arguments.plain { Model::Plain } else { Model::Natural };
+    let model = match arguments {
+        Arguments { plain: true, .. } => Model::Plain,
+        Arguments { biocrowds: true, .. } => Model::BioCrowds,
+        _ => Model::Natural,
+    };
     let mut validation =
         Validation::new(builder).seeds(arguments.seeds).time_step(arguments.time_step).model(model);
     if arguments.quick {
         validation = validation.quick();
     }
     let mut checks = Vec::new();
-    for folder in &arguments.walks {
+    for folder in &arguments.replay {
         print_note(&format!("replaying {} on {device}", folder.display()));
         checks.extend(validation.replay(folder)?);
     }
-    let unnamed = arguments.suites.is_empty() && arguments.walks.is_empty();
+    let unnamed = arguments.suites.is_empty() && arguments.replay.is_empty();
     for &suite in if unnamed { Suite::ALL } else { &arguments.suites } {
         print_note(&format!("running {} on {device}", suite.name()));
         checks.extend(validation.run(suite)?);
@@ -84,17 +93,19 @@ pub fn execute(arguments: &Arguments) -> Outcome {
     }
 }
 
-fn cells(check: &Check) -> Vec<String> {
-    let decimals = match check.measured.abs() {
+/// A measured figure, with the decimals that suit its size.
+pub fn figure(measured: f64) -> String {
+    let decimals = match measured.abs() {
+        missing if missing.is_nan() => return "missing".into(),
         whole if whole.fract() == 0.0 => 0,
         ..0.1 => 4,
         ..10.0 => 2,
         _ => 1,
     };
-    let measured = match check.measured {
-        missing if missing.is_nan() => "missing".into(),
-        figure => format!("{figure:.decimals$}"),
-    };
+    format!("{measured:.decimals$}")
+}
+
+fn cells(check: &Check) -> Vec<String> {
     let result = if check.passed { "pass" } else { "FAIL" };
-    row([&check.suite.name(), &check.name, &measured, &check.expected, &result])
+    row([&check.suite.name(), &check.name, &figure(check.measured), &check.expected, &result])
 }

@@ -8,7 +8,7 @@ use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::tables::{MAX_TIME, ScenarioFile, SimulationTable};
 use crate::scenario::text::decoding::{TextFile, code_page};
 use crate::world::plan::units::Units;
-use crate::{Model, SimulationBuilder};
+use crate::{Agent, Manners, Model, SimulationBuilder};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Document {
@@ -21,11 +21,14 @@ pub(crate) struct Document {
     pub seed: Option<u64>,
     pub time_step: Option<f64>,
     pub model: Option<Model>,
+    /// What the keys of an agent are applied to.
+    pub walker: Agent,
 }
 
 impl Document {
     pub fn new(text: TextFile, folder: PathBuf, file: ScenarioFile) -> Self {
-        Self { text, folder, file, steps: None, seed: None, time_step: None, model: None }
+        let walker = Agent::at([0.0, 0.0]);
+        Self { text, folder, file, steps: None, seed: None, time_step: None, model: None, walker }
     }
 
     /// The units of its positions and areas, and of those in the files that it names.
@@ -55,7 +58,22 @@ impl Document {
         }
     }
 
-    /// The same, without the values that are refused.
+    /// `manners`, with its own `side` and the numbers in its `[manners]`.
+    pub fn manners(&self, mut manners: Manners, mistakes: &mut Mistakes) -> Result<Manners> {
+        if let Some(side) = self.settings().side {
+            manners = manners.side(side);
+        }
+        let Some(table) = &self.file.manners else { return Ok(manners) };
+        for (name, &value) in table.get_ref() {
+            match manners.clone().try_with(name, value) {
+                Ok(changed) => manners = changed,
+                Err(error) => mistakes.add_in("[manners]", table.span().start, error)?,
+            }
+        }
+        Ok(manners)
+    }
+
+    /// Its settings, without the values that are refused.
     pub fn checked_settings(&self, mistakes: &mut Mistakes) -> Result<SimulationTable> {
         let (mut settings, entry) =
             (self.settings(), self.file.simulation.as_ref().map_or(0, |it| it.span().start));

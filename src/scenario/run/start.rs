@@ -35,6 +35,7 @@ impl Run {
         if let Some([min, max]) = starts.flatten() {
             builder = builder.origin(min.midpoint(max));
         }
+        builder.manners = document.manners(builder.manners, mistakes)?;
         let built = builder.world(world).time_step(time_step).seed(settings.seed).try_build();
         let mut simulation = built.map_err(|it| document.blame_world(it, &labels, mistakes))?;
         let mut setup = document.populate(&mut simulation, &rows, &settings, labels, mistakes)?;

@@ -16,7 +16,7 @@ use crate::scenario::tables::{
     AgentTable, AreaText, FreeProxies, Labels, ResolvedKeys, SimulationTable, area_of,
     give_proxies, itinerary, refuse_keys,
 };
-use crate::{Agent, AgentId, Area, Avoidance, BehaviourId, Group, GroupId, Model, Simulation};
+use crate::{Agent, AgentId, Area, BehaviourId, Group, GroupId, Simulation};
 
 /// A simulation that is being filled.
 pub(crate) struct Setup<'a> {
@@ -32,8 +32,8 @@ pub(crate) struct Setup<'a> {
     /// Whether a source with an end brings agents who have somewhere to arrive.
     pub brings_travellers: bool,
     pub free_proxies: FreeProxies,
-    model: Model,
-    avoidance: Avoidance,
+    /// What the keys of an agent are applied to.
+    walker: Agent,
     /// The behaviours made for itineraries, by their stops as text, so that equal ones are shared.
     itineraries: HashMap<String, BehaviourId>,
     /// The ids that the user gave.
@@ -79,8 +79,7 @@ impl Document {
             travellers: HashSet::new(),
             last_start: 0.0,
             free_proxies: FreeProxies::default(),
-            model: settings.model,
-            avoidance: settings.avoidance,
+            walker: self.walker.clone().model(settings.model).avoidance(settings.avoidance),
             itineraries: HashMap::new(),
             reserved_ids: given_ids.flatten().collect(),
             next_id: 0,
@@ -257,9 +256,7 @@ impl Setup<'_> {
 
     /// An agent with the keys of `table`, each distribution drawn from once, and no position yet.
     pub fn describe(&mut self, table: &AgentTable) -> Checked<Agent> {
-        let agent =
-            if table.moved_by_host { Agent::body_at(DVec2::ZERO) } else { Agent::at(DVec2::ZERO) };
-        let agent = agent.model(self.model).avoidance(self.avoidance);
+        let agent = Agent { host_moved: table.moved_by_host, ..self.walker.clone() };
         let outcome = self
             .resolve_names(table)
             .and_then(|resolved| table.applied_to(agent, &resolved, &mut self.random));

@@ -2,6 +2,8 @@
 //!
 //! A key for a point or an area of the plan is a [`Position`] or an [`AreaText`], which apply the units.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -11,7 +13,7 @@ use super::places::{PlaceTable, ZoneTable};
 use super::proxies::{ProxyTable, ProxyValue};
 use super::values::{GoalValue, Interests, Quantity, ShapeValue, Who};
 use crate::world::plan::units::Units;
-use crate::{Avoidance, Conversation, Formation, Model, OnArrival, Role};
+use crate::{Avoidance, Conversation, Formation, Model, OnArrival, Role, Side};
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -21,6 +23,7 @@ pub(crate) struct ScenarioFile {
     pub agents_file: Option<String>,
     pub encoding: Option<String>,
     pub simulation: Option<Spanned<SimulationTable>>,
+    pub manners: Option<Spanned<BTreeMap<String, f64>>>,
     pub world: Option<Spanned<WorldTable>>,
     pub doors: Vec<Spanned<DoorTable>>,
     pub destinations: Vec<Spanned<DestinationTable>>,
@@ -47,6 +50,7 @@ pub(crate) struct SimulationTable {
     pub seed: u64,
     pub model: Model,
     pub avoidance: Avoidance,
+    pub side: Option<Side>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]

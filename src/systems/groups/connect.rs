@@ -96,9 +96,9 @@ impl Connect<'_> {
             (self.extended, self.room) = (extended, room as usize);
             crowded |= self.choose_picks();
             let regions = Regions::of(self.inputs, &self.row, self.picks);
-            for pick in self.picks.iter() {
+            for (nearer, pick) in (0..).zip(self.picks.iter()) {
                 // The mean of Ren et al., Eq. 8.
-                let connection = regions.connection(pick, share / self.picks.len() as f32);
+                let connection = regions.connection(pick, nearer, share / self.picks.len() as f32);
                 if connection.weight > 0.0 {
                     block[written] = connection;
                     written += 1;

@@ -12,7 +12,7 @@ use crate::common::random::{random_bits, scramble};
 use crate::common::records::{Globals, State};
 use crate::host::current_goal::Context;
 use crate::systems::navigation::line_of_sight::Viewpoint;
-use crate::systems::navigation::plan_schedule::{crowdedness, obstructiveness};
+use crate::systems::navigation::plan_schedule::{crowdedness, density_round, obstructiveness};
 
 /// One agent and its picks.
 pub(super) struct Regions<'a> {
@@ -44,9 +44,9 @@ impl<'a> Regions<'a> {
         self.row.profile.traits & IS_PLAIN != 0
     }
 
-    /// The connection to `pick`, whose influence counts for `share`.
+    /// The connection to `pick`, whose influence counts for `share`. So many picks are `nearer`.
     #[inline(always)]
-    pub fn connection(&self, pick: &ConnectionPick, share: f32) -> Connection {
+    pub fn connection(&self, pick: &ConnectionPick, nearer: u32, share: f32) -> Connection {
         let other = &self.states[pick.slot as usize];
         let loyalty = if self.is_plain() { 1.0 } else { self.loyalty(other) };
         // A connection through a wall would pin the agent against it.
@@ -63,12 +63,7 @@ impl<'a> Regions<'a> {
         let mut disc = Connection {
             axis,
             centre: in_frame(other.position - self.state.position, axis),
-            // Not all of its followers can be within reach of a leader.
-            extent: Vec2::splat(if follows && leads {
-                self.row.crowd_radius(reach)
-            } else {
-                reach
-            }),
+            extent: Vec2::splat(self.disc_radius(reach, nearer, leads)),
             // Were each to wait for the others to speed up, a tight formation never would.
             velocity: other.velocity + limit_length(other.desired - other.velocity, anticipation),
             weight: pick.influence * share * loyalty,
@@ -109,6 +104,25 @@ impl<'a> Regions<'a> {
         }
     }
 
+    /// Only a few bodies fit within `reach` of one.
+    #[inline]
+    fn disc_radius(&self, reach: f32, nearer: u32, leads: bool) -> f32 {
+        let traits = self.row.profile.traits;
+        if leads && traits & IS_FOLLOWER != 0 {
+            return self.row.crowd_radius(reach);
+        }
+        // A guide does not wait for those who are in their box.
+        if !leads
+            && traits & IS_LEADER != 0
+            && self.row.relation_between(false, true).shape == SHAPE_GUIDE
+        {
+            return self.row.crowd_radius(GUIDE_DEPTH * reach) * (1.0 + GUIDE_HALF_WIDTH);
+        }
+        let spacing = if self.is_plain() { 0.0 } else { PACKED_SPACING * self.state.radius };
+        let beyond = (nearer + 1).saturating_sub(MEMBERS_WITHIN_REACH) as f32;
+        (reach * reach + beyond * spacing * spacing).sqrt()
+    }
+
     /// In a line: 1 for the one next to the agent, and one more for each pick between the two.
     #[inline]
     fn count_places_away(&self, pick: &ConnectionPick, disc: &Connection) -> f32 {
@@ -145,7 +159,8 @@ impl<'a> Regions<'a> {
                 let left = distance_band(reach, touch, ABREAST_NEAR, ABREAST_FAR) * places_away;
                 let theirs = self.context.scene.profiles[pick.slot as usize].id;
                 let friendly = f32::from(pick.shape == SHAPE_FRIENDLY);
-                let ahead = friendly * (self.drift(self.row.profile.id) - self.drift(theirs));
+                let drift = self.drift(self.row.profile.id) - self.drift(theirs);
+                let ahead = friendly * drift * self.drift_range();
                 (Vec2::new(-LINE_SLACK, LINE_SLACK) + ahead, left * self.side_of(pick, other))
             }
             SHAPE_QUEUE => (
@@ -170,14 +185,20 @@ impl<'a> Regions<'a> {
         (Connection { centre: disc.centre + place, extent, shape: SHAPE_BOX, ..*disc }, place)
     }
 
-    /// How far ahead of the line an agent is now. Real friends are not always exactly abreast.
+    /// How far friends drift from their line, in metres. They keep it less well in a busy street.
+    fn drift_range(&self) -> f32 {
+        let busy = ramp_over(density_round(&self.row.profile, self.state), BUSY_DENSITIES);
+        ABREAST_DRIFT + (BUSY_DRIFT - ABREAST_DRIFT) * busy
+    }
+
+    /// How far ahead of the line an agent is now, from -1 to 1. Real friends are not always exactly abreast.
     fn drift(&self, id: u32) -> f32 {
         let Globals { seed, time_step, .. } = *self.context.globals;
         let period = (ABREAST_DRIFT_TIME / time_step + 0.25) as u32;
         let now = self.step.wrapping_add(scramble(id) % period);
         let at = |cycle: u32| (random_bits(seed, id, cycle) >> 8) as f32 / 8_388_608.0 - 1.0;
         let (before, after) = (at(now / period), at(now / period + 1));
-        ABREAST_DRIFT * (before + (after - before) * (now % period) as f32 / period as f32)
+        before + (after - before) * (now % period) as f32 / period as f32
     }
 
     /// 1 if the agent is to the other's left, and else -1. Two who go one way agree on it.

@@ -13,8 +13,9 @@ constants! {
     GROUP_SEARCH_RANGE: f32 = 16.0;
     /// The radius of their first search, in metres. It doubles until enough are found.
     FIRST_GROUP_SEARCH: f32 = GROUP_SEARCH_RANGE / 8.0;
-    /// k in f(e) = exp(k (1 - e)). Ren et al., Eq. 1, say only that f falls exponentially.
-    INFLUENCE_FALLOFF: f32 = 4.0;
+    /// k in f(e) = exp(k (1 - e)). Ren et al., Eq. 1, say only that f falls exponentially. With this,
+    /// four connections are enough to bring a whole crowd after a leader, as in their Fig. 11.
+    INFLUENCE_FALLOFF: f32 = 5.0;
     /// τ_min of a velocity connection, in seconds (Ren et al., Fig. 3).
     CONNECTION_MIN_TIME: f32 = 1.0;
     /// τ of a velocity connection, in seconds. The paper gives none.
@@ -38,8 +39,8 @@ constants! {
     SHAPE_BOX: u32 = 320;
     /// The nearest and the farthest place abreast, as shares of the reach. The tracked walks of
     /// `docs/validation.md` compare these, and the drift, with real pairs.
-    ABREAST_NEAR: f32 = 0.52;
-    ABREAST_FAR: f32 = 0.65;
+    ABREAST_NEAR: f32 = 0.54;
+    ABREAST_FAR: f32 = 0.67;
     /// The nearest place in a queue, likewise.
     QUEUE_NEAR: f32 = 0.7;
     /// The nearest place behind a guide, and the depth of the box for a small group, likewise.
@@ -52,6 +53,9 @@ constants! {
     /// How far a friend drifts ahead of the line and behind it, in metres, and in how many seconds.
     ABREAST_DRIFT: f32 = 0.4;
     ABREAST_DRIFT_TIME: f32 = 6.0;
+    /// The drift grows to these metres over these densities, in people per square metre.
+    BUSY_DRIFT: f32 = 0.8;
+    BUSY_DENSITIES: Ramp = Ramp(0.1, 0.25);
     /// The least room between two bodies in a shape, in metres.
     SHAPE_GAP: f32 = 0.1;
     /// A shape is given up if a wall is less than this far ahead of its place, in metres.
@@ -68,6 +72,9 @@ constants! {
     /// of `CROWD_SPACING` body radii.
     MEMBERS_WITHIN_REACH: u32 = 4;
     CROWD_SPACING: f32 = 4.0;
+    /// The same for the disc of a connection, and the companions who are nearer. Bodies that are packed
+    /// more tightly cannot walk.
+    PACKED_SPACING: f32 = 1.55;
 
     // Judging a companion.
     /// The speeds from which it counts as moving at all, and as walking, in metres per second.

@@ -35,7 +35,8 @@ fn advance(time_step: f32, choice: &Choice, state: &mut State) {
     state.lent_rank = choice.lent_rank;
     state.search_radius = choice.search_radius;
     state.flags = state.flags & !STEER_FLAGS | choice.flags & STEER_FLAGS;
-    let blocked = blockage(state);
+    let blocked =
+        blockage(state).min(if state.flags & IN_LINE != 0 { IN_LINE_IMPATIENCE } else { 1.0 });
     state.impatience += (blocked - state.impatience) * easing(PATIENCE_TIME, time_step);
     // When it shuffles, it faces the way that it wants to go.
     let heading = state.velocity + FACING_DESIRE_SHARE * state.desired;

@@ -10,11 +10,8 @@ constants! {
     MAX_SIGHT_EDGES: u32 = 64;
     /// How many edges of its route an agent looks ahead.
     LOOK_AHEAD_EDGES: u32 = 24;
-    /// The room that an agent leaves between its body and a corner, in metres. This and the next two
-    /// were tuned together with the constants of courtesy.
-    CORNER_MARGIN: f32 = 0.17;
     /// A crowd passes a corner at no more than this multiple of its berth, less `LANE_MARGIN` metres.
-    WIDEST_BERTH: f32 = 1.97;
+    WIDEST_BERTH: f32 = 2.06;
     LANE_MARGIN: f32 = 0.46;
     /// The densities over which an agent comes to count as crowded, in people per square metre.
     CROWDED_DENSITIES: Ramp = Ramp(0.4, 1.0);
@@ -73,8 +70,6 @@ constants! {
     SETTLING_GAP: f32 = 0.25;
     /// A gap at a corner is a door if it is narrower than this many of an agent's radii.
     DOOR_RADII: f32 = 16.0;
-    /// The impatience at which an agent takes the room behind a door to be full.
-    FULL_ROOM_IMPATIENCE: f32 = 0.95;
 
     /// The share of its acceleration limit with which an agent stops at its place.
     STOPPING_SHARE: f32 = 0.3;

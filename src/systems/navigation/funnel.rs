@@ -26,8 +26,10 @@ struct Tangent {
 pub(super) struct Funnel {
     pub origin: Vec2,
     pub radius: f32,
-    /// The room that it leaves at a corner, where there is enough.
+    /// The room that it leaves at a corner for the rest of its formation.
     margin: f32,
+    /// The most that it leaves for itself, in metres, and as a share of the corner's berth.
+    own_margin: (f32, f32),
     goal: Vec2,
     left: Tangent,
     right: Tangent,
@@ -44,12 +46,19 @@ pub(super) struct Funnel {
     pub wait: f32,
 }
 
-pub(super) fn open_funnel(origin: Vec2, radius: f32, margin: f32, goal: Vec2) -> Funnel {
+pub(super) fn open_funnel(
+    origin: Vec2,
+    radius: f32,
+    margin: f32,
+    own_margin: (f32, f32),
+    goal: Vec2,
+) -> Funnel {
     let (left, right) = Default::default();
     Funnel {
         origin,
         radius,
         margin,
+        own_margin,
         goal,
         left,
         right,
@@ -74,7 +83,8 @@ fn tangent_at(offset: Vec2, clearance: f32, side: f32, widest: f32) -> Tangent {
 
 fn tangent(funnel: &Funnel, vertex: Vec2, berth: f32, side: f32) -> Tangent {
     let to_goal = vertex.distance(funnel.goal);
-    let clearance = berth.min(funnel.radius + funnel.margin).min(to_goal).max(funnel.radius);
+    let margin = funnel.margin + funnel.own_margin.0.min(funnel.own_margin.1 * berth);
+    let clearance = berth.min(funnel.radius + margin).min(to_goal).max(funnel.radius);
     tangent_at(
         vertex - funnel.origin,
         clearance,
@@ -185,11 +195,12 @@ pub(super) fn aim_through(funnel: &Funnel, end: Vec2, lane: Vec2) -> (Vec2, bool
 mod tests {
     use super::*;
 
+    const MARGIN: f32 = 0.17;
     const RADIUS: f32 = 0.2;
 
     /// From the origin through doors across the x axis, each given by its x, its middle and its width.
     fn through(doors: &[[f32; 3]], goal: Vec2) -> Funnel {
-        let mut funnel = open_funnel(Vec2::ZERO, RADIUS, CORNER_MARGIN, goal);
+        let mut funnel = open_funnel(Vec2::ZERO, RADIUS, 0.0, (MARGIN, 1.0), goal);
         for (index, &[x, y, width]) in (0..).zip(doors) {
             let [start, end] = [-0.5, 0.5].map(|side| Vec2::new(x, y + side * width));
             let berth = 0.5 * width;
@@ -214,7 +225,7 @@ mod tests {
             let funnel = through(&[[3.0, 0.0, 2.0], [6.0, 6.0 * side, 2.0]], goal);
             let (aim, direct) = aim_through(&funnel, goal, Vec2::ZERO);
             let room = side * aim.normalize().perp_dot(Vec2::new(3.0, side));
-            assert!(!direct && (room - RADIUS - CORNER_MARGIN).abs() < 1e-4, "{room}");
+            assert!(!direct && (room - RADIUS - MARGIN).abs() < 1e-4, "{room}");
         }
     }
 

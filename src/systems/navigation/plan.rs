@@ -138,17 +138,15 @@ impl Planner<'_> {
 
     /// The leader of a block leaves room for the columns on the inside, and so do those of a herd.
     fn corner_margin(&self, profile: &Profile) -> f32 {
-        let own = CORNER_MARGIN * scale_of(profile.radius);
         if profile.traits & (IS_HERDED | IS_FOLLOWER) == IS_HERDED {
-            return own
-                + (HERD_REACH - 1.0)
-                    * self.context.scene.formations[profile.group as usize].radius;
+            return (HERD_REACH - 1.0)
+                * self.context.scene.formations[profile.group as usize].radius;
         }
         let marches = profile.traits & IS_MARCHER != 0;
         let formation =
             self.context.scene.formations.get(profile.group as usize).filter(|_| marches);
         let block = formation.filter(|formation| formation.leader_id == profile.id);
-        own + block.map_or(0.0, |formation| formation.half_width + BLOCK_MARGIN)
+        block.map_or(0.0, |formation| formation.half_width + BLOCK_MARGIN)
     }
 
     fn take_aim(
@@ -180,7 +178,8 @@ impl Planner<'_> {
             position: self.on_mesh(state.position),
             triangle: state.triangle,
             radius: profile.radius,
-            margin: if state.flags & STALLED != 0 { 0.0 } else { self.corner_margin(profile) },
+            // One who has stalled leaves no room at all, not even its own.
+            margin: if state.flags & STALLED != 0 { -FAR } else { self.corner_margin(profile) },
             lane: state.facing * crowdedness(profile, state),
             goal,
             keeps_to_borders: state.impatience < BORDER_IMPATIENCE,
@@ -245,7 +244,7 @@ impl Planner<'_> {
         state.flags & SETTLED != 0
             || (state.flags & LAST_LEG != 0
                 && !awaits_turn
-                && (!at_door || state.impatience > FULL_ROOM_IMPATIENCE))
+                && (!at_door || state.flags & STALLED != 0))
     }
 
     /// Settles or removes an agent that is at its goal. The first time, returns the destination.

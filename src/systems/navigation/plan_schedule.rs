@@ -22,17 +22,18 @@ pub(crate) fn passes_shut_door(route: f32, straight: f32) -> bool {
     route > straight + SHUT_OUT_SHARE * SHUT_DOOR_COST
 }
 
-/// From 0 alone to 1 in a crowd, by the density within the agent's farthest neighbour.
+/// The people per square metre within the agent's farthest neighbour, or 0 if it has few in range.
+#[inline]
+pub(crate) fn density_round(profile: &Profile, state: &State) -> f32 {
+    let radius = (state.search_radius / scale_of(profile.radius)).max(LEAST_CROWDED_RADIUS);
+    let count = bit(state.search_radius < profile.neighbour_range, profile.neighbour_count);
+    count as f32 / (std::f32::consts::PI * radius * radius)
+}
+
+/// From 0 alone to 1 in a crowd.
 #[inline]
 pub(crate) fn crowdedness(profile: &Profile, state: &State) -> f32 {
-    let density = profile.neighbour_count as f32
-        / (std::f32::consts::PI
-            * (state.search_radius / scale_of(profile.radius)).max(LEAST_CROWDED_RADIUS).powi(2));
-    if state.search_radius < profile.neighbour_range {
-        ramp_over(density, CROWDED_DENSITIES)
-    } else {
-        0.0
-    }
+    ramp_over(density_round(profile, state), CROWDED_DENSITIES)
 }
 
 /// From 0 to 1: how much an agent would hold others up by waiting.

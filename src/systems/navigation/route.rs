@@ -76,6 +76,12 @@ pub(super) struct RouteFinder<'a> {
 }
 
 impl RouteFinder<'_> {
+    fn open_funnel(&self) -> Funnel {
+        let manners = &self.context.globals.manners;
+        let own_margin = (manners.corner_margin * scale_of(self.radius), manners.corner_share);
+        open_funnel(self.position, self.radius, self.margin, own_margin, self.goal)
+    }
+
     fn edge(&self, index: u32) -> &Edge {
         &self.context.scene.terrain.mesh.edges[index as usize]
     }
@@ -209,7 +215,7 @@ impl RouteFinder<'_> {
     /// The plan that goes straight to `first`, and follows the field from there. A detour that
     /// comes back through the agent's own triangle is no plan: it would circle for ever.
     fn plan_via(&self, first: u32, is_detour: bool) -> Plan {
-        let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
+        let mut funnel = self.open_funnel();
         let mut end = self.waypoint_position(first);
         if !self.trace_line(Some(&mut funnel), end, edge_of(first)).0 {
             return NO_PLAN;
@@ -248,7 +254,7 @@ impl RouteFinder<'_> {
 
     /// The shortest way.
     pub fn plan_route(&self) -> Plan {
-        let mut funnel = open_funnel(self.position, self.radius, self.margin, self.goal);
+        let mut funnel = self.open_funnel();
         // Most goals are out of sight, and finding that out needs no funnel.
         if self.cuts_across
             && self.trace_line(None, self.goal, NONE).0

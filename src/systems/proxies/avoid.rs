@@ -56,6 +56,11 @@ pub(super) fn run(cpu: &CpuStage) {
         let state = &mut states[intention.slot as usize];
         tell_neighbours(&evasion, state.desired, body);
         (intention.desired, state.desired) = (evasion.desired, evasion.desired);
+        // One who only stood about stays where it is driven to.
+        let is_idle = body.flags & (SETTLED | ARRIVED | AVOIDING_PROXY) == SETTLED | AVOIDING_PROXY;
+        if is_idle && evasion.is_driven {
+            state.aim = state.position;
+        }
         (state.waited, state.waited_until) = (evasion.waited, step);
         crowded += u32::from(evasion.crowded);
     }
@@ -68,6 +73,8 @@ struct Evasion {
     /// How much it wants only to get out of them, from 0 to 1.
     escape_share: f32,
     waited: f32,
+    /// Whether one of them shows aggression or priority.
+    is_driven: bool,
     crowded: bool,
 }
 
@@ -132,12 +139,14 @@ impl Evader<'_> {
         let count = near.gaps.iter().filter(|&&gap| gap < FAR).count();
         let (mut cones, mut way_out, mut escape_share) =
             ([Cone::default(); SEEN_PROXIES as usize], Vec2::ZERO, 0.0_f32);
+        let mut is_driven = false;
         for (cone, (&gap, &index)) in
             cones[..count].iter_mut().zip(near.gaps.iter().zip(&near.indices))
         {
             let seen = &self.proxies.seen[index as usize];
             let heading = unpack_direction(seen.heading);
             *cone = proxy_obstacle(seen, seen.position - self.me.position, gap, waited);
+            is_driven |= seen.kind <= PROXY_DOOR_PRIORITY;
             let inside = cone.weight * ramp(gap, 0.0, -PROXY_DEPTH);
             let side = if heading.perp_dot(cone.normal) > 0.0 { -PROXY_ASIDE } else { PROXY_ASIDE };
             way_out += (heading.perp() * side - cone.normal) * inside;
@@ -147,7 +156,7 @@ impl Evader<'_> {
         let desired = clear.lerp(direction_or(way_out, Vec2::ZERO) * GIVE_WAY_SPEED, escape_share);
         let waiting = if count > 0 { blockage(state) } else { -FORGETTING_RATE };
         let waited = (waited + waiting * time_step).max(0.0);
-        Evasion { desired, escape_share, waited, crowded: near.crowded }
+        Evasion { desired, escape_share, waited, is_driven, crowded: near.crowded }
     }
 
     /// Members ignore the proxies with which their own group keeps others off. Nor do they avoid a
@@ -178,7 +187,7 @@ impl Evader<'_> {
             for index in run {
                 let seen = &self.proxies.seen[index];
                 let gap = seen.position.distance(me.position) - seen.radius - me.radius;
-                if gap < sight_of(seen.kind)
+                if gap < sight_of(seen.kind, seen.radius)
                     && sees_proxy(self.slot, &own, own_claim, seen)
                     && !self.ignores_as_member(seen)
                 {

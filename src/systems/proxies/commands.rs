@@ -237,7 +237,8 @@ fn insert_proxy(host: &mut Host, id: ProxyId, parent: Option<AgentId>, proxy: Pr
         };
         proxies.rules.set(first_rule + mark, rule);
     }
-    proxies.range = proxies.range.max(draft.rule.radius + sight_of(draft.rule.kind));
+    proxies.range =
+        proxies.range.max(draft.rule.radius + sight_of(draft.rule.kind, draft.rule.radius));
     for agent in parent.into_iter().chain(proxy.child()) {
         proxies.involving.entry(agent).or_default().insert(id);
     }
@@ -276,13 +277,10 @@ pub(super) fn install_parent(host: &mut Host, parent: AgentId) {
     let proxies = host.states.get_mut::<Proxies>();
     let (priority, trail) = proxies.priority_and_trail(parent, agent);
     let aggression = proxies.first(parent, Purpose::Aggression);
-    let leader = proxies.first(parent, Purpose::Priority).or(aggression);
-    let own: Vec<(ProxyId, Entry)> =
-        proxies.of(parent).map(|(id, entry)| (id, entry.clone())).collect();
-    for (id, Entry { proxy, first_rule, .. }) in own {
+    let own: Vec<Entry> = proxies.of(parent).map(|(_, entry)| entry.clone()).collect();
+    for Entry { proxy, first_rule, .. } in own {
         for index in (first_rule..).take(proxy.mark_count()) {
             let mut rule = proxies.rules[index as usize];
-            rule.leads = u32::from(leader == Some(id));
             match proxy.purpose {
                 Purpose::Aggression => rule.key = trail,
                 Purpose::Priority => rule.key = priority,
@@ -292,7 +290,7 @@ pub(super) fn install_parent(host: &mut Host, parent: AgentId) {
                 }
                 _ => {}
             }
-            proxies.range = proxies.range.max(rule.radius + sight_of(rule.kind));
+            proxies.range = proxies.range.max(rule.radius + sight_of(rule.kind, rule.radius));
             proxies.rules.set(index, rule);
         }
     }

@@ -25,8 +25,6 @@ constants! {
     /// How many of the nearest an agent avoids, and within which gap, in metres.
     SEEN_PROXIES: u32 = 3;
     PROXY_SIGHT: f32 = 1.2;
-    /// That gap for aggression. It is small, because agents already avoid the parent's body.
-    AGGRESSION_SIGHT: f32 = 0.1;
     /// The seconds after which one who is stuck at a proxy tries to pass on the right, and on the left.
     TRY_RIGHT: f32 = 1.0;
     TRY_LEFT: f32 = 7.0;
@@ -40,7 +38,7 @@ constants! {
     /// How deep in a proxy a person is, in metres, who wants only to get out of it.
     PROXY_DEPTH: f32 = 0.15;
     /// How much it then steps out of a moving proxy's path, against stepping back.
-    PROXY_ASIDE: f32 = 1.5;
+    PROXY_ASIDE: f32 = 0.3;
     /// The least share of its speed that an agent keeps when it walks round a proxy.
     PROXY_ROUNDING_SHARE: f32 = 0.6;
     /// How deep a velocity is still in the cones, in metres per second, when the agent stops, and
@@ -52,10 +50,6 @@ constants! {
     RANK_LEAVING_PROXY: f32 = 9e4;
 
     // Moving and sizing them.
-    /// The metres of route by which full urgency advances an agent's right of way.
-    URGENT_RANK: f32 = 6.0;
-    /// The same for a priority proxy that has begun to grow.
-    PRIORITY_RANK: f32 = 200.0;
     /// The time constant of urgency by velocity, and the seconds in which that by progress fills.
     URGENCY_TIME: f32 = 1.0;
     PROGRESS_URGENCY_TIME: f32 = 3.0;

@@ -15,7 +15,7 @@ pub(super) fn list_nearby(
 ) -> (Vec<u32>, u32) {
     let (mut is_near, mut crowded) = (vec![false; grid.bodies.len()], 0);
     for seen in &proxies.seen {
-        let reach = seen.radius + sight_of(seen.kind) + globals.largest_radius;
+        let reach = seen.radius + sight_of(seen.kind, seen.radius) + globals.largest_radius;
         let parent =
             grid.places.get(seen.parent as usize).map_or(usize::MAX, |&index| index as usize);
         crowded += u32::from(grid.for_each_run(globals, seen.position, reach, |run| {

@@ -24,8 +24,8 @@ records! {
         seen_by: u32 = "seen_by",
         /// The urgency, or the share of it that is by velocity.
         urgency: f32 = "urgency",
-        /// Whether it is the one that gives its parent the right of way.
-        leads: u32 = "leads",
+        /// Not used, but snapshots hold it.
+        spare: u32 = "leads",
         lifetime: f32 = "lifetime",
         /// How long a mark waits before its first cycle.
         delay: f32 = "delay",
@@ -69,7 +69,7 @@ records! {
         velocity: Vec2,
         /// Two `i16`.
         heading: u32,
-        /// Its parent's rank, with what urgency takes off.
+        /// Its parent's rank.
         rank: f32,
     }
 }

@@ -81,7 +81,6 @@ fn check_entry(host: &Host, id: ProxyId, Entry { proxy, parent, first_rule }: &E
         require_ranges!(rule;
             reach: least..=expected.reach.max(MAX_PROXY_REACH as f32),
             radius: 0.0..=LARGEST, urgency: 0.0..=1.0, lifetime: 0.1..=600.0, patience: 0.1..=FAR,
-            leads: 0..=u32::from(parent != NONE),
         );
         span(
             "its corners",

@@ -7,7 +7,6 @@ use glam::Vec2;
 use super::PROXY_STATES;
 use super::commands::Proxies;
 use super::constants::*;
-use super::kinds::claimed_rank;
 use super::records::{ProxyRule, ProxyState, SeenProxy};
 use crate::backend::pass::cpu_stage::CpuStage;
 use crate::common::constants::*;
@@ -22,7 +21,7 @@ use crate::systems::grid::sort::Grid;
 pub(super) fn seen_proxy_of(rule: &ProxyRule, proxy: &ProxyState) -> SeenProxy {
     let &ProxyRule { parent, kind, key, seen_by, patience, .. } = rule;
     let &ProxyState { position, radius, velocity, heading, .. } = proxy;
-    let (heading, rank) = (pack_direction(heading), claimed_rank(rule, proxy));
+    let (heading, rank) = (pack_direction(heading), proxy.rank);
     SeenProxy { position, radius, parent, kind, key, seen_by, patience, velocity, heading, rank }
 }
 

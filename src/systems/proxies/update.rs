@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use super::PROXY_STATES;
 use super::commands::Proxies;
 use super::constants::*;
-use super::kinds::claimed_rank;
 use super::records::{ProxyRule, ProxyState};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
@@ -18,19 +17,12 @@ use crate::host::shared_arrays::{MEMBER_STATES, STATES};
 
 pub(super) fn run(cpu: &CpuStage) {
     let (context, Proxies { rules, region_corners, .. }) = (cpu.context(), cpu.host.get());
-    let (states, proxies) = (&mut *cpu.array(STATES), &mut *cpu.array(PROXY_STATES));
-    let (rules, agents, member_states) = (&rules[..], &*states, &*cpu.array(MEMBER_STATES));
+    let (states, proxies) = (&*cpu.array(STATES), &mut *cpu.array(PROXY_STATES));
+    let (rules, member_states) = (&rules[..], &*cpu.array(MEMBER_STATES));
     let each = proxies.par_iter_mut().zip(rules).with_min_len(4 * CHUNK);
     each.for_each(|(proxy, rule)| {
-        Update { context, states: agents, member_states, region_corners, rule, proxy }
-            .update_proxy()
+        Update { context, states, member_states, region_corners, rule, proxy }.update_proxy()
     });
-    for (proxy, rule) in
-        proxies.iter().zip(rules).filter(|(it, rule)| rule.leads != 0 && it.radius > 0.0)
-    {
-        let parent = &mut states[rule.parent as usize];
-        parent.lent_rank = parent.lent_rank.min(claimed_rank(rule, proxy));
-    }
 }
 
 struct Update<'a> {

@@ -42,10 +42,6 @@ constants! {
     TAKEN_POINT_IMPATIENCE: f32 = 0.6;
     /// The least speed of the coarse candidates, as a share of the highest speed.
     FAN_SPEED: f32 = 0.31;
-    /// The horizon in a dense crowd, in seconds. Fitted with the constants of courtesy.
-    DENSE_HORIZON: f32 = 0.1;
-    /// The crowding at which the horizon has shrunk to that. Fitted likewise.
-    DENSE_CROWDING: f32 = 2.15;
 
     NEIGHBOURS: u32 = limits::MAX_NEIGHBOURS as u32;
     /// An agent's neighbours, and its two nearest walls.

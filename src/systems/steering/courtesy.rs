@@ -2,13 +2,14 @@
 //!
 //! None of this is in Ren et al.; `docs/model.md` gives the equations.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{mask32x16, prelude::*};
 use glam::Vec2;
 
 use super::constants::*;
 use super::courtesy_constants::*;
 use super::neighbours::Neighbours;
-use super::simd_geometry::{Lanes, all, ramps, ramps_over};
+use super::simd_geometry::{Lanes, Vectors, all, ramps, ramps_over};
+use crate::common::coefficients::Coefficients;
 use crate::common::constants::*;
 use crate::common::geometry::{direction_or, limit_length, ramp, ramp_over, unpack_direction};
 use crate::common::motion::scale_of;
@@ -17,11 +18,13 @@ use crate::systems::navigation::constants::*;
 use crate::systems::navigation::walls::NearWall;
 
 /// What an agent has made of its neighbours.
-pub(super) struct Surroundings {
+pub(super) struct Surroundings<'a> {
+    manners: &'a Coefficients,
     heading: Vec2,
     speed: f32,
     /// Settled, or without a wish to move.
     idle: bool,
+    is_following: bool,
     /// The speed that the time gap allows.
     pace: f32,
     /// How closely it is followed, from 0 to 1.
@@ -46,6 +49,8 @@ pub(super) struct Surroundings {
     /// Away from those whom it overlaps, by how much.
     parting: Vec2,
     overlapped: bool,
+    /// Whether it is aggressive or has a priority or a trail, and a neighbour is keeping out of a proxy.
+    pub is_deferred_to: bool,
 }
 
 /// What an agent wants, once it has allowed for the others.
@@ -72,23 +77,29 @@ struct Bearings<S: Simd> {
     speed: Lanes<S>,
     /// 1 if it goes the same way, and 0 if it goes another.
     follows: Lanes<S>,
-    /// From 1 on top of the agent to 0 at `CROWDING_RANGE`.
+    /// From 1 on top of the agent to 0 at the crowding range.
     near: Lanes<S>,
     /// 1 if it has the right of way, and else 0. Of two agents exactly one has.
     first: Lanes<S>,
-    /// 0 if the two walk in step, and so need no courtesy, and else 1.
+    /// 0 if the two walk in step or as companions, and so need no courtesy, and else 1.
     out_of_step: Lanes<S>,
     /// 1 if they are in step, in blocks that march through each other, and else 0.
     files_past: Lanes<S>,
 }
 
 #[inline(always)]
-pub(super) fn empty_surroundings(me: &Body, desired: Vec2) -> Surroundings {
+pub(super) fn empty_surroundings<'a>(
+    manners: &'a Coefficients,
+    me: &Body,
+    desired: Vec2,
+) -> Surroundings<'a> {
     let speed = desired.length();
     Surroundings {
+        manners,
         heading: direction_or(desired, Vec2::ZERO),
         speed,
         idle: me.flags & SETTLED != 0 || speed < IDLE_SPEED,
+        is_following: me.flags & FOLLOWING != 0,
         pace: speed,
         tailed: 0.0,
         crowding: 0.0,
@@ -103,6 +114,7 @@ pub(super) fn empty_surroundings(me: &Body, desired: Vec2) -> Surroundings {
         pressing_rank: RANK_IDLE,
         parting: Vec2::ZERO,
         overlapped: false,
+        is_deferred_to: false,
     }
 }
 
@@ -113,6 +125,7 @@ pub(super) fn observe<S: Simd>(
     me: &Body,
     profile: &Profile,
     others: &Neighbours<S>,
+    companions: mask32x16<S>,
 ) {
     let (weight, own_weight) = (others.flags & WEIGHT_CLASS, me.flags & WEIGHT_CLASS);
     let first = others.rank.simd_lt(me.rank) | (others.rank.simd_eq(me.rank) & others.earlier);
@@ -125,11 +138,15 @@ pub(super) fn observe<S: Simd>(
         ramps_over(others.intent.along(seen.heading), STRAIGHT_BACK_COSINES),
         all(simd, 0.0),
     );
-    let out_of_step = in_step.select(-follows - files_past + 1.0, all(simd, 1.0));
+    // In a herd, all who follow are companions.
+    let herd = (others.flags & bit(profile.traits & IS_HERDED != 0, FOLLOWING)).simd_ne(0);
+    let out_of_step =
+        (in_step | companions | herd).select(-follows - files_past + 1.0, all(simd, 1.0));
     // Chasers stay at an agent's side wherever it turns, so it does not turn from them. Those who
     // are lighter make way.
     let chases = (others.flags & (!me.flags & CLOSING_IN)).simd_ne(0);
-    let out_of_step = (chases | weight.simd_lt(own_weight)).select(all(simd, 0.0), out_of_step);
+    let ignored = chases | weight.simd_lt(own_weight);
+    let out_of_step = ignored.select(all(simd, 0.0), out_of_step);
     // Followers keep the spacing that their group sets, which does not grow with their bodies.
     let both_follow = (others.flags & (me.flags & FOLLOWING)).simd_ne(0);
     let spacing = both_follow.select(others.distance, others.distance * others.shrink);
@@ -140,7 +157,7 @@ pub(super) fn observe<S: Simd>(
         gap: others.gap * others.shrink,
         speed: others.velocity.along(seen.heading),
         follows,
-        near: ramps(spacing, CROWDING_RANGE, 0.0) * out_of_step,
+        near: ramps(spacing, seen.manners.crowding_range, 0.0) * out_of_step,
         out_of_step,
         files_past,
         first: first.select(all(simd, 1.0), all(simd, 0.0)),
@@ -167,12 +184,13 @@ fn keep_time_gap<S: Simd>(
     bearings: &Bearings<S>,
 ) {
     let in_lane = ramps(
-        bearings.aside.abs() - (others.distance - others.gap) * others.shrink * LANE_WIDTH,
-        LANE_EDGE,
+        bearings.aside.abs()
+            - (others.distance - others.gap) * others.shrink * seen.manners.lane_width,
+        seen.manners.lane_edge,
         0.0,
     ) * ramps_over(bearings.ahead, LANE_AHEAD_COSINES);
-    let allowed =
-        others.gap.max(0.0) * (1.0 / time_gap.max(TINY)) + bearings.speed.max(0.0) * LEAD_SHARE;
+    let by_gap = others.gap.max(0.0) * (1.0 / time_gap.max(TINY));
+    let allowed = by_gap + (bearings.speed.max(0.0) - by_gap) * seen.manners.lead_share;
     seen.pace = seen.speed
         + ((allowed - seen.speed)
             * in_lane
@@ -185,7 +203,8 @@ fn keep_time_gap<S: Simd>(
 
 #[inline(always)]
 fn feel_pressure<S: Simd>(seen: &mut Surroundings, bearings: &Bearings<S>) {
-    let weight = bearings.follows * (1.0 - PRESSURE_OPPOSED) + PRESSURE_OPPOSED;
+    let weight =
+        bearings.follows * (1.0 - seen.manners.pressure_opposed) + seen.manners.pressure_opposed;
     let leading = bearings.near * bearings.ahead.max(0.0) * bearings.ahead;
     seen.tailed = (ramps_over(bearings.ahead, STRAIGHT_BACK_COSINES)
         * ramps_over(bearings.near, TAILING_NEARNESS)
@@ -193,45 +212,68 @@ fn feel_pressure<S: Simd>(seen: &mut Surroundings, bearings: &Bearings<S>) {
         .reduce_max();
     seen.crowding = bearings.near.reduce_sum();
     seen.pressure =
-        (bearings.near * (bearings.ahead + PRESSURE_BEHIND).max(0.0) * weight).reduce_sum();
+        (bearings.near * (bearings.ahead + seen.manners.pressure_behind).max(0.0) * weight)
+            .reduce_sum();
     seen.lead = Vec2::new((leading * bearings.speed).reduce_sum(), leading.reduce_sum());
 }
 
-/// Keeps right of those who are oncoming, overtakes the slow, and turns to the emptier side.
+/// How much to turn right for each whom the agent would pass too closely, if both kept on. It passes on the
+/// side that it is already on. The farther off that is, the less sure it is, and the more custom decides.
+#[inline(always)]
+fn dodge<S: Simd>(seen: &Surroundings, others: &Neighbours<S>, bearings: &Bearings<S>) -> Lanes<S> {
+    let Coefficients { dodge_time, dodge_room, dodge_sharpness, side_bias, handedness, .. } =
+        *seen.manners;
+    let place = Vectors { x: bearings.ahead * others.distance * others.shrink, y: bearings.aside };
+    let closing = Vectors {
+        x: (-bearings.speed + seen.speed) * others.shrink,
+        y: -others.velocity.left_of(seen.heading) * others.shrink,
+    };
+    let speed = closing.dot(closing).sqrt().max(TINY);
+    let inverse = speed.recip();
+    let (to_pass, miss) = (closing.dot(place) * inverse, closing.perp_dot(place) * inverse);
+    let (time, radii) = (to_pass * inverse, (others.distance - others.gap) * others.shrink);
+    // Those who go its way are overtaken on the other side, and queued behind if they are slow.
+    let custom = (bearings.follows * -2.0 + 1.0) * (side_bias * handedness) * to_pass;
+    let passable = (ramps_over(bearings.speed * others.shrink, OVERTAKEN_SPEEDS) - 1.0)
+        * bearings.follows
+        + 1.0;
+    ((miss + custom) * dodge_sharpness).clamp(-1.0, 1.0)
+        * ramps(miss.abs() - radii, dodge_room, -DODGE_OVERLAP)
+        * ramps(time, dodge_time, 0.0)
+        * ramps(time, 0.0, DODGE_END)
+        * ramps(closing.x, 0.0, DODGE_SPEED)
+        * bearings.ahead.max(0.0)
+        * passable
+        * bearings.out_of_step
+}
+
+/// Dodges those in its way, and turns to the emptier side.
 #[inline(always)]
 fn choose_side<S: Simd>(seen: &mut Surroundings, others: &Neighbours<S>, bearings: &Bearings<S>) {
-    let (aside, radii) = (bearings.aside, (others.distance - others.gap) * others.shrink);
-    let ahead = bearings.ahead.max(0.0) * ramps(bearings.gap, TURN_RANGE, 0.0);
-    let front = ahead * bearings.out_of_step;
+    let (manners, ahead) = (seen.manners, bearings.ahead.max(0.0));
+    let radii = (others.distance - others.gap) * others.shrink;
     // Columns shift only until they are between those of the other block.
     let in_file = ahead
+        * ramps(bearings.gap, FILE_RANGE, 0.0)
         * bearings.files_past
-        * (aside * FILE_SHARPNESS + 1.0).clamp(-1.0, 1.0)
-        * ramps(aside.abs() - radii, FILE_ROOM, 0.0);
-    let oncoming = ramps_over(others.intent.along(seen.heading), ONCOMING_COSINES)
-        * ramps(aside.abs(), KEEP_RIGHT_WIDTH, 0.0);
-    let slower = ((-bearings.speed + seen.speed) * others.shrink).max(0.0)
-        * ramps_over(bearings.speed * others.shrink, OVERTAKEN_SPEEDS)
-        * bearings.follows;
-    // Someone exactly in line is passed on the left.
-    let passing = (aside * OVERTAKE_SHARPNESS - OVERTAKE_BIAS).clamp(-1.0, 1.0)
-        * ramps(aside.abs() - radii, OVERTAKE_ROOM, -OVERTAKE_OVERLAP);
+        * (bearings.aside * FILE_SHARPNESS + manners.handedness).clamp(-1.0, 1.0)
+        * ramps(bearings.aside.abs() - radii, FILE_ROOM, 0.0);
     // A follower alongside does not count: it would come along, and the turn would never end.
     let comes_along =
         (others.flags & FOLLOWING).simd_ne(0).select(bearings.follows, bearings.follows * 0.0);
     let fullness = (bearings.near - bearings.near * comes_along)
         * (bearings.ahead + SPREAD_BEHIND).max(0.0)
-        * (bearings.follows * (1.0 - SPREAD_OPPOSED) + SPREAD_OPPOSED);
-    seen.turn = -(front * (oncoming * KEEP_RIGHT + slower * passing * OVERTAKE)
-        + in_file * FILE_TURN
-        + fullness * bearings.left * SPREAD)
-        .reduce_sum();
+        * (bearings.follows * (manners.spread - manners.spread_opposed) + manners.spread_opposed);
+    let dodging = dodge(seen, others, bearings) * manners.dodge;
+    seen.turn = -(dodging + in_file * FILE_TURN + fullness * bearings.left).reduce_sum();
     seen.shyness = -(bearings.left
-        * ramps(bearings.gap, SHY_GAP, 0.0)
+        * ramps(bearings.gap, seen.manners.shy_gap, 0.0)
         * bearings.out_of_step
+        * (-comes_along * f32::from(!seen.is_following) + 1.0)
         * (bearings.ahead + SHY_BEHIND).clamp(0.0, 1.0))
-    .reduce_sum();
-    seen.opposed = (front - front * bearings.follows).reduce_max();
+    .reduce_sum()
+        * manners.shy_turn;
+    seen.opposed = (ahead * bearings.near * (-bearings.follows + 1.0)).reduce_max();
 }
 
 /// Steps back and aside for one who has the right of way and is held up. This breaks arches.
@@ -244,33 +286,34 @@ fn give_way<S: Simd>(
 ) {
     let intent = others.intent;
     // One who stays stuck is wedged, and needs room at its sides too.
-    let onset = ramps_over(others.impatience, WEDGED_IMPATIENCE) * -WEDGED_ONSET + GIVE_WAY_ONSET;
+    let onset = ramps_over(others.impatience, WEDGED_IMPATIENCE) * -seen.manners.wedged_onset
+        + seen.manners.give_way_onset;
     let in_its_way =
         ramps(-others.normal.dot(intent) - onset, 0.0, GIVE_WAY_SPAN) * intent.dot(intent);
     // For one who follows it, the best way to make room is to walk on.
-    let walks_on = bearings.follows
-        * ramps_over(bearings.ahead, WALK_ON_COSINES)
-        * if seen.idle { 0.0 } else { 1.0 };
+    let queues = bearings.follows * if seen.idle { 0.0 } else { 1.0 };
+    let walks_on = queues * ramps_over(bearings.ahead, WALK_ON_COSINES);
+    let range = queues * (seen.manners.queue_gap - GIVE_WAY_GAP) + GIVE_WAY_GAP;
+    let near = ramps(bearings.gap / range, 1.0, GIVE_WAY_FULL_SHARE);
     // If that one is stuck, the agent takes over its rank, so that those ahead make room in turn.
-    let (near, lent) = (
-        ramps(bearings.gap, GIVE_WAY_GAP, GIVE_WAY_FULL_GAP),
-        others.rank.max(-RANK_DRIFTING) + LENDING_LOSS,
-    );
+    let lent = others.rank.max(-RANK_DRIFTING) + LENDING_LOSS;
     let presses = (near * in_its_way * walks_on * bearings.first).simd_gt(LENDING_ONSET)
         & others.impatience.simd_gt(STUCK_IMPATIENCE);
     if presses.any_true() {
         seen.pressing_rank = presses.select(lent, all(simd, RANK_IDLE)).reduce_min().min(RANK_IDLE);
     }
-    let in_its_way = in_its_way - in_its_way * walks_on;
+    // Room is of no use to one who only waits in the same queue.
+    let in_its_way =
+        in_its_way - in_its_way * (others.flags & IN_LINE).simd_ne(0).select(queues, walks_on);
     // One who overlaps needs room on every side.
     let in_its_way = (others.flags & OVERLAPPED).simd_ne(0).select(all(simd, 1.0), in_its_way);
-    let readiness = if seen.idle { 1.0 } else { GIVE_WAY_READINESS };
+    let readiness = if seen.idle { 1.0 } else { seen.manners.give_way_readiness };
     let urgency = others.impatience * (1.0 - readiness) + readiness;
     let weight = near * in_its_way * urgency * bearings.first;
     seen.giving_way = weight.reduce_max();
     if seen.giving_way > 0.0 {
-        let side =
-            intent.perp_dot(others.normal).simd_gt(0.0).select(-weight, weight) * GIVE_WAY_ASIDE;
+        let side = intent.perp_dot(others.normal).simd_gt(0.0).select(-weight, weight)
+            * seen.manners.give_way_aside;
         seen.way = intent.weighted_sum(side).perp() - others.normal.weighted_sum(weight);
         seen.lent_rank = weight
             .simd_gt(LENDING_ONSET)
@@ -284,9 +327,9 @@ fn give_way<S: Simd>(
 /// door has shut needs room to get out, like one who overlaps another.
 #[inline(always)]
 pub(super) fn observe_wall(seen: &mut Surroundings, wall: &NearWall, scale: f32) {
-    seen.shyness -= WALL_SHYNESS
+    seen.shyness -= seen.manners.wall_shyness
         * seen.heading.perp_dot(wall.normal)
-        * ramp(wall.gap / scale, WALL_SHY_GAP, 0.0)
+        * ramp(wall.gap / scale, seen.manners.shy_gap, 0.0)
         * seen.crowding.min(1.0);
     if wall.gap < -OVERLAP_TOLERANCE {
         seen.parting -= wall.normal * (DEEP_OVERLAP * scale - wall.gap);
@@ -297,30 +340,51 @@ pub(super) fn observe_wall(seen: &mut Surroundings, wall: &NearWall, scale: f32)
 /// The speed that the pressure allows. It yields where those ahead walk faster, as they do at a door.
 #[inline(always)]
 fn pace_under_pressure(seen: &Surroundings) -> f32 {
-    let excess = seen.pressure - PRESSURE_ONSET;
-    let share = 1.0 - (1.0 - SHUFFLE_SHARE) * ramp(excess, 0.0, PRESSURE_SPAN);
-    let pace = seen.speed * share / (1.0 + PRESSURE_DRAG * (excess - PRESSURE_SPAN).max(0.0));
-    pace + LEAD_DRAW * (seen.lead.x / seen.lead.y.max(TINY) - pace).max(0.0)
+    let excess = seen.pressure - seen.manners.pressure_onset;
+    let share =
+        1.0 - (1.0 - seen.manners.shuffle_share) * ramp(excess, 0.0, seen.manners.pressure_span);
+    let pace = seen.speed * share
+        / (1.0 + seen.manners.pressure_drag * (excess - seen.manners.pressure_span).max(0.0));
+    pace + seen.manners.lead_draw * (seen.lead.x / seen.lead.y.max(TINY) - pace).max(0.0)
 }
 
+/// The velocity with which to walk on at `pace`. The slower an agent goes, the less it turns.
 #[inline(always)]
-pub(super) fn decide_courtesy(seen: &Surroundings, me: &Body, profile: &Profile) -> Courtesy {
+fn course(seen: &Surroundings, me: &Body, pace: f32) -> Vec2 {
+    let (manners, forwards) = (seen.manners, me.velocity.dot(seen.heading));
+    let wedged = ramp_over(me.impatience(), WEDGED_IMPATIENCE);
+    let impatience = manners.handedness * manners.impatient_turn * wedged * seen.opposed;
+    let freedom = if seen.is_deferred_to { 0.0 } else { ramp(forwards, 0.0, seen.speed) };
+    let turn = (seen.turn * freedom - impatience).clamp(-manners.max_turn, manners.max_turn)
+        + seen.shyness * freedom;
+    direction_or(seen.heading + seen.heading.perp() * turn, Vec2::ZERO) * pace
+}
+
+/// `by_markers` is how it walks, if it moves by BioCrowds.
+#[inline(always)]
+pub(super) fn decide_courtesy(
+    seen: &Surroundings,
+    me: &Body,
+    profile: &Profile,
+    by_markers: Option<Vec2>,
+) -> Courtesy {
     let (mut walk, mut intent, mut flags) = (seen.heading * seen.pace, Vec2::ZERO, 0);
     if !seen.idle {
         let pace = seen.pace.min(pace_under_pressure(seen));
-        // Someone who is followed closely, and has room, walks a little faster; but not in a
-        // group, where the one behind is a companion.
-        let hurry =
-            if profile.traits & (IS_CONNECTED | IS_MARCHER) != 0 { 0.0 } else { TAILED_HURRY };
+        // Someone slow who is followed closely, and has room, walks a little faster; but not in a block.
+        let hurry = if profile.traits & IS_MARCHER != 0 { 0.0 } else { seen.manners.tailed_hurry };
+        let hurry = hurry * ramp_over(seen.speed / scale_of(me.radius), HURRYING_SPEEDS);
         let pace =
             pace * (1.0 + hurry * seen.tailed * ramp_over(pace / seen.speed, HURRYING_PACES));
-        let turn = (seen.turn - IMPATIENT_TURN * me.impatience() * seen.opposed)
-            .clamp(-MAX_TURN, MAX_TURN)
-            + SHY_TURN * seen.shyness;
-        walk = direction_or(seen.heading + seen.heading.perp() * turn, Vec2::ZERO) * pace;
+        walk = by_markers.unwrap_or_else(|| course(seen, me, pace));
+        let pace = by_markers.map_or(pace, Vec2::length);
         intent = if me.flags & CLOSING_IN != 0 { Vec2::ZERO } else { seen.heading };
         let slowed = pace < QUEUEING_PACE * seen.speed || me.impatience() > QUEUEING_IMPATIENCE;
         flags = bit(slowed, QUEUEING) | bit(seen.tailed > TAILED_ONSET, TAILED);
+        flags |= bit(
+            seen.pace < seen.manners.waiting_pace * seen.speed && seen.lent_rank == RANK_IDLE,
+            IN_LINE,
+        );
     }
     let way = direction_or(seen.way, Vec2::ZERO);
     let backing = way * (GIVE_WAY_SPEED * scale_of(me.radius)).min(profile.max_speed);
@@ -333,7 +397,7 @@ pub(super) fn decide_courtesy(seen: &Surroundings, me: &Body, profile: &Profile)
             + PARTING_DESIRE_SHARE * desired;
         flags |= OVERLAPPED;
     }
-    let dense = ramp(seen.crowding, 0.0, DENSE_CROWDING);
+    let dense = ramp(seen.crowding, 0.0, seen.manners.dense_crowding);
     Courtesy {
         desired,
         intent: if seen.lent_rank < RANK_IDLE { way } else { intent },
@@ -342,7 +406,8 @@ pub(super) fn decide_courtesy(seen: &Surroundings, me: &Body, profile: &Profile)
         } else {
             seen.lent_rank.min(seen.pressing_rank)
         },
-        horizon: profile.horizon + (DENSE_HORIZON.min(profile.horizon) - profile.horizon) * dense,
+        horizon: profile.horizon
+            + (seen.manners.dense_horizon.min(profile.horizon) - profile.horizon) * dense,
         flags,
         giving_way: seen.giving_way,
     }

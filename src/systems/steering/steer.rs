@@ -1,6 +1,6 @@
 //! The steer pass: each agent looks at its neighbours, and takes the velocity that it prefers.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, mask32x16, prelude::*, u32x16};
 use glam::Vec2;
 use rayon::prelude::*;
 
@@ -8,6 +8,7 @@ use super::constants::*;
 use super::courtesy::{
     Courtesy, decide_courtesy, empty_surroundings, no_courtesy, observe, observe_wall,
 };
+use super::courtesy_constants::DEFERRED_TO_RANK;
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
 use super::orca::half_planes;
 use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle};
@@ -27,6 +28,7 @@ use crate::systems::grid::sort::Grid;
 use crate::systems::groups::CONNECTIONS;
 use crate::systems::groups::records::{Connection, ConnectionSettings};
 use crate::systems::groups::relation_row::GroupTables;
+use crate::systems::markers::MARKER_VELOCITIES;
 use crate::systems::navigation::constants::*;
 use crate::systems::navigation::walls::nearest_walls;
 use crate::systems::right_of_way::{LOOMING, index_in};
@@ -41,6 +43,7 @@ pub(crate) struct Crowd<'a> {
     pub states: &'a [State],
     pub follow_targets: &'a [FollowTarget],
     pub looming: &'a [u32],
+    pub marker_velocities: &'a [Vec2],
 }
 
 /// What one agent saw and chose among, for comparing the back ends and for a viewer.
@@ -134,7 +137,7 @@ fn responsibility<S: Simd>(
 }
 
 /// The obstacles that neighbours make. A person avoids only those in front who are no lighter, and once
-/// settled only bodies that do not yield; the plain model avoids all, and has no safe speed.
+/// settled, or by BioCrowds, only bodies that do not yield; the plain model avoids all, and has no safe speed.
 #[inline(always)]
 fn neighbour_obstacle<S: Simd>(
     simd: S,
@@ -157,8 +160,8 @@ fn neighbour_obstacle<S: Simd>(
         safe_speed(simd, me, others, time_step),
     );
     let look = if me.rank < RANK_RESTING { courtesy.desired } else { me.velocity };
-    let in_front =
-        others.normal.along(if me.flags & SETTLED == 0 { look } else { Vec2::ZERO }).simd_gt(0.0);
+    let looks = me.flags & SETTLED == 0 && profile.traits & IS_BIOCROWDS == 0;
+    let in_front = others.normal.along(if looks { look } else { Vec2::ZERO }).simd_gt(0.0);
     let no_lighter = (others.flags & WEIGHT_CLASS).simd_ge(me.flags & WEIGHT_CLASS);
     let avoided =
         unyielding | (in_front & (others.gap * others.shrink).simd_ge(-DEEP_OVERLAP) & no_lighter);
@@ -207,6 +210,7 @@ impl Crowd<'_> {
             states: &cpu.array(STATES),
             follow_targets: &cpu.array(FOLLOW_TARGETS),
             looming: &cpu.array(LOOMING),
+            marker_velocities: &cpu.array(MARKER_VELOCITIES),
         })
     }
 
@@ -239,6 +243,40 @@ impl Crowd<'_> {
             self.grid.intentions[index].search_radius,
             in_range,
         )
+    }
+
+    /// Whether others may have to keep out of its proxies.
+    #[inline(always)]
+    fn clears_way(&self, profile: &Profile, slot: u32) -> bool {
+        let claims = |it: &ConnectionSettings| it.priority | it.trail != 0;
+        profile.traits & IS_AGGRESSIVE != 0
+            || (profile.traits & FILTERS_PROXIES != 0
+                && claims(&self.groups.settings[slot as usize]))
+    }
+
+    /// The neighbours who are among the agent's nearest connections.
+    #[inline(always)]
+    fn companions<S: Simd>(
+        &self,
+        simd: S,
+        profile: &Profile,
+        slot: u32,
+        nearest: &Nearest,
+    ) -> mask32x16<S> {
+        let mut slots = u32x16::splat(simd, NONE);
+        let mut companions = slots.simd_ne(NONE);
+        if profile.traits & IS_CONNECTED != 0 {
+            for (lane, &index) in nearest.indices[..nearest.count].iter().enumerate() {
+                slots[lane] = self.grid.intentions[index as usize].slot;
+            }
+            let settings = &self.groups.settings[slot as usize];
+            let block = self.connections[settings.first_connection as usize..].iter();
+            let block = block.take(settings.connection_room.min(NEIGHBOURS) as usize);
+            for connection in block.take_while(|it| it.weight >= 0.0) {
+                companions |= slots.simd_eq(connection.slot);
+            }
+        }
+        companions
     }
 
     #[inline(always)]
@@ -275,8 +313,11 @@ impl Crowd<'_> {
         };
         let neighbours =
             see(simd, globals.seed, index, &self.grid.bodies, &noticed.indices[..noticed.count]);
-        let mut seen = empty_surroundings(me, intention.desired);
-        observe(simd, &mut seen, me, profile, &neighbours);
+        let mut seen = empty_surroundings(&globals.manners, me, intention.desired);
+        let companions = self.companions(simd, profile, intention.slot, noticed);
+        observe(simd, &mut seen, me, profile, &neighbours, companions);
+        seen.is_deferred_to = self.clears_way(profile, intention.slot)
+            && (neighbours.flags & AVOIDING_PROXY).simd_ne(0).any_true();
         let walls = scene.terrain.wall_grid.walls_near(me.position);
         let near_walls = nearest_walls(
             walls,
@@ -288,7 +329,9 @@ impl Crowd<'_> {
         let courtesy = if plain {
             no_courtesy(intention.desired, profile)
         } else {
-            decide_courtesy(&seen, me, profile)
+            let by_markers =
+                (profile.traits & IS_BIOCROWDS != 0).then(|| self.marker_velocities[index]);
+            decide_courtesy(&seen, me, profile, by_markers)
         };
         let mut flags = courtesy.flags;
         let settled_ahead = lanes_in(is_settled_ahead(&neighbours, intention.desired)).next();
@@ -375,7 +418,10 @@ impl Crowd<'_> {
             velocity = clear_of_walls(me, walls, velocity, globals.time_step);
         }
         flags |= bit(crowded || nearest.crowded, SEARCH_CUT_SHORT);
-        let (intent, lent_rank) = (pack_direction(courtesy.intent), courtesy.lent_rank);
+        let (intent, mut lent_rank) = (pack_direction(courtesy.intent), courtesy.lent_rank);
+        if seen.is_deferred_to {
+            lent_rank = lent_rank.min(self.states[intention.slot as usize].rank - DEFERRED_TO_RANK);
+        }
         Choice { velocity, intent, lent_rank, search_radius: nearest.radius, flags, score, turn }
     }
 }

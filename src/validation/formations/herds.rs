@@ -6,7 +6,9 @@ use glam::DVec2;
 
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::{MISSING, SuiteRun, TO_THE_END, highest, lowest, mean};
+use crate::validation::harness::{
+    MISSING, SuiteRun, TO_THE_END, highest, lowest, mean, unless_zero,
+};
 use crate::{AgentState, Frame};
 
 /// How near to a tiger deer are counted, in metres.
@@ -14,6 +16,7 @@ const ROUND_A_TIGER: f64 = 6.0;
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     savanna(suite)?;
+    force_area(suite)?;
     birds(suite)
 }
 
@@ -95,17 +98,54 @@ fn savanna(suite: &mut SuiteRun) -> Result<()> {
     Ok(())
 }
 
+/// How many deer are near a tiger that stands. They do not flee here, so only its force area keeps them off.
+fn force_area(suite: &mut SuiteRun) -> Result<()> {
+    let mut near = |scenario: Scenario| -> Result<f64> {
+        let mut counts = Vec::new();
+        for seed in suite.seeds() {
+            suite.advance(&mut suite.start(&scenario, seed)?, 120.0, |frame| {
+                let (deer, tigers): (Vec<&AgentState>, Vec<_>) =
+                    frame.agents().iter().partition(|it| it.group.is_some());
+                for tiger in tigers.iter().filter(|it| it.velocity.length() < 0.1) {
+                    let near = deer
+                        .iter()
+                        .filter(|it| it.position.distance(tiger.position) < ROUND_A_TIGER);
+                    counts.push(near.count() as f64);
+                }
+            })?;
+        }
+        Ok(mean(counts))
+    };
+    let fearless =
+        Scenario::built_in("savanna")?.with_value("behaviours.deer.transitions", "[]")?;
+    let without = near(fearless.with_value("crowds.4.force_area.strength", 0)?)?;
+    let with = near(fearless)?;
+    let what = format!(
+        "savanna: fearless deer within 6 m of a resting tiger, against {without:.1} without force areas"
+    );
+    suite.at_most(&what, with, 0.6 * unless_zero(without));
+    Ok(())
+}
+
 fn birds(suite: &mut SuiteRun) -> Result<()> {
-    let mut run = suite.start(&Scenario::built_in("birds")?, 1)?;
-    let (mut cohesions, mut alignments) = (vec![], vec![]);
-    suite.advance(&mut run, if suite.is_quick() { 30.0 } else { TO_THE_END }, |frame| {
-        let flock: Vec<_> = frame.agents().iter().filter(|it| it.group.is_some()).collect();
-        cohesions.push(together(&flock, 35.0));
-        let directions: DVec2 = flock.iter().map(|it| it.velocity.normalize_or_zero()).sum();
-        alignments.push(directions.length() / flock.len() as f64);
-    })?;
-    let what = "birds: least share of 1,000 within 35 m of their middle";
-    suite.at_least(what, lowest(cohesions), 0.95);
-    suite.at_least("birds: mean length of their mean direction", mean(alignments), 0.85);
+    // The least share that is together, and the mean length of their mean direction.
+    let mut figures = |scenario: &Scenario| -> Result<[f64; 2]> {
+        let (mut cohesions, mut alignments) = (vec![], vec![]);
+        let until = if suite.is_quick() { 30.0 } else { TO_THE_END };
+        suite.advance(&mut suite.start(scenario, 1)?, until, |frame| {
+            let flock: Vec<_> = frame.agents().iter().filter(|it| it.group.is_some()).collect();
+            cohesions.push(together(&flock, 35.0));
+            let directions: DVec2 = flock.iter().map(|it| it.velocity.normalize_or_zero()).sum();
+            alignments.push(directions.length() / flock.len() as f64);
+        })?;
+        Ok([lowest(cohesions), mean(alignments)])
+    };
+    let scenario = Scenario::built_in("birds")?;
+    let loose = scenario.with_value("groups.flock.formation", "free")?;
+    let ([cohesion, alignment], [without, _]) =
+        (figures(&scenario)?, figures(&loose.with_value("groups.flock.connection_count", 0)?)?);
+    suite.at_least("birds: least share of 1,000 within 35 m of their middle", cohesion, 0.95);
+    suite.at_most("birds: the same without the herd", without, 0.9);
+    suite.at_least("birds: mean length of their mean direction", alignment, 0.85);
     Ok(())
 }

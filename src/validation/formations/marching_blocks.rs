@@ -66,21 +66,29 @@ fn door(suite: &mut SuiteRun) -> Result<()> {
 }
 
 fn corner(suite: &mut SuiteRun) -> Result<()> {
-    let (mut after, mut gaps) = (None, vec![]);
-    suite.watch(&Scenario::built_in("block-corner")?, 1, |frame| {
-        let block = frame.agents();
-        let to_next = |agent: &AgentState| {
-            let others = block.iter().filter(|it| it.id != agent.id);
-            lowest(others.map(|it| it.position.distance(agent.position)))
-        };
-        gaps.extend(block.iter().map(to_next));
-        if block[0].position.y > 21.0 {
-            after.get_or_insert_with(|| disorder(block, 3, block[0].facing));
-        }
-    })?;
-    suite.at_most("corner: farthest from the nearest comrade, m", highest(gaps), 1.6);
-    let what = "corner: farthest from a slot with the leader 15 m on, m";
-    suite.at_most(what, after.unwrap_or(MISSING), 0.25);
+    let mut figures = |scenario: &Scenario| -> Result<[f64; 2]> {
+        let (mut after, mut gaps) = (None, vec![]);
+        suite.watch(scenario, 1, |frame| {
+            let block = frame.agents();
+            let to_next = |agent: &AgentState| {
+                let others = block.iter().filter(|it| it.id != agent.id);
+                lowest(others.map(|it| it.position.distance(agent.position)))
+            };
+            gaps.extend(block.iter().map(to_next));
+            if block[0].position.y > 21.0 {
+                after.get_or_insert_with(|| disorder(block, 3, block[0].facing));
+            }
+        })?;
+        Ok([highest(gaps), after.unwrap_or(MISSING)])
+    };
+    let scenario = Scenario::built_in("block-corner")?;
+    // They start in their slots, and then only follow their leader.
+    let disbanded = "[{ time = 0, group = { name = 'block', formation = 'free' } }]";
+    let ([gap, after], [_, without]) =
+        (figures(&scenario)?, figures(&scenario.with_value("events", disbanded)?)?);
+    suite.at_most("corner: farthest from the nearest comrade, m", gap, 1.6);
+    suite.at_most("corner: farthest from a slot with the leader 15 m on, m", after, 0.25);
+    suite.at_least("corner: the same without the formation", without, 1.0);
     Ok(())
 }
 

@@ -22,6 +22,13 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
         let seen = sequence(suite, &scenario, members.clone())?;
         let what = format!("{name}: is seen {}", in_words(&expected));
         suite.between(&what, f64::from(seen == expected), 1.0..=1.0);
+        let apart = scenario.with_value("groups.*.formation", "free")?;
+        let seen = sequence(suite, &apart, members)?;
+        suite.at_most(
+            &format!("{name}: the same without the formation"),
+            f64::from(seen == expected),
+            0.0,
+        );
     }
     group_space(suite)?;
     head_on(suite)?;

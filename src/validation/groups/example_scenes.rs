@@ -5,13 +5,16 @@ use glam::DVec2;
 use crate::analysis::GroupMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::{MISSING, SuiteRun, highest, lowest, mean, measure};
+use crate::validation::harness::{
+    MISSING, SuiteRun, highest, lowest, mean, measure, rectangle, scene,
+};
 use crate::{AgentState, Frame};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     pedestrians(suite)?;
     performer(suite)?;
     guided_tour(suite)?;
+    tour_without_rallying(suite)?;
     students(suite)?;
     crosswalks(suite)?;
     switching(suite)?;
@@ -51,34 +54,62 @@ fn pedestrians(suite: &mut SuiteRun) -> Result<()> {
 }
 
 fn performer(suite: &mut SuiteRun) -> Result<()> {
-    let (mut distances, mut speeds) = (vec![], vec![]);
-    for seed in suite.seeds() {
-        let last = suite.last_frame(&Scenario::built_in("street-performer")?, seed)?;
-        distances.extend(around_first(&last).map(DVec2::length));
-        speeds.extend(last.agents().iter().map(|it| it.velocity.length()));
-    }
-    let what = "street performer: nearest watcher at the end, m";
-    suite.at_least(what, lowest(distances.clone()), 4.0);
-    let what = "street performer: farthest, of those who came from 12 m or more, m";
-    suite.at_most(what, highest(distances), 7.5);
-    suite.at_most("street performer: highest speed at the end, m/s", highest(speeds), 0.05);
+    // At the end: the least and the greatest distance of a watcher, and the highest speed.
+    let mut figures = |scenario: Scenario| -> Result<[f64; 3]> {
+        let (mut distances, mut speeds) = (vec![], vec![]);
+        for seed in suite.seeds() {
+            let last = suite.last_frame(&scenario, seed)?;
+            distances.extend(around_first(&last).map(DVec2::length));
+            speeds.extend(last.agents().iter().map(|it| it.velocity.length()));
+        }
+        Ok([lowest(distances.clone()), highest(distances), highest(speeds)])
+    };
+    let [nearest, farthest, speed] = figures(Scenario::built_in("street-performer")?)?;
+    let [unclaimed, ..] = figures(variant("street-performer", "agents.1.radius", "0.18")?)?;
+    let [_, undrawn, _] = figures(variant("street-performer", "crowds.1.group_weight", "0")?)?;
+    suite.at_least("street performer: nearest watcher at the end, m", nearest, 4.0);
+    suite.at_most("street performer: the same if she claims no room", unclaimed, 2.0);
+    suite.at_most("street performer: farthest watcher at the end, m", farthest, 7.5);
+    suite.at_least("street performer: the same with w_g = 0", undrawn, 12.0);
+    suite.at_most("street performer: highest speed at the end, m/s", speed, 0.05);
     Ok(())
 }
 
+/// Tourists who are held by their velocity connections alone.
+fn tour_without_rallying(suite: &mut SuiteRun) -> Result<()> {
+    let tables = format!(
+        "groups = [{{ name = 'tour', formation = 'guide', rally = false }}]\n\
+         agents = [{{ position = [6, 0], goal = [46, 0], speed = 1.0, group = 'tour', role = 'leader' }}]\n\
+         crowds = [{{ count = 20, area = {}, group = 'tour' }}]\n\
+         measures = [{{ kind = 'completion', area = {} }}]",
+        rectangle(1.0, -2.5, 5.0, 2.5),
+        rectangle(36.0, -10.0, 56.0, 10.0)
+    );
+    let scenario = scene(70.0, &tables)?;
+    let [through, behind] = tour_shares(suite, scenario.clone())?;
+    let [loose, _] = tour_shares(suite, scenario.with_value("groups.tour.group_weight", 0.001)?)?;
+    suite.at_least("tour without rallying: come 40 m with the guide, share", through, 0.9);
+    suite.at_least("tour without rallying: behind the guide, share", behind, 0.8);
+    suite.at_most("tour without rallying: come with it at w_g = 0.001, share", loose, 0.1);
+    Ok(())
+}
+
+/// The shares who get to the end of a tour, and who are behind the guide while it walks.
+fn tour_shares(suite: &mut SuiteRun, scenario: Scenario) -> Result<[f64; 2]> {
+    let (mut through, mut behind) = (Vec::new(), Vec::new());
+    for seed in suite.seeds() {
+        let summary = suite.watch(&scenario, seed, |frame| {
+            if frame.time() > 5.0 && !frame.agents()[0].arrived {
+                behind.extend(around_first(frame).map(|at| f64::from(at.x < -0.4)));
+            }
+        })?;
+        through.push(measure(&summary, "completion"));
+    }
+    Ok([lowest(through), mean(behind)])
+}
+
 fn guided_tour(suite: &mut SuiteRun) -> Result<()> {
-    // The shares who reach the last hall, and who are behind the guide while it walks.
-    let mut shares = |scenario: Scenario| -> Result<[f64; 2]> {
-        let (mut through, mut behind) = (Vec::new(), Vec::new());
-        for seed in suite.seeds() {
-            let summary = suite.watch(&scenario, seed, |frame| {
-                if frame.time() > 5.0 && !frame.agents()[0].arrived {
-                    behind.extend(around_first(frame).map(|at| f64::from(at.x < -0.4)));
-                }
-            })?;
-            through.push(measure(&summary, "completion"));
-        }
-        Ok([lowest(through), mean(behind)])
-    };
+    let mut shares = |scenario| tour_shares(suite, scenario);
     let [through, behind] = shares(Scenario::built_in("guided-tour")?)?;
     let start_ahead = "POLYGON ((5 4, 11 4, 11 10, 5 10, 5 4))";
     let ahead = variant("guided-tour", "crowds.1.area", start_ahead)?;
@@ -146,9 +177,15 @@ fn crosswalks(suite: &mut SuiteRun) -> Result<()> {
     suite.at_least("crosswalk, small groups: linked, share", linked, 0.95);
     suite.at_most("crosswalk, small groups: the same with w_g = 0", apart, linked - 0.05);
     let [angle] = suite.means(&queues, ["angle"])?;
-    let [free] = suite.means(&queues.with_value("groups.*.formation", "free")?, ["angle"])?;
+    // Counterflow alone sorts people into files, so the discs have the street to themselves.
+    let discs = queues.with_value("groups.*.formation", "free")?.with_value("crowds.2.count", 1)?;
+    let [free] = suite.means(&discs, ["angle"])?;
     suite.at_most("crosswalk, queues: angle to the nearest, degrees", angle, 25.0);
-    suite.at_least("crosswalk, queues: the same with discs", free, angle + 20.0);
+    suite.at_least(
+        "crosswalk, queues: the same with discs, and nobody oncoming",
+        free,
+        angle + 20.0,
+    );
     let (mixed, in_lanes) = (mixing(suite, &small)?, mixing(suite, &queues)?);
     suite.at_least("crosswalk, small groups: in line with someone oncoming, share", mixed, 0.1);
     suite.at_most("crosswalk, queues: the same", in_lanes, mixed * 0.75);

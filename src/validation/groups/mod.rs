@@ -3,4 +3,3 @@
 pub(crate) mod example_scenes;
 pub(crate) mod hard_cases;
 pub(crate) mod parameter_study;
-pub(crate) mod tracked_walks;

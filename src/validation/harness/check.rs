@@ -35,7 +35,7 @@ pub enum Suite {
     Places,
     /// The herds of Liu and Chen.
     Herds,
-    /// Replays of tracked walks, which [`Validation::replay`](crate::validation::Validation::replay)
+    /// Replays of tracked walks and experiments, which [`Validation::replay`](crate::validation::Validation::replay)
     /// makes from the caller's files.
     Walks,
 }
@@ -96,6 +96,9 @@ pub struct Check {
     pub expected: String,
     /// Whether it is as expected.
     pub passed: bool,
+    /// How far it is from the middle of what was expected, where 1 is at the limit. It is 0 within a one-sided bound.
+    #[serde(skip)]
+    pub(crate) miss: f64,
     #[serde(skip)]
     pub(super) point: Option<CurvePoint>,
     #[serde(skip)]

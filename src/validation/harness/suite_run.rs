@@ -7,24 +7,47 @@ use super::figures::{MISSING, highest, mean, measure};
 use crate::analysis::{largest_overlap, largest_wall_overlap};
 use crate::error::Result;
 use crate::scenario::{Run, Scenario, Summary};
-use crate::{Frame, Model, Simulation, SimulationBuilder};
+use crate::{Agent, Frame, Model, Simulation, SimulationBuilder};
 
 /// The time to advance a run to, so that it goes on to its own end.
 pub(crate) const TO_THE_END: f64 = f64::INFINITY;
 /// The deepest overlap that any frame may have, in metres, as the README promises.
 const MAX_OVERLAP: f64 = 0.001;
 
+/// A figure that is beyond a bound by this share of it has a `miss` of 2.
+const BOUND_SHARE: f64 = 0.15;
+
 /// The seeds of a full validation, and the fewest for a claim that holds only on average.
-pub(crate) const USUAL_SEEDS: u64 = 3;
+const USUAL_SEEDS: u64 = 3;
 
 /// How every suite is run.
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
     pub builder: SimulationBuilder,
-    pub seeds: u64,
+    pub seeds: RangeInclusive<u64>,
     pub time_step: f64,
     pub model: Model,
+    /// The defaults of the agents.
+    pub walker: Agent,
     pub quick: bool,
+    pub finds_overlaps: bool,
+    /// Whether it is one of the many trials of a calibration, which must be cheap.
+    pub is_trial: bool,
+}
+
+impl Settings {
+    pub fn new(builder: SimulationBuilder) -> Self {
+        Self {
+            builder,
+            seeds: 1..=USUAL_SEEDS,
+            time_step: SimulationBuilder::DEFAULT_TIME_STEP,
+            model: Model::default(),
+            walker: Agent::at([0.0, 0.0]),
+            quick: false,
+            finds_overlaps: true,
+            is_trial: false,
+        }
+    }
 }
 
 /// One suite while it runs: its checks so far, and the overlaps in every frame that it has seen.
@@ -55,32 +78,47 @@ impl<'a> SuiteRun<'a> {
         self.settings.quick
     }
 
+    pub fn is_trial(&self) -> bool {
+        self.settings.is_trial
+    }
+
+    /// Whether to run the point of a curve with this number. A trial runs every third, and its seed says which.
+    pub fn runs_point(&self, number: usize) -> bool {
+        !self.is_trial() || (number as u64 + self.seeds().start()).is_multiple_of(3)
+    }
+
     pub fn has_long_steps(&self) -> bool {
         self.settings.time_step > SimulationBuilder::DEFAULT_TIME_STEP
     }
 
     pub fn seeds(&self) -> RangeInclusive<u64> {
-        1..=self.settings.seeds
+        self.settings.seeds.clone()
     }
 
     /// The same, for a claim that holds only on average.
     pub fn several_seeds(&self) -> RangeInclusive<u64> {
-        1..=self.settings.seeds.max(USUAL_SEEDS)
+        let (first, last) = self.seeds().into_inner();
+        first..=last.max(first + USUAL_SEEDS - 1)
     }
 
     pub fn start(&self, scenario: &Scenario, seed: u64) -> Result<Run> {
-        let Settings { builder, time_step, model, .. } = self.settings;
+        let Settings { builder, time_step, model, walker, .. } = self.settings;
         scenario
             .clone()
             .with_seed(seed)
             .with_time_step(*time_step)
             .with_model(*model)
+            .with_walker(walker.clone())
             .start(builder.clone())
     }
 
     /// For a scene that is not a scenario.
     pub fn builder(&self) -> SimulationBuilder {
         self.settings.builder.clone().time_step(self.settings.time_step)
+    }
+
+    pub fn walker_at(&self, position: glam::DVec2) -> Agent {
+        Agent { position, ..self.settings.walker.clone() }.model(self.model())
     }
 
     pub fn model(&self) -> Model {
@@ -91,7 +129,10 @@ impl<'a> SuiteRun<'a> {
     pub fn record_overlaps(&mut self, simulation: &Simulation, frame: &Frame) {
         if frame.agents().iter().any(|agent| !agent.position.is_finite()) {
             self.overlaps.push(MISSING);
-        } else if frame.time() >= self.overlaps_count_from && !frame.agents().is_empty() {
+        } else if self.settings.finds_overlaps
+            && frame.time() >= self.overlaps_count_from
+            && !frame.agents().is_empty()
+        {
             self.overlaps.push(largest_overlap(frame));
             self.wall_overlaps.push(largest_wall_overlap(simulation, frame));
         }
@@ -156,8 +197,19 @@ impl<'a> SuiteRun<'a> {
         self.watch(scenario, seed, |frame| last.clone_from(frame)).map(|_| last)
     }
 
-    fn record(&mut self, name: &str, measured: f64, expected: String, passed: bool) {
+    fn record(&mut self, name: &str, measured: f64, expected: String, range: RangeInclusive<f64>) {
+        let (least, most) = (*range.start(), *range.end());
+        let passed = range.contains(&measured);
+        let miss = if (most - least).is_finite() && most > least {
+            (2.0 * measured - least - most).abs() / (most - least)
+        } else if passed {
+            0.0
+        } else {
+            let bound = if measured < least { least } else { most };
+            1.0 + (measured - bound).abs() / (BOUND_SHARE * bound.abs().max(1e-3))
+        };
         self.checks.push(Check {
+            miss,
             suite: self.suite,
             name: name.into(),
             measured,
@@ -173,7 +225,7 @@ impl<'a> SuiteRun<'a> {
             name,
             measured,
             format!("at most {}", (most * 1e4).round() / 1e4),
-            measured <= most,
+            f64::NEG_INFINITY..=most,
         );
     }
 
@@ -182,19 +234,20 @@ impl<'a> SuiteRun<'a> {
             name,
             measured,
             format!("at least {}", (least * 1e4).round() / 1e4),
-            measured >= least,
+            least..=f64::INFINITY,
         );
     }
 
     pub fn between(&mut self, name: &str, measured: f64, range: RangeInclusive<f64>) {
         let (least, most) = (range.start(), range.end());
         let expected = if least == most { least.to_string() } else { format!("{least} to {most}") };
-        self.record(name, measured, expected, range.contains(&measured));
+        self.record(name, measured, expected, range);
     }
 
     pub fn within(&mut self, name: &str, measured: f64, expected: f64, tolerance: f64) {
-        let passed = (measured - expected).abs() <= tolerance;
-        self.record(name, measured, format!("{expected:.2} ± {tolerance:.2}"), passed);
+        let decimals = if tolerance < 0.05 { 3 } else { 2 };
+        let words = format!("{expected:.decimals$} ± {tolerance:.decimals$}");
+        self.record(name, measured, words, expected - tolerance..=expected + tolerance);
     }
 
     /// Checks a figure against a laboratory's, and keeps it for the plot.
@@ -210,6 +263,9 @@ impl<'a> SuiteRun<'a> {
     }
 
     pub fn finish(mut self) -> Vec<Check> {
+        if !self.settings.finds_overlaps {
+            return self.checks;
+        }
         let [bodies, walls] =
             [&self.overlaps, &self.wall_overlaps].map(|it| highest(it.iter().copied()));
         self.at_most("deepest overlap of two bodies, m", bodies, MAX_OVERLAP);
@@ -226,7 +282,7 @@ mod tests {
 
     fn settings() -> Settings {
         let builder = Simulation::builder().backend(Backend::Cpu);
-        Settings { builder, seeds: 1, time_step: 0.1, model: Model::default(), quick: true }
+        Settings { seeds: 1..=1, quick: true, ..Settings::new(builder) }
     }
 
     #[test]

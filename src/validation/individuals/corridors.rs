@@ -23,16 +23,24 @@ struct Corridor {
     curve: Curve,
     width: f64,
     density: f64,
+    /// Half the length that is filled, and half the length that is measured, in metres.
+    half_length: f64,
+    half_stretch: f64,
 }
 
 impl Corridor {
-    const HALF_LENGTH: f64 = 80.0;
-    const HALF_STRETCH: f64 = 25.0;
     /// The crowd settles from its random start until the first time, and is measured to the second.
     const TIMES: [f64; 2] = [12.0, 32.0];
 
+    /// `speed` is the laboratory's. A trial fills little more than what passes a shorter stretch.
+    fn new(suite: &SuiteRun, curve: Curve, width: f64, (density, speed): (f64, f64)) -> Self {
+        let short = (12.0 + Self::TIMES[1] * (speed + 0.25), 12.0);
+        let (half_length, half_stretch) = if suite.is_trial() { short } else { (80.0, 25.0) };
+        Self { curve, width, density, half_length, half_stretch }
+    }
+
     fn scenario(&self) -> Result<Scenario> {
-        let (width, half) = (self.width, Self::HALF_LENGTH);
+        let (width, half) = (self.width, self.half_length);
         let goals: &[&str] =
             if self.curve == Curve::TwoWays { &["east", "west"] } else { &["east"] };
         let mut tables = format!(
@@ -69,10 +77,8 @@ impl Corridor {
             }
             if frame.time() >= Self::TIMES[0] {
                 frames += 1.0;
-                for agent in frame
-                    .agents()
-                    .iter()
-                    .filter(|agent| agent.position.x.abs() < Self::HALF_STRETCH)
+                for agent in
+                    frame.agents().iter().filter(|agent| agent.position.x.abs() < self.half_stretch)
                 {
                     sightings += 1.0;
                     progress += agent.velocity.x * headings[agent.id.number() as usize];
@@ -80,16 +86,15 @@ impl Corridor {
                 last.clone_from(frame);
             }
         })?;
-        let density = sightings / frames / (2.0 * Self::HALF_STRETCH * self.width);
-        Ok([density, progress / sightings, share_in_lanes(&last, &headings)])
+        let density = sightings / frames / (2.0 * self.half_stretch * self.width);
+        Ok([density, progress / sightings, share_in_lanes(&last, &headings, self.half_stretch)])
     }
 }
 
 /// Of the pairs who are in line and under 3 m apart, the share who go the same way. Chance gives half.
-fn share_in_lanes(frame: &Frame, headings: &[f64]) -> f64 {
+fn share_in_lanes(frame: &Frame, headings: &[f64], half_stretch: f64) -> f64 {
     let heading = |agent: &AgentState| headings[agent.id.number() as usize];
-    let inside =
-        frame.agents().iter().filter(|agent| agent.position.x.abs() < Corridor::HALF_STRETCH);
+    let inside = frame.agents().iter().filter(|agent| agent.position.x.abs() < half_stretch);
     let pairs = inside.flat_map(|agent| frame.agents().iter().map(move |other| (agent, other)));
     let in_line = pairs.filter(|(a, b)| {
         let offset = (a.position - b.position).abs();
@@ -106,8 +111,11 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
         (Curve::TwoWays, 3.8, &TWO_WAYS[..], TWO_WAYS_TOLERANCE),
     ] {
         let stride = if suite.is_quick() { 2 } else { 1 };
-        for &(density, _) in table.iter().rev().step_by(stride).rev() {
-            let corridor = Corridor { curve, width, density };
+        for (number, &row) in table.iter().rev().step_by(stride).rev().enumerate() {
+            if !suite.runs_point(number) {
+                continue;
+            }
+            let corridor = Corridor::new(suite, curve, width, row);
             let runs: Vec<[f64; 3]> =
                 suite.seeds().map(|seed| corridor.measure(suite, seed)).collect::<Result<_>>()?;
             let [found, speed, in_lanes] =

@@ -105,7 +105,8 @@ impl Survey<'_> {
                     for seen in &self.proxies.seen[run] {
                         let near = seen.position.distance(member_state.centre) < PARTY_SIGHT;
                         if near && seen.kind == PROXY_SPACE && seen.key != self.group {
-                            member_state.lane = lane_past(first, member_state, seen);
+                            member_state.lane =
+                                lane_past(first, member_state, seen, globals.manners.handedness);
                         }
                     }
                 });
@@ -131,7 +132,12 @@ impl Survey<'_> {
 
 /// A party's lane, less what it must leave to another that it is about to meet or to overtake. The
 /// whole party takes one side, so the two never lock (Hocevar, §3.3.3).
-fn lane_past(first: &State, member_state: &MemberState, space: &SeenProxy) -> Vec2 {
+fn lane_past(
+    first: &State,
+    member_state: &MemberState,
+    space: &SeenProxy,
+    handedness: f32,
+) -> Vec2 {
     let (offset, velocity) = (
         in_frame(space.position - member_state.centre, member_state.heading),
         in_frame(space.velocity, member_state.heading),
@@ -154,8 +160,8 @@ fn lane_past(first: &State, member_state: &MemberState, space: &SeenProxy) -> Ve
         Vec2::new(lane.x, lane.y.min(middle - half)),
         Vec2::new(lane.x.max(middle + half), lane.y),
     );
-    // They meet on the right and overtake on the left, unless they are clearly on the other side.
-    let by_right = middle > if oncoming { -PARTY_SIDE_BIAS } else { PARTY_SIDE_BIAS };
+    // They meet on their usual side and overtake on the other, unless they are clearly not there.
+    let by_right = middle > handedness * if oncoming { -PARTY_SIDE_BIAS } else { PARTY_SIDE_BIAS };
     let (near, far) = if by_right { (right, left) } else { (left, right) };
     let width = |lane: Vec2| lane.y - lane.x;
     let cramped =

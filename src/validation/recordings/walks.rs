@@ -1,23 +1,18 @@
 //! Replays tracked walks, and holds the simulated pairs to the real ones.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use glam::DVec2;
-
+use super::tracks::{Track, read_tracks, rows};
 use crate::analysis::GroupMeter;
 use crate::analysis::acceleration::TRACKING_INTERVAL;
 use crate::analysis::groups::{WALKING_SPEED, Walker};
-use crate::error::{Error, Result, invalid};
-use crate::limits::{MAX_FILE_BYTES, MAX_SPEED};
-use crate::scenario::text::csv_table::{CsvTable, Row};
-use crate::scenario::text::decoding::TextFile;
+use crate::error::{Result, invalid};
+use crate::limits::MAX_SPEED;
+use crate::scenario::text::csv_table::Row;
 use crate::validation::harness::{MISSING, SuiteRun};
-use crate::{Agent, Group, OnArrival, Simulation};
+use crate::{Group, OnArrival, Simulation};
 
-const TRAJECTORIES: &str = "trajectories.csv";
-/// The longest recording, in seconds.
-const MAX_DURATION: f64 = 86_400.0;
 /// How far replayed pairs may be from the real ones: in median distance, in metres, and in
 /// percentage points abreast and linked.
 const DISTANCE_TOLERANCE: f64 = 0.15;
@@ -26,87 +21,15 @@ const LINKED_TOLERANCE: f64 = 2.0;
 /// How long the walkers have after the recording's end, in seconds.
 const OVERTIME: f64 = 60.0;
 
-/// By whole milliseconds from the start of the recording: where one person is.
-type Track = BTreeMap<i64, DVec2>;
-
-struct Recording {
+#[derive(Clone, Debug)]
+pub(super) struct Walks {
     tracks: BTreeMap<String, Track>,
     groups: BTreeMap<String, Vec<String>>,
 }
 
-/// Replays the walks in `folder`, or else those in each folder within it.
-pub(crate) fn run(suite: &mut SuiteRun, folder: &Path) -> Result<()> {
-    let holds_walks = |folder: &PathBuf| folder.join(TRAJECTORIES).is_file();
-    let mut folders = vec![folder.to_owned()];
-    if !holds_walks(&folders[0]) {
-        let entries = std::fs::read_dir(folder).map_err(Error::io(folder))?;
-        folders = entries.flatten().map(|entry| entry.path()).filter(holds_walks).collect();
-        folders.sort_unstable();
-    }
-    if folders.is_empty() {
-        invalid!("{}: neither it nor any folder in it holds {TRAJECTORIES}", folder.display());
-    }
-    let recordings: Vec<Recording> =
-        folders.iter().map(|it| Recording::read(it)).collect::<Result<_>>()?;
-    for (folder, real) in folders.iter().zip(recordings) {
-        let name = folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy();
-        compare(suite, &name, &real).map_err(|error| error.at(folder.display()))?;
-    }
-    Ok(())
-}
-
-fn compare(suite: &mut SuiteRun, name: &str, real: &Recording) -> Result<()> {
-    let Some([distance, abreast, linked]) = real.pair_figures() else {
-        invalid!("no group of two walks together");
-    };
-    let (replay, unfinished) = real.replay(suite)?;
-    let ours = replay.pair_figures().unwrap_or([MISSING; 3]);
-    let what = format!("{name}: median distance in pairs, m");
-    suite.within(&what, ours[0], distance, DISTANCE_TOLERANCE);
-    suite.within(&format!("{name}: pairs abreast, %"), ours[1], abreast, ABREAST_TOLERANCE);
-    let what = format!("{name}: pairs linked, %");
-    suite.at_least(&what, ours[2], ((linked - LINKED_TOLERANCE) * 100.0).ceil() / 100.0);
-    suite.at_most(&format!("{name}: walkers who never arrive"), unfinished as f64, 0.0);
-    Ok(())
-}
-
-/// Each row of a CSV file, with its place. All `columns` are required.
-fn rows<T>(
-    path: &Path,
-    columns: &[&str],
-    read: impl Fn(&Row) -> Result<Option<T>>,
-) -> Result<Vec<(String, T)>> {
-    let (file, mut rows) = (TextFile::read(path, MAX_FILE_BYTES, None)?, Vec::new());
-    CsvTable::new(&file, columns, columns.len())?.for_each(&mut |row| {
-        match row.check().and_then(|()| read(&row)).map_err(|error| error.at(row.place()))? {
-            Some(item) => rows.push((row.place(), item)),
-            None => invalid!("{}: it needs all of {}", row.place(), columns.join(", ")),
-        }
-        Ok(())
-    })?;
-    Ok(rows)
-}
-
-impl Recording {
-    fn read(folder: &Path) -> Result<Self> {
-        let samples = rows(&folder.join(TRAJECTORIES), &["id", "t", "x", "y"], |row| {
-            Ok(row
-                .text("id")
-                .map(String::from)
-                .zip(row.number("t")?)
-                .zip(row.number("x")?.zip(row.number("y")?)))
-        })?;
-        let start = samples.iter().map(|(_, ((_, t), _))| *t).fold(f64::MAX, f64::min);
-        let mut recording = Self { tracks: BTreeMap::new(), groups: BTreeMap::new() };
-        for (place, ((id, t), (x, y))) in samples {
-            if t - start > MAX_DURATION {
-                invalid!("{place}: t must be within a day of the first");
-            }
-            let track = recording.tracks.entry(id.clone()).or_default();
-            if track.insert(((t - start) * 1e3).round() as i64, DVec2::new(x, y)).is_some() {
-                invalid!("{place}: {id} has a second position at {t} s");
-            }
-        }
+impl Walks {
+    pub fn read(folder: &Path) -> Result<Self> {
+        let mut recording = Self { tracks: read_tracks(folder)?, groups: BTreeMap::new() };
         let mut grouped = std::collections::HashSet::new();
         let membership = |row: &Row| {
             Ok(row.text("group").map(String::from).zip(row.text("id").map(String::from)))
@@ -119,6 +42,21 @@ impl Recording {
             recording.groups.entry(group).or_default().push(id);
         }
         Ok(recording)
+    }
+
+    pub fn compare(&self, suite: &mut SuiteRun, name: &str) -> Result<()> {
+        let Some([distance, abreast, linked]) = self.pair_figures() else {
+            invalid!("no group of two walks together");
+        };
+        let (replay, unfinished) = self.replay(suite)?;
+        let ours = replay.pair_figures().unwrap_or([MISSING; 3]);
+        let what = format!("{name}: median distance in pairs, m");
+        suite.within(&what, ours[0], distance, DISTANCE_TOLERANCE);
+        suite.within(&format!("{name}: pairs abreast, %"), ours[1], abreast, ABREAST_TOLERANCE);
+        let what = format!("{name}: pairs linked, %");
+        suite.at_least(&what, ours[2], ((linked - LINKED_TOLERANCE) * 100.0).ceil() / 100.0);
+        suite.at_most(&format!("{name}: walkers who never arrive"), unfinished as f64, 0.0);
+        Ok(())
     }
 
     /// Over the instants at which a pair walks: the median distance, and the percentages abreast
@@ -163,13 +101,13 @@ impl Recording {
             let (Some(first), Some(last)) = (samples.next(), samples.next_back()) else { continue };
             let length: f64 =
                 track.values().zip(track.values().skip(1)).map(|(a, b)| a.distance(*b)).sum();
-            let agent = Agent::at(first.1)
+            let agent = suite
+                .walker_at(first.1)
                 // Not 0, at which it would enter on top of others.
                 .start(first.0.max(1e-3))
                 .goal(last.1)
                 .speed((length / (last.0 - first.0)).min(MAX_SPEED))
                 .on_arrival(OnArrival::Leave)
-                .model(suite.model())
                 .group(group_of.get(name).copied());
             simulation.add_agent(agent).map_err(|error| error.at(format!("walker {name}")))?;
             names.push(name);
