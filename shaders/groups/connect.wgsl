@@ -60,9 +60,14 @@ fn connect(@builtin(global_invocation_id) thread: vec3u) {
         extended = part == 1u;
         room = select(settings.connection_count, settings.connection_room - settings.connection_count, extended);
         choose_picks();
+        var total = f32(min(picked, MEMBERS_WITHIN_REACH));
+        for (var place = MEMBERS_WITHIN_REACH; place < picked; place++) {
+            total += weight_in_mean(pick_at(place), place);
+        }
         for (var place = 0u; place < picked; place++) {
             // The mean of Ren et al., Eq. 8.
-            let made = connection(pick_at(place), place, select(1.0, EXTENDED_SHARE, extended) / f32(picked));
+            let pick = pick_at(place);
+            let made = connection(pick, select(1.0, EXTENDED_SHARE, extended) * weight_in_mean(pick, place) / total);
             if made.weight > 0.0 {
                 set_connections(settings.first_connection + written, made);
                 written++;

@@ -18,8 +18,7 @@ fn distance_band(reach: f32, touch: f32, near: f32, far: f32) -> vec2f {
 }
 
 // The connection to `pick`, whose influence counts for `share`. It is a disc (Eq. 4 and 5) unless a shape applies.
-// So many picks are `nearer`.
-fn connection(pick: ConnectionPick, nearer: u32, share: f32) -> Connection {
+fn connection(pick: ConnectionPick, share: f32) -> Connection {
     let other = states[pick.slot];
     let plain = has(profile.traits, IS_PLAIN);
     let weight = pick.influence * share * select(loyalty(other), 1.0, plain);
@@ -32,7 +31,7 @@ fn connection(pick: ConnectionPick, nearer: u32, share: f32) -> Connection {
     let reach = settings.connection_distance + other.radius;
     let wants_to_move = length(other.desired) > COMPANION_MOVING_SPEED && !has(other.flags, SETTLED);
     let axis = select(other.facing, direction_or(other.desired, EAST), wants_to_move);
-    let radius = disc_radius(reach, nearer, leads);
+    let radius = disc_radius(reach, leads);
     // If each follower waited for the others to speed up, a tight formation would never start.
     let velocity = other.velocity
         + limit_length(other.desired - other.velocity, select(0.0, ANTICIPATION, follows && !leads));
@@ -71,7 +70,7 @@ fn connection(pick: ConnectionPick, nearer: u32, share: f32) -> Connection {
 }
 
 // Only a few bodies fit within `reach` of one.
-fn disc_radius(reach: f32, nearer: u32, leads: bool) -> f32 {
+fn disc_radius(reach: f32, leads: bool) -> f32 {
     if leads && has(profile.traits, IS_FOLLOWER) {
         return crowd_radius(reach);
     }
@@ -79,9 +78,22 @@ fn disc_radius(reach: f32, nearer: u32, leads: bool) -> f32 {
     if !leads && has(profile.traits, IS_LEADER) && relation_between(false, true).shape == SHAPE_GUIDE {
         return crowd_radius(GUIDE_DEPTH * reach) * (1.0 + GUIDE_HALF_WIDTH);
     }
-    let spacing = select(PACKED_SPACING * state.radius, 0.0, has(profile.traits, IS_PLAIN));
-    let beyond = f32(max(nearer + 1u, MEMBERS_WITHIN_REACH) - MEMBERS_WITHIN_REACH);
-    return sqrt(reach * reach + beyond * spacing * spacing);
+    return reach;
+}
+
+// How much `pick`, at `place`, counts in the mean of Eq. 8. Only a few bodies fit within reach, and a group that packs
+// itself tighter cannot walk. So one who is as near as those before it allow hardly counts.
+fn weight_in_mean(pick: ConnectionPick, place: u32) -> f32 {
+    if place < MEMBERS_WITHIN_REACH || has(profile.traits, IS_PLAIN) || length(state.desired) < COMPANION_WALKING_SPEED {
+        return 1.0;
+    }
+    let reach = settings.connection_distance + states[pick.slot].radius;
+    // The farther half of a group lies to one side, across its middle.
+    let across = clamp(2.0 * f32(place) / f32(max(roster.size, 1u)), 1.0, 2.0);
+    let spacing = PACKED_SPACING * state.radius * across;
+    let packed = sqrt(reach * reach + f32(place + 1u - MEMBERS_WITHIN_REACH) * spacing * spacing);
+    let lags = ramp_over(distance(states[pick.slot].position, state.position) / packed, LAGGING_SHARES);
+    return mix(PACKED_WEIGHT, 1.0, lags);
 }
 
 // In a line: 1 for the neighbour next to the agent, and one more for each pick between the two.
@@ -173,6 +185,11 @@ fn loyalty(other: State) -> f32 {
         return 0.0;
     }
     let mine = direction_or(state.desired, ZERO);
+    // The shape of its party will bring those behind up to it.
+    let walks_on = HAS_FORMATIONS && has(profile.traits, IS_SOCIAL) && has(state.flags, TAILED);
+    if walks_on && dot(other.position - state.position, mine) < 0.0 {
+        return 0.0;
+    }
     let same_way = ramp(dot(mine, direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
     let blocked = max(other.impatience, state.impatience * obstructiveness(profile, state));
     return same_way * ramp_over(blocked, LOYAL_IMPATIENCE);

@@ -52,7 +52,7 @@ fn tangent(funnel: Funnel, vertex: vec2f, berth: f32, side: f32) -> Tangent {
     let to_goal = distance(vertex, funnel.goal);
     let own = min(globals.manners.corner_margin * scale_of(funnel.radius), globals.manners.corner_share * berth);
     let clearance = max(min(min(berth, funnel.radius + funnel.margin + own), to_goal), funnel.radius);
-    let widest = max(min(WIDEST_BERTH * berth - LANE_MARGIN * scale_of(funnel.radius), to_goal), TINY);
+    let widest = max(min(globals.manners.corner_sweep * berth - LANE_MARGIN * scale_of(funnel.radius), to_goal), TINY);
     return tangent_at(vertex - funnel.origin, clearance, side, widest);
 }
 

@@ -12,6 +12,7 @@
 #import steering/preference
 #import steering/safety
 #import steering/sampling
+#import steering/surroundings
 #read bodies, connection_settings, connections, follow_targets, intentions, marker_velocities, profiles, states
 #write choices, looming
 
@@ -61,7 +62,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     if HAS_MARKERS {
         by_markers = marker_velocities(index);
     }
-    var courtesy = decide_courtesy(seen, me, profile, by_markers);
+    var courtesy = decide_courtesy(seen, me, profile, detour(seen, me, intention.slot), by_markers);
     if plain {
         courtesy = no_courtesy(intention.desired, profile);
     }

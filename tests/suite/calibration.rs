@@ -67,7 +67,7 @@ on_both_back_ends! {
     }
 }
 
-const USUAL_TIME_GAP: f64 = 0.71;
+const USUAL_TIME_GAP: f64 = 0.692;
 
 #[test]
 fn a_fit_finds_the_time_gap_of_one_recording_and_so_predicts_another() {
@@ -96,6 +96,14 @@ fn a_fit_meets_a_target_figure_within_the_range_that_it_is_given() {
     let (free, bound) = (fit(None), fit(Some(0.3..=0.6)));
     assert!(!free.outcomes[0].before[0].passed && free.outcomes[0].after[0].passed, "{free:?}");
     assert!(bound.values[0].value <= 0.6 && !bound.outcomes[0].after[0].passed, "{bound:?}");
+}
+
+#[test]
+fn a_fit_afresh_starts_from_the_middle_of_the_range() {
+    let calibration = calibration().target("file", file(2), "flow", 0.1..=9.0).unwrap().step(0.001);
+    let calibration = calibration.parameter("dodge", Some(0.0..=0.2)).unwrap().evaluations(1);
+    let value = |calibration: Calibration| calibration.run(|_, _| true).unwrap().values[0].value;
+    assert_eq!([value(calibration.clone()), value(calibration.afresh())], [0.2, 0.1]);
 }
 
 #[test]

@@ -38,6 +38,15 @@ fn crossing_crowds_agree_with_every_parameter_drawn_for_each_agent() {
 }
 
 #[test]
+fn detours_round_an_open_place_agree() {
+    let walker = |place: u32| {
+        let at = glam::DVec2::from_angle(f64::from(place) * 2.4) * (9.0 + f64::from(place) / 40.0);
+        format!("[[agents]]\nposition = {:?}\ngoal = {:?}\n", at.to_array(), (-at).to_array())
+    };
+    assert_steps_agree(&(0..180).map(walker).collect::<String>());
+}
+
+#[test]
 fn the_plain_model_agrees() {
     assert_steps_agree(&format!(
         "simulation.model = 'plain'\n[[crowds]]\ncount = 300\n{SQUARE}\nheading = [1, 0]\ngroup_sizes = [0.5, 0.5]\n\

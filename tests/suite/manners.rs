@@ -1,5 +1,6 @@
 //! The side that people keep to, and the numbers of courtesy.
 
+use glam::DVec2;
 use throng::scenario::Scenario;
 use throng::{Manners, Side};
 
@@ -30,6 +31,34 @@ on_both_back_ends! {
         }
         let left = builder.manners(Manners::new().side(Side::Left));
         assert!(offset_in_passing(HEAD_ON, left) > 0.36);
+    }
+
+    fn people_who_cross_a_place_from_all_sides_go_round_its_middle_and_are_the_sooner_for_it(builder) {
+        let walker = |place: u32| {
+            let at = DVec2::from_angle(f64::from(place) * std::f64::consts::TAU / 48.0) * 9.0;
+            let (from, to) = (at.to_array(), (-at).to_array());
+            format!("{{ position = {from:?}, goal = {to:?}, speed = {{ min = 1.5, max = 2 }}, on_arrival = 'leave' }},")
+        };
+        let agents = format!("agents = [{}]\n", (0..48).map(walker).collect::<String>());
+        // The seconds that are spent within 1 m of the middle, and in all.
+        let seconds = |keys: &str| {
+            let frames = all_frames(start(&(agents.clone() + keys), builder.clone()));
+            let places = || frames.iter().flat_map(|it| it.agents()).map(|it| it.position.length());
+            [places().filter(|&it| it < 1.0).count(), places().count()].map(|it| it as f64 / 10.0)
+        };
+        let (with, without) = (seconds(""), seconds("manners.detour = 0"));
+        assert!(with[0] < 0.5 * without[0] && with[1] < 0.9 * without[1], "{with:?} against {without:?}");
+    }
+
+    fn people_who_align_with_their_stream_weave_less(builder) {
+        let weaving = |keys: &str| {
+            let street = "world.walkable = 'POLYGON ((0 0, 90 0, 90 4, 0 4))'
+                crowds = [{ density = 1, area = 'POLYGON ((0 0, 25 0, 25 4, 0 4))', heading = [1, 0], speed = { mean = 1.34, sd = 0.2 } }]\n";
+            let frames = frames(start(&format!("{street}{keys}"), builder.clone()).simulation_mut(), 15.0);
+            frames[50..].iter().flat_map(|it| it.agents()).map(|it| it.velocity.y.abs()).sum::<f64>()
+        };
+        let (with, without) = (weaving(""), weaving("manners.alignment = 0"));
+        assert!(with < 0.85 * without, "{with} against {without}");
     }
 
     fn more_room_for_dodging_makes_two_pass_farther_apart(builder) {

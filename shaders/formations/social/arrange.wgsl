@@ -107,16 +107,19 @@ fn party_pace(party: u32) -> f32 {
     let state = states[first.slot];
     var pace = FAR;
     var waiting = 0.0;
+    // It would hold others up by waiting in a queue, or with someone close behind.
+    var free = !is_in_a_queue(profiles(first.slot), state);
     for (var number = 0u; number < member_count; number++) {
         let member = group_members[number];
         let lead = states[member.slot].rank - state.rank;
         if has(party, 1u << number) {
             pace = min(pace, member_goal_of(member.slot).speed);
+            free &= !has(member.flags, TAILED);
         } else if (member.flags & (SHARING | SETTLED)) == SHARING && lead < LOST_LEAD {
             waiting = max(waiting, ramp(lead, 0.0, WAITING_LEAD));
         }
     }
-    return pace * (1.0 - (1.0 - WAITING_PACE) * waiting * f32(!is_in_a_queue(profiles(first.slot), state)));
+    return pace * (1.0 - (1.0 - WAITING_PACE) * waiting * f32(free));
 }
 
 // A `wider` shape needs room to spare, so that the party does not flicker between two.

@@ -38,10 +38,13 @@ pub struct Arguments {
     /// Also fit once without each recording, suite and target in turn.
     #[arg(long, conflicts_with = "hold_out")]
     leave_one_out: bool,
+    /// Start from the middle of each range, and not from the defaults.
+    #[arg(long)]
+    afresh: bool,
     /// About how many sets of values to try.
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u32).range(1..))]
     evaluations: u32,
-    /// How far the first trials are from the defaults, as a share of each range.
+    /// How far the first trials are from the start, as a share of each range.
     #[arg(long, value_name = "SHARE", default_value_t = 0.15)]
     step: f64,
     /// Seeds with which the result is judged. The search uses others.
@@ -95,6 +98,9 @@ fn describe(arguments: &Arguments) -> Outcome<Calibration> {
     let mut calibration = Calibration::new(validation)
         .evaluations(arguments.evaluations as usize)
         .step(arguments.step);
+    if arguments.afresh {
+        calibration = calibration.afresh();
+    }
     for (name, range) in &arguments.parameters {
         calibration = match (name.as_str(), range) {
             ("manners", None) => {

@@ -96,9 +96,11 @@ impl Connect<'_> {
             (self.extended, self.room) = (extended, room as usize);
             crowded |= self.choose_picks();
             let regions = Regions::of(self.inputs, &self.row, self.picks);
-            for (nearer, pick) in (0..).zip(self.picks.iter()) {
+            let total: f32 = (0..self.picks.len()).map(|place| regions.weight_in_mean(place)).sum();
+            for (place, pick) in self.picks.iter().enumerate() {
                 // The mean of Ren et al., Eq. 8.
-                let connection = regions.connection(pick, nearer, share / self.picks.len() as f32);
+                let connection =
+                    regions.connection(pick, share * regions.weight_in_mean(place) / total);
                 if connection.weight > 0.0 {
                     block[written] = connection;
                     written += 1;

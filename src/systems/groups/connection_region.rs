@@ -44,9 +44,9 @@ impl<'a> Regions<'a> {
         self.row.profile.traits & IS_PLAIN != 0
     }
 
-    /// The connection to `pick`, whose influence counts for `share`. So many picks are `nearer`.
+    /// The connection to `pick`, whose influence counts for `share`.
     #[inline(always)]
-    pub fn connection(&self, pick: &ConnectionPick, nearer: u32, share: f32) -> Connection {
+    pub fn connection(&self, pick: &ConnectionPick, share: f32) -> Connection {
         let other = &self.states[pick.slot as usize];
         let loyalty = if self.is_plain() { 1.0 } else { self.loyalty(other) };
         // A connection through a wall would pin the agent against it.
@@ -63,7 +63,7 @@ impl<'a> Regions<'a> {
         let mut disc = Connection {
             axis,
             centre: in_frame(other.position - self.state.position, axis),
-            extent: Vec2::splat(self.disc_radius(reach, nearer, leads)),
+            extent: Vec2::splat(self.disc_radius(reach, leads)),
             // Were each to wait for the others to speed up, a tight formation never would.
             velocity: other.velocity + limit_length(other.desired - other.velocity, anticipation),
             weight: pick.influence * share * loyalty,
@@ -106,7 +106,7 @@ impl<'a> Regions<'a> {
 
     /// Only a few bodies fit within `reach` of one.
     #[inline]
-    fn disc_radius(&self, reach: f32, nearer: u32, leads: bool) -> f32 {
+    fn disc_radius(&self, reach: f32, leads: bool) -> f32 {
         let traits = self.row.profile.traits;
         if leads && traits & IS_FOLLOWER != 0 {
             return self.row.crowd_radius(reach);
@@ -118,9 +118,26 @@ impl<'a> Regions<'a> {
         {
             return self.row.crowd_radius(GUIDE_DEPTH * reach) * (1.0 + GUIDE_HALF_WIDTH);
         }
-        let spacing = if self.is_plain() { 0.0 } else { PACKED_SPACING * self.state.radius };
-        let beyond = (nearer + 1).saturating_sub(MEMBERS_WITHIN_REACH) as f32;
-        (reach * reach + beyond * spacing * spacing).sqrt()
+        reach
+    }
+
+    /// How much the pick at `place` counts in the mean of Ren et al., Eq. 8. Only a few bodies fit within reach, and
+    /// a group that packs itself tighter cannot walk. So one who is as near as those before it allow hardly counts.
+    #[inline]
+    pub fn weight_in_mean(&self, place: usize) -> f32 {
+        let beyond = (place as u32 + 1).saturating_sub(MEMBERS_WITHIN_REACH) as f32;
+        if beyond == 0.0 || self.is_plain() || self.state.desired.length() < COMPANION_WALKING_SPEED
+        {
+            return 1.0;
+        }
+        let other = &self.states[self.picks[place].slot as usize];
+        let reach = self.row.settings.connection_distance + other.radius;
+        // The farther half of a group lies to one side, across its middle.
+        let across = (2.0 * place as f32 / self.row.roster.size.max(1) as f32).clamp(1.0, 2.0);
+        let spacing = PACKED_SPACING * self.state.radius * across;
+        let packed = (reach * reach + beyond * spacing * spacing).sqrt();
+        let lags = ramp_over(other.position.distance(self.state.position) / packed, LAGGING_SHARES);
+        PACKED_WEIGHT + (1.0 - PACKED_WEIGHT) * lags
     }
 
     /// In a line: 1 for the one next to the agent, and one more for each pick between the two.
@@ -234,6 +251,11 @@ impl<'a> Regions<'a> {
             return 0.0;
         }
         let mine = direction_or(state.desired, Vec2::ZERO);
+        // The shape of its party will bring those behind up to it.
+        let walks_on = profile.traits & IS_SOCIAL != 0 && state.flags & TAILED != 0;
+        if walks_on && (other.position - state.position).dot(mine) < 0.0 {
+            return 0.0;
+        }
         let same_way =
             ramp(mine.dot(direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
         let blocked = other.impatience.max(state.impatience * obstructiveness(profile, state));

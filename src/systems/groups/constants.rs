@@ -72,9 +72,11 @@ constants! {
     /// of `CROWD_SPACING` body radii.
     MEMBERS_WITHIN_REACH: u32 = 4;
     CROWD_SPACING: f32 = 4.0;
-    /// The same for the disc of a connection, and the companions who are nearer. Bodies that are packed
-    /// more tightly cannot walk.
-    PACKED_SPACING: f32 = 1.55;
+    /// The same for how near a connection neighbour can be, with the nearer ones between and room to walk.
+    PACKED_SPACING: f32 = 2.2;
+    /// The weight of one who is that near, and the shares of that distance over which it comes to count in full.
+    PACKED_WEIGHT: f32 = 0.03;
+    LAGGING_SHARES: Ramp = Ramp(1.0, 1.05);
 
     // Judging a companion.
     /// The speeds from which it counts as moving at all, and as walking, in metres per second.

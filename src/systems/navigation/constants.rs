@@ -10,8 +10,7 @@ constants! {
     MAX_SIGHT_EDGES: u32 = 64;
     /// How many edges of its route an agent looks ahead.
     LOOK_AHEAD_EDGES: u32 = 24;
-    /// A crowd passes a corner at no more than this multiple of its berth, less `LANE_MARGIN` metres.
-    WIDEST_BERTH: f32 = 2.06;
+    /// A crowd passes a corner this many metres nearer than `corner_sweep` times its berth, at the farthest.
     LANE_MARGIN: f32 = 0.46;
     /// The densities over which an agent comes to count as crowded, in people per square metre.
     CROWDED_DENSITIES: Ramp = Ramp(0.4, 1.0);

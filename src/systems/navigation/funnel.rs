@@ -28,8 +28,7 @@ pub(super) struct Funnel {
     pub radius: f32,
     /// The room that it leaves at a corner for the rest of its formation.
     margin: f32,
-    /// The most that it leaves for itself, in metres, and as a share of the corner's berth.
-    own_margin: (f32, f32),
+    cornering: Cornering,
     goal: Vec2,
     left: Tangent,
     right: Tangent,
@@ -46,11 +45,19 @@ pub(super) struct Funnel {
     pub wait: f32,
 }
 
+/// The `corner_` numbers of the manners, for the agent's size.
+#[derive(Clone, Copy)]
+pub(super) struct Cornering {
+    pub margin: f32,
+    pub share: f32,
+    pub sweep: f32,
+}
+
 pub(super) fn open_funnel(
     origin: Vec2,
     radius: f32,
     margin: f32,
-    own_margin: (f32, f32),
+    cornering: Cornering,
     goal: Vec2,
 ) -> Funnel {
     let (left, right) = Default::default();
@@ -58,7 +65,7 @@ pub(super) fn open_funnel(
         origin,
         radius,
         margin,
-        own_margin,
+        cornering,
         goal,
         left,
         right,
@@ -83,13 +90,15 @@ fn tangent_at(offset: Vec2, clearance: f32, side: f32, widest: f32) -> Tangent {
 
 fn tangent(funnel: &Funnel, vertex: Vec2, berth: f32, side: f32) -> Tangent {
     let to_goal = vertex.distance(funnel.goal);
-    let margin = funnel.margin + funnel.own_margin.0.min(funnel.own_margin.1 * berth);
+    let margin = funnel.margin + funnel.cornering.margin.min(funnel.cornering.share * berth);
     let clearance = berth.min(funnel.radius + margin).min(to_goal).max(funnel.radius);
     tangent_at(
         vertex - funnel.origin,
         clearance,
         side,
-        (WIDEST_BERTH * berth - LANE_MARGIN * scale_of(funnel.radius)).min(to_goal).max(TINY),
+        (funnel.cornering.sweep * berth - LANE_MARGIN * scale_of(funnel.radius))
+            .min(to_goal)
+            .max(TINY),
     )
 }
 
@@ -200,7 +209,13 @@ mod tests {
 
     /// From the origin through doors across the x axis, each given by its x, its middle and its width.
     fn through(doors: &[[f32; 3]], goal: Vec2) -> Funnel {
-        let mut funnel = open_funnel(Vec2::ZERO, RADIUS, 0.0, (MARGIN, 1.0), goal);
+        let mut funnel = open_funnel(
+            Vec2::ZERO,
+            RADIUS,
+            0.0,
+            Cornering { margin: MARGIN, share: 1.0, sweep: 2.0 },
+            goal,
+        );
         for (index, &[x, y, width]) in (0..).zip(doors) {
             let [start, end] = [-0.5, 0.5].map(|side| Vec2::new(x, y + side * width));
             let berth = 0.5 * width;

@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::constants::*;
 use super::destinations::nearest_on_list;
-use super::funnel::{Funnel, aim_through, cross_edge, open_funnel, pass_point};
+use super::funnel::{Cornering, Funnel, aim_through, cross_edge, open_funnel, pass_point};
 use super::plan_schedule::passes_shut_door;
 use crate::common::constants::*;
 use crate::common::geometry::offset_to_segment;
@@ -78,8 +78,12 @@ pub(super) struct RouteFinder<'a> {
 impl RouteFinder<'_> {
     fn open_funnel(&self) -> Funnel {
         let manners = &self.context.globals.manners;
-        let own_margin = (manners.corner_margin * scale_of(self.radius), manners.corner_share);
-        open_funnel(self.position, self.radius, self.margin, own_margin, self.goal)
+        let cornering = Cornering {
+            margin: manners.corner_margin * scale_of(self.radius),
+            share: manners.corner_share,
+            sweep: manners.corner_sweep,
+        };
+        open_funnel(self.position, self.radius, self.margin, cornering, self.goal)
     }
 
     fn edge(&self, index: u32) -> &Edge {

@@ -43,6 +43,30 @@ constants! {
     /// It fades over these last seconds before they pass, and below this closing speed in metres per second.
     DODGE_END: f32 = 0.2;
     DODGE_SPEED: f32 = 1.0;
+    /// How quickly the side of that turn changes with the side on which they would pass, per metre.
+    DODGE_SHARPNESS: f32 = 9.0;
+    /// Two come to the crossing of their ways together if their distances to it differ by less than this share.
+    CROSSING_MISMATCH: f32 = 0.6;
+    /// The metres over which that crossing comes to be far enough off to go round, and near enough to care.
+    CROSSING_LEAST_RANGES: Ramp = Ramp(1.5, 3.0);
+    CROSSING_MOST_RANGES: Ramp = Ramp(16.0, 12.0);
+    /// The numbers of such neighbours over which an agent comes to make a detour. Chance gives one or two.
+    CROSSING_COUNTS: Ramp = Ramp(2.5, 4.5);
+    /// The shares of the way to its aim over which the crossing comes to be no door or goal of its own.
+    CROSSING_SHARES: Ramp = Ramp(0.7, 0.55);
+    /// The crowding of those who go its way from which an agent aligns with them in full.
+    STREAM_CROWDING: f32 = 1.5;
+    /// The turn to the usual side, when wedged against someone who goes another way.
+    IMPATIENT_TURN: f32 = 0.9;
+    /// The limit of the turns for dodging, detours and spreading together.
+    MAX_TURN: f32 = 0.83;
+    /// The horizon in a dense crowd, in seconds.
+    DENSE_HORIZON: f32 = 0.1;
+    /// The crowding at which the horizon has shrunk to that.
+    DENSE_CROWDING: f32 = 3.2;
+    /// The cosine, between another's intent and the way from it to the agent, from which the agent makes way. It
+    /// falls to this from 0 as the other comes to be wedged.
+    WEDGED_ONSET: f32 = -0.64;
     /// The impatience over which an agent comes to count as wedged.
     WEDGED_IMPATIENCE: Ramp = Ramp(0.5, 0.9);
     /// Giving way is full this far above the cosine at which it begins, and within this share of the gap.

@@ -18,6 +18,7 @@ mod sample_patterns;
 pub(crate) mod sampling;
 mod simd_geometry;
 pub(crate) mod steer;
+mod surroundings;
 mod velocity_connection;
 pub(crate) mod velocity_space;
 

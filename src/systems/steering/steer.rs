@@ -5,9 +5,7 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::constants::*;
-use super::courtesy::{
-    Courtesy, decide_courtesy, empty_surroundings, no_courtesy, observe, observe_wall,
-};
+use super::courtesy::{Courtesy, decide_courtesy, detour, no_courtesy};
 use super::courtesy_constants::DEFERRED_TO_RANK;
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
 use super::orca::half_planes;
@@ -15,6 +13,7 @@ use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle}
 use super::safety::{accelerate, clear_of_others, clear_of_walls, limit_turn, safe_speed};
 use super::sampling::{Round, Scored, best_velocity};
 use super::simd_geometry::{LANES, Lanes, all, lanes_in};
+use super::surroundings::{empty_surroundings, observe, observe_wall};
 use super::velocity_space::VelocitySpace;
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
@@ -331,7 +330,9 @@ impl Crowd<'_> {
         } else {
             let by_markers =
                 (profile.traits & IS_BIOCROWDS != 0).then(|| self.marker_velocities[index]);
-            decide_courtesy(&seen, me, profile, by_markers)
+            let aim = || self.states[intention.slot as usize].aim;
+            let detour = detour(&seen, || aim().distance(me.position) / scale_of(me.radius));
+            decide_courtesy(&seen, me, profile, detour, by_markers)
         };
         let mut flags = courtesy.flags;
         let settled_ahead = lanes_in(is_settled_ahead(&neighbours, intention.desired)).next();

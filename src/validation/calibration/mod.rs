@@ -1,28 +1,22 @@
-//! Fits parameters of the model to recordings and to target figures, by CMA-ES (Hansen, "The CMA Evolution
-//! Strategy: A Tutorial").
+//! Fits parameters of the model to recordings and to target figures.
 
 mod parameter;
+mod search;
 mod subject;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
-use std::sync::Mutex;
 
-use cmaes::{CMAESOptions, DVector};
 use serde::Serialize;
 
 use self::parameter::Parameter;
+use self::search::{Misses, Point, search};
 use self::subject::{Subject, error_of};
 use super::Validation;
-use super::harness::{Check, Settings, Suite, mean};
+use super::harness::{Check, Settings, Suite};
 use super::recordings::Recording;
-use crate::error::{Error, Result, hint, invalid};
+use crate::error::{Result, hint, invalid};
 use crate::scenario::Scenario;
-
-/// The first seed of the search. Its results are judged with the seeds from 1, which it has not seen.
-const FIRST_SEARCH_SEED: u64 = 1 << 20;
-/// The error that is added for a point that lies a whole range outside a parameter's range.
-const OUTSIDE_ERROR: f64 = 2.0;
 
 /// A search for the parameters with which the model comes nearest to some *subjects*: recordings, suites
 /// of checks, and target figures. `docs/calibration.md` gives the method.
@@ -47,6 +41,7 @@ pub struct Calibration {
     held_out: Vec<String>,
     evaluations: usize,
     step: f64,
+    is_afresh: bool,
 }
 
 /// What a [`Calibration`] has found.
@@ -67,9 +62,9 @@ pub struct Fit {
 pub struct FittedValue {
     /// The name of the parameter.
     pub name: String,
-    /// Where the search started.
+    /// Its value before the fit.
     pub before: f64,
-    /// Where it ended.
+    /// The fitted value.
     pub value: f64,
 }
 
@@ -96,7 +91,15 @@ impl Calibration {
     pub fn new(validation: Validation) -> Self {
         let settings = Settings { finds_overlaps: false, ..validation.settings };
         let (parameters, subjects, held_out) = Default::default();
-        Self { settings, parameters, subjects, held_out, evaluations: 200, step: 0.15 }
+        Self {
+            settings,
+            parameters,
+            subjects,
+            held_out,
+            evaluations: 200,
+            step: 0.15,
+            is_afresh: false,
+        }
     }
 
     /// Adds a parameter to fit: a number of the [`Manners`](crate::Manners), or the `radius`, `time_gap`, `horizon`,
@@ -177,9 +180,16 @@ impl Calibration {
         self
     }
 
+    /// Starts the search from the middle of each range. The defaults were fitted to recordings, so a search that
+    /// starts from them has not truly held those out.
+    pub fn afresh(mut self) -> Self {
+        self.is_afresh = true;
+        self
+    }
+
     /// Searches, and then runs every subject with the values from before and with the fitted ones.
     ///
-    /// After each generation, `progress` gets the evaluations so far and that generation's least error. The
+    /// After each round of trials, `progress` gets the evaluations so far and that round's mean error. The
     /// search ends early if it returns false. On one back end, the same call gives the same result.
     pub fn run(&self, progress: impl FnMut(usize, f64) -> bool) -> Result<Fit> {
         crate::error::check_range("step", self.step, 0.001..=0.5)?;
@@ -190,14 +200,23 @@ impl Calibration {
             self.subjects.iter().map(|it| it.checks(settings)).collect::<Result<Vec<_>>>()
         };
         let before = all(&self.settings)?;
-        let (shares, evaluations) = self.search(progress)?;
-        let fitted = self.settings_at(&shares)?;
+        let start = self
+            .parameters
+            .iter()
+            .map(|it| Ok(if self.is_afresh { 0.5 } else { it.share_of(it.get(&self.settings)?) }));
+        let (shares, evaluations) = search(
+            Point::from_vec(start.collect::<Result<_>>()?),
+            (self.step, self.evaluations),
+            |shares, seed| self.misses_at(shares, seed),
+            progress,
+        )?;
+        let fitted = self.settings_at(shares.as_slice())?;
         let outcomes =
             self.subjects().zip(before).zip(all(&fitted)?).map(|((name, before), after)| Outcome {
                 name: name.into(),
                 held_out: self.held_out.iter().any(|it| it == name),
-                error_before: error_of(&before),
-                error: error_of(&after),
+                error_before: error_of(before.iter().map(|it| it.miss)),
+                error: error_of(after.iter().map(|it| it.miss)),
                 before,
                 after,
             });
@@ -228,42 +247,10 @@ impl Calibration {
         Ok(settings)
     }
 
-    fn error_at(&self, shares: &[f64], seed: u64) -> Result<f64> {
+    fn misses_at(&self, shares: &[f64], seed: u64) -> Result<Misses> {
         let settings = Settings { seeds: seed..=seed, is_trial: true, ..self.settings_at(shares)? };
-        let checks = self.fitted().map(|it| it.checks(&settings)).collect::<Result<Vec<_>>>()?;
-        let outside: f64 = shares.iter().map(|it| (it - it.clamp(0.0, 1.0)).powi(2)).sum();
-        Ok(mean(checks.iter().map(|it| error_of(it))) + OUTSIDE_ERROR * outside)
-    }
-
-    /// Each generation has a seed of its own, so that the search cannot fit one run's luck. Its result is
-    /// the mean of the last generation, since the best single trial is mostly the luckiest.
-    fn search(&self, mut progress: impl FnMut(usize, f64) -> bool) -> Result<(Vec<f64>, usize)> {
-        let (seed, failure) = (Mutex::new(FIRST_SEARCH_SEED), Mutex::new(None));
-        let objective = |shares: &DVector<f64>| {
-            let seed = seed.lock().map_or(0, |it| *it);
-            self.error_at(shares.as_slice(), seed).unwrap_or_else(|error| {
-                failure
-                    .lock()
-                    .into_iter()
-                    .for_each(|mut it| _ = it.get_or_insert(error.to_string()));
-                f64::NAN
-            })
-        };
-        let start = self.parameters.iter().map(|it| Ok(it.share_of(it.get(&self.settings)?)));
-        let options = CMAESOptions::new(start.collect::<Result<Vec<f64>>>()?, self.step).seed(1);
-        let mut search =
-            options.build(objective).map_err(|cause| Error::Invalid(format!("{cause:?}")))?;
-        while search.function_evals() < self.evaluations {
-            let has_ended = search.next_parallel().is_some();
-            if let Some(message) = failure.lock().ok().and_then(|mut it| it.take()) {
-                return Err(Error::Invalid(message));
-            }
-            seed.lock().into_iter().for_each(|mut it| *it += 1);
-            let least = search.current_best_individual().map_or(f64::NAN, |it| it.value);
-            if !progress(search.function_evals(), least) || has_ended {
-                break;
-            }
-        }
-        Ok((search.mean().as_slice().to_vec(), search.function_evals()))
+        self.fitted()
+            .map(|it| Ok(it.checks(&settings)?.iter().map(|it| it.miss).collect()))
+            .collect()
     }
 }

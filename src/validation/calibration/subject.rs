@@ -2,12 +2,10 @@
 
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::validation::harness::{Check, Settings, Suite, SuiteRun};
+use crate::validation::harness::miss::Miss;
+use crate::validation::harness::{Check, Settings, Suite, SuiteRun, mean};
 use crate::validation::recordings::Recording;
 use crate::validation::run_suite;
-
-/// A check that misses by more counts as missing by this much, and so does one without a figure.
-const WORST_MISS: f64 = 20.0;
 
 #[derive(Clone, Debug)]
 pub(super) enum Subject {
@@ -41,7 +39,7 @@ impl Subject {
 }
 
 /// The mean of ln(1 + miss³). It grows slowly, so that a figure which is out of reach does not spoil the others.
-pub(super) fn error_of(checks: &[Check]) -> f64 {
-    let errors = checks.iter().map(|it| it.miss.min(WORST_MISS).powi(3).ln_1p());
-    crate::validation::harness::mean(errors)
+pub(super) fn error_of(misses: impl IntoIterator<Item = Miss>) -> f64 {
+    let size = |it: Miss| if it.is_one_sided { it.value.max(0.0) } else { it.value.abs() };
+    mean(misses.into_iter().map(|it| size(it).powi(3).ln_1p()))
 }

@@ -7,7 +7,7 @@ use glam::DVec2;
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::validation::harness::{
-    MISSING, SuiteRun, TO_THE_END, highest, lowest, mean, unless_zero,
+    MISSING, SuiteRun, TO_THE_END, highest, lowest, mean, rectangle, unless_zero,
 };
 use crate::{AgentState, Frame};
 
@@ -98,31 +98,26 @@ fn savanna(suite: &mut SuiteRun) -> Result<()> {
     Ok(())
 }
 
-/// How many deer are near a tiger that stands. They do not flee here, so only its force area keeps them off.
+/// The tigers stand in the first herd, and the deer do not flee, so only the force areas keep them off.
 fn force_area(suite: &mut SuiteRun) -> Result<()> {
-    let mut near = |scenario: Scenario| -> Result<f64> {
+    let mut near = |scenario: &Scenario| -> Result<f64> {
         let mut counts = Vec::new();
         for seed in suite.seeds() {
-            suite.advance(&mut suite.start(&scenario, seed)?, 120.0, |frame| {
-                let (deer, tigers): (Vec<&AgentState>, Vec<_>) =
-                    frame.agents().iter().partition(|it| it.group.is_some());
-                for tiger in tigers.iter().filter(|it| it.velocity.length() < 0.1) {
-                    let near = deer
-                        .iter()
-                        .filter(|it| it.position.distance(tiger.position) < ROUND_A_TIGER);
-                    counts.push(near.count() as f64);
-                }
+            suite.advance(&mut suite.start(scenario, seed)?, 20.0, |frame| {
+                counts.extend((frame.time() > 10.0).then(|| most_round_a_tiger(frame)));
             })?;
         }
         Ok(mean(counts))
     };
-    let fearless =
-        Scenario::built_in("savanna")?.with_value("behaviours.deer.transitions", "[]")?;
-    let without = near(fearless.with_value("crowds.4.force_area.strength", 0)?)?;
-    let with = near(fearless)?;
+    let fearless = Scenario::built_in("savanna")?
+        .with_value("behaviours.deer.transitions", "[]")?
+        .with_value("behaviours.tiger.states", "[{ name = 'rest', stay = true }]")?
+        .with_value("crowds.4.area", rectangle(45.0, 140.0, 65.0, 160.0))?;
+    let without = near(&fearless.with_value("crowds.4.force_area.strength", 0)?)?;
     let what = format!(
         "savanna: fearless deer within 6 m of a resting tiger, against {without:.1} without force areas"
     );
+    let with = near(&fearless)?;
     suite.at_most(&what, with, 0.6 * unless_zero(without));
     Ok(())
 }

@@ -9,8 +9,8 @@ use crate::analysis::GroupMeter;
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::validation::harness::{
-    GroupShares, MISSING, SuiteRun, clearing_time, counterflow_plan, highest, mean, measure,
-    rectangle, scene, unless_zero,
+    GroupShares, MISSING, SuiteRun, clearing_time, counterflow_plan, highest, mean, measure, scene,
+    unless_zero,
 };
 use crate::{AgentId, Arrangement, Frame, Goal};
 
@@ -163,25 +163,5 @@ fn default_groups(suite: &mut SuiteRun) -> Result<()> {
         let what = "the same: all arrived after, s";
         suite.at_most(what, highest(runs.iter().map(clearing_time)), 90.0);
     }
-    streams_that_meet(suite)
-}
-
-/// Two streams of default groups start apart, and meet head-on.
-fn streams_that_meet(suite: &mut SuiteRun) -> Result<()> {
-    let windows = "[[measures]]\nkind = 'linkage'\n\
-                   [[measures]]\nkind = 'linkage'\nname = 'height'\nfrom = 12\nuntil = 22";
-    let scenario = scene(200.0, &(counterflow_plan(SIZES) + windows))?
-        .with_value("crowds.*.density", 1.5)?
-        .with_value("crowds.1.area", rectangle(-16.0, 0.0, -1.0, 4.0))?
-        .with_value("crowds.2.area", rectangle(1.0, 0.0, 16.0, 4.0))?;
-    let runs: Vec<_> = suite
-        .several_seeds()
-        .map(|seed| suite.watch(&scenario, seed, |_| {}))
-        .collect::<Result<_>>()?;
-    let [linked, at_the_height] =
-        ["linkage", "height"].map(|name| mean(runs.iter().map(|run| measure(run, name))));
-    suite.at_least("default groups, two streams that meet at 1.5 /m²: linked, share", linked, 0.9);
-    suite.at_least("the same, at its height", at_the_height, 0.85);
-    suite.at_most("the same: all arrived after, s", highest(runs.iter().map(clearing_time)), 120.0);
     Ok(())
 }

@@ -177,15 +177,9 @@ fn crosswalks(suite: &mut SuiteRun) -> Result<()> {
     suite.at_least("crosswalk, small groups: linked, share", linked, 0.95);
     suite.at_most("crosswalk, small groups: the same with w_g = 0", apart, linked - 0.05);
     let [angle] = suite.means(&queues, ["angle"])?;
-    // Counterflow alone sorts people into files, so the discs have the street to themselves.
-    let discs = queues.with_value("groups.*.formation", "free")?.with_value("crowds.2.count", 1)?;
-    let [free] = suite.means(&discs, ["angle"])?;
+    let [free] = suite.means(&queues.with_value("groups.*.formation", "free")?, ["angle"])?;
     suite.at_most("crosswalk, queues: angle to the nearest, degrees", angle, 25.0);
-    suite.at_least(
-        "crosswalk, queues: the same with discs, and nobody oncoming",
-        free,
-        angle + 20.0,
-    );
+    suite.at_least("crosswalk, queues: the same with discs", free, angle + 20.0);
     let (mixed, in_lanes) = (mixing(suite, &small)?, mixing(suite, &queues)?);
     suite.at_least("crosswalk, small groups: in line with someone oncoming, share", mixed, 0.1);
     suite.at_most("crosswalk, queues: the same", in_lanes, mixed * 0.75);

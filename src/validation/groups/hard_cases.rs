@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::validation::harness::{
-    MISSING, SuiteRun, clearing_time, counterflow_plan, door_plan, highest, lowest, measure,
+    MISSING, SuiteRun, clearing_time, counterflow_plan, door_plan, highest, lowest, mean, measure,
     rectangle, scene,
 };
 use crate::validation::individuals::doors::{DoorFlow, MAX_PAUSE};
@@ -15,6 +15,18 @@ const FLOW_TOLERANCE: f64 = 0.2;
 const IN_GROUPS: &str = "group_sizes = [0.3, 0.4, 0.18, 0.12]";
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    doors(suite)?;
+    streams_that_meet(suite)?;
+    if suite.is_trial() {
+        return Ok(());
+    }
+    slow_member(suite)?;
+    counterflow(suite)?;
+    formations_at_a_door(suite)?;
+    walled_off(suite)
+}
+
+fn slow_member(suite: &mut SuiteRun) -> Result<()> {
     let spread = |scenario: &Scenario, suite: &mut SuiteRun| -> Result<Vec<f64>> {
         let summaries = suite.summaries(scenario)?;
         let each = summaries.iter().map(|it| clearing_time(it) - measure(it, "first out"));
@@ -25,15 +37,19 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
         (spread(&nist, suite)?, spread(&nist.with_value("crowds.*.group", "")?, suite)?);
     suite.at_most("NIST 2.9: from the first out to the last, s", highest(together), 10.0);
     suite.at_least("NIST 2.9: the same without the group, s", lowest(apart), 15.0);
-    doors(suite)?;
-    counterflow(suite)?;
-    formations_at_a_door(suite)?;
-    walled_off(suite)
+    Ok(())
 }
 
 fn doors(suite: &mut SuiteRun) -> Result<()> {
     let mut pauses = Vec::new();
-    for width in if suite.is_quick() { &[0.7][..] } else { &[0.5, 0.7, 1.2, 2.0] } {
+    let widths = [0.5, 0.7, 1.2, 2.0];
+    for width in &widths[if suite.is_quick() {
+        1..2
+    } else if suite.is_trial() {
+        2..4
+    } else {
+        0..4
+    }] {
         let door = DoorFlow::measure(suite, *width, IN_GROUPS)?;
         let name = format!("70% in groups: flow through a door of {width} m, /m/s");
         suite.within(&name, door.flow, door.expected, FLOW_TOLERANCE * door.expected);
@@ -52,6 +68,26 @@ fn counterflow(suite: &mut SuiteRun) -> Result<()> {
     let tables = counterflow_plan(IN_GROUPS);
     let slowest = highest(suite.summaries(&scene(200.0, &tables)?)?.iter().map(clearing_time));
     suite.at_most("70% in groups, two ways at 1.5 /m²: all arrived after, s", slowest, 90.0);
+    Ok(())
+}
+
+/// Two streams of default groups start apart, and meet head-on.
+fn streams_that_meet(suite: &mut SuiteRun) -> Result<()> {
+    let windows = "[[measures]]\nkind = 'linkage'\n\
+                   [[measures]]\nkind = 'linkage'\nname = 'height'\nfrom = 12\nuntil = 22";
+    let scenario = scene(200.0, &(counterflow_plan("group_sizes = [0.3, 0.4, 0.3]") + windows))?
+        .with_value("crowds.*.density", 1.5)?
+        .with_value("crowds.1.area", rectangle(-16.0, 0.0, -1.0, 4.0))?
+        .with_value("crowds.2.area", rectangle(1.0, 0.0, 16.0, 4.0))?;
+    let runs: Vec<_> = suite
+        .several_seeds()
+        .map(|seed| suite.watch(&scenario, seed, |_| {}))
+        .collect::<Result<_>>()?;
+    let [linked, at_the_height] =
+        ["linkage", "height"].map(|name| mean(runs.iter().map(|run| measure(run, name))));
+    suite.at_least("default groups, two streams that meet at 1.5 /m²: linked, share", linked, 0.9);
+    suite.at_least("the same, at its height", at_the_height, 0.85);
+    suite.at_most("the same: all arrived after, s", highest(runs.iter().map(clearing_time)), 120.0);
     Ok(())
 }
 

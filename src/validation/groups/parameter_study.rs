@@ -29,23 +29,27 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
         suite.at_most(&format!("{title}: clusters at n^c = 5"), some[0], few[0] - 0.5);
         suite.at_most(&format!("{title}: clusters at n^c = 45"), many[0], 1.0);
         suite.at_most(&format!("{title}: speed at n^c = 45, m/s"), many[1], few[1]);
-        let scenario = scenario.with_value("groups.march.connection_count", 20)?;
+        let scenario = scenario.with_value("groups.march.connection_count", 10)?;
         let [loose, tight] = series(suite, &scenario, ("group_weight", [0.1, 0.5]), names)?;
-        suite.at_least(&format!("{title}, n^c = 20: clusters at w_g = 0.1"), loose[0], 2.0);
-        let what = format!("{title}, n^c = 20: clusters at w_g = 0.5");
+        suite.at_least(&format!("{title}, n^c = 10: clusters at w_g = 0.1"), loose[0], 2.0);
+        let what = format!("{title}, n^c = 10: clusters at w_g = 0.5");
         suite.at_most(&what, tight[0], loose[0] / 2.0);
-        let what = format!("{title}, n^c = 20: speed at w_g = 0.5, m/s");
+        let what = format!("{title}, n^c = 10: speed at w_g = 0.5, m/s");
         suite.at_most(&what, tight[1], loose[1] - 0.03);
     }
     let alike = Scenario::built_in("sim-speed")?.with_value("crowds.1.speed", 1.34)?;
-    let [[clusters, speed]] = series(
+    let counts = [45.0, 64.0];
+    let figures = series(
         suite,
         &alike.with_value("measures.2.from", 30)?,
-        ("connection_count", [45.0]),
+        ("connection_count", counts),
         names,
     )?;
-    suite.at_most("90 who all prefer 1.34 m/s, n^c = 45: clusters", clusters, 1.0);
-    suite.at_least("90 who all prefer 1.34 m/s, n^c = 45: speed, m/s", speed, 1.2);
+    for (count, [clusters, speed]) in counts.into_iter().zip(figures) {
+        let title = format!("90 who all prefer 1.34 m/s, n^c = {count}");
+        suite.at_most(&format!("{title}: clusters"), clusters, 1.0);
+        suite.at_least(&format!("{title}: speed, m/s"), speed, 1.2);
+    }
     let counts = ("connection_count", [1.0, 4.0, 45.0]);
     let [few, some, many] =
         series(suite, &Scenario::built_in("sim-leader")?, counts, ["completion"; 2])?;

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use super::miss::Miss;
+
 /// A set of checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -96,9 +98,8 @@ pub struct Check {
     pub expected: String,
     /// Whether it is as expected.
     pub passed: bool,
-    /// How far it is from the middle of what was expected, where 1 is at the limit. It is 0 within a one-sided bound.
     #[serde(skip)]
-    pub(crate) miss: f64,
+    pub(crate) miss: Miss,
     #[serde(skip)]
     pub(super) point: Option<CurvePoint>,
     #[serde(skip)]

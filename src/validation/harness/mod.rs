@@ -2,6 +2,7 @@
 
 mod check;
 mod figures;
+pub(crate) mod miss;
 mod plot;
 mod scenes;
 mod suite_run;

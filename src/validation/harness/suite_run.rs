@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::check::{Check, CurvePoint, GroupShares, Suite};
 use super::figures::{MISSING, highest, mean, measure};
+use super::miss::Miss;
 use crate::analysis::{largest_overlap, largest_wall_overlap};
 use crate::error::Result;
 use crate::scenario::{Run, Scenario, Summary};
@@ -13,9 +14,6 @@ use crate::{Agent, Frame, Model, Simulation, SimulationBuilder};
 pub(crate) const TO_THE_END: f64 = f64::INFINITY;
 /// The deepest overlap that any frame may have, in metres, as the README promises.
 const MAX_OVERLAP: f64 = 0.001;
-
-/// A figure that is beyond a bound by this share of it has a `miss` of 2.
-const BOUND_SHARE: f64 = 0.15;
 
 /// The seeds of a full validation, and the fewest for a claim that holds only on average.
 const USUAL_SEEDS: u64 = 3;
@@ -82,11 +80,6 @@ impl<'a> SuiteRun<'a> {
         self.settings.is_trial
     }
 
-    /// Whether to run the point of a curve with this number. A trial runs every third, and its seed says which.
-    pub fn runs_point(&self, number: usize) -> bool {
-        !self.is_trial() || (number as u64 + self.seeds().start()).is_multiple_of(3)
-    }
-
     pub fn has_long_steps(&self) -> bool {
         self.settings.time_step > SimulationBuilder::DEFAULT_TIME_STEP
     }
@@ -95,10 +88,10 @@ impl<'a> SuiteRun<'a> {
         self.settings.seeds.clone()
     }
 
-    /// The same, for a claim that holds only on average.
+    /// The same, for a claim that holds only on average. The trials of a calibration are averaged anyway.
     pub fn several_seeds(&self) -> RangeInclusive<u64> {
         let (first, last) = self.seeds().into_inner();
-        first..=last.max(first + USUAL_SEEDS - 1)
+        first..=if self.is_trial() { last } else { last.max(first + USUAL_SEEDS - 1) }
     }
 
     pub fn start(&self, scenario: &Scenario, seed: u64) -> Result<Run> {
@@ -198,16 +191,8 @@ impl<'a> SuiteRun<'a> {
     }
 
     fn record(&mut self, name: &str, measured: f64, expected: String, range: RangeInclusive<f64>) {
-        let (least, most) = (*range.start(), *range.end());
         let passed = range.contains(&measured);
-        let miss = if (most - least).is_finite() && most > least {
-            (2.0 * measured - least - most).abs() / (most - least)
-        } else if passed {
-            0.0
-        } else {
-            let bound = if measured < least { least } else { most };
-            1.0 + (measured - bound).abs() / (BOUND_SHARE * bound.abs().max(1e-3))
-        };
+        let miss = Miss::of(measured, &range);
         self.checks.push(Check {
             miss,
             suite: self.suite,

@@ -111,10 +111,7 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
         (Curve::TwoWays, 3.8, &TWO_WAYS[..], TWO_WAYS_TOLERANCE),
     ] {
         let stride = if suite.is_quick() { 2 } else { 1 };
-        for (number, &row) in table.iter().rev().step_by(stride).rev().enumerate() {
-            if !suite.runs_point(number) {
-                continue;
-            }
+        for &row in table.iter().rev().step_by(stride).rev() {
             let corridor = Corridor::new(suite, curve, width, row);
             let runs: Vec<[f64; 3]> =
                 suite.seeds().map(|seed| corridor.measure(suite, seed)).collect::<Result<_>>()?;

@@ -12,12 +12,16 @@ use crate::validation::harness::{
 use crate::{Agent, Frame};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    corner(suite)?;
+    open_place(suite)?;
+    if suite.is_trial() {
+        return Ok(());
+    }
     swaps(suite)?;
     narrow_door(suite)?;
     standing_row(suite)?;
     one_start(suite)?;
     one_goal(suite)?;
-    corner(suite)?;
     two_doors(suite)
 }
 
@@ -35,6 +39,26 @@ fn swaps(suite: &mut SuiteRun) -> Result<()> {
         let what = format!("{count} swap across a perfect circle: all arrived after, s");
         suite.at_most(&what, clearing_time(&summary), most);
     }
+    Ok(())
+}
+
+/// 64 people hurry across a place of 20 m from all sides. They go round the middle, or they would jam there.
+fn open_place(suite: &mut SuiteRun) -> Result<()> {
+    let ring = (0..64).map(|place| DVec2::from_angle(TAU * f64::from(place) / 64.0) * 10.0);
+    let keys = |at: DVec2| {
+        format!(
+            "goal = {:?}\non_arrival = 'leave'\nspeed = {{ mean = 2, sd = 0.3 }}",
+            (-at).to_array()
+        )
+    };
+    let agents: String = ring.map(|at| agent(at, &keys(at))).collect();
+    let scenario = scene(60.0, &(agents + "[[measures]]\nkind = 'mean_arrival'"))?;
+    let [time] = suite.means(&scenario, ["mean_arrival"])?;
+    suite.at_most(
+        "64 cross an open place from all sides: mean time, against 10 s alone",
+        time,
+        14.5,
+    );
     Ok(())
 }
 

@@ -54,10 +54,7 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     widths.sort_by(f64::total_cmp);
     widths.retain(|width| !suite.is_quick() || [0.5, 1.2, 3.0].contains(width));
     let mut pauses = Vec::new();
-    for (number, width) in widths.into_iter().enumerate() {
-        if !suite.runs_point(number) {
-            continue;
-        }
+    for width in widths {
         let DoorFlow { flow, expected, longest_pause } = DoorFlow::measure(suite, width, "")?;
         pauses.push(longest_pause);
         let point = CurvePoint {

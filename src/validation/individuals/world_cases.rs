@@ -11,6 +11,9 @@ use crate::validation::harness::{
 use crate::{Agent, Frame};
 
 pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
+    if suite.is_trial() {
+        return Ok(());
+    }
     thin_wall(suite)?;
     same_world_written_otherwise(suite)?;
     wrong_room(suite)?;

@@ -137,7 +137,9 @@ impl SocialGroup<'_> {
                 waiting = waiting.max(ramp(lead, 0.0, WAITING_LEAD));
             }
         }
-        let free = !is_in_a_queue(self.context, &scene.profiles[first.slot as usize], &first.state);
+        // It would hold others up by waiting in a queue, or with someone close behind.
+        let free = !is_in_a_queue(self.context, &scene.profiles[first.slot as usize], &first.state)
+            && each_of(party).all(|member| self.members[member].state.flags & TAILED == 0);
         pace * (1.0 - (1.0 - WAITING_PACE) * waiting * f32::from(free))
     }
 
