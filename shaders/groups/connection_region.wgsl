@@ -90,7 +90,8 @@ fn weight_in_mean(pick: ConnectionPick, place: u32) -> f32 {
     let reach = settings.connection_distance + states[pick.slot].radius;
     // The farther half of a group lies to one side, across its middle.
     let across = clamp(2.0 * f32(place) / f32(max(roster.size, 1u)), 1.0, 2.0);
-    let spacing = PACKED_SPACING * state.radius * across;
+    let stride = length(state.desired) * max(globals.time_step, SAFETY_TIME);
+    let spacing = (PACKED_RADII * state.radius + PACKED_STRIDES * stride) * across;
     let packed = sqrt(reach * reach + f32(place + 1u - MEMBERS_WITHIN_REACH) * spacing * spacing);
     let lags = ramp_over(distance(states[pick.slot].position, state.position) / packed, LAGGING_SHARES);
     return mix(PACKED_WEIGHT, 1.0, lags);

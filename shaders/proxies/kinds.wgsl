@@ -11,5 +11,8 @@ fn is_priority(kind: u32) -> bool {
 // The gap from which agents see a proxy of this kind and radius, in metres. It is less for aggression, because
 // they already avoid the parent's body.
 fn sight_of(kind: u32, radius: f32) -> f32 {
+    if kind == PROXY_SPACE {
+        return SPACE_SIGHT;
+    }
     return select(PROXY_SIGHT, min(radius, PROXY_SIGHT), is_aggression(kind));
 }

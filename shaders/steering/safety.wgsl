@@ -79,3 +79,8 @@ fn clear_of_others(index: u32, me: Body, velocity: vec2f, known: f32) -> Cleared
     }
     return Cleared(velocity / excess, runs.crowded);
 }
+
+// Nothing, in place of a crawl along a body that it has sunk into by `gap`. Rounding would bend so short a step inwards.
+fn unless_creeping(velocity: vec2f, gap: f32) -> vec2f {
+    return select(velocity, ZERO, (gap < -SLACK_DEPTH) & (length(velocity) < INSTANT_CHANGE));
+}

@@ -115,6 +115,7 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     var cleared = Cleared(turned.velocity, false);
     if !plain {
         cleared = clear_of_others(index, me, shorten_one(turned.velocity), nearest.radius);
+        cleared.velocity = unless_creeping(cleared.velocity, select(FAR, neighbours[0].gap, nearest.count > 0u));
     }
     var velocity = cleared.velocity;
     // A wall that is no obstacle is more than a step away.

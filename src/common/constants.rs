@@ -210,6 +210,8 @@ constants! {
     CONTENT_SPEED_SQUARED: f32 = 1e-4;
     /// The time constant of a change of velocity, in seconds.
     RELAXATION_TIME: f32 = 0.2;
+    /// Shorter steps use the safe speeds of a step of these seconds, so that results do not depend on them.
+    SAFETY_TIME: f32 = 0.1;
     /// How fast people make way, in metres per second. Fitted with the constants of courtesy.
     GIVE_WAY_SPEED: f32 = 0.83;
     /// An agent that gives way this much, from 0 to 1, takes over the other's rank, so that those

@@ -209,7 +209,7 @@ impl Agent {
             holds_ground: false,
             arrival_radius: 0.0,
             nearest_reachable: false,
-            time_gap: 0.692,
+            time_gap: 0.685,
             horizon: 2.0,
             neighbour_range: None,
             neighbour_count: MAX_NEIGHBOURS,

@@ -67,7 +67,7 @@ on_both_back_ends! {
     }
 }
 
-const USUAL_TIME_GAP: f64 = 0.692;
+const USUAL_TIME_GAP: f64 = 0.685;
 
 #[test]
 fn a_fit_finds_the_time_gap_of_one_recording_and_so_predicts_another() {

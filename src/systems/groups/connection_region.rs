@@ -134,7 +134,8 @@ impl<'a> Regions<'a> {
         let reach = self.row.settings.connection_distance + other.radius;
         // The farther half of a group lies to one side, across its middle.
         let across = (2.0 * place as f32 / self.row.roster.size.max(1) as f32).clamp(1.0, 2.0);
-        let spacing = PACKED_SPACING * self.state.radius * across;
+        let stride = self.state.desired.length() * self.context.globals.time_step.max(SAFETY_TIME);
+        let spacing = (PACKED_RADII * self.state.radius + PACKED_STRIDES * stride) * across;
         let packed = (reach * reach + beyond * spacing * spacing).sqrt();
         let lags = ramp_over(other.position.distance(self.state.position) / packed, LAGGING_SHARES);
         PACKED_WEIGHT + (1.0 - PACKED_WEIGHT) * lags

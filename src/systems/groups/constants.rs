@@ -72,8 +72,10 @@ constants! {
     /// of `CROWD_SPACING` body radii.
     MEMBERS_WITHIN_REACH: u32 = 4;
     CROWD_SPACING: f32 = 4.0;
-    /// The same for how near a connection neighbour can be, with the nearer ones between and room to walk.
-    PACKED_SPACING: f32 = 2.2;
+    /// The same for how near a connection neighbour can be, with the nearer ones between: these radii, and these
+    /// lengths of a step, for which the safety rule needs room.
+    PACKED_RADII: f32 = 1.5;
+    PACKED_STRIDES: f32 = 0.95;
     /// The weight of one who is that near, and the shares of that distance over which it comes to count in full.
     PACKED_WEIGHT: f32 = 0.03;
     LAGGING_SHARES: Ramp = Ramp(1.0, 1.05);

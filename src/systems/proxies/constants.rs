@@ -25,6 +25,8 @@ constants! {
     /// How many of the nearest an agent avoids, and within which gap, in metres.
     SEEN_PROXIES: u32 = 3;
     PROXY_SIGHT: f32 = 1.2;
+    /// The same for a group space, which is wide and may come head-on.
+    SPACE_SIGHT: f32 = 1.8;
     /// The seconds after which one who is stuck at a proxy tries to pass on the right, and on the left.
     TRY_RIGHT: f32 = 1.0;
     TRY_LEFT: f32 = 7.0;

@@ -14,5 +14,9 @@ pub(super) fn is_priority(kind: u32) -> bool {
 /// because they already avoid the parent's body.
 #[inline]
 pub(crate) fn sight_of(kind: u32, radius: f32) -> f32 {
-    if is_aggression(kind) { radius.min(PROXY_SIGHT) } else { PROXY_SIGHT }
+    match kind {
+        PROXY_SPACE => SPACE_SIGHT,
+        _ if is_aggression(kind) => radius.min(PROXY_SIGHT),
+        _ => PROXY_SIGHT,
+    }
 }

@@ -14,8 +14,6 @@ constants! {
     SCORE_MARGIN: f32 = 1e-5;
     /// The least share of the gap between two bodies that either may close in one step.
     LEAST_GAP_SHARE: f32 = 0.2;
-    /// Shorter steps use the safe speeds of a step of these seconds, so that results do not depend on them.
-    SAFETY_TIME: f32 = 0.1;
     /// It follows from the limits that bodies which are more metres apart cannot touch in one step.
     MAX_SAFETY_REACH: f32 = (2.0 * (limits::MAX_RADIUS + limits::MAX_SPEED * limits::MAX_TIME_STEP)) as f32;
     /// The seconds in which overlapping bodies try to part.

@@ -56,6 +56,12 @@ pub(super) fn accelerate(
     present + limit_length(change * share, max_acceleration * time_step)
 }
 
+/// Nothing, in place of a crawl along a body that it has sunk into by `gap`. Rounding would bend so short a step inwards.
+#[inline(always)]
+pub(super) fn unless_creeping(velocity: Vec2, gap: f32) -> Vec2 {
+    if gap < -SLACK_DEPTH && velocity.length() < INSTANT_CHANGE { Vec2::ZERO } else { velocity }
+}
+
 /// Turns `facing` towards `wanted` by at most the angle `limit`. Returns the part of `velocity` that goes
 /// the new way, and the angle.
 #[inline(always)]

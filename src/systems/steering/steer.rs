@@ -10,7 +10,9 @@ use super::courtesy_constants::DEFERRED_TO_RANK;
 use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
 use super::orca::half_planes;
 use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle};
-use super::safety::{accelerate, clear_of_others, clear_of_walls, limit_turn, safe_speed};
+use super::safety::{
+    accelerate, clear_of_others, clear_of_walls, limit_turn, safe_speed, unless_creeping,
+};
 use super::sampling::{Round, Scored, best_velocity};
 use super::simd_geometry::{LANES, Lanes, all, lanes_in};
 use super::surroundings::{empty_surroundings, observe, observe_wall};
@@ -413,6 +415,7 @@ impl Crowd<'_> {
                 nearest.radius,
                 in_range,
             );
+            velocity = unless_creeping(velocity, neighbours.gap[0]);
         }
         // A wall that is no obstacle is more than a step away.
         if near_walls[0].gap < FAR {

@@ -29,12 +29,12 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
         suite.at_most(&format!("{title}: clusters at n^c = 5"), some[0], few[0] - 0.5);
         suite.at_most(&format!("{title}: clusters at n^c = 45"), many[0], 1.0);
         suite.at_most(&format!("{title}: speed at n^c = 45, m/s"), many[1], few[1]);
-        let scenario = scenario.with_value("groups.march.connection_count", 10)?;
+        let scenario = scenario.with_value("groups.march.connection_count", 20)?;
         let [loose, tight] = series(suite, &scenario, ("group_weight", [0.1, 0.5]), names)?;
-        suite.at_least(&format!("{title}, n^c = 10: clusters at w_g = 0.1"), loose[0], 2.0);
-        let what = format!("{title}, n^c = 10: clusters at w_g = 0.5");
+        suite.at_least(&format!("{title}, n^c = 20: clusters at w_g = 0.1"), loose[0], 2.0);
+        let what = format!("{title}, n^c = 20: clusters at w_g = 0.5");
         suite.at_most(&what, tight[0], loose[0] / 2.0);
-        let what = format!("{title}, n^c = 10: speed at w_g = 0.5, m/s");
+        let what = format!("{title}, n^c = 20: speed at w_g = 0.5, m/s");
         suite.at_most(&what, tight[1], loose[1] - 0.03);
     }
     let alike = Scenario::built_in("sim-speed")?.with_value("crowds.1.speed", 1.34)?;
@@ -53,7 +53,9 @@ pub(crate) fn run(suite: &mut SuiteRun) -> Result<()> {
     let counts = ("connection_count", [1.0, 4.0, 45.0]);
     let [few, some, many] =
         series(suite, &Scenario::built_in("sim-leader")?, counts, ["completion"; 2])?;
-    suite.at_least("SimLeader: led at n^c = 4, share", some[0], 0.85);
+    // With long steps the safety rule slows those who follow closely, and some lose touch.
+    let least = if suite.has_long_steps() { 0.7 } else { 0.85 };
+    suite.at_least("SimLeader: led at n^c = 4, share", some[0], least);
     let what = "SimLeader: led at n^c = 1 or 45, share";
     suite.at_most(what, highest([few[0], many[0]]), some[0] - 0.2);
     Ok(())
