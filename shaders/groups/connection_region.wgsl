@@ -176,7 +176,7 @@ fn has_room(place: vec2f, disc: Connection) -> bool {
 }
 
 // How much of a connection holds, from 0 to 1. An agent lets go of one whose way parts from its own, who has arrived,
-// or who is blocked. Nor does it stand waiting in a crowd, where it would jam a door.
+// or who is blocked behind it. Nor does it stand waiting in a crowd, where it would jam a door.
 fn loyalty(other: State) -> f32 {
     if (profile.traits & GOAL_KIND) == GOAL_NONE {
         if length(state.desired) < COMPANION_WALKING_SPEED {
@@ -186,12 +186,15 @@ fn loyalty(other: State) -> f32 {
         return 0.0;
     }
     let mine = direction_or(state.desired, ZERO);
+    let same_way = ramp(dot(mine, direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
+    // Keeping up with one who is ahead holds nobody up.
+    if dot(other.position - state.position, mine) > 0.0 {
+        return same_way;
+    }
     // The shape of its party will bring those behind up to it.
-    let walks_on = HAS_FORMATIONS && has(profile.traits, IS_SOCIAL) && has(state.flags, TAILED);
-    if walks_on && dot(other.position - state.position, mine) < 0.0 {
+    if HAS_FORMATIONS && has(profile.traits, IS_SOCIAL) && has(state.flags, TAILED) {
         return 0.0;
     }
-    let same_way = ramp(dot(mine, direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
     let blocked = max(other.impatience, state.impatience * obstructiveness(profile, state));
     return same_way * ramp_over(blocked, LOYAL_IMPATIENCE);
 }

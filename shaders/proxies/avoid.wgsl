@@ -55,10 +55,11 @@ fn avoid_proxies(@builtin(global_invocation_id) thread: vec3u) {
         if near.gaps[k] < FAR {
             let seen = seen_proxies(near.indices[k]);
             let heading = unpack2x16snorm(seen.heading);
-            cones[k] = proxy_obstacle(seen, seen.position - me.position, near.gaps[k], waited);
+            let gap = near.gaps[k] - select(0.0, TRAIL_MARGIN, seen.kind == PROXY_TRAIL);
+            cones[k] = proxy_obstacle(seen, seen.position - me.position, gap, waited);
             is_driven |= seen.kind <= PROXY_DOOR_PRIORITY;
             // Inside a proxy it heads for the edge, and out of the path of one that sweeps.
-            let inside = cones[k].weight * ramp(near.gaps[k], 0.0, -PROXY_DEPTH);
+            let inside = cones[k].weight * ramp(gap, 0.0, -PROXY_DEPTH);
             let side = select(PROXY_ASIDE, -PROXY_ASIDE, perp_dot(heading, cones[k].normal) > 0.0);
             way_out += (perp(heading) * side - cones[k].normal) * inside;
             escape_share = max(escape_share, inside);

@@ -126,7 +126,9 @@ fn steer(@builtin(global_invocation_id) thread: vec3u) {
     let intent = pack2x16snorm(courtesy.intent);
     var lent_rank = courtesy.lent_rank;
     if seen.is_deferred_to {
-        lent_rank = min(lent_rank, states[intention.slot].rank - DEFERRED_TO_RANK);
+        // One with a heading would otherwise still rank after all who have a route.
+        let advance = DEFERRED_TO_RANK + select(0.0, RANK_DRIFTING, (profile.traits & GOAL_KIND) == GOAL_VELOCITY);
+        lent_rank = min(lent_rank, states[intention.slot].rank - advance);
     }
     set_choices(index, Choice(velocity, intent, lent_rank, nearest.radius, flags, best.score, turned.angle));
 }

@@ -11,6 +11,8 @@ struct Surroundings {
     speed: f32,
     idle: bool,
     is_following: bool,
+    // Whether it keeps out of a proxy.
+    defers: bool,
     // The speed that the time gap allows.
     pace: f32,
     tailed: f32,
@@ -68,6 +70,7 @@ fn empty_surroundings(me: Body, desired: vec2f) -> Surroundings {
     seen.speed = length(desired);
     seen.idle = has(me.flags, SETTLED) || seen.speed < IDLE_SPEED;
     seen.is_following = has(me.flags, FOLLOWING);
+    seen.defers = has(me.flags, AVOIDING_PROXY);
     seen.pace = seen.speed;
     seen.lent_rank = RANK_IDLE;
     seen.pressing_rank = RANK_IDLE;
@@ -223,7 +226,8 @@ fn give_way(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearin
     in_its_way -= in_its_way * select(walks_on, queues, has(other.body.flags, IN_LINE));
     // One who overlaps needs room on every side.
     in_its_way = select(in_its_way, 1.0, has(other.body.flags, OVERLAPPED));
-    let urgency = select(mix(globals.manners.give_way_readiness, 1.0, impatience_of(other.body)), 1.0, seen.idle);
+    let readiness = select(globals.manners.give_way_readiness, 1.0, seen.idle | seen.defers);
+    let urgency = mix(readiness, 1.0, impatience_of(other.body));
     let weight = near * in_its_way * urgency;
     let side = globals.manners.give_way_aside * select(1.0, -1.0, perp_dot(intent, other.normal) > 0.0);
     seen.way += (perp(intent) * side - other.normal) * weight;

@@ -99,6 +99,14 @@ fn a_fit_meets_a_target_figure_within_the_range_that_it_is_given() {
 }
 
 #[test]
+fn a_fit_goes_towards_a_narrow_target_that_is_out_of_reach_and_says_where_it_stopped() {
+    let calibration =
+        calibration().target("file", file(12), "flow", 0.1..=0.11).unwrap().evaluations(100);
+    let fit = calibration.parameter("time_gap", Some(0.6..=1.0)).unwrap().run(|_, _| true).unwrap();
+    assert!(fit.values[0].value == 1.0 && fit.values[0].is_at_limit, "{:?}", fit.values);
+}
+
+#[test]
 fn a_fit_afresh_starts_from_the_middle_of_the_range() {
     let calibration = calibration().target("file", file(2), "flow", 0.1..=9.0).unwrap().step(0.001);
     let calibration = calibration.parameter("dodge", Some(0.0..=0.2)).unwrap().evaluations(1);
@@ -115,6 +123,13 @@ fn a_mistake_in_a_calibration_or_an_experiment_is_named() {
     assert_says(doors.clone().hold_out("door"), &["\"doors\""]);
     assert_says(doors.hold_out("doors").unwrap().run(|_, _| true), &["not held out"]);
 
+    let own = file(4).with_value("agents.*.time_gap", 0.7).unwrap();
+    let overridden = calibration().target("file", own, "flow", 1.0..=2.0).unwrap();
+    assert_says(
+        overridden.parameter("time_gap", None).unwrap().run(|_, _| true),
+        &["time_gap changes no"],
+    );
+
     let folder = tempfile::tempdir().unwrap();
     record(folder.path(), 3, 1.0);
     for (setup, words) in [
@@ -122,6 +137,7 @@ fn a_mistake_in_a_calibration_or_an_experiment_is_named() {
         ("exits.out = 'POLYGON ((0 0, 1 1))'", ["setup.toml", "exits.out"]),
         ("landmark = 'POINT (1)'", ["setup.toml", "landmark"]),
         ("window = 'POLYGON ((50 0, 51 0, 51 1))'", ["no track", "window"]),
+        ("area = 'POLYGON ((50 0, 51 0, 51 1))'", ["no track", "area"]),
         ("walkable = 'POLYGON ((50 0, 51 0, 51 1))'", ["walker 0", "walkable"]),
     ] {
         std::fs::write(folder.path().join("setup.toml"), setup).unwrap();

@@ -98,6 +98,24 @@ on_both_back_ends! {
         assert_eq!(discs(&mut simulation), [[4.0, 0.0, 0.35], [1.0, 0.0, 0.05], [2.0, 0.0, 0.15], [3.0, 0.0, 0.25]]);
     }
 
+    fn a_loose_file_of_police_with_a_heading_holds_off_people_who_have_goals_beyond_it(builder) {
+        let crossed = |proxies: &str| {
+            let officer = |place: u32| {
+                let x = 8.0 - 1.5 * f64::from(place);
+                format!("{{ position = [{x:?}, 0], heading = [1, 0], speed = 0.8, proxies = {proxies} }},")
+            };
+            let tables = format!(
+                "agents = [{}]\n[[crowds]]\ncount = 30\narea = 'POLYGON ((-3 -7, 3 -7, 3 -3, -3 -3))'\n\
+                 goal_area = 'POLYGON ((-3 6, 3 6, 3 10, -3 10))'",
+                (0..22).map(officer).collect::<String>()
+            );
+            let last = after(start(&tables, builder.clone()).simulation_mut(), 18.0);
+            last.agents()[22..].iter().filter(|it| it.position.y > 1.0).count()
+        };
+        let (with, without) = (crossed("['aggression', 'trail']"), crossed("[]"));
+        assert!(without >= 24 && with <= without / 4, "{with} against {without}");
+    }
+
     fn a_trail_holds_up_all_but_those_with_its_number(builder) {
         let time_to_cross = |trail: Option<u32>, number: u32| {
             let mut simulation = builder.clone().build().unwrap();

@@ -89,6 +89,9 @@ fn target(text: &str) -> Result<Target, String> {
         text.rsplit_once('=').and_then(|(what, value)| Some((what.rsplit_once(':')?, value)));
     let ((scenario, measure), value) = parts.ok_or("a target is written SCENARIO:MEASURE=VALUE")?;
     let around = |it: f64| it - TARGET_TOLERANCE * it.abs()..=it + TARGET_TOLERANCE * it.abs();
+    if number(value) == Ok(0.0) {
+        return Err("a target of 0 needs a range, such as -0.1..0.1".into());
+    }
     let range = if value.contains("..") { range(value)? } else { around(number(value)?) };
     Ok(Target { scenario: scenario.into(), measure: measure.into(), range })
 }
@@ -145,6 +148,15 @@ pub fn execute(arguments: &Arguments) -> Outcome {
         print_note(&format!("fitting without {name}"));
         fit.outcomes
             .push(search(&calibration.clone().hold_out(name)?)?.outcomes.swap_remove(number));
+    }
+    for value in fit.values.iter().filter(|it| it.is_at_limit) {
+        print_note(&format!("note: {} is at the end of its range", value.name));
+    }
+    let fitted = fit.outcomes.iter().filter(|it| !it.held_out).flat_map(|it| &it.after);
+    if let missed @ 1.. = fitted.filter(|it| !it.passed).count() {
+        print_note(&format!(
+            "note: the fit misses {missed} of its figures; try more evaluations, or other parameters"
+        ));
     }
     if !fit.outcomes.iter().any(|it| it.held_out) {
         print_note(

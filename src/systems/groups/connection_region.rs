@@ -239,7 +239,7 @@ impl<'a> Regions<'a> {
     }
 
     /// How much of a connection holds, from 0 to 1. An agent that is going somewhere lets go of one
-    /// whose way parts from its own, who has arrived, or who is blocked; and it does not stand
+    /// whose way parts from its own, who has arrived, or who is blocked behind it; and it does not stand
     /// waiting in a crowd, or with someone behind it.
     #[inline]
     fn loyalty(&self, other: &State) -> f32 {
@@ -252,13 +252,16 @@ impl<'a> Regions<'a> {
             return 0.0;
         }
         let mine = direction_or(state.desired, Vec2::ZERO);
-        // The shape of its party will bring those behind up to it.
-        let walks_on = profile.traits & IS_SOCIAL != 0 && state.flags & TAILED != 0;
-        if walks_on && (other.position - state.position).dot(mine) < 0.0 {
-            return 0.0;
-        }
         let same_way =
             ramp(mine.dot(direction_or(other.desired, mine)), PARTING_WAY_COSINE, SAME_WAY_COSINE);
+        // Keeping up with one who is ahead holds nobody up.
+        if (other.position - state.position).dot(mine) > 0.0 {
+            return same_way;
+        }
+        // The shape of its party will bring those behind up to it.
+        if profile.traits & IS_SOCIAL != 0 && state.flags & TAILED != 0 {
+            return 0.0;
+        }
         let blocked = other.impatience.max(state.impatience * obstructiveness(profile, state));
         same_way * ramp_over(blocked, LOYAL_IMPATIENCE)
     }

@@ -89,7 +89,7 @@ constants! {
     PARTING_WAY_COSINE: f32 = 0.3;
     /// The impatience, from 0 to 1, from which a connection is gone, and up to which it holds in
     /// full.
-    LOYAL_IMPATIENCE: Ramp = Ramp(0.5, 0.1);
+    LOYAL_IMPATIENCE: Ramp = Ramp(0.6, 0.2);
 
     // Rallying.
     /// The most members who keep to the pace of the slowest.

@@ -145,6 +145,7 @@ impl Evader<'_> {
         {
             let seen = &self.proxies.seen[index as usize];
             let heading = unpack_direction(seen.heading);
+            let gap = gap - if seen.kind == PROXY_TRAIL { TRAIL_MARGIN } else { 0.0 };
             *cone = proxy_obstacle(seen, seen.position - self.me.position, gap, waited);
             is_driven |= seen.kind <= PROXY_DOOR_PRIORITY;
             let inside = cone.weight * ramp(gap, 0.0, -PROXY_DEPTH);

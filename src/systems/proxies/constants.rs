@@ -27,6 +27,8 @@ constants! {
     PROXY_SIGHT: f32 = 1.2;
     /// The same for a group space, which is wide and may come head-on.
     SPACE_SIGHT: f32 = 1.8;
+    /// How far agents keep from the marks of a trail, in metres. Else they would edge into its line as the marks shrink.
+    TRAIL_MARGIN: f32 = 0.4;
     /// The seconds after which one who is stuck at a proxy tries to pass on the right, and on the left.
     TRY_RIGHT: f32 = 1.0;
     TRY_LEFT: f32 = 7.0;

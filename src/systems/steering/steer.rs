@@ -424,7 +424,10 @@ impl Crowd<'_> {
         flags |= bit(crowded || nearest.crowded, SEARCH_CUT_SHORT);
         let (intent, mut lent_rank) = (pack_direction(courtesy.intent), courtesy.lent_rank);
         if seen.is_deferred_to {
-            lent_rank = lent_rank.min(self.states[intention.slot as usize].rank - DEFERRED_TO_RANK);
+            // One with a heading would otherwise still rank after all who have a route.
+            let has_heading = profile.traits & GOAL_KIND == GOAL_VELOCITY;
+            let advance = DEFERRED_TO_RANK + RANK_DRIFTING * f32::from(has_heading);
+            lent_rank = lent_rank.min(self.states[intention.slot as usize].rank - advance);
         }
         Choice { velocity, intent, lent_rank, search_radius: nearest.radius, flags, score, turn }
     }

@@ -23,6 +23,8 @@ pub(super) struct Surroundings<'a> {
     /// Settled, or without a wish to move.
     pub idle: bool,
     pub is_following: bool,
+    /// Whether it keeps out of a proxy.
+    defers: bool,
     /// The speed that the time gap allows.
     pub pace: f32,
     /// How closely it is followed, from 0 to 1.
@@ -93,6 +95,7 @@ pub(super) fn empty_surroundings<'a>(
         speed,
         idle: me.flags & SETTLED != 0 || speed < IDLE_SPEED,
         is_following: me.flags & FOLLOWING != 0,
+        defers: me.flags & AVOIDING_PROXY != 0,
         pace: speed,
         tailed: 0.0,
         crowding: 0.0,
@@ -327,7 +330,7 @@ fn give_way<S: Simd>(
         in_its_way - in_its_way * (others.flags & IN_LINE).simd_ne(0).select(queues, walks_on);
     // One who overlaps needs room on every side.
     let in_its_way = (others.flags & OVERLAPPED).simd_ne(0).select(all(simd, 1.0), in_its_way);
-    let readiness = if seen.idle { 1.0 } else { seen.manners.give_way_readiness };
+    let readiness = if seen.idle || seen.defers { 1.0 } else { seen.manners.give_way_readiness };
     let urgency = others.impatience * (1.0 - readiness) + readiness;
     let weight = near * in_its_way * urgency * bearings.first;
     seen.giving_way = weight.reduce_max();

@@ -18,6 +18,9 @@ use super::recordings::Recording;
 use crate::error::{Result, hint, invalid};
 use crate::scenario::Scenario;
 
+/// A value that is within this share of an end of its range is at that end.
+const LIMIT_SHARE: f64 = 0.005;
+
 /// A search for the parameters with which the model comes nearest to some *subjects*: recordings, suites
 /// of checks, and target figures. `docs/calibration.md` gives the method.
 ///
@@ -66,6 +69,8 @@ pub struct FittedValue {
     pub before: f64,
     /// The fitted value.
     pub value: f64,
+    /// Whether that is an end of its range, so that a better value may lie beyond.
+    pub is_at_limit: bool,
 }
 
 /// How near the model is to one subject.
@@ -196,16 +201,18 @@ impl Calibration {
         if self.parameters.is_empty() || self.fitted().next().is_none() {
             invalid!("a calibration needs a parameter to fit, and a subject that is not held out");
         }
-        let all = |settings| {
-            self.subjects.iter().map(|it| it.checks(settings)).collect::<Result<Vec<_>>>()
-        };
-        let before = all(&self.settings)?;
         let start = self
             .parameters
             .iter()
             .map(|it| Ok(if self.is_afresh { 0.5 } else { it.share_of(it.get(&self.settings)?) }));
+        let start: Vec<f64> = start.collect::<Result<_>>()?;
+        self.check_agent_keys_apply(&start)?;
+        let all = |settings| {
+            self.subjects.iter().map(|it| it.checks(settings)).collect::<Result<Vec<_>>>()
+        };
+        let before = all(&self.settings)?;
         let (shares, evaluations) = search(
-            Point::from_vec(start.collect::<Result<_>>()?),
+            Point::from_vec(start),
             (self.step, self.evaluations),
             |shares, seed| self.misses_at(shares, seed),
             progress,
@@ -220,11 +227,12 @@ impl Calibration {
                 before,
                 after,
             });
-        let values = self.parameters.iter().map(|it| {
+        let values = self.parameters.iter().zip(&shares).map(|(it, share)| {
             Ok(FittedValue {
                 name: it.name.clone(),
                 before: it.get(&self.settings)?,
                 value: it.get(&fitted)?,
+                is_at_limit: !(LIMIT_SHARE..=1.0 - LIMIT_SHARE).contains(share),
             })
         });
         Ok(Fit {
@@ -232,6 +240,26 @@ impl Calibration {
             outcomes: outcomes.collect(),
             evaluations,
         })
+    }
+
+    /// A scene that sets a key for all its agents overrides the fit, whose value would then be chance.
+    fn check_agent_keys_apply(&self, start: &[f64]) -> Result<()> {
+        for (number, parameter) in
+            self.parameters.iter().enumerate().filter(|it| it.1.is_agent_key())
+        {
+            let [lower, higher] = [-self.step, self.step].map(|step| {
+                let mut shares = start.to_vec();
+                shares[number] += step;
+                self.misses_at(&shares, 1)
+            });
+            if lower? == higher? {
+                invalid!(
+                    "{} changes no figure; it applies only to the agents that do not set it themselves",
+                    parameter.name
+                );
+            }
+        }
+        Ok(())
     }
 
     fn fitted(&self) -> impl Iterator<Item = &Subject> {

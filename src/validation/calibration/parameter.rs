@@ -45,6 +45,10 @@ impl Parameter {
         Ok(Self { name: name.into(), range })
     }
 
+    pub fn is_agent_key(&self) -> bool {
+        agent_key(&self.name).is_some()
+    }
+
     pub fn get(&self, settings: &Settings) -> Result<f64> {
         match agent_key(&self.name) {
             Some((.., field)) => Ok(*field(&mut settings.walker.clone())),

@@ -177,9 +177,15 @@ fn crosswalks(suite: &mut SuiteRun) -> Result<()> {
     suite.at_least("crosswalk, small groups: linked, share", linked, 0.95);
     suite.at_most("crosswalk, small groups: the same with w_g = 0", apart, linked - 0.05);
     let [angle] = suite.means(&queues, ["angle"])?;
-    let [free] = suite.means(&queues.with_value("groups.*.formation", "free")?, ["angle"])?;
     suite.at_most("crosswalk, queues: angle to the nearest, degrees", angle, 25.0);
-    suite.at_least("crosswalk, queues: the same with discs", free, angle + 20.0);
+    // Counterflow sorts any crowd into files, so the shapes are compared with nobody oncoming.
+    let alone = queues.with_value("crowds.2.count", 1)?;
+    let [in_queues] = suite.means(&alone, ["angle"])?;
+    let [free] = suite.means(&alone.with_value("groups.*.formation", "free")?, ["angle"])?;
+    let what = format!(
+        "crosswalk, nobody oncoming: that angle with discs, against {in_queues:.0} in queues"
+    );
+    suite.at_least(&what, free, in_queues + 20.0);
     let (mixed, in_lanes) = (mixing(suite, &small)?, mixing(suite, &queues)?);
     suite.at_least("crosswalk, small groups: in line with someone oncoming, share", mixed, 0.1);
     suite.at_most("crosswalk, queues: the same", in_lanes, mixed * 0.75);

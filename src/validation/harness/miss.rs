@@ -2,12 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-/// A miss is never more than this, so that one run that jams does not outweigh all others.
-const WORST: f64 = 4.0;
+/// Beyond this a miss grows only with the logarithm, so that one run that jams does not outweigh all others.
+const LARGE: f64 = 3.0;
+/// The miss of a figure that fails and has no unit.
+const WORST: f64 = 6.0;
 /// For a bound on one side, the unit is this share of the bound.
 const BOUND_SHARE: f64 = 0.1;
 
-/// It is ±1 at a limit, and it changes linearly with the figure.
+/// It is ±1 at a limit, and changes linearly with the figure until it is `LARGE`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Miss {
     pub value: f64,
@@ -26,7 +28,8 @@ impl Miss {
         };
         // A bound of 0, a range of one value, and a missing figure give no unit.
         let plain = if expected.contains(&measured) { 0.0 } else { WORST };
-        let value = if value.is_finite() { value.clamp(-WORST, WORST) } else { plain };
+        let size = value.abs().min(LARGE) + (value.abs() - LARGE).max(0.0).ln_1p();
+        let value = if value.is_finite() { size.copysign(value) } else { plain };
         Self { value, is_one_sided }
     }
 }
@@ -40,6 +43,7 @@ mod tests {
         for (measured, expected, value) in [
             (1.0, 1.0..=3.0, -1.0),
             (2.5, 1.0..=3.0, 0.5),
+            (-11.0, 1.0..=3.0, -LARGE - 10_f64.ln_1p()),
             (10.0, 10.0..=f64::INFINITY, 1.0),
             (9.0, f64::NEG_INFINITY..=10.0, 0.0),
             (0.0, f64::NEG_INFINITY..=0.0, 0.0),

@@ -19,6 +19,8 @@ const IN_LINE: DVec2 = DVec2::new(2.0, 0.3);
 /// A crowd is two opposite streams if this share of it goes each way, and the next within 45° of one line.
 const LEAST_STREAM_SHARE: f64 = 0.1;
 const ALIGNED_SHARE: f64 = 0.8;
+/// Someone passes through the area if its middle is at these shares of their way in it.
+const PASSING_SHARES: std::ops::Range<f64> = 0.25..0.75;
 
 /// How far a simulated figure may be from the real one.
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +74,12 @@ impl Gauge {
     pub fn axis_of(&self, tracks: &[Series]) -> Option<DVec2> {
         let gain = |walk: Vec<Sighting>| {
             let mut inside = walk.iter().filter(|it| self.is_in_area(it));
-            (inside.next_back()?.place - inside.next()?.place).try_normalize()
+            let (last, first) = (inside.next_back()?.place, inside.next()?.place);
+            // Streams that merge at a junction come from opposite sides too, but neither gets past the middle.
+            let middle =
+                self.area.as_ref().map(Area::bounds).map(|[low, high]| low.midpoint(high))?;
+            let share = (middle - first).dot(last - first) / first.distance_squared(last);
+            Some((last - first).try_normalize()? * f64::from(PASSING_SHARES.contains(&share)))
         };
         let ways: Vec<DVec2> =
             tracks.iter().map(|it| self.sightings(it)).filter_map(gain).collect();

@@ -119,10 +119,23 @@ impl Experiment {
                 tracks.push(track);
             }
         }
+        if tracks.is_empty() {
+            invalid!("{}: nobody is tracked for two ticks of {TICK} s", folder.display());
+        }
+        for (key, area) in [("window", &experiment.gauge.window), ("area", &experiment.gauge.area)]
+        {
+            let mut points = tracks.iter().flat_map(|it| &it.points);
+            if area.as_ref().is_some_and(|area| !points.any(|&it| area.contains(it))) {
+                invalid!(
+                    "{}: no track passes through the {key}; are both in metres?",
+                    folder.display()
+                );
+            }
+        }
         experiment.gauge.axis = experiment.gauge.axis_of(&tracks);
         experiment.real = experiment.measure(&tracks);
         if !experiment.real.iter().any(|it| it.value.is_finite()) {
-            invalid!("{}: no track passes through the window", folder.display());
+            invalid!("{}: no track stays in the window for two ticks", folder.display());
         }
         Ok(experiment)
     }

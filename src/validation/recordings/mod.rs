@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use self::experiment::{Experiment, SETUP};
 use self::tracks::TRAJECTORIES;
-use self::walks::Walks;
+use self::walks::{GROUPS, Walks};
 use crate::error::{Error, Result, invalid};
 use crate::validation::harness::SuiteRun;
 
@@ -49,6 +49,12 @@ impl Recording {
         let name = folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy().into_owned();
         let kind = match folder.join(SETUP).is_file() {
             true => Kind::Experiment(Box::new(Experiment::read(&folder)?)),
+            false if !folder.join(GROUPS).is_file() => {
+                invalid!(
+                    "{}: it needs a {SETUP} for an experiment, or a {GROUPS} for walks",
+                    folder.display()
+                )
+            }
             false => Kind::Walks(Walks::read(&folder)?),
         };
         Ok(Self { name, folder, kind })

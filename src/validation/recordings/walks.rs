@@ -13,6 +13,7 @@ use crate::scenario::text::csv_table::Row;
 use crate::validation::harness::{MISSING, SuiteRun};
 use crate::{Group, OnArrival, Simulation};
 
+pub(super) const GROUPS: &str = "groups.csv";
 /// How far replayed pairs may be from the real ones: in median distance, in metres, and in
 /// percentage points abreast and linked.
 const DISTANCE_TOLERANCE: f64 = 0.15;
@@ -34,8 +35,7 @@ impl Walks {
         let membership = |row: &Row| {
             Ok(row.text("group").map(String::from).zip(row.text("id").map(String::from)))
         };
-        for (place, (group, id)) in rows(&folder.join("groups.csv"), &["group", "id"], membership)?
-        {
+        for (place, (group, id)) in rows(&folder.join(GROUPS), &["group", "id"], membership)? {
             if !recording.tracks.contains_key(&id) || !grouped.insert(id.clone()) {
                 invalid!("{place}: {id} must have a trajectory, and be in one group only");
             }
