@@ -273,7 +273,7 @@ impl Agent {
         mass: f64;
         /// Whether it is heavier than any mass, so that it makes way for nobody. Default false.
         holds_ground: bool;
-        /// The seconds that it keeps behind the one ahead. Default 0.71.
+        /// The seconds that it keeps behind the one ahead. Default 0.685.
         time_gap: f64;
         /// τ, how many seconds ahead it avoids collisions. Default 2.
         horizon: f64;
