@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-/// Beyond this a miss grows only with the logarithm, so that one run that jams does not outweigh all others.
+/// Beyond this a miss grows only with the square root, so that one run that jams does not outweigh all others.
 const LARGE: f64 = 3.0;
 /// The miss of a figure that fails and has no unit.
 const WORST: f64 = 6.0;
@@ -28,7 +28,7 @@ impl Miss {
         };
         // A bound of 0, a range of one value, and a missing figure give no unit.
         let plain = if expected.contains(&measured) { 0.0 } else { WORST };
-        let size = value.abs().min(LARGE) + (value.abs() - LARGE).max(0.0).ln_1p();
+        let size = value.abs().min((LARGE * value.abs()).sqrt());
         let value = if value.is_finite() { size.copysign(value) } else { plain };
         Self { value, is_one_sided }
     }
@@ -43,7 +43,7 @@ mod tests {
         for (measured, expected, value) in [
             (1.0, 1.0..=3.0, -1.0),
             (2.5, 1.0..=3.0, 0.5),
-            (-11.0, 1.0..=3.0, -LARGE - 10_f64.ln_1p()),
+            (-10.0, 1.0..=3.0, -6.0),
             (10.0, 10.0..=f64::INFINITY, 1.0),
             (9.0, f64::NEG_INFINITY..=10.0, 0.0),
             (0.0, f64::NEG_INFINITY..=0.0, 0.0),
