@@ -4,6 +4,8 @@
 
 pub mod analysis;
 mod backend;
+#[cfg(feature = "calibration")]
+pub mod calibration;
 mod common;
 mod error;
 mod host;

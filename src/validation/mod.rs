@@ -9,20 +9,16 @@
 //! # Ok::<(), throng::Error>(())
 //! ```
 
-#[cfg(feature = "calibration")]
-mod calibration;
 mod formations;
 mod groups;
-mod harness;
+pub(crate) mod harness;
 mod individuals;
 mod places;
 mod proxies;
-mod recordings;
+pub(crate) mod recordings;
 
 use std::path::Path;
 
-#[cfg(feature = "calibration")]
-pub use self::calibration::{Calibration, Fit, FittedValue, Outcome};
 pub use self::harness::plot_svg;
 pub use self::harness::{Check, Suite};
 use self::harness::{Settings, SuiteRun};
@@ -34,7 +30,7 @@ use crate::{Model, SimulationBuilder};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Validation {
-    settings: Settings,
+    pub(crate) settings: Settings,
 }
 
 impl Validation {
@@ -88,7 +84,7 @@ impl Validation {
     }
 }
 
-fn run_suite(run: &mut SuiteRun, suite: Suite) -> Result<()> {
+pub(crate) fn run_suite(run: &mut SuiteRun, suite: Suite) -> Result<()> {
     match suite {
         Suite::Doors => individuals::doors::run(run),
         Suite::Corridors => individuals::corridors::run(run),

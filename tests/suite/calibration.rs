@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use throng::calibration::Calibration;
 use throng::scenario::Scenario;
-use throng::validation::{Calibration, Suite, Validation};
+use throng::validation::{Suite, Validation};
 
 use crate::common::*;
 

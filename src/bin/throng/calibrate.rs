@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 use throng::Manners;
-use throng::validation::{Calibration, Fit, Suite, Validation};
+use throng::calibration::{Calibration, Fit};
+use throng::validation::{Suite, Validation};
 
 use crate::shared::Outcome;
 use crate::shared::options::{BackendOptions, load};

@@ -14,7 +14,6 @@ mod preference;
 #[cfg(test)]
 mod preference_tests;
 mod safety;
-mod sample_patterns;
 pub(crate) mod sampling;
 mod simd_geometry;
 pub(crate) mod steer;
@@ -53,7 +52,7 @@ impl System for SteeringSystem {
         registry.state::<Steering>();
         registry.constants(constants::CONSTANTS);
         registry.constants(courtesy_constants::CONSTANTS);
-        registry.generated.push(("steering/sample_patterns", sample_patterns::wgsl));
+        registry.generated.push(("steering/sample_patterns", sampling::patterns_in_wgsl));
         registry.switch("HAS_ORCA", |host| host.get::<Steering>().has_orca);
         // The CPU's are the workspace `Vec<Choice>`.
         registry

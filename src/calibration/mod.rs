@@ -12,11 +12,11 @@ use serde::Serialize;
 use self::parameter::Parameter;
 use self::search::{Misses, Point, search};
 use self::subject::{Subject, error_of};
-use super::Validation;
-use super::harness::{Check, Settings, Suite};
-use super::recordings::Recording;
 use crate::error::{Result, hint, invalid};
 use crate::scenario::Scenario;
+use crate::validation::Validation;
+use crate::validation::harness::{Check, Settings, Suite};
+use crate::validation::recordings::Recording;
 
 /// A value that is within this share of an end of its range is at that end.
 const LIMIT_SHARE: f64 = 0.005;
@@ -26,7 +26,8 @@ const LIMIT_SHARE: f64 = 0.005;
 ///
 /// ```no_run
 /// use throng::Simulation;
-/// use throng::validation::{Calibration, Validation};
+/// use throng::calibration::Calibration;
+/// use throng::validation::Validation;
 ///
 /// let calibration = Calibration::new(Validation::new(Simulation::builder()))
 ///     .recordings("experiments")?
