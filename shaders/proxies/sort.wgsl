@@ -5,7 +5,6 @@
 #import grid/cells
 #import grid/order_by_id
 #import grid/search
-#import proxies/kinds
 #import proxies/layer
 #read bodies, intentions, order, profiles, proxy_rules, starts, states
 #write proxies, seen_proxies

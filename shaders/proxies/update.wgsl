@@ -1,7 +1,6 @@
 // The proxies pass: P-UPDATE of Yeh et al., §4, for each kind of proxy.
 
 #import common/geometry
-#import proxies/kinds
 #read edges, member_states, profiles, proxy_rules, region_corners
 #write proxies, states
 

@@ -102,7 +102,7 @@ fn a_fit_meets_a_target_figure_within_the_range_that_it_is_given() {
 #[test]
 fn a_fit_goes_towards_a_narrow_target_that_is_out_of_reach_and_says_where_it_stopped() {
     let calibration =
-        calibration().target("file", file(12), "flow", 0.1..=0.11).unwrap().evaluations(100);
+        calibration().target("file", file(12), "flow", 0.1..=0.11).unwrap().evaluations(300);
     let fit = calibration.parameter("time_gap", Some(0.6..=1.0)).unwrap().run(|_, _| true).unwrap();
     assert!(fit.values[0].value == 1.0 && fit.values[0].is_at_limit, "{:?}", fit.values);
 }
