@@ -62,7 +62,7 @@ pub use crate::systems::inspection::inspect::Inspection;
 pub use crate::systems::lifecycle::population::Population;
 pub use crate::systems::lifecycle::source::Source;
 pub use crate::systems::proxies::proxy::{Proxy, ProxyDisc, Urgency};
-pub use crate::systems::steering::velocity_space::VelocitySpace;
+pub use crate::systems::steering::choice::velocity_space::VelocitySpace;
 pub use crate::world::plan::area::Area;
 pub use crate::world::plan::floor_plan::World;
 pub use crate::world::plan::place::Place;

@@ -1,6 +1,6 @@
 //! Small pieces of plane geometry. Twin of `shaders/common/geometry.wgsl`.
 
-use glam::Vec2;
+use glam::{IVec2, Vec2};
 
 use super::constants::*;
 use super::layout::Ramp;
@@ -51,6 +51,19 @@ pub(crate) fn in_frame(vector: Vec2, axis: Vec2) -> Vec2 {
 #[inline(always)]
 pub(crate) fn limit_length(vector: Vec2, limit: f32) -> Vec2 {
     vector * (limit / vector.length().max(TINY)).min(1.0)
+}
+
+/// Rounds both parts down, as far as four million from zero.
+#[inline(always)]
+pub(crate) fn floor(point: Vec2) -> IVec2 {
+    // Adding 1.5 * 2^23 leaves the nearest whole number in the low bits. That is several times as
+    // fast as `f32::floor` and a cast, which must allow for processors without SSE 4.1 and for overflow.
+    const SHIFT: f32 = 12_582_912.0;
+    let floor = |value: f32| {
+        let shifted = value.clamp(-4e6, 4e6) + SHIFT;
+        shifted.to_bits() as i32 - SHIFT.to_bits() as i32 - i32::from(shifted - SHIFT > value)
+    };
+    IVec2::new(floor(point.x), floor(point.y))
 }
 
 /// 0 at `zero`, 1 at `one`, linear between them and constant beyond.

@@ -5,6 +5,7 @@
 pub(crate) mod coefficients;
 pub(crate) mod constants;
 pub(crate) mod geometry;
+pub(crate) mod lanes;
 pub(crate) mod layout;
 pub(crate) mod motion;
 pub(crate) mod random;

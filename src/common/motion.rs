@@ -17,16 +17,6 @@ pub(crate) fn easing(time_constant: f32, time_step: f32) -> f32 {
     time_step / (time_constant + time_step)
 }
 
-/// 1 for an agent that makes no headway, and 0 for one that makes some or wants none.
-pub(crate) fn blockage(state: &State) -> f32 {
-    let wanted = state.desired.length_squared();
-    if wanted < CONTENT_SPEED_SQUARED {
-        0.0
-    } else {
-        ramp_over(state.velocity.dot(state.desired) / wanted, BLOCKED_HEADWAY)
-    }
-}
-
 /// `facing`, turned towards `heading`; the shorter that is, the more slowly.
 pub(crate) fn turn_to_face(time_step: f32, facing: Vec2, heading: Vec2) -> Vec2 {
     let wanted = direction_or(heading, facing);

@@ -4,12 +4,17 @@
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
 use glam::{IVec2, Vec2};
 use rayon::prelude::*;
 
 use super::cells::{Layer, bucket_of, cell_of};
 use crate::backend::pass::cpu_stage::CHUNK;
 use crate::common::constants::*;
+use crate::common::lanes::{Integers, Lanes, Mask, Vectors, Words, bits_when};
+
+/// Keeps rounding from cutting a body off the end of a row, in metres.
+const CHORD_SLACK: f32 = 0.01;
 
 /// The things of one layer of the grid, in the order of their buckets.
 #[derive(Debug, Default)]
@@ -101,8 +106,7 @@ impl Buckets {
     }
 
     /// Calls `visit` with runs of `order` that hold everything within `radius` of `centre`, each once.
-    /// Stops after `MAX_VISITS` things, and says whether it had to. Unlike the GPU it does not trim
-    /// rows to the circle: eight bodies cost as much as one here.
+    /// Stops after `MAX_VISITS` things, and says whether it had to.
     #[inline(always)]
     pub fn for_each_run(
         &self,
@@ -131,6 +135,46 @@ impl Buckets {
             }
         }
         crowded
+    }
+
+    /// The same for a circle in each of the lanes that `search`, with rows trimmed to the circle, and with
+    /// no limit. It gives `visit` the start and the length of one run in each lane.
+    #[inline(always)]
+    pub fn for_each_run_in_lanes<S: Simd>(
+        &self,
+        layer: Layer,
+        search: Mask<S>,
+        centre: Vectors<S>,
+        radius: Lanes<S>,
+        mut visit: impl FnMut(Words<S>, Integers<S>),
+    ) {
+        let (simd, per_metre) = (search.token(), 1.0 / layer.cell);
+        let mut row = ((centre.y - radius) * per_metre).floor();
+        let last_row = ((centre.y + radius) * per_metre).floor();
+        while (search & row.simd_le(last_row)).any_true() {
+            let rise =
+                (((row + 0.5) * layer.cell - centre.y).abs() - 0.5 * layer.cell - CHORD_SLACK)
+                    .max(0.0);
+            let half_chord = (radius * radius - rise * rise).max(0.0).sqrt() + CHORD_SLACK;
+            let low = ((centre.x - half_chord) * per_metre).floor().to_int::<Integers<S>>();
+            let high = ((centre.x + half_chord) * per_metre).floor().to_int::<Integers<S>>();
+            let row_start = row.to_int::<Integers<S>>().cast_unsigned() * layer.stride;
+            let mut bucket = (row_start + low.cast_unsigned()) & (layer.count - 1);
+            let mut buckets = (high - low + 1).cast_unsigned()
+                & bits_when(search & row.simd_le(last_row), u32::MAX);
+            // A row that wraps round the end of the table is two runs.
+            loop {
+                let end_bucket = (bucket + buckets).min(layer.count);
+                let first = Words::from_fn(simd, |lane| self.starts[bucket[lane] as usize]);
+                let end = Words::from_fn(simd, |lane| self.starts[end_bucket[lane] as usize]);
+                visit(first, (end - first).cast_signed());
+                (bucket, buckets) = (Words::splat(simd, 0), buckets - (end_bucket - bucket));
+                if buckets.simd_eq(0).all_true() {
+                    break;
+                }
+            }
+            row += 1.0;
+        }
     }
 }
 

@@ -5,6 +5,7 @@
 
 use glam::{IVec2, Vec2};
 
+use crate::common::geometry::floor;
 use crate::common::records::Globals;
 
 /// The cells of the agents, or the larger ones of the proxies, and their buckets.
@@ -30,14 +31,7 @@ pub(crate) fn stride_for(buckets: u32) -> u32 {
 
 #[inline(always)]
 pub(super) fn cell_of(layer: Layer, point: Vec2) -> IVec2 {
-    // Adding 1.5 * 2^23 leaves the nearest whole number in the low bits. That is several times as
-    // fast as `floor` and a cast, which must allow for processors without SSE 4.1 and for overflow.
-    const SHIFT: f32 = 12_582_912.0;
-    let floor = |value: f32| {
-        let shifted = value.clamp(-4e6, 4e6) + SHIFT;
-        shifted.to_bits() as i32 - SHIFT.to_bits() as i32 - i32::from(shifted - SHIFT > value)
-    };
-    IVec2::new(floor(point.x / layer.cell), floor(point.y / layer.cell))
+    floor(point * (1.0 / layer.cell))
 }
 
 #[inline(always)]

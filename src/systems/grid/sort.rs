@@ -1,5 +1,6 @@
 //! The grid pass: sorts the agents by cell, and gathers what their neighbours see of them.
 
+use fearless_simd::prelude::*;
 use glam::Vec2;
 use rayon::prelude::*;
 
@@ -7,13 +8,14 @@ use super::buckets::Buckets;
 use super::cells::{Layer, bucket_at};
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
+use crate::common::lanes::{Integers, LANES, Lanes, Mask, Vectors, Words};
 use crate::common::motion::body_of;
 use crate::common::records::{Body, Globals, Intention, State};
 use crate::host::current_goal::Context;
 use crate::host::shared_arrays::STATES;
 
 /// Lanes that a vector load may read beyond the last body.
-const PADDING: usize = 8;
+const PADDING: usize = LANES;
 
 #[derive(Debug, Default)]
 pub(crate) struct Grid {
@@ -60,6 +62,53 @@ impl Grid {
         visit: impl FnMut(std::ops::Range<usize>),
     ) -> bool {
         self.buckets.for_each_run(Layer::of_agents(globals), centre, radius, visit)
+    }
+
+    /// Calls `visit` with the start and the length of such a run for each lane that is to `search`.
+    #[inline(always)]
+    pub fn for_each_run_in_lanes<S: Simd>(
+        &self,
+        globals: &Globals,
+        search: Mask<S>,
+        centre: Vectors<S>,
+        radius: Lanes<S>,
+        visit: impl FnMut(Words<S>, Integers<S>),
+    ) {
+        self.buckets.for_each_run_in_lanes(
+            Layer::of_agents(globals),
+            search,
+            centre,
+            radius,
+            visit,
+        );
+    }
+
+    /// Calls `visit` with the start of each vector of such bodies, and with those of its lanes that are
+    /// present and within `radius`.
+    #[inline(always)]
+    pub fn for_each_within<S: Simd>(
+        &self,
+        simd: S,
+        globals: &Globals,
+        centre: Vec2,
+        radius: f32,
+        mut visit: impl FnMut(usize, Mask<S>),
+    ) -> bool {
+        self.for_each_run(
+            globals,
+            centre,
+            radius,
+            #[inline(always)]
+            |run| {
+                for first in run.clone().step_by(LANES) {
+                    let x = Lanes::from_slice(simd, &self.xs[first..first + LANES]) - centre.x;
+                    let y = Lanes::from_slice(simd, &self.ys[first..first + LANES]) - centre.y;
+                    let in_run = Integers::from_fn(simd, |lane| lane as i32)
+                        .simd_lt((run.end - first) as i32);
+                    visit(first, in_run & (x * x + y * y).simd_lt(radius * radius));
+                }
+            },
+        )
     }
 
     fn gather_bodies(&mut self, states: &[State]) {

@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::CONNECTIONS;
 use super::connection_region::Regions;
 use super::constants::*;
 use super::records::{Connection, ConnectionPick, ConnectionSettings, RelationEntry};
@@ -26,48 +25,79 @@ pub(super) struct Inputs<'a> {
     pub subgroups: &'a Subgroups,
 }
 
+/// Every agent's connections, as the CPU keeps them.
+#[derive(Debug, Default)]
+pub(crate) struct ConnectionLists {
+    /// By slot.
+    pub heads: Vec<ListHead>,
+    /// For each chunk of slots, the connections of its agents but for each one's first.
+    tails: Vec<Vec<Connection>>,
+}
+
+/// All that steering needs of an agent with one connection. It reads these in no order, so each is one cache line.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(crate) struct ListHead {
+    /// It has no weight if there is none.
+    pub first: Connection,
+    /// As in its `ConnectionSettings`.
+    pub group_weight: f32,
+    pub desire_share: f32,
+    tail_start: u32,
+    tail_length: u32,
+}
+
+impl ConnectionLists {
+    /// The connections after the first of the agent in `slot`, whose head this is.
+    #[inline(always)]
+    pub fn tail(&self, slot: usize, head: &ListHead) -> &[Connection] {
+        &self.tails[slot / CHUNK][head.tail_start as usize..][..head.tail_length as usize]
+    }
+
+    /// Those of the agent in `slot`, which must be connected and present.
+    pub fn of(&self, slot: usize) -> impl Iterator<Item = &Connection> {
+        let head = &self.heads[slot];
+        std::iter::once(&head.first).chain(self.tail(slot, head)).filter(|it| it.weight > 0.0)
+    }
+}
+
 pub(super) fn run(cpu: &CpuStage) {
     let (context, tables, step) = (cpu.context(), &GroupTables::of(cpu.host), cpu.step());
     let (grid, subgroups) = (&*cpu.workspace::<Grid>(), &*cpu.workspace::<Subgroups>());
     let inputs = Inputs { context, tables, step, grid, states: &cpu.array(STATES), subgroups };
-    cpu.count_crowded(connect_all(inputs, &mut cpu.array(CONNECTIONS)));
+    let ConnectionLists { heads, tails } = &mut *cpu.workspace();
+    heads.resize(tables.settings.len().min(inputs.states.len()), ListHead::default());
+    tails.resize(heads.len().div_ceil(CHUNK), Vec::new());
+    let chunks = heads.par_chunks_mut(CHUNK).zip(tails).enumerate();
+    cpu.count_crowded(
+        chunks
+            .map(|(chunk, (heads, tails))| connect_all(inputs, chunk * CHUNK, heads, tails))
+            .sum(),
+    );
 }
 
-/// Fills `connections`, and returns how many searches were cut short.
-fn connect_all(inputs: Inputs, connections: &mut [Connection]) -> u32 {
-    let settings = inputs.tables.settings;
-    let mut members: Vec<(u32, u32)> = Vec::with_capacity(settings.len());
-    members.extend(
-        settings
-            .iter()
-            .zip(0..)
-            .filter(|it| it.0.connection_room > 0)
-            .map(|(settings, slot)| (settings.first_connection, slot)),
-    );
-    members.sort();
-    // Each member owns a block of the array, so each chunk of members owns a part of it.
-    let (mut rest, mut parts) = (connections, Vec::new());
-    for chunk in members.rchunks(CHUNK) {
-        let part;
-        (rest, part) = rest.split_at_mut(chunk[0].0 as usize);
-        parts.push((chunk, part));
-    }
-    let connect = |(chunk, part): (&[(u32, u32)], &mut [Connection])| {
-        let (picks, mut crowded) = (&mut Vec::new(), 0);
-        for &(first, slot) in chunk {
-            let state = &inputs.states[slot as usize];
-            if state.flags & PRESENT != 0 {
-                let row = RelationRow::of(inputs.context, inputs.tables, slot);
-                let block = &mut part[(first - chunk[0].0) as usize..]
-                    [..row.settings.connection_room as usize];
-                crowded += u32::from(
-                    Connect { inputs, row, state, picks, room: 0, extended: false }.connect(block),
-                );
-            }
+/// Fills the lists of the slots from `first` on, and returns how many searches were cut short.
+fn connect_all(
+    inputs: Inputs,
+    first: usize,
+    heads: &mut [ListHead],
+    tails: &mut Vec<Connection>,
+) -> u32 {
+    let (picks, mut crowded) = (&mut Vec::new(), 0);
+    tails.clear();
+    for (slot, head) in (first..).zip(heads) {
+        let state = &inputs.states[slot];
+        if inputs.context.scene.profiles[slot].traits & IS_CONNECTED != 0
+            && state.flags & PRESENT != 0
+        {
+            let row = RelationRow::of(inputs.context, inputs.tables, slot as u32);
+            crowded += u32::from(
+                Connect { inputs, row, state, picks, room: 0, extended: false }
+                    .connect(head, tails),
+            );
         }
-        crowded
-    };
-    parts.into_par_iter().map(connect).sum()
+    }
+    crowded
 }
 
 struct Connect<'a> {
@@ -82,10 +112,22 @@ struct Connect<'a> {
 }
 
 impl Connect<'_> {
-    /// Writes the agent's connections into `block`, and says whether a search was cut short.
-    fn connect(&mut self, block: &mut [Connection]) -> bool {
-        let &ConnectionSettings { connection_room, connection_count, .. } = self.row.settings;
-        let (mut written, mut crowded) = (0, false);
+    /// Writes the agent's connections, and says whether a search was cut short.
+    fn connect(&mut self, head: &mut ListHead, tails: &mut Vec<Connection>) -> bool {
+        let &ConnectionSettings {
+            connection_room,
+            connection_count,
+            group_weight,
+            desire_share,
+            ..
+        } = self.row.settings;
+        *head = ListHead {
+            group_weight,
+            desire_share,
+            tail_start: tails.len() as u32,
+            ..ListHead::default()
+        };
+        let mut crowded = false;
         for (extended, room, share) in [
             (false, connection_count, 1.0),
             (true, connection_room - connection_count, EXTENDED_SHARE),
@@ -101,15 +143,14 @@ impl Connect<'_> {
                 // The mean of Ren et al., Eq. 8.
                 let connection =
                     regions.connection(pick, share * regions.weight_in_mean(place) / total);
-                if connection.weight > 0.0 {
-                    block[written] = connection;
-                    written += 1;
+                if head.first.weight <= 0.0 {
+                    head.first = connection;
+                } else if connection.weight > 0.0 {
+                    tails.push(connection);
                 }
             }
         }
-        if let Some(next) = block.get_mut(written) {
-            next.weight = -1.0;
-        }
+        head.tail_length = tails.len() as u32 - head.tail_start;
         crowded
     }
 

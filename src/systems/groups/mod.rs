@@ -4,7 +4,7 @@
 //! The host keeps each group's members and relations. The passes read those and the grid, and write
 //! each agent's connections, which steering scores, and its follow target, which navigation walks to.
 
-mod connect;
+pub(crate) mod connect;
 mod connection_region;
 pub(crate) mod connection_settings;
 pub(crate) mod constants;
@@ -36,8 +36,8 @@ use crate::host::system::{Cause, System};
 use crate::ids::{AgentId, GroupId};
 use crate::model::agent::{Agent, Model};
 
-/// Each connected agent has a range of these, which ends early at a negative weight.
-pub(crate) const CONNECTIONS: Array<Connection> = Array::texture("connections");
+/// On a GPU, each connected agent has a range of these, which ends early at a negative weight.
+const CONNECTIONS: Array<Connection> = Array::texture("connections");
 
 pub(crate) static FOLLOW_LEADERS: Stage = Stage {
     runs_if: |host| host.get::<Connections>().any_with_follow_target(),

@@ -13,8 +13,8 @@ use crate::simulation::Simulation;
 use crate::simulation::builder::Backend;
 use crate::systems::navigation::QUEUES;
 use crate::systems::steering::STEER;
-use crate::systems::steering::steer::Crowd;
-use crate::systems::steering::velocity_space::VelocitySpace;
+use crate::systems::steering::choice::velocity_space::VelocitySpace;
+use crate::systems::steering::perception::crowd::Crowd;
 
 /// The most agents whose routes are traced.
 const ROUTES: usize = 1_000;

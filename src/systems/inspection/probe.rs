@@ -6,12 +6,13 @@ use super::records::SteerProbe;
 use crate::backend::pass::cpu_stage::CpuStage;
 use crate::backend::pass::{EACH_SLOT, Stage, always, dispatch};
 use crate::common::constants::*;
+use crate::common::lanes::LANES;
 use crate::common::records::Choice;
 use crate::host::arrays::Array;
-use crate::systems::steering::neighbours::InRange;
-use crate::systems::steering::sampling::Round;
-use crate::systems::steering::steer::{Crowd, Trace, steer_bodies};
-use crate::systems::steering::velocity_space::VelocitySpace;
+use crate::systems::steering::choice::sampling::Round;
+use crate::systems::steering::choice::velocity_space::VelocitySpace;
+use crate::systems::steering::perception::crowd::Crowd;
+use crate::systems::steering::steer::{Trace, steer_bodies};
 
 /// Candidates that are nearer to each other than this, in metres per second, count as one.
 const SAME_VELOCITY: f32 = 1e-4;
@@ -25,20 +26,25 @@ pub(crate) static PROBE: Stage =
 
 fn run(cpu: &CpuStage) {
     let mut probes = vec![SteerProbe::default(); cpu.host.scene.profiles.len()];
+    let choices = &*cpu.workspace::<Vec<Choice>>();
     Crowd::with(cpu, |crowd| {
-        let (in_range, intentions) = (&mut InRange::default(), &crowd.grid.intentions);
-        for (index, intention) in intentions.iter().enumerate() {
-            let (mut choice, mut trace) = ([Choice::default()], Trace::default());
-            steer_bodies(crowd, index, &mut choice, in_range, Some(&mut trace));
-            let slot_of = |rank| {
-                trace.neighbours.get(rank).map_or(NONE, |&it: &u32| intentions[it as usize].slot)
-            };
-            probes[intention.slot as usize] = SteerProbe {
-                choice: choice[0],
-                neighbours: std::array::from_fn(slot_of),
-                closest_call: trace.rounds.iter().map(closest_call).fold(FAR, f32::min),
-                padding: 0,
-            };
+        let intentions = &crowd.grid.intentions;
+        for (first, choices) in (0..).step_by(LANES).zip(choices.chunks(LANES)) {
+            let mut trace = Trace::default();
+            steer_bodies(crowd, first, &mut choices.to_vec(), Some(&mut trace));
+            for (lane, &choice) in choices.iter().enumerate() {
+                let slot_of = |rank| {
+                    trace.neighbours[lane]
+                        .get(rank)
+                        .map_or(NONE, |&it: &u32| intentions[it as usize].slot)
+                };
+                probes[intentions[first + lane].slot as usize] = SteerProbe {
+                    choice,
+                    neighbours: std::array::from_fn(slot_of),
+                    closest_call: trace.rounds[lane].iter().map(closest_call).fold(FAR, f32::min),
+                    padding: 0,
+                };
+            }
         }
     });
     *cpu.workspace() = probes;
@@ -55,9 +61,9 @@ fn closest_call(Round { winner, rivals }: &Round) -> f32 {
 pub(super) fn velocity_space(crowd: Crowd, slot: u32) -> Option<VelocitySpace> {
     let (mut choice, index) = ([Choice::default()], crowd.grid.places[slot as usize] as usize);
     let mut trace = Trace { map: Some(VelocitySpace::default()), ..Trace::default() };
-    steer_bodies(crowd, index, &mut choice, &mut InRange::default(), Some(&mut trace));
-    let preferred: Vec2 = trace.rounds.last()?.winner.velocity;
-    let tried = trace.rounds.iter().flat_map(|round| &round.rivals[..8]);
+    steer_bodies(crowd, index, &mut choice, Some(&mut trace));
+    let preferred: Vec2 = trace.rounds[0].last()?.winner.velocity;
+    let tried = trace.rounds[0].iter().flat_map(|round| &round.rivals[..8]);
     Some(VelocitySpace {
         candidates: tried.map(|it| (it.velocity.as_dvec2(), it.score.into())).collect(),
         preferred: preferred.as_dvec2(),
@@ -69,7 +75,7 @@ pub(super) fn velocity_space(crowd: Crowd, slot: u32) -> Option<VelocitySpace> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::systems::steering::sampling::Scored;
+    use crate::systems::steering::choice::sampling::Scored;
 
     #[test]
     fn the_closest_call_is_the_lead_over_the_best_rival_with_another_velocity() {

@@ -5,29 +5,23 @@ use glam::Vec2;
 use crate::common::constants::*;
 use crate::host::current_goal::current_profile;
 use crate::systems::navigation::plan::Planner;
-use crate::systems::steering::steer::Crowd;
+use crate::systems::steering::perception::crowd::Crowd;
 
 /// The most turns of a route that are traced.
 const LEGS: usize = 96;
 
 pub(super) fn connections(crowd: Crowd) -> Vec<[Vec2; 2]> {
-    let present = crowd
-        .groups
-        .settings
-        .iter()
-        .zip(crowd.states)
-        .filter(|(_, state)| state.flags & PRESENT != 0);
-    let each = present.flat_map(|(settings, state)| {
-        let block = crowd
-            .connections
-            .iter()
-            .skip(settings.first_connection as usize)
-            .take(settings.connection_room as usize);
-        block
-            .take_while(|it| it.weight >= 0.0)
-            .map(|it| [state.position, crowd.states[it.slot as usize].position])
+    let (states, profiles) = (crowd.states, &crowd.context.scene.profiles);
+    let connected = (0..states.len()).filter(|&slot| {
+        states[slot].flags & PRESENT != 0 && profiles[slot].traits & IS_CONNECTED != 0
     });
-    each.collect()
+    let lines = |slot: usize| {
+        crowd
+            .connections
+            .of(slot)
+            .map(move |it| [states[slot].position, states[it.slot as usize].position])
+    };
+    connected.flat_map(lines).collect()
 }
 
 pub(super) fn slots(crowd: Crowd) -> Vec<[Vec2; 2]> {

@@ -6,10 +6,6 @@ fn is_aggression(kind: u32) -> bool {
     matches!(kind, PROXY_AGGRESSION | PROXY_BLENDED_AGGRESSION)
 }
 
-pub(super) fn is_priority(kind: u32) -> bool {
-    matches!(kind, PROXY_PRIORITY | PROXY_DOOR_PRIORITY)
-}
-
 /// The gap from which agents see a proxy of this `kind` and `radius`, in metres. It is less for aggression,
 /// because they already avoid the parent's body.
 #[inline]

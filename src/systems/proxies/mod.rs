@@ -6,6 +6,7 @@
 
 mod avoid;
 pub(crate) mod commands;
+mod cones;
 pub(crate) mod constants;
 mod kinds;
 mod list_nearby;
@@ -13,6 +14,7 @@ pub(crate) mod proxy;
 pub(crate) mod records;
 #[cfg(feature = "snapshot")]
 mod restored;
+mod sight;
 pub(crate) mod sort;
 mod update;
 

@@ -2,6 +2,7 @@
 //!
 //! The layer is their own, so that no proxy can take the place of a body in a search.
 
+use fearless_simd::prelude::*;
 use glam::Vec2;
 
 use super::PROXY_STATES;
@@ -11,6 +12,7 @@ use super::records::{ProxyRule, ProxyState, SeenProxy};
 use crate::backend::pass::cpu_stage::CpuStage;
 use crate::common::constants::*;
 use crate::common::geometry::{offset_to_segment, pack_direction};
+use crate::common::lanes::{Integers, Lanes, Mask, Vectors, Words};
 use crate::common::records::{Globals, State};
 use crate::host::current_goal::Context;
 use crate::host::shared_arrays::STATES;
@@ -49,6 +51,19 @@ impl ProxyGrid {
         visit: impl FnMut(std::ops::Range<usize>),
     ) -> bool {
         self.buckets.for_each_run(proxy_layer(globals), centre, radius, visit)
+    }
+
+    /// Calls `visit` with the start and the length of such a run for a circle in each lane.
+    #[inline(always)]
+    pub fn for_each_run_in_lanes<S: Simd>(
+        &self,
+        globals: &Globals,
+        centre: Vectors<S>,
+        radius: Lanes<S>,
+        visit: impl FnMut(Words<S>, Integers<S>),
+    ) {
+        let everyone = Mask::splat(radius.token(), true);
+        self.buckets.for_each_run_in_lanes(proxy_layer(globals), everyone, centre, radius, visit);
     }
 }
 

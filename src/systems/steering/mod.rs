@@ -3,23 +3,15 @@
 //! Approach", Eq. 6 and 13). Courtesy before the choice, and the safety rule after it, are throng's own.
 //!
 //! The pass reads the grid, the walls, and the desired velocities and connections that the other
-//! systems have written. It writes each agent's choice.
+//! systems have written. It writes each agent's choice. `steer.rs` runs the three folders in turn:
+//! perception, courtesy and choice. On the CPU each lane of a SIMD vector holds one agent.
 
-pub(crate) mod constants;
+pub(crate) mod choice;
+mod constants;
 mod courtesy;
-mod courtesy_constants;
-pub(crate) mod neighbours;
-mod orca;
-mod preference;
-#[cfg(test)]
-mod preference_tests;
-mod safety;
-pub(crate) mod sampling;
-mod simd_geometry;
+pub(crate) mod perception;
+mod settling;
 pub(crate) mod steer;
-mod surroundings;
-mod velocity_connection;
-pub(crate) mod velocity_space;
 
 use crate::backend::pass::{EACH_SLOT, Stage, always, dispatch};
 use crate::common::constants::*;
@@ -51,8 +43,10 @@ impl System for SteeringSystem {
     fn declare(&self, registry: &mut Registry) {
         registry.state::<Steering>();
         registry.constants(constants::CONSTANTS);
-        registry.constants(courtesy_constants::CONSTANTS);
-        registry.generated.push(("steering/sample_patterns", sampling::patterns_in_wgsl));
+        registry.constants(perception::constants::CONSTANTS);
+        registry.constants(courtesy::constants::CONSTANTS);
+        registry.constants(choice::constants::CONSTANTS);
+        registry.generated.push(("steering/sample_patterns", choice::sampling::patterns_in_wgsl));
         registry.switch("HAS_ORCA", |host| host.get::<Steering>().has_orca);
         // The CPU's are the workspace `Vec<Choice>`.
         registry

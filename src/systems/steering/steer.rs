@@ -1,59 +1,43 @@
 //! The steer pass: each agent looks at its neighbours, and takes the velocity that it prefers.
 
-use fearless_simd::{Level, dispatch, mask32x16, prelude::*, u32x16};
-use glam::Vec2;
+use fearless_simd::{Level, dispatch, prelude::*};
 use rayon::prelude::*;
 
-use super::constants::*;
-use super::courtesy::{Courtesy, decide_courtesy, detour, no_courtesy};
-use super::courtesy_constants::DEFERRED_TO_RANK;
-use super::neighbours::{InRange, Nearest, Neighbours, find_neighbours, see};
-use super::orca::half_planes;
-use super::preference::{Obstacles, Preference, velocity_obstacle, wall_obstacle};
-use super::safety::{
-    accelerate, clear_of_others, clear_of_walls, limit_turn, safe_speed, unless_creeping,
+use super::choice::preference::Preference;
+use super::choice::safety::{
+    accelerate, clear_of_others, clear_of_walls, limit_turn, safety_reach, unless_creeping,
 };
-use super::sampling::{Round, Scored, best_velocity};
-use super::simd_geometry::{LANES, Lanes, all, lanes_in};
-use super::surroundings::{empty_surroundings, observe, observe_wall};
-use super::velocity_space::VelocitySpace;
+use super::choice::sampling::{Round, best_velocity};
+use super::choice::velocity_space::VelocitySpace;
+use super::courtesy::constants::DEFERRED_TO_RANK;
+use super::courtesy::decide::{decide_courtesy, detour, no_courtesy};
+use super::courtesy::surroundings::{
+    Bearing, Surroundings, bearing_of, empty_surroundings, observe, observe_wall,
+};
+use super::perception::batch::{Batch, Bodies};
+use super::perception::constants::*;
+use super::perception::crowd::Crowd;
+use super::perception::near_walls::{Walls, find_walls};
+use super::perception::neighbours::see;
+use super::perception::search::{Nearest, Runs, find_neighbours};
+use super::settling::find_crowded_out;
 use crate::backend::pass::cpu_stage::{CHUNK, CpuStage};
 use crate::common::constants::*;
-use crate::common::geometry::{direction_or, limit_length, pack_direction, ramp_over};
-use crate::common::motion::scale_of;
-use crate::common::records::{Body, Choice, Profile, State};
-use crate::common::shared_records::FollowTarget;
-use crate::host::current_goal::{Context, current_profile};
-use crate::host::shared_arrays::{FOLLOW_TARGETS, STATES};
-use crate::systems::grid::sort::Grid;
-use crate::systems::groups::CONNECTIONS;
-use crate::systems::groups::records::{Connection, ConnectionSettings};
-use crate::systems::groups::relation_row::GroupTables;
-use crate::systems::markers::MARKER_VELOCITIES;
-use crate::systems::navigation::constants::*;
-use crate::systems::navigation::walls::nearest_walls;
-use crate::systems::right_of_way::{LOOMING, index_in};
+use crate::common::geometry::{direction_or, pack_direction};
+use crate::common::lanes::{
+    LANES, Lanes, Mask, Vectors, Words, all, bits_when, call_apart, has, lanes_in,
+};
+use crate::common::records::{Body, Choice, Intention, Profile};
+use crate::limits::MAX_NEIGHBOURS;
+use crate::systems::right_of_way::index_in;
 
-/// What the pass reads.
-#[derive(Clone, Copy)]
-pub(crate) struct Crowd<'a> {
-    pub context: Context<'a>,
-    pub groups: &'a GroupTables<'a>,
-    pub grid: &'a Grid,
-    pub connections: &'a [Connection],
-    pub states: &'a [State],
-    pub follow_targets: &'a [FollowTarget],
-    pub looming: &'a [u32],
-    pub marker_velocities: &'a [Vec2],
-}
-
-/// What one agent saw and chose among, for comparing the back ends and for a viewer.
+/// What the agents of one batch saw and chose among, for comparing the back ends and for a viewer.
 #[derive(Default)]
 pub(crate) struct Trace {
     /// Indices of bodies, nearest first.
-    pub neighbours: Vec<u32>,
-    pub rounds: Vec<Round>,
-    /// Filled in if it is `Some`, which takes long.
+    pub neighbours: [Vec<u32>; LANES],
+    pub rounds: [Vec<Round>; LANES],
+    /// That of the first agent. It is filled in only if it is `Some`, because that takes long.
     pub map: Option<VelocitySpace>,
 }
 
@@ -62,9 +46,8 @@ pub(super) fn run(cpu: &CpuStage) {
     Crowd::with(cpu, |crowd| {
         choices.resize(crowd.grid.bodies.len(), Choice::default());
         let chunks = choices.par_chunks_mut(CHUNK).enumerate();
-        let crowded = chunks.map_init(InRange::default, |in_range, (chunk, choices)| {
-            steer_bodies(crowd, chunk * CHUNK, choices, in_range, None)
-        });
+        let crowded =
+            chunks.map(|(chunk, choices)| steer_bodies(crowd, chunk * CHUNK, choices, None));
         cpu.count_crowded(crowded.sum());
     });
 }
@@ -78,382 +61,253 @@ pub(crate) fn steer_bodies(
     crowd: Crowd,
     first: usize,
     choices: &mut [Choice],
-    in_range: &mut InRange,
     trace: Option<&mut Trace>,
 ) -> u32 {
-    dispatch!(Level::new(), simd => steer_all(simd, crowd, first, choices, in_range, trace))
+    dispatch!(Level::new(), simd => steer_all(simd, &crowd, first, choices, trace));
+    choices.iter().filter(|it| it.flags & SEARCH_CUT_SHORT != 0).count() as u32
 }
 
 #[inline(always)]
 fn steer_all<S: Simd>(
     simd: S,
-    crowd: Crowd,
+    crowd: &Crowd,
     first: usize,
     choices: &mut [Choice],
-    in_range: &mut InRange,
     mut trace: Option<&mut Trace>,
-) -> u32 {
-    // Slots are scattered in memory. In a loop of their own, the cache misses overlap.
-    let profiles: Vec<Profile> =
-        (first..first + choices.len()).map(|index| *crowd.profile(index)).collect();
-    if !crowd.connections.is_empty() {
-        let connection_settings = &crowd.groups.settings;
-        let firsts: Vec<u32> = crowd.grid.intentions[first..][..choices.len()]
-            .iter()
-            .map(|it| connection_settings.get(it.slot as usize).map_or(0, |it| it.first_connection))
-            .collect();
-        for block in firsts.iter().filter_map(|&it| crowd.connections.get(it as usize..)) {
-            block.iter().take(2).for_each(|it| _ = std::hint::black_box((it.axis.x, it.weight)));
-        }
-    }
-    // Each search is a long chain of dependent instructions. In a loop of their own, they overlap too.
-    let mut nearest = Vec::with_capacity(choices.len());
-    for (index, profile) in (first..).zip(&profiles) {
-        nearest.push(crowd.find_nearest(simd, index, profile, in_range));
-    }
-    let mut crowded = 0;
-    for (((index, choice), profile), nearest) in (first..).zip(choices).zip(&profiles).zip(&nearest)
-    {
-        *choice = crowd.steer(simd, index, profile, nearest, in_range, trace.as_deref_mut());
-        crowded += u32::from(choice.flags & SEARCH_CUT_SHORT != 0);
-    }
-    crowded
-}
-
-/// The share that an agent takes of avoiding each neighbour, and how far ahead it looks for that.
-#[inline(always)]
-fn responsibility<S: Simd>(
-    simd: S,
-    profile: &Profile,
-    courtesy: &Courtesy,
-    others: &Neighbours<S>,
-    time_step: f32,
-) -> (Lanes<S>, Lanes<S>) {
-    let unyielding = (others.flags & UNYIELDING).simd_ne(0);
-    let horizon = unyielding.select(all(simd, profile.horizon), all(simd, courtesy.horizon));
-    (
-        unyielding.select(all(simd, 1.0), all(simd, RECIPROCAL_SHARE)),
-        others.gap.simd_lt(0.0).select(all(simd, PARTING_TIME.max(time_step)), horizon),
-    )
-}
-
-/// The obstacles that neighbours make. A person avoids only those in front who are no lighter, and once
-/// settled, or by BioCrowds, only bodies that do not yield; the plain model avoids all, and has no safe speed.
-#[inline(always)]
-fn neighbour_obstacle<S: Simd>(
-    simd: S,
-    me: &Body,
-    profile: &Profile,
-    courtesy: &Courtesy,
-    others: &Neighbours<S>,
-    time_step: f32,
-) -> Obstacles<S> {
-    let unyielding = (others.flags & UNYIELDING).simd_ne(0);
-    let (share, horizon) = responsibility(simd, profile, courtesy, others, time_step);
-    if profile.traits & IS_PLAIN != 0 {
-        return velocity_obstacle(me.velocity, others, share, horizon, all(simd, FAR));
-    }
-    let mut obstacles = velocity_obstacle(
-        me.velocity,
-        others,
-        share,
-        horizon,
-        safe_speed(simd, me, others, time_step),
-    );
-    let look = if me.rank < RANK_RESTING { courtesy.desired } else { me.velocity };
-    let looks = me.flags & SETTLED == 0 && profile.traits & IS_BIOCROWDS == 0;
-    let in_front = others.normal.along(if looks { look } else { Vec2::ZERO }).simd_gt(0.0);
-    let no_lighter = (others.flags & WEIGHT_CLASS).simd_ge(me.flags & WEIGHT_CLASS);
-    let avoided =
-        unyielding | (in_front & (others.gap * others.shrink).simd_ge(-DEEP_OVERLAP) & no_lighter);
-    obstacles.cut = avoided.select(obstacles.cut, all(simd, FAR));
-    obstacles
-}
-
-/// The obstacles that neighbours would make if they were larger by the preferred distance.
-#[inline(always)]
-fn wider_obstacle<S: Simd>(
-    simd: S,
-    me: &Body,
-    profile: &Profile,
-    settings: &ConnectionSettings,
-    others: &Neighbours<S>,
-) -> Obstacles<S> {
-    let wider = Neighbours { gap: others.gap - settings.preferred_distance, ..*others };
-    velocity_obstacle(
-        me.velocity,
-        &wider,
-        all(simd, RECIPROCAL_SHARE),
-        all(simd, profile.horizon),
-        all(simd, FAR),
-    )
-}
-
-/// w_i. A person who is held up gives up the distance.
-#[inline(always)]
-fn distance_weight(me: &Body, profile: &Profile, settings: &ConnectionSettings) -> f32 {
-    let patience = if profile.traits & IS_PLAIN != 0 {
-        1.0
-    } else {
-        ramp_over(me.impatience(), DISTANCE_KEEPING_IMPATIENCE)
+) {
+    let (intentions, profiles) = fetch(crowd, first, choices.len());
+    let bodies = &crowd.grid.bodies[..first + choices.len()];
+    let mut steering = Steering {
+        crowd,
+        runs: Vec::new(),
+        in_reach: Vec::new(),
+        bearings: Vec::with_capacity(MAX_NEIGHBOURS),
+        preference: Preference::new(simd, crowd),
     };
-    settings.distance_weight * patience
+    for (number, choices) in choices.chunks_mut(LANES).enumerate() {
+        let (intentions, profiles) =
+            (&intentions.as_chunks().0[number], &profiles.as_chunks().0[number]);
+        let batch = Batch::new(simd, bodies, first + number * LANES, intentions, profiles);
+        steering.steer(&batch, choices, trace.as_deref_mut());
+    }
 }
 
-impl Crowd<'_> {
-    /// Borrows all that the pass reads, for `work`.
-    pub fn with<R>(cpu: &CpuStage, work: impl FnOnce(Crowd) -> R) -> R {
-        work(Crowd {
-            context: cpu.context(),
-            groups: &GroupTables::of(cpu.host),
-            grid: &cpu.workspace(),
-            connections: &cpu.array(CONNECTIONS),
-            states: &cpu.array(STATES),
-            follow_targets: &cpu.array(FOLLOW_TARGETS),
-            looming: &cpu.array(LOOMING),
-            marker_velocities: &cpu.array(MARKER_VELOCITIES),
-        })
+/// The records of `count` bodies from `first` on, padded to whole batches.
+///
+/// Slots are scattered in memory. In loops of their own, the cache misses overlap.
+fn fetch(crowd: &Crowd, first: usize, count: usize) -> (Vec<Intention>, Vec<Profile>) {
+    let padded = count.next_multiple_of(LANES);
+    let (mut intentions, mut profiles) = (Vec::with_capacity(padded), Vec::with_capacity(padded));
+    intentions.extend_from_slice(&crowd.grid.intentions[first..][..count]);
+    profiles.extend(intentions.iter().map(|it| crowd.context.scene.profiles[it.slot as usize]));
+    if !crowd.connections.heads.is_empty() {
+        let heads =
+            intentions.iter().filter_map(|it| crowd.connections.heads.get(it.slot as usize));
+        std::hint::black_box(heads.fold(0, |bits, it| bits | it.first.slot));
     }
+    intentions.resize(padded, Intention::default());
+    profiles.resize(padded, Profile::default());
+    (intentions, profiles)
+}
 
+/// The choice of one who waits to enter, or whom the host moves.
+fn no_choice(me: &Body) -> Choice {
+    let intent = pack_direction(direction_or(me.velocity, glam::Vec2::ZERO));
+    Choice { velocity: me.velocity, intent, lent_rank: RANK_IDLE, turn: FAR, ..Choice::default() }
+}
+
+/// What a thread keeps from batch to batch.
+struct Steering<'a, 'b, S: Simd> {
+    crowd: &'b Crowd<'a>,
+    runs: Vec<Runs<S>>,
+    in_reach: Vec<u32>,
+    /// The nearest neighbour of each agent, then the second nearest, and so on.
+    bearings: Vec<Bearing<S>>,
+    preference: Preference<'a, S>,
+}
+
+impl<'a, S: Simd> Steering<'a, '_, S> {
     #[inline(always)]
-    fn profile(&self, index: usize) -> &Profile {
-        &self.context.scene.profiles[self.grid.intentions[index].slot as usize]
-    }
-
-    fn current_profile_at(&self, index: usize) -> Profile {
-        let slot = self.grid.intentions[index].slot;
-        current_profile(self.context, slot, self.states[slot as usize].flags)
-    }
-
-    #[inline(always)]
-    fn find_nearest<S: Simd>(
-        &self,
-        simd: S,
-        index: usize,
-        profile: &Profile,
-        in_range: &mut InRange,
-    ) -> Nearest {
-        if self.grid.bodies[index].flags & (PRESENT | UNYIELDING) != PRESENT {
-            return Nearest::default();
-        }
-        find_neighbours(
-            simd,
-            (self.grid, self.context.globals),
-            index,
-            profile,
-            self.grid.intentions[index].search_radius,
-            in_range,
-        )
-    }
-
-    /// Whether others may have to keep out of its proxies.
-    #[inline(always)]
-    fn clears_way(&self, profile: &Profile, slot: u32) -> bool {
-        let claims = |it: &ConnectionSettings| it.priority | it.trail != 0;
-        profile.traits & IS_AGGRESSIVE != 0
-            || (profile.traits & FILTERS_PROXIES != 0
-                && claims(&self.groups.settings[slot as usize]))
-    }
-
-    /// The neighbours who are among the agent's nearest connections.
-    #[inline(always)]
-    fn companions<S: Simd>(
-        &self,
-        simd: S,
-        profile: &Profile,
-        slot: u32,
-        nearest: &Nearest,
-    ) -> mask32x16<S> {
-        let mut slots = u32x16::splat(simd, NONE);
-        let mut companions = slots.simd_ne(NONE);
-        if profile.traits & IS_CONNECTED != 0 {
-            for (lane, &index) in nearest.indices[..nearest.count].iter().enumerate() {
-                slots[lane] = self.grid.intentions[index as usize].slot;
-            }
-            let settings = &self.groups.settings[slot as usize];
-            let block = self.connections[settings.first_connection as usize..].iter();
-            let block = block.take(settings.connection_room.min(NEIGHBOURS) as usize);
-            for connection in block.take_while(|it| it.weight >= 0.0) {
-                companions |= slots.simd_eq(connection.slot);
-            }
-        }
-        companions
-    }
-
-    #[inline(always)]
-    fn steer<S: Simd>(
-        &self,
-        simd: S,
-        index: usize,
-        profile: &Profile,
-        nearest: &Nearest,
-        in_range: &mut InRange,
-        trace: Option<&mut Trace>,
-    ) -> Choice {
-        let Context { scene, globals, .. } = self.context;
-        let me = &self.grid.bodies[index];
-        if me.flags & (PRESENT | UNYIELDING) != PRESENT {
-            let intent = pack_direction(direction_or(me.velocity, Vec2::ZERO));
-            return Choice {
-                velocity: me.velocity,
-                intent,
-                lent_rank: RANK_IDLE,
-                turn: FAR,
-                ..Choice::default()
-            };
-        }
-        let intention = &self.grid.intentions[index];
-        let plain = profile.traits & IS_PLAIN != 0;
-        let with_looming;
-        let noticed = match self.looming.get(index).map_or(NONE, |&key| index_in(key)) {
-            NONE => nearest,
-            looming => {
-                with_looming = nearest.with(looming, profile.neighbour_count as usize);
-                &with_looming
-            }
-        };
-        let neighbours =
-            see(simd, globals.seed, index, &self.grid.bodies, &noticed.indices[..noticed.count]);
-        let mut seen = empty_surroundings(&globals.manners, me, intention.desired);
-        let companions = self.companions(simd, profile, intention.slot, noticed);
-        observe(simd, &mut seen, me, profile, &neighbours, companions);
-        seen.is_deferred_to = self.clears_way(profile, intention.slot)
-            && (neighbours.flags & AVOIDING_PROXY).simd_ne(0).any_true();
-        let walls = scene.terrain.wall_grid.walls_near(me.position);
-        let near_walls = nearest_walls(
-            walls,
-            me.position,
-            me.radius,
-            profile.max_speed * WALL_HORIZON.max(globals.time_step),
+    fn steer(&mut self, batch: &Batch<S>, choices: &mut [Choice], trace: Option<&mut Trace>) {
+        let (crowd, time_step) = (self.crowd, self.crowd.context.globals.time_step);
+        // Look at the neighbours and the walls, and adapt the desired velocity to them.
+        let mut nearest = call_apart!(
+            batch.simd,
+            find_neighbours(batch, crowd.grid, crowd.context.globals, &mut self.runs)
         );
-        near_walls.iter().for_each(|wall| observe_wall(&mut seen, wall, scale_of(me.radius)));
-        let courtesy = if plain {
-            no_courtesy(intention.desired, profile)
-        } else {
-            let by_markers =
-                (profile.traits & IS_BIOCROWDS != 0).then(|| self.marker_velocities[index]);
-            let aim = || self.states[intention.slot as usize].aim;
-            let detour = detour(&seen, || aim().distance(me.position) / scale_of(me.radius));
-            decide_courtesy(&seen, me, profile, detour, by_markers)
+        let (rounds, map) = match trace {
+            Some(Trace { neighbours, rounds, map }) => {
+                *neighbours = std::array::from_fn(|lane| nearest.of(lane).collect());
+                (Some(rounds), map.as_mut())
+            }
+            None => (None, None),
         };
-        let mut flags = courtesy.flags;
-        let settled_ahead = lanes_in(is_settled_ahead(&neighbours, intention.desired)).next();
-        if settled_ahead.is_some_and(|lane| {
-            crowds_out(
-                me,
-                &self.current_profile_at(index),
-                &self.current_profile_at(noticed.indices[lane] as usize),
-            )
-        }) {
-            flags |= CROWDED_OUT;
+        notice_looming(crowd, batch, &mut nearest);
+        call_apart!(batch.simd, self.preference.connections.find(crowd, batch, &nearest));
+        let mut seen = call_apart!(batch.simd, self.look_round(batch, &nearest));
+        let walls = call_apart!(
+            batch.simd,
+            find_walls(batch, &crowd.context.scene.terrain.wall_grid, time_step)
+        );
+        let near_walls = walls.as_ref().map_or(&[][..], |it| &it.nearest);
+        let mut flags = find_crowded_out(crowd, batch, &self.bearings);
+        for wall in near_walls {
+            observe_wall(&mut seen, wall, batch.body.scale);
+            flags |= bits_when(wall.gap.simd_lt(-OVERLAP_TOLERANCE), OVERLAPPED);
+        }
+        let detour = detour(&seen, batch, crowd.states);
+        let mut courtesy =
+            call_apart!(batch.simd, decide_courtesy(&seen, batch, detour, crowd.marker_velocities));
+        let plain = has(batch.traits, IS_PLAIN);
+        if plain.any_true() {
+            courtesy = no_courtesy(courtesy, batch, plain);
         }
 
-        let mut obstacles =
-            neighbour_obstacle(simd, me, profile, &courtesy, &neighbours, globals.time_step);
-        let mut planes = None;
-        if profile.traits & IS_ORCA != 0 {
-            let (share, horizon) =
-                responsibility(simd, profile, &courtesy, &neighbours, globals.time_step);
-            planes = Some(half_planes(
-                simd,
-                me.velocity,
-                &obstacles,
-                share * neighbours.distance / horizon,
-            ));
-            obstacles.cut = all(simd, FAR);
+        // Take the best candidate, accelerate towards it, and make the result safe.
+        call_apart!(
+            batch.simd,
+            self.preference.obstacles.find(batch, &courtesy, &self.bearings, near_walls, time_step)
+        );
+        self.preference.weigh(crowd, batch, &courtesy, &self.bearings);
+        if let Some(map) = map {
+            *map = self.preference.map();
         }
-        for (lane, wall) in (LANES - 2..).zip(near_walls) {
-            if wall.gap < FAR {
-                wall_obstacle(&mut obstacles, lane, &wall, globals.time_step);
-                flags |= bit(wall.gap < -OVERLAP_TOLERANCE, OVERLAPPED);
-            }
-        }
+        let present =
+            self.preference.obstacles.slide(batch.body.velocity.limit_length(batch.max_speed));
+        let best = call_apart!(
+            batch.simd,
+            best_velocity(&self.preference, batch.chooses, present, rounds)
+        );
+        let eased =
+            accelerate(present, best.velocity, batch.each(|it| it.max_acceleration), time_step);
+        let mut velocity = best.velocity.if_else(plain, eased);
+        let turn = limit_turns(crowd, batch, best.velocity, &mut velocity);
+        let velocity =
+            call_apart!(batch.simd, self.make_safe(batch, velocity, &mut nearest, walls.as_ref()));
 
-        let mut preference = Preference::new(profile, courtesy.desired, &obstacles);
-        preference.planes = planes.as_ref();
-        let wider;
-        if profile.traits & (IS_CONNECTED | KEEPS_DISTANCE | IS_MARCHER) != 0 {
-            let settings = &self.groups.settings[intention.slot as usize];
-            let giving_way = if me.flags & (AVOIDING_PROXY | TAKING_TURNS) != 0 {
-                1.0
-            } else {
-                courtesy.giving_way
+        let (intent, flags) = (courtesy.intent.pack_direction(), flags | courtesy.flags);
+        for (lane, choice) in choices.iter_mut().enumerate().take(LANES) {
+            *choice = Choice {
+                velocity: velocity.at(lane),
+                intent: intent[lane],
+                lent_rank: courtesy.lent_rank[lane],
+                search_radius: nearest.radii[lane],
+                flags: flags[lane] | nearest.flags[lane],
+                score: best.score[lane],
+                turn: turn[lane],
             };
-            preference.connect(settings, giving_way, self.connections, self.groups.corners);
-            if profile.traits & IS_MARCHER != 0 {
-                preference.slot = Some(&self.follow_targets[intention.slot as usize]);
-            }
-            if profile.traits & KEEPS_DISTANCE != 0 {
-                wider = wider_obstacle(simd, me, profile, settings, &neighbours);
-                preference.spacing = Some((&wider, distance_weight(me, profile, settings)));
-            }
         }
-        let rounds = trace.map(|trace| {
-            trace.neighbours = nearest.indices[..nearest.count].to_vec();
-            trace.map = trace.map.take().map(|_| preference.map(simd));
-            &mut trace.rounds
-        });
-        let present = preference.slide(limit_length(me.velocity, profile.max_speed));
-        let Scored { mut velocity, score } = best_velocity(simd, &preference, present, rounds);
-        let (best, mut turn, mut crowded) = (velocity, FAR, false);
-        if !plain {
-            velocity = accelerate(present, best, profile.max_acceleration, globals.time_step);
+        for lane in lanes_in(seen.is_deferred_to) {
+            choices[lane].lent_rank =
+                choices[lane].lent_rank.min(deferred_to_rank(crowd, batch, lane));
         }
-        let max_turn_rate = scene.handling(intention.slot, profile).max_turn_rate;
-        if max_turn_rate < FAR {
-            let facing = self.states[intention.slot as usize].facing;
-            (velocity, turn) =
-                limit_turn(facing, best, velocity, max_turn_rate * globals.time_step);
+        let count = choices.len();
+        for lane in lanes_in(!batch.chooses).take_while(|&lane| lane < count) {
+            choices[lane] = no_choice(&crowd.grid.bodies[batch.body.index[lane] as usize]);
         }
-        if !plain {
-            velocity = preference.shorten_one(velocity);
-            (velocity, crowded) = clear_of_others(
-                simd,
-                (self.grid, globals),
-                index,
-                velocity,
-                nearest.radius,
-                in_range,
+    }
+
+    /// Fills `bearings`, and sums up what the agents see.
+    #[inline(always)]
+    fn look_round(&mut self, batch: &Batch<S>, nearest: &Nearest) -> Surroundings<'a, S> {
+        let (crowd, globals) = (self.crowd, self.crowd.context.globals);
+        let mut seen = empty_surroundings(&globals.manners, batch);
+        let companions = self.preference.connections.companions;
+        let most = Words::load_array(batch.simd, nearest.counts).reduce_max() as usize;
+        self.bearings.clear();
+        for (k, indices) in nearest.indices.iter().enumerate().take(most) {
+            let other = see(
+                globals.seed,
+                &batch.body,
+                Bodies::gather(batch.simd, &crowd.grid.bodies, indices),
             );
-            velocity = unless_creeping(velocity, neighbours.gap[0]);
+            self.bearings.push(bearing_of(&seen, batch, other, has(companions, 1 << k)));
         }
+        let mut clears_way = Mask::splat(batch.simd, false);
+        for lane in lanes_in(batch.with(IS_AGGRESSIVE | FILTERS_PROXIES)) {
+            clears_way.set(lane, crowd.clears_way(batch.traits[lane], batch.slot(lane)));
+        }
+        call_apart!(batch.simd, observe(&mut seen, batch, &self.bearings, clears_way));
+        seen
+    }
+
+    /// Applies the safety rule. The plain model obeys it only at walls.
+    #[inline(always)]
+    fn make_safe(
+        &mut self,
+        batch: &Batch<S>,
+        unsafe_velocity: Vectors<S>,
+        nearest: &mut Nearest,
+        walls: Option<&Walls<S>>,
+    ) -> Vectors<S> {
+        let (simd, grid, globals) = (batch.simd, self.crowd.grid, self.crowd.context.globals);
+        let obeys = batch.chooses & !has(batch.traits, IS_PLAIN);
+        let mut velocity = self.preference.obstacles.shorten_one(unsafe_velocity);
+        let reach = safety_reach(globals, batch.body.radius, velocity);
+        // Few reach beyond their neighbours.
+        for lane in lanes_in(obeys & reach.simd_gt(Lanes::load_array(simd, nearest.radii))) {
+            let (index, own) = (batch.body.index[lane], velocity.at(lane));
+            let (cleared, crowded) =
+                clear_of_others(simd, (grid, globals), index, own, reach[lane], &mut self.in_reach);
+            velocity.set(lane, cleared);
+            nearest.flags[lane] |= bit(crowded, SEARCH_CUT_SHORT);
+        }
+        if let Some(Bearing { other, .. }) = self.bearings.first() {
+            velocity = unless_creeping(velocity, other.gap);
+        }
+        velocity = velocity.if_else(obeys, unsafe_velocity);
+        let Some(walls) = walls else { return velocity };
         // A wall that is no obstacle is more than a step away.
-        if near_walls[0].gap < FAR {
-            velocity = clear_of_walls(me, walls, velocity, globals.time_step);
+        for lane in lanes_in(walls.nearest[0].gap.simd_lt(FAR)) {
+            let me = &grid.bodies[batch.body.index[lane] as usize];
+            velocity.set(
+                lane,
+                clear_of_walls(simd, me, walls.listed[lane], velocity.at(lane), globals.time_step),
+            );
         }
-        flags |= bit(crowded || nearest.crowded, SEARCH_CUT_SHORT);
-        let (intent, mut lent_rank) = (pack_direction(courtesy.intent), courtesy.lent_rank);
-        if seen.is_deferred_to {
-            // One with a heading would otherwise still rank after all who have a route.
-            let has_heading = profile.traits & GOAL_KIND == GOAL_VELOCITY;
-            let advance = DEFERRED_TO_RANK + RANK_DRIFTING * f32::from(has_heading);
-            lent_rank = lent_rank.min(self.states[intention.slot as usize].rank - advance);
-        }
-        Choice { velocity, intent, lent_rank, search_radius: nearest.radius, flags, score, turn }
+        velocity
     }
 }
 
-/// Whether one who has settled in the agent's way did so at the agent's own goal.
-fn crowds_out(me: &Body, profile: &Profile, theirs: &Profile) -> bool {
-    let kind = profile.traits & GOAL_KIND;
-    // In an area the others first make room, and only then is it full.
-    let same_area = theirs.route == profile.route && me.impatience() > FULL_AREA_IMPATIENCE;
-    // The other may move on, so the farther it is from the point, the longer it waits for that.
-    let beyond = me.position.distance(profile.goal) - TAKEN_POINT_RANGE;
-    let tried = theirs.traits & RUNS_BEHAVIOUR == 0
-        || me.impatience() >= (TAKEN_POINT_SLOPE * beyond).min(TAKEN_POINT_IMPATIENCE);
-    let same_point = tried && theirs.goal.distance(profile.goal) < me.radius + theirs.radius;
-    let stays = profile.traits & IS_LEAVER == 0 && kind != GOAL_VELOCITY;
-    stays
-        && theirs.traits & GOAL_KIND == kind
-        && if kind == GOAL_AREA { same_area } else { same_point }
+/// Adds the large body that each agent must notice, if there is one.
+#[inline(always)]
+fn notice_looming<S: Simd>(crowd: &Crowd, batch: &Batch<S>, nearest: &mut Nearest) {
+    for lane in lanes_in(batch.chooses).take_while(|_| !crowd.looming.is_empty()) {
+        let looming = index_in(crowd.looming[batch.body.index[lane] as usize]);
+        if looming != NONE {
+            nearest.add_looming(lane, looming, batch.profiles[lane].neighbour_count);
+        }
+    }
 }
 
-/// A bit for each lane.
+/// Holds those who have a limit on turning to it. Returns the angle by which each turns, or `FAR` for the rest.
 #[inline(always)]
-fn is_settled_ahead<S: Simd>(others: &Neighbours<S>, desired: Vec2) -> u64 {
-    ((others.flags & SETTLED).simd_ne(0)
-        & (others.gap * others.shrink).simd_lt(SETTLING_GAP)
-        & others.normal.along(desired).simd_gt(0.0))
-    .to_bitmask()
+fn limit_turns<S: Simd>(
+    crowd: &Crowd,
+    batch: &Batch<S>,
+    wanted: Vectors<S>,
+    velocity: &mut Vectors<S>,
+) -> Lanes<S> {
+    let mut turns = all(batch.simd, FAR);
+    for lane in lanes_in(batch.with(IS_HANDLED)) {
+        let slot = batch.slot(lane);
+        let rate = crowd.context.scene.handling(slot as u32, &batch.profiles[lane]).max_turn_rate;
+        if rate < FAR {
+            let limit = rate * crowd.context.globals.time_step;
+            let (turned, angle) =
+                limit_turn(crowd.states[slot].facing, wanted.at(lane), velocity.at(lane), limit);
+            velocity.set(lane, turned);
+            turns[lane] = angle;
+        }
+    }
+    turns
+}
+
+/// The rank of an agent while others keep out of its proxies.
+#[inline(always)]
+fn deferred_to_rank<S: Simd>(crowd: &Crowd, batch: &Batch<S>, lane: usize) -> f32 {
+    // One with a heading would otherwise still rank after all who have a route.
+    let has_heading = batch.traits[lane] & GOAL_KIND == GOAL_VELOCITY;
+    crowd.states[batch.slot(lane)].rank
+        - (DEFERRED_TO_RANK + RANK_DRIFTING * f32::from(has_heading))
 }

@@ -1,20 +1,18 @@
 //! Holds the velocity obstacles and connections to their definitions, by stepping through time.
 
 use fearless_simd::{Level, dispatch};
-use fearless_simd::{f32x8, prelude::*};
 use glam::{DVec2, Vec2};
 
-use super::neighbours::see;
-use super::orca::{half_plane_depth, half_planes};
-use super::preference::{Candidates, obstacle_depth, velocity_obstacle};
-use super::simd_geometry::all;
-use super::velocity_connection::connection_distance;
-
+use super::obstacles::{obstacle_depth, velocity_obstacle};
+use super::orca::{half_plane, half_plane_depth};
+use super::velocity_connection::VelocityConnection;
 use crate::common::constants::*;
+use crate::common::lanes::{Vectors, all};
 use crate::common::random::{random_bits, random_direction};
 use crate::common::records::Body;
 use crate::systems::groups::constants::*;
 use crate::systems::groups::records::Connection;
+use crate::systems::steering::perception::neighbours::meeting;
 
 const HORIZON: f32 = 2.0;
 
@@ -26,10 +24,6 @@ fn random_vector(case: u32, key: u32, longest: f32) -> Vec2 {
         / 1000.0
 }
 
-fn one<S: Simd>(simd: S, velocity: Vec2) -> Candidates<S> {
-    Candidates { x: f32x8::splat(simd, velocity.x), y: f32x8::splat(simd, velocity.y) }
-}
-
 /// The least distance between `from` and `until` of something at `offset` that closes at `velocity`.
 fn closest(offset: Vec2, velocity: DVec2, from: f32, until: f32) -> f64 {
     let times =
@@ -39,9 +33,9 @@ fn closest(offset: Vec2, velocity: DVec2, from: f32, until: f32) -> f64 {
 
 fn depth(me: Body, other: Body, share: f32, candidate: Vec2) -> f32 {
     dispatch!(Level::new(), simd => {
-        let others = see(simd, 0, 0, &[me, other], &[1]);
-        let obstacles = velocity_obstacle(me.velocity, &others, all(simd, share), all(simd, HORIZON), all(simd, FAR));
-        obstacle_depth(&obstacles, 0, one(simd, candidate))[0]
+        let (me, other) = meeting(simd, [me, other]);
+        let obstacle = velocity_obstacle(me.velocity, &other, all(simd, share), all(simd, HORIZON));
+        obstacle_depth(&obstacle, Vectors::splat(simd, candidate))[0]
     })
 }
 
@@ -111,7 +105,7 @@ fn a_velocity_connection_holds_the_velocities_that_come_or_stay_within_reach() {
             extent: Vec2::splat(1.2),
             ..Connection::default()
         };
-        let outside = |velocity| dispatch!(Level::new(), simd => connection_distance(simd, &connection, &[], one(simd, velocity))[0]);
+        let outside = |velocity| dispatch!(Level::new(), simd => VelocityConnection::new(simd, [&connection; _]).distances(&[], &[Vectors::splat(simd, velocity)])[0][0]);
         let candidate = random_vector(case, 2, 2.5);
         let (closing, apart) =
             ((candidate - connection.velocity).as_dvec2(), connection.centre.length() > 1.2);
@@ -173,7 +167,7 @@ fn a_shaped_connection_holds_the_velocities_that_come_into_its_region_or_stay_th
         let connection =
             Connection { axis, centre, extent, velocity, shape, ..Connection::default() };
         let candidate = velocity + random_vector(case, 2, 2.0);
-        let found = dispatch!(Level::new(), simd => connection_distance(simd, &connection, &corners, one(simd, candidate))[0]);
+        let found = dispatch!(Level::new(), simd => VelocityConnection::new(simd, [&connection; _]).distances(&corners, &[Vectors::splat(simd, candidate)])[0][0]);
 
         // To be in the region at time t, the velocity must change by the miss over t.
         let region: Vec<DVec2> =
@@ -196,10 +190,10 @@ fn a_shaped_connection_holds_the_velocities_that_come_into_its_region_or_stay_th
 fn two_who_keep_to_their_half_planes_never_collide_and_no_half_plane_is_needlessly_wide() {
     let depth = |me: Body, other: Body, candidate: Vec2| {
         dispatch!(Level::new(), simd => {
-            let others = see(simd, 0, 0, &[me, other], &[1]);
-            let obstacles = velocity_obstacle(me.velocity, &others, all(simd, 0.5), all(simd, HORIZON), all(simd, FAR));
-            let planes = half_planes(simd, me.velocity, &obstacles, others.distance * (0.5 / HORIZON));
-            half_plane_depth(&planes, 0, one(simd, candidate))[0]
+            let (me, other) = meeting(simd, [me, other]);
+            let obstacle = velocity_obstacle(me.velocity, &other, all(simd, 0.5), all(simd, HORIZON));
+            let plane = half_plane(me.velocity, &obstacle, other.distance * (0.5 / HORIZON));
+            half_plane_depth(&plane, Vectors::splat(simd, candidate))[0]
         })
     };
     let mut allowed = 0;
