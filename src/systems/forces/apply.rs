@@ -18,6 +18,9 @@ use crate::systems::tags::TALLY;
 use crate::systems::tags::agent_tags::Tags;
 use crate::systems::tags::search::TagSearch;
 
+/// A force area reaches four thirds of R straight ahead, and less elsewhere.
+const FORCE_REACH: f32 = 1.34;
+
 pub(super) fn run(cpu: &CpuStage) {
     let (context, tally, states) = (cpu.context(), &*cpu.array(TALLY), &mut *cpu.array(STATES));
     let (grids, zones) = (&cpu.host.get::<Tags>().grids[..], &cpu.host.get::<Zones>().table[..]);
@@ -77,7 +80,8 @@ fn apply_forces(mut search: TagSearch, zones: &[Zone]) -> (Vec2, bool) {
     if let Some(tag_grid) = search.grids.get(globals.force_grid as usize) {
         search.visit_near(globals.force_grid, tag_grid.range + state.radius, |source, other| {
             let (extra, offset) = (&scene.extras[source as usize], state.position - other.position);
-            if is_felt(extra.force_felt_by, tags) {
+            let may_reach = offset.length_squared() < (FORCE_REACH * extra.force_radius).powi(2);
+            if may_reach && is_felt(extra.force_felt_by, tags) {
                 forces += in_units(force(extra, other.facing, offset));
             }
             if is_felt(extra.resistance_felt_by, tags) {
@@ -106,9 +110,11 @@ fn apply_forces(mut search: TagSearch, zones: &[Zone]) -> (Vec2, bool) {
             pace = pace.min(if offset == Vec2::ZERO { zone.pace } else { 1.0 });
         }
     }
-    // Eq. 13, and Eq. 14: it loses that share of the part of its velocity that runs against them.
-    let total = limit_length(resistances.as_vec2() * SUM_UNIT, 1.0);
-    desired -= total * desired.dot(direction_or(total, Vec2::ZERO)).min(0.0);
+    if resistances != IVec2::ZERO {
+        // Eq. 13, and Eq. 14: it loses that share of the part of its velocity that runs against them.
+        let total = limit_length(resistances.as_vec2() * SUM_UNIT, 1.0);
+        desired -= total * desired.dot(direction_or(total, Vec2::ZERO)).min(0.0);
+    }
     (desired * pace, search.crowded)
 }
 

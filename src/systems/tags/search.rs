@@ -5,13 +5,15 @@ use glam::{IVec2, Vec2};
 use super::constants::*;
 use super::records::TagGrid;
 use crate::common::constants::*;
+use crate::common::geometry::floor;
 use crate::common::records::State;
 use crate::common::shared_records::Extras;
 use crate::host::current_goal::Context;
 
 impl TagGrid {
+    #[inline(always)]
     pub fn cell_of(&self, point: Vec2) -> IVec2 {
-        (point / self.cell).floor().as_ivec2()
+        floor(point / self.cell)
     }
 }
 
@@ -25,6 +27,7 @@ pub(crate) fn is_on(tag_grid: &TagGrid, extra: &Extras) -> bool {
 }
 
 /// The word of the tally that holds the first slot of the bucket of `cell`, plus one.
+#[inline(always)]
 pub(crate) fn bucket_word(tag_grid: u32, cell: IVec2) -> u32 {
     let wrapped = cell.as_uvec2() % TAG_GRID_SIDE;
     (tag_grid * TAG_GRID_SIDE + wrapped.y) * TAG_GRID_SIDE + wrapped.x
@@ -43,22 +46,30 @@ pub(crate) struct TagSearch<'a> {
 
 impl TagSearch<'_> {
     /// Calls `visit` with each other in `tag_grid` who is within `radius`, and some who are farther.
+    #[inline(always)]
     pub fn visit_near(&mut self, tag_grid: u32, radius: f32, mut visit: impl FnMut(u32, &State)) {
         let globals = self.context.globals;
         let (grid, position) =
             (&self.grids[tag_grid as usize], self.states[self.slot as usize].position);
         let (low, high) = (grid.cell_of(position - radius), grid.cell_of(position + radius));
         let mut budget = MAX_VISITS;
-        for cell in (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| IVec2::new(x, y))) {
-            let mut link = self.tally[bucket_word(tag_grid, cell) as usize];
-            while link != 0 && budget > 0 {
-                if link - 1 != self.slot {
-                    visit(link - 1, &self.states[link as usize - 1]);
+        let heads = &self.tally[bucket_word(tag_grid, IVec2::ZERO) as usize..]
+            [..TAG_GRID_SIDE.pow(2) as usize];
+        for y in low.y..high.y + 1 {
+            for x in low.x..high.x + 1 {
+                let mut link = heads[bucket_word(0, IVec2::new(x, y)) as usize];
+                while link != 0 {
+                    if budget == 0 {
+                        self.crowded = true;
+                        return;
+                    }
+                    if link - 1 != self.slot {
+                        visit(link - 1, &self.states[link as usize - 1]);
+                    }
+                    (link, budget) =
+                        (self.tally[globals.link_word(tag_grid, link - 1) as usize], budget - 1);
                 }
-                (link, budget) =
-                    (self.tally[globals.link_word(tag_grid, link - 1) as usize], budget - 1);
             }
-            self.crowded |= link != 0;
         }
     }
 

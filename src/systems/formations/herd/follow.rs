@@ -4,6 +4,8 @@
 //! W_j = (1 + 2 `HERD_REACH` u·e_j) / m, which add up to 1 (Eq. 8 and 10). The sum of Eq. 9 then
 //! comes to centre + `HERD_REACH` (even u + odd ū), with three terms that the whole herd shares.
 
+use std::hint::select_unpredictable;
+
 use glam::Vec2;
 use rayon::prelude::*;
 
@@ -44,6 +46,7 @@ pub(super) fn run(cpu: &CpuStage) {
             (leader.slot, leader.id) = (slot as u32, profile.id);
         }
     }
+    let mut frames = vec![Default::default(); herds.len()];
     for (group, formation) in
         (0..).zip(scene.formations.iter()).filter(|it| it.1.kind == FORMATION_HERD)
     {
@@ -52,13 +55,16 @@ pub(super) fn run(cpu: &CpuStage) {
         let herd = &mut herds[formation.state_index as usize];
         fit_frame(context, (group, formation), states, herd, herd_leaders);
         check_arrival(context, formation, states, herd, herd_leaders);
+        frames[formation.state_index as usize] = bounded_frame(formation, herd);
     }
     let each = states.par_iter_mut().zip(follow_targets).enumerate().with_min_len(CHUNK);
     each.filter(|(slot, (state, _))| herded(*slot, state)).for_each(|(slot, (state, followed))| {
         let formation = &scene.formations[scene.profiles[slot].group as usize];
         let (herd, herd_leaders) =
             (&herds[formation.state_index as usize], leaders_of(all_leaders, formation));
-        *followed = Herded { context, formation, herd, herd_leaders, slot, state }.follow_herd();
+        let frame = frames[formation.state_index as usize];
+        *followed =
+            Herded { context, formation, herd, frame, herd_leaders, slot, state }.follow_herd();
     });
 }
 
@@ -183,6 +189,8 @@ struct Herded<'a> {
     context: Context<'a>,
     formation: &'a FormationRule,
     herd: &'a HerdState,
+    /// Its [`bounded_frame`].
+    frame: (Vec2, Vec2),
     herd_leaders: &'a [HerdLeader],
     slot: usize,
     state: &'a mut State,
@@ -216,14 +224,15 @@ impl Herded<'_> {
 
     /// Liu and Chen, Eq. 9, as far as the nearest leader can see.
     fn find_place(&self) -> (Vec2, u32) {
-        let (even, odd) = bounded_frame(self.formation, self.herd);
+        let (even, odd) = self.frame;
         let own = self.context.scene.extras[self.slot].place;
         let place = self.herd.centre + HERD_REACH * (even.rotate(own) + odd.rotate(conjugate(own)));
-        let mut nearest = HerdLeader { position: Vec2::splat(FAR), ..HerdLeader::default() };
+        // There is a leader, and which is nearest is as good as random.
+        let (mut least, mut nearest) = (f32::MAX, &self.herd_leaders[0]);
         for leader in self.herd_leaders.iter().filter(|leader| leader.slot != NONE) {
-            if leader.position.distance(place) < nearest.position.distance(place) {
-                nearest = *leader;
-            }
+            let away = leader.position.distance(place);
+            (least, nearest) =
+                (away.min(least), select_unpredictable(away < least, leader, nearest));
         }
         let viewpoint = Viewpoint::at(self.context, nearest.position, nearest.triangle);
         let place =
@@ -270,7 +279,8 @@ mod tests {
         let herd_leaders = &mut [0, 1, 2].map(|slot| HerdLeader { slot, ..HerdLeader::default() });
         fit_frame(context, (0, formation), &states, herd, herd_leaders);
         let state = &mut State::default();
-        Herded { context, formation, herd, herd_leaders, slot: 0, state }.find_place().0
+        let frame = bounded_frame(formation, herd);
+        Herded { context, formation, herd, frame, herd_leaders, slot: 0, state }.find_place().0
     }
 
     #[test]
