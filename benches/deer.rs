@@ -1,6 +1,7 @@
 //! The time of a step with many deer: `cargo bench --bench deer`.
 //!
-//! The animals are those of the scenario `savanna`, in herds of 500 with a tiger at each.
+//! The animals are those of the scenario `savanna`, in herds of 500 with a tiger at each. Their steps
+//! are timed in turns with those of as many lone walkers, and are meant to take at most 1.5 times as long.
 
 use std::fmt::Write;
 use std::time::Instant;
@@ -8,6 +9,7 @@ use std::time::Instant;
 use throng::scenario::Scenario;
 use throng::{Backend, Gpu, Result, Simulation};
 
+const ROUNDS: usize = 7;
 const HERD: usize = 500;
 /// The metres from one pasture to the next.
 const APART: usize = 110;
@@ -47,28 +49,40 @@ fn scenario(deer: usize) -> Result<Scenario> {
     Scenario::parse(&text)
 }
 
+/// Seconds for a step.
+fn time(simulation: &mut Simulation) -> Result<f64> {
+    let (steps, started) = (6, Instant::now());
+    simulation.run(steps)?;
+    simulation.sync()?;
+    Ok(started.elapsed().as_secs_f64() / steps as f64)
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
 fn main() -> Result<()> {
     let cpu = Simulation::builder().backend(Backend::Cpu);
     let builders = [Simulation::builder().gpu(&Gpu::request()?), cpu.clone()];
-    println!("| deer | device | a step, ms | steps a second |\n| --- | --- | --- | --- |");
+    println!("| deer | device | a step, ms | steps a second | against lone walkers |");
+    println!("| --- | --- | --- | --- | --- |");
     for deer in [3_500, 50_000] {
         // By then some herds march, and the tigers are among them.
         let mut run = scenario(deer)?.start(cpu.clone())?;
         run.simulation_mut().run(300)?;
+        let mut plain = Scenario::benchmark(deer, 1.0, 0.0)?.start(cpu.clone())?;
+        plain.simulation_mut().run(20)?;
         for builder in &builders {
-            let mut simulation = run.simulation_mut().fork(builder.clone())?;
-            simulation.run(2)?;
-            simulation.sync()?;
-            let (steps, started) = (40, Instant::now());
-            simulation.run(steps)?;
-            simulation.sync()?;
-            let step = started.elapsed().as_secs_f64() / steps as f64;
-            println!(
-                "| {deer} | {} | {:.1} | {:.0} |",
-                simulation.device_name(),
-                1e3 * step,
-                1.0 / step
-            );
+            let mut herds = run.simulation_mut().fork(builder.clone())?;
+            let mut walkers = plain.simulation_mut().fork(builder.clone())?;
+            let rounds = (0..=ROUNDS).map(|_| Ok((time(&mut herds)?, time(&mut walkers)?)));
+            // The first round compiles the shaders.
+            let rounds = &rounds.collect::<Result<Vec<_>>>()?[1..];
+            let step = median(rounds.iter().map(|round| round.0).collect());
+            let ratio = median(rounds.iter().map(|round| round.0 / round.1).collect());
+            let device = herds.device_name();
+            println!("| {deer} | {device} | {:.1} | {:.0} | {ratio:.2}x |", 1e3 * step, 1.0 / step);
         }
     }
     Ok(())

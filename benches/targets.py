@@ -21,6 +21,9 @@ from typing import Any
 
 SIDE = 700
 Report = dict[str, Any]
+# The time of a step that each case is meant to have, against the plain scene.
+AIMS = {"on one core": "at least 1.7x", "all in pairs": "1.35x", "city": "1.8x", "4 /m²": "2x", "500,000": "12x"}
+READY_STEPS, BYTES_EACH = 15, 350
 
 
 def square(low_x: float, low_y: float, side: float) -> str:
@@ -72,12 +75,13 @@ def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
         plain.append(bench(throng, backend, "--steps 20", 2))
         reports.setdefault(name, []).append(report)
         ratios.setdefault(name, []).append(report["step_ms"] / statistics.mean(it["step_ms"] for it in plain[-2:]))
-    print(f"\n{plain[0]['device']}\n\n| | step, ms | against plain | passes, ms |\n| --- | --- | --- | --- |")
+    print(f"\n{plain[0]['device']}\n\n| | step, ms | against plain | aim | passes, ms |\n" + "| --- " * 5 + "|")
     for name, runs in reports.items():
         times = {key: statistics.median(it["passes_ms"][key] for it in runs) for key in runs[0]["passes_ms"]}
         passes = ", ".join(f"{key} {value:.3g}" for key, value in times.items() if value)
         ratio = f"{statistics.median(ratios[name]):.2f}x, {min(ratios[name]):.2f}x to {max(ratios[name]):.2f}x"
-        print(f"| {name} | {statistics.median(it['step_ms'] for it in runs):.3g} | {ratio} | {passes} |")
+        step = statistics.median(it["step_ms"] for it in runs)
+        print(f"| {name} | {step:.3g} | {ratio} | {AIMS.get(name, '')} | {passes} |")
     small = statistics.median(bench(throng, backend, "--steps 500 --agents 100", 2)["step_ms"] for _ in range(rounds))
     print(f"\nA step of 100 agents takes {small:.2g} ms.")
 
@@ -89,12 +93,17 @@ def measure(throng: Path, backend: str, scene: Path, rounds: int) -> None:
 
     ready, stepped = (statistics.median(first_step(steps) for _ in range(rounds)) for steps in (0, 1))
     print(f"The city is ready {ready:.2f} s after the command, and has made a step after {stepped:.2f} s.")
+    if backend == "cpu":
+        steps = 1e3 * ready / statistics.median(it["step_ms"] for it in reports["city"])
+        print(f"It is ready in the time of {steps:.0f} of its steps; the aim is {READY_STEPS}.")
     for agents in (10_000, 100_000, 1_000_000):
         report = bench(throng, backend, f"--steps 5 --churn 100 --agents {agents}", 2)
         memory = f", {report['device_bytes'] / agents:.0f} bytes each" if report["device_bytes"] else ""
         print(
             f"{agents:,} agents: a step {report['step_ms']:.3g} ms, replacing 100 {report['churn_ms']:.2f} ms{memory}"
         )
+    if backend == "gpu":
+        print(f"The aim for a million is {BYTES_EACH} bytes each.")
 
 
 def main() -> None:
