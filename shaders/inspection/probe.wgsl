@@ -1,7 +1,7 @@
 // Writes down what each agent saw and chose, for comparing the back ends.
 
 #import grid/search
-#import steering/neighbours
+#import steering/perception/search
 #read bodies, choices, intentions, profiles
 #write probes
 

@@ -3,7 +3,7 @@
 #import common/geometry
 #import common/motion
 #import navigation/walls
-#import steering/neighbours
+#import steering/perception/neighbours
 
 // What an agent has made of its neighbours.
 struct Surroundings {
@@ -64,7 +64,7 @@ struct Bearing {
     files_past: f32,
 }
 
-fn empty_surroundings(me: Body, desired: vec2f) -> Surroundings {
+fn empty_surroundings(desired: vec2f) -> Surroundings {
     var seen: Surroundings;
     seen.heading = direction_or(desired, ZERO);
     seen.speed = length(desired);
@@ -77,7 +77,7 @@ fn empty_surroundings(me: Body, desired: vec2f) -> Surroundings {
     return seen;
 }
 
-fn observe(seen: ptr<function, Surroundings>, me: Body, profile: Profile, other: Neighbour, is_companion: bool) {
+fn observe(seen: ptr<function, Surroundings>, profile: Profile, other: Neighbour, is_companion: bool) {
     let alike = dot(unpack2x16snorm(other.body.intent), seen.heading);
     let follows = ramp_over(alike, SAME_WAY_COSINES);
     var files_past = 0.0;
@@ -109,7 +109,7 @@ fn observe(seen: ptr<function, Surroundings>, me: Body, profile: Profile, other:
         (other.distance - other.gap) * other.shrink,
         dot(other.body.velocity, seen.heading),
         follows,
-        ramp(spacing, globals.manners.crowding_range, 0.0) * out_of_step,
+        ramp(spacing, manners.crowding_range, 0.0) * out_of_step,
         out_of_step,
         files_past,
     );
@@ -130,28 +130,27 @@ fn observe(seen: ptr<function, Surroundings>, me: Body, profile: Profile, other:
 
 // Limits the speed behind someone who is in the agent's lane.
 fn keep_time_gap(seen: ptr<function, Surroundings>, time_gap: f32, other: Neighbour, bearing: Bearing) {
-    let lane = bearing.radii * globals.manners.lane_width;
-    let in_lane = ramp(abs(bearing.aside) - lane, globals.manners.lane_edge, 0.0)
+    let lane = bearing.radii * manners.lane_width;
+    let in_lane = ramp(abs(bearing.aside) - lane, manners.lane_edge, 0.0)
         * ramp_over(bearing.ahead, LANE_AHEAD_COSINES);
     let by_gap = max(other.gap, 0.0) * (1.0 / max(time_gap, TINY));
-    let allowed = mix(by_gap, max(bearing.speed, 0.0), globals.manners.lead_share);
+    let allowed = mix(by_gap, max(bearing.speed, 0.0), manners.lead_share);
     seen.pace = min(seen.pace, seen.speed + (allowed - seen.speed) * in_lane * bearing.follows * bearing.out_of_step);
 }
 
 // Adds up how crowded it is ahead, how fast those there walk, and how closely the agent is followed.
 fn feel_pressure(seen: ptr<function, Surroundings>, bearing: Bearing) {
-    let weight = mix(globals.manners.pressure_opposed, 1.0, bearing.follows);
+    let weight = mix(manners.pressure_opposed, 1.0, bearing.follows);
     let behind = ramp_over(bearing.ahead, STRAIGHT_BACK_COSINES);
     seen.tailed = max(seen.tailed, behind * ramp_over(bearing.near, TAILING_NEARNESS) * bearing.follows);
     seen.crowding += bearing.near;
-    seen.pressure += bearing.near * max(bearing.ahead + globals.manners.pressure_behind, 0.0) * weight;
+    seen.pressure += bearing.near * max(bearing.ahead + manners.pressure_behind, 0.0) * weight;
     seen.lead += vec2f(bearing.speed, 1.0) * (bearing.near * max(bearing.ahead, 0.0) * bearing.ahead);
 }
 
 // How much to turn right for one whom the agent would pass too closely, if both kept on. It passes on the side that
 // it is already on. The farther off that is, the less sure it is, and the more custom decides.
 fn dodge(seen: Surroundings, other: Neighbour, bearing: Bearing) -> f32 {
-    let manners = globals.manners;
     let place = vec2f(bearing.ahead * other.distance * other.shrink, bearing.aside);
     let closing = vec2f(seen.speed - bearing.speed, -perp_dot(seen.heading, other.body.velocity)) * other.shrink;
     let inverse = 1.0 / max(length(closing), TINY);
@@ -169,7 +168,6 @@ fn dodge(seen: Surroundings, other: Neighbour, bearing: Bearing) -> f32 {
 
 // Dodges one who is in its way, and turns to the emptier side.
 fn choose_side(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearing) {
-    let manners = globals.manners;
     let ahead = max(bearing.ahead, 0.0);
     // A follower alongside does not count: it would come along, and the turn would never end.
     let comes_along = select(0.0, bearing.follows, has(other.body.flags, FOLLOWING));
@@ -217,7 +215,7 @@ fn give_way(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearin
     // The best way to make room for someone who follows is to walk on.
     let queues = select(bearing.follows, 0.0, seen.idle);
     let walks_on = queues * ramp_over(bearing.ahead, WALK_ON_COSINES);
-    let near = ramp(bearing.gap / mix(GIVE_WAY_GAP, globals.manners.queue_gap, queues), 1.0, GIVE_WAY_FULL_SHARE);
+    let near = ramp(bearing.gap / mix(GIVE_WAY_GAP, manners.queue_gap, queues), 1.0, GIVE_WAY_FULL_SHARE);
     let lent = max(other.body.rank, -RANK_DRIFTING) + LENDING_LOSS;
     // If that one is stuck, the agent takes over its rank, so that those ahead make room in turn.
     let presses = (near * in_its_way * walks_on > LENDING_ONSET) & (impatience_of(other.body) > STUCK_IMPATIENCE);
@@ -226,10 +224,10 @@ fn give_way(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearin
     in_its_way -= in_its_way * select(walks_on, queues, has(other.body.flags, IN_LINE));
     // One who overlaps needs room on every side.
     in_its_way = select(in_its_way, 1.0, has(other.body.flags, OVERLAPPED));
-    let readiness = select(globals.manners.give_way_readiness, 1.0, seen.idle | seen.defers);
+    let readiness = select(manners.give_way_readiness, 1.0, seen.idle | seen.defers);
     let urgency = mix(readiness, 1.0, impatience_of(other.body));
     let weight = near * in_its_way * urgency;
-    let side = globals.manners.give_way_aside * select(1.0, -1.0, perp_dot(intent, other.normal) > 0.0);
+    let side = manners.give_way_aside * select(1.0, -1.0, perp_dot(intent, other.normal) > 0.0);
     seen.way += (perp(intent) * side - other.normal) * weight;
     seen.giving_way = max(seen.giving_way, weight);
     seen.lent_rank = min(seen.lent_rank, select(RANK_IDLE, lent, weight > LENDING_ONSET));
@@ -238,7 +236,7 @@ fn give_way(seen: ptr<function, Surroundings>, other: Neighbour, bearing: Bearin
 // Leans from a wall that others press it towards. An agent on which a door has shut needs room to get out.
 fn observe_wall(seen: ptr<function, Surroundings>, wall: NearWall, scale: f32) {
     seen.shyness -= perp_dot(seen.heading, wall.normal)
-        * ramp(wall.gap / scale, globals.manners.shy_gap, 0.0) * min(seen.crowding, 1.0);
+        * ramp(wall.gap / scale, manners.shy_gap, 0.0) * min(seen.crowding, 1.0);
     let overlaps = wall.gap < -OVERLAP_TOLERANCE;
     seen.parting -= wall.normal * select(0.0, DEEP_OVERLAP * scale - wall.gap, overlaps);
     seen.overlapped |= overlaps;

@@ -1,7 +1,7 @@
 // Velocity connections (Ren et al., §3.4).
 
 #import common/geometry
-#import steering/preference
+#import steering/choice/candidates
 #read corners
 
 // The velocities that reach a region at some time from τ_min to τ are the hull of the region at these two
@@ -24,16 +24,27 @@ struct Hull {
 }
 
 // λ^VC: how far outside a velocity connection each velocity is (Ren et al., Eq. 9).
-fn connection_distance(connection: Connection, candidates: Candidates) -> vec4f {
-    let relative = relative_to(candidates, connection.velocity);
+fn connection_distances(connection: Connection, round: Round) -> RoundNumbers {
     if HAS_POLYGONS && has(connection.shape, SHAPE_CORNERS) {
-        return polygon_distance(connection.centre, connection.shape, in_frame_of(relative, connection.axis));
+        return array(polygon_distance(connection, round[0]), polygon_distance(connection, round[1]));
     }
-    var hull = disc_hull(connection.axis, connection.centre, connection.extent.x);
+    var hull: Hull;
     if connection.shape == SHAPE_BOX {
         hull = box_hull(connection.axis, connection.centre, connection.extent);
+    } else {
+        hull = disc_hull(connection.axis, connection.centre, connection.extent.x);
     }
-    return hull_distance(hull, relative);
+    return array(hull_distances(hull, connection.velocity, round[0]), hull_distances(hull, connection.velocity, round[1]));
+}
+
+// One after the other, which takes fewer registers than all four in step.
+fn hull_distances(hull: Hull, velocity: vec2f, candidates: Candidates) -> vec4f {
+    return vec4f(
+        hull_distance(hull, vec2f(candidates.x[0], candidates.y[0]) - velocity),
+        hull_distance(hull, vec2f(candidates.x[1], candidates.y[1]) - velocity),
+        hull_distance(hull, vec2f(candidates.x[2], candidates.y[2]) - velocity),
+        hull_distance(hull, vec2f(candidates.x[3], candidates.y[3]) - velocity),
+    );
 }
 
 // How far each velocity is outside the two half-planes, at 45° to either side of `wedge`, that bring a member
@@ -80,29 +91,25 @@ fn box_hull(axis: vec2f, centre: vec2f, extent: vec2f) -> Hull {
     );
 }
 
-fn hull_distance(hull: Hull, relative: Candidates) -> vec4f {
-    let x = relative.x * hull.x_axis.x + relative.y * hull.x_axis.y;
-    let y = relative.x * hull.y_axis.x + relative.y * hull.y_axis.y;
-    let near_x = clamp(x, vec4f(hull.low.x), vec4f(hull.high.x));
-    let near_y = clamp(y, vec4f(hull.low.y), vec4f(hull.high.y));
+fn hull_distance(hull: Hull, relative: vec2f) -> f32 {
+    let point = vec2f(dot(relative, hull.x_axis), dot(relative, hull.y_axis));
+    let near = clamp(point, hull.low, hull.high);
     // The nearest point is that of the rectangle, unless a leg cuts that off.
-    let past_left = near_y * hull.left.x > near_x * hull.left.y;
-    let on_leg = past_left | (near_y * hull.right.x < near_x * hull.right.y);
-    let leg_x = select(vec4f(hull.right.x), vec4f(hull.left.x), past_left);
-    let leg_y = select(vec4f(hull.right.y), vec4f(hull.left.y), past_left);
+    let past_left = near.y * hull.left.x > near.x * hull.left.y;
+    let on_leg = past_left | (near.y * hull.right.x < near.x * hull.right.y);
+    let leg = select(hull.right, hull.left, past_left);
     let inverse = 1.0 / max(vec2f(dot(hull.left, hull.left), dot(hull.right, hull.right)), vec2f(TINY));
-    let scale = clamp(
-        (x * leg_x + y * leg_y) * select(inverse.yyyy, inverse.xxxx, past_left), hull.scales.xxxx, hull.scales.yyyy,
-    );
-    let away = lengths(x - select(near_x, leg_x * scale, on_leg), y - select(near_y, leg_y * scale, on_leg));
-    return max(away - hull.margin, vec4f(0.0));
+    let scale = clamp(dot(point, leg) * select(inverse.y, inverse.x, past_left), hull.scales.x, hull.scales.y);
+    return max(distance(point, select(near, leg * scale, on_leg)) - hull.margin, 0.0);
 }
 
 // The hull of a polygon at two scales has the sides that face the agent from the smaller, the others from the
 // larger, and legs between them.
-fn polygon_distance(origin: vec2f, shape: u32, relative: Candidates) -> vec4f {
-    let first = shape / (SHAPE_CORNERS + 1u);
-    let count = max(shape & SHAPE_CORNERS, 1u);
+fn polygon_distance(connection: Connection, candidates: Candidates) -> vec4f {
+    let relative = in_frame_of(relative_to(candidates, connection.velocity), connection.axis);
+    let origin = connection.centre;
+    let first = connection.shape / (SHAPE_CORNERS + 1u);
+    let count = max(connection.shape & SHAPE_CORNERS, 1u);
     var squared = vec4f(FAR);
     var outside = vec4f(0.0);
     // Each side, and then the leg at its end.

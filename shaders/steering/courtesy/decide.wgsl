@@ -3,7 +3,8 @@
 
 #import common/geometry
 #import common/motion
-#import steering/surroundings
+#import steering/courtesy/surroundings
+#import steering/perception/neighbours
 #read states
 
 // What an agent wants, once it has allowed for the others.
@@ -18,14 +19,13 @@ struct Courtesy {
 
 // The speed that the pressure allows. It yields where those ahead walk faster, as they do at a door.
 fn pace_under_pressure(seen: Surroundings) -> f32 {
-    let manners = globals.manners;
     let slowing = ramp(seen.pressure - manners.pressure_onset, 0.0, manners.pressure_span);
     return max(seen.speed * (1.0 - (1.0 - manners.shuffle_share) * slowing), seen.lead.x / max(seen.lead.y, TINY));
 }
 
 // How much it goes round a place where many ways cross, from 0 to 1. Ways also meet at a door or a goal, so that
 // place must be well before the agent's aim.
-fn detour(seen: Surroundings, me: Body, slot: u32) -> f32 {
+fn detour(seen: Surroundings, slot: u32) -> f32 {
     let many = ramp_over(seen.crossing.y, CROSSING_COUNTS);
     if many == 0.0 {
         return 0.0;
@@ -35,8 +35,7 @@ fn detour(seen: Surroundings, me: Body, slot: u32) -> f32 {
 }
 
 // The velocity with which to walk on at `pace`. The slower an agent goes, the less it turns.
-fn course(seen: Surroundings, me: Body, going_round: f32, pace: f32) -> vec2f {
-    let manners = globals.manners;
+fn course(seen: Surroundings, going_round: f32, pace: f32) -> vec2f {
     let freedom = select(ramp(dot(me.velocity, seen.heading), 0.0, seen.speed), 0.0, seen.is_deferred_to);
     let wedged = ramp_over(impatience_of(me), WEDGED_IMPATIENCE);
     let to_usual_side = manners.detour * going_round * freedom + IMPATIENT_TURN * wedged * seen.opposed;
@@ -48,17 +47,17 @@ fn course(seen: Surroundings, me: Body, going_round: f32, pace: f32) -> vec2f {
 }
 
 // `by_markers` is how it walks if it moves by BioCrowds.
-fn decide_courtesy(seen: Surroundings, me: Body, profile: Profile, going_round: f32, by_markers: vec2f) -> Courtesy {
+fn decide_courtesy(seen: Surroundings, profile: Profile, going_round: f32, by_markers: vec2f) -> Courtesy {
     var walk = seen.heading * seen.pace;
     var intent = ZERO;
     var flags = 0u;
     if !seen.idle {
         var pace = min(seen.pace, pace_under_pressure(seen));
         // A block keeps its own pace.
-        let hurry = select(globals.manners.tailed_hurry, 0.0, has(profile.traits, IS_MARCHER))
+        let hurry = select(manners.tailed_hurry, 0.0, has(profile.traits, IS_MARCHER))
             * ramp_over(seen.speed / scale_of(me.radius), HURRYING_SPEEDS);
         pace *= 1.0 + hurry * seen.tailed * ramp_over(pace / seen.speed, HURRYING_PACES);
-        walk = course(seen, me, going_round, pace);
+        walk = course(seen, going_round, pace);
         if HAS_MARKERS && has(profile.traits, IS_BIOCROWDS) {
             walk = by_markers;
             pace = length(walk);
@@ -66,7 +65,7 @@ fn decide_courtesy(seen: Surroundings, me: Body, profile: Profile, going_round: 
         intent = select(seen.heading, ZERO, HAS_BEHAVIOURS && has(me.flags, CLOSING_IN));
         flags = select(0u, QUEUEING, pace < QUEUEING_PACE * seen.speed || impatience_of(me) > QUEUEING_IMPATIENCE);
         flags |= select(0u, TAILED, seen.tailed > TAILED_ONSET);
-        let waits = seen.pace < globals.manners.waiting_pace * seen.speed && seen.lent_rank == RANK_IDLE;
+        let waits = seen.pace < manners.waiting_pace * seen.speed && seen.lent_rank == RANK_IDLE;
         flags |= select(0u, IN_LINE, waits);
     }
     let way = direction_or(seen.way, ZERO);

@@ -1,7 +1,8 @@
 // The half-planes of van den Berg, Guy, Lin and Manocha, "Reciprocal n-body Collision Avoidance".
 
 #import common/geometry
-#import steering/preference
+#import steering/choice/candidates
+#import steering/choice/obstacles
 
 // The velocities v for which normal · v is more than the offset are forbidden.
 struct HalfPlane {

@@ -1,8 +1,9 @@
 // Finds the candidate velocity with the highest preference (Ren et al., Eq. 7). The composer writes
-// `pattern_of` from `src/systems/steering/sample_patterns.rs`.
+// `pattern_of` from `src/systems/steering/choice/sampling.rs`.
 
 #import common/geometry
-#import steering/preference
+#import steering/choice/candidates
+#import steering/choice/preference
 #import steering/sample_patterns
 
 struct Scored {
@@ -24,25 +25,22 @@ fn first_reaching(candidates: Candidates, scores: vec4f, least: f32, other: vec3
 }
 
 // The best of `best` and eight candidates. Of those that score alike, the first wins.
-fn try_candidates(first_four: Candidates, last_four: Candidates, best: Scored) -> Scored {
-    let low = shorten(first_four);
-    let high = shorten(last_four);
-    let cohesions = cohesion(low, high);
-    let low_scores = score(low, cohesions[0]);
-    let high_scores = score(high, cohesions[1]);
-    let pairs = max(low_scores, high_scores);
+fn try_candidates(unsafe_round: Round, best: Scored) -> Scored {
+    let round = shorten(unsafe_round);
+    let scores = score(round);
+    let pairs = max(scores[0], scores[1]);
     let highest = max(max(pairs.x, pairs.y), max(pairs.z, pairs.w));
     let least = highest - SCORE_MARGIN;
-    let found = first_reaching(low, low_scores, least, first_reaching(high, high_scores, least, vec3f()));
+    let found = first_reaching(round[0], scores[0], least, first_reaching(round[1], scores[1], least, vec3f()));
     let wins = highest > best.score + SCORE_MARGIN;
     return Scored(select(best.velocity, found.xy, wins), select(best.score, found.z, wins));
 }
 
-// Samples the reachable velocities in a coarse fan, and then in rings around the best.
-fn best_velocity(present: vec2f) -> Scored {
+// Samples the reachable velocities in a coarse fan, and then in rings around the best. The first two are the
+// `desired` and the `present` velocity, as they slide.
+fn best_velocity(desired: vec2f, present: vec2f) -> Scored {
     let speed = max(length(preference.desired), FAN_SPEED * preference.max_speed);
     let axis = direction_or(preference.desired, direction_or(present, EAST)) * speed;
-    let desired = slide(preference.desired);
     var best = Scored(ZERO, -FAR);
     for (var round = 0u; round < ROUNDS; round++) {
         let offsets = pattern_of(round);
@@ -51,11 +49,14 @@ fn best_velocity(present: vec2f) -> Scored {
         if round == 0u {
             low = Candidates(vec4f(desired.x, present.x, low.x.zw), vec4f(desired.y, present.y, low.y.zw));
         }
-        best = try_candidates(low, pattern(offsets[1], offsets[3], axis, centre), best);
+        best = try_candidates(array(low, pattern(offsets[1], offsets[3], axis, centre)), best);
         // Nothing beats a velocity that costs nothing.
         if best.score > -SCORE_MARGIN {
             break;
         }
+        // No term is positive, so the wide half of the fan scores no more than this.
+        let wide_score = length(preference.desired) * preference.velocity_weight * -WIDE_FAN_SINE;
+        round += u32(round == 0u && best.score > wide_score);
     }
     return best;
 }
