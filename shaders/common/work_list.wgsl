@@ -1,21 +1,21 @@
-// A list of the few agents that a dispatch is for, and the workgroups that it then needs.
+// Makes the work lists. Each holds the few agents that a later dispatch is for, and the workgroups that it needs.
 
 #import common/work_list_type
-#write list, workgroups
+#write lists, workgroups
 
-@compute @workgroup_size(1)
-fn clear_list() {
-    atomicStore(&list.count, 0u);
-    atomicStore(&workgroups[0], 0u);
-    atomicStore(&workgroups[1], 1u);
-    atomicStore(&workgroups[2], 1u);
-}
-
-fn add_to_list(entry: u32) {
-    let place = atomicAdd(&list.count, 1u);
-    list.entries[place] = entry;
+fn add_to_list(list: u32, entry: u32) {
+    let place = atomicAdd(&lists.lengths[list], 1u);
+    lists.entries[place] = entry;
     // The first entry of each workgroup adds that workgroup to the indirect dispatch.
     if place % WORKGROUP == 0u {
-        atomicAdd(&workgroups[0], 1u);
+        atomicAdd(&workgroups[list].x, 1u);
+        atomicStore(&workgroups[list].y, 1u);
+        atomicStore(&workgroups[list].z, 1u);
     }
+}
+
+// The grid's scan does this for every list, because it runs once in each step, and while none is in use.
+fn clear_list(list: u32) {
+    atomicStore(&lists.lengths[list], 0u);
+    atomicStore(&workgroups[list].x, 0u);
 }

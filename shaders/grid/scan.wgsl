@@ -1,6 +1,7 @@
 // Turns the count of each bucket into its start: reduce, then scan, in separate dispatches.
 
 #import common/status
+#import common/work_list
 #write block_sums, counts as array<vec4u>, starts
 
 // Each thread takes eight buckets.
@@ -67,6 +68,9 @@ fn scan_blocks(@builtin(local_invocation_index) thread: u32) {
     if thread == SCAN_THREADS - 1u {
         set_starts(buckets, sum);
         count_step();
+    }
+    if thread < LIST_COUNT {
+        clear_list(thread);
     }
 }
 

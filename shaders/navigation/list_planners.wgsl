@@ -15,6 +15,6 @@ fn list_planners(@builtin(global_invocation_id) thread: vec3u) {
     let state = states[thread.x];
     let profile = current_profile(thread.x, state.flags);
     if is_time_to_plan(profile, handling(thread.x, profile).arrival_radius, state, current_step()) {
-        add_to_list(thread.x);
+        add_to_list(PLANNER_LIST, thread.x);
     }
 }

@@ -13,17 +13,17 @@
 #import navigation/route
 #import navigation/walls
 #read current_goals, edges, follow_targets, formations, routes, words
-#write list, states
+#write states
 
 var<private> profile: Profile;
 var<private> state: State;
 
 @compute @workgroup_size(WORKGROUP)
 fn plan(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= atomicLoad(&list.count) {
+    if thread.x >= list_length(PLANNER_LIST) {
         return;
     }
-    let slot = list.entries[thread.x];
+    let slot = list_entry(thread.x);
     state = states[slot];
     profile = current_profile(slot, state.flags);
     let located = find_triangle();

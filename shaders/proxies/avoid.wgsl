@@ -8,7 +8,7 @@
 #import proxies/kinds
 #import proxies/layer
 #read connection_settings, profiles, seen_proxies
-#write bodies, intentions, list, listed, states
+#write bodies, intentions, listed, states
 
 // The nearest proxies that an agent sees, nearest first. An unused gap is `FAR`.
 struct NearProxies {
@@ -34,10 +34,10 @@ var<private> cones: array<Cone, SEEN_PROXIES>;
 
 @compute @workgroup_size(WORKGROUP)
 fn avoid_proxies(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= atomicLoad(&list.count) {
+    if thread.x >= list_length(NEAR_PROXY_LIST) {
         return;
     }
-    let index = list.entries[thread.x];
+    let index = list_entry(thread.x);
     // The body and the intention are written below, so they cannot be read from their textures.
     let slot = atomicExchange(&listed[index], 0u) - 1u;
     let state = states[slot];

@@ -1,6 +1,5 @@
 // The start of the defer pass: each proxy lists the agents within its sight, each once.
-// `clear_list` runs before this. `listed` has a listed body's slot plus one, and `avoid_proxies`
-// clears it.
+// `listed` has a listed body's slot plus one, and `avoid_proxies` clears it.
 
 #import common/status
 #import common/work_list
@@ -24,7 +23,7 @@ fn list_nearby(@builtin(global_invocation_id) thread: vec3u) {
             if dot(offset, offset) < reach * reach && slot != seen.parent
                 && atomicExchange(&listed[index], slot + 1u) == 0u
             {
-                add_to_list(index);
+                add_to_list(NEAR_PROXY_LIST, index);
             }
         }
     }

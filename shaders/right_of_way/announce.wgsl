@@ -68,7 +68,7 @@ fn key_of(index: u32, share: f32) -> u32 {
 fn tell(index: u32, body: Body, slot: u32, key: u32) {
     if atomicMax(&pushers[index], key) == 0u {
         set_listed_bodies(index, Listed(slot, body.intent, body.rank, body.flags));
-        add_to_list(index);
+        add_to_list(CONTENDER_LIST, index);
     }
 }
 

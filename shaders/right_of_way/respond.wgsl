@@ -10,14 +10,14 @@
 #import right_of_way/path
 #import right_of_way/standing
 #read demands, listed_bodies, profiles
-#write bodies, intentions, list, pushers, states, turns
+#write bodies, intentions, pushers, states, turns
 
 @compute @workgroup_size(WORKGROUP)
 fn respond(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= atomicLoad(&list.count) {
+    if thread.x >= list_length(CONTENDER_LIST) {
         return;
     }
-    let index = list.entries[thread.x];
+    let index = list_entry(thread.x);
     let pusher = (atomicExchange(&pushers[index], 0u) & KEY_INDEX) - 1u;
     // The body and the intention are written below, so they cannot be read from their textures.
     let listed = listed_bodies(index);

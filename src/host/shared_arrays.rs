@@ -5,6 +5,7 @@ use super::registry::Registry;
 use super::scene::Scene;
 use super::slots::Slots;
 use super::{Reports, Setting};
+use crate::common::layout::constants;
 use crate::common::records::{Counters, Edit, EventRecord, FrameRecord, State};
 use crate::common::shared_records::{CurrentGoal, FollowTarget, MemberState};
 
@@ -23,10 +24,21 @@ pub(crate) const EDITS: Array<Edit> = Array::buffer("edits");
 /// By slot: what a frame holds.
 pub(crate) const FRAME_RECORDS: Array<FrameRecord> = Array::buffer("frame_records");
 /// The few agents that a dispatch is for; see `shaders/common/work_list.wgsl`.
-const WORK_LIST: Array<u32> = Array::new("list", Storage::BufferOf("WorkList"));
-/// The workgroups that such a dispatch needs.
+const WORK_LISTS: Array<u32> = Array::new("lists", Storage::BufferOf("WorkLists"));
+/// By list: the three words of an indirect dispatch.
 pub(crate) const LIST_WORKGROUPS: Array<u32> =
-    Array::new("workgroups", Storage::BufferOf("array<atomic<u32>, 3>"));
+    Array::new("workgroups", Storage::BufferOf("array<Workgroups, LIST_COUNT>"));
+
+// The work lists. Each is empty when its part of a step begins, and has room for every slot once.
+constants! {
+    /// The slots of those who plan their routes in this step.
+    PLANNER_LIST: u32 = 0;
+    /// The bodies that are near a proxy.
+    NEAR_PROXY_LIST: u32 = 1;
+    /// The bodies that contend for the right of way.
+    CONTENDER_LIST: u32 = 2;
+    LIST_COUNT: u32 = 3;
+}
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.stored::<Setting>();
@@ -34,6 +46,7 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.stored::<Slots>();
     registry.stored::<Reports>();
 
+    registry.constants(CONSTANTS);
     registry.constants(crate::common::constants::CONSTANTS);
     registry.constants(crate::world::mesh::constants::CONSTANTS);
     registry.records(crate::common::coefficients::RECORDS);
@@ -58,8 +71,8 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.scratch(STATUS, |host, _| {
         (size_of::<Counters>() + host.scene.event_capacity() * size_of::<EventRecord>()) / 4
     });
-    registry.scratch(WORK_LIST, |_, globals| globals.slot_count as usize + 1);
-    registry.scratch(LIST_WORKGROUPS, |_, _| 3);
+    registry.scratch(WORK_LISTS, |_, globals| (LIST_COUNT + globals.slot_count) as usize);
+    registry.scratch(LIST_WORKGROUPS, |_, _| 3 * LIST_COUNT as usize);
     registry.transfer(EDITS);
     registry.transfer(FRAME_RECORDS);
 }

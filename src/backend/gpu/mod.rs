@@ -190,7 +190,7 @@ impl GpuEngine {
                 pass.set_pipeline(&launch.pipeline);
                 pass.set_bind_group(0, &launch.bind_group, &[]);
                 match &launch.listed {
-                    Some(counts) => pass.dispatch_workgroups_indirect(counts, 0),
+                    Some((counts, offset)) => pass.dispatch_workgroups_indirect(counts, *offset),
                     None => pass.dispatch_workgroups(launch.workgroups, 1, 1),
                 }
             }
@@ -203,14 +203,19 @@ impl GpuEngine {
         let workgroups = match dispatch.threads {
             Threads::Count(count) => count(host, globals).div_ceil(WORKGROUP),
             Threads::Workgroups(count) => count(host, globals),
-            Threads::Listed(is_made) => u32::from(globals.slot_count > 0 && is_made(host)),
+            Threads::Listed(_, is_made) => u32::from(globals.slot_count > 0 && is_made(host)),
             Threads::Input => self.input_length.div_ceil(WORKGROUP),
         };
         if workgroups == 0 {
             return None;
         }
-        let listed = matches!(dispatch.threads, Threads::Listed(_))
-            .then(|| self.memory.buffer(host.registry.index_of(LIST_WORKGROUPS.name)).clone());
+        let listed = match dispatch.threads {
+            Threads::Listed(list, _) => {
+                let counts = self.memory.buffer(host.registry.index_of(LIST_WORKGROUPS.name));
+                Some((counts.clone(), u64::from(list) * size_of::<[u32; 3]>() as u64))
+            }
+            _ => None,
+        };
         let (program, bind_group) = self.memory.bind(dispatch.shader);
         let pipeline = program.pipeline(&self.gpu, dispatch.entry_point).clone();
         Some(Launch { pipeline, bind_group: bind_group.clone(), workgroups, listed })
@@ -222,6 +227,6 @@ struct Launch {
     pipeline: wgpu::ComputePipeline,
     bind_group: wgpu::BindGroup,
     workgroups: u32,
-    /// The buffer that has the number of workgroups, if only the device knows that.
-    listed: Option<wgpu::Buffer>,
+    /// The buffer and the offset of the number of workgroups, if only the device knows that.
+    listed: Option<(wgpu::Buffer, u64)>,
 }

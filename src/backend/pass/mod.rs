@@ -50,9 +50,9 @@ pub(crate) enum Threads {
     Count(fn(&Host, &Globals) -> u32),
     /// This many workgroups, whatever their size.
     Workgroups(fn(&Host, &Globals) -> u32),
-    /// One for each entry of the work list, which only the device knows, if the function says that
-    /// the list was made.
-    Listed(fn(&Host) -> bool),
+    /// One for each entry of the work list with this number, whose length only the device knows, if
+    /// the function says that the list was made.
+    Listed(u32, fn(&Host) -> bool),
     /// One for each element that the host hands to the stage.
     Input,
 }

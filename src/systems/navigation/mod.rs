@@ -18,6 +18,7 @@ pub(crate) mod walls;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, always, dispatch};
 use crate::host::arrays::Array;
 use crate::host::registry::Registry;
+use crate::host::shared_arrays::PLANNER_LIST;
 use crate::host::system::System;
 
 /// By edge of the mesh: how many agents queue for it.
@@ -28,15 +29,14 @@ pub(crate) static CHOOSE_DESIRED_VELOCITIES: Stage = Stage {
     gpu: &[
         dispatch(
             "navigation/list_planners",
-            "clear_list",
-            Threads::Count(|host, _| host.scene.needs_plans().into()),
-        ),
-        dispatch(
-            "navigation/list_planners",
             "list_planners",
             Threads::Count(|host, it| u32::from(host.scene.needs_plans()) * it.slot_count),
         ),
-        dispatch("navigation/plan", "plan", Threads::Listed(|host| host.scene.needs_plans())),
+        dispatch(
+            "navigation/plan",
+            "plan",
+            Threads::Listed(PLANNER_LIST, |host| host.scene.needs_plans()),
+        ),
         dispatch("navigation/desired_velocity", "choose_desired_velocity", EACH_SLOT),
     ],
     cpu: desired_velocity::run,

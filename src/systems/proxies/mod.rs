@@ -24,6 +24,7 @@ use crate::host::Host;
 use crate::host::admission::Installed;
 use crate::host::arrays::{Array, Length};
 use crate::host::registry::Registry;
+use crate::host::shared_arrays::NEAR_PROXY_LIST;
 use crate::host::system::System;
 use crate::ids::AgentId;
 use crate::systems::grid::MIN_BUCKETS;
@@ -59,9 +60,8 @@ pub(crate) static SORT: Stage = Stage {
 pub(crate) static AVOID: Stage = Stage {
     runs_if: has_proxies,
     gpu: &[
-        dispatch("proxies/list_nearby", "clear_list", Threads::Count(|_, _| 1)),
         dispatch("proxies/list_nearby", "list_nearby", EACH_PROXY),
-        dispatch("proxies/avoid", "avoid_proxies", Threads::Listed(has_proxies)),
+        dispatch("proxies/avoid", "avoid_proxies", Threads::Listed(NEAR_PROXY_LIST, has_proxies)),
     ],
     cpu: avoid::run,
 };

@@ -26,7 +26,7 @@ use crate::host::Host;
 use crate::host::admission::Installed;
 use crate::host::arrays::{Array, Length};
 use crate::host::registry::Registry;
-use crate::host::shared_arrays::STATES;
+use crate::host::shared_arrays::{CONTENDER_LIST, STATES};
 use crate::host::state::stored_state;
 use crate::host::system::System;
 use crate::systems::grid::sort::Grid;
@@ -50,14 +50,13 @@ pub(crate) fn is_barred(key: u32) -> bool {
 pub(crate) static MAKE_WAY: Stage = Stage {
     runs_if: is_needed,
     gpu: &[
-        dispatch("right_of_way/announce", "clear_list", Threads::Count(|_, _| 1)),
         dispatch(
             "right_of_way/announce",
             "clear_looming",
             Threads::Count(|host, it| u32::from(has_weights(host)) * it.slot_count),
         ),
         dispatch("right_of_way/announce", "announce", EACH_SLOT),
-        dispatch("right_of_way/respond", "respond", Threads::Listed(is_needed)),
+        dispatch("right_of_way/respond", "respond", Threads::Listed(CONTENDER_LIST, is_needed)),
     ],
     cpu: run,
 };
