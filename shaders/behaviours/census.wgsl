@@ -9,15 +9,8 @@
 #write machine_states, tally
 
 @compute @workgroup_size(WORKGROUP)
-fn clear_tally(@builtin(global_invocation_id) thread: vec3u) {
-    // In fours, which keeps the workgroups of a million groups within one dimension.
-    for (var word = 4u * thread.x; word < min(4u * thread.x + 4u, link_word(0u, 0u)); word++) {
-        atomicStore(&tally[word], 0u);
-    }
-}
-
-@compute @workgroup_size(WORKGROUP)
 fn census(@builtin(global_invocation_id) thread: vec3u) {
+    let now = current_step();
     let slot = thread.x;
     if slot >= globals.slot_count || !has(profiles(slot).traits, USES_EXTRAS | IS_HERDED) || states[slot].flags == 0u {
         return;
@@ -29,7 +22,7 @@ fn census(@builtin(global_invocation_id) thread: vec3u) {
         enter_tag_grids(slot, extra, state.position);
     }
     if has(profile.traits, RUNS_BEHAVIOUR) {
-        count_machine(slot, profile, extra, state);
+        count_machine(slot, profile, extra, state, now);
     }
     let own_bid = bid_to_lead(profile, state);
     if own_bid != 0u {
@@ -51,8 +44,7 @@ fn enter_tag_grids(slot: u32, extra: Extras, position: vec2f) {
 }
 
 // Readies an agent's machine for this step, and adds it to the words of its group and of its venue.
-fn count_machine(slot: u32, profile: Profile, extra: Extras, state: State) {
-    let now = current_step();
+fn count_machine(slot: u32, profile: Profile, extra: Extras, state: State, now: u32) {
     var machine = machine_states[slot];
     // A new serial means that the behaviour starts afresh.
     if machine.serial != extra.serial {

@@ -72,11 +72,11 @@ fn follow_group(@builtin(global_invocation_id) thread: vec3u) {
 
 // Fills the thread's variables, and says whether the agent decides in this step.
 fn load_agent(thread: u32) -> bool {
+    now = current_step();
     if thread >= globals.slot_count || !has(profiles(thread).traits, RUNS_BEHAVIOUR) {
         return false;
     }
     slot = thread;
-    now = current_step();
     profile = profiles(slot);
     extra = extras(slot);
     state = states[slot];

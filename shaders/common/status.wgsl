@@ -7,7 +7,8 @@ struct Status {
     events: array<EventRecord>,
 }
 
-// The steps that were begun before this one; from the grid's scan on, this one too.
+// The steps that were begun before this one; from the grid's scan on, this one too. Before a shader's first
+// branch, a software driver reads it once for all threads.
 fn current_step() -> u32 {
     return status.counters.step;
 }

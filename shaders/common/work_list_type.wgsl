@@ -1,23 +1,16 @@
-// Reads the work lists. A dispatch that works through a list imports only this, because it may not
-// bind the buffer from which it takes its number of workgroups.
+// Reads the work lists. A dispatch that works through a list imports this and not `work_list`, because it may
+// not write the buffer from which it takes its number of workgroups.
 
-#write lists
+#read lists as FinishedLists
 
-// The lists share their entries, so each must be worked through before the next is made.
-struct WorkLists {
-    lengths: array<atomic<u32>, LIST_COUNT>,
+// `WorkLists`, without the atomics.
+struct FinishedLists {
+    heads: array<array<u32, 4>, LIST_COUNT>,
     entries: array<u32>,
 }
 
-// The arguments of an indirect dispatch.
-struct Workgroups {
-    x: atomic<u32>,
-    y: atomic<u32>,
-    z: atomic<u32>,
-}
-
 fn list_length(list: u32) -> u32 {
-    return atomicLoad(&lists.lengths[list]);
+    return lists.heads[list][3];
 }
 
 fn list_entry(place: u32) -> u32 {

@@ -1,34 +1,72 @@
-// Turns the count of each bucket into its start: reduce, then scan, in separate dispatches.
+// Turns the count of each bucket into its start. A workgroup has a block of buckets. The sum of every block is known
+// from the tickets, so no workgroup waits for another.
 
 #import common/status
 #import common/work_list
-#write block_sums, counts as array<vec4u>, starts
+#read block_sums as array<u32>
+#write counts as array<vec4u>, starts
 
-// Each thread takes eight buckets.
-const SCAN_THREADS = SCAN_BLOCK / 8u;
+var<workgroup> partial_sums: array<u32, WORKGROUP>;
+var<workgroup> block_start: atomic<u32>;
 
-var<workgroup> partial_sums: array<u32, SCAN_THREADS>;
+// It also counts the step and empties the work lists, because it runs exactly once in each.
+@compute @workgroup_size(WORKGROUP)
+fn scan_buckets(@builtin(global_invocation_id) thread: vec3u) {
+    let buckets = globals.bucket_count + globals.proxy_buckets;
+    let first = SCAN_RUN * thread.x;
+    // Threads beyond the last bucket must still come to the barriers.
+    let has_buckets = first < buckets;
+    var fours: array<vec4u, SCAN_FOURS>;
+    var own = vec4u();
+    if has_buckets {
+        for (var k = 0u; k < SCAN_FOURS; k++) { // unrolled
+            fours[k] = counts[first / 4u + k];
+            own += fours[k];
+            // Ready for the next step.
+            counts[first / 4u + k] = vec4u();
+        }
+    }
+    var start = sum_before(thread.x % WORKGROUP, min(first, buckets) / SCAN_BLOCK, total(own));
+    if has_buckets {
+        for (var k = 0u; k < SCAN_FOURS; k++) { // unrolled
+            set_four_starts(first + 4u * k, start, fours[k]);
+            start += total(fours[k]);
+        }
+    }
+    if first + SCAN_RUN == buckets {
+        set_starts(buckets, start);
+        count_step();
+    }
+    if thread.x < LIST_COUNT {
+        clear_list(thread.x);
+    }
+}
 
-// The sum of `value` over the workgroup's threads before this one.
-fn sum_before(thread: u32, value: u32) -> u32 {
+// The sum of the blocks before `block`, and of `value` over the threads of the workgroup before `lane`.
+fn sum_before(lane: u32, block: u32, value: u32) -> u32 {
+    if lane == 0u {
+        atomicStore(&block_start, 0u);
+    }
+    var share = 0u;
+    for (var earlier = lane; earlier < block; earlier += WORKGROUP) {
+        share += block_sums[earlier];
+    }
+    workgroupBarrier();
+    atomicAdd(&block_start, share);
     var sum = value;
-    for (var stride = 1u; stride < SCAN_THREADS; stride *= 2u) {
-        partial_sums[thread] = sum;
+    for (var stride = 1u; stride < WORKGROUP; stride *= 2u) {
+        partial_sums[lane] = sum;
         workgroupBarrier();
-        if thread >= stride {
-            sum += partial_sums[thread - stride];
+        if lane >= stride {
+            sum += partial_sums[lane - stride];
         }
         workgroupBarrier();
     }
-    return sum - value;
+    return atomicLoad(&block_start) + sum - value;
 }
 
 fn total(values: vec4u) -> u32 {
     return values.x + values.y + values.z + values.w;
-}
-
-fn four_counts(first: u32) -> vec4u {
-    return counts[first / 4u];
 }
 
 fn set_four_starts(first: u32, start: u32, values: vec4u) {
@@ -36,54 +74,4 @@ fn set_four_starts(first: u32, start: u32, values: vec4u) {
     set_starts(first + 1u, start + values.x);
     set_starts(first + 2u, start + values.x + values.y);
     set_starts(first + 3u, start + values.x + values.y + values.z);
-}
-
-// Sums the counts of each block.
-@compute @workgroup_size(SCAN_THREADS)
-fn reduce_blocks(@builtin(workgroup_id) block: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let first = 8u * (block.x * SCAN_THREADS + thread);
-    let own = total(four_counts(first) + four_counts(first + 4u));
-    let before = sum_before(thread, own);
-    if thread == SCAN_THREADS - 1u {
-        block_sums[block.x] = before + own;
-    }
-}
-
-// One workgroup. It also counts the step, because it runs exactly once in each.
-@compute @workgroup_size(SCAN_THREADS)
-fn scan_blocks(@builtin(local_invocation_index) thread: u32) {
-    let first = 8u * thread;
-    let buckets = globals.bucket_count + globals.proxy_buckets;
-    let end = min(first + 8u, buckets / SCAN_BLOCK);
-    var own = 0u;
-    for (var block = first; block < end; block++) {
-        own += block_sums[block];
-    }
-    var sum = sum_before(thread, own);
-    for (var block = first; block < end; block++) {
-        let count = block_sums[block];
-        block_sums[block] = sum;
-        sum += count;
-    }
-    if thread == SCAN_THREADS - 1u {
-        set_starts(buckets, sum);
-        count_step();
-    }
-    if thread < LIST_COUNT {
-        clear_list(thread);
-    }
-}
-
-// Scans within each block, from the start that `scan_blocks` found for it.
-@compute @workgroup_size(SCAN_THREADS)
-fn scan_buckets(@builtin(workgroup_id) block: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let first = 8u * (block.x * SCAN_THREADS + thread);
-    let low = four_counts(first);
-    let high = four_counts(first + 4u);
-    // Ready for the next step.
-    counts[first / 4u] = vec4u();
-    counts[first / 4u + 1u] = vec4u();
-    let start = block_sums[block.x] + sum_before(thread, total(low + high));
-    set_four_starts(first, start, low);
-    set_four_starts(first + 4u, start + total(low), high);
 }

@@ -9,13 +9,6 @@
 #read bodies, connection_settings, intentions, points, profiles, rosters
 #write parents
 
-@compute @workgroup_size(WORKGROUP)
-fn clear_subgroups(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x < globals.slot_count + globals.group_count {
-        atomicStore(&parents[thread.x], select(0u, thread.x, thread.x < globals.slot_count));
-    }
-}
-
 // A thread for each body in the grid, which unites it with the members near it.
 @compute @workgroup_size(WORKGROUP)
 fn link_members(@builtin(global_invocation_id) thread: vec3u) {

@@ -3,7 +3,7 @@
 #import common/geometry
 #import common/status
 #import grid/search
-#read bodies, intentions, profiles
+#read bodies, choices, intentions, profiles
 #write looming, states
 
 @compute @workgroup_size(WORKGROUP)
@@ -29,12 +29,11 @@ fn has_room(me: Body, profile: Profile) -> bool {
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
             let other = bodies(index);
-            let slot = intentions(index).slot;
-            let theirs = profiles(slot);
+            let theirs = profiles(intentions(index).slot);
             let same_start = theirs.start_step == profile.start_step;
             let sooner = select(theirs.start_step < profile.start_step, theirs.id < profile.id, same_start);
             let counts = has(other.flags, PRESENT) || sooner;
-            if counts && distance(states[slot].position, me.position) < me.radius + other.radius {
+            if counts && distance(position_after_step(index), me.position) < me.radius + other.radius {
                 return false;
             }
         }
@@ -43,4 +42,10 @@ fn has_room(me: Body, profile: Profile) -> bool {
         count_crowded_search();
     }
     return true;
+}
+
+// Where `advance` puts a body. The state cannot say, because the two may run in one dispatch.
+fn position_after_step(index: u32) -> vec2f {
+    let body = bodies(index);
+    return select(body.position, body.position + choices(index).velocity * globals.time_step, has(body.flags, PRESENT));
 }

@@ -1,8 +1,8 @@
 // Turns an agent's goal, and its aim on the route there, into its desired velocity.
 
 #import common/geometry
-#import common/member_goal
-#import common/status
+#import grid/cells
+#import grid/take_ticket
 #import navigation/plan_schedule
 #read follow_targets
 #write states
@@ -10,15 +10,9 @@
 var<private> profile: Profile;
 var<private> state: State;
 
-@compute @workgroup_size(WORKGROUP)
-fn choose_desired_velocity(@builtin(global_invocation_id) thread: vec3u) {
-    let slot = thread.x;
-    if slot >= globals.slot_count {
-        return;
-    }
-    state = states[slot];
-    profile = current_profile(slot, state.flags);
-    let now = current_step();
+// For the agent in `slot`, whose `profile` and `state` are loaded. It also takes the agent's ticket for the grid,
+// because from here until then nobody moves, comes or goes.
+fn choose_desired_velocity(slot: u32, now: u32) {
     if is_due(profile, state, now) {
         state.flags |= DUE;
     }
@@ -63,6 +57,7 @@ fn choose_desired_velocity(@builtin(global_invocation_id) thread: vec3u) {
     states[slot].rank = state.rank;
     states[slot].aim = state.aim;
     states[slot].flags = state.flags & ~STARTING;
+    take_ticket(slot, profile.id, agent_layer(), state.position);
 }
 
 fn walk_route() {

@@ -1,4 +1,4 @@
-// Updates the routes of the agents whose turn it is, and notices their arrivals.
+// Updates the routes of the agents whose turn it is, notices their arrivals, and chooses their desired velocities.
 
 #import common/geometry
 #import common/handling
@@ -7,6 +7,7 @@
 #import common/random
 #import common/status
 #import common/work_list_type
+#import navigation/desired_velocity
 #import navigation/destinations
 #import navigation/mesh
 #import navigation/plan_schedule
@@ -15,11 +16,9 @@
 #read current_goals, edges, follow_targets, formations, routes, words
 #write states
 
-var<private> profile: Profile;
-var<private> state: State;
-
 @compute @workgroup_size(WORKGROUP)
 fn plan(@builtin(global_invocation_id) thread: vec3u) {
+    let now = current_step();
     if thread.x >= list_length(PLANNER_LIST) {
         return;
     }
@@ -39,7 +38,6 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
         var route = routes(profile.route);
         var goal = profile.goal;
         var given = CurrentGoal(ZERO, 0u, NONE, 0.0, NONE, EVENT_ARRIVED, NONE);
-        let now = current_step();
         if HAS_BEHAVIOURS && has(profile.traits, RUNS_BEHAVIOUR) {
             given = current_goals(slot);
         }
@@ -68,6 +66,7 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
     states[slot].detour = state.detour;
     states[slot].mesh_epoch = globals.mesh_epoch;
     states[slot].flags = state.flags;
+    choose_desired_velocity(slot, now);
 }
 
 fn find_triangle() -> bool {

@@ -1,67 +1,23 @@
-// The end of the grid pass: what agents see of each proxy, and whom each protector watches.
+// The end of the grid pass: what agents see of each proxy.
 
-#import common/geometry
-#import common/status
 #import grid/cells
 #import grid/order_by_id
 #import grid/search
 #import proxies/layer
-#read bodies, intentions, order, profiles, proxy_rules, starts, states
-#write proxies, seen_proxies
+#read proxies, proxy_rules
+#write seen_proxies
 
 fn seen_proxy_of(rule: ProxyRule, proxy: ProxyState) -> SeenProxy {
     return SeenProxy(proxy.position, proxy.radius, rule.parent, rule.kind, rule.key, rule.seen_by, rule.patience,
         proxy.velocity, pack2x16snorm(proxy.heading), proxy.rank);
 }
 
-// Orders each bucket by serial, as `gather` does for the agents.
+// Orders each bucket by serial, as `gather_bodies` does by id.
 @compute @workgroup_size(WORKGROUP)
 fn gather_proxies(@builtin(global_invocation_id) thread: vec3u) {
-    let index = body_count() + thread.x;
-    if index >= starts(globals.bucket_count + globals.proxy_buckets) {
-        return;
-    }
-    let number = order(index).y;
-    let seen = seen_proxy_of(proxy_rules(number), proxies[number]);
-    set_seen_proxies(place_in_bucket(index, bucket_at(proxy_layer(), seen.position)) - body_count(), seen);
-}
-
-// Chooses the stranger who is about to come nearest to the child (Yeh et al., §4.4).
-@compute @workgroup_size(WORKGROUP)
-fn find_threat(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= globals.proxy_count || proxy_rules(thread.x).kind != PROXY_PROTECTION {
-        return;
-    }
-    let rule = proxy_rules(thread.x);
-    let child = states[rule.child];
-    let family = vec2u(profiles(rule.parent).group, profiles(rule.child).group);
-    var worst = FAR;
-    var stranger = vec2u(NONE);
-    var runs = runs_around(child.position, rule.reach);
-    while next_run(&runs) {
-        for (var index = runs.first; index < runs.end; index++) {
-            let body = bodies(index);
-            let slot = intentions(index).slot;
-            let theirs = profiles(slot);
-            let offset = body.position - child.position;
-            // The parent, the child and the members of their groups are no strangers.
-            let known = slot == rule.parent || slot == rule.child
-                || (theirs.group != NONE && any(family == vec2u(theirs.group)));
-            // The stranger's path relative to the child is a segment.
-            let later = offset + (body.velocity - child.velocity) * FORESIGHT;
-            let closest = length(offset_to_segment(ZERO, offset, later));
-            let threat = closest + THREAT_NEARNESS_WEIGHT * length(offset);
-            if !known && has(body.flags, PRESENT) && length(offset) < rule.reach
-                && closest < min(THREAT_DISTANCE, length(offset) - THREAT_APPROACH) && threat < worst
-            {
-                worst = threat;
-                stranger = vec2u(slot, theirs.id);
-            }
-        }
-    }
-    proxies[thread.x].stranger = stranger.x;
-    proxies[thread.x].stranger_id = stranger.y;
-    if runs.crowded {
-        count_crowded_search();
+    if thread.x < globals.proxy_count && proxies[thread.x].radius > 0.0 {
+        let seen = seen_proxy_of(proxy_rules(thread.x), proxies[thread.x]);
+        let place = place_in_bucket(globals.slot_count + thread.x, bucket_at(proxy_layer(), seen.position));
+        set_seen_proxies(place - body_count(), seen);
     }
 }

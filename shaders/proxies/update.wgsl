@@ -1,8 +1,10 @@
 // The proxies pass: P-UPDATE of Yeh et al., §4, for each kind of proxy.
 
 #import common/geometry
-#read edges, member_states, profiles, proxy_rules, region_corners
-#write proxies, states
+#import grid/take_ticket
+#import proxies/layer
+#read edges, member_states, profiles, proxy_rules, region_corners, states
+#write proxies
 
 var<private> rule: ProxyRule;
 var<private> proxy: ProxyState;
@@ -46,6 +48,9 @@ fn update_proxy(@builtin(global_invocation_id) thread: vec3u) {
         }
     }
     proxies[thread.x] = proxy;
+    if proxy.radius > 0.0 {
+        take_ticket(globals.slot_count + thread.x, rule.serial, proxy_layer(), proxy.position);
+    }
 }
 
 fn is_present_or_none(slot: u32) -> bool {

@@ -15,13 +15,6 @@
 #write demands, listed_bodies, looming, pushers
 
 @compute @workgroup_size(WORKGROUP)
-fn clear_looming(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x < globals.slot_count {
-        atomicStore(&looming[thread.x], 0u);
-    }
-}
-
-@compute @workgroup_size(WORKGROUP)
 fn announce(@builtin(global_invocation_id) thread: vec3u) {
     let index = thread.x;
     if index >= body_count() {

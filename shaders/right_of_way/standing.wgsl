@@ -3,8 +3,7 @@
 #import common/geometry
 #import common/handling
 #import common/status
-#read profiles
-#write turns
+#read profiles, turns
 
 struct Standing {
     weight: u32,

@@ -25,6 +25,9 @@ pub(crate) enum Storage {
     Texture,
     /// In a storage buffer, as `name[index]`.
     Buffer,
+    /// The same, except that a software driver gets a texture of single words, from which it reads
+    /// several times as fast. A shader that writes it may then write only three more textures.
+    Records,
     /// In a storage buffer that has this WGSL type.
     BufferOf(&'static str),
 }
@@ -40,6 +43,10 @@ impl<T> Array<T> {
 
     pub const fn buffer(name: &'static str) -> Self {
         Self::new(name, Storage::Buffer)
+    }
+
+    pub const fn records(name: &'static str) -> Self {
+        Self::new(name, Storage::Records)
     }
 }
 

@@ -4,19 +4,19 @@ use super::arrays::{Array, Storage};
 use super::registry::Registry;
 use super::scene::Scene;
 use super::slots::Slots;
-use super::{Reports, Setting};
+use super::{Host, Reports, Setting};
 use crate::common::layout::constants;
 use crate::common::records::{Counters, Edit, EventRecord, FrameRecord, State};
 use crate::common::shared_records::{CurrentGoal, FollowTarget, MemberState};
 
 /// By slot: what the passes know of each agent.
-pub(crate) const STATES: Array<State> = Array::buffer("states");
+pub(crate) const STATES: Array<State> = Array::records("states");
 /// By slot: the goal that its behaviour gives an agent. Behaviours declare it, and write it.
 pub(crate) const CURRENT_GOALS: Array<CurrentGoal> = Array::texture("current_goals");
 /// By slot: whom or what an agent follows. Groups declare it; they and formations write it.
 pub(crate) const FOLLOW_TARGETS: Array<FollowTarget> = Array::texture("follow_targets");
 /// By slot: a member's place in its formation. Formations declare it, and write it.
-pub(crate) const MEMBER_STATES: Array<MemberState> = Array::buffer("member_states");
+pub(crate) const MEMBER_STATES: Array<MemberState> = Array::records("member_states");
 /// The [`Counters`], and then the queue of events.
 pub(crate) const STATUS: Array<u32> = Array::new("status", Storage::BufferOf("Status"));
 /// The host's changes to agents since the last step.
@@ -24,10 +24,9 @@ pub(crate) const EDITS: Array<Edit> = Array::buffer("edits");
 /// By slot: what a frame holds.
 pub(crate) const FRAME_RECORDS: Array<FrameRecord> = Array::buffer("frame_records");
 /// The few agents that a dispatch is for; see `shaders/common/work_list.wgsl`.
-const WORK_LISTS: Array<u32> = Array::new("lists", Storage::BufferOf("WorkLists"));
-/// By list: the three words of an indirect dispatch.
-pub(crate) const LIST_WORKGROUPS: Array<u32> =
-    Array::new("workgroups", Storage::BufferOf("array<Workgroups, LIST_COUNT>"));
+pub(crate) const WORK_LISTS: Array<u32> = Array::new("lists", Storage::BufferOf("WorkLists"));
+/// The words of each list before the entries. They start with the arguments of its dispatch.
+pub(crate) const LIST_HEAD_WORDS: u32 = 4;
 
 // The work lists. Each is empty when its part of a step begins, and has room for every slot once.
 constants! {
@@ -38,6 +37,11 @@ constants! {
     /// The bodies that contend for the right of way.
     CONTENDER_LIST: u32 = 2;
     LIST_COUNT: u32 = 3;
+}
+
+/// Whether anyone has a goal to reach, a behaviour, or yet to enter. If not, the queue takes no memory.
+fn may_raise_events(host: &Host) -> bool {
+    host.scene.needs_plans() || !host.scene.extras.is_empty() || host.slots.anyone_waits()
 }
 
 pub(super) fn declare(registry: &mut Registry) {
@@ -69,10 +73,12 @@ pub(super) fn declare(registry: &mut Registry) {
 
     registry.kept(STATES, "agents", |_, globals| globals.slot_count as usize);
     registry.scratch(STATUS, |host, _| {
-        (size_of::<Counters>() + host.scene.event_capacity() * size_of::<EventRecord>()) / 4
+        let events = if may_raise_events(host) { host.scene.event_capacity() } else { 1 };
+        (size_of::<Counters>() + events * size_of::<EventRecord>()) / 4
     });
-    registry.scratch(WORK_LISTS, |_, globals| (LIST_COUNT + globals.slot_count) as usize);
-    registry.scratch(LIST_WORKGROUPS, |_, _| 3 * LIST_COUNT as usize);
+    registry.scratch(WORK_LISTS, |_, globals| {
+        (LIST_HEAD_WORDS * LIST_COUNT + globals.slot_count) as usize
+    });
     registry.transfer(EDITS);
     registry.transfer(FRAME_RECORDS);
 }

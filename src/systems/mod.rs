@@ -21,6 +21,8 @@ pub(crate) mod tags;
 
 #[cfg(all(test, feature = "gpu"))]
 mod shader_tests;
+#[cfg(all(test, feature = "gpu", feature = "scenario"))]
+mod tuning_tests;
 
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -96,7 +98,7 @@ passes! {
     /// Moves and sizes the proxies.
     Proxies = 8, "proxies": proxies::UPDATE;
     /// Sorts the agents and the proxies into the cells of the hashed grid.
-    Grid = 9, "grid": grid::SORT, proxies::SORT;
+    Grid = 9, "grid": grid::SORT, proxies::SORT, behaviours::CLEAR_TALLY, marching::CLEAR_HOLDERS;
     /// Finds the free space and the density around each party, and subleaders in blocks.
     Survey = 10, "survey": social::SURVEY, marching::FIND_SUBLEADERS;
     /// Changes the desired velocity of those who are near a proxy.
@@ -121,7 +123,7 @@ static SCHEDULE: Schedule = Schedule {
     passes: PASSES,
     apply_edits: &lifecycle::APPLY_EDITS,
     gather_frame: &lifecycle::GATHER_FRAME,
-    after_restoring: &navigation::COUNT_QUEUES,
+    after_restoring: &navigation::RESTORE_QUEUES,
 };
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| Registry::new(SYSTEMS));

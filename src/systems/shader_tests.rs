@@ -1,6 +1,6 @@
 //! What naga can say of every shader without a device, and whether each file says what it uses.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
@@ -9,11 +9,13 @@ use super::inspection::probe::PROBE;
 use super::lifecycle::host_steering::TAKE_STEERING;
 use super::lifecycle::instances::FILL_INSTANCES;
 use super::lifecycle::{APPLY_EDITS, GATHER_FRAME};
-use crate::backend::pass::Dispatch;
-use crate::backend::wgsl::{Binding, FILES, Module, directives};
+use super::navigation::RESTORE_QUEUES;
+use crate::backend::pass::joint::Joint;
+use crate::backend::pass::{Dispatch, Threads};
+use crate::backend::wgsl::tuning::Tuning;
+use crate::backend::wgsl::{FILES, Form, Module, Part, directives};
 use crate::common::layout::{Field, Layout};
 use crate::error::Result;
-use crate::host::arrays::Storage;
 use crate::limits::MAX_AGENTS;
 use crate::model::instance::Instance;
 
@@ -21,7 +23,8 @@ const ALL_SWITCHES: u64 = u64::MAX;
 
 /// The dispatches of a step, and those that the host asks for between steps.
 fn dispatches() -> impl Iterator<Item = &'static Dispatch> {
-    let others = [&APPLY_EDITS, &GATHER_FRAME, &FILL_INSTANCES, &TAKE_STEERING, &PROBE];
+    let others =
+        [&APPLY_EDITS, &GATHER_FRAME, &FILL_INSTANCES, &TAKE_STEERING, &PROBE, &RESTORE_QUEUES];
     super::PASSES
         .iter()
         .flat_map(|stages| stages.iter().copied())
@@ -42,8 +45,27 @@ fn module(name: &'static str) -> Module<'static> {
     Module::new(&super::REGISTRY, name)
 }
 
+/// Every shader for each tuning, and every joint with all its parts.
+fn programs() -> Vec<Module<'static>> {
+    let mut joints = BTreeMap::<Joint, Vec<Part>>::new();
+    for Dispatch { shader, entry_point, threads, joint } in dispatches() {
+        if let Some(joint) = joint {
+            assert!(matches!(threads, Threads::Count(_)), "{entry_point} cannot be joined");
+            joints.entry(*joint).or_default().push((shader, entry_point));
+        }
+    }
+    let tuned = |parts: &[Part], tuning| Module::of_parts(&super::REGISTRY, parts, tuning);
+    let alone = |shader| [Tuning::Hardware, Tuning::Software].map(|it| tuned(&[(shader, "")], it));
+    let joined = joints.values().map(|parts| tuned(parts, Tuning::Hardware));
+    shaders().into_iter().flat_map(alone).chain(joined).collect()
+}
+
 fn validated(name: &'static str) -> (naga::Module, ModuleInfo) {
-    let source = module(name).wgsl(ALL_SWITCHES);
+    validated_module(&module(name))
+}
+
+fn validated_module(module: &Module) -> (naga::Module, ModuleInfo) {
+    let (name, source) = (module.imports[0], module.wgsl(ALL_SWITCHES));
     assert!(!source.contains("// unrolled"), "{name} has a loop that was not unrolled");
     let parsed = naga::front::wgsl::parse_str(&source)
         .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(&source)));
@@ -117,19 +139,15 @@ fn every_entry_point_is_dispatched_and_every_dispatch_has_its_entry_point() {
 #[test]
 fn every_shader_keeps_to_the_default_limits() {
     let (limits, arrays) = (wgpu::Limits::default(), &super::REGISTRY.arrays);
-    for shader in shaders() {
-        let bindings = module(shader).bindings;
-        let textures = |written| {
-            let is_one = |it: &&Binding| {
-                arrays[it.array].storage == Storage::Texture && it.written == written
-            };
-            bindings.iter().filter(is_one).count() as u32
-        };
-        let buffers = bindings.len() as u32 - textures(true) - textures(false);
+    for program in programs() {
+        let (shader, forms) = (program.imports[0], program.forms());
+        let count = |form| forms.iter().filter(|&&it| it == form).count() as u32;
+        let (buffers, sampled) = (count(Form::Buffer), count(Form::SampledTexture));
+        let stored = forms.len() as u32 - buffers - sampled;
         assert!(buffers <= limits.max_storage_buffers_per_shader_stage, "{shader}");
-        assert!(textures(true) <= limits.max_storage_textures_per_shader_stage, "{shader}");
-        assert!(textures(false) <= limits.max_sampled_textures_per_shader_stage, "{shader}");
-        for entry in validated(shader).0.entry_points {
+        assert!(stored <= limits.max_storage_textures_per_shader_stage, "{shader}");
+        assert!(sampled <= limits.max_sampled_textures_per_shader_stage, "{shader}");
+        for entry in validated_module(&program).0.entry_points {
             assert!(entry.workgroup_size[0] <= limits.max_compute_invocations_per_workgroup);
         }
     }
@@ -166,8 +184,8 @@ fn a_record_that_is_stored_names_every_field_but_its_padding() {
 
 #[test]
 fn every_shader_translates_to_spirv_msl_and_hlsl() {
-    for shader in shaders() {
-        let (module, info) = validated(shader);
+    for program in programs() {
+        let (module, info) = validated_module(&program);
         let words = spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
         assert_eq!(words[0], 0x0723_0203, "SPIR-V starts with its magic number");
 

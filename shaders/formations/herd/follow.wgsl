@@ -4,39 +4,16 @@
 #import common/geometry
 #import common/member_goal
 #import formations/herd/leader_frame
+#import formations/herd/members
+#import formations/members/formation
 #import navigation/line_of_sight
 #import navigation/plan_schedule
-#import tags/tally
 #read current_goals, extras, formations, profiles
 #write follow_targets, herd_leaders, herds, states
 
-var<private> formation: FormationRule;
 var<private> herd: HerdState;
 var<private> state: State;
 var<private> followed: FollowTarget;
-
-fn is_herded(slot: u32) -> bool {
-    return slot < globals.slot_count && has(profiles(slot).traits, IS_HERDED) && states[slot].flags != 0u;
-}
-
-fn leader_at(number: u32) -> u32 {
-    return formation.state_index * HERD_LEADERS + number;
-}
-
-// The member whose bid won in the census fills the herd's first vacancy.
-@compute @workgroup_size(WORKGROUP)
-fn promote_leader(@builtin(global_invocation_id) thread: vec3u) {
-    if !is_herded(thread.x) {
-        return;
-    }
-    let profile = profiles(thread.x);
-    let best = tally_at(group_word(profile.group, GROUP_BID));
-    if best != 0u && bid_to_lead(profile, states[thread.x]) == best {
-        formation = formations(profile.group);
-        herd_leaders[leader_at(herds[formation.state_index].vacancy)].slot = thread.x;
-        herd_leaders[leader_at(herds[formation.state_index].vacancy)].id = profile.id;
-    }
-}
 
 // A thread for each herd.
 @compute @workgroup_size(WORKGROUP)

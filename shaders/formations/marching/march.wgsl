@@ -1,11 +1,13 @@
 // The march pass: each member of a block makes for its slot or, where it meets a wall, follows a
-// subleader (Salehi and Sung, §3.2 to 3.5). The entry points of `assign_slots` run before this.
+// subleader (Salehi and Sung, §3.2 to 3.5). `claim_place`, `assign_slots` and `update_block` run before this.
 
 #import common/geometry
 #import common/member_goal
 #import common/motion
-#import formations/marching/assign_slots
+#import formations/marching/block_tally
+#import formations/marching/ranks
 #import formations/marching/track
+#import formations/members/formation
 #import formations/members/free_space
 #import navigation/line_of_sight
 #import navigation/plan_schedule
@@ -112,22 +114,19 @@ fn keep_slot(slot: u32, place: u32) -> u32 {
 // Takes the route to the leader, within the half-planes towards the place behind its subleader (Salehi and Sung, Fig.
 // 5). Returns how far that place is, if it may halt there. It uses nothing of the others that this pass changes.
 fn follow_subleader(viewpoint: Viewpoint, member_state: MemberState) -> f32 {
-    let leader = states[formation.leader];
-    followed.position = leader.position;
-    followed.triangle = viewpoint_at(leader.position, leader.triangle).triangle;
-    followed.velocity = direction_or(leader.position - state.position, ZERO) * length(front.velocity);
-    followed.extent = leader.radius + state.radius + SUBLEADER_GAP;
-    let chosen = member_state.subleader;
-    let there = chosen != NONE && profiles(chosen).id == member_state.subleader_id
-        && has(states[chosen].flags, PRESENT);
-    let other = states[select(formation.leader, chosen, there)];
-    let offset = other.position - state.position;
-    let gap = other.radius + state.radius + SUBLEADER_GAP;
-    if !sees(viewpoint, other.position) {
+    followed.position = states[formation.leader].position;
+    followed.triangle = viewpoint_at(followed.position, states[formation.leader].triangle).triangle;
+    followed.velocity = direction_or(followed.position - state.position, ZERO) * length(front.velocity);
+    followed.extent = states[formation.leader].radius + state.radius + SUBLEADER_GAP;
+    let there = member_state.subleader != NONE;
+    let other = select(formation.leader, member_state.subleader, there);
+    let offset = states[other].position - state.position;
+    let gap = states[other].radius + state.radius + SUBLEADER_GAP;
+    if !sees(viewpoint, states[other].position) {
         return FAR;
     }
     // The place is at most halfway back, so that it never steps backwards for it.
-    let behind = limit_length(direction_or(other.velocity, ZERO) * gap, 0.5 * length(offset));
+    let behind = limit_length(direction_or(states[other].velocity, ZERO) * gap, 0.5 * length(offset));
     followed.wedge = direction_or(offset - behind, ZERO);
     return select(FAR, length(offset) - gap, !there || member_state.shape == HALTED);
 }

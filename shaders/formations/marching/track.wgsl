@@ -3,10 +3,10 @@
 #import common/geometry
 #import common/member_goal
 #import common/motion
+#import formations/members/formation
 #read block_slots
 #write track_points
 
-var<private> formation: FormationRule;
 var<private> front: BlockFront;
 
 fn track_point(number: u32) -> vec2f {

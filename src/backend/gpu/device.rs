@@ -4,6 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::commands::Commands;
 use super::programs::{Program, Programs};
+use crate::backend::wgsl::Part;
+use crate::backend::wgsl::tuning::Tuning;
 use crate::error::{Error, Result};
 use crate::host::registry::Registry;
 
@@ -15,6 +17,7 @@ pub struct Gpu(Arc<Shared>);
 struct Shared {
     device: wgpu::Device,
     queue: wgpu::Queue,
+    tuning: Tuning,
     programs: Programs,
     /// The first failure that throng has learnt of. Nothing is recorded after it.
     failure: Arc<OnceLock<String>>,
@@ -76,6 +79,7 @@ impl Gpu {
         }
         let (device, queue) = (device.clone(), queue.clone());
         Ok(Self(Arc::new(Shared {
+            tuning: Tuning::of(&device.adapter_info()),
             device,
             queue,
             programs: Programs::default(),
@@ -158,6 +162,18 @@ impl Gpu {
         format!("{} [{}{software}]", info.name, info.backend)
     }
 
+    pub(crate) fn tuning(&self) -> Tuning {
+        self.0.tuning
+    }
+
+    /// The same device, with its shaders composed for `tuning`.
+    #[cfg(test)]
+    pub(crate) fn tuned_for(&self, tuning: Tuning) -> Self {
+        let (device, queue) = (self.device().clone(), self.queue().clone());
+        let (programs, failure) = (Programs::default(), self.0.failure.clone());
+        Self(Arc::new(Shared { device, queue, tuning, programs, failure }))
+    }
+
     /// Fails if the device has.
     pub(crate) fn check(&self) -> Result<()> {
         self.0.failure.get().map_or(Ok(()), |message| Err(Error::Device(message.clone())))
@@ -238,10 +254,10 @@ impl Gpu {
     pub(super) fn program(
         &self,
         registry: &Registry,
-        shader: &'static str,
+        parts: &[Part],
         switches: u64,
     ) -> Arc<Program> {
-        self.0.programs.get(self.device(), registry, shader, switches)
+        self.0.programs.get(self.device(), self.tuning(), registry, parts, switches)
     }
 }
 

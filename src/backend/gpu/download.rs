@@ -60,9 +60,18 @@ impl Download {
 
 /// Waits for all work so far, and returns the first `size` bytes of `buffer`.
 pub(super) fn read_now(gpu: &Gpu, buffer: &wgpu::Buffer, size: u64) -> Result<Vec<u8>> {
+    read_copy(gpu, size, |to, encoder| encoder.copy_buffer_to_buffer(buffer, 0, to, 0, size))
+}
+
+/// The same for the `size` bytes that `copy` puts into the buffer which it is given.
+pub(super) fn read_copy(
+    gpu: &Gpu,
+    size: u64,
+    copy: impl FnOnce(&wgpu::Buffer, &mut wgpu::CommandEncoder),
+) -> Result<Vec<u8>> {
     let mut download = Download::new(gpu, size)?;
     let mut encoder = gpu.encoder();
-    encoder.copy_buffer_to_buffer(buffer, 0, &download.buffer, 0, size);
+    copy(&download.buffer, &mut encoder);
     download.start(gpu, encoder);
     download.wait(gpu)?;
     download.finish(|bytes| bytes[..size as usize].to_vec())

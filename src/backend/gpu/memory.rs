@@ -11,14 +11,17 @@ use wgpu::BufferUsages;
 
 use super::commands::Commands;
 use super::device::Gpu;
+use super::download::{read_copy, read_now};
 use super::programs::Program;
 use super::texture_array::TextureArray;
+use crate::backend::wgsl::Part;
+use crate::common::layout::{Element, Layout};
 use crate::common::records::Globals;
 use crate::error::{Error, Result};
 use crate::host::Host;
 use crate::host::arrays::{ArrayEntry, Contents, Storage};
 use crate::host::registry::Registry;
-use crate::host::shared_arrays::LIST_WORKGROUPS;
+use crate::host::shared_arrays::WORK_LISTS;
 
 /// Room for one record of any kind, because a binding cannot be empty.
 const LEAST_SIZE: u64 = 256;
@@ -35,14 +38,14 @@ impl Allocation {
     fn new(gpu: &Gpu, array: &ArrayEntry, size: u64) -> Self {
         let label = format!("throng {}", array.name);
         let usage = match array.contents {
-            _ if array.name == LIST_WORKGROUPS.name => BufferUsages::INDIRECT,
+            _ if array.name == WORK_LISTS.name => BufferUsages::INDIRECT,
             // The host may draw from what a stage has written for it.
             Contents::Transfer => BufferUsages::VERTEX,
             _ => BufferUsages::empty(),
         };
-        match array.storage {
-            Storage::Texture => Self::Texture(TextureArray::new(gpu, &label, array.layout, size)),
-            _ => Self::Buffer(empty(gpu, &label, size, BufferUsages::STORAGE | usage)),
+        match texel_of(gpu, array) {
+            Some(texel) => Self::Texture(TextureArray::new(gpu, &label, texel, size)),
+            None => Self::Buffer(empty(gpu, &label, size, BufferUsages::STORAGE | usage)),
         }
     }
 
@@ -51,6 +54,14 @@ impl Allocation {
             Self::Buffer(buffer) => buffer.size(),
             Self::Texture(texture) => texture.size(),
         }
+    }
+}
+
+/// What the texture of `array` is an array of, if it has one.
+fn texel_of(gpu: &Gpu, array: &ArrayEntry) -> Option<&'static Layout> {
+    match array.storage {
+        Storage::Texture => Some(array.layout),
+        _ => gpu.tuning().keeps_in_words(array).then_some(&u32::LAYOUT),
     }
 }
 
@@ -81,12 +92,14 @@ pub(super) struct Memory {
     registry: &'static Registry,
     /// By the index of each array in the registry.
     allocations: Vec<Allocation>,
+    /// Stands in for an array that was released.
+    placeholder: wgpu::Buffer,
     uniform: wgpu::Buffer,
     /// What `uniform` holds.
     pub globals: Globals,
     switches: u64,
-    /// By shader: its variant for `switches`, and its bind group until one of its arrays is replaced.
-    bound: HashMap<&'static str, (Arc<Program>, Option<wgpu::BindGroup>)>,
+    /// By dispatch: its variant for `switches`, and its bind group until one of its arrays is replaced.
+    bound: HashMap<Vec<Part>, (Arc<Program>, Option<wgpu::BindGroup>)>,
     /// Whether the tables have been uploaded whole.
     mirrored: bool,
 }
@@ -101,6 +114,7 @@ impl Memory {
                 .iter()
                 .map(|it| Allocation::new(gpu, it, LEAST_SIZE))
                 .collect(),
+            placeholder: empty(gpu, "throng placeholder", LEAST_SIZE, BufferUsages::STORAGE),
             uniform: empty(
                 gpu,
                 "throng globals",
@@ -129,11 +143,9 @@ impl Memory {
     /// The most bytes that the device allows `array`.
     fn capacity(&self, array: &ArrayEntry) -> u64 {
         let limits = self.gpu.device().limits();
-        match array.storage {
-            Storage::Texture => {
-                TextureArray::capacity(&limits, array.layout).min(limits.max_buffer_size)
-            }
-            _ => limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15,
+        match texel_of(&self.gpu, array) {
+            Some(texel) => TextureArray::capacity(&limits, texel).min(limits.max_buffer_size),
+            None => limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15,
         }
     }
 
@@ -190,7 +202,7 @@ impl Memory {
     }
 
     /// Makes an array hold `size` bytes, and says whether it had to grow, which is by at least a
-    /// half. A buffer keeps its contents, and a texture does not.
+    /// half. It keeps its contents, unless it is a `Storage::Texture`.
     pub fn reserve(&mut self, index: usize, size: u64, commands: &mut Commands) -> bool {
         let (array, old) = (&self.registry.arrays[index], &self.allocations[index]);
         if size <= old.size() {
@@ -201,8 +213,17 @@ impl Memory {
         if self.gpu.check().is_err() {
             return false;
         }
-        if let (Allocation::Buffer(old), Allocation::Buffer(new)) = (old, &new) {
-            commands.copy((old, 0), (new, 0), old.size());
+        match (old, &new) {
+            (Allocation::Buffer(old), Allocation::Buffer(new)) => {
+                commands.copy((old, 0), (new, 0), old.size());
+            }
+            (Allocation::Texture(old), Allocation::Texture(new))
+                if array.storage != Storage::Texture =>
+            {
+                let (old, new) = (old.clone(), new.clone());
+                commands.push(move |encoder| old.copy_to(&new, encoder));
+            }
+            _ => {}
         }
         self.replace(index, new);
         true
@@ -212,6 +233,24 @@ impl Memory {
     pub fn set_buffer(&mut self, index: usize, buffer: &wgpu::Buffer) {
         if self.buffer(index) != buffer {
             self.replace(index, Allocation::Buffer(buffer.clone()));
+        }
+    }
+
+    /// Lets go of a transfer array. Commands that use it keep it until they have run.
+    pub fn release(&mut self, index: usize) {
+        self.set_buffer(index, &self.placeholder.clone());
+    }
+
+    /// Waits for all work so far, and returns the first `size` bytes of an array.
+    pub fn read(&self, index: usize, size: u64) -> Result<Vec<u8>> {
+        match &self.allocations[index] {
+            Allocation::Buffer(buffer) => read_now(&self.gpu, buffer, size),
+            Allocation::Texture(texture) => {
+                let copy = |to: &_, encoder: &mut _| texture.copy_to_buffer(to, encoder);
+                let mut bytes = read_copy(&self.gpu, texture.size(), copy)?;
+                bytes.truncate(size as usize);
+                Ok(bytes)
+            }
         }
     }
 
@@ -256,10 +295,10 @@ impl Memory {
         }
     }
 
-    /// The variant of `shader` that the scene needs, and its arrays.
-    pub fn bind(&mut self, shader: &'static str) -> (&Program, &wgpu::BindGroup) {
-        let compile = || (self.gpu.program(self.registry, shader, self.switches), None);
-        let (program, bind_group) = self.bound.entry(shader).or_insert_with(compile);
+    /// The variant of a dispatch that the scene needs, and its arrays.
+    pub fn bind(&mut self, parts: &[Part]) -> (&Program, &wgpu::BindGroup) {
+        let compile = || (self.gpu.program(self.registry, parts, self.switches), None);
+        let (program, bind_group) = self.bound.entry(parts.to_vec()).or_insert_with(compile);
         let bind_group = bind_group.get_or_insert_with(|| {
             let arrays = program.arrays.iter().map(|&index| match &self.allocations[index] {
                 Allocation::Buffer(buffer) => buffer.as_entire_binding(),
@@ -269,7 +308,7 @@ impl Memory {
                 .zip(std::iter::once(self.uniform.as_entire_binding()).chain(arrays))
                 .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
                 .collect();
-            let (label, layout) = (Some(shader), &program.layout);
+            let (label, layout) = (Some(parts[0].1), &program.layout);
             self.gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
                 label,
                 layout,

@@ -19,13 +19,15 @@ use self::download::read_now;
 use self::journal::Journal;
 use self::memory::{Memory, needed_size};
 use self::readouts::Readouts;
+use crate::backend::pass::joint::{Launch, join};
 use crate::backend::pass::{Dispatch, Planned, Stage, Threads};
+use crate::backend::wgsl::Part;
 use crate::common::constants::*;
 use crate::common::records::Counters;
 use crate::error::Result;
 use crate::host::Host;
 use crate::host::registry::Registry;
-use crate::host::shared_arrays::{EDITS, LIST_WORKGROUPS, STATUS};
+use crate::host::shared_arrays::{EDITS, LIST_HEAD_WORDS, STATUS, WORK_LISTS};
 
 /// Steps that may be queued before the next waits for the oldest, which bounds memory and latency.
 const MAX_QUEUED_STEPS: usize = 16;
@@ -79,6 +81,7 @@ impl GpuEngine {
                 .gpu
                 .filled(bytemuck::cast_slice(host.slots.edits()), wgpu::BufferUsages::STORAGE);
             self.add_feed(host, apply_edits, EDITS.name, &edits, &mut commands);
+            self.memory.release(host.registry.index_of(EDITS.name));
         }
         self.gpu.check()?;
         host.slots.forget_edits();
@@ -95,8 +98,9 @@ impl GpuEngine {
     }
 
     fn commands_of(&mut self, host: &Host, stages: &[Planned]) -> Commands {
+        self.set_events_aside(host);
         let mut commands = Commands::default();
-        self.add_pass(host, &mut stages.iter().flat_map(|it| it.1.gpu), &mut commands, None);
+        self.add_stages(host, stages, &mut commands);
         commands
     }
 
@@ -112,7 +116,7 @@ impl GpuEngine {
         let index = host.registry.index_of(array);
         self.input_length = (input.size() / host.registry.arrays[index].layout.size as u64) as u32;
         self.memory.set_buffer(index, input);
-        self.add_pass(host, &mut stage.gpu.iter(), commands, None);
+        self.add_stages(host, &[(0, stage)], commands);
     }
 
     pub fn feed(&mut self, host: &Host, stage: &Stage, array: &str, input: &[u8]) {
@@ -134,7 +138,7 @@ impl GpuEngine {
         let index = host.registry.index_of(array);
         let size = (host.scene.profiles.len() * host.registry.arrays[index].layout.size) as u64;
         self.memory.reserve(index, size, commands);
-        self.add_pass(host, &mut stage.gpu.iter(), commands, None);
+        self.add_stages(host, &[(0, stage)], commands);
         (self.memory.buffer(index).clone(), size)
     }
 
@@ -149,7 +153,7 @@ impl GpuEngine {
     /// Waits for the bytes of the kept array with this index.
     pub fn kept(&self, host: &mut Host, index: usize) -> Result<Vec<u8>> {
         let size = needed_size(&host.registry.arrays[index], host, &self.memory.globals);
-        read_now(&self.gpu, self.memory.buffer(index), size)
+        self.memory.read(index, size)
     }
 
     /// Takes over a crowd that has made the host's number of steps.
@@ -164,18 +168,46 @@ impl GpuEngine {
         self.gpu.send(&commands);
     }
 
+    /// The dispatches that `stages` need now.
+    pub fn launches(&self, host: &Host, stages: &[(usize, &Stage)]) -> Vec<Launch> {
+        let parts = stages.iter().flat_map(|&(pass, it)| it.gpu.iter().map(move |it| (pass, it)));
+        let launches = parts
+            .map(|(pass, part)| Launch {
+                pass,
+                parts: vec![part],
+                workgroups: self.workgroups(host, part),
+            })
+            .filter(|launch| launch.workgroups > 0)
+            .collect();
+        if self.gpu.tuning().joins_dispatches() { join(launches) } else { launches }
+    }
+
+    /// For a work list it says only whether there may be any.
+    fn workgroups(&self, host: &Host, dispatch: &Dispatch) -> u32 {
+        let globals = &self.memory.globals;
+        match dispatch.threads {
+            Threads::Count(count) => count(host, globals).div_ceil(WORKGROUP),
+            Threads::Listed(_, is_made) => u32::from(globals.slot_count > 0 && is_made(host)),
+            Threads::Input => self.input_length.div_ceil(WORKGROUP),
+        }
+    }
+
+    fn add_stages(&mut self, host: &Host, stages: &[(usize, &Stage)], commands: &mut Commands) {
+        self.add_pass(host, &self.launches(host, stages), commands, None);
+    }
+
     /// Adds a compute pass. With `timestamps` it writes its start at that index, and its end at the next.
     fn add_pass(
         &mut self,
         host: &Host,
-        dispatches: &mut dyn Iterator<Item = &Dispatch>,
+        launches: &[Launch],
         commands: &mut Commands,
         timestamps: Option<(wgpu::QuerySet, u32)>,
     ) {
         if self.gpu.check().is_err() {
             return;
         }
-        let launches: Vec<Launch> = dispatches.filter_map(|it| self.launch(host, it)).collect();
+        let launches: Vec<BoundLaunch> = launches.iter().map(|it| self.bind(host, it)).collect();
         commands.push(move |encoder| {
             let timestamp_writes =
                 timestamps.as_ref().map(|(query_set, index)| wgpu::ComputePassTimestampWrites {
@@ -190,40 +222,30 @@ impl GpuEngine {
                 pass.set_pipeline(&launch.pipeline);
                 pass.set_bind_group(0, &launch.bind_group, &[]);
                 match &launch.listed {
-                    Some((counts, offset)) => pass.dispatch_workgroups_indirect(counts, *offset),
+                    Some((lists, offset)) => pass.dispatch_workgroups_indirect(lists, *offset),
                     None => pass.dispatch_workgroups(launch.workgroups, 1, 1),
                 }
             }
         });
     }
 
-    /// `None` if `dispatch` needs no threads.
-    fn launch(&mut self, host: &Host, dispatch: &Dispatch) -> Option<Launch> {
-        let globals = &self.memory.globals;
-        let workgroups = match dispatch.threads {
-            Threads::Count(count) => count(host, globals).div_ceil(WORKGROUP),
-            Threads::Workgroups(count) => count(host, globals),
-            Threads::Listed(_, is_made) => u32::from(globals.slot_count > 0 && is_made(host)),
-            Threads::Input => self.input_length.div_ceil(WORKGROUP),
-        };
-        if workgroups == 0 {
-            return None;
-        }
-        let listed = match dispatch.threads {
+    fn bind(&mut self, host: &Host, launch: &Launch) -> BoundLaunch {
+        let listed = match launch.parts[0].threads {
             Threads::Listed(list, _) => {
-                let counts = self.memory.buffer(host.registry.index_of(LIST_WORKGROUPS.name));
-                Some((counts.clone(), u64::from(list) * size_of::<[u32; 3]>() as u64))
+                let lists = self.memory.buffer(host.registry.index_of(WORK_LISTS.name));
+                Some((lists.clone(), u64::from(4 * LIST_HEAD_WORDS * list)))
             }
             _ => None,
         };
-        let (program, bind_group) = self.memory.bind(dispatch.shader);
-        let pipeline = program.pipeline(&self.gpu, dispatch.entry_point).clone();
-        Some(Launch { pipeline, bind_group: bind_group.clone(), workgroups, listed })
+        let parts: Vec<Part> = launch.parts.iter().map(|it| (it.shader, it.entry_point)).collect();
+        let (program, bind_group) = self.memory.bind(&parts);
+        let (pipeline, bind_group) = (program.pipeline.clone(), bind_group.clone());
+        BoundLaunch { pipeline, bind_group, workgroups: launch.workgroups, listed }
     }
 }
 
 /// A dispatch, with all that it uses.
-struct Launch {
+struct BoundLaunch {
     pipeline: wgpu::ComputePipeline,
     bind_group: wgpu::BindGroup,
     workgroups: u32,

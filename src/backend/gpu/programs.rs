@@ -3,46 +3,47 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::device::Gpu;
 use super::texture_array::binding_type;
-use crate::backend::wgsl::Module;
-use crate::host::arrays::Storage;
+use crate::backend::wgsl::tuning::Tuning;
+use crate::backend::wgsl::{Form, JOINT_ENTRY_POINT, Module, Part};
 use crate::host::registry::Registry;
 
-/// By shader, and by the bits of the switches that it names and that are on.
+/// The parts of a dispatch, and the bits of the switches that they name and that are on.
+type Variant = (Vec<Part>, u64);
+
 #[derive(Debug, Default)]
-pub(super) struct Programs(Mutex<HashMap<(&'static str, u64), Arc<LazyProgram>>>);
+pub(super) struct Programs(Mutex<HashMap<Variant, Arc<LazyProgram>>>);
 
 /// Filled by the first thread that needs it.
 type LazyProgram = OnceLock<Arc<Program>>;
 
-/// One variant of a shader.
+/// One variant of a dispatch.
 #[derive(Debug)]
 pub(super) struct Program {
     pub layout: wgpu::BindGroupLayout,
     /// The index in the registry of each array that it binds, from binding 1 on.
     pub arrays: Vec<usize>,
-    module: wgpu::ShaderModule,
-    pipelines: Vec<(&'static str, OnceLock<wgpu::ComputePipeline>)>,
+    pub pipeline: wgpu::ComputePipeline,
 }
 
 impl Programs {
-    /// `shader`, for a scene in which the switches with these bits are on.
+    /// The program of `parts`, for a scene in which the switches with these bits are on.
     pub fn get(
         &self,
         device: &wgpu::Device,
+        tuning: Tuning,
         registry: &Registry,
-        shader: &'static str,
+        parts: &[Part],
         switches: u64,
     ) -> Arc<Program> {
-        let module = Module::new(registry, shader);
+        let module = Module::of_parts(registry, parts, tuning);
         let switches = switches & module.named_switches();
         // The lock is not held while compiling, so that other threads can go on with other shaders.
         let mut programs = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let program = programs.entry((shader, switches)).or_default().clone();
+        let program = programs.entry((parts.to_vec(), switches)).or_default().clone();
         drop(programs);
         program
-            .get_or_init(|| Arc::new(Program::new(device, registry, shader, &module, switches)))
+            .get_or_init(|| Arc::new(Program::new(device, registry, parts, &module, switches)))
             .clone()
     }
 }
@@ -51,22 +52,22 @@ impl Program {
     fn new(
         device: &wgpu::Device,
         registry: &Registry,
-        name: &str,
+        parts: &[Part],
         module: &Module,
         switches: u64,
     ) -> Self {
-        let label = format!("throng {name}");
+        let label = parts.iter().fold(String::from("throng"), |label, it| label + " " + it.1);
         let label = Some(label.as_str());
         let buffer = |ty| wgpu::BindingType::Buffer {
             ty,
             has_dynamic_offset: false,
             min_binding_size: None,
         };
-        let arrays = module.bindings.iter().map(|binding| match &registry.arrays[binding.array] {
-            array if array.storage == Storage::Texture => {
-                binding_type(array.layout, binding.written)
+        let arrays = module.bindings.iter().zip(module.forms()).map(|(binding, form)| match form {
+            Form::Buffer => {
+                buffer(wgpu::BufferBindingType::Storage { read_only: !binding.written })
             }
-            _ => buffer(wgpu::BufferBindingType::Storage { read_only: !binding.written }),
+            _ => binding_type(registry.arrays[binding.array].layout, form),
         });
         let entries: Vec<_> = (0..)
             .zip(std::iter::once(buffer(wgpu::BufferBindingType::Uniform)).chain(arrays))
@@ -77,39 +78,28 @@ impl Program {
                 count: None,
             })
             .collect();
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries,
+        });
+        let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        });
         let source = wgpu::ShaderSource::Wgsl(module.wgsl(switches).into());
-        Self {
-            layout: device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-                label,
-                entries: &entries,
-            }),
-            arrays: module.bindings.iter().map(|binding| binding.array).collect(),
-            module: device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
-            pipelines: module.entry_points().map(|name| (name, OnceLock::new())).collect(),
-        }
-    }
-
-    pub fn pipeline(&self, gpu: &Gpu, entry_point: &str) -> &wgpu::ComputePipeline {
-        let (_, pipeline) = (self.pipelines.iter().find(|it| it.0 == entry_point))
-            .unwrap_or_else(|| panic!("the shader has no entry point `{entry_point}`"));
-        pipeline.get_or_init(|| {
-            let layout = gpu.device().create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                label: Some(entry_point),
-                bind_group_layouts: &[Some(&self.layout)],
-                immediate_size: 0,
-            });
-            gpu.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(entry_point),
-                layout: Some(&layout),
-                module: &self.module,
-                entry_point: Some(entry_point),
-                // Every shader writes its shared memory before it reads it.
-                compilation_options: wgpu::PipelineCompilationOptions {
-                    zero_initialize_workgroup_memory: false,
-                    ..Default::default()
-                },
-                cache: None,
-            })
-        })
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&pipeline_layout),
+            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+            entry_point: Some(if let [(_, only)] = parts { only } else { JOINT_ENTRY_POINT }),
+            // Every shader writes its shared memory before it reads it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
+            cache: None,
+        });
+        Self { layout, arrays: module.bindings.iter().map(|it| it.array).collect(), pipeline }
     }
 }

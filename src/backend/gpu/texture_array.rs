@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::device::Gpu;
+use crate::backend::wgsl::Form;
 use crate::backend::wgsl::textures::{TEXTURE_WIDTH, texel_format};
-use crate::common::layout::Layout;
+use crate::common::layout::{Element, Layout};
 
 #[derive(Clone, Debug)]
 pub(super) struct TextureArray {
@@ -27,6 +28,7 @@ impl TextureArray {
             format,
             usage: wgpu::TextureUsages::TEXTURE_BINDING
                 | wgpu::TextureUsages::STORAGE_BINDING
+                | wgpu::TextureUsages::COPY_SRC
                 | wgpu::TextureUsages::COPY_DST,
             view_formats: &[],
         };
@@ -46,6 +48,20 @@ impl TextureArray {
     /// In bytes.
     pub fn size(&self) -> u64 {
         u64::from(TEXTURE_WIDTH * self.view.texture().height()) * u64::from(self.texel_size)
+    }
+
+    /// Records a copy of all of it to the start of `larger`.
+    pub fn copy_to(&self, larger: &Self, encoder: &mut wgpu::CommandEncoder) {
+        let (from, to) = (self.view.texture(), larger.view.texture());
+        encoder.copy_texture_to_texture(from.as_image_copy(), to.as_image_copy(), from.size());
+    }
+
+    /// Records a copy of all of it to `buffer`.
+    pub fn copy_to_buffer(&self, buffer: &wgpu::Buffer, encoder: &mut wgpu::CommandEncoder) {
+        let (texture, bytes_per_row) = (self.view.texture(), Some(TEXTURE_WIDTH * self.texel_size));
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: None };
+        let target = wgpu::TexelCopyBufferInfo { buffer, layout };
+        encoder.copy_texture_to_buffer(texture.as_image_copy(), target, texture.size());
     }
 
     /// Records a copy from `offset` of `staging` to the bytes `target` of the array.
@@ -83,13 +99,16 @@ impl TextureArray {
 }
 
 /// How a shader binds a texture of such elements.
-pub(super) fn binding_type(layout: &Layout, written: bool) -> wgpu::BindingType {
+pub(super) fn binding_type(layout: &Layout, form: Form) -> wgpu::BindingType {
+    use wgpu::StorageTextureAccess::{ReadOnly, ReadWrite, WriteOnly};
     let view_dimension = wgpu::TextureViewDimension::D2;
-    if written {
-        let (access, format) = (wgpu::StorageTextureAccess::WriteOnly, texel_format(layout).0);
-        wgpu::BindingType::StorageTexture { access, format, view_dimension }
-    } else {
-        let sample_type = wgpu::TextureSampleType::Uint;
-        wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false }
-    }
+    let (access, texel) = match form {
+        Form::WrittenTexture => (WriteOnly, layout),
+        Form::Words { written } => (if written { ReadWrite } else { ReadOnly }, &u32::LAYOUT),
+        _ => {
+            let sample_type = wgpu::TextureSampleType::Uint;
+            return wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false };
+        }
+    };
+    wgpu::BindingType::StorageTexture { access, format: texel_format(texel).0, view_dimension }
 }

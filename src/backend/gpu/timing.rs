@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::GpuEngine;
 use super::commands::Commands;
 use super::download::read_now;
+use crate::backend::pass::joint::Launch;
 use crate::backend::pass::{Planned, by_pass};
 use crate::common::layout::elements_in;
 use crate::error::Result;
@@ -12,26 +13,35 @@ use crate::host::Host;
 
 impl GpuEngine {
     pub fn time(&mut self, host: &Host, stages: &[Planned]) -> Result<Vec<(usize, Duration)>> {
+        self.set_events_aside(host);
         self.gpu.wait(None)?;
+        let mut launches = self.launches(host, stages);
+        let passes: Vec<(usize, Vec<Launch>)> = by_pass(stages)
+            .map(|(pass, _)| (pass, launches.extract_if(.., |it| it.pass == pass).collect()))
+            .collect();
         // A software driver's timestamps need not wait for the work between them.
         let software = self.gpu.device().adapter_info().device_type == wgpu::DeviceType::Cpu;
         if self.gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY) && !software {
-            return self.time_by_queries(host, stages);
+            return self.time_by_queries(host, &passes);
         }
-        let time_alone = |(pass, stages)| {
-            let start = Instant::now();
-            self.run(host, stages)?;
-            self.gpu.wait(None).map(|()| (pass, start.elapsed()))
+        let time_alone = |(pass, launches): &(usize, Vec<Launch>)| {
+            if launches.is_empty() {
+                return Ok((*pass, Duration::ZERO));
+            }
+            let (start, mut commands) = (Instant::now(), Commands::default());
+            self.add_pass(host, launches, &mut commands, None);
+            self.gpu.send(&commands);
+            self.gpu.wait(None).map(|()| (*pass, start.elapsed()))
         };
-        by_pass(stages).map(time_alone).collect()
+        passes.iter().map(time_alone).collect()
     }
 
     fn time_by_queries(
         &mut self,
         host: &Host,
-        stages: &[Planned],
+        passes: &[(usize, Vec<Launch>)],
     ) -> Result<Vec<(usize, Duration)>> {
-        let (label, count) = ("throng timestamps", 2 * by_pass(stages).count() as u32);
+        let (label, count) = ("throng timestamps", 2 * passes.len() as u32);
         let descriptor =
             wgpu::QuerySetDescriptor { label: Some(label), ty: wgpu::QueryType::Timestamp, count };
         let query_set = &self.gpu.device().create_query_set(&descriptor);
@@ -39,10 +49,9 @@ impl GpuEngine {
         let resolved = self.gpu.buffer(label, 8 * u64::from(count), usage);
 
         let mut commands = Commands::default();
-        for (index, (_, stages)) in (0..).zip(by_pass(stages)) {
+        for (index, (_, launches)) in (0..).zip(passes) {
             let timestamps = Some((query_set.clone(), 2 * index));
-            let mut dispatches = stages.iter().flat_map(|it| it.1.gpu);
-            self.add_pass(host, &mut dispatches, &mut commands, timestamps);
+            self.add_pass(host, launches, &mut commands, timestamps);
         }
         let mut encoder = self.gpu.encoder();
         commands.encode(&mut encoder);
@@ -54,6 +63,6 @@ impl GpuEngine {
         let duration = |[start, end]: [u64; 2]| {
             Duration::from_secs_f64(end.saturating_sub(start) as f64 * tick)
         };
-        Ok(by_pass(stages).map(|it| it.0).zip(elements_in(&ticks).map(duration)).collect())
+        Ok(passes.iter().map(|it| it.0).zip(elements_in(&ticks).map(duration)).collect())
     }
 }

@@ -3,8 +3,10 @@
 #![cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "only a GPU runs dispatches"))]
 
 pub(crate) mod cpu_stage;
+pub(crate) mod joint;
 
 use self::cpu_stage::CpuStage;
+use self::joint::Joint;
 use crate::common::records::Globals;
 use crate::host::Host;
 
@@ -33,6 +35,7 @@ pub(crate) struct Dispatch {
     pub shader: &'static str,
     pub entry_point: &'static str,
     pub threads: Threads,
+    pub joint: Option<Joint>,
 }
 
 pub(crate) const fn dispatch(
@@ -40,7 +43,14 @@ pub(crate) const fn dispatch(
     entry_point: &'static str,
     threads: Threads,
 ) -> Dispatch {
-    Dispatch { shader, entry_point, threads }
+    Dispatch { shader, entry_point, threads, joint: None }
+}
+
+impl Dispatch {
+    /// Makes it a part of `joint`. Its entry point must take only the thread's global id.
+    pub const fn joining(self, joint: Joint) -> Self {
+        Self { joint: Some(joint), ..self }
+    }
 }
 
 /// How many threads a dispatch needs. With none it is left out.
@@ -48,8 +58,6 @@ pub(crate) const fn dispatch(
 pub(crate) enum Threads {
     /// This many, in workgroups of `WORKGROUP`.
     Count(fn(&Host, &Globals) -> u32),
-    /// This many workgroups, whatever their size.
-    Workgroups(fn(&Host, &Globals) -> u32),
     /// One for each entry of the work list with this number, whose length only the device knows, if
     /// the function says that the list was made.
     Listed(u32, fn(&Host) -> bool),

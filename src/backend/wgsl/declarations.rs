@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::{Binding, Form};
 use crate::common::layout::{Constant, Field};
 use crate::host::arrays::{ArrayEntry, Storage};
 use crate::host::registry::Registry;
@@ -33,15 +34,18 @@ pub(super) fn type_of(field: &Field) -> String {
     }
 }
 
-/// The binding of `array`, without its number.
-pub(super) fn array(array: &ArrayEntry, written: bool, seen_as: Option<&str>) -> String {
-    let &ArrayEntry { name, layout, .. } = array;
-    let kind = match array.storage {
-        Storage::Texture if written => return super::textures::writer(name, layout),
+/// The declaration of `binding`, without its number.
+pub(super) fn binding(registry: &Registry, binding: &Binding, form: Form) -> String {
+    let &ArrayEntry { name, layout, storage, .. } = &registry.arrays[binding.array];
+    let kind = match storage {
+        Storage::Texture if binding.written => return super::textures::writer(name, layout),
         Storage::Texture => return super::textures::reader(name, layout),
-        Storage::Buffer => &format!("array<{}>", layout.name),
+        Storage::Records if form != Form::Buffer => {
+            return super::words::declare(name, layout, form, &registry.records);
+        }
+        Storage::Buffer | Storage::Records => &format!("array<{}>", layout.name),
         Storage::BufferOf(kind) => kind,
     };
-    let access = if written { "read_write" } else { "read" };
-    format!("var<storage, {access}> {name}: {};\n", seen_as.unwrap_or(kind))
+    let access = if binding.written { "read_write" } else { "read" };
+    format!("var<storage, {access}> {name}: {};\n", binding.seen_as.unwrap_or(kind))
 }

@@ -24,6 +24,7 @@ use glam::{DVec2, Vec2};
 
 use self::commands::{Behaviours, behaviour_entry};
 use self::records::{Decision, MachineState};
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, dispatch};
 use crate::common::constants::*;
 use crate::common::records::Globals;
@@ -40,28 +41,36 @@ use crate::model::agent::Agent;
 use crate::systems::forces::searches_a_tag_grid;
 use crate::systems::formations::herd::has_herds;
 use crate::systems::tags::agent_tags::Tags;
+use crate::systems::tags::constants::TALLY_RUN;
 
 /// By slot.
-pub(crate) const MACHINE_STATES: Array<MachineState> = Array::buffer("machine_states");
+pub(crate) const MACHINE_STATES: Array<MachineState> = Array::records("machine_states");
 /// By group: what the member who decides for it has decided in this step.
-const GROUP_DECISIONS: Array<Decision> = Array::buffer("group_decisions");
+const GROUP_DECISIONS: Array<Decision> = Array::records("group_decisions");
 
 fn has_behaviours(host: &Host) -> bool {
     host.get::<Tags>().with_behaviour > 0
 }
 
 /// Herds and force areas read the tally too.
+fn needs_tally(host: &Host) -> bool {
+    has_behaviours(host) || has_herds(host) || searches_a_tag_grid(host)
+}
+
 pub(crate) static CENSUS: Stage = Stage {
-    runs_if: |host| has_behaviours(host) || has_herds(host) || searches_a_tag_grid(host),
-    gpu: &[
-        dispatch(
-            "behaviours/census",
-            "clear_tally",
-            Threads::Count(|_, it| it.link_word(0, 0).div_ceil(4)),
-        ),
-        dispatch("behaviours/census", "census", EACH_SLOT),
-    ],
+    runs_if: needs_tally,
+    gpu: &[dispatch("behaviours/census", "census", EACH_SLOT)],
     cpu: census::run,
+};
+
+const EACH_TALLY_RUN: Threads =
+    Threads::Count(|_, globals| (globals.tally_length() as u32).div_ceil(TALLY_RUN));
+
+/// A GPU clears the tally after its last use, where that takes no dispatch of its own.
+pub(crate) static CLEAR_TALLY: Stage = Stage {
+    runs_if: needs_tally,
+    gpu: &[dispatch("tags/clear_tally", "clear_tally", EACH_TALLY_RUN).joining(Joint::Scan)],
+    cpu: |_| (),
 };
 
 pub(crate) static DECIDE: Stage = Stage {

@@ -12,6 +12,7 @@ use glam::{UVec2, Vec2};
 
 use self::cells::stride_for;
 use self::constants::*;
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, always, dispatch};
 use crate::common::records::{Body, Globals, Intention};
 use crate::host::Host;
@@ -25,18 +26,17 @@ pub(crate) const MIN_BUCKETS: u32 = 8192;
 /// is thin, so its searches are wide, and each would meet the bodies of all those cells.
 const SPARSE_WRAPS: f32 = 4.0;
 
-const EACH_BLOCK: Threads = Threads::Workgroups(|_, globals| all_buckets(globals) / SCAN_BLOCK);
+const EACH_RUN: Threads = Threads::Count(|_, globals| all_buckets(globals) / SCAN_RUN);
+const EACH_BLOCK: Threads = Threads::Count(|_, globals| all_buckets(globals) / SCAN_BLOCK);
 
-/// It also counts the step, as it runs exactly once in each.
+/// It also counts the step, as it runs exactly once in each. On a GPU the agents have been counted in
+/// their buckets by the intent pass.
 pub(crate) static SORT: Stage = Stage {
     runs_if: always,
     gpu: &[
-        dispatch("grid/count", "count", EACH_SLOT),
-        dispatch("grid/scan", "reduce_blocks", EACH_BLOCK),
-        dispatch("grid/scan", "scan_blocks", Threads::Workgroups(|_, _| 1)),
-        dispatch("grid/scan", "scan_buckets", EACH_BLOCK),
-        dispatch("grid/scatter", "scatter", EACH_SLOT),
-        dispatch("grid/sort", "gather_bodies", EACH_SLOT),
+        dispatch("grid/scan", "scan_buckets", EACH_RUN).joining(Joint::Scan),
+        dispatch("grid/sort", "gather_bodies", EACH_SLOT).joining(Joint::Gather),
+        dispatch("grid/sort", "clear_block_sums", EACH_BLOCK).joining(Joint::Gather),
     ],
     cpu: sort::run,
 };
@@ -53,12 +53,11 @@ impl System for GridSystem {
         let slots: Length = |_, globals| globals.slot_count as usize;
         let things: Length = |_, globals| (globals.slot_count + globals.proxy_count) as usize;
         registry.scratch(Array::atomic("counts"), |_, it| all_buckets(it) as usize);
-        registry.scratch(Array::<u32>::buffer("block_sums"), |_, it| {
-            (all_buckets(it) / SCAN_BLOCK) as usize
-        });
+        registry.scratch(Array::atomic("last_tickets"), |_, it| all_buckets(it) as usize);
+        registry
+            .scratch(Array::atomic("block_sums"), |_, it| (all_buckets(it) / SCAN_BLOCK) as usize);
         registry.scratch(Array::<u32>::texture("starts"), |_, it| all_buckets(it) as usize + 1);
         registry.scratch(Array::<UVec2>::texture("tickets"), things);
-        registry.scratch(Array::<UVec2>::texture("order"), things);
         registry.scratch(Array::<Vec2>::texture("points"), slots);
         registry.scratch(Array::<Body>::texture("bodies"), slots);
         registry.scratch(Array::<Intention>::texture("intentions"), slots);

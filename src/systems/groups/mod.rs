@@ -24,6 +24,7 @@ use self::connection_settings::{Connections, cohesion};
 use self::membership::Groups;
 use self::records::{Connection, ConnectionPick};
 use self::relations::Relations;
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, dispatch};
 use crate::common::records::Globals;
 use crate::error::Result;
@@ -41,7 +42,7 @@ pub(crate) const CONNECTIONS: Array<Connection> = Array::texture("connections");
 
 pub(crate) static FOLLOW_LEADERS: Stage = Stage {
     runs_if: |host| host.get::<Connections>().any_with_follow_target(),
-    gpu: &[dispatch("groups/follow_leader", "choose_follow_target", EACH_SLOT)],
+    gpu: &[dispatch("groups/follow_leader", "choose_follow_target", EACH_SLOT).joining(Joint::Bid)],
     cpu: follow_leader::run,
 };
 
@@ -49,11 +50,12 @@ pub(crate) static FIND_SUBGROUPS: Stage = Stage {
     runs_if: |host| host.get::<Connections>().any_extended(),
     gpu: &[
         dispatch(
-            "groups/subgroups",
+            "groups/clear_subgroups",
             "clear_subgroups",
             Threads::Count(|_, it| it.slot_count + it.group_count),
-        ),
-        dispatch("groups/subgroups", "link_members", EACH_SLOT),
+        )
+        .joining(Joint::Gather),
+        dispatch("groups/subgroups", "link_members", EACH_SLOT).joining(Joint::Search),
         dispatch("groups/subgroups", "count_subgroups", EACH_SLOT),
     ],
     cpu: subgroups::run,
@@ -61,7 +63,7 @@ pub(crate) static FIND_SUBGROUPS: Stage = Stage {
 
 pub(crate) static CONNECT: Stage = Stage {
     runs_if: |host| host.get::<Connections>().any_connected(),
-    gpu: &[dispatch("groups/connect", "connect", EACH_SLOT)],
+    gpu: &[dispatch("groups/connect", "connect", EACH_SLOT).joining(Joint::Contact)],
     cpu: connect::run,
 };
 

@@ -19,22 +19,33 @@ mod running_source;
 pub(crate) mod source;
 
 use self::running_source::Sources;
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, always, dispatch};
 use crate::common::records::State;
 use crate::error::Result;
 use crate::host::Host;
 use crate::host::registry::Registry;
 use crate::host::system::{Readout, System};
+use crate::systems::progress;
 
 pub(crate) static ADVANCE: Stage = Stage {
     runs_if: always,
-    gpu: &[dispatch("lifecycle/advance", "advance", EACH_SLOT)],
+    gpu: &[dispatch("lifecycle/advance", "advance", EACH_SLOT).joining(Joint::Move)],
     cpu: advance::run,
 };
 
+/// A check of progress must not see those who enter in its step, so they then enter after it.
+const AFTER_CHECK: Threads =
+    Threads::Count(|host, it| u32::from(progress::is_due(host)) * it.slot_count);
+const WITHOUT_CHECK: Threads =
+    Threads::Count(|host, it| u32::from(!progress::is_due(host)) * it.slot_count);
+
 pub(crate) static ENTER: Stage = Stage {
     runs_if: |host| host.slots.anyone_waits(),
-    gpu: &[dispatch("lifecycle/enter", "enter", EACH_SLOT)],
+    gpu: &[
+        dispatch("lifecycle/enter", "enter", WITHOUT_CHECK).joining(Joint::Move),
+        dispatch("lifecycle/enter", "enter", AFTER_CHECK),
+    ],
     cpu: enter::run,
 };
 

@@ -15,7 +15,9 @@ pub(crate) mod plan_schedule;
 mod route;
 pub(crate) mod walls;
 
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, always, dispatch};
+use crate::host::Host;
 use crate::host::arrays::Array;
 use crate::host::registry::Registry;
 use crate::host::shared_arrays::PLANNER_LIST;
@@ -24,38 +26,47 @@ use crate::host::system::System;
 /// By edge of the mesh: how many agents queue for it.
 pub(crate) const QUEUES: Array<u32> = Array::atomic("queues");
 
+const EACH_EDGE: Threads = Threads::Count(|_, globals| globals.edge_count);
+
 pub(crate) static CHOOSE_DESIRED_VELOCITIES: Stage = Stage {
     runs_if: always,
     gpu: &[
-        dispatch(
-            "navigation/list_planners",
-            "list_planners",
-            Threads::Count(|host, it| u32::from(host.scene.needs_plans()) * it.slot_count),
-        ),
-        dispatch(
-            "navigation/plan",
-            "plan",
-            Threads::Listed(PLANNER_LIST, |host| host.scene.needs_plans()),
-        ),
-        dispatch("navigation/desired_velocity", "choose_desired_velocity", EACH_SLOT),
+        dispatch("navigation/list_planners", "list_planners", EACH_SLOT),
+        dispatch("navigation/plan", "plan", Threads::Listed(PLANNER_LIST, has_plans)),
     ],
     cpu: desired_velocity::run,
 };
 
 pub(crate) static COUNT_QUEUES: Stage = Stage {
-    runs_if: |host| !host.scene.terrain.mesh.is_empty(),
+    runs_if: has_mesh,
     gpu: &[
-        dispatch("navigation/congestion", "clear_queues", Threads::Count(|_, it| it.edge_count)),
-        dispatch("navigation/congestion", "count_queues", EACH_SLOT),
+        dispatch("navigation/clear_queues", "clear_queues", EACH_EDGE).joining(Joint::Gather),
+        dispatch("navigation/congestion", "count_queues", EACH_SLOT).joining(Joint::Move),
     ],
     cpu: congestion::run,
 };
+
+/// The same for a crowd that a new back end has taken over.
+pub(crate) static RESTORE_QUEUES: Stage = Stage {
+    runs_if: has_mesh,
+    gpu: &[dispatch("navigation/congestion", "restore_queues", EACH_SLOT)],
+    cpu: congestion::run,
+};
+
+fn has_plans(host: &Host) -> bool {
+    host.scene.needs_plans()
+}
+
+fn has_mesh(host: &Host) -> bool {
+    !host.scene.terrain.mesh.is_empty()
+}
 
 pub(crate) struct NavigationSystem;
 
 impl System for NavigationSystem {
     fn declare(&self, registry: &mut Registry) {
         registry.constants(constants::CONSTANTS);
+        registry.switch("HAS_PLANS", has_plans);
         registry.scratch(QUEUES, |_, globals| globals.edge_count as usize);
     }
 }

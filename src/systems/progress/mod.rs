@@ -7,6 +7,7 @@ mod check;
 
 use glam::Vec2;
 
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, dispatch};
 use crate::common::layout::{constants, records};
 use crate::host::Host;
@@ -49,18 +50,18 @@ records! {
     }
 }
 
-const PROGRESS: Array<Progress> = Array::buffer("progress");
+const PROGRESS: Array<Progress> = Array::records("progress");
 /// By edge of the mesh: the last step in which a check found that someone had got through it.
 const PASSED_AT: Array<u32> = Array::atomic("passed_at");
 
-fn is_due(host: &Host) -> bool {
+pub(crate) fn is_due(host: &Host) -> bool {
     host.scene.needs_plans() && host.setting.step_count.is_multiple_of(host.step_at(CHECK_INTERVAL))
 }
 
 pub(crate) static CHECK: Stage = Stage {
     runs_if: is_due,
     gpu: &[
-        dispatch("progress/check", "note_passages", EACH_SLOT),
+        dispatch("progress/check", "note_passages", EACH_SLOT).joining(Joint::Move),
         dispatch("progress/check", "check_progress", EACH_SLOT),
     ],
     cpu: check::run,

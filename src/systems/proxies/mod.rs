@@ -18,6 +18,7 @@ mod update;
 
 use self::commands::Proxies;
 use self::records::{ProxyState, SeenProxy};
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{Stage, Threads, dispatch};
 use crate::common::records::Globals;
 use crate::host::Host;
@@ -30,7 +31,7 @@ use crate::ids::AgentId;
 use crate::systems::grid::MIN_BUCKETS;
 use crate::systems::grid::cells::stride_for;
 
-const PROXY_STATES: Array<ProxyState> = Array::buffer("proxies");
+const PROXY_STATES: Array<ProxyState> = Array::records("proxies");
 const EACH_PROXY: Threads = Threads::Count(|_, globals| globals.proxy_count);
 
 fn has_proxies(host: &Host) -> bool {
@@ -40,27 +41,22 @@ fn has_proxies(host: &Host) -> bool {
 /// On a GPU it also counts the proxies of each bucket, so that the grid's scan covers them.
 pub(crate) static UPDATE: Stage = Stage {
     runs_if: has_proxies,
-    gpu: &[
-        dispatch("proxies/update", "update_proxy", EACH_PROXY),
-        dispatch("proxies/count", "count_proxies", EACH_PROXY),
-    ],
+    gpu: &[dispatch("proxies/update", "update_proxy", EACH_PROXY)],
     cpu: update::run,
 };
 
 pub(crate) static SORT: Stage = Stage {
     runs_if: has_proxies,
-    gpu: &[
-        dispatch("proxies/scatter", "scatter_proxies", EACH_PROXY),
-        dispatch("proxies/sort", "gather_proxies", EACH_PROXY),
-        dispatch("proxies/sort", "find_threat", EACH_PROXY),
-    ],
+    gpu: &[dispatch("proxies/sort", "gather_proxies", EACH_PROXY).joining(Joint::Gather)],
     cpu: sort::run,
 };
 
+/// On a GPU it also finds the protectors' threats, which need the finished grid.
 pub(crate) static AVOID: Stage = Stage {
     runs_if: has_proxies,
     gpu: &[
-        dispatch("proxies/list_nearby", "list_nearby", EACH_PROXY),
+        dispatch("proxies/threat", "find_threat", EACH_PROXY).joining(Joint::Search),
+        dispatch("proxies/list_nearby", "list_nearby", EACH_PROXY).joining(Joint::Search),
         dispatch("proxies/avoid", "avoid_proxies", Threads::Listed(NEAR_PROXY_LIST, has_proxies)),
     ],
     cpu: avoid::run,

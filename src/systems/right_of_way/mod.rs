@@ -19,6 +19,7 @@ mod standing;
 use self::constants::*;
 use self::records::{Demand, Listed, Turn};
 use crate::backend::pass::cpu_stage::CpuStage;
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, dispatch};
 use crate::common::constants::*;
 use crate::common::records::Globals;
@@ -32,7 +33,7 @@ use crate::host::system::System;
 use crate::systems::grid::sort::Grid;
 
 /// By slot. An entry counts only while its agent is `TAKING_TURNS`.
-const TURNS: Array<Turn> = Array::buffer("turns");
+const TURNS: Array<Turn> = Array::records("turns");
 /// By body: the key of the nearest large body that it must notice, or 0.
 pub(crate) const LOOMING: Array<u32> = Array::atomic("looming");
 
@@ -51,11 +52,12 @@ pub(crate) static MAKE_WAY: Stage = Stage {
     runs_if: is_needed,
     gpu: &[
         dispatch(
-            "right_of_way/announce",
+            "right_of_way/clear_looming",
             "clear_looming",
             Threads::Count(|host, it| u32::from(has_weights(host)) * it.slot_count),
-        ),
-        dispatch("right_of_way/announce", "announce", EACH_SLOT),
+        )
+        .joining(Joint::Gather),
+        dispatch("right_of_way/announce", "announce", EACH_SLOT).joining(Joint::Contact),
         dispatch("right_of_way/respond", "respond", Threads::Listed(CONTENDER_LIST, is_needed)),
     ],
     cpu: run,

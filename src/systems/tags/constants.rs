@@ -3,6 +3,8 @@
 use crate::common::layout::constants;
 
 constants! {
+    /// The words of the tally that one thread clears, which keeps the workgroups within one dimension.
+    TALLY_RUN: u32 = 8;
     // The tally. Its words start each step at 0, so a minimum is kept as the maximum of inverted keys.
     /// The buckets along each side of a tag grid, which wraps round. Chosen.
     TAG_GRID_SIDE: u32 = 64;

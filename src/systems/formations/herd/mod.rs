@@ -16,6 +16,7 @@ pub(crate) mod restored;
 use self::constants::*;
 use self::layout::Herds;
 use self::records::{HerdLeader, HerdState};
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, dispatch};
 use crate::common::constants::*;
 use crate::host::Host;
@@ -24,9 +25,9 @@ use crate::host::registry::Registry;
 use crate::systems::formations::members::EACH_FORMATION;
 use crate::systems::formations::members::membership::Formations;
 
-pub(crate) const HERD_STATES: Array<HerdState> = Array::buffer("herds");
+pub(crate) const HERD_STATES: Array<HerdState> = Array::records("herds");
 /// `HERD_LEADERS` for each herd.
-pub(crate) const HERD_LEADER_STATES: Array<HerdLeader> = Array::buffer("herd_leaders");
+pub(crate) const HERD_LEADER_STATES: Array<HerdLeader> = Array::records("herd_leaders");
 
 pub(crate) fn has_herds(host: &Host) -> bool {
     host.get::<Formations>().has_members(FORMATION_HERD)
@@ -35,8 +36,8 @@ pub(crate) fn has_herds(host: &Host) -> bool {
 pub(crate) static FOLLOW: Stage = Stage {
     runs_if: has_herds,
     gpu: &[
-        dispatch("formations/herd/follow", "promote_leader", EACH_SLOT),
-        dispatch("formations/herd/follow", "update_herd", EACH_FORMATION),
+        dispatch("formations/herd/promote", "promote_leader", EACH_SLOT).joining(Joint::Bid),
+        dispatch("formations/herd/follow", "update_herd", EACH_FORMATION).joining(Joint::Formation),
         dispatch("formations/herd/follow", "follow_herd", EACH_SLOT),
     ],
     cpu: follow::run,

@@ -18,6 +18,7 @@ use glam::Vec2;
 use self::constants::*;
 use self::layout::Blocks;
 use self::records::BlockFront;
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, Threads, dispatch};
 use crate::common::constants::*;
 use crate::host::Host;
@@ -43,19 +44,28 @@ const EACH_WORD: Threads = Threads::Count(|host, _| {
 pub(crate) static MARCH: Stage = Stage {
     runs_if: has_blocks,
     gpu: &[
-        dispatch("formations/marching/march", "clear_holders", EACH_WORD),
-        dispatch("formations/marching/march", "claim_place", EACH_SLOT),
-        dispatch("formations/marching/march", "grant_places", EACH_SLOT),
-        dispatch("formations/marching/march", "update_block", EACH_FORMATION),
-        dispatch("formations/marching/march", "swap_places", EACH_SLOT),
+        dispatch("formations/marching/claim_place", "claim_place", EACH_SLOT).joining(Joint::Bid),
+        dispatch("formations/marching/assign_slots", "grant_places", EACH_SLOT),
+        dispatch("formations/marching/update_block", "update_block", EACH_FORMATION)
+            .joining(Joint::Formation),
+        dispatch("formations/marching/assign_slots", "swap_places", EACH_SLOT),
         dispatch("formations/marching/march", "march", EACH_SLOT),
     ],
     cpu: march::run,
 };
 
+/// A GPU clears the claims after their last use, where that takes no dispatch of its own.
+pub(crate) static CLEAR_HOLDERS: Stage = Stage {
+    runs_if: has_blocks,
+    gpu: &[dispatch("formations/marching/clear_holders", "clear_holders", EACH_WORD)
+        .joining(Joint::Scan)],
+    cpu: |_| (),
+};
+
 pub(crate) static FIND_SUBLEADERS: Stage = Stage {
     runs_if: has_blocks,
-    gpu: &[dispatch("formations/marching/subleaders", "find_subleaders", EACH_SLOT)],
+    gpu: &[dispatch("formations/marching/subleaders", "find_subleaders", EACH_SLOT)
+        .joining(Joint::Search)],
     cpu: subleaders::run,
 };
 

@@ -11,6 +11,7 @@ mod conversation;
 mod party;
 mod survey;
 
+use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{EACH_SLOT, Stage, dispatch};
 use crate::common::constants::*;
 use crate::host::Host;
@@ -29,6 +30,6 @@ pub(crate) static ARRANGE: Stage = Stage {
 
 pub(crate) static SURVEY: Stage = Stage {
     runs_if: has_social_groups,
-    gpu: &[dispatch("formations/social/survey", "survey_parties", EACH_SLOT)],
+    gpu: &[dispatch("formations/social/survey", "survey_parties", EACH_SLOT).joining(Joint::Search)],
     cpu: survey::run,
 };

@@ -1,0 +1,3 @@
+// The formation that a thread works on.
+
+var<private> formation: FormationRule;
