@@ -1,7 +1,7 @@
 //! Keeps an array of records in a texture of single words, while its shaders see a buffer.
 //!
-//! `states[slot]` becomes a call that loads the record, of which the driver drops the unused words. An
-//! assignment to the record, or to one of its own fields, becomes a call that stores that.
+//! `states[slot]` becomes a call that loads the record, and `states[slot].flags` one that loads the field.
+//! An assignment to the record, or to one of its own fields, becomes a call that stores that.
 
 use std::fmt::Write;
 
@@ -33,35 +33,31 @@ pub(super) fn declare(name: &str, layout: &Layout, form: Form, records: &[&Layou
         _ => ("texture_2d<u32>", ", 0"),
     };
     let texel = |word| format!("{name}_texture, texel_at({}u * index + {word}u)", layout.size / 4);
-    let (mut loads, mut stores, mut wgsl) =
-        (String::new(), String::new(), format!("var {name}_texture: {texture};\n"));
+    let is_written = form == (Form::Words { written: true });
+    let mut wgsl = format!("var {name}_texture: {texture};\n");
+    let (mut load_all, mut store_all) = (String::new(), String::new());
     for field in layout.fields {
-        let own = field.name;
-        for (word, part, kind) in words_of(field, own, records) {
-            let loaded = format!("textureLoad({}{level}).x", texel(word));
-            let _ = writeln!(loads, "    value.{part} = bitcast<{kind}>({loaded});");
+        let (mut loads, mut stores) = (String::new(), String::new());
+        for (word, part, kind) in words_of(field, "value", records) {
+            let texel = texel(word);
+            let _ = writeln!(loads, "    {part} = bitcast<{kind}>(textureLoad({texel}{level}).x);");
+            let _ = writeln!(stores, "    textureStore({texel}, vec4u(bitcast<u32>({part})));");
         }
-        if form == (Form::Words { written: true }) {
-            let _ = writeln!(stores, "    store_{name}_{own}(index, value.{own});");
-            let _ =
-                writeln!(wgsl, "fn store_{name}_{own}(index: u32, value: {}) {{", type_of(field));
-            for (word, part, _) in words_of(field, "value", records) {
-                let _ = writeln!(
-                    wgsl,
-                    "    textureStore({}, vec4u(bitcast<u32>({part})));",
-                    texel(word)
-                );
-            }
-            wgsl += "}\n";
-        }
+        let (own, accessor) = (field.name, format!("{name}_{}", field.name));
+        wgsl += &accessors(&accessor, &type_of(field), &loads, is_written.then_some(&stores));
+        let _ = writeln!(load_all, "    value.{own} = load_{accessor}(index);");
+        let _ = writeln!(store_all, "    store_{accessor}(index, value.{own});");
     }
-    let kind = layout.name;
-    let _ = writeln!(wgsl, "fn load_{name}(index: u32) -> {kind} {{\n    var value: {kind};");
-    let _ = writeln!(wgsl, "{loads}    return value;\n}}");
-    if !stores.is_empty() {
-        let _ = writeln!(wgsl, "fn store_{name}(index: u32, value: {kind}) {{\n{stores}}}");
-    }
-    wgsl
+    wgsl + &accessors(name, layout.name, &load_all, is_written.then_some(&store_all))
+}
+
+/// `load_NAME` and perhaps `store_NAME`, with these bodies.
+fn accessors(name: &str, kind: &str, loads: &str, stores: Option<&str>) -> String {
+    let load = format!(
+        "fn load_{name}(index: u32) -> {kind} {{\n    var value: {kind};\n{loads}    return value;\n}}\n"
+    );
+    let store = stores.map(|it| format!("fn store_{name}(index: u32, value: {kind}) {{\n{it}}}\n"));
+    load + &store.unwrap_or_default()
 }
 
 fn is_in_name(letter: char) -> bool {
@@ -78,16 +74,18 @@ fn split_index(text: &str) -> Option<(&str, &str)> {
     Some((&text[..end], &text[end + 1..]))
 }
 
-/// If `text` is the rest of an assignment: the field with its dot, the operator before the `=`, the value,
-/// and what follows the statement.
-fn split_assignment(text: &str) -> Option<[&str; 4]> {
-    let (field, rest) = text.split_once(' ')?;
-    let is_field =
-        field.strip_prefix('.').map_or(field.is_empty(), |it| it.chars().all(is_in_name));
-    let (operator, rest) = rest.split_once(' ')?;
-    let operator = operator.strip_suffix('=').filter(|it| is_field && "+-*/|&^".contains(it))?;
+/// Splits `text` after the field that it starts with, dot included, if any.
+fn split_field(text: &str) -> (&str, &str) {
+    let rest = text.strip_prefix('.').map_or(text, |it| it.trim_start_matches(is_in_name));
+    text.split_at(text.len() - rest.len())
+}
+
+/// If `text` is the rest of an assignment: the operator before the `=`, the value, and what follows.
+fn split_assignment(text: &str) -> Option<[&str; 3]> {
+    let (operator, rest) = text.strip_prefix(' ')?.split_once(' ')?;
+    let operator = operator.strip_suffix('=').filter(|it| "+-*/|&^".contains(it))?;
     let (value, rest) = rest.split_once(';')?;
-    Some([field, operator, value, rest])
+    Some([operator, value, rest])
 }
 
 /// `text`, with calls in place of its uses of the array `name`.
@@ -101,18 +99,19 @@ pub(super) fn rewrite(name: &str, mut text: &str) -> String {
             text = rest;
             continue;
         };
-        let index = rewrite(name, index);
-        let load = format!("load_{name}({index})");
-        let Some([field, operator, value, after]) = split_assignment(rest) else {
+        let (index, (field, rest)) = (rewrite(name, index), split_field(rest));
+        let accessor = format!("{name}{}", field.replace('.', "_"));
+        let load = format!("load_{accessor}({index})");
+        let Some([operator, value, after]) = split_assignment(rest) else {
             result += &load;
             text = rest;
             continue;
         };
         let value = match (operator, rewrite(name, value)) {
             ("", value) => value,
-            (_, value) => format!("{load}{field} {operator} ({value})"),
+            (_, value) => format!("{load} {operator} ({value})"),
         };
-        let _ = write!(result, "store_{name}{}({index}, {value});", field.replace('.', "_"));
+        let _ = write!(result, "store_{accessor}({index}, {value});");
         text = after;
     }
     result + text
@@ -125,11 +124,11 @@ mod tests {
     #[test]
     fn uses_of_the_array_become_loads_and_stores_and_nothing_else_changes() {
         for (text, expected) in [
-            ("let a = s[i[0]].x == s[s[1].y];", "let a = load_s(i[0]).x == load_s(load_s(1).y);"),
+            ("let a = s[i[0]].x == s[s[1].y];", "let a = load_s_x(i[0]) == load_s(load_s_y(1));"),
             ("s[i] = v; f();", "store_s(i, v); f();"),
-            ("s[i].x = s[j].x\n + 1;", "store_s_x(i, load_s(j).x\n + 1);"),
-            ("s[i].x &= a | b;", "store_s_x(i, load_s(i).x & (a | b));"),
-            ("if s[i].x <= 1 { as[i] = b.s[i]; }", "if load_s(i).x <= 1 { as[i] = b.s[i]; }"),
+            ("s[i].x = s[j].x\n + 1;", "store_s_x(i, load_s_x(j)\n + 1);"),
+            ("s[i].x &= a | b;", "store_s_x(i, load_s_x(i) & (a | b));"),
+            ("if s[i].x <= 1 { as[i] = b.s[i]; }", "if load_s_x(i) <= 1 { as[i] = b.s[i]; }"),
         ] {
             assert_eq!(rewrite("s", text), expected);
         }
