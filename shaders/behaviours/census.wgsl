@@ -82,7 +82,7 @@ fn count_machine(slot: u32, profile: Profile, extra: Extras, state: State, now: 
             atomicOr(&tally[group_word(profile.group, GROUP_HEARD)], machine.heard);
         }
     }
-    if machine.decision.venue != NONE {
+    if HAS_VENUES && machine.decision.venue != NONE {
         count_visitor(machine.decision);
     }
 }

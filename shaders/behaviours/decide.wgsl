@@ -27,19 +27,27 @@ var<private> heard: u32;
 var<private> waits_outside: bool;
 // The state flags that a chase gives it in this step.
 var<private> chase_flags: u32;
+// What `find_point` is to do. Several decisions lead there, and each call would be a copy of long code.
+var<private> wanders: bool;
+var<private> wanders_anew: bool;
+var<private> chooses_place: bool;
+
+// Fills the thread's variables, and says whether the agent decides for itself, or for a group.
+fn is_decider(thread: u32) -> bool {
+    return load_agent(thread) && (!decides_with_group(profile, extra, machine)
+        || tally_at(group_word(profile.group, GROUP_DECIDER)) == right_to_decide(profile, machine));
+}
 
 // Runs the machines of those who decide for themselves, or for a group.
 @compute @workgroup_size(WORKGROUP)
 fn decide(@builtin(global_invocation_id) thread: vec3u) {
-    if !load_agent(thread.x) {
+    if !is_decider(thread.x) {
         return;
     }
     let grouped = decides_with_group(profile, extra, machine);
-    if grouped && tally_at(group_word(profile.group, GROUP_DECIDER)) != right_to_decide(profile, machine) {
-        return;
-    }
     read_tally(grouped);
     run_machine(false);
+    find_point();
     if grouped {
         group_decisions[profile.group] = machine.decision;
     }
@@ -58,15 +66,17 @@ fn follow_group(@builtin(global_invocation_id) thread: vec3u) {
     let obeys = of_group.behaviour == own.behaviour && !has(rule_of(of_group.rule).traits, STATE_APART);
     if !run_machine(obeys) {
         machine.decision = of_group;
-        if machine.fresh != 0u {
+        if HAS_VENUES && machine.fresh != 0u {
             ask_to_join(own);
         }
         // The leaders of a herd each wander by themselves (Liu and Chen, §IV.B).
         if has(profile.traits, IS_HERDED) && rule_of(of_group.purpose).aim == AIM_WANDER {
             machine.decision.point = own.point;
-            wander(own.stage == STAGE_UNSTARTED || own.since != of_group.since);
+            wanders = true;
+            wanders_anew = own.stage == STAGE_UNSTARTED || own.since != of_group.since;
         }
     }
+    find_point();
     write_outcome();
 }
 
@@ -125,7 +135,7 @@ fn run_machine(only_apart: bool) -> bool {
     } else if only_apart {
         return false;
     } else if purpose.aim == AIM_WANDER {
-        wander(false);
+        wanders = true;
     } else {
         apply_for_entry();
     }
@@ -197,10 +207,17 @@ fn enter_state(next: u32) {
     machine.decision.destination = NONE;
     machine.decision.venue = NONE;
     machine.decision.bidder = NONE;
-    if rule.aim == AIM_VISIT {
+    chooses_place = rule.aim == AIM_VISIT;
+    wanders = rule.aim == AIM_WANDER;
+    wanders_anew = true;
+}
+
+// Ends a decision with the point that it leads to, if it needs one.
+fn find_point() {
+    if chooses_place {
         choose_place();
-    } else if rule.aim == AIM_WANDER {
-        wander(true);
+    } else if wanders {
+        wander(wanders_anew);
     }
 }
 

@@ -86,13 +86,13 @@ fn choose_place() {
     for (var draw = 0u; draw < VISIT_DRAWS; draw++) {
         bits = scramble(bits + 1u);
         choice = draw_choice(bits);
-        if choice.venue == NONE || venues(choice.venue).line_length > 0u || has_room(choice.venue, party) {
+        if !HAS_VENUES || choice.venue == NONE || venues(choice.venue).line_length > 0u || has_room(choice.venue, party) {
             break;
         }
     }
     var stage = STAGE_FREE;
     machine.decision.cell = 0u;
-    if choice.venue != NONE {
+    if HAS_VENUES && choice.venue != NONE {
         stage = select(STAGE_ASKING, STAGE_COMING, venues(choice.venue).line_length > 0u);
         machine.decision.cell = venue_tally(choice.venue, VENUE_TAIL);
     }
@@ -118,6 +118,10 @@ fn apply_for_entry() {
     if decision.stage >= STAGE_FREE && !shut_out {
         return;
     }
+    if !HAS_VENUES {
+        chooses_place = shut_out;
+        return;
+    }
     let there = way < JOINING_RANGE;
     let asks = decision.stage == STAGE_ASKING;
     let won = !shut_out && has_won(decision);
@@ -126,7 +130,7 @@ fn apply_for_entry() {
         machine.decision.stage = STAGE_ADMITTED;
         machine.decision.bidder = NONE;
     } else if shut_out || (asks && !has_room(decision.venue, party)) {
-        choose_place();
+        chooses_place = true;
     } else if decision.stage == STAGE_COMING {
         let tail = venue_tally(decision.venue, VENUE_TAIL);
         // One party a step joins a queue, so that no two take the same places.

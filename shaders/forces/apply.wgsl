@@ -76,7 +76,7 @@ fn apply_forces(@builtin(global_invocation_id) thread: vec3u) {
         desired = limit_length(desired + vec2f(forces) * SUM_UNIT, profile.max_speed);
     }
     var pace = 1.0;
-    for (var number = 0u; number < globals.zone_count; number++) {
+    for (var number = 0u; HAS_ZONES && number < globals.zone_count; number++) {
         let zone = zones(number);
         // The rectangle round a zone rules most agents out cheaply.
         let away = distance(clamp(state.position, zone.low, zone.high), state.position);

@@ -6,7 +6,7 @@
 #import grid/cells
 #import grid/order_by_id
 #read states
-#write block_sums, bodies, intentions, points
+#write block_sums, bodies, intentions, places, points
 
 @compute @workgroup_size(WORKGROUP)
 fn gather_bodies(@builtin(global_invocation_id) thread: vec3u) {
@@ -17,6 +17,7 @@ fn gather_bodies(@builtin(global_invocation_id) thread: vec3u) {
     let state = states[slot];
     let body = body_of(state);
     let place = place_in_bucket(slot, bucket_at(agent_layer(), body.position));
+    places[slot] = place;
     set_bodies(place, body);
     set_intentions(place, Intention(state.desired, state.search_radius, slot));
     // An agent that waits to enter is put `FAR` away, so that nobody has it as a neighbour.

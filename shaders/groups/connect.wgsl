@@ -6,6 +6,7 @@
 #import groups/connection_region
 #import groups/relation_row
 #import navigation/line_of_sight
+#often states, profiles, edges
 #read intentions, points, profiles, states
 #write connections, parents, picks
 

@@ -6,6 +6,7 @@
 #import groups/relation_row
 #import navigation/line_of_sight
 #import navigation/plan_schedule
+#often states, profiles, edges
 #read corners, profiles, states
 #write follow_targets
 

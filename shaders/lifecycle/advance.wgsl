@@ -3,23 +3,22 @@
 #import common/geometry
 #import common/motion
 #import common/status
-#import grid/search
-#read bodies, choices, intentions
+#often choices
+#read choices, places
 #write states
 
 @compute @workgroup_size(WORKGROUP)
 fn advance(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= body_count() || !has(bodies(thread.x).flags, PRESENT) {
+    let slot = thread.x;
+    if slot >= globals.slot_count || !has(states[slot].flags, PRESENT) {
         return;
     }
-    let body = bodies(thread.x);
-    let intention = intentions(thread.x);
-    let slot = intention.slot;
-    let choice = choices(thread.x);
+    let choice = choices(places[slot]);
+    let desired = states[slot].desired;
     let impatience = states[slot].impatience;
     let most = select(1.0, IN_LINE_IMPATIENCE, has(choice.flags, IN_LINE));
-    let blocked = min(blockage(choice.velocity, intention.desired), most);
-    states[slot].position = body.position + choice.velocity * globals.time_step;
+    let blocked = min(blockage(choice.velocity, desired), most);
+    states[slot].position += choice.velocity * globals.time_step;
     states[slot].velocity = choice.velocity;
     states[slot].intent = choice.intent;
     states[slot].lent_rank = choice.lent_rank;
@@ -27,9 +26,9 @@ fn advance(@builtin(global_invocation_id) thread: vec3u) {
     states[slot].flags = (states[slot].flags & ~STEER_FLAGS) | (choice.flags & STEER_FLAGS);
     states[slot].impatience = impatience + (blocked - impatience) * easing(PATIENCE_TIME);
     // An agent that is jostled still faces where it wants to go.
-    let heading = choice.velocity + FACING_DESIRE_SHARE * intention.desired;
+    let heading = choice.velocity + FACING_DESIRE_SHARE * desired;
     let facing = states[slot].facing;
-    states[slot].facing = turn_to_face(facing, heading / min(scale_of(body.radius), 1.0), globals.time_step);
+    states[slot].facing = turn_to_face(facing, heading / min(scale_of(states[slot].radius), 1.0), globals.time_step);
     if HAS_HANDLING && choice.turn < FAR {
         states[slot].facing = normalize(rotate(facing, vec2f(cos(choice.turn), sin(choice.turn))));
     }

@@ -3,18 +3,22 @@
 #import common/geometry
 #import common/status
 #import grid/search
-#read bodies, choices, intentions, profiles
+#read bodies, choices, intentions, places, profiles
 #write looming, states
+
+fn is_due_to_enter(slot: u32) -> bool {
+    return slot < globals.slot_count && has(states[slot].flags, DUE);
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn enter(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= body_count() || !has(bodies(thread.x).flags, DUE) {
+    let slot = thread.x;
+    if !is_due_to_enter(slot) {
         return;
     }
-    let me = bodies(thread.x);
-    let slot = intentions(thread.x).slot;
+    let me = bodies(places[slot]);
     let profile = profiles(slot);
-    let is_barred = HAS_WEIGHTS && has(atomicLoad(&looming[thread.x]), KEY_BARRED);
+    let is_barred = HAS_WEIGHTS && has(atomicLoad(&looming[places[slot]]), KEY_BARRED);
     if !is_barred && has_room(me, profile) {
         states[slot].flags = (states[slot].flags & ~(WAITING | DUE)) | PRESENT;
         raise(EventRecord(current_step(), profile.id, slot, EVENT_ENTERED, NONE));

@@ -7,6 +7,7 @@
 #import common/work_list
 #import navigation/desired_velocity
 #import navigation/plan_schedule
+#often profiles
 #read states
 
 @compute @workgroup_size(WORKGROUP)

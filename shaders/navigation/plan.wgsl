@@ -13,6 +13,7 @@
 #import navigation/plan_schedule
 #import navigation/route
 #import navigation/walls
+#often edges, words
 #read current_goals, edges, follow_targets, formations, routes, words
 #write states
 

@@ -3,22 +3,19 @@
 #import common/geometry
 #import common/member_goal
 #import common/status
-#import grid/search
 #import navigation/plan_schedule
-#read edges, intentions, profiles
+#read edges, profiles
 #write passed_at, progress, states
 
-// Marks the edges that agents have gone through since the last check. It has a thread for each body, so that it can
-// follow `advance` in one dispatch.
+// Marks the edges that agents have gone through since the last check.
 @compute @workgroup_size(WORKGROUP)
 fn note_passages(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= body_count() {
+    if thread.x >= globals.slot_count {
         return;
     }
-    let slot = intentions(thread.x).slot;
-    let state = states[slot];
-    let record = progress[slot];
-    let known = has(state.flags, PRESENT) && record.owner == profiles(slot).id + 1u
+    let state = states[thread.x];
+    let record = progress[thread.x];
+    let known = has(state.flags, PRESENT) && record.owner == profiles(thread.x).id + 1u
         && record.mesh_epoch == globals.mesh_epoch;
     if known && record.bottleneck != NONE && state.bottleneck != record.bottleneck && state.rank < record.least {
         let edge = edges(record.bottleneck);

@@ -14,22 +14,30 @@
 #read bodies, intentions, profiles, states
 #write demands, listed_bodies, looming, pushers
 
+fn is_stirred(me: Body) -> bool {
+    return has(me.flags, TAKING_TURNS) || impatience_of(me) > HELD_UP_IMPATIENCE;
+}
+
+fn may_take_part(index: u32) -> bool {
+    if index >= body_count() {
+        return false;
+    }
+    let me = bodies(index);
+    return has(me.flags, PRESENT) && (is_stirred(me) || is_large(me) || own_weight(intentions(index).slot) > 0u);
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn announce(@builtin(global_invocation_id) thread: vec3u) {
     let index = thread.x;
-    if index >= body_count() {
+    if !may_take_part(index) {
         return;
     }
     let me = bodies(index);
-    let stirs = has(me.flags, TAKING_TURNS) || impatience_of(me) > HELD_UP_IMPATIENCE;
-    if !has(me.flags, PRESENT) || !(HAS_WEIGHTS || stirs) {
-        return;
-    }
     let slot = intentions(index).slot;
     let state = states[slot];
     let turn = turn_of(me, slot);
     let standing = standing_of(slot, turn);
-    let confined = stirs && is_confined(me.position, me.radius);
+    let confined = is_stirred(me) && is_confined(me.position, me.radius);
     let wanted = impatience_of(me) > HELD_UP_IMPATIENCE && wants_turn(index, me, state, confined);
     let takes_part = has(me.flags, TAKING_TURNS) || wanted || standing.weight > 0u || is_large(me);
     if !takes_part || (has(profiles(slot).traits, IS_PLAIN) && !has(me.flags, UNYIELDING)) {

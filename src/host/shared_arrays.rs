@@ -28,6 +28,9 @@ pub(crate) const WORK_LISTS: Array<u32> = Array::new("lists", Storage::BufferOf(
 /// The words of each list before the entries. They start with the arguments of its dispatch.
 pub(crate) const LIST_HEAD_WORDS: u32 = 4;
 
+/// The threads of a dispatch that have work; see `shaders/common/sift.wgsl`. It has one such head.
+pub(crate) const SIEVE: Array<u32> = Array::new("sieve", Storage::BufferOf("Sieve"));
+
 // The work lists. Each is empty when its part of a step begins, and has room for every slot once.
 constants! {
     /// The slots of those who plan their routes in this step.
@@ -79,6 +82,8 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.scratch(WORK_LISTS, |_, globals| {
         (LIST_HEAD_WORDS * LIST_COUNT + globals.slot_count) as usize
     });
+    // Only a software driver needs it, and makes room when it does.
+    registry.scratch(SIEVE, |_, _| 0);
     registry.transfer(EDITS);
     registry.transfer(FRAME_RECORDS);
 }

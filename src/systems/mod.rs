@@ -59,6 +59,9 @@ static SYSTEMS: &[&dyn System] = &[
 macro_rules! passes {
     ($($(#[$doc:meta])* $pass:ident = $number:literal, $name:literal: $($stage:path),+;)*) => {
         /// One part of a step. Each has shaders, and a CPU twin that gives the same results.
+        ///
+        /// A hardware GPU runs parts of several passes in one dispatch, which is timed under the first of
+        /// them that runs. A pass can thus take no time of its own.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Pass { $($(#[$doc])* $pass = $number,)* }
@@ -83,29 +86,36 @@ passes! {
     Census = 0, "census": behaviours::CENSUS;
     /// Runs the state machines, and lets visitors into places.
     Decide = 1, "decide": behaviours::DECIDE;
-    /// Finds whom each follower follows, and the pace of small groups.
+    /// Finds whom each follower follows, and the pace of small groups. On hardware, the first
+    /// dispatches of `March` and `Herd` are timed with it.
     Rally = 2, "rally": groups::FOLLOW_LEADERS;
     /// Gives each member of a block its slot, or a place behind its subleader.
     March = 3, "march": marching::MARCH;
-    /// Chooses the leaders of each herd, and gives each follower its place among them.
+    /// Chooses the leaders of each herd, and gives each follower its place among them. On hardware,
+    /// the update of each herd as a whole is timed under `March`, if that runs.
     Herd = 4, "herd": herd::FOLLOW;
-    /// Follows routes to a desired velocity, and notices arrivals.
+    /// Follows routes to a desired velocity, and notices arrivals. A GPU also counts the agents of each
+    /// cell here, for `Grid`.
     Intent = 5, "intent": navigation::CHOOSE_DESIRED_VELOCITIES;
     /// Joins acquaintances into parties, and arranges those.
     Social = 6, "social": social::ARRANGE;
     /// Changes desired velocities by forces, resistance and slow ground, and holds herds' leaders.
     Sway = 7, "sway": forces::APPLY, herd::HOLD_LEADERS;
-    /// Moves and sizes the proxies.
+    /// Moves and sizes the proxies. A GPU also counts those of each cell here.
     Proxies = 8, "proxies": proxies::UPDATE;
-    /// Sorts the agents and the proxies into the cells of the hashed grid.
+    /// Sorts the agents and the proxies into the cells of the hashed grid. A GPU also clears the
+    /// counts of other passes here.
     Grid = 9, "grid": grid::SORT, proxies::SORT, behaviours::CLEAR_TALLY, marching::CLEAR_HOLDERS;
-    /// Finds the free space and the density around each party, and subleaders in blocks.
+    /// Finds the free space and the density around each party, and subleaders in blocks. On hardware,
+    /// the searches of `Defer` and `Subgroups` are timed with it.
     Survey = 10, "survey": social::SURVEY, marching::FIND_SUBLEADERS;
     /// Changes the desired velocity of those who are near a proxy.
     Defer = 11, "defer": proxies::AVOID;
-    /// Finds the parts into which groups have split.
+    /// Finds the parts into which groups have split. On hardware, its search is timed under `Survey`
+    /// or `Defer`, if one of those runs.
     Subgroups = 12, "subgroups": groups::FIND_SUBGROUPS;
-    /// Chooses each group member's connection neighbours.
+    /// Chooses each group member's connection neighbours. On hardware, the first half of `Yield` is
+    /// timed with it.
     Connect = 13, "connect": groups::CONNECT;
     /// Lets agents take turns, and clears the paths of heavy bodies.
     Yield = 17, "yield": right_of_way::MAKE_WAY;
@@ -115,7 +125,8 @@ passes! {
     Steer = 14, "steer": steering::STEER;
     /// Moves the agents, and notices those who are stuck.
     Advance = 15, "advance": lifecycle::ADVANCE, navigation::COUNT_QUEUES, progress::CHECK;
-    /// Lets in agents who are due and have room.
+    /// Lets in agents who are due and have room. On hardware it is timed under `Advance`, except in the
+    /// steps that check progress.
     Enter = 16, "enter": lifecycle::ENTER;
 }
 
@@ -123,7 +134,7 @@ static SCHEDULE: Schedule = Schedule {
     passes: PASSES,
     apply_edits: &lifecycle::APPLY_EDITS,
     gather_frame: &lifecycle::GATHER_FRAME,
-    after_restoring: &navigation::RESTORE_QUEUES,
+    after_restoring: &navigation::COUNT_QUEUES,
 };
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| Registry::new(SYSTEMS));
@@ -139,7 +150,8 @@ impl Simulation {
     /// Advances by one step, waits for it, and returns how long each pass that ran took.
     ///
     /// On a GPU the times are from timestamp queries if the device has them. If not, each pass is
-    /// submitted and awaited alone, which adds the cost of a submission to it.
+    /// submitted and awaited alone, which adds the cost of a submission to it. [`Pass`] says where
+    /// the dispatches that passes share are counted.
     pub fn timed_step(&mut self) -> Result<Vec<(Pass, Duration)>> {
         let stages = self.begin_step()?;
         let times = self.engine.time(&mut self.host, &stages)?;

@@ -9,11 +9,11 @@ use super::inspection::probe::PROBE;
 use super::lifecycle::host_steering::TAKE_STEERING;
 use super::lifecycle::instances::FILL_INSTANCES;
 use super::lifecycle::{APPLY_EDITS, GATHER_FRAME};
-use super::navigation::RESTORE_QUEUES;
 use crate::backend::pass::joint::Joint;
 use crate::backend::pass::{Dispatch, Threads};
+use crate::backend::wgsl::entry::{Entry, Part};
 use crate::backend::wgsl::tuning::Tuning;
-use crate::backend::wgsl::{FILES, Form, Module, Part, directives};
+use crate::backend::wgsl::{FILES, Form, Module, directives};
 use crate::common::layout::{Field, Layout};
 use crate::error::Result;
 use crate::limits::MAX_AGENTS;
@@ -23,8 +23,7 @@ const ALL_SWITCHES: u64 = u64::MAX;
 
 /// The dispatches of a step, and those that the host asks for between steps.
 fn dispatches() -> impl Iterator<Item = &'static Dispatch> {
-    let others =
-        [&APPLY_EDITS, &GATHER_FRAME, &FILL_INSTANCES, &TAKE_STEERING, &PROBE, &RESTORE_QUEUES];
+    let others = [&APPLY_EDITS, &GATHER_FRAME, &FILL_INSTANCES, &TAKE_STEERING, &PROBE];
     super::PASSES
         .iter()
         .flat_map(|stages| stages.iter().copied())
@@ -42,22 +41,30 @@ fn files() -> impl Iterator<Item = (&'static str, &'static str)> {
 }
 
 fn module(name: &'static str) -> Module<'static> {
-    Module::new(&super::REGISTRY, name)
+    Module::new(&super::REGISTRY, &Entry::Own((name, "")), Tuning::Hardware)
 }
 
-/// Every shader for each tuning, and every joint with all its parts.
+/// Every shader for each tuning, every sieve, and every joint with all its parts.
 fn programs() -> Vec<Module<'static>> {
-    let mut joints = BTreeMap::<Joint, Vec<Part>>::new();
-    for Dispatch { shader, entry_point, threads, joint } in dispatches() {
+    let (mut joints, mut programs) = (BTreeMap::<Joint, Vec<Part>>::new(), Vec::new());
+    let mut add = |entry, tuning| programs.push(Module::new(&super::REGISTRY, &entry, tuning));
+    for &Dispatch { shader, entry_point, threads, joint, sieve } in dispatches() {
+        let is_counted = matches!(threads, Threads::Count(_));
+        assert!(is_counted || (joint.is_none() && sieve.is_none()), "{entry_point}");
         if let Some(joint) = joint {
-            assert!(matches!(threads, Threads::Count(_)), "{entry_point} cannot be joined");
-            joints.entry(*joint).or_default().push((shader, entry_point));
+            joints.entry(joint).or_default().push((shader, entry_point));
+        }
+        if let Some(has_work) = sieve {
+            add(Entry::Sift((shader, has_work)), Tuning::Software);
+            add(Entry::Sifted((shader, entry_point)), Tuning::Software);
         }
     }
-    let tuned = |parts: &[Part], tuning| Module::of_parts(&super::REGISTRY, parts, tuning);
-    let alone = |shader| [Tuning::Hardware, Tuning::Software].map(|it| tuned(&[(shader, "")], it));
-    let joined = joints.values().map(|parts| tuned(parts, Tuning::Hardware));
-    shaders().into_iter().flat_map(alone).chain(joined).collect()
+    joints.into_values().for_each(|parts| add(Entry::Joined(parts), Tuning::Hardware));
+    for shader in shaders() {
+        add(Entry::Own((shader, "")), Tuning::Hardware);
+        add(Entry::Own((shader, "")), Tuning::Software);
+    }
+    programs
 }
 
 fn validated(name: &'static str) -> (naga::Module, ModuleInfo) {
@@ -100,7 +107,7 @@ fn every_file_is_valid_with_its_own_imports_and_no_optional_capability() {
 
 #[test]
 fn every_file_uses_what_it_names_and_is_part_of_a_shader() {
-    let used: BTreeSet<&str> = shaders().into_iter().flat_map(|it| module(it).imports).collect();
+    let used: BTreeSet<&str> = programs().into_iter().flat_map(|it| it.imports).collect();
     for (name, text) in files() {
         assert!(used.contains(name), "no shader imports {name}");
         let words = words(text);
@@ -112,6 +119,10 @@ fn every_file_uses_what_it_names_and_is_part_of_a_shader() {
                         || item.ends_with("_type")
                 }
                 ("import", None) => true,
+                ("often", _) => {
+                    let array = super::REGISTRY.index_of(item);
+                    module(name).bindings.iter().any(|it| it.array == array)
+                }
                 _ => {
                     let array = item.split(' ').next().unwrap();
                     words.contains(array) || words.contains(format!("set_{array}").as_str())

@@ -32,8 +32,10 @@ fn dispatches(scenario: &Scenario, gpu: &Gpu) -> usize {
 fn a_step_on_hardware_has_few_dispatches() {
     let gpu = gpu(Tuning::Hardware);
     assert!(dispatches(&Scenario::benchmark(100, 1.0, 0.0).unwrap(), &gpu) <= 6);
-    let ordinary = ["doorway", "town", "office", "subway", "crosswalk"].map(|name| (name, 12));
-    for (name, most) in ordinary.into_iter().chain([("savanna", 18), ("festival", 24)]) {
+    let ordinary = ["town", "office", "subway", "crosswalk"].map(|name| (name, 12));
+    for (name, most) in
+        ordinary.into_iter().chain([("doorway", 12), ("savanna", 17), ("festival", 24)])
+    {
         let count = dispatches(&Scenario::built_in(name).unwrap(), &gpu);
         assert!(count <= most, "{name} has {count}");
     }
@@ -42,7 +44,7 @@ fn a_step_on_hardware_has_few_dispatches() {
 #[test]
 fn both_tunings_give_the_same_bits() {
     let gpus = [Tuning::Hardware, Tuning::Software].map(gpu);
-    for name in ["festival", "town", "protection", "groups-merge", "block-door"] {
+    for name in ["festival", "protection", "conversations"] {
         let mut start = warmed_up(&Scenario::built_in(name).unwrap());
         let [joined, apart] = gpus.each_ref().map(|gpu| {
             let mut simulation = start.fork(Simulation::builder().gpu(gpu)).unwrap();

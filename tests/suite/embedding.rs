@@ -40,6 +40,18 @@ fn a_device_with_too_low_limits_is_refused() {
     assert_says(Gpu::new(&device, &queue), &["max_storage_buffers_per_shader_stage is 4"]);
 }
 
+#[test]
+fn a_crowd_that_only_walks_on_takes_at_most_320_bytes_an_agent_on_the_device() {
+    let agents = 26_000;
+    let mut run =
+        throng::scenario::Scenario::benchmark(agents, 1.0, 0.0).unwrap().start(on_gpu()).unwrap();
+    run.simulation_mut().sync().unwrap();
+    let bytes = run.simulation_mut().device_bytes().unwrap();
+    // Every table has at least a row of its texture, whatever the crowd.
+    let fixed = on_gpu().build().unwrap().device_bytes().unwrap();
+    assert!(bytes - fixed <= 320 * agents as u64, "{bytes}");
+}
+
 on_both_back_ends! {
     fn a_requested_frame_is_that_of_its_step_and_comes_without_blocking(builder) {
         let mut simulation = builder.build().unwrap();
@@ -52,6 +64,31 @@ on_both_back_ends! {
         assert_eq!(frame.step(), 5);
         assert!((frame.agents()[0].position.x - 0.5).abs() < 1e-5);
         assert!(simulation.poll_frame().unwrap().is_none());
+    }
+
+    fn a_burst_of_events_comes_whole_with_its_frame_though_later_steps_raise_more(builder) {
+        let mut simulation = builder.build().unwrap();
+        // Each wave enters in one step, and is more than a read-back expects.
+        let waves = [1500, 1100, 0, 5];
+        for (wave, count) in (1..).zip(waves) {
+            for place in 0..count {
+                let position = [f64::from(place % 50), f64::from(place / 50 + 40 * wave)];
+                simulation.add_agent(Agent::at(position).start(0.1 * f64::from(wave))).unwrap();
+            }
+        }
+        let mut heard = Vec::new();
+        for _ in 0..8 {
+            simulation.step().and_then(|()| simulation.queue_frame()).unwrap();
+            heard.extend(simulation.take_events());
+            let present = simulation.take_frames().last().map(|frame| frame.agents().len());
+            assert!(present.is_none_or(|present| present == heard.len()));
+        }
+        simulation.sync().unwrap();
+        heard.extend(simulation.take_events());
+        let by_step = heard.chunk_by(|a, b| a.step == b.step).map(|it| (it[0].step, it.len()));
+        assert_eq!(by_step.collect::<Vec<_>>(), [(1, 1500), (2, 1100), (4, 5)]);
+        assert!(heard.is_sorted_by(|a, b| a.agent < b.agent));
+        assert_eq!(simulation.overflows().dropped_events, 0);
     }
 
     fn a_pass_with_nothing_to_do_does_not_run(builder) {

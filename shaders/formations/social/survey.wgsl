@@ -11,16 +11,17 @@
 #read intentions, points, profiles, seen_proxies, states
 #write member_states
 
+// Only the first of a party has a span.
+fn is_surveyor(slot: u32) -> bool {
+    return slot < globals.slot_count && has(profiles(slot).traits, IS_SOCIAL)
+        && (states[slot].flags & (PRESENT | IN_FORMATION)) == (PRESENT | IN_FORMATION)
+        && member_states[slot].span.y > 0.0;
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn survey_parties(@builtin(global_invocation_id) thread: vec3u) {
     let slot = thread.x;
-    if slot >= globals.slot_count || !has(profiles(slot).traits, IS_SOCIAL) {
-        return;
-    }
-    let state = states[slot];
-    let takes_part = (state.flags & (PRESENT | IN_FORMATION)) == (PRESENT | IN_FORMATION);
-    // Only the first of a party has a span.
-    if takes_part && member_states[slot].span.y > 0.0 && survey_party(slot, profiles(slot).group, state) {
+    if is_surveyor(slot) && survey_party(slot, profiles(slot).group, states[slot]) {
         count_crowded_search();
     }
 }

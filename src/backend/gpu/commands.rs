@@ -19,6 +19,12 @@ impl Commands {
         self.push(move |it| it.copy_buffer_to_buffer(&from.0, from.1, &to.0, to.1, size));
     }
 
+    /// Adds zeroing the first `size` bytes of `buffer`.
+    pub fn clear(&mut self, buffer: &wgpu::Buffer, size: u64) {
+        let buffer = buffer.clone();
+        self.push(move |it| it.clear_buffer(&buffer, 0, Some(size)));
+    }
+
     pub fn encode(&self, encoder: &mut wgpu::CommandEncoder) {
         self.0.iter().for_each(|command| command(encoder));
     }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::commands::Commands;
 use super::programs::{Program, Programs};
-use crate::backend::wgsl::Part;
+use crate::backend::wgsl::entry::Entry;
 use crate::backend::wgsl::tuning::Tuning;
 use crate::error::{Error, Result};
 use crate::host::registry::Registry;
@@ -254,10 +254,10 @@ impl Gpu {
     pub(super) fn program(
         &self,
         registry: &Registry,
-        parts: &[Part],
+        entry: &Entry,
         switches: u64,
     ) -> Arc<Program> {
-        self.0.programs.get(self.device(), self.tuning(), registry, parts, switches)
+        self.0.programs.get(self.device(), self.tuning(), registry, entry, switches)
     }
 }
 

@@ -13,15 +13,14 @@ use super::commands::Commands;
 use super::device::Gpu;
 use super::download::{read_copy, read_now};
 use super::programs::Program;
-use super::texture_array::TextureArray;
-use crate::backend::wgsl::Part;
-use crate::common::layout::{Element, Layout};
+use super::texture_array::{TextureArray, texel_of};
+use crate::backend::wgsl::entry::Entry;
 use crate::common::records::Globals;
 use crate::error::{Error, Result};
 use crate::host::Host;
 use crate::host::arrays::{ArrayEntry, Contents, Storage};
 use crate::host::registry::Registry;
-use crate::host::shared_arrays::WORK_LISTS;
+use crate::host::shared_arrays::{SIEVE, WORK_LISTS};
 
 /// Room for one record of any kind, because a binding cannot be empty.
 const LEAST_SIZE: u64 = 256;
@@ -38,12 +37,12 @@ impl Allocation {
     fn new(gpu: &Gpu, array: &ArrayEntry, size: u64) -> Self {
         let label = format!("throng {}", array.name);
         let usage = match array.contents {
-            _ if array.name == WORK_LISTS.name => BufferUsages::INDIRECT,
+            _ if [WORK_LISTS.name, SIEVE.name].contains(&array.name) => BufferUsages::INDIRECT,
             // The host may draw from what a stage has written for it.
             Contents::Transfer => BufferUsages::VERTEX,
             _ => BufferUsages::empty(),
         };
-        match texel_of(gpu, array) {
+        match texel_of(array, gpu.tuning()) {
             Some(texel) => Self::Texture(TextureArray::new(gpu, &label, texel, size)),
             None => Self::Buffer(empty(gpu, &label, size, BufferUsages::STORAGE | usage)),
         }
@@ -54,14 +53,6 @@ impl Allocation {
             Self::Buffer(buffer) => buffer.size(),
             Self::Texture(texture) => texture.size(),
         }
-    }
-}
-
-/// What the texture of `array` is an array of, if it has one.
-fn texel_of(gpu: &Gpu, array: &ArrayEntry) -> Option<&'static Layout> {
-    match array.storage {
-        Storage::Texture => Some(array.layout),
-        _ => gpu.tuning().keeps_in_words(array).then_some(&u32::LAYOUT),
     }
 }
 
@@ -99,7 +90,7 @@ pub(super) struct Memory {
     pub globals: Globals,
     switches: u64,
     /// By dispatch: its variant for `switches`, and its bind group until one of its arrays is replaced.
-    bound: HashMap<Vec<Part>, (Arc<Program>, Option<wgpu::BindGroup>)>,
+    bound: HashMap<Entry, (Arc<Program>, Option<wgpu::BindGroup>)>,
     /// Whether the tables have been uploaded whole.
     mirrored: bool,
 }
@@ -143,7 +134,7 @@ impl Memory {
     /// The most bytes that the device allows `array`.
     fn capacity(&self, array: &ArrayEntry) -> u64 {
         let limits = self.gpu.device().limits();
-        match texel_of(&self.gpu, array) {
+        match texel_of(array, self.gpu.tuning()) {
             Some(texel) => TextureArray::capacity(&limits, texel).min(limits.max_buffer_size),
             None => limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15,
         }
@@ -296,9 +287,9 @@ impl Memory {
     }
 
     /// The variant of a dispatch that the scene needs, and its arrays.
-    pub fn bind(&mut self, parts: &[Part]) -> (&Program, &wgpu::BindGroup) {
-        let compile = || (self.gpu.program(self.registry, parts, self.switches), None);
-        let (program, bind_group) = self.bound.entry(parts.to_vec()).or_insert_with(compile);
+    pub fn bind(&mut self, entry: &Entry) -> (&Program, &wgpu::BindGroup) {
+        let compile = || (self.gpu.program(self.registry, entry, self.switches), None);
+        let (program, bind_group) = self.bound.entry(entry.clone()).or_insert_with(compile);
         let bind_group = bind_group.get_or_insert_with(|| {
             let arrays = program.arrays.iter().map(|&index| match &self.allocations[index] {
                 Allocation::Buffer(buffer) => buffer.as_entire_binding(),
@@ -308,7 +299,7 @@ impl Memory {
                 .zip(std::iter::once(self.uniform.as_entire_binding()).chain(arrays))
                 .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
                 .collect();
-            let (label, layout) = (Some(parts[0].1), &program.layout);
+            let (label, layout) = (Some(entry.parts()[0].1), &program.layout);
             self.gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
                 label,
                 layout,

@@ -2,6 +2,7 @@
 
 mod commands;
 pub(crate) mod device;
+mod dispatching;
 mod download;
 mod journal;
 mod memory;
@@ -19,15 +20,12 @@ use self::download::read_now;
 use self::journal::Journal;
 use self::memory::{Memory, needed_size};
 use self::readouts::Readouts;
-use crate::backend::pass::joint::{Launch, join};
-use crate::backend::pass::{Dispatch, Planned, Stage, Threads};
-use crate::backend::wgsl::Part;
-use crate::common::constants::*;
+use crate::backend::pass::{Planned, Stage};
 use crate::common::records::Counters;
 use crate::error::Result;
 use crate::host::Host;
 use crate::host::registry::Registry;
-use crate::host::shared_arrays::{EDITS, LIST_HEAD_WORDS, STATUS, WORK_LISTS};
+use crate::host::shared_arrays::{EDITS, STATUS};
 
 /// Steps that may be queued before the next waits for the oldest, which bounds memory and latency.
 const MAX_QUEUED_STEPS: usize = 16;
@@ -167,88 +165,4 @@ impl GpuEngine {
         self.memory.upload_all(status, bytemuck::bytes_of(&counters), &mut commands);
         self.gpu.send(&commands);
     }
-
-    /// The dispatches that `stages` need now.
-    pub fn launches(&self, host: &Host, stages: &[(usize, &Stage)]) -> Vec<Launch> {
-        let parts = stages.iter().flat_map(|&(pass, it)| it.gpu.iter().map(move |it| (pass, it)));
-        let launches = parts
-            .map(|(pass, part)| Launch {
-                pass,
-                parts: vec![part],
-                workgroups: self.workgroups(host, part),
-            })
-            .filter(|launch| launch.workgroups > 0)
-            .collect();
-        if self.gpu.tuning().joins_dispatches() { join(launches) } else { launches }
-    }
-
-    /// For a work list it says only whether there may be any.
-    fn workgroups(&self, host: &Host, dispatch: &Dispatch) -> u32 {
-        let globals = &self.memory.globals;
-        match dispatch.threads {
-            Threads::Count(count) => count(host, globals).div_ceil(WORKGROUP),
-            Threads::Listed(_, is_made) => u32::from(globals.slot_count > 0 && is_made(host)),
-            Threads::Input => self.input_length.div_ceil(WORKGROUP),
-        }
-    }
-
-    fn add_stages(&mut self, host: &Host, stages: &[(usize, &Stage)], commands: &mut Commands) {
-        self.add_pass(host, &self.launches(host, stages), commands, None);
-    }
-
-    /// Adds a compute pass. With `timestamps` it writes its start at that index, and its end at the next.
-    fn add_pass(
-        &mut self,
-        host: &Host,
-        launches: &[Launch],
-        commands: &mut Commands,
-        timestamps: Option<(wgpu::QuerySet, u32)>,
-    ) {
-        if self.gpu.check().is_err() {
-            return;
-        }
-        let launches: Vec<BoundLaunch> = launches.iter().map(|it| self.bind(host, it)).collect();
-        commands.push(move |encoder| {
-            let timestamp_writes =
-                timestamps.as_ref().map(|(query_set, index)| wgpu::ComputePassTimestampWrites {
-                    query_set,
-                    beginning_of_pass_write_index: Some(*index),
-                    end_of_pass_write_index: Some(index + 1),
-                });
-            let descriptor =
-                wgpu::ComputePassDescriptor { label: Some("throng"), timestamp_writes };
-            let mut pass = encoder.begin_compute_pass(&descriptor);
-            for launch in &launches {
-                pass.set_pipeline(&launch.pipeline);
-                pass.set_bind_group(0, &launch.bind_group, &[]);
-                match &launch.listed {
-                    Some((lists, offset)) => pass.dispatch_workgroups_indirect(lists, *offset),
-                    None => pass.dispatch_workgroups(launch.workgroups, 1, 1),
-                }
-            }
-        });
-    }
-
-    fn bind(&mut self, host: &Host, launch: &Launch) -> BoundLaunch {
-        let listed = match launch.parts[0].threads {
-            Threads::Listed(list, _) => {
-                let lists = self.memory.buffer(host.registry.index_of(WORK_LISTS.name));
-                Some((lists.clone(), u64::from(4 * LIST_HEAD_WORDS * list)))
-            }
-            _ => None,
-        };
-        let parts: Vec<Part> = launch.parts.iter().map(|it| (it.shader, it.entry_point)).collect();
-        let (program, bind_group) = self.memory.bind(&parts);
-        let (pipeline, bind_group) = (program.pipeline.clone(), bind_group.clone());
-        BoundLaunch { pipeline, bind_group, workgroups: launch.workgroups, listed }
-    }
-}
-
-/// A dispatch, with all that it uses.
-struct BoundLaunch {
-    pipeline: wgpu::ComputePipeline,
-    bind_group: wgpu::BindGroup,
-    workgroups: u32,
-    /// The buffer and the offset of the number of workgroups, if only the device knows that.
-    listed: Option<(wgpu::Buffer, u64)>,
 }

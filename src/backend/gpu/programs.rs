@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::texture_array::binding_type;
+use super::texture_array::{binding_type, texel_of};
+use crate::backend::wgsl::Module;
+use crate::backend::wgsl::entry::Entry;
 use crate::backend::wgsl::tuning::Tuning;
-use crate::backend::wgsl::{Form, JOINT_ENTRY_POINT, Module, Part};
 use crate::host::registry::Registry;
 
-/// The parts of a dispatch, and the bits of the switches that they name and that are on.
-type Variant = (Vec<Part>, u64);
+/// An entry point, and the bits of the switches that its files name and that are on.
+type Variant = (Entry, u64);
 
 #[derive(Debug, Default)]
 pub(super) struct Programs(Mutex<HashMap<Variant, Arc<LazyProgram>>>);
@@ -27,23 +28,25 @@ pub(super) struct Program {
 }
 
 impl Programs {
-    /// The program of `parts`, for a scene in which the switches with these bits are on.
+    /// The program of `entry`, for a scene in which the switches with these bits are on.
     pub fn get(
         &self,
         device: &wgpu::Device,
         tuning: Tuning,
         registry: &Registry,
-        parts: &[Part],
+        entry: &Entry,
         switches: u64,
     ) -> Arc<Program> {
-        let module = Module::of_parts(registry, parts, tuning);
+        let module = Module::new(registry, entry, tuning);
         let switches = switches & module.named_switches();
         // The lock is not held while compiling, so that other threads can go on with other shaders.
         let mut programs = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let program = programs.entry((parts.to_vec(), switches)).or_default().clone();
+        let program = programs.entry((entry.clone(), switches)).or_default().clone();
         drop(programs);
         program
-            .get_or_init(|| Arc::new(Program::new(device, registry, parts, &module, switches)))
+            .get_or_init(|| {
+                Arc::new(Program::new(device, tuning, registry, entry, &module, switches))
+            })
             .clone()
     }
 }
@@ -51,24 +54,29 @@ impl Programs {
 impl Program {
     fn new(
         device: &wgpu::Device,
+        tuning: Tuning,
         registry: &Registry,
-        parts: &[Part],
+        entry: &Entry,
         module: &Module,
         switches: u64,
     ) -> Self {
-        let label = parts.iter().fold(String::from("throng"), |label, it| label + " " + it.1);
+        let label =
+            entry.parts().iter().fold(String::from("throng"), |label, it| label + " " + it.1);
         let label = Some(label.as_str());
         let buffer = |ty| wgpu::BindingType::Buffer {
             ty,
             has_dynamic_offset: false,
             min_binding_size: None,
         };
-        let arrays = module.bindings.iter().zip(module.forms()).map(|(binding, form)| match form {
-            Form::Buffer => {
-                buffer(wgpu::BufferBindingType::Storage { read_only: !binding.written })
-            }
-            _ => binding_type(registry.arrays[binding.array].layout, form),
-        });
+        let arrays =
+            module.bindings.iter().zip(module.forms()).map(|(binding, form)| {
+                match texel_of(&registry.arrays[binding.array], tuning) {
+                    Some(texel) => binding_type(texel, form),
+                    None => {
+                        buffer(wgpu::BufferBindingType::Storage { read_only: !binding.written })
+                    }
+                }
+            });
         let entries: Vec<_> = (0..)
             .zip(std::iter::once(buffer(wgpu::BufferBindingType::Uniform)).chain(arrays))
             .map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
@@ -92,7 +100,7 @@ impl Program {
             label,
             layout: Some(&pipeline_layout),
             module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
-            entry_point: Some(if let [(_, only)] = parts { only } else { JOINT_ENTRY_POINT }),
+            entry_point: Some(entry.name()),
             // Every shader writes its shared memory before it reads it.
             compilation_options: wgpu::PipelineCompilationOptions {
                 zero_initialize_workgroup_memory: false,

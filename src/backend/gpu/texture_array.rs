@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::device::Gpu;
 use crate::backend::wgsl::Form;
 use crate::backend::wgsl::textures::{TEXTURE_WIDTH, texel_format};
+use crate::backend::wgsl::tuning::Tuning;
 use crate::common::layout::{Element, Layout};
+use crate::host::arrays::{ArrayEntry, Storage};
 
 #[derive(Clone, Debug)]
 pub(super) struct TextureArray {
@@ -98,17 +100,21 @@ impl TextureArray {
     }
 }
 
+/// What the texture of `array` is an array of, if it has one.
+pub(super) fn texel_of(array: &ArrayEntry, tuning: Tuning) -> Option<&'static Layout> {
+    match array.storage {
+        Storage::Texture => Some(array.layout),
+        _ => tuning.keeps_in_words(array).then_some(&u32::LAYOUT),
+    }
+}
+
 /// How a shader binds a texture of such elements.
 pub(super) fn binding_type(layout: &Layout, form: Form) -> wgpu::BindingType {
-    use wgpu::StorageTextureAccess::{ReadOnly, ReadWrite, WriteOnly};
     let view_dimension = wgpu::TextureViewDimension::D2;
-    let (access, texel) = match form {
-        Form::WrittenTexture => (WriteOnly, layout),
-        Form::Words { written } => (if written { ReadWrite } else { ReadOnly }, &u32::LAYOUT),
-        _ => {
-            let sample_type = wgpu::TextureSampleType::Uint;
-            return wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false };
-        }
-    };
-    wgpu::BindingType::StorageTexture { access, format: texel_format(texel).0, view_dimension }
+    if let Form::StorageTexture(access) = form {
+        wgpu::BindingType::StorageTexture { access, format: texel_format(layout).0, view_dimension }
+    } else {
+        let sample_type = wgpu::TextureSampleType::Uint;
+        wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false }
+    }
 }

@@ -7,6 +7,7 @@ use super::commands::Commands;
 use super::download::read_now;
 use crate::backend::pass::joint::Launch;
 use crate::backend::pass::{Planned, by_pass};
+use crate::backend::wgsl::tuning::Tuning;
 use crate::common::layout::elements_in;
 use crate::error::Result;
 use crate::host::Host;
@@ -21,7 +22,8 @@ impl GpuEngine {
             .collect();
         // A software driver's timestamps need not wait for the work between them.
         let software = self.gpu.device().adapter_info().device_type == wgpu::DeviceType::Cpu;
-        if self.gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY) && !software {
+        let has_queries = self.gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY);
+        if has_queries && !software && self.gpu.tuning() == Tuning::Hardware {
             return self.time_by_queries(host, &passes);
         }
         let time_alone = |(pass, launches): &(usize, Vec<Launch>)| {
@@ -29,7 +31,7 @@ impl GpuEngine {
                 return Ok((*pass, Duration::ZERO));
             }
             let (start, mut commands) = (Instant::now(), Commands::default());
-            self.add_pass(host, launches, &mut commands, None);
+            self.add_launches(host, launches, &mut commands, None);
             self.gpu.send(&commands);
             self.gpu.wait(None).map(|()| (*pass, start.elapsed()))
         };
@@ -51,7 +53,7 @@ impl GpuEngine {
         let mut commands = Commands::default();
         for (index, (_, launches)) in (0..).zip(passes) {
             let timestamps = Some((query_set.clone(), 2 * index));
-            self.add_pass(host, launches, &mut commands, timestamps);
+            self.add_launches(host, launches, &mut commands, timestamps);
         }
         let mut encoder = self.gpu.encoder();
         commands.encode(&mut encoder);

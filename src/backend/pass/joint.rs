@@ -22,7 +22,7 @@ pub(crate) enum Joint {
     Search,
     /// The same after that.
     Contact,
-    /// A thread for each body, which moves it.
+    /// A thread for each slot, which moves its agent.
     Move,
 }
 

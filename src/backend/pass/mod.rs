@@ -36,6 +36,7 @@ pub(crate) struct Dispatch {
     pub entry_point: &'static str,
     pub threads: Threads,
     pub joint: Option<Joint>,
+    pub sieve: Option<&'static str>,
 }
 
 pub(crate) const fn dispatch(
@@ -43,13 +44,20 @@ pub(crate) const fn dispatch(
     entry_point: &'static str,
     threads: Threads,
 ) -> Dispatch {
-    Dispatch { shader, entry_point, threads, joint: None }
+    Dispatch { shader, entry_point, threads, joint: None, sieve: None }
 }
 
 impl Dispatch {
     /// Makes it a part of `joint`. Its entry point must take only the thread's global id.
     pub const fn joining(self, joint: Joint) -> Self {
         Self { joint: Some(joint), ..self }
+    }
+
+    /// Names a function of its shader that says whether the thread with a number has work, for a long
+    /// shader in which few have. A software driver then lists those threads first, and runs only them.
+    /// The entry point must take only the thread's global id, and must still make the test itself.
+    pub const fn sifted_by(self, has_work: &'static str) -> Self {
+        Self { sieve: Some(has_work), ..self }
     }
 }
 

@@ -39,7 +39,7 @@ pub(super) fn binding(registry: &Registry, binding: &Binding, form: Form) -> Str
     let &ArrayEntry { name, layout, storage, .. } = &registry.arrays[binding.array];
     let kind = match storage {
         Storage::Texture if binding.written => return super::textures::writer(name, layout),
-        Storage::Texture => return super::textures::reader(name, layout),
+        Storage::Texture => return super::textures::reader(name, layout, form),
         Storage::Records if form != Form::Buffer => {
             return super::words::declare(name, layout, form, &registry.records);
         }

@@ -8,10 +8,12 @@
 //! | `#read profiles, bodies` | it reads these arrays |
 //! | `#write states` | it writes them, and may read those that are buffers |
 //! | `#write counts as array<vec4u>` | for a buffer that it sees as another type; also with `#read` |
+//! | `#often points, bodies` | it reads these textures most. That is a hint, and the first file's counts first |
 //!
 //! Every module also has `globals`, and all the records, constants and switches that systems declare.
 
 mod declarations;
+pub(crate) mod entry;
 mod loops;
 pub(crate) mod textures;
 pub(crate) mod tuning;
@@ -19,21 +21,15 @@ mod words;
 
 use std::fmt::Write;
 
+use wgpu::StorageTextureAccess as Access;
+
+use self::entry::Entry;
 use self::tuning::Tuning;
 use crate::host::arrays::Storage;
 use crate::host::registry::Registry;
 
 /// The name and the text of every file in `shaders/`, as `build.rs` found them.
 pub(crate) const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shader_files.rs"));
-
-/// The entry point of a module that joins several.
-pub(crate) const JOINT_ENTRY_POINT: &str = "run_parts";
-/// What makes a function an entry point that can be joined with others.
-const PART_MARKS: [&str; 2] =
-    ["@compute @workgroup_size(WORKGROUP)", "@builtin(global_invocation_id)"];
-
-/// The name of a shader file, and one of its entry points.
-pub(crate) type Part = (&'static str, &'static str);
 
 /// A shader file, or several, with all that they import.
 pub(crate) struct Module<'a> {
@@ -42,8 +38,9 @@ pub(crate) struct Module<'a> {
     pub imports: Vec<&'static str>,
     /// Binding 0 is `globals`, and these follow in order.
     pub bindings: Vec<Binding>,
-    /// The entry points that it joins into one, if any.
-    joined: Vec<&'static str>,
+    /// The arrays that its files read often, by their indices in the registry.
+    often: Vec<usize>,
+    entry: Entry,
     tuning: Tuning,
 }
 
@@ -52,11 +49,7 @@ pub(crate) struct Module<'a> {
 pub(crate) enum Form {
     Buffer,
     SampledTexture,
-    WrittenTexture,
-    /// A storage texture of single words, which can be read too.
-    Words {
-        written: bool,
-    },
+    StorageTexture(Access),
 }
 
 pub(crate) struct Binding {
@@ -79,25 +72,10 @@ pub(crate) fn directives(text: &'static str) -> impl Iterator<Item = (&'static s
 
 impl<'a> Module<'a> {
     /// Panics if a file names what does not exist, which the shader tests rule out.
-    pub fn new(registry: &'a Registry, shader: &'static str) -> Self {
-        let mut module = Self {
-            registry,
-            imports: Vec::new(),
-            bindings: Vec::new(),
-            joined: Vec::new(),
-            tuning: Tuning::Hardware,
-        };
-        module.import(shader);
-        module
-    }
-
-    /// The module of a dispatch. If that has several parts, [`JOINT_ENTRY_POINT`] calls them in order.
-    pub fn of_parts(registry: &'a Registry, parts: &[Part], tuning: Tuning) -> Self {
-        let mut module = Self { tuning, ..Self::new(registry, parts[0].0) };
-        if parts.len() > 1 {
-            parts.iter().for_each(|(shader, _)| module.import(shader));
-            module.joined = parts.iter().map(|it| it.1).collect();
-        }
+    pub fn new(registry: &'a Registry, entry: &Entry, tuning: Tuning) -> Self {
+        let (imports, bindings, often) = Default::default();
+        let mut module = Self { registry, imports, bindings, often, entry: entry.clone(), tuning };
+        entry.files().for_each(|name| module.import(name));
         module
     }
 
@@ -110,11 +88,14 @@ impl<'a> Module<'a> {
             return;
         }
         let text = text_of(name).unwrap_or_else(|| panic!("there is no file shaders/{name}.wgsl"));
-        for (word, item) in directives(text) {
+        // Hints come before the imports, which have hints of their own.
+        let (hints, others): (Vec<_>, Vec<_>) = directives(text).partition(|it| it.0 == "often");
+        for (word, item) in hints.into_iter().chain(others) {
             match word {
                 "import" => self.import(item),
                 "read" | "write" => self.bind(item, word == "write"),
-                _ => panic!("shaders/{name}.wgsl: #{word} is not #import, #read or #write"),
+                "often" => self.often.push(self.registry.index_of(item)),
+                _ => panic!("shaders/{name}.wgsl: #{word} is not #import, #often, #read or #write"),
             }
         }
     }
@@ -131,22 +112,36 @@ impl<'a> Module<'a> {
         }
     }
 
-    /// The form of each binding. Words that are only read are sampled once no more storage textures
-    /// are allowed, which takes twice as long.
+    /// The form of each binding.
+    ///
+    /// A software driver reads a storage texture twice as fast as it samples one. So it gets as many
+    /// as are allowed: first those that are read often, and then those that hold records.
     pub fn forms(&self) -> Vec<Form> {
-        let form_of = |&Binding { array, written, .. }| match &self.registry.arrays[array] {
-            array if self.tuning.keeps_in_words(array) => Form::Words { written },
-            array if array.storage != Storage::Texture => Form::Buffer,
-            _ if written => Form::WrittenTexture,
-            _ => Form::SampledTexture,
+        let is_in_words =
+            |it: &Binding| self.tuning.keeps_in_words(&self.registry.arrays[it.array]);
+        let form_of = |binding: &Binding| match self.registry.arrays[binding.array].storage {
+            _ if is_in_words(binding) && binding.written => Form::StorageTexture(Access::ReadWrite),
+            Storage::Texture if binding.written => Form::StorageTexture(Access::WriteOnly),
+            storage if storage == Storage::Texture || is_in_words(binding) => Form::SampledTexture,
+            _ => Form::Buffer,
         };
         let mut forms: Vec<Form> = self.bindings.iter().map(form_of).collect();
-        let is_written =
-            |it: &&Form| matches!(it, Form::WrittenTexture | Form::Words { written: true });
-        let allowed = wgpu::Limits::default().max_storage_textures_per_shader_stage as usize;
-        let room = allowed.saturating_sub(forms.iter().filter(is_written).count());
-        let read = forms.iter_mut().filter(|it| **it == Form::Words { written: false });
-        read.skip(room).for_each(|form| *form = Form::SampledTexture);
+        if self.tuning == Tuning::Software {
+            let allowed = wgpu::Limits::default().max_storage_textures_per_shader_stage as usize;
+            let taken = forms.iter().filter(|it| matches!(it, Form::StorageTexture(_))).count();
+            let mut sampled: Vec<_> = forms
+                .iter_mut()
+                .zip(&self.bindings)
+                .filter(|it| *it.0 == Form::SampledTexture)
+                .collect();
+            sampled.sort_by_key(|(_, binding)| {
+                let rank = self.often.iter().position(|&it| it == binding.array);
+                (rank.unwrap_or(usize::MAX), !is_in_words(binding))
+            });
+            for (form, _) in sampled.into_iter().take(allowed.saturating_sub(taken)) {
+                *form = Form::StorageTexture(Access::ReadOnly);
+            }
+        }
         forms
     }
 
@@ -199,12 +194,6 @@ impl<'a> Module<'a> {
         for array in arrays.filter(|it| self.tuning.keeps_in_words(it)) {
             code = words::rewrite(array.name, &code);
         }
-        if self.joined.is_empty() {
-            return code;
-        }
-        let [stage, id] = PART_MARKS;
-        let calls = self.joined.iter().map(|part| format!("    {part}(thread);\n"));
-        let (parts, calls) = (code.replace(stage, "").replace(id, ""), calls.collect::<String>());
-        format!("{parts}{stage}\nfn {JOINT_ENTRY_POINT}({id} thread: vec3u) {{\n{calls}}}\n")
+        self.entry.wrap(code)
     }
 }

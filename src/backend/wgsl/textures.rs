@@ -6,6 +6,7 @@
 use std::fmt::Write;
 
 use super::declarations::type_of;
+use super::{Access, Form};
 use crate::common::layout::{Field, Layout};
 
 /// Texels in a row. With the 8,192 rows of the default limits, that holds 128 MiB of single words.
@@ -27,20 +28,32 @@ pub(super) fn addressing() -> String {
     )
 }
 
+/// The WGSL type of a texture in `format`, and the last argument of a `textureLoad` from it, if any.
+pub(super) fn texture_type(format: &str, form: Form) -> (String, &'static str) {
+    let access = match form {
+        Form::StorageTexture(Access::ReadOnly) => "read",
+        Form::StorageTexture(Access::WriteOnly) => "write",
+        Form::StorageTexture(_) => "read_write",
+        _ => return ("texture_2d<u32>".into(), ", 0"),
+    };
+    (format!("texture_storage_2d<{format}, {access}>"), "")
+}
+
 fn path_of(field: &Field) -> String {
     if field.name.is_empty() { "value".into() } else { format!("value.{}", field.name) }
 }
 
 /// Declares the texture, and `fn NAME(index)` that reads an element.
-pub(super) fn reader(name: &str, layout: &Layout) -> String {
+pub(super) fn reader(name: &str, layout: &Layout, form: Form) -> String {
+    let (texture, level) = texture_type(texel_format(layout).1, form);
     let (kind, texels) = (layout.name, layout.size.div_ceil(16));
     let mut wgsl = format!(
-        "var {name}_texture: texture_2d<u32>;\nfn {name}(index: u32) -> {kind} {{\n    var value: {kind};\n"
+        "var {name}_texture: {texture};\nfn {name}(index: u32) -> {kind} {{\n    var value: {kind};\n"
     );
     for texel in 0..texels {
         let _ = writeln!(
             wgsl,
-            "    let t{texel} = textureLoad({name}_texture, texel_at({texels}u * index + {texel}u), 0);"
+            "    let t{texel} = textureLoad({name}_texture, texel_at({texels}u * index + {texel}u){level});"
         );
     }
     for field in layout.fields {

@@ -8,7 +8,7 @@ pub(crate) enum Tuning {
     /// Each dispatch has a fixed cost, so parts are joined. Records are in buffers.
     Hardware,
     /// Mesa's llvmpipe runs both sides of every branch, so a thread would pay for the parts that it has
-    /// no share in. It takes 8 ns to read a word from a buffer and 1 ns from a storage texture, so
+    /// no share in, and threads without work are sifted out. It takes 8 ns to read a word from a buffer and 1 ns from a storage texture, so
     /// records are in textures.
     Software,
 }
@@ -24,10 +24,6 @@ impl Tuning {
             _ if is_llvmpipe => Self::Software,
             _ => Self::Hardware,
         }
-    }
-
-    pub fn joins_dispatches(self) -> bool {
-        self == Self::Hardware
     }
 
     /// Whether `array` is in a texture of single words.

@@ -5,8 +5,9 @@
 
 use std::fmt::Write;
 
-use super::Form;
 use super::declarations::type_of;
+use super::textures::texture_type;
+use super::{Access, Form};
 use crate::common::layout::{Field, Layout};
 
 /// The place of each word of `field` in its record, and its name and its type in WGSL.
@@ -27,13 +28,9 @@ fn words_of(field: &Field, name: &str, records: &[&Layout]) -> Vec<(usize, Strin
 
 /// Declares the texture, and the functions that [`rewrite`] calls.
 pub(super) fn declare(name: &str, layout: &Layout, form: Form, records: &[&Layout]) -> String {
-    let (texture, level) = match form {
-        Form::Words { written: true } => ("texture_storage_2d<r32uint, read_write>", ""),
-        Form::Words { written: false } => ("texture_storage_2d<r32uint, read>", ""),
-        _ => ("texture_2d<u32>", ", 0"),
-    };
+    let (texture, level) = texture_type("r32uint", form);
     let texel = |word| format!("{name}_texture, texel_at({}u * index + {word}u)", layout.size / 4);
-    let is_written = form == (Form::Words { written: true });
+    let is_written = form == Form::StorageTexture(Access::ReadWrite);
     let mut wgsl = format!("var {name}_texture: {texture};\n");
     let (mut load_all, mut store_all) = (String::new(), String::new());
     for field in layout.fields {

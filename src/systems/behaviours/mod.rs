@@ -76,7 +76,7 @@ pub(crate) static CLEAR_TALLY: Stage = Stage {
 pub(crate) static DECIDE: Stage = Stage {
     runs_if: has_behaviours,
     gpu: &[
-        dispatch("behaviours/decide", "decide", EACH_SLOT),
+        dispatch("behaviours/decide", "decide", EACH_SLOT).sifted_by("is_decider"),
         dispatch(
             "behaviours/decide",
             "follow_group",
@@ -98,6 +98,7 @@ impl System for BehaviourSystem {
         registry.constants(constants::CONSTANTS);
         registry.records(records::RECORDS);
         registry.switch("HAS_BEHAVIOURS", |host| !host.get::<Behaviours>().state_rules.is_empty());
+        registry.switch("HAS_VENUES", |host| !host.get::<Behaviours>().venues.is_empty());
         registry.table("state_rules", |host| &mut host.get_mut::<Behaviours>().state_rules);
         registry.table("transitions", |host| &mut host.get_mut::<Behaviours>().transitions);
         registry.table("place_choices", |host| &mut host.get_mut::<Behaviours>().place_choices);

@@ -39,6 +39,7 @@ impl System for ForceSystem {
         registry.state::<Zones>();
         registry.constants(constants::CONSTANTS);
         registry.records(records::RECORDS);
+        registry.switch("HAS_ZONES", |host| !host.get::<Zones>().table.is_empty());
         registry.table("zones", |host| &mut host.get_mut::<Zones>().table);
     }
 

@@ -58,6 +58,8 @@ impl System for GridSystem {
             .scratch(Array::atomic("block_sums"), |_, it| (all_buckets(it) / SCAN_BLOCK) as usize);
         registry.scratch(Array::<u32>::texture("starts"), |_, it| all_buckets(it) as usize + 1);
         registry.scratch(Array::<UVec2>::texture("tickets"), things);
+        // By slot: the index of its body.
+        registry.scratch(Array::<u32>::buffer("places"), slots);
         registry.scratch(Array::<Vec2>::texture("points"), slots);
         registry.scratch(Array::<Body>::texture("bodies"), slots);
         registry.scratch(Array::<Intention>::texture("intentions"), slots);

@@ -54,7 +54,7 @@ pub(crate) static FIND_SUBGROUPS: Stage = Stage {
             "clear_subgroups",
             Threads::Count(|_, it| it.slot_count + it.group_count),
         )
-        .joining(Joint::Gather),
+        .joining(Joint::Scan),
         dispatch("groups/subgroups", "link_members", EACH_SLOT).joining(Joint::Search),
         dispatch("groups/subgroups", "count_subgroups", EACH_SLOT),
     ],

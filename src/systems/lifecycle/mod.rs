@@ -43,8 +43,10 @@ const WITHOUT_CHECK: Threads =
 pub(crate) static ENTER: Stage = Stage {
     runs_if: |host| host.slots.anyone_waits(),
     gpu: &[
-        dispatch("lifecycle/enter", "enter", WITHOUT_CHECK).joining(Joint::Move),
-        dispatch("lifecycle/enter", "enter", AFTER_CHECK),
+        dispatch("lifecycle/enter", "enter", WITHOUT_CHECK)
+            .sifted_by("is_due_to_enter")
+            .joining(Joint::Move),
+        dispatch("lifecycle/enter", "enter", AFTER_CHECK).sifted_by("is_due_to_enter"),
     ],
     cpu: enter::run,
 };

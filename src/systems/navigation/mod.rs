@@ -38,7 +38,7 @@ pub(crate) static CHOOSE_DESIRED_VELOCITIES: Stage = Stage {
 };
 
 pub(crate) static COUNT_QUEUES: Stage = Stage {
-    runs_if: has_mesh,
+    runs_if: |host| !host.scene.terrain.mesh.is_empty(),
     gpu: &[
         dispatch("navigation/clear_queues", "clear_queues", EACH_EDGE).joining(Joint::Gather),
         dispatch("navigation/congestion", "count_queues", EACH_SLOT).joining(Joint::Move),
@@ -46,19 +46,8 @@ pub(crate) static COUNT_QUEUES: Stage = Stage {
     cpu: congestion::run,
 };
 
-/// The same for a crowd that a new back end has taken over.
-pub(crate) static RESTORE_QUEUES: Stage = Stage {
-    runs_if: has_mesh,
-    gpu: &[dispatch("navigation/congestion", "restore_queues", EACH_SLOT)],
-    cpu: congestion::run,
-};
-
 fn has_plans(host: &Host) -> bool {
     host.scene.needs_plans()
-}
-
-fn has_mesh(host: &Host) -> bool {
-    !host.scene.terrain.mesh.is_empty()
 }
 
 pub(crate) struct NavigationSystem;

@@ -57,7 +57,9 @@ pub(crate) static MAKE_WAY: Stage = Stage {
             Threads::Count(|host, it| u32::from(has_weights(host)) * it.slot_count),
         )
         .joining(Joint::Gather),
-        dispatch("right_of_way/announce", "announce", EACH_SLOT).joining(Joint::Contact),
+        dispatch("right_of_way/announce", "announce", EACH_SLOT)
+            .sifted_by("may_take_part")
+            .joining(Joint::Contact),
         dispatch("right_of_way/respond", "respond", Threads::Listed(CONTENDER_LIST, is_needed)),
     ],
     cpu: run,

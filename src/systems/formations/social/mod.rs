@@ -30,6 +30,8 @@ pub(crate) static ARRANGE: Stage = Stage {
 
 pub(crate) static SURVEY: Stage = Stage {
     runs_if: has_social_groups,
-    gpu: &[dispatch("formations/social/survey", "survey_parties", EACH_SLOT).joining(Joint::Search)],
+    gpu: &[dispatch("formations/social/survey", "survey_parties", EACH_SLOT)
+        .sifted_by("is_surveyor")
+        .joining(Joint::Search)],
     cpu: survey::run,
 };
