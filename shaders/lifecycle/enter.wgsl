@@ -3,18 +3,22 @@
 #import common/geometry
 #import common/status
 #import grid/search
-#read bodies, intentions, profiles
+#read bodies, choices, intentions, places, profiles
 #write looming, states
+
+fn is_due_to_enter(slot: u32) -> bool {
+    return slot < globals.slot_count && has(states[slot].flags, DUE);
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn enter(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= body_count() || !has(bodies(thread.x).flags, DUE) {
+    let slot = thread.x;
+    if !is_due_to_enter(slot) {
         return;
     }
-    let me = bodies(thread.x);
-    let slot = intentions(thread.x).slot;
+    let me = bodies(places[slot]);
     let profile = profiles(slot);
-    let is_barred = HAS_WEIGHTS && has(atomicLoad(&looming[thread.x]), KEY_BARRED);
+    let is_barred = HAS_WEIGHTS && has(atomicLoad(&looming[places[slot]]), KEY_BARRED);
     if !is_barred && has_room(me, profile) {
         states[slot].flags = (states[slot].flags & ~(WAITING | DUE)) | PRESENT;
         raise(EventRecord(current_step(), profile.id, slot, EVENT_ENTERED, NONE));
@@ -29,12 +33,11 @@ fn has_room(me: Body, profile: Profile) -> bool {
     while next_run(&runs) {
         for (var index = runs.first; index < runs.end; index++) {
             let other = bodies(index);
-            let slot = intentions(index).slot;
-            let theirs = profiles(slot);
+            let theirs = profiles(intentions(index).slot);
             let same_start = theirs.start_step == profile.start_step;
             let sooner = select(theirs.start_step < profile.start_step, theirs.id < profile.id, same_start);
             let counts = has(other.flags, PRESENT) || sooner;
-            if counts && distance(states[slot].position, me.position) < me.radius + other.radius {
+            if counts && distance(position_after_step(index), me.position) < me.radius + other.radius {
                 return false;
             }
         }
@@ -43,4 +46,10 @@ fn has_room(me: Body, profile: Profile) -> bool {
         count_crowded_search();
     }
     return true;
+}
+
+// Where `advance` puts a body. The state cannot say, because the two may run in one dispatch.
+fn position_after_step(index: u32) -> vec2f {
+    let body = bodies(index);
+    return select(body.position, body.position + choices(index).velocity * globals.time_step, has(body.flags, PRESENT));
 }

@@ -5,13 +5,6 @@
 #write queues
 
 @compute @workgroup_size(WORKGROUP)
-fn clear_queues(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x < globals.edge_count {
-        atomicStore(&queues[thread.x], 0u);
-    }
-}
-
-@compute @workgroup_size(WORKGROUP)
 fn count_queues(@builtin(global_invocation_id) thread: vec3u) {
     if thread.x >= globals.slot_count {
         return;

@@ -1,4 +1,4 @@
-// Updates the routes of the agents whose turn it is, and notices their arrivals.
+// Updates the routes of the agents whose turn it is, notices their arrivals, and chooses their desired velocities.
 
 #import common/geometry
 #import common/handling
@@ -7,23 +7,23 @@
 #import common/random
 #import common/status
 #import common/work_list_type
+#import navigation/desired_velocity
 #import navigation/destinations
 #import navigation/mesh
 #import navigation/plan_schedule
 #import navigation/route
 #import navigation/walls
+#often edges, words
 #read current_goals, edges, follow_targets, formations, routes, words
-#write list, states
-
-var<private> profile: Profile;
-var<private> state: State;
+#write states
 
 @compute @workgroup_size(WORKGROUP)
 fn plan(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= atomicLoad(&list.count) {
+    let now = current_step();
+    if thread.x >= list_length(PLANNER_LIST) {
         return;
     }
-    let slot = list.entries[thread.x];
+    let slot = list_entry(thread.x);
     state = states[slot];
     profile = current_profile(slot, state.flags);
     let located = find_triangle();
@@ -39,7 +39,6 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
         var route = routes(profile.route);
         var goal = profile.goal;
         var given = CurrentGoal(ZERO, 0u, NONE, 0.0, NONE, EVENT_ARRIVED, NONE);
-        let now = current_step();
         if HAS_BEHAVIOURS && has(profile.traits, RUNS_BEHAVIOUR) {
             given = current_goals(slot);
         }
@@ -68,6 +67,7 @@ fn plan(@builtin(global_invocation_id) thread: vec3u) {
     states[slot].detour = state.detour;
     states[slot].mesh_epoch = globals.mesh_epoch;
     states[slot].flags = state.flags;
+    choose_desired_velocity(slot, now);
 }
 
 fn find_triangle() -> bool {

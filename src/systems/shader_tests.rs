@@ -1,6 +1,6 @@
 //! What naga can say of every shader without a device, and whether each file says what it uses.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
@@ -9,11 +9,13 @@ use super::inspection::probe::PROBE;
 use super::lifecycle::host_steering::TAKE_STEERING;
 use super::lifecycle::instances::FILL_INSTANCES;
 use super::lifecycle::{APPLY_EDITS, GATHER_FRAME};
-use crate::backend::pass::Dispatch;
-use crate::backend::wgsl::{Binding, FILES, Module, directives};
+use crate::backend::pass::joint::Joint;
+use crate::backend::pass::{Dispatch, Threads};
+use crate::backend::wgsl::entry::{Entry, Part};
+use crate::backend::wgsl::tuning::Tuning;
+use crate::backend::wgsl::{FILES, Form, Module, directives};
 use crate::common::layout::{Field, Layout};
 use crate::error::Result;
-use crate::host::arrays::Storage;
 use crate::limits::MAX_AGENTS;
 use crate::model::instance::Instance;
 
@@ -39,11 +41,38 @@ fn files() -> impl Iterator<Item = (&'static str, &'static str)> {
 }
 
 fn module(name: &'static str) -> Module<'static> {
-    Module::new(&super::REGISTRY, name)
+    Module::new(&super::REGISTRY, &Entry::Own((name, "")), Tuning::Hardware)
+}
+
+/// Every shader for each tuning, every sieve, and every joint with all its parts.
+fn programs() -> Vec<Module<'static>> {
+    let (mut joints, mut programs) = (BTreeMap::<Joint, Vec<Part>>::new(), Vec::new());
+    let mut add = |entry, tuning| programs.push(Module::new(&super::REGISTRY, &entry, tuning));
+    for &Dispatch { shader, entry_point, threads, joint, sieve } in dispatches() {
+        let is_counted = matches!(threads, Threads::Count(_));
+        assert!(is_counted || (joint.is_none() && sieve.is_none()), "{entry_point}");
+        if let Some(joint) = joint {
+            joints.entry(joint).or_default().push((shader, entry_point));
+        }
+        if let Some(has_work) = sieve {
+            add(Entry::Sift((shader, has_work)), Tuning::Software);
+            add(Entry::Sifted((shader, entry_point)), Tuning::Software);
+        }
+    }
+    joints.into_values().for_each(|parts| add(Entry::Joined(parts), Tuning::Hardware));
+    for shader in shaders() {
+        add(Entry::Own((shader, "")), Tuning::Hardware);
+        add(Entry::Own((shader, "")), Tuning::Software);
+    }
+    programs
 }
 
 fn validated(name: &'static str) -> (naga::Module, ModuleInfo) {
-    let source = module(name).wgsl(ALL_SWITCHES);
+    validated_module(&module(name))
+}
+
+fn validated_module(module: &Module) -> (naga::Module, ModuleInfo) {
+    let (name, source) = (module.imports[0], module.wgsl(ALL_SWITCHES));
     assert!(!source.contains("// unrolled"), "{name} has a loop that was not unrolled");
     let parsed = naga::front::wgsl::parse_str(&source)
         .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(&source)));
@@ -78,7 +107,7 @@ fn every_file_is_valid_with_its_own_imports_and_no_optional_capability() {
 
 #[test]
 fn every_file_uses_what_it_names_and_is_part_of_a_shader() {
-    let used: BTreeSet<&str> = shaders().into_iter().flat_map(|it| module(it).imports).collect();
+    let used: BTreeSet<&str> = programs().into_iter().flat_map(|it| it.imports).collect();
     for (name, text) in files() {
         assert!(used.contains(name), "no shader imports {name}");
         let words = words(text);
@@ -90,6 +119,10 @@ fn every_file_uses_what_it_names_and_is_part_of_a_shader() {
                         || item.ends_with("_type")
                 }
                 ("import", None) => true,
+                ("often", _) => {
+                    let array = super::REGISTRY.index_of(item);
+                    module(name).bindings.iter().any(|it| it.array == array)
+                }
                 _ => {
                     let array = item.split(' ').next().unwrap();
                     words.contains(array) || words.contains(format!("set_{array}").as_str())
@@ -117,19 +150,15 @@ fn every_entry_point_is_dispatched_and_every_dispatch_has_its_entry_point() {
 #[test]
 fn every_shader_keeps_to_the_default_limits() {
     let (limits, arrays) = (wgpu::Limits::default(), &super::REGISTRY.arrays);
-    for shader in shaders() {
-        let bindings = module(shader).bindings;
-        let textures = |written| {
-            let is_one = |it: &&Binding| {
-                arrays[it.array].storage == Storage::Texture && it.written == written
-            };
-            bindings.iter().filter(is_one).count() as u32
-        };
-        let buffers = bindings.len() as u32 - textures(true) - textures(false);
+    for program in programs() {
+        let (shader, forms) = (program.imports[0], program.forms());
+        let count = |form| forms.iter().filter(|&&it| it == form).count() as u32;
+        let (buffers, sampled) = (count(Form::Buffer), count(Form::SampledTexture));
+        let stored = forms.len() as u32 - buffers - sampled;
         assert!(buffers <= limits.max_storage_buffers_per_shader_stage, "{shader}");
-        assert!(textures(true) <= limits.max_storage_textures_per_shader_stage, "{shader}");
-        assert!(textures(false) <= limits.max_sampled_textures_per_shader_stage, "{shader}");
-        for entry in validated(shader).0.entry_points {
+        assert!(stored <= limits.max_storage_textures_per_shader_stage, "{shader}");
+        assert!(sampled <= limits.max_sampled_textures_per_shader_stage, "{shader}");
+        for entry in validated_module(&program).0.entry_points {
             assert!(entry.workgroup_size[0] <= limits.max_compute_invocations_per_workgroup);
         }
     }
@@ -166,8 +195,8 @@ fn a_record_that_is_stored_names_every_field_but_its_padding() {
 
 #[test]
 fn every_shader_translates_to_spirv_msl_and_hlsl() {
-    for shader in shaders() {
-        let (module, info) = validated(shader);
+    for program in programs() {
+        let (module, info) = validated_module(&program);
         let words = spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
         assert_eq!(words[0], 0x0723_0203, "SPIR-V starts with its magic number");
 

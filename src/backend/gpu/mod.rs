@@ -2,6 +2,7 @@
 
 mod commands;
 pub(crate) mod device;
+mod dispatching;
 mod download;
 mod journal;
 mod memory;
@@ -19,13 +20,12 @@ use self::download::read_now;
 use self::journal::Journal;
 use self::memory::{Memory, needed_size};
 use self::readouts::Readouts;
-use crate::backend::pass::{Dispatch, Planned, Stage, Threads};
-use crate::common::constants::*;
+use crate::backend::pass::{Planned, Stage};
 use crate::common::records::Counters;
 use crate::error::Result;
 use crate::host::Host;
 use crate::host::registry::Registry;
-use crate::host::shared_arrays::{EDITS, LIST_WORKGROUPS, STATUS};
+use crate::host::shared_arrays::{EDITS, STATUS};
 
 /// Steps that may be queued before the next waits for the oldest, which bounds memory and latency.
 const MAX_QUEUED_STEPS: usize = 16;
@@ -79,6 +79,7 @@ impl GpuEngine {
                 .gpu
                 .filled(bytemuck::cast_slice(host.slots.edits()), wgpu::BufferUsages::STORAGE);
             self.add_feed(host, apply_edits, EDITS.name, &edits, &mut commands);
+            self.memory.release(host.registry.index_of(EDITS.name));
         }
         self.gpu.check()?;
         host.slots.forget_edits();
@@ -95,8 +96,9 @@ impl GpuEngine {
     }
 
     fn commands_of(&mut self, host: &Host, stages: &[Planned]) -> Commands {
+        self.set_events_aside(host);
         let mut commands = Commands::default();
-        self.add_pass(host, &mut stages.iter().flat_map(|it| it.1.gpu), &mut commands, None);
+        self.add_stages(host, stages, &mut commands);
         commands
     }
 
@@ -112,7 +114,7 @@ impl GpuEngine {
         let index = host.registry.index_of(array);
         self.input_length = (input.size() / host.registry.arrays[index].layout.size as u64) as u32;
         self.memory.set_buffer(index, input);
-        self.add_pass(host, &mut stage.gpu.iter(), commands, None);
+        self.add_stages(host, &[(0, stage)], commands);
     }
 
     pub fn feed(&mut self, host: &Host, stage: &Stage, array: &str, input: &[u8]) {
@@ -134,7 +136,7 @@ impl GpuEngine {
         let index = host.registry.index_of(array);
         let size = (host.scene.profiles.len() * host.registry.arrays[index].layout.size) as u64;
         self.memory.reserve(index, size, commands);
-        self.add_pass(host, &mut stage.gpu.iter(), commands, None);
+        self.add_stages(host, &[(0, stage)], commands);
         (self.memory.buffer(index).clone(), size)
     }
 
@@ -149,7 +151,7 @@ impl GpuEngine {
     /// Waits for the bytes of the kept array with this index.
     pub fn kept(&self, host: &mut Host, index: usize) -> Result<Vec<u8>> {
         let size = needed_size(&host.registry.arrays[index], host, &self.memory.globals);
-        read_now(&self.gpu, self.memory.buffer(index), size)
+        self.memory.read(index, size)
     }
 
     /// Takes over a crowd that has made the host's number of steps.
@@ -163,65 +165,4 @@ impl GpuEngine {
         self.memory.upload_all(status, bytemuck::bytes_of(&counters), &mut commands);
         self.gpu.send(&commands);
     }
-
-    /// Adds a compute pass. With `timestamps` it writes its start at that index, and its end at the next.
-    fn add_pass(
-        &mut self,
-        host: &Host,
-        dispatches: &mut dyn Iterator<Item = &Dispatch>,
-        commands: &mut Commands,
-        timestamps: Option<(wgpu::QuerySet, u32)>,
-    ) {
-        if self.gpu.check().is_err() {
-            return;
-        }
-        let launches: Vec<Launch> = dispatches.filter_map(|it| self.launch(host, it)).collect();
-        commands.push(move |encoder| {
-            let timestamp_writes =
-                timestamps.as_ref().map(|(query_set, index)| wgpu::ComputePassTimestampWrites {
-                    query_set,
-                    beginning_of_pass_write_index: Some(*index),
-                    end_of_pass_write_index: Some(index + 1),
-                });
-            let descriptor =
-                wgpu::ComputePassDescriptor { label: Some("throng"), timestamp_writes };
-            let mut pass = encoder.begin_compute_pass(&descriptor);
-            for launch in &launches {
-                pass.set_pipeline(&launch.pipeline);
-                pass.set_bind_group(0, &launch.bind_group, &[]);
-                match &launch.listed {
-                    Some(counts) => pass.dispatch_workgroups_indirect(counts, 0),
-                    None => pass.dispatch_workgroups(launch.workgroups, 1, 1),
-                }
-            }
-        });
-    }
-
-    /// `None` if `dispatch` needs no threads.
-    fn launch(&mut self, host: &Host, dispatch: &Dispatch) -> Option<Launch> {
-        let globals = &self.memory.globals;
-        let workgroups = match dispatch.threads {
-            Threads::Count(count) => count(host, globals).div_ceil(WORKGROUP),
-            Threads::Workgroups(count) => count(host, globals),
-            Threads::Listed(is_made) => u32::from(globals.slot_count > 0 && is_made(host)),
-            Threads::Input => self.input_length.div_ceil(WORKGROUP),
-        };
-        if workgroups == 0 {
-            return None;
-        }
-        let listed = matches!(dispatch.threads, Threads::Listed(_))
-            .then(|| self.memory.buffer(host.registry.index_of(LIST_WORKGROUPS.name)).clone());
-        let (program, bind_group) = self.memory.bind(dispatch.shader);
-        let pipeline = program.pipeline(&self.gpu, dispatch.entry_point).clone();
-        Some(Launch { pipeline, bind_group: bind_group.clone(), workgroups, listed })
-    }
-}
-
-/// A dispatch, with all that it uses.
-struct Launch {
-    pipeline: wgpu::ComputePipeline,
-    bind_group: wgpu::BindGroup,
-    workgroups: u32,
-    /// The buffer that has the number of workgroups, if only the device knows that.
-    listed: Option<wgpu::Buffer>,
 }
