@@ -1,6 +1,8 @@
 //! What naga can say of every shader without a device, and whether each file says what it uses.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::PathBuf;
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
@@ -20,6 +22,7 @@ use crate::limits::MAX_AGENTS;
 use crate::model::instance::Instance;
 
 const ALL_SWITCHES: u64 = u64::MAX;
+const SPIRV_MAGIC_NUMBER: u32 = 0x0723_0203;
 
 /// The dispatches of a step, and those that the host asks for between steps.
 fn dispatches() -> impl Iterator<Item = &'static Dispatch> {
@@ -72,7 +75,11 @@ fn validated(name: &'static str) -> (naga::Module, ModuleInfo) {
 }
 
 fn validated_module(module: &Module) -> (naga::Module, ModuleInfo) {
-    let (name, source) = (module.imports[0], module.wgsl(ALL_SWITCHES));
+    validated_variant(module, ALL_SWITCHES)
+}
+
+fn validated_variant(module: &Module, switches: u64) -> (naga::Module, ModuleInfo) {
+    let (name, source) = (module.imports[0], module.wgsl(switches));
     assert!(!source.contains("// unrolled"), "{name} has a loop that was not unrolled");
     let parsed = naga::front::wgsl::parse_str(&source)
         .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(&source)));
@@ -198,7 +205,7 @@ fn every_shader_translates_to_spirv_msl_and_hlsl() {
     for program in programs() {
         let (module, info) = validated_module(&program);
         let words = spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
-        assert_eq!(words[0], 0x0723_0203, "SPIR-V starts with its magic number");
+        assert_eq!(words[0], SPIRV_MAGIC_NUMBER);
 
         let options = msl::Options { lang_version: (2, 1), ..Default::default() };
         let (metal, translated) =
@@ -213,5 +220,43 @@ fn every_shader_translates_to_spirv_msl_and_hlsl() {
             .unwrap();
         assert!(reflection.entry_point_names.iter().all(Result::is_ok));
         assert_eq!(direct3d.matches("[numthreads").count(), module.entry_points.len());
+    }
+}
+
+/// `scripts/shader-registers` runs this with `THRONG_SHADER_FOLDER` set, and compiles what it writes there.
+#[test]
+fn every_variant_for_hardware_that_registers_are_counted_in_translates_to_spirv() {
+    let switches = |names: &[&str]| {
+        let bit = |name| super::REGISTRY.switches.iter().position(|it| it.name == name).unwrap();
+        names.iter().map(|&name| 1 << bit(name)).sum::<u64>()
+    };
+    let variants = [
+        ("plain", 0),
+        ("groups-and-walls", switches(&["HAS_GROUPS", "HAS_WALLS"])),
+        ("every-feature", ALL_SWITCHES),
+    ];
+    // As wgpu has it on a device with robust access to buffers and textures.
+    let mut options = spv::Options::default();
+    options.bounds_check_policies.index = naga::proc::BoundsCheckPolicy::Restrict;
+    let folder = std::env::var_os("THRONG_SHADER_FOLDER").map(PathBuf::from);
+    for (number, program) in
+        programs().iter().filter(|it| it.tuning == Tuning::Hardware).enumerate()
+    {
+        for (variant, switches) in variants {
+            // Without the folder, the other tests cover all but the variants of steering.
+            if folder.is_none() && program.imports[0] != "steering/steer" {
+                continue;
+            }
+            let (module, info) = validated_variant(program, switches);
+            let words = spv::write_vec(&module, &info, &options, None).unwrap();
+            assert_eq!(words[0], SPIRV_MAGIC_NUMBER);
+            if let Some(folder) = &folder {
+                let name = format!("{}.{number}", program.imports[0].replace('/', "-"));
+                let path = |extension| folder.join(variant).join(format!("{name}.{extension}"));
+                fs::create_dir_all(folder.join(variant)).unwrap();
+                fs::write(path("wgsl"), program.wgsl(switches)).unwrap();
+                fs::write(path("spv"), bytemuck::cast_slice(&words)).unwrap();
+            }
+        }
     }
 }

@@ -1,6 +1,5 @@
 // The agent that a thread steers, and how it sees a neighbour.
 
-#import common/geometry
 #import common/motion
 #import common/random
 #import steering/perception/search

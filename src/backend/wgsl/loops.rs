@@ -1,7 +1,8 @@
 //! Rewrites the loops of a shader, in two ways that WGSL cannot ask for.
 //!
 //! - A loop over `k` up to a constant, which is marked `// unrolled`, is written out, because an array
-//!   that is indexed at run time leaves the registers.
+//!   that is indexed at run time leaves the registers. One that is marked `// unrolled for software` is
+//!   written out only for that tuning.
 //! - Other loops test their condition at the end. A driver that runs threads in lanes, and leaves a
 //!   loop only at its end, would else go through the body once more with every lane off.
 //!
@@ -9,6 +10,7 @@
 
 use std::fmt::Write;
 
+use super::tuning::Tuning;
 use crate::common::layout::Constant;
 
 /// The start, the condition and the step of the loop that `statement` opens.
@@ -20,7 +22,12 @@ fn header(statement: &str) -> Option<[&str; 3]> {
     parts.split("; ").collect::<Vec<_>>().try_into().ok()
 }
 
-pub(super) fn rewrite(constants: &[&Constant], mut lines: &[&str], text: &mut String) {
+pub(super) fn rewrite(
+    constants: &[&Constant],
+    tuning: Tuning,
+    mut lines: &[&str],
+    text: &mut String,
+) {
     while let [line, rest @ ..] = lines {
         lines = rest;
         let (indent, statement) = line.split_at(line.len() - line.trim_start().len());
@@ -32,9 +39,11 @@ pub(super) fn rewrite(constants: &[&Constant], mut lines: &[&str], text: &mut St
             continue;
         };
         let mut body = String::new();
-        rewrite(constants, &rest[..end], &mut body);
+        rewrite(constants, tuning, &rest[..end], &mut body);
         lines = &rest[end + 1..];
-        let bound = condition.strip_prefix("k < ").filter(|_| statement.ends_with("// unrolled"));
+        let is_unrolled = statement.ends_with("// unrolled")
+            || (statement.ends_with("// unrolled for software") && tuning == Tuning::Software);
+        let bound = condition.strip_prefix("k < ").filter(|_| is_unrolled);
         let constant = constants.iter().find(|it| Some(it.name) == bound);
         let count = constant.and_then(|it| format!("{:?}", it.value).parse::<u32>().ok());
         let _ = match count {

@@ -41,7 +41,7 @@ pub(crate) struct Module<'a> {
     /// The arrays that its files read often, by their indices in the registry.
     often: Vec<usize>,
     entry: Entry,
-    tuning: Tuning,
+    pub tuning: Tuning,
 }
 
 /// How a module binds an array.
@@ -168,6 +168,7 @@ impl<'a> Module<'a> {
     /// The whole module, for a scene in which the switches with these bits are on.
     pub fn wgsl(&self, switches: u64) -> String {
         let mut wgsl = declarations::shared(self.registry, switches);
+        let _ = writeln!(wgsl, "const IS_SOFTWARE = {};", self.tuning == Tuning::Software);
         wgsl += "@group(0) @binding(0) var<uniform> globals: Globals;\n";
         for (number, (binding, form)) in (1..).zip(self.bindings.iter().zip(self.forms())) {
             let declaration = declarations::binding(self.registry, binding, form);
@@ -188,7 +189,7 @@ impl<'a> Module<'a> {
             let is_code =
                 |line: &&str| !line.starts_with('#') && !line.trim_start().starts_with("//");
             let lines: Vec<&str> = text.lines().filter(is_code).collect();
-            loops::rewrite(&self.registry.constants, &lines, &mut code);
+            loops::rewrite(&self.registry.constants, self.tuning, &lines, &mut code);
         }
         let arrays = self.bindings.iter().map(|it| &self.registry.arrays[it.array]);
         for array in arrays.filter(|it| self.tuning.keeps_in_words(it)) {

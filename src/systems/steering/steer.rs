@@ -311,3 +311,46 @@ fn deferred_to_rank<S: Simd>(crowd: &Crowd, batch: &Batch<S>, lane: usize) -> f3
     crowd.states[batch.slot(lane)].rank
         - (DEFERRED_TO_RANK + RANK_DRIFTING * f32::from(has_heading))
 }
+
+#[cfg(test)]
+mod tests {
+    #![cfg(feature = "scenario")]
+
+    use super::*;
+    use crate::backend::Device;
+    use crate::scenario::Scenario;
+    use crate::{Backend, Simulation};
+
+    /// The choices of all, made in runs of `length` bodies with the instructions of `level`.
+    fn choices(crowd: &Crowd, level: Level, length: usize) -> Vec<Choice> {
+        let mut choices = vec![Choice::default(); crowd.grid.bodies.len()];
+        for (first, choices) in (0..).step_by(length).zip(choices.chunks_mut(length)) {
+            dispatch!(level, simd => steer_all(simd, crowd, first, choices, None));
+        }
+        choices
+    }
+
+    #[test]
+    fn no_choice_depends_on_the_instruction_set_or_on_who_shares_a_vector() {
+        for name in ["festival", "subway", "doorway", "block-door"] {
+            let mut run = Scenario::built_in(name)
+                .unwrap()
+                .start(Simulation::builder().backend(Backend::Cpu))
+                .unwrap();
+            (0..12).for_each(|_| run.step().unwrap());
+            let simulation = run.simulation_mut();
+            #[allow(irrefutable_let_patterns, reason = "it is so only without the feature gpu")]
+            let Device::Cpu(engine) = &mut simulation.engine.device else {
+                panic!("it runs on a GPU")
+            };
+            engine.with_stage(&simulation.host, |cpu| {
+                Crowd::with(cpu, |crowd| {
+                    let usual = choices(&crowd, Level::new(), CHUNK);
+                    assert!(usual.iter().any(|it| it.score < 0.0), "{name}");
+                    assert!(choices(&crowd, Level::new(), 1) == usual, "{name}");
+                    assert!(choices(&crowd, Level::baseline(), LANES + 3) == usual, "{name}");
+                });
+            });
+        }
+    }
+}

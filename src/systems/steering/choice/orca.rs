@@ -9,7 +9,6 @@ use super::constants::*;
 use super::obstacles::Obstacle;
 use crate::common::constants::*;
 use crate::common::lanes::{Lanes, Vectors, choose, when};
-use crate::systems::steering::perception::constants::*;
 
 /// The velocities v for which normal · v is more than the offset are forbidden.
 pub(crate) struct HalfPlane<S: Simd> {

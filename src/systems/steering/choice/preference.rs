@@ -12,7 +12,6 @@ use crate::common::lanes::{Lanes, Vectors, all, choose, has, lanes_in, ramp_over
 use crate::systems::steering::courtesy::decide::Courtesy;
 use crate::systems::steering::courtesy::surroundings::Bearing;
 use crate::systems::steering::perception::batch::Batch;
-use crate::systems::steering::perception::constants::*;
 use crate::systems::steering::perception::crowd::Crowd;
 use crate::systems::steering::perception::neighbours::Neighbour;
 

@@ -7,7 +7,6 @@ use super::constants::*;
 use super::preference::Preference;
 use crate::common::constants::*;
 use crate::common::lanes::{LANES, Lanes, Mask, Vectors, all, lanes_in};
-use crate::systems::steering::perception::constants::*;
 
 // Where candidate velocities are sampled, with x along the desired velocity and 1 as its length.
 // Right comes before left, which is what breaks a perfect symmetry. The points are chosen.
