@@ -24,6 +24,8 @@ pub(crate) mod svg_chart;
 mod sweep;
 pub(crate) mod tables;
 pub(crate) mod text;
+#[cfg(all(test, feature = "gpu"))]
+mod tuning_tests;
 
 use std::path::{Path, PathBuf};
 

@@ -21,8 +21,6 @@ pub(crate) mod tags;
 
 #[cfg(all(test, feature = "gpu"))]
 mod shader_tests;
-#[cfg(all(test, feature = "gpu", feature = "scenario"))]
-mod tuning_tests;
 
 use std::sync::LazyLock;
 use std::time::Duration;

@@ -1,8 +1,8 @@
 //! How many dispatches a step has on hardware, and that joining them changes no result.
 
+use super::Scenario;
 use crate::backend::Device;
 use crate::backend::wgsl::tuning::Tuning;
-use crate::scenario::Scenario;
 use crate::{Backend, Gpu, Simulation};
 
 /// The steps before a scene is looked at, by which its sources have brought someone.
@@ -32,10 +32,8 @@ fn dispatches(scenario: &Scenario, gpu: &Gpu) -> usize {
 fn a_step_on_hardware_has_few_dispatches() {
     let gpu = gpu(Tuning::Hardware);
     assert!(dispatches(&Scenario::benchmark(100, 1.0, 0.0).unwrap(), &gpu) <= 6);
-    let ordinary = ["town", "office", "subway", "crosswalk"].map(|name| (name, 12));
-    for (name, most) in
-        ordinary.into_iter().chain([("doorway", 12), ("savanna", 17), ("festival", 24)])
-    {
+    let scenes = [("town", 12), ("crosswalk", 12), ("office", 12), ("subway", 12), ("doorway", 12)];
+    for (name, most) in scenes.into_iter().chain([("savanna", 17), ("festival", 24)]) {
         let count = dispatches(&Scenario::built_in(name).unwrap(), &gpu);
         assert!(count <= most, "{name} has {count}");
     }
@@ -44,7 +42,7 @@ fn a_step_on_hardware_has_few_dispatches() {
 #[test]
 fn both_tunings_give_the_same_bits() {
     let gpus = [Tuning::Hardware, Tuning::Software].map(gpu);
-    for name in ["festival", "protection", "conversations"] {
+    for name in ["festival", "groups-merge"] {
         let mut start = warmed_up(&Scenario::built_in(name).unwrap());
         let [joined, apart] = gpus.each_ref().map(|gpu| {
             let mut simulation = start.fork(Simulation::builder().gpu(gpu)).unwrap();
