@@ -134,9 +134,13 @@ impl Memory {
     /// The most bytes that the device allows `array`.
     fn capacity(&self, array: &ArrayEntry) -> u64 {
         let limits = self.gpu.device().limits();
+        let in_buffer = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15;
+        let in_texture = |texel| TextureArray::capacity(&limits, texel).min(limits.max_buffer_size);
         match texel_of(array, self.gpu.tuning()) {
-            Some(texel) => TextureArray::capacity(&limits, texel).min(limits.max_buffer_size),
-            None => limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15,
+            Some(texel) if array.storage == Storage::Texture => in_texture(texel),
+            // So that both tunings refuse the same crowds.
+            Some(word) => in_texture(word).min(in_buffer),
+            None => in_buffer,
         }
     }
 
