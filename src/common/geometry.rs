@@ -53,14 +53,17 @@ pub(crate) fn limit_length(vector: Vec2, limit: f32) -> Vec2 {
     vector * (limit / vector.length().max(TINY)).min(1.0)
 }
 
-/// Rounds both parts down, as far as four million from zero.
+/// How far from zero [`floor`] reaches.
+pub(crate) const FLOOR_RANGE: f32 = 4e6;
+
+/// Rounds both parts down, after it has held them to `FLOOR_RANGE`.
 #[inline(always)]
 pub(crate) fn floor(point: Vec2) -> IVec2 {
     // Adding 1.5 * 2^23 leaves the nearest whole number in the low bits. That is several times as
     // fast as `f32::floor` and a cast, which must allow for processors without SSE 4.1 and for overflow.
     const SHIFT: f32 = 12_582_912.0;
     let floor = |value: f32| {
-        let shifted = value.clamp(-4e6, 4e6) + SHIFT;
+        let shifted = value.clamp(-FLOOR_RANGE, FLOOR_RANGE) + SHIFT;
         shifted.to_bits() as i32 - SHIFT.to_bits() as i32 - i32::from(shifted - SHIFT > value)
     };
     IVec2::new(floor(point.x), floor(point.y))

@@ -34,7 +34,8 @@ fn connection_distances(connection: Connection, round: Round) -> RoundNumbers {
     } else {
         hull = disc_hull(connection.axis, connection.centre, connection.extent.x);
     }
-    return array(hull_distances(hull, connection.velocity, round[0]), hull_distances(hull, connection.velocity, round[1]));
+    let low = hull_distances(hull, connection.velocity, round[0]);
+    return array(low, hull_distances(hull, connection.velocity, round[1]));
 }
 
 // One after the other, which takes fewer registers than all four in step.

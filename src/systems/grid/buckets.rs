@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::cells::{Layer, bucket_of, cell_of};
 use crate::backend::pass::cpu_stage::CHUNK;
 use crate::common::constants::*;
+use crate::common::geometry::FLOOR_RANGE;
 use crate::common::lanes::{Integers, Lanes, Mask, Vectors, Words, bits_when};
 
 /// Keeps rounding from cutting a body off the end of a row, in metres.
@@ -149,6 +150,9 @@ impl Buckets {
         mut visit: impl FnMut(Words<S>, Integers<S>),
     ) {
         let (simd, per_metre) = (search.token(), 1.0 / layer.cell);
+        // The outermost cells hold all that is beyond them.
+        let edge = FLOOR_RANGE * layer.cell;
+        let centre = Vectors { x: centre.x.clamp(-edge, edge), y: centre.y.clamp(-edge, edge) };
         let mut row = ((centre.y - radius) * per_metre).floor();
         let last_row = ((centre.y + radius) * per_metre).floor();
         while (search & row.simd_le(last_row)).any_true() {
@@ -180,7 +184,10 @@ impl Buckets {
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::{Level, dispatch};
+
     use super::*;
+    use crate::common::lanes::LANES;
     use crate::systems::grid::cells::bucket_at;
 
     const LAYER: Layer = Layer { cell: 1.0, count: 256, stride: 19 };
@@ -216,6 +223,33 @@ mod tests {
                 times == 1 || (times == 0 && point.distance(centre) > 2.5)
             };
             assert!(points.iter().zip(met).all(is_right), "{centre}");
+        }
+    }
+
+    #[test]
+    fn a_search_in_lanes_meets_the_same_also_far_beyond_the_last_cell() {
+        let (mut points, _) = sorted_points();
+        points.extend([Vec2::splat(1e8), Vec2::new(-3e7, 5.0)].repeat(LANES / 2));
+        let keys: Vec<_> = points.iter().map(|&point| bucket_at(LAYER, point)).collect();
+        let mut buckets = Buckets::default();
+        buckets.sort(LAYER, &keys, |number| number as u32);
+        for centres in points.chunks(LANES) {
+            let mut met = vec![[0; LANES]; points.len()];
+            dispatch!(Level::new(), simd => {
+                let (centres, radius) = (Vectors::from_fn(simd, |lane| centres[lane]), Lanes::splat(simd, 2.5));
+                buckets.for_each_run_in_lanes(LAYER, Mask::splat(simd, true), centres, radius, |first, count| {
+                    for lane in 0..LANES {
+                        let run = &buckets.order[first[lane] as usize..][..count[lane] as usize];
+                        run.iter().for_each(|&[_, number]| met[number as usize][lane] += 1);
+                    }
+                });
+            });
+            for (point, times) in points.iter().zip(met) {
+                let is_right = |lane: usize| {
+                    times[lane] == 1 || (times[lane] == 0 && point.distance(centres[lane]) > 2.5)
+                };
+                assert!((0..LANES).all(is_right), "{point}");
+            }
         }
     }
 

@@ -56,8 +56,9 @@ impl ConnectionLists {
 
     /// Those of the agent in `slot`, which must be connected and present.
     pub fn of(&self, slot: usize) -> impl Iterator<Item = &Connection> {
-        let head = &self.heads[slot];
-        std::iter::once(&head.first).chain(self.tail(slot, head)).filter(|it| it.weight > 0.0)
+        let head = self.heads.get(slot).into_iter();
+        head.flat_map(move |it| std::iter::once(&it.first).chain(self.tail(slot, it)))
+            .filter(|it| it.weight > 0.0)
     }
 }
 

@@ -54,8 +54,8 @@ pub(super) fn run(cpu: &CpuStage) {
 
 /// Fills the `choices` of the bodies from `first` on, and returns how many searches were cut short.
 ///
-/// All of steering is inlined here once for each instruction set. That is slow to compile, so tracing
-/// is a choice at run time, and not another copy.
+/// All of steering is compiled once for each instruction set. That is slow, so tracing is a choice at run
+/// time, and not another copy.
 #[inline(never)]
 pub(crate) fn steer_bodies(
     crowd: Crowd,
@@ -101,6 +101,7 @@ fn fetch(crowd: &Crowd, first: usize, count: usize) -> (Vec<Intention>, Vec<Prof
     intentions.extend_from_slice(&crowd.grid.intentions[first..][..count]);
     profiles.extend(intentions.iter().map(|it| crowd.context.scene.profiles[it.slot as usize]));
     if !crowd.connections.heads.is_empty() {
+        // Reading one word of each brings it into the cache.
         let heads =
             intentions.iter().filter_map(|it| crowd.connections.heads.get(it.slot as usize));
         std::hint::black_box(heads.fold(0, |bits, it| bits | it.first.slot));

@@ -55,7 +55,7 @@ impl<'a, S: Simd> Connections<'a, S> {
         let (mut group_weight, mut desire_share) = ([0.0; LANES], [1.0; LANES]);
         let (mut records, mut tails) = ([&NO_CONNECTION; LANES], [&[][..]; LANES]);
         for lane in lanes_in(batch.with(IS_CONNECTED)) {
-            let head = &crowd.connections.heads[batch.slot(lane)];
+            let Some(head) = crowd.connections.heads.get(batch.slot(lane)) else { continue };
             (group_weight[lane], desire_share[lane]) = (head.group_weight, head.desire_share);
             (records[lane], tails[lane]) =
                 (&head.first, crowd.connections.tail(batch.slot(lane), head));
