@@ -180,9 +180,20 @@ fn conditions_hold(transition: TransitionRule, number: u32, alone: bool) -> bool
         && machine.stamina >= transition.stamina.x && machine.stamina <= transition.stamina.y
         && (transition.within >= FAR || is_within(transition.within))
         && (transition.chance >= 1.0 || random_share(scramble(random() ^ ~number)) < transition.chance)
-        && (transition.near == NONE || nearest(transition.near, slot, state.position, transition.near_range) != NONE)
-        && (transition.clear == NONE
-            || nearest(transition.clear, slot, state.position, transition.clear_range) == NONE);
+        && surroundings_fit(transition);
+}
+
+// Whether someone of the one kind is near, and nobody of the other. It is a loop so that the search is compiled once.
+fn surroundings_fit(transition: TransitionRule) -> bool {
+    var fits = true;
+    let end = 1u + u32(transition.clear != NONE);
+    for (var test = u32(transition.near == NONE); fits && test < end; test++) {
+        let wants_someone = test == 0u;
+        let tag_grid = select(transition.clear, transition.near, wants_someone);
+        let range = select(transition.clear_range, transition.near_range, wants_someone);
+        fits = is_anyone_near(tag_grid, slot, state.position, range) == wants_someone;
+    }
+    return fits;
 }
 
 fn is_within(metres: f32) -> bool {

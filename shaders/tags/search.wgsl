@@ -43,8 +43,17 @@ fn next_tagged(walk: ptr<function, TagWalk>) -> bool {
     return false;
 }
 
-// The slot of the nearest other within `range`, or `NONE`. The search widens until nobody can be nearer.
+// The slot of the nearest other within `range`, or `NONE`.
 fn nearest(tag_grid: u32, slot: u32, position: vec2f, range: f32) -> u32 {
+    return search_near(tag_grid, slot, position, range, false);
+}
+
+fn is_anyone_near(tag_grid: u32, slot: u32, position: vec2f, range: f32) -> bool {
+    return search_near(tag_grid, slot, position, range, true) != NONE;
+}
+
+// The search widens until nobody can be nearer or, if `any_will_do`, until it has found someone.
+fn search_near(tag_grid: u32, slot: u32, position: vec2f, range: f32, any_will_do: bool) -> u32 {
     var best = NONE;
     var least = range;
     var first = NONE;
@@ -52,16 +61,17 @@ fn nearest(tag_grid: u32, slot: u32, position: vec2f, range: f32) -> u32 {
     // A range is at most eight cells.
     for (var tries = 0u; tries < 6u; tries++) {
         var walk = walk_near(tag_grid, slot, position, radius);
-        while next_tagged(&walk) {
+        while !(any_will_do && best != NONE) && next_tagged(&walk) {
             let away = distance(states[walk.slot].position, position);
+            let id = profiles(walk.slot).id;
             // Equal distances go by id, because the order of a bucket's list depends on the threads.
-            if away < least || (away == least && profiles(walk.slot).id < first) {
+            if away < least || (away == least && id < first) {
                 best = walk.slot;
                 least = away;
-                first = profiles(walk.slot).id;
+                first = id;
             }
         }
-        if least <= radius {
+        if least <= radius || (any_will_do && best != NONE) {
             break;
         }
         radius = min(2.0 * radius, least);
