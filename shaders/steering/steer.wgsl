@@ -16,6 +16,7 @@
 #import steering/settling
 #read bodies, connection_settings, connections, follow_targets, intentions, marker_velocities, profiles, states
 #write choices, looming
+#often points, bodies, starts
 
 @compute @workgroup_size(WORKGROUP)
 fn steer(@builtin(global_invocation_id) thread: vec3u) {
