@@ -1,6 +1,6 @@
 //! An array that the host writes and a back end mirrors.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::{Deref, Range};
 
 use super::layout::Element;
@@ -13,12 +13,48 @@ const PAGE: usize = 64;
 #[derive(Clone, Debug)]
 pub(crate) struct Table<T> {
     items: Vec<T>,
-    changed_pages: BTreeSet<usize>,
+    changed_pages: PageSet,
+}
+
+/// A set of page numbers, as one bit for each.
+#[derive(Clone, Debug, Default)]
+struct PageSet {
+    words: Vec<u64>,
+    /// The words that are not 0, so that emptying the set costs what it holds.
+    filled: Vec<usize>,
+}
+
+impl PageSet {
+    #[inline]
+    fn insert(&mut self, page: usize) {
+        if page / 64 >= self.words.len() {
+            self.words.resize(page / 64 + 1, 0);
+        }
+        let word = &mut self.words[page / 64];
+        if *word == 0 {
+            self.filled.push(page / 64);
+        }
+        *word |= 1 << (page % 64);
+    }
+
+    fn extend(&mut self, pages: Range<usize>) {
+        pages.for_each(|page| self.insert(page));
+    }
+
+    /// Empties it, and returns its pages in order.
+    fn take(&mut self) -> Vec<usize> {
+        self.filled.sort_unstable();
+        let pages = self.filled.drain(..).flat_map(|index| {
+            let word = std::mem::take(&mut self.words[index]);
+            (0..64).filter(move |bit| word >> bit & 1 != 0).map(move |bit| 64 * index + bit)
+        });
+        pages.collect()
+    }
 }
 
 impl<T> Default for Table<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), changed_pages: BTreeSet::new() }
+        Self { items: Vec::new(), changed_pages: PageSet::default() }
     }
 }
 
@@ -41,6 +77,14 @@ impl<T: Copy + Default> Table<T> {
         first as u32
     }
 
+    /// Appends `count` copies of `item`, and returns the index of the first, and all of them to fill in.
+    pub fn append_copies(&mut self, item: T, count: usize) -> (u32, &mut [T]) {
+        let first = self.items.len();
+        self.items.resize(first + count, item);
+        self.changed_pages.extend(first / PAGE..self.items.len().div_ceil(PAGE));
+        (first as u32, &mut self.items[first..])
+    }
+
     /// Writes `items` from `first` on.
     pub fn set_all(&mut self, first: u32, items: &[T]) {
         let range = first as usize..first as usize + items.len();
@@ -54,9 +98,15 @@ impl<T: Copy + Default> Table<T> {
 
 impl<T: Copy + Default> From<&[T]> for Table<T> {
     fn from(items: &[T]) -> Self {
-        let mut table = Self::default();
-        table.append(items);
-        table
+        items.to_vec().into()
+    }
+}
+
+impl<T> From<Vec<T>> for Table<T> {
+    fn from(items: Vec<T>) -> Self {
+        let mut changed_pages = PageSet::default();
+        changed_pages.extend(0..items.len().div_ceil(PAGE));
+        Self { items, changed_pages }
     }
 }
 
@@ -77,12 +127,12 @@ impl<T: Element> Mirrored for Table<T> {
     }
 
     fn has_changes(&self) -> bool {
-        !self.changed_pages.is_empty()
+        !self.changed_pages.filled.is_empty()
     }
 
     fn take_changes(&mut self) -> Vec<Range<usize>> {
         let (page_size, mut ranges) = (PAGE * size_of::<T>(), Vec::<Range<usize>>::new());
-        for page in std::mem::take(&mut self.changed_pages) {
+        for page in self.changed_pages.take() {
             let (start, end) = (page * page_size, ((page + 1) * page_size).min(self.bytes().len()));
             match ranges.last_mut() {
                 Some(last) if last.end == start => last.end = end,
@@ -113,7 +163,7 @@ impl<'de, T: Element> serde::Deserialize<'de> for Table<T> {
         T::LAYOUT.check_numbers(&bytes).map_err(serde::de::Error::custom)?;
         Ok(Self {
             items: super::layout::elements_in(&bytes).collect(),
-            changed_pages: BTreeSet::new(),
+            changed_pages: PageSet::default(),
         })
     }
 }
@@ -215,6 +265,18 @@ mod tests {
             table.set(index, 1);
         }
         assert_eq!(table.take_changes(), [0..4 * 128, 4 * 960..4 * 1000]);
+    }
+
+    #[test]
+    fn changes_come_in_order_and_once() {
+        let mut table = Table::<u32>::default();
+        table.append_copies(7, 10_000);
+        assert_eq!(table.take_changes().first(), Some(&(0..4 * 10_000)));
+        for index in [9_000, 4_096, 4_095, 9_001] {
+            table.set(index, 1);
+        }
+        assert_eq!(table.take_changes(), [4 * 4_032..4 * 4_160, 4 * 8_960..4 * 9_024]);
+        assert!(!table.has_changes() && table.take_changes().is_empty());
     }
 
     #[test]

@@ -10,7 +10,6 @@ mod snapshot;
 mod start;
 pub(super) mod summary;
 
-use std::collections::HashSet;
 use std::time::Duration;
 
 use rand_chacha::ChaCha8Rng;
@@ -22,6 +21,7 @@ use self::summary::Summary;
 use super::tables::{FreeProxies, Labels};
 use crate::error::{Error, Result};
 use crate::storage::stored;
+use crate::world::hashing::QuickSet;
 use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
@@ -55,9 +55,9 @@ struct RunState {
     /// Whether it has no duration, and ends when nobody is under way.
     ends_by_arrivals: bool,
     /// Those who have yet to reach the goal that the scenario last gave them.
-    under_way: HashSet<AgentId>,
+    under_way: QuickSet<AgentId>,
     /// The groups of those agents. Members without a goal may be following them.
-    travelling_groups: HashSet<GroupId>,
+    travelling_groups: QuickSet<GroupId>,
     /// Whether the run also waits for the agents of sources to arrive.
     awaits_sources: bool,
     log: EventLog,

@@ -1,9 +1,10 @@
 //! Who has yet to arrive or to leave. A measure of arrivals is not complete without them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::Run;
 use crate::systems::behaviours::description::behaviour::Aim;
+use crate::world::hashing::QuickMap;
 use crate::{Agent, AgentId, Goal, GroupId, Simulation};
 
 /// Counts of the agents who are in the world, wait to enter, or are still to come from a source.
@@ -11,7 +12,7 @@ use crate::{Agent, AgentId, Goal, GroupId, Simulation};
 pub(super) struct Outstanding {
     pub to_leave: usize,
     /// By group.
-    to_arrive: BTreeMap<Option<GroupId>, usize>,
+    to_arrive: QuickMap<Option<GroupId>, usize>,
 }
 
 impl Outstanding {
@@ -87,7 +88,8 @@ impl Run {
         }
         for id in simulation.agents() {
             let Ok(agent) = simulation.agent(id) else { continue };
-            let now = match Purpose::of(&simulation.obeying(agent), simulation) {
+            let overruled = simulation.host.overruled(agent);
+            let now = match Purpose::of(overruled.as_ref().unwrap_or(agent), simulation) {
                 Purpose::Stay
                     if self.state.log.has_arrived(id) && !self.state.under_way.contains(&id) =>
                 {

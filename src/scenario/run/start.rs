@@ -1,7 +1,5 @@
 //! Builds a run from its scenario.
 
-use std::collections::HashSet;
-
 use super::event_log::EventLog;
 use super::events::PendingEvent;
 use super::measures::RunningMeasure;
@@ -12,6 +10,7 @@ use crate::error::Result;
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::document::Document;
 use crate::scenario::setup::simulation::Setup;
+use crate::world::hashing::QuickSet;
 
 /// Seconds after which a scenario without a duration ends, though somebody has yet to arrive.
 const LONGEST_WAIT: f64 = 3_600.0;
@@ -94,8 +93,8 @@ impl Run {
             measures,
             step_limit: steps_in(duration, time_step),
             ends_by_arrivals: open_ended && has_an_end,
-            under_way: HashSet::new(),
-            travelling_groups: HashSet::new(),
+            under_way: QuickSet::with_capacity_and_hasher(travellers.len(), Default::default()),
+            travelling_groups: QuickSet::default(),
             awaits_sources: brings_travellers,
             log,
         };

@@ -116,24 +116,17 @@ impl AgentTable {
                 agent = set(agent, quantity.draw(key, random)?);
             }
         }
-        agent = self.neighbour_count.into_iter().fold(agent, Agent::neighbour_count);
-        agent = self.connection_count.into_iter().fold(agent, Agent::connection_count);
-        agent = self.extended_count.into_iter().fold(agent, Agent::extended_count);
-        agent = self.velocity.into_iter().fold(agent, Agent::velocity);
-        agent = self.on_arrival.into_iter().fold(agent, Agent::on_arrival);
-        agent = self.holds_ground.into_iter().fold(agent, Agent::holds_ground);
-        agent = self.nearest_reachable.into_iter().fold(agent, Agent::nearest_reachable);
-        agent = self.model.into_iter().fold(agent, Agent::model);
-        agent = self.avoidance.into_iter().fold(agent, Agent::avoidance);
-        agent = self.role.into_iter().fold(agent, Agent::role);
-        agent = self.priority.into_iter().fold(agent, Agent::priority);
-        agent = self.trail.into_iter().fold(agent, Agent::trail);
-        agent = resolved.tags.into_iter().fold(agent, Agent::tags);
-        agent = resolved.behaviour.into_iter().fold(agent, Agent::behaviour);
-        agent = resolved.force_area.into_iter().fold(agent, Agent::force_area);
-        agent = resolved.resistance.into_iter().fold(agent, Agent::resistance);
-        agent = resolved.group.into_iter().fold(agent, Agent::group);
-        agent = resolved.goal.clone().into_iter().fold(agent, Agent::goal);
+        // An agent is large, so it is moved only for the keys that are there.
+        macro_rules! apply {
+            ($keys:ident: $($key:ident),*) => {$(
+                if let Some(value) = &$keys.$key {
+                    agent = agent.$key(Clone::clone(value));
+                }
+            )*};
+        }
+        apply!(self: neighbour_count, connection_count, extended_count, velocity, on_arrival);
+        apply!(self: holds_ground, nearest_reachable, model, avoidance, role, priority, trail);
+        apply!(resolved: tags, behaviour, force_area, resistance, group, goal);
         if let Goal::Velocity(heading) = agent.goal {
             agent.goal = Goal::Velocity(heading.normalize_or_zero() * agent.speed);
         }

@@ -1,9 +1,11 @@
 //! The user's own names for what a simulation numbers.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use crate::error::{Checked, Missing, Refusal, Result, hint, refuse};
 use crate::storage::stored;
+use crate::world::hashing::QuickMap;
 use crate::{AgentId, AgentState, BehaviourId, DestinationId, GroupId, SourceId};
 
 /// The ids and group names that output shows. The default shows the simulation's own numbers.
@@ -17,7 +19,7 @@ pub struct Labels {
     pub(crate) states: Vec<Vec<String>>,
     /// The first id of those for agents that the host adds later.
     pub(crate) first_unused: u64,
-    pub(crate) agent_ids: HashMap<u64, AgentId>,
+    pub(crate) agent_ids: QuickMap<u64, AgentId>,
     pub(crate) group_ids: Names<GroupId>,
     /// The bit of each tag.
     pub(crate) tags: Names<u32>,
@@ -39,7 +41,7 @@ impl Default for Labels {
             groups: Vec::new(),
             states: Vec::new(),
             first_unused: 0,
-            agent_ids: HashMap::new(),
+            agent_ids: QuickMap::default(),
             group_ids: Names::new("group"),
             tags: Names::new("tag"),
             destinations: Names::new("destination"),
@@ -135,7 +137,11 @@ impl<T: Copy> Names<T> {
     }
 
     pub fn insert(&mut self, name: &str, item: T) -> Checked {
-        self.check_free(name).map(|()| _ = self.items.insert(name.into(), item))
+        match self.items.entry(name.into()) {
+            Entry::Vacant(place) => _ = place.insert(item),
+            Entry::Occupied(_) => self.check_free(name)?,
+        }
+        Ok(())
     }
 
     /// What may have been meant by the unknown `name`.

@@ -75,13 +75,17 @@ impl Connections {
     }
 
     /// Refuses to give these slots these parameters, if their connections would not fit.
-    pub fn check_room(&self, wanted: impl IntoIterator<Item = (u32, Cohesion)>) -> Result<()> {
+    pub fn check_room(
+        &self,
+        wanted: impl IntoIterator<Item = (u32, Cohesion), IntoIter: Clone>,
+    ) -> Result<()> {
         let sizes = wanted.into_iter().filter_map(|(slot, cohesion)| {
             let held =
                 self.settings.get(slot as usize).map_or(0, |settings| settings.connection_room);
             Some(room_for(cohesion)).filter(|&room| room != held)
         });
-        if self.ranges.end_after(sizes) > MAX_TOTAL_CONNECTIONS {
+        let most = self.ranges.end() as usize + sizes.clone().map(|it| it as usize).sum::<usize>();
+        if most > MAX_TOTAL_CONNECTIONS && self.ranges.end_after(sizes) > MAX_TOTAL_CONNECTIONS {
             return Err(Error::Limit(format!(
                 "the connection counts of all agents add up to more than {MAX_TOTAL_CONNECTIONS}"
             )));

@@ -1,6 +1,6 @@
 //! Groups, and the lists of their members.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::connection_settings::{Connections, install_settings, uninstall_settings};
 use super::constants::*;
@@ -18,6 +18,7 @@ use crate::host::state::stored_state;
 use crate::ids::{AgentId, GroupId};
 use crate::simulation::Simulation;
 use crate::storage::stored;
+use crate::world::hashing::QuickMap;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Groups {
@@ -28,7 +29,7 @@ pub(crate) struct Groups {
     pub(super) order_count: usize,
     pub(super) member_ranges: Ranges,
     /// By slot: its place in its group's block.
-    pub(super) places: HashMap<u32, u32>,
+    pub(super) places: QuickMap<u32, u32>,
     /// By row.
     pub rosters: Table<Roster>,
     /// The slots of the members of each group.
@@ -196,7 +197,10 @@ pub(super) fn resize_group(host: &mut Host, profile: &Profile, change: i32) {
     };
     groups.rosters.set(id.row, after);
     groups.has_large_groups |= after.size > SMALL_GROUP;
-    if groups.relations_by_role(id, &before) != groups.relations_by_role(id, &after) {
+    let group = &groups.entries[id.index()].group;
+    let are_friends = |size| ROLE_PAIRS.map(|(from, to)| group.are_friends(from, to, size));
+    let may_differ = leads || are_friends(before.size) != are_friends(after.size);
+    if may_differ && groups.relations_by_role(id, &before) != groups.relations_by_role(id, &after) {
         write_relations(host, id.into());
     }
 }
