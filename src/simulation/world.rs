@@ -38,9 +38,8 @@ impl Simulation {
     /// Whether a body of `radius` at `point` is on walkable ground and touches no wall.
     pub fn is_clear(&self, point: impl Into<DVec2>, radius: f64) -> bool {
         let (point, terrain) = (point.into(), &self.host.scene.terrain);
-        localise("", point, self.host.origin_near(point)).is_ok_and(|at| {
-            terrain.nearest_wall(at, radius as f32).is_none() && terrain.is_walkable(at)
-        })
+        localise("", point, self.host.origin_near(point))
+            .is_ok_and(|at| terrain.is_clear(at, radius as f32))
     }
 
     /// How far a body of `radius` at `point` reaches into a wall, in metres. A centre that is not

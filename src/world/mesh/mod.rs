@@ -1,6 +1,7 @@
 //! A world made ready for the passes: its navigation mesh, and a grid of its walls.
 
 pub(crate) mod constants;
+mod hints;
 pub(crate) mod navigation_mesh;
 pub(crate) mod parked;
 pub(crate) mod records;

@@ -1,8 +1,11 @@
 //! The navigation mesh: triangles, and the route graph whose nodes lie on their edges.
 
+use std::sync::OnceLock;
+
 use glam::{DVec2, Vec2};
 
 use super::constants::*;
+use super::hints::Hints;
 use super::parked::ParkedBodies;
 use super::records::Edge;
 use super::slow_ground::SlowGround;
@@ -21,6 +24,10 @@ const NODE_SPACING: f32 = 4.0;
 const SHORT_EDGE: f32 = 1.5;
 /// The berth of a corner that has no gap beside it, in metres. Chosen.
 const MAX_BERTH: f32 = 5.0;
+/// Rounding cannot move a point across an edge that is this far away, in metres, anywhere in a world.
+const BEYOND_ROUNDING: f32 = 0.02;
+/// A walk from a fine hint gives up after this many triangles.
+const SHORT_WALK: usize = 16;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
@@ -32,13 +39,15 @@ pub(crate) struct Mesh {
     pub nodes: Vec<(Vec2, u32)>,
     /// The widths of all edges that can be crossed, ascending.
     pub(super) widths: Vec<f32>,
-    /// For each cell of a square grid over its bounds, a triangle there.
-    hints: std::sync::OnceLock<Vec<u32>>,
+    /// Most points are found from the fine hints. Which triangle a point on an edge belongs to depends
+    /// on where the walk starts, so a change to the coarse ones changes the results of scenes.
+    fine_hints: OnceLock<Hints>,
+    coarse_hints: OnceLock<Hints>,
 }
 
 stored! { Mesh {
     edges: "edges", walkable: "walkable", bounds: "bounds", nodes: "nodes", widths: "widths",
-} without { hints } }
+} without { fine_hints, coarse_hints } }
 
 impl Edge {
     /// The position of node `node` of this edge, whose number is `index`.
@@ -88,7 +97,8 @@ impl Mesh {
         let mut widths: Vec<f32> = edges.iter().map(|edge| edge.width.abs()).collect();
         widths.sort_by(f32::total_cmp);
         Self {
-            hints: Default::default(),
+            fine_hints: OnceLock::new(),
+            coarse_hints: OnceLock::new(),
             edges: edges[..].into(),
             walkable: triangulation.walkable.clone(),
             bounds: frame.map(|corner| corner.as_vec2()),
@@ -117,25 +127,43 @@ impl Mesh {
     /// The triangle that holds `point`, or the nearest point of the mesh's rectangle.
     pub fn locate(&self, point: Vec2, hint: u32) -> u32 {
         let point = point.clamp(self.bounds[0], self.bounds[1]);
-        let steps = self.walkable.len() as u32 * 4;
-        locate(&self.edges, point, if hint == 0 { self.hint_for(point) } else { hint }, steps).0
+        let triangles = self.walkable.len() as u32;
+        let start = match hint {
+            0 if let Some(triangle) = self.triangle_around(point, 0.0) => return triangle,
+            0 => {
+                let side = triangles.isqrt() / 2 + 1;
+                self.coarse_hints.get_or_init(|| Hints::new(self, side)).near(point)
+            }
+            _ => hint,
+        };
+        locate(&self.edges, point, start, 4 * triangles).0
     }
 
-    fn hint_for(&self, point: Vec2) -> u32 {
-        let ([min, max], side) = (self.bounds, (self.walkable.len() as u32).isqrt() / 2 + 1);
-        let cell = (max - min) / side as f32;
-        let hints = self.hints.get_or_init(|| {
-            let mut triangle = 0;
-            let middles = (0..side * side)
-                .map(|it| min + (glam::UVec2::new(it % side, it / side).as_vec2() + 0.5) * cell);
-            let find = |middle| {
-                triangle = locate(&self.edges, middle, triangle, 64 * side).0;
-                triangle
-            };
-            middles.map(find).collect()
-        });
-        let at = ((point - min) / cell).as_uvec2().min(glam::UVec2::splat(side - 1));
-        hints[(at.y * side + at.x) as usize]
+    /// A triangle that surely holds the whole disc of `radius` at `point`, if one is found quickly.
+    /// No wall then touches that disc.
+    #[inline]
+    pub fn triangle_around(&self, point: Vec2, radius: f32) -> Option<u32> {
+        if self.is_empty() {
+            return None;
+        }
+        let make_hints = || Hints::new(self, 2 * (self.walkable.len() as u32).isqrt());
+        let mut triangle = self.fine_hints.get_or_init(make_hints).near(point);
+        let least = (radius.max(0.0) + BEYOND_ROUNDING).powi(2);
+        for _ in 0..SHORT_WALK {
+            let edges = self.edges.as_chunks::<3>().0.get(triangle as usize)?;
+            let (mut beyond, mut clear) = (0_u32, true);
+            for (side, edge) in edges.iter().enumerate() {
+                let along = edge.end - edge.start;
+                let inside = along.perp_dot(point - edge.start);
+                beyond |= u32::from(inside < 0.0) << side;
+                clear &= inside * inside > least * along.length_squared();
+            }
+            match edges.get(beyond.trailing_zeros() as usize) {
+                Some(edge) => triangle = edge.twin / 3,
+                None => return clear.then_some(triangle),
+            }
+        }
+        None
     }
 
     /// By triangle, a number that two triangles share if a body of `class` can go between them.
@@ -156,18 +184,25 @@ impl Mesh {
 }
 
 /// The width of the narrowest edge that the bodies of a class can cross, as bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct SizeClass(u32);
 
 impl SizeClass {
     pub fn fits(self, edge: &Edge) -> bool {
-        edge.width.abs() >= f32::from_bits(self.0) || edge.border == BY_PARKED_BODY
+        self.fits_through(edge.width) || edge.border == BY_PARKED_BODY
+    }
+
+    /// Whether it can cross an edge with this `Edge::width`, at least once a door is opened.
+    #[inline]
+    pub fn fits_through(self, width: f32) -> bool {
+        width.abs() >= f32::from_bits(self.0)
     }
 
     /// Whether an edge that it fits is barred for now, by a door or a parked body.
-    pub fn is_barred(self, edge: &Edge) -> bool {
-        edge.width < f32::from_bits(self.0)
+    #[inline]
+    pub fn is_barred_by(self, width: f32) -> bool {
+        width < f32::from_bits(self.0)
     }
 }
 

@@ -153,6 +153,20 @@ impl Terrain {
         self.mesh.walkable[*hint as usize]
     }
 
+    /// The triangle of `point`, if a body of `radius` there is plainly on walkable ground and clear of
+    /// the walls. That is so for most places, and is much quicker to see than the nearest wall.
+    pub fn open_triangle(&self, point: Vec2, radius: f32) -> Option<u32> {
+        self.mesh.triangle_around(point, radius).filter(|&it| self.mesh.walkable[it as usize])
+    }
+
+    /// Whether a body of `radius` at `point` is on walkable ground and touches no wall.
+    pub fn is_clear(&self, point: Vec2, radius: f32) -> bool {
+        match self.mesh.triangle_around(point, radius) {
+            Some(triangle) => self.mesh.walkable[triangle as usize],
+            None => self.nearest_wall(point, radius).is_none() && self.is_walkable(point),
+        }
+    }
+
     /// From `point` to the nearest wall, if one is nearer than `within`.
     pub fn nearest_wall(&self, point: Vec2, within: f32) -> Option<Vec2> {
         let indexed = within <= self.wall_grid.reach;
@@ -164,6 +178,9 @@ impl Terrain {
 
     /// The place near `point` where a body of `radius` is clear of the walls, if there is one.
     pub fn standing_place(&self, point: Vec2, radius: f32) -> Option<Vec2> {
+        if self.open_triangle(point, radius).is_some() {
+            return Some(point);
+        }
         let mut place = point;
         for _ in 0..32 {
             let Some(offset) = self.nearest_wall(place, radius - 1e-3) else {
@@ -186,5 +203,32 @@ impl Terrain {
             };
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::random::{random_bits, random_share};
+
+    #[test]
+    fn the_quick_test_for_a_clear_place_agrees_with_the_walls() {
+        for origin in [DVec2::ZERO, DVec2::splat(-49_000.0)] {
+            let mut world = World::within(Area::rectangle([0.0, 0.0], [40.0, 30.0]).unwrap());
+            world.add_obstacle(Area::polygon([[5.0, 0.7], [31.0, 17.0], [8.0, 21.0]]).unwrap());
+            world.add_wall([20.0, 25.0], [38.0, 3.0]);
+            let terrain = Terrain::new(&world, origin, 1.0, Vec::new()).unwrap();
+            let mut quick = 0;
+            for number in 0..20_000 {
+                let [x, y, size] = [0, 1, 2].map(|it| random_share(random_bits(it, number, 0)));
+                let (point, radius) =
+                    (Vec2::new(x, y) * 44.0 - 2.0 - origin.as_vec2(), size * size);
+                let is_walkable = terrain.is_walkable_from(point, &mut 1);
+                let is_clear = is_walkable && terrain.nearest_wall(point, radius).is_none();
+                assert_eq!(terrain.is_clear(point, radius), is_clear, "{point}, {radius}");
+                quick += usize::from(terrain.open_triangle(point, radius).is_some());
+            }
+            assert!(quick > 4_000, "{quick}");
+        }
     }
 }

@@ -3,6 +3,7 @@
 use glam::{UVec2, Vec2};
 
 use super::records::Wall;
+use crate::common::constants::NONE;
 use crate::common::geometry::offset_to_segment;
 use crate::common::table::Table;
 use crate::error::{Error, Result};
@@ -37,14 +38,17 @@ impl WallGrid {
         let size = (extent / cell).as_uvec2() + 1;
         let mut grid = Self { reach, min, size, cell, ..Self::default() };
 
+        let cells = size.element_product() as usize;
+        let (mut starts, mut last_walls) = (vec![0; cells + 1], vec![NONE; cells]);
         let mut listed: Vec<(u32, u32)> = Vec::new();
         for (index, wall) in (0..).zip(walls) {
-            grid.for_each_cell_near(wall, |cell| listed.push((cell, index)));
+            grid.for_each_cell_near(wall, |cell| {
+                if std::mem::replace(&mut last_walls[cell as usize], index) != index {
+                    starts[cell as usize] += 4;
+                    listed.push((cell, index));
+                }
+            });
         }
-        listed.sort_unstable();
-        listed.dedup();
-        let mut starts = vec![0; size.element_product() as usize + 1];
-        listed.iter().for_each(|&(cell, _)| starts[cell as usize + 1] += 4);
         let too_dense = starts.iter().any(|&words| words as usize > 4 * MAX_NEARBY_WALLS);
         if too_dense || 4 * (starts.len() + 4 * listed.len()) > MAX_ROUTE_BYTES {
             return Err(Error::Limit(format!(
@@ -53,15 +57,24 @@ impl WallGrid {
                 MAX_ROUTE_BYTES >> 20
             )));
         }
-        starts[0] = starts.len() as u32;
-        (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
-        grid.words.append(&starts);
-        let copies: Vec<Wall> = listed.iter().map(|&(_, wall)| walls[wall as usize]).collect();
-        grid.words.append(bytemuck::cast_slice(&copies));
+        // Each cell is filled from its end, which leaves its start behind.
+        let (mut words, mut end) = (starts, cells as u32 + 1);
+        for word in &mut words {
+            end += *word;
+            *word = end;
+        }
+        words.resize(end as usize, 0);
+        for &(cell, wall) in listed.iter().rev() {
+            words[cell as usize] -= 4;
+            let start = words[cell as usize] as usize;
+            words[start..start + 4].copy_from_slice(bytemuck::cast_slice(&[walls[wall as usize]]));
+        }
+        grid.words = words.into();
         Ok(grid)
     }
 
     /// Visits a long wall piece by piece, so that the cost follows its length and not its box.
+    /// A cell may come more than once.
     fn for_each_cell_near(&self, wall: &Wall, mut visit: impl FnMut(u32)) {
         let near = self.reach + self.cell * std::f32::consts::FRAC_1_SQRT_2;
         let pieces = (wall.start.distance(wall.end) / (4.0 * self.cell)).ceil().max(1.0);

@@ -1,58 +1,59 @@
 //! Whole fields that have their room among the route words, and are still being worked out.
 //!
-//! Other cores start on them while the host goes on adding agents.
+//! They do not depend on each other, so any thread may take any of them.
 
-use std::sync::{Arc, OnceLock};
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock, Weak};
 
-use glam::Vec2;
 use rayon::prelude::*;
 
-use super::field::Search;
+use super::field::{PointGoal, whole_field};
+use super::portals::Portals;
+use super::search::Search;
 use crate::common::table::Table;
-use crate::world::mesh::navigation_mesh::{Mesh, SizeClass};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct BackgroundFields {
-    /// A copy for the other cores.
-    mesh: Option<Arc<Mesh>>,
-    fields: Vec<Arc<DueField>>,
+    fields: VecDeque<Arc<DueField>>,
 }
 
 #[derive(Debug)]
-struct DueField {
+pub(super) struct DueField {
     offset: u32,
-    mesh: Arc<Mesh>,
-    class: SizeClass,
-    triangle: u32,
-    goal: Vec2,
+    portals: Arc<Portals>,
+    goal: PointGoal,
     words: OnceLock<Vec<u32>>,
 }
 
 impl DueField {
     /// Works them out, or waits for the thread that does.
-    fn words(&self) -> &[u32] {
+    pub fn words(&self) -> &[u32] {
         self.words.get_or_init(|| {
             let mut search = Search::default();
-            search.start(&self.mesh, self.class, &[(self.triangle, vec![[self.goal; 2]])]);
-            search.whole_field(&self.mesh, self.class)
+            self.goal.start(&mut search, &self.portals);
+            whole_field(&mut search, &self.portals)
         })
     }
 }
 
 impl BackgroundFields {
-    /// Orders the field that goes at `offset`, and leads to `goal` in `triangle`.
-    pub fn order(&mut self, offset: u32, mesh: &Mesh, class: SizeClass, triangle: u32, goal: Vec2) {
-        let mesh = self.mesh.get_or_insert_with(|| Arc::new(mesh.clone())).clone();
-        let field =
-            Arc::new(DueField { offset, mesh, class, triangle, goal, words: OnceLock::new() });
-        // Routes that are dropped cancel their orders.
-        let wanted = Arc::downgrade(&field);
-        rayon::spawn(move || _ = wanted.upgrade().map(|field| field.words().len()));
-        self.fields.push(field);
+    /// Adds the field that goes at `offset`, and returns it for a thread to work out.
+    pub fn add(&mut self, offset: u32, portals: Arc<Portals>, goal: PointGoal) -> Weak<DueField> {
+        let field = Arc::new(DueField { offset, portals, goal, words: OnceLock::new() });
+        let weak = Arc::downgrade(&field);
+        self.fields.push_back(field);
+        weak
+    }
+
+    /// Puts the oldest in their places as far as they are finished, so that the next can use their memory.
+    pub fn deliver_finished(&mut self, words: &mut Table<u32>) {
+        while let Some(field) = self.fields.pop_front_if(|it| it.words.get().is_some()) {
+            words.set_all(field.offset, field.words());
+        }
     }
 
     /// Finishes them all, and puts them in their places.
-    pub fn deliver(&mut self, words: &mut Table<u32>) {
+    pub fn deliver(mut self, words: &mut Table<u32>) {
         if self.fields.len() > 1 {
             self.fields.par_iter().for_each(|field| _ = field.words());
         }

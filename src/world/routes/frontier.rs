@@ -1,68 +1,81 @@
-//! The open nodes of a search, in the order of their entries.
+//! The portals that a search has yet to spread from, roughly in the order of their entries.
 //!
-//! They wait unsorted, in bands of length about 1% wide, and only those still open when their band
-//! is reached get into a heap. That is quicker than one heap of them all.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! They wait in bands of length that are a few percent wide. Within a band they are not sorted,
+//! because taking one too early only costs a second visit.
 
 use crate::common::constants::*;
 
 /// Entries order as the bits of their lengths do. An entry without this many low bits is its band.
-const BAND_BITS: u32 = 17;
-/// Shorter and longer routes than these share the first and the last band.
-const BANDED: [u32; 2] = [1_f32.to_bits() >> BAND_BITS, 1e5_f32.to_bits() >> BAND_BITS];
+const BAND_BITS: u32 = 19;
+const BANDS: usize = 1 << (u32::BITS - BAND_BITS);
+
+/// The band of `entry`.
+pub(super) fn band_of(entry: u32) -> u16 {
+    (entry >> BAND_BITS) as u16
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Frontier {
-    /// The band that has been reached, and the entries and nodes up to its end.
+    /// No band before this holds any.
     band: usize,
-    heap: BinaryHeap<Reverse<u64>>,
-    /// By band: the last that was put into `waiting`, or `NONE`.
-    lasts: Vec<u32>,
-    /// An entry, its node, and the one before it in its band.
-    waiting: Vec<[u32; 3]>,
+    /// A bit for each band that holds any.
+    filled: Vec<u64>,
+    /// By band that holds any: the first and the last of its places in `waiting`.
+    ends: Vec<[u32; 2]>,
+    /// A portal, and the next place of its band or `NONE`.
+    waiting: Vec<[u32; 2]>,
 }
 
 impl Frontier {
+    /// Empties it. A new one needs this too, as it has no memory until then.
     pub fn clear(&mut self) {
-        self.band = 0;
-        self.heap.clear();
-        self.lasts.clear();
+        self.band = BANDS;
+        self.filled.clear();
+        self.filled.resize(BANDS / 64, 0);
+        self.ends.resize(BANDS, [0; 2]);
         self.waiting.clear();
     }
 
-    #[inline]
-    pub fn push(&mut self, entry: u32, node: u32) {
-        let band = ((entry >> BAND_BITS).clamp(BANDED[0], BANDED[1]) - BANDED[0]) as usize;
-        if band <= self.band {
-            return self.heap.push(Reverse(u64::from(entry) << 32 | u64::from(node)));
-        }
-        if band >= self.lasts.len() {
-            self.lasts.resize(band + 1, NONE);
-        }
-        let before = std::mem::replace(&mut self.lasts[band], self.waiting.len() as u32);
-        self.waiting.push([entry, node, before]);
+    #[inline(always)]
+    pub fn push(&mut self, band: u16, portal: u32) {
+        let (band, place) = (usize::from(band), self.waiting.len() as u32);
+        let (word, bit) = (&mut self.filled[band / 64], 1 << (band % 64));
+        let [first, last] = if *word & bit == 0 { [place; 2] } else { self.ends[band] };
+        self.waiting.push([portal, NONE]);
+        self.waiting[last as usize][1] = place;
+        self.ends[band] = [first, place];
+        *word |= bit;
+        self.band = self.band.min(band);
     }
 
-    /// Takes the least entry that is still its node's in `entries`, and that node.
-    pub fn pop(&mut self, entries: &[u32]) -> Option<(u32, u32)> {
+    /// The first band that holds any.
+    #[inline(always)]
+    fn first_band(&mut self) -> Option<usize> {
         loop {
-            while let Some(Reverse(key)) = self.heap.pop() {
-                let (entry, node) = ((key >> 32) as u32, key as u32);
-                if entries[node as usize] == entry {
-                    return Some((entry, node));
-                }
+            let word = *self.filled.get(self.band / 64)?;
+            if word != 0 {
+                self.band = self.band / 64 * 64 + word.trailing_zeros() as usize;
+                return Some(self.band);
             }
-            let mut next = *self.lasts.get(self.band + 1)?;
-            self.band += 1;
-            while let Some(&[entry, node, before]) = self.waiting.get(next as usize) {
-                if entries[node as usize] == entry {
-                    self.push(entry, node);
-                }
-                next = before;
-            }
+            self.band = self.band / 64 * 64 + 64;
         }
+    }
+
+    /// No portal waits with an entry below this. It is `NONE` if none waits.
+    #[inline(always)]
+    pub fn least_entry(&mut self) -> u32 {
+        self.first_band().map_or(NONE, |band| (band as u32) << BAND_BITS)
+    }
+
+    /// Takes the portal that has waited longest in the first band.
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<u32> {
+        let band = self.first_band()?;
+        let [first, last] = self.ends[band];
+        let [portal, next] = self.waiting[first as usize];
+        self.ends[band][0] = next;
+        self.filled[band / 64] &= !(u64::from(first == last) << (band % 64));
+        Some(portal)
     }
 }
 
@@ -72,18 +85,17 @@ mod tests {
     use crate::common::random::scramble;
 
     #[test]
-    fn nodes_come_once_and_in_order_at_every_scale() {
-        let (mut frontier, mut entries) = (Frontier::default(), vec![NONE; 500]);
-        for offer in 0..2000 {
-            let length = 1.01_f32.powi((scramble(offer) % 2500) as i32 - 500);
-            let (entry, node) = (length.to_bits(), offer % 500);
-            if entry < entries[node as usize] {
-                entries[node as usize] = entry;
-                frontier.push(entry, node);
-            }
+    fn portals_come_once_and_by_band_at_every_scale() {
+        let mut frontier = Frontier::default();
+        frontier.clear();
+        let entry = |portal| 1.01_f32.powi((scramble(portal) % 2500) as i32 - 500).to_bits();
+        let mut expected: Vec<u32> = (0..2000).collect();
+        expected.iter().for_each(|&portal| frontier.push(band_of(entry(portal)), portal));
+        expected.sort_by_key(|&portal| band_of(entry(portal)));
+        for portal in expected {
+            assert!(frontier.least_entry() <= entry(portal));
+            assert_eq!(frontier.pop(), Some(portal));
         }
-        let mut expected: Vec<_> = entries.iter().copied().zip(0..).collect();
-        expected.sort_unstable();
-        assert_eq!(std::iter::from_fn(|| frontier.pop(&entries)).collect::<Vec<_>>(), expected);
+        assert_eq!((frontier.least_entry(), frontier.pop()), (NONE, None));
     }
 }

@@ -1,10 +1,16 @@
 //! Routes through the mesh, as fields that give every node the way to a goal.
 
-pub(crate) mod background_fields;
+mod background_fields;
 pub(crate) mod destination_outlines;
 pub(crate) mod field;
-pub(crate) mod frontier;
+mod field_queue;
+mod frontier;
+mod local_field;
 pub(crate) mod nearest_place;
+mod portals;
 #[cfg(feature = "snapshot")]
 mod restored;
 pub(crate) mod route_table;
+mod search;
+#[cfg(test)]
+mod tests;

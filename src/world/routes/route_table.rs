@@ -5,17 +5,17 @@ use std::collections::{HashMap, HashSet};
 use geo::Intersects;
 use glam::{IVec2, Vec2};
 
-use super::background_fields::BackgroundFields;
 use super::destination_outlines::{
     Outline, Segment, targets_by_triangle, write_outlines, write_segments,
 };
-use super::field::Search;
+use super::field::PointGoal;
+use super::field_queue::{FieldQueue, Loan, WholeFields};
 use crate::common::constants::*;
 use crate::common::table::Table;
 use crate::error::{Error, Result};
 use crate::limits::MAX_ROUTE_BYTES;
 use crate::storage::stored;
-use crate::world::mesh::constants::*;
+use crate::world::hashing::QuickMap;
 use crate::world::mesh::navigation_mesh::{Mesh, SizeClass};
 use crate::world::mesh::records::Route;
 use crate::world::mesh::terrain::Terrain;
@@ -23,6 +23,8 @@ use crate::world::plan::area::coord;
 
 /// Goal points in one triangle and one square of this side, in metres, share a field.
 const SHARED_SQUARE: f32 = 6.0;
+/// A field that is still in the queue has this, plus its place there, for an offset. No real one is as large.
+const QUEUED: u32 = 1 << 31;
 
 /// What a route leads to.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -58,16 +60,19 @@ pub(crate) fn roaming_radius(radius: f32) -> f32 {
 
 /// A target, and the bits of the radius of those who go there.
 type Key = (Target, u32);
+/// The size class, the triangle and the square of the goal points that share a field.
+type FieldKey = (SizeClass, u32, IVec2);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Routes {
+    /// These and the words can be read only after [`Self::complete`].
     pub records: Table<Route>,
     /// Fields and outlines, which the records point into.
     pub words: Table<u32>,
     pub destinations: Vec<Outline>,
     /// By route: what it is for, and how many agents use it.
     pub(super) uses: Vec<(Key, u32)>,
-    pub(super) numbers: HashMap<Key, u32>,
+    pub(super) numbers: QuickMap<Key, u32>,
     pub(super) unused: Vec<u32>,
     pub(super) cache: Cache,
 }
@@ -80,13 +85,13 @@ stored! { Routes {
 /// What has been worked out for the present mesh.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cache {
-    search: Search,
-    /// There are none in a snapshot.
-    due: BackgroundFields,
-    pub(super) regions: HashMap<SizeClass, Vec<u32>>,
-    pub(super) point_fields: HashMap<(SizeClass, u32, IVec2), u32>,
-    /// By node: the whole field whose goal is nearest to it.
-    pub(super) whole_fields: HashMap<SizeClass, Vec<u32>>,
+    queue: Option<FieldQueue>,
+    /// The fields in the queue, and the routes that wait for their offsets. A snapshot has neither.
+    queued_fields: Vec<FieldKey>,
+    queued_routes: Vec<u32>,
+    pub(super) regions: QuickMap<SizeClass, Vec<u32>>,
+    pub(super) point_fields: QuickMap<FieldKey, u32>,
+    pub(super) whole_fields: WholeFields,
     pub(super) routes_to_anywhere: HashMap<SizeClass, Route>,
     pub(super) area_routes: HashMap<(SizeClass, Vec<u32>), Route>,
     /// The regions in which a destination can be reached.
@@ -97,7 +102,11 @@ stored! { Cache {
     regions: "regions", point_fields: "point_fields", whole_fields: "whole_fields",
     routes_to_anywhere: "routes_to_anywhere", area_routes: "area_routes",
     area_regions: "area_regions",
-} without { search, due } }
+} without { queue, queued_fields, queued_routes } }
+
+fn place_in_queue(record: &Route) -> Option<usize> {
+    (QUEUED..NONE).contains(&record.field).then(|| (record.field - QUEUED) as usize)
+}
 
 impl Routes {
     /// Whether a body of `radius` that stands at `start` can get to `target`.
@@ -192,13 +201,42 @@ impl Routes {
             None => self.uses.push((key.clone(), 1)),
         }
         self.numbers.insert(key, number);
-        self.records.set(number, record);
+        self.set_record(number, record);
         Ok(number)
+    }
+
+    /// What a route leads to, unless it is `NONE`.
+    pub fn target_of(&self, number: u32) -> Option<&Target> {
+        self.uses.get(number as usize).map(|((target, _), _)| target)
     }
 
     /// Works out the fields that are due, on all cores. Call it before a back end sees the routes.
     pub fn complete(&mut self) {
-        self.cache.due.deliver(&mut self.words);
+        self.catch_up();
+        self.cache.queue.iter_mut().for_each(|queue| queue.deliver(&mut self.words));
+    }
+
+    /// Takes the words back from the queue, and notes where its fields are in them.
+    fn catch_up(&mut self) {
+        let Cache { queue, queued_fields, queued_routes, point_fields, whole_fields, .. } =
+            &mut self.cache;
+        let Some(queue) = queue else { return };
+        let offsets = queue.catch_up(Loan { words: &mut self.words, whole_fields });
+        for (key, &offset) in queued_fields.drain(..).zip(&offsets) {
+            point_fields.insert(key, offset);
+        }
+        for number in queued_routes.drain(..) {
+            // Its number may have gone to another route since.
+            let record = self.records[number as usize];
+            if let Some(place) = place_in_queue(&record) {
+                self.records.set(number, Route { field: offsets[place], ..record });
+            }
+        }
+    }
+
+    fn set_record(&mut self, number: u32, record: Route) {
+        self.cache.queued_routes.extend(place_in_queue(&record).map(|_| number));
+        self.records.set(number, record);
     }
 
     pub fn release(&mut self, number: u32) {
@@ -221,7 +259,7 @@ impl Routes {
         };
         for (number, (key, users)) in (0..).zip(&self.uses) {
             let record = if *users > 0 { routes.build(terrain, key)? } else { Route::default() };
-            routes.records.set(number, record);
+            routes.set_record(number, record);
         }
         Ok(routes)
     }
@@ -235,17 +273,25 @@ impl Routes {
                 Route { field: NONE, triangle: NONE, outlines: NONE, padding: 0 }
             }
             Target::Point(bits) => {
-                self.point_route(terrain, class, bits.map(f32::from_bits).into(), 0)
+                let ((_, triangle, _), field) =
+                    self.point_field(mesh, class, bits.map(f32::from_bits).into(), 0);
+                Route { field, triangle, outlines: NONE, padding: 0 }
             }
             Target::Areas(numbers) => self.area_route(terrain, class, numbers),
             Target::Anywhere => self.route_to_anywhere(terrain, class)?,
         })
     }
 
-    fn check_room(&self, Terrain { mesh, .. }: &Terrain) -> Result<()> {
+    fn check_room(&mut self, Terrain { mesh, .. }: &Terrain) -> Result<()> {
         // No field takes more than a local one of every node, and the outlines of its goal.
         let most_words = 3 * mesh.nodes.len() + 16 * mesh.walkable.len() + (1 << 16);
-        if 4 * (self.words.len() + most_words) > MAX_ROUTE_BYTES {
+        let fits = |words: usize| 4 * (words + most_words) <= MAX_ROUTE_BYTES;
+        if self.cache.queue.as_ref().and_then(FieldQueue::word_limit).is_some_and(fits) {
+            return Ok(());
+        }
+        // The limit depends on how far the queue has come, so only the real number may refuse.
+        self.catch_up();
+        if !fits(self.words.len()) {
             return Err(Error::Limit(format!(
                 "the routes need more than {} MiB; use fewer distinct goal points or radii",
                 MAX_ROUTE_BYTES >> 20
@@ -259,11 +305,15 @@ impl Routes {
             return Ok(route);
         }
         let mesh = &terrain.mesh;
-        let mut fields = vec![NONE; mesh.walkable.len()];
+        let (mut fields, mut keys) = (vec![NONE; mesh.walkable.len()], Vec::new());
         for triangle in (0..fields.len() as u32).filter(|&it| mesh.walkable[it as usize]) {
             self.check_room(terrain)?;
             let middle = mesh.edges_of(triangle).map(|(_, edge)| edge.start).sum::<Vec2>() / 3.0;
-            fields[triangle as usize] = self.point_route(terrain, class, middle, triangle).field;
+            keys.push((triangle, self.point_field(mesh, class, middle, triangle).0));
+        }
+        self.catch_up();
+        for (triangle, key) in keys {
+            fields[triangle as usize] = self.cache.point_fields[&key];
         }
         let field = self.words.append(&fields);
         let route = Route { field, triangle: NONE, outlines: NONE, padding: 0 };
@@ -271,46 +321,39 @@ impl Routes {
         Ok(route)
     }
 
-    /// The search for the triangle of `point` starts at `hint`.
-    fn point_route(
+    /// The field for `point`, which may be queued. The search for its triangle starts at `hint`.
+    fn point_field(
         &mut self,
-        terrain: &Terrain,
+        mesh: &Mesh,
         class: SizeClass,
         point: Vec2,
         hint: u32,
-    ) -> Route {
-        let mesh = &terrain.mesh;
+    ) -> (FieldKey, u32) {
         let point = point.clamp(mesh.bounds[0], mesh.bounds[1]);
         let triangle = mesh.locate(point, hint);
-        let Cache { search, point_fields, whole_fields, due, .. } = &mut self.cache;
-        let square = (point / SHARED_SQUARE).floor().as_ivec2();
-        let field = *point_fields.entry((class, triangle, square)).or_insert_with(|| {
-            let whole = whole_fields.entry(class).or_insert_with(|| vec![NONE; mesh.nodes.len()]);
-            let budget = (4 * mesh.nodes.len().isqrt()).min(FIELD_REACH as usize / 2);
-            search.start(mesh, class, &[(triangle, vec![[point, point]])]);
-            let whole_field_at =
-                |node: u32| Some(whole[node as usize]).filter(|&field| field != NONE);
-            if let Some(local) = search.local_field(mesh, class, (triangle, budget), whole_field_at)
-            {
-                return self.words.append(&local);
-            }
-            let field = self.words.append(&vec![NONE; 2 + mesh.nodes.len()]);
-            due.order(field, mesh, class, triangle, point);
-            if let Some(node) = search.nearest_node() {
-                whole[node as usize] = field;
-            }
-            field
+        let Cache { queue, queued_fields, point_fields, whole_fields, .. } = &mut self.cache;
+        let key = (class, triangle, (point / SHARED_SQUARE).floor().as_ivec2());
+        let field = *point_fields.entry(key).or_insert_with(|| {
+            let corner = mesh.edges[3 * triangle as usize].start;
+            queue.get_or_insert_with(|| FieldQueue::new(mesh)).order(
+                PointGoal { class, point, triangle, corner },
+                Loan { words: &mut self.words, whole_fields },
+            );
+            queued_fields.push(key);
+            QUEUED + queued_fields.len() as u32 - 1
         });
-        Route { field, triangle, outlines: NONE, padding: 0 }
+        (key, field)
     }
 
     fn area_route(&mut self, terrain: &Terrain, class: SizeClass, numbers: &[u32]) -> Route {
-        let mesh = &terrain.mesh;
-        *self.cache.area_routes.entry((class, numbers.to_vec())).or_insert_with(|| {
-            let outlines = write_outlines(&mut self.words, &self.destinations, numbers);
-            if mesh.is_empty() {
-                return Route { field: NONE, triangle: NONE, outlines, padding: 0 };
-            }
+        let (mesh, key) = (&terrain.mesh, (class, numbers.to_vec()));
+        if let Some(&route) = self.cache.area_routes.get(&key) {
+            return route;
+        }
+        self.catch_up();
+        let outlines = write_outlines(&mut self.words, &self.destinations, numbers);
+        let mut route = Route { field: NONE, triangle: NONE, outlines, padding: 0 };
+        if !mesh.is_empty() {
             let chosen = numbers.iter().map(|&number| &self.destinations[number as usize]);
             let targets: Vec<Segment> =
                 chosen.flat_map(|outline| outline.targets.clone()).collect();
@@ -319,10 +362,11 @@ impl Routes {
             for (triangle, parts) in &goals {
                 lists[*triangle as usize] = write_segments(&mut self.words, parts);
             }
-            self.cache.search.start(mesh, class, &goals);
-            let field = self.words.append(&self.cache.search.whole_field(mesh, class));
+            let queue = self.cache.queue.get_or_insert_with(|| FieldQueue::new(mesh));
+            route.field = self.words.append(&queue.field_to(class, &goals));
             self.words.append(&lists);
-            Route { field, triangle: NONE, outlines, padding: 0 }
-        })
+        }
+        self.cache.area_routes.insert(key, route);
+        route
     }
 }
