@@ -3,6 +3,8 @@
 use glam::{DVec2, Vec2};
 
 use super::Host;
+#[cfg(feature = "scenario")]
+use super::reachability::Way;
 use super::system::Cause;
 use crate::common::constants::*;
 use crate::common::records::{Edit, Profile};
@@ -38,6 +40,17 @@ pub(crate) struct Installed<'a> {
     pub script: u32,
 }
 
+/// The starting place and the route of an agent who has been checked, and is still to be added.
+///
+/// Other cores can work out the route's field in the meantime.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "scenario"), allow(dead_code))]
+pub(crate) struct Booking {
+    position: Vec2,
+    /// It has been acquired, or is `NONE`.
+    route: u32,
+}
+
 /// The record of an agent that needs one.
 fn handling_of(agent: &Agent) -> Option<Handling> {
     let mass = agent.holds_ground.then_some(FAR).or(agent.mass.map(|it| it as f32));
@@ -60,9 +73,53 @@ impl Host {
         let origin = self.origin_near(agent.position);
         let (agent, own) = self.obeying(agent)?;
         let position = self.starting_place(&agent, agent.position, origin)?;
-        let (profile, script) = self.admit(id, &agent, false, position, origin)?;
-
+        let admitted = self.admit(id, &agent, false, (position, origin), None)?;
         self.setting.origin = Some(origin);
+        self.insert(id, (agent, own), position, admitted);
+        Ok(id)
+    }
+
+    /// Acquires the route of `agent`, who has `way`, unless adding it may take other routes too.
+    ///
+    /// A route depends on those before it. So to get the routes that [`Self::add_agent`] would, book
+    /// agents in the order in which they will be added, and none after the first that gets no booking.
+    #[cfg(feature = "scenario")]
+    pub fn book(&mut self, agent: &Agent, Way { position, target }: Way) -> Option<Booking> {
+        let may_follow = agent.goal == Goal::None && agent.group.is_some();
+        let is_plain = !may_follow && agent.behaviour.is_none() && !agent.nearest_reachable;
+        if !is_plain || self.setting.origin.is_none() || self.overruled(agent).is_some() {
+            return None;
+        }
+        Some(Booking { position, route: self.acquire_route(target, agent.radius as f32).ok()? })
+    }
+
+    /// Adds the very `agent` that `booking` is for.
+    #[cfg(feature = "scenario")]
+    pub fn add_booked_agent(&mut self, agent: Agent, booking: Booking) -> Result<AgentId> {
+        let place = (booking.position, self.origin());
+        let admitted = self
+            .slots
+            .next_id()
+            .and_then(|id| Ok((id, self.admit(id, &agent, false, place, Some(booking))?)));
+        let (id, admitted) = admitted.inspect_err(|_| self.cancel(booking))?;
+        self.insert(id, (agent, None), booking.position, admitted);
+        Ok(id)
+    }
+
+    #[cfg(feature = "scenario")]
+    pub fn cancel(&mut self, booking: Booking) {
+        self.scene.routes.release(booking.route);
+    }
+
+    /// Gives an agent who has been admitted its slot.
+    #[inline]
+    fn insert(
+        &mut self,
+        id: AgentId,
+        (agent, own): (Agent, Option<Box<Agent>>),
+        position: Vec2,
+        (profile, script): (Profile, u32),
+    ) {
         let waits = agent.start > 0.0;
         let velocity = agent.velocity.unwrap_or_default().as_vec2();
         let actions =
@@ -71,14 +128,14 @@ impl Host {
         self.slots.edit(Edit { position, velocity, slot: id.slot, actions });
         self.slots.insert((agent, own), position, waits);
         self.install(profile, Installed { id, before: None, script });
-        Ok(id)
     }
 
     /// Replaces the description of an agent, and whether it has single relations.
     pub fn change_agent(&mut self, id: AgentId, agent: Agent, has_relations: bool) -> Result<()> {
         let position = self.slots.get(id)?.position;
         let (agent, own) = self.obeying(agent)?;
-        let (profile, script) = self.admit(id, &agent, has_relations, position, self.origin())?;
+        let (profile, script) =
+            self.admit(id, &agent, has_relations, (position, self.origin()), None)?;
 
         if self.slots.get(id)?.agent.group != agent.group {
             self.systems().for_each(|system| system.leave_group(self, id));
@@ -145,20 +202,23 @@ impl Host {
         })
     }
 
-    /// The profile of `agent`, with a route that is acquired for it, and its script.
+    /// The profile of `agent`, with a route that is acquired or was booked for it, and its script.
     fn admit(
         &mut self,
         id: AgentId,
         agent: &Agent,
         has_relations: bool,
-        position: Vec2,
-        origin: DVec2,
+        (position, origin): (Vec2, DVec2),
+        booking: Option<Booking>,
     ) -> Result<(Profile, u32)> {
         let (speed, follows, script) = (agent.preferred_speed(), false, NONE);
         let mut admission =
             Admission { id, agent, has_relations, position, origin, speed, follows, script };
         self.systems().try_for_each(|system| system.check_agent(self, &admission))?;
-        let target = self.target(agent, position, origin)?;
+        let target = match booking {
+            Some(booking) => self.scene.routes.target_of(booking.route).cloned(),
+            None => self.target(agent, position, origin)?,
+        };
         self.systems().try_for_each(|system| system.prepare_agent(self, &mut admission))?;
 
         let (kind, goal) = self.goal_record(&target, agent, position);
@@ -192,7 +252,7 @@ impl Host {
             neighbour_count: agent.neighbour_count as u32,
             velocity_weight: agent.velocity_weight as f32,
             group: agent.group.map_or(NONE, |group| group.row),
-            route: self.acquire_route(target, radius)?,
+            route: booking.map_or_else(|| self.acquire_route(target, radius), |it| Ok(it.route))?,
             start_step: self.step_at(agent.start),
         };
         Ok((profile, admission.script))

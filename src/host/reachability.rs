@@ -18,6 +18,13 @@ use crate::world::routes::route_table::Target;
 /// A point this near to a wall, in metres, is on it. Chosen to cover rounding.
 const ON_WALL: f32 = 2e-3;
 
+/// Where an agent would start, and what its route would lead to.
+#[cfg_attr(not(feature = "scenario"), allow(dead_code))]
+pub(crate) struct Way {
+    pub position: Vec2,
+    pub target: Option<Target>,
+}
+
 fn check_vertex_count(count: usize) -> Result<()> {
     if count > MAX_DESTINATION_VERTICES {
         return Err(Error::Limit(format!(
@@ -48,16 +55,31 @@ impl Host {
 
     /// Refuses an agent's values, place, goal or behaviour.
     pub fn check_agent(&mut self, agent: &Agent) -> Result<()> {
+        self.find_way(agent).map(drop)
+    }
+
+    /// The same, and returns what it found.
+    pub fn find_way(&mut self, agent: &Agent) -> Result<Way> {
         let origin = self.origin_near(agent.position);
         agent.check()?;
         let position = self.starting_place(agent, agent.position, origin)?;
-        self.check_ways(agent, position, origin)
+        Ok(Way { position, target: self.checked_target(agent, position, origin)? })
     }
 
     /// Refuses an agent at `position` who could not get to its goal, or to where a system would send it.
     pub fn check_ways(&mut self, agent: &Agent, position: Vec2, origin: DVec2) -> Result<()> {
-        self.target(agent, position, origin)?;
-        self.systems().try_for_each(|system| system.check_ways(self, agent, position, origin))
+        self.checked_target(agent, position, origin).map(drop)
+    }
+
+    fn checked_target(
+        &mut self,
+        agent: &Agent,
+        position: Vec2,
+        origin: DVec2,
+    ) -> Result<Option<Target>> {
+        let target = self.target(agent, position, origin)?;
+        self.systems().try_for_each(|system| system.check_ways(self, agent, position, origin))?;
+        Ok(target)
     }
 
     /// The kind of goal and the `Profile::goal` of `agent` at `position`, who has `target`.
@@ -85,7 +107,7 @@ impl Host {
     pub fn starting_place(&self, agent: &Agent, point: DVec2, origin: DVec2) -> Result<Vec2> {
         let terrain = &self.scene.terrain;
         let position = localise("the position", point, origin)?;
-        if agent.host_moved {
+        if agent.host_moved || terrain.open_triangle(position, ON_WALL).is_some() {
             return Ok(position);
         }
         // On a wall itself, rounding could put it on either side.
@@ -97,6 +119,18 @@ impl Host {
             return Ok(position);
         }
         invalid!("the position {} is inside a wall, or outside the walkable area", show(point))
+    }
+
+    /// Whether `agent` is sure to be refused, because its goal point is well inside a wall. Unlike the
+    /// refusal, this takes no time to word.
+    #[cfg(feature = "scenario")]
+    pub fn aims_into_wall(&self, agent: &Agent) -> bool {
+        let (mesh, Goal::Point(goal)) = (&self.scene.terrain.mesh, &agent.goal) else {
+            return false;
+        };
+        let local = localise("", *goal, self.origin_near(agent.position)).ok();
+        let triangle = local.and_then(|it| mesh.triangle_around(it, ON_WALL));
+        !agent.nearest_reachable && triangle.is_some_and(|it| !mesh.walkable[it as usize])
     }
 
     pub fn check_destinations(&self, ids: &[DestinationId]) -> Result<()> {
@@ -153,6 +187,13 @@ impl Host {
             Goal::None | Goal::Velocity(_) | Goal::Steered => return Ok(None),
             &Goal::Point(goal) => {
                 let local = localise("the goal", goal, origin)?;
+                if let Some(from) = terrain.open_triangle(position, radius)
+                    && let Some(to) = terrain.open_triangle(local, radius)
+                    && let regions = routes.regions(&terrain.mesh, radius)
+                    && regions[from as usize] == regions[to as usize]
+                {
+                    return Ok(Some(Target::point(local)));
+                }
                 if !terrain.is_walkable(local) && terrain.nearest_wall(local, ON_WALL).is_none() {
                     let goal = show(goal);
                     return Err(Error::Unreachable(format!(

@@ -1,7 +1,5 @@
 //! Which agent is in which slot of the buffers, and the edits that the back end has yet to see.
 
-use std::collections::HashMap;
-
 use glam::Vec2;
 
 use super::state::stored_state;
@@ -47,7 +45,8 @@ pub(crate) struct Slots {
     waiting: usize,
     /// At most one for each slot, so that they can be applied in parallel.
     edits: Vec<Edit>,
-    edit_of_slot: HashMap<u32, usize>,
+    /// By slot: the place of its edit. It counts only if the edit there is for that slot.
+    edit_of_slot: Vec<u32>,
 }
 
 stored_state! { Slots in slots {
@@ -93,6 +92,13 @@ impl Slots {
         }
         let slot = self.free.last().copied().unwrap_or(self.entries.len() as u32);
         Ok(AgentId { serial: self.next_serial, slot })
+    }
+
+    /// Makes room for `count` more agents at once, which spares copying the others as they come.
+    #[cfg(feature = "scenario")]
+    pub fn reserve(&mut self, count: usize) {
+        self.entries.reserve(count);
+        self.edits.reserve(count);
     }
 
     /// Fills the slot of [`Self::next_id`].
@@ -143,9 +149,15 @@ impl Slots {
 
     /// Queues `edit`, merged into any earlier one for its slot.
     pub fn edit(&mut self, edit: Edit) {
-        let index = *self.edit_of_slot.entry(edit.slot).or_insert(self.edits.len());
-        match self.edits.get_mut(index) {
-            None => self.edits.push(edit),
+        if edit.slot as usize >= self.edit_of_slot.len() {
+            self.edit_of_slot.resize(edit.slot as usize + 1, NONE);
+        }
+        let place = &mut self.edit_of_slot[edit.slot as usize];
+        match self.edits.get_mut(*place as usize).filter(|earlier| earlier.slot == edit.slot) {
+            None => {
+                *place = self.edits.len() as u32;
+                self.edits.push(edit);
+            }
             Some(earlier) if edit.actions & (EDIT_ADD | EDIT_REMOVE) != 0 => *earlier = edit,
             Some(earlier) if edit.actions & EDIT_PLACE != 0 => {
                 *earlier = Edit { actions: earlier.actions | edit.actions, ..edit };
@@ -176,7 +188,7 @@ impl Slots {
     }
 
     pub fn forget_edits(&mut self) {
-        // New and not cleared: clearing costs as much as the largest batch ever did.
-        (self.edits, self.edit_of_slot) = Default::default();
+        // New and not cleared, so that the memory of the largest batch is not kept.
+        self.edits = Vec::new();
     }
 }

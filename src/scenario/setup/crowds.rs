@@ -10,6 +10,8 @@ use super::placement::{AreaSampler, Occupancy};
 use super::simulation::Setup;
 use crate::common::constants::FORMATION_BLOCK;
 use crate::error::{Checked, Error, Explain, Missing, Refusal, check_range, refuse};
+use crate::host::admission::Booking;
+use crate::host::reachability::Way;
 use crate::limits::MAX_AGENTS;
 use crate::scenario::tables::{AgentTable, refuse_keys};
 use crate::systems::lifecycle::source::check_group_sizes;
@@ -36,10 +38,18 @@ const COMPANION_TRIES: usize = 500;
 /// A crowd whose agents have their places, and have yet to be added.
 pub(crate) struct PlacedCrowd {
     agents: Vec<Agent>,
+    /// Those of its first agents, as far as they have any.
+    bookings: Vec<Booking>,
     /// Where they may shift to make room. Those who stand in slots do not.
     sampler: Option<AreaSampler>,
     /// The index of its first body in the [`Occupancy`].
     first: usize,
+}
+
+impl PlacedCrowd {
+    pub fn len(&self) -> usize {
+        self.agents.len()
+    }
 }
 
 impl Setup<'_> {
@@ -53,7 +63,12 @@ impl Setup<'_> {
         let first = self.occupancy.len();
         self.place_crowd(table, earlier).map(|crowd| earlier.push(crowd)).inspect_err(|_| {
             self.occupancy.truncate(first);
-            earlier.push(PlacedCrowd { agents: Vec::new(), sampler: None, first });
+            earlier.push(PlacedCrowd {
+                agents: Vec::new(),
+                bookings: Vec::new(),
+                sampler: None,
+                first,
+            });
         })
     }
 
@@ -75,15 +90,17 @@ impl Setup<'_> {
                 return Err(refusal.about(&["area"]).lacking(Missing::WalkableArea));
             }
         };
-        let count =
-            self.head_count(table, &area, earlier.iter().map(|crowd| crowd.agents.len()).sum())?;
-        let sampler = AreaSampler::new(&area);
+        let count = self.head_count(table, &area, earlier.iter().map(PlacedCrowd::len).sum())?;
+        let sampler = match table.area {
+            Some(_) => AreaSampler::new(&area),
+            None => AreaSampler::of_walkable_area(&area),
+        };
         let goal_sampler = self.goal_sampler(table)?;
 
-        let parties = self.party_sizes(table, count)?.into_iter().map(|it| self.party(table, it));
-        let mut parties = parties.collect::<Checked<Vec<_>>>()?;
+        let (sizes, mut agents) = (self.party_sizes(table, count)?, Vec::with_capacity(count));
+        sizes.iter().try_for_each(|&size| self.describe_party(table, size, &mut agents))?;
         // Those who come later wait for room, so only the others have to fit.
-        let present = parties.iter().flatten().filter(|agent| agent.start == 0.0);
+        let present = agents.iter().filter(|agent| agent.start == 0.0);
         let covered: f64 = present.map(|agent| PI * agent.radius.powi(2)).sum();
         let is_large = count > LARGE_CROWD && table.area.is_some();
         let room =
@@ -92,21 +109,23 @@ impl Setup<'_> {
             return Err(does_not_fit(count, &area));
         }
         let first = self.occupancy.len();
-        for party in &mut parties {
-            self.place_party(party, &sampler, goal_sampler.as_ref())?;
+        let (mut start, mut all_free, mut bookings) = (0, true, Vec::new());
+        for size in sizes {
+            let party = &mut agents[start..start + size];
+            all_free &= self.place_party(party, &sampler, goal_sampler.as_ref(), &mut bookings)?;
+            start += size;
         }
         let allows = |body: usize, point, radius| {
             let owner = earlier.partition_point(|crowd| crowd.first <= body).saturating_sub(1);
             let sampler =
                 if body >= first { Some(&sampler) } else { earlier[owner].sampler.as_ref() };
-            sampler.is_some_and(|it| it.contains(point)) && self.simulation.is_clear(point, radius)
+            sampler.is_some_and(|it| it.admits(point)) && self.simulation.is_clear(point, radius)
         };
         let first_movable = earlier.first().map_or(first, |crowd| crowd.first);
-        if !self.occupancy.push_apart(first_movable, first, allows) {
+        if !all_free && !self.occupancy.push_apart(first_movable, first, allows) {
             return Err(does_not_fit(count, &area));
         }
-        let agents = parties.into_iter().flatten().collect();
-        Ok(PlacedCrowd { agents, sampler: Some(sampler), first })
+        Ok(PlacedCrowd { agents, bookings, sampler: Some(sampler), first })
     }
 
     /// The `goal_area` of `table`, to draw goals from.
@@ -148,16 +167,24 @@ impl Setup<'_> {
             }
             agents.push(agent);
         }
-        Ok(PlacedCrowd { agents, sampler: None, first })
+        self.all_booked = false;
+        Ok(PlacedCrowd { agents, bookings: Vec::new(), sampler: None, first })
     }
 
     pub(crate) fn add_crowd(&mut self, crowd: PlacedCrowd) -> Checked {
-        let mut places = crowd.first..;
+        let (mut places, mut bookings) = (crowd.first.., crowd.bookings.into_iter());
         for mut agent in crowd.agents {
+            let (booking, drawn) = (bookings.next(), agent.position);
             if agent.start == 0.0 {
                 agent.position = self.occupancy.centre(places.next().unwrap_or_default());
             }
-            self.add(agent, None)?;
+            if agent.position == drawn {
+                self.add(agent, None, booking)?;
+            } else {
+                // It was pushed, so it is checked again. Until then the booking keeps its route.
+                self.add(agent, None, None)?;
+                booking.into_iter().for_each(|it| self.simulation.host.cancel(it));
+            }
         }
         Ok(())
     }
@@ -202,57 +229,66 @@ impl Setup<'_> {
         Ok(sizes)
     }
 
-    /// Agents who come together: they share a start, a speed and a goal.
-    fn party(&mut self, table: &AgentTable, size: usize) -> Checked<Vec<Agent>> {
-        let mut first = self.describe(table)?;
+    /// Adds `size` to the `agents` who come together: they share a start, a speed and a goal.
+    fn describe_party(
+        &mut self,
+        table: &AgentTable,
+        size: usize,
+        agents: &mut Vec<Agent>,
+    ) -> Checked {
+        let first = agents.len();
+        agents.push(self.describe(table)?);
         if size > 1 {
             let group = table.formation.into_iter().fold(Group::new(), Group::formation);
-            first.group = Some(self.add_unnamed_group(group)?);
+            agents[first].group = Some(self.add_unnamed_group(group)?);
         }
-        let mut party = vec![first.clone()];
         for _ in 1..size {
-            let companion = self.describe(table)?.start(first.start).speed(first.speed);
-            party.push(companion.goal(first.goal.clone()).group(first.group));
+            let Agent { start, speed, ref goal, group, .. } = agents[first];
+            agents.push(Agent { start, speed, goal: goal.clone(), group, ..self.describe(table)? });
         }
-        Ok(party)
+        Ok(())
     }
 
+    /// Adds to the `bookings`, and returns whether all of them found free places.
     fn place_party(
         &mut self,
         party: &mut [Agent],
         sampler: &AreaSampler,
         goal_sampler: Option<&AreaSampler>,
-    ) -> Checked {
-        let mut beside = None;
+        bookings: &mut Vec<Booking>,
+    ) -> Checked<bool> {
+        let (mut beside, mut all_free) = (None, true);
         for index in 0..party.len() {
             // Companions take the goal that is drawn for the first.
             let own_goals = goal_sampler.filter(|_| index == 0);
             if index > 0 && goal_sampler.is_some() {
                 party[index].goal = party[0].goal.clone();
             }
-            self.place(&mut party[index], sampler, own_goals, beside)?;
+            let (way, is_free) = self.place(&mut party[index], sampler, own_goals, beside)?;
             let agent = &party[index];
+            all_free &= is_free;
+            let booking = self.all_booked.then(|| self.simulation.host.book(agent, way)).flatten();
+            self.all_booked = booking.is_some();
+            bookings.extend(booking);
             beside = beside.or(Some(agent.position));
             if agent.start == 0.0 {
                 self.occupancy.add(agent.position, agent.radius);
             }
         }
-        Ok(())
+        Ok(all_free)
     }
 
     /// Finds `agent` a place in `sampler`, near `beside` if that is given, and a goal in `goal_sampler`.
+    /// Returns its way, and whether that place is known to be free.
     fn place(
         &mut self,
         agent: &mut Agent,
         sampler: &AreaSampler,
         goal_sampler: Option<&AreaSampler>,
         beside: Option<DVec2>,
-    ) -> Checked {
-        let mut failure = Error::Invalid(format!(
-            "the area has no walkable place for a radius of {} m",
-            agent.radius
-        ));
-        let mut crowded_tries = 0;
+    ) -> Checked<(Way, bool)> {
+        // The last place and goal that no way leads between.
+        let (mut unreachable, mut crowded_tries) = (None, 0);
         for tried in 0..MAX_TRIES {
             let near = beside.filter(|_| tried < COMPANION_TRIES);
             agent.position = match near {
@@ -270,7 +306,7 @@ impl Setup<'_> {
                     .all(|hop| is_clear(centre.lerp(agent.position, f64::from(hop) / hops)))
             };
             if !(is_clear(agent.position)
-                && near.is_none_or(|centre| sampler.contains(agent.position) && same_side(centre)))
+                && near.is_none_or(|centre| sampler.admits(agent.position) && same_side(centre)))
             {
                 continue;
             }
@@ -284,12 +320,22 @@ impl Setup<'_> {
             if let Some(goal_sampler) = goal_sampler {
                 agent.goal = Goal::Point(goal_sampler.random_point(&mut self.random));
             }
-            match self.simulation.check_agent(agent) {
-                Err(error @ Error::Unreachable(_)) => failure = error,
-                outcome => return outcome.map_err(|it| blame_agent(self.simulation, agent, it)),
+            if !self.simulation.host.aims_into_wall(agent) {
+                match self.simulation.host.find_way(agent) {
+                    Ok(way) => return Ok((way, crowded_tries < FREE_TRIES)),
+                    Err(Error::Unreachable(_)) => {}
+                    Err(error) => return Err(blame_agent(self.simulation, agent, error)),
+                }
             }
+            unreachable = Some((agent.position, agent.goal.clone()));
         }
-        Err(blame_area(failure))
+        let failure = unreachable.and_then(|(position, goal)| {
+            self.simulation.check_agent(&Agent { position, goal, ..agent.clone() }).err()
+        });
+        Err(blame_area(failure.unwrap_or_else(|| {
+            let radius = agent.radius;
+            Error::Invalid(format!("the area has no walkable place for a radius of {radius} m"))
+        })))
     }
 }
 
@@ -299,4 +345,42 @@ fn does_not_fit(count: usize, area: &Area) -> Refusal {
         "{count} agents do not fit in the walkable part of the area, which has {size:.1} m² in all"
     );
     Refusal::new(message).about(&["area", "count", "density"])
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::scenario::Scenario;
+    use crate::{Backend, Simulation};
+
+    #[test]
+    fn booked_agents_get_the_routes_of_agents_who_are_added_one_by_one() {
+        // The first crowd is so dense that some are pushed. The third follows, which ends the booking.
+        let text = r#"
+            version = 1
+            world.walkable = "POLYGON ((0 0, 90 0, 90 90, 0 90), (20 20, 70 25, 30 70))"
+            crowds = [
+                { count = 60, area = "POLYGON ((1 1, 5 1, 5 4, 1 4))", goal_area = "all" },
+                { count = 300, goal_area = "all", group_sizes = [0.5, 0.5] },
+                { count = 2, group = "idle" },
+                { count = 100, goal_area = "all", radius = 0.3 },
+            ]
+            destinations = [{ name = "all", area = "POLYGON ((0 0, 90 0, 90 90, 0 90))" }]
+        "#;
+        let builder = Simulation::builder().backend(Backend::Cpu);
+        let run = Scenario::parse(text).unwrap().start(builder.clone()).unwrap();
+        let booked = run.simulation();
+        let mut plain = builder.world(booked.world().clone()).build().unwrap();
+        run.labels().groups.iter().for_each(|_| _ = plain.add_group(Default::default()));
+        for id in booked.agents() {
+            plain.add_agent(booked.agent(id).unwrap().clone()).unwrap();
+        }
+        plain.sync().unwrap();
+        let summary = |simulation: &Simulation| {
+            let scene = &simulation.host.scene;
+            let routes = scene.profiles.iter().map(|it| (it.route, it.goal));
+            let users = routes.map(|it| (it, scene.routes.use_of(it.0).map(|it| it.1)));
+            (users.collect::<Vec<_>>(), scene.routes.words.to_vec())
+        };
+        assert!(summary(booked) == summary(&plain));
+    }
 }

@@ -1,14 +1,14 @@
 //! Places bodies at random in an area, without overlap.
 
-use std::collections::HashMap;
-
 use geo::{Area as _, Contains, TriangulateEarcut, indexed::IntervalTreeMultiPolygon};
-use glam::{DVec2, I64Vec2};
+use glam::{DVec2, I64Vec2, IVec2};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::Area;
+use crate::common::constants::NONE;
 use crate::common::random::random_bits;
+use crate::world::hashing::QuickMap;
 use crate::world::plan::area::{coord, point};
 
 /// The room that is left between bodies, in metres, so that rounding cannot make them overlap.
@@ -28,24 +28,31 @@ const SLIDES: [[f64; 2]; 5] = [[1.0, 0.0], [0.5, 0.5], [0.5, -0.5], [0.1, 0.3], 
 
 /// An area to draw points from.
 pub(crate) struct AreaSampler {
-    index: IntervalTreeMultiPolygon<f64>,
+    /// None for the whole walkable area.
+    index: Option<IntervalTreeMultiPolygon<f64>>,
     /// Each with the sum of its area and those of all before it.
     triangles: Vec<([DVec2; 3], f64)>,
 }
 
 impl AreaSampler {
     pub fn new(area: &Area) -> Self {
+        let index = Some(IntervalTreeMultiPolygon::new(&area.shape));
+        Self { index, ..Self::of_walkable_area(area) }
+    }
+
+    pub fn of_walkable_area(area: &Area) -> Self {
         let mut total = 0.0;
         let triangles =
             area.shape.iter().flat_map(TriangulateEarcut::earcut_triangles).map(|triangle| {
                 total += triangle.unsigned_area();
                 (triangle.to_array().map(point), total)
             });
-        Self { triangles: triangles.collect(), index: IntervalTreeMultiPolygon::new(&area.shape) }
+        Self { triangles: triangles.collect(), index: None }
     }
 
-    pub fn contains(&self, at: DVec2) -> bool {
-        self.index.contains(&coord(at))
+    /// Whether it holds a point, given that a body can stand there.
+    pub fn admits(&self, at: DVec2) -> bool {
+        self.index.as_ref().is_none_or(|index| index.contains(&coord(at)))
     }
 
     /// Uniform over the area.
@@ -65,14 +72,18 @@ impl AreaSampler {
 pub(crate) struct Occupancy {
     /// The centre and the radius of each.
     bodies: Vec<(DVec2, f64)>,
-    /// By square metre: the bodies that reach into it.
-    cells: HashMap<I64Vec2, Vec<usize>>,
+    /// By square metre: the first link of the list of the bodies that reach into it, or `NONE`.
+    cells: QuickMap<IVec2, u32>,
+    /// A body, and the next link of its list.
+    links: Vec<(u32, u32)>,
+    unused_links: Vec<u32>,
 }
 
-fn cells_under(centre: DVec2, radius: f64) -> impl Iterator<Item = I64Vec2> {
+/// Their numbers wrap round, which does no harm: a cell only names bodies to look at.
+fn cells_under(centre: DVec2, radius: f64) -> impl Iterator<Item = IVec2> {
     let [low, high] =
         [-1.0, 1.0].map(|side| (centre + side * (radius + CLEARANCE)).floor().as_i64vec2());
-    (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| I64Vec2::new(x, y)))
+    (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| I64Vec2::new(x, y).as_ivec2()))
 }
 
 impl Occupancy {
@@ -101,29 +112,50 @@ impl Occupancy {
 
     /// Takes away the bodies from `first` on.
     pub fn truncate(&mut self, first: usize) {
+        (first..self.len()).for_each(|index| self.unindex_body(index));
         self.bodies.truncate(first);
-        self.cells.values_mut().for_each(|cell| cell.retain(|&body| body < first));
     }
 
     fn index_body(&mut self, index: usize) {
         let (centre, radius) = self.bodies[index];
-        cells_under(centre, radius)
-            .for_each(|cell| self.cells.entry(cell).or_default().push(index));
+        for cell in cells_under(centre, radius) {
+            let link = self.unused_links.pop().unwrap_or_else(|| {
+                self.links.push((NONE, NONE));
+                self.links.len() as u32 - 1
+            });
+            self.links[link as usize] =
+                (index as u32, self.cells.insert(cell, link).unwrap_or(NONE));
+        }
+    }
+
+    fn unindex_body(&mut self, index: usize) {
+        let (centre, radius) = self.bodies[index];
+        for cell in cells_under(centre, radius) {
+            let own = self.links_of(cell).find(|&link| self.links[link].0 as usize == index);
+            let Some((own, first)) = own.zip(self.cells.get_mut(&cell)) else { continue };
+            // The first of the list takes its place.
+            self.links[own].0 = self.links[*first as usize].0;
+            self.unused_links.push(*first);
+            *first = self.links[*first as usize].1;
+        }
+    }
+
+    fn links_of(&self, cell: IVec2) -> impl Iterator<Item = usize> {
+        let link = |link: u32| (link != NONE).then_some(link as usize);
+        let first = self.cells.get(&cell).copied().and_then(link);
+        std::iter::successors(first, move |&before| link(self.links[before].1))
     }
 
     fn shift(&mut self, index: usize, to: DVec2) {
-        let (centre, radius) = self.bodies[index];
-        for cell in cells_under(centre, radius) {
-            self.cells.entry(cell).or_default().retain(|&other| other != index);
-        }
+        self.unindex_body(index);
         self.bodies[index].0 = to;
         self.index_body(index);
     }
 
     /// The bodies that a body at `centre` would overlap, some of them more than once.
     fn overlapping(&self, centre: DVec2, radius: f64) -> impl Iterator<Item = usize> {
-        let near =
-            cells_under(centre, radius).filter_map(|cell| self.cells.get(&cell)).flatten().copied();
+        let links = cells_under(centre, radius).flat_map(|cell| self.links_of(cell));
+        let near = links.map(|link| self.links[link].0 as usize);
         near.filter(move |&other| {
             self.bodies[other].0.distance(centre) < radius + self.bodies[other].1 + CLEARANCE
         })

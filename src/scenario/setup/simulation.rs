@@ -7,8 +7,10 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::blame::blame_agent;
+use super::crowds::PlacedCrowd;
 use super::placement::Occupancy;
 use crate::error::{Checked, Explain, Refusal, Result, refuse};
+use crate::host::admission::Booking;
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::agents_file::AgentRow;
 use crate::scenario::reading::document::Document;
@@ -24,10 +26,12 @@ pub(crate) struct Setup<'a> {
     pub random: ChaCha8Rng,
     /// Where those who are there at the start stand.
     pub occupancy: Occupancy,
+    /// Whether every agent who has been placed for a crowd has had a booking.
+    pub all_booked: bool,
     pub labels: Labels,
     pub destinations: Vec<(String, Area)>,
     /// The agents who have somewhere to arrive.
-    pub travellers: HashSet<AgentId>,
+    pub travellers: Vec<AgentId>,
     pub last_start: f64,
     /// Whether a source with an end brings agents who have somewhere to arrive.
     pub brings_travellers: bool,
@@ -73,10 +77,11 @@ impl Document {
             simulation,
             random: ChaCha8Rng::seed_from_u64(settings.seed),
             occupancy: Occupancy::default(),
+            all_booked: true,
             labels,
             destinations,
             brings_travellers: false,
-            travellers: HashSet::new(),
+            travellers: Vec::new(),
             last_start: 0.0,
             free_proxies: FreeProxies::default(),
             walker: self.walker.clone().model(settings.model).avoidance(settings.avoidance),
@@ -152,6 +157,9 @@ impl Document {
         mistakes.each("[[crowds]]", &file.crowds, |table| {
             setup.place_crowd_after(table, &mut placed)
         })?;
+        let count = placed.iter().map(PlacedCrowd::len).sum();
+        setup.simulation.host.slots.reserve(count);
+        setup.labels.agent_ids.reserve(count);
         let mut placed = placed.into_iter();
         mistakes.each("[[crowds]]", &file.crowds, |_| {
             counted(setup, &mut |it| placed.next().map_or(Ok(()), |crowd| it.add_crowd(crowd)))
@@ -204,9 +212,13 @@ impl Setup<'_> {
 
     fn add_group(&mut self, name: &str, group: Group) -> Checked<GroupId> {
         self.labels.group_ids.check_free(name)?;
+        self.add_group_under_free_name(name.into(), group)
+    }
+
+    fn add_group_under_free_name(&mut self, name: String, group: Group) -> Checked<GroupId> {
         let id = self.simulation.add_group(group)?;
-        self.labels.group_ids.insert(name, id)?;
-        self.labels.groups.push(name.into());
+        self.labels.group_ids.insert(&name, id)?;
+        self.labels.groups.push(name);
         Ok(id)
     }
 
@@ -216,7 +228,7 @@ impl Setup<'_> {
         while self.labels.group_ids.find(&name).is_some() {
             name.push('+');
         }
-        self.add_group(&name, group)
+        self.add_group_under_free_name(name, group)
     }
 
     fn add_single(&mut self, table: &AgentTable) -> Checked {
@@ -227,7 +239,7 @@ impl Setup<'_> {
         };
         let agent = Agent { position: position.into(), ..self.describe(table)? };
         let (radius, at_once) = (agent.radius, agent.start == 0.0);
-        self.add(agent, table.id)?;
+        self.add(agent, table.id, None)?;
         if at_once {
             self.occupancy.add(position.into(), radius);
         }
@@ -235,13 +247,17 @@ impl Setup<'_> {
     }
 
     /// Adds `agent` under the user's `id`, or under the next that is free.
-    pub fn add(&mut self, agent: Agent, id: Option<u64>) -> Checked {
+    pub fn add(&mut self, agent: Agent, id: Option<u64>, booking: Option<Booking>) -> Checked {
         if let Some(id) = id.filter(|id| self.labels.agent_ids.contains_key(id)) {
             refuse!(["id"], "there is already an agent with id {id}");
         }
-        let travels = self.travels(&self.simulation.obeying(&agent));
+        let travels =
+            self.travels(self.simulation.host.overruled(&agent).as_ref().unwrap_or(&agent));
         self.last_start = self.last_start.max(agent.start);
-        let added = self.simulation.add_agent(agent.clone());
+        let added = match booking {
+            Some(booking) => self.simulation.host.add_booked_agent(agent.clone(), booking),
+            None => self.simulation.add_agent(agent.clone()),
+        };
         let added = added.map_err(|error| blame_agent(self.simulation, &agent, error))?;
         self.travellers.extend(travels.then_some(added));
         let id = id.unwrap_or_else(|| {
