@@ -21,7 +21,6 @@ use self::summary::Summary;
 use super::tables::{FreeProxies, Labels};
 use crate::error::{Error, Result};
 use crate::storage::stored;
-use crate::world::hashing::QuickSet;
 use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
@@ -55,9 +54,9 @@ struct RunState {
     /// Whether it has no duration, and ends when nobody is under way.
     ends_by_arrivals: bool,
     /// Those who have yet to reach the goal that the scenario last gave them.
-    under_way: QuickSet<AgentId>,
+    under_way: foldhash::HashSet<AgentId>,
     /// The groups of those agents. Members without a goal may be following them.
-    travelling_groups: QuickSet<GroupId>,
+    travelling_groups: foldhash::HashSet<GroupId>,
     /// Whether the run also waits for the agents of sources to arrive.
     awaits_sources: bool,
     log: EventLog,

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use super::Run;
 use crate::systems::behaviours::description::behaviour::Aim;
-use crate::world::hashing::QuickMap;
 use crate::{Agent, AgentId, Goal, GroupId, Simulation};
 
 /// Counts of the agents who are in the world, wait to enter, or are still to come from a source.
@@ -12,7 +11,7 @@ use crate::{Agent, AgentId, Goal, GroupId, Simulation};
 pub(super) struct Outstanding {
     pub to_leave: usize,
     /// By group.
-    to_arrive: QuickMap<Option<GroupId>, usize>,
+    to_arrive: foldhash::HashMap<Option<GroupId>, usize>,
 }
 
 impl Outstanding {

@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::scenario::mistakes::report::Mistakes;
 use crate::scenario::reading::document::Document;
 use crate::scenario::setup::simulation::Setup;
-use crate::world::hashing::QuickSet;
 
 /// Seconds after which a scenario without a duration ends, though somebody has yet to arrive.
 const LONGEST_WAIT: f64 = 3_600.0;
@@ -93,8 +92,11 @@ impl Run {
             measures,
             step_limit: steps_in(duration, time_step),
             ends_by_arrivals: open_ended && has_an_end,
-            under_way: QuickSet::with_capacity_and_hasher(travellers.len(), Default::default()),
-            travelling_groups: QuickSet::default(),
+            under_way: foldhash::HashSet::with_capacity_and_hasher(
+                travellers.len(),
+                Default::default(),
+            ),
+            travelling_groups: foldhash::HashSet::default(),
             awaits_sources: brings_travellers,
             log,
         };

@@ -8,7 +8,6 @@ use rand_chacha::ChaCha8Rng;
 use crate::Area;
 use crate::common::constants::NONE;
 use crate::common::random::random_bits;
-use crate::world::hashing::QuickMap;
 use crate::world::plan::area::{coord, point};
 
 /// The room that is left between bodies, in metres, so that rounding cannot make them overlap.
@@ -73,7 +72,7 @@ pub(crate) struct Occupancy {
     /// The centre and the radius of each.
     bodies: Vec<(DVec2, f64)>,
     /// By square metre: the first link of the list of the bodies that reach into it, or `NONE`.
-    cells: QuickMap<IVec2, u32>,
+    cells: foldhash::HashMap<IVec2, u32>,
     /// A body, and the next link of its list.
     links: Vec<(u32, u32)>,
     unused_links: Vec<u32>,

@@ -5,7 +5,6 @@ use std::collections::btree_map::Entry;
 
 use crate::error::{Checked, Missing, Refusal, Result, hint, refuse};
 use crate::storage::stored;
-use crate::world::hashing::QuickMap;
 use crate::{AgentId, AgentState, BehaviourId, DestinationId, GroupId, SourceId};
 
 /// The ids and group names that output shows. The default shows the simulation's own numbers.
@@ -19,7 +18,7 @@ pub struct Labels {
     pub(crate) states: Vec<Vec<String>>,
     /// The first id of those for agents that the host adds later.
     pub(crate) first_unused: u64,
-    pub(crate) agent_ids: QuickMap<u64, AgentId>,
+    pub(crate) agent_ids: foldhash::HashMap<u64, AgentId>,
     pub(crate) group_ids: Names<GroupId>,
     /// The bit of each tag.
     pub(crate) tags: Names<u32>,
@@ -41,7 +40,7 @@ impl Default for Labels {
             groups: Vec::new(),
             states: Vec::new(),
             first_unused: 0,
-            agent_ids: QuickMap::default(),
+            agent_ids: foldhash::HashMap::default(),
             group_ids: Names::new("group"),
             tags: Names::new("tag"),
             destinations: Names::new("destination"),

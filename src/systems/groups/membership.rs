@@ -18,7 +18,6 @@ use crate::host::state::stored_state;
 use crate::ids::{AgentId, GroupId};
 use crate::simulation::Simulation;
 use crate::storage::stored;
-use crate::world::hashing::QuickMap;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Groups {
@@ -29,7 +28,7 @@ pub(crate) struct Groups {
     pub(super) order_count: usize,
     pub(super) member_ranges: Ranges,
     /// By slot: its place in its group's block.
-    pub(super) places: QuickMap<u32, u32>,
+    pub(super) places: foldhash::HashMap<u32, u32>,
     /// By row.
     pub rosters: Table<Roster>,
     /// The slots of the members of each group.

@@ -18,11 +18,10 @@ use crate::ids::AgentId;
 use crate::limits::{MAX_RELATIONS, MAX_TOTAL_RELATIONS};
 use crate::simulation::Simulation;
 use crate::storage::stored;
-use crate::world::hashing::QuickMap;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Relations {
-    pub(super) lists: QuickMap<Party, List>,
+    pub(super) lists: foldhash::HashMap<Party, List>,
     /// Who has a single relation to an agent.
     pub(super) related_from: HashMap<AgentId, BTreeSet<Party>>,
     pub(super) entry_ranges: Ranges,

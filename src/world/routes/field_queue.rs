@@ -15,14 +15,13 @@ use super::portals::Portals;
 use super::search::Search;
 use crate::common::constants::NONE;
 use crate::common::table::Table;
-use crate::world::hashing::QuickMap;
 use crate::world::mesh::navigation_mesh::{Mesh, SizeClass};
 
 /// Another core is called after this many orders. Fewer take less time than waking it does.
 const BATCH: usize = 32;
 
 /// By node: the whole field whose goal is nearest to it.
-pub(super) type WholeFields = QuickMap<SizeClass, Vec<u32>>;
+pub(super) type WholeFields = foldhash::HashMap<SizeClass, Vec<u32>>;
 
 /// The parts of the routes that the queue borrows while it has orders.
 pub(super) struct Loan<'a> {

@@ -15,7 +15,6 @@ use crate::common::table::Table;
 use crate::error::{Error, Result};
 use crate::limits::MAX_ROUTE_BYTES;
 use crate::storage::stored;
-use crate::world::hashing::QuickMap;
 use crate::world::mesh::navigation_mesh::{Mesh, SizeClass};
 use crate::world::mesh::records::Route;
 use crate::world::mesh::terrain::Terrain;
@@ -72,7 +71,7 @@ pub(crate) struct Routes {
     pub destinations: Vec<Outline>,
     /// By route: what it is for, and how many agents use it.
     pub(super) uses: Vec<(Key, u32)>,
-    pub(super) numbers: QuickMap<Key, u32>,
+    pub(super) numbers: foldhash::HashMap<Key, u32>,
     pub(super) unused: Vec<u32>,
     pub(super) cache: Cache,
 }
@@ -89,8 +88,8 @@ pub(super) struct Cache {
     /// The fields in the queue, and the routes that wait for their offsets. A snapshot has neither.
     queued_fields: Vec<FieldKey>,
     queued_routes: Vec<u32>,
-    pub(super) regions: QuickMap<SizeClass, Vec<u32>>,
-    pub(super) point_fields: QuickMap<FieldKey, u32>,
+    pub(super) regions: foldhash::HashMap<SizeClass, Vec<u32>>,
+    pub(super) point_fields: foldhash::HashMap<FieldKey, u32>,
     pub(super) whole_fields: WholeFields,
     pub(super) routes_to_anywhere: HashMap<SizeClass, Route>,
     pub(super) area_routes: HashMap<(SizeClass, Vec<u32>), Route>,
