@@ -35,7 +35,7 @@ def tuned_pyrvo() -> ModuleType:
             "CXXFLAGS": "-O3 -march=native -flto -fno-semantic-interposition",
             "LDFLAGS": "-flto -Wl,-Bsymbolic",
         }
-        install = "pip install --no-cache-dir --no-deps --no-binary pyrvo pyrvo==0.4.3 --target".split()
+        install = ["pip", "install", "--no-cache-dir", "--no-deps", "--no-binary", "pyrvo", "pyrvo==0.4.3", "--target"]
         subprocess.run([sys.executable, "-m", *install, folder], env=os.environ | flags, stdout=sys.stderr, check=True)
     sys.path.insert(0, str(folder))
     return importlib.import_module("pyrvo")
