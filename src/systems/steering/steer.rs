@@ -313,10 +313,9 @@ fn deferred_to_rank<S: Simd>(crowd: &Crowd, batch: &Batch<S>, lane: usize) -> f3
         - (DEFERRED_TO_RANK + RANK_DRIFTING * f32::from(has_heading))
 }
 
+#[cfg(feature = "scenario")]
 #[cfg(test)]
 mod tests {
-    #![cfg(feature = "scenario")]
-
     use super::*;
     use crate::backend::Device;
     use crate::scenario::Scenario;

@@ -6,7 +6,6 @@ use glam::{DVec2, Vec2};
 use super::obstacles::{obstacle_depth, velocity_obstacle};
 use super::orca::{half_plane, half_plane_depth};
 use super::velocity_connection::VelocityConnection;
-use crate::common::constants::*;
 use crate::common::lanes::{Vectors, all};
 use crate::common::random::{random_bits, random_direction};
 use crate::common::records::Body;
