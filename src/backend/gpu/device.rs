@@ -79,7 +79,7 @@ impl Gpu {
         }
         let (device, queue) = (device.clone(), queue.clone());
         Ok(Self(Arc::new(Shared {
-            tuning: Tuning::of(&device.adapter_info()),
+            tuning: Tuning::of(&device.adapter_info())?,
             device,
             queue,
             programs: Programs::default(),

@@ -1,5 +1,6 @@
 //! The two forms in which the same shader files are run. They give the same results.
 
+use crate::error::{Error, Result};
 use crate::host::arrays::{ArrayEntry, Storage};
 
 /// The kind of driver that the shaders are composed for.
@@ -7,27 +8,47 @@ use crate::host::arrays::{ArrayEntry, Storage};
 pub(crate) enum Tuning {
     /// Each dispatch has a fixed cost, so parts are joined. Records are in buffers.
     Hardware,
-    /// Mesa's llvmpipe runs both sides of every branch, so a thread would pay for the parts that it has
-    /// no share in, and threads without work are sifted out. It takes 8 ns to read a word from a buffer and 1 ns from a storage texture, so
-    /// records are in textures.
+    /// Mesa's llvmpipe runs both sides of every branch, so nothing is joined, and threads without work
+    /// are sifted out. It reads a texture several times as fast as a buffer, so records are in textures.
     Software,
 }
 
 impl Tuning {
     /// The one that suits `adapter`, unless the environment variable `THRONG_TUNING` names another.
-    pub fn of(adapter: &wgpu::AdapterInfo) -> Self {
+    pub fn of(adapter: &wgpu::AdapterInfo) -> Result<Self> {
         let is_llvmpipe =
             adapter.backend == wgpu::Backend::Vulkan && adapter.name.starts_with("llvmpipe");
-        match std::env::var("THRONG_TUNING").as_deref() {
-            Ok("hardware") => Self::Hardware,
-            Ok("software") => Self::Software,
-            _ if is_llvmpipe => Self::Software,
-            _ => Self::Hardware,
+        let suited = if is_llvmpipe { Self::Software } else { Self::Hardware };
+        suited
+            .unless_named(&std::env::var_os("THRONG_TUNING").unwrap_or_default().to_string_lossy())
+    }
+
+    fn unless_named(self, name: &str) -> Result<Self> {
+        match name {
+            "" => Ok(self),
+            "hardware" => Ok(Self::Hardware),
+            "software" => Ok(Self::Software),
+            _ => Err(Error::Invalid(format!(
+                "the environment variable THRONG_TUNING is `{name}`, and must be `hardware` or `software`"
+            ))),
         }
     }
 
     /// Whether `array` is in a texture of single words.
     pub fn keeps_in_words(self, array: &ArrayEntry) -> bool {
         self == Self::Software && array.storage == Storage::Records
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_overrules_the_adapter_and_a_misspelt_one_is_refused() {
+        assert_eq!(Tuning::Software.unless_named("").unwrap(), Tuning::Software);
+        assert_eq!(Tuning::Software.unless_named("hardware").unwrap(), Tuning::Hardware);
+        let error = Tuning::Software.unless_named("hardwear").unwrap_err().to_string();
+        assert!(error.contains("THRONG_TUNING is `hardwear`"), "{error}");
     }
 }
