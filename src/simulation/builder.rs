@@ -171,6 +171,7 @@ impl SimulationBuilder {
             #[cfg(feature = "gpu")]
             Backend::Auto => match Gpu::request_hardware() {
                 Ok(gpu) => Ok(Device::Gpu(Box::new(GpuEngine::new(self.registry, gpu)))),
+                Err(mistake @ crate::Error::Invalid(_)) => Err(mistake),
                 Err(_) => self.cpu_engine(),
             },
             _ => self.cpu_engine(),

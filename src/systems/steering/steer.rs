@@ -332,11 +332,14 @@ mod tests {
 
     #[test]
     fn no_choice_depends_on_the_instruction_set_or_on_who_shares_a_vector() {
-        for name in ["festival", "subway", "doorway", "block-door"] {
-            let mut run = Scenario::built_in(name)
-                .unwrap()
-                .start(Simulation::builder().backend(Backend::Cpu))
-                .unwrap();
+        let scenarios = [
+            ("festival", Scenario::built_in("festival")),
+            ("subway", Scenario::built_in("subway")),
+            ("a dense crowd with pairs", Scenario::benchmark(300, 3.0, 0.5)),
+        ];
+        for (name, scenario) in scenarios {
+            let mut run =
+                scenario.unwrap().start(Simulation::builder().backend(Backend::Cpu)).unwrap();
             (0..12).for_each(|_| run.step().unwrap());
             let simulation = run.simulation_mut();
             #[allow(irrefutable_let_patterns, reason = "it is so only without the feature gpu")]
