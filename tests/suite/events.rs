@@ -13,6 +13,19 @@ fn x_of(run: &mut Run, id: u64) -> f64 {
 }
 
 on_both_back_ends! {
+    fn states_that_are_announced_in_every_step_crowd_out_no_arrival(builder) {
+        let state = |name, next| format!("{{ name = '{name}', announce = true, transitions = [{{ to = '{next}', after = 0.05 }}] }}");
+        let mut run = start(&format!(
+            "behaviours = [{{ name = 'fickle', states = [{}, {}] }}]\n\
+             [[crowds]]\ncount = 600\narea = 'POLYGON ((-60 0, -20 0, -20 40, -60 40))'\nbehaviour = 'fickle'\n\
+             [[crowds]]\ncount = 1\narea = 'POLYGON ((8 0, 9 0, 9 1, 8 1))'\ngoal = [10, 0]",
+            state("a", "b"), state("b", "a")
+        ), builder);
+        (0..48).for_each(|_| run.step().unwrap());
+        let summary = run.summary().unwrap();
+        assert_eq!((summary.arrived, summary.dropped_events), (1, 0));
+    }
+
     fn an_area_sets_an_event_off_by_the_first_by_each_or_by_the_last(builder) {
         let stops = |keys: &str| {
             let mut run = start(&format!(

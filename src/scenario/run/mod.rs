@@ -21,6 +21,7 @@ use self::summary::Summary;
 use super::tables::{FreeProxies, Labels};
 use crate::error::{Error, Result};
 use crate::storage::stored;
+use crate::systems::behaviours::commands::Behaviours;
 use crate::{AgentId, Area, Event, Frame, GroupId, Pass, Simulation};
 
 /// Without frames to read, the host waits for the device only once in this many steps.
@@ -194,7 +195,10 @@ impl Run {
                     .for_each(|measure| measure.observe(&self.simulation, &frame));
             }
             self.frame = Some(frame);
-        } else if self.simulation.step_count().is_multiple_of(SYNC_INTERVAL) {
+        } else if self.simulation.step_count().is_multiple_of(SYNC_INTERVAL)
+            // Agents may enter states so often that their events would overflow the queue sooner.
+            || self.simulation.host.get::<Behaviours>().announces_states()
+        {
             self.simulation.sync()?;
         }
         self.take_events();

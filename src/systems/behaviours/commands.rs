@@ -39,6 +39,14 @@ stored_state! { Behaviours {
     venues: "scene.lore.venues", venue_of_place: "venues", cell_count: "scene.lore.cell_count",
 } }
 
+impl Behaviours {
+    /// Whether entering some state raises an event.
+    #[cfg(feature = "scenario")]
+    pub fn announces_states(&self) -> bool {
+        self.state_rules.iter().any(|rule| rule.traits & super::constants::STATE_ANNOUNCED != 0)
+    }
+}
+
 /// A behaviour, and what the host has worked out for it.
 #[derive(Clone, Debug)]
 pub(crate) struct BehaviourEntry {
